@@ -1,0 +1,30 @@
+# Installed, this folder is the package root and the other folders lie inside it. In the checkout
+# they lie beside it, so these imports cannot be followed there; the tests resolve every name.
+# pyright: reportMissingImports=false, reportAttributeAccessIssue=false
+from . import datasets as datasets
+from . import diagnostics as diagnostics
+from . import estimators as estimators
+from . import likelihoods as likelihoods
+from . import models as models
+from .datasets import read as read
+from .diagnostics import Comparison as Comparison
+from .diagnostics import compare_samplers as compare_samplers
+from .estimators import Fit as Fit
+from .estimators import GeneralEntropy as GeneralEntropy
+from .estimators import Linex as Linex
+from .estimators import SquaredError as SquaredError
+from .estimators import fit as fit
+from .estimators import fit_posterior as fit_posterior
+from .likelihoods import FAMILIES as FAMILIES
+from .likelihoods import Family as Family
+from .likelihoods import LifeBayesError as LifeBayesError
+from .likelihoods import LifeBayesWarning as LifeBayesWarning
+from .likelihoods import NoEstimateError as NoEstimateError
+from .likelihoods import Sample as Sample
+from .likelihoods import censored_logp as censored_logp
+from .likelihoods import censored_potential as censored_potential
+from .likelihoods import log_likelihood as log_likelihood
+from .likelihoods import plans as plans
+from .models import priors as priors
+
+__version__: str

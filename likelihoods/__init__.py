@@ -1,0 +1,22 @@
+"""Lifetime families, censoring plans, samples and the censored log-likelihood."""
+
+from . import plans
+from .errors import LifeBayesError, LifeBayesWarning, NoEstimateError
+from .families import FAMILIES, get_family
+from .family import Family
+from .potential import censored_logp, censored_potential, log_likelihood
+from .sample import Sample
+
+__all__ = [
+    "FAMILIES",
+    "Family",
+    "LifeBayesError",
+    "LifeBayesWarning",
+    "NoEstimateError",
+    "Sample",
+    "censored_logp",
+    "censored_potential",
+    "get_family",
+    "log_likelihood",
+    "plans",
+]

@@ -1,0 +1,38 @@
+"""Burr XII: S(t) = (1 + t^c)^-k, as SciPy's `burr12`.
+
+There is no scale parameter, so the fit depends on the unit of time.
+"""
+
+import numpy as np
+
+from ..family import Family, Rate
+from ..namespace import Array, Namespace
+
+
+def log_density(xp: Namespace, t: Array, c: Array, k: Array) -> Array:
+    z = c * xp.log(t)
+    return xp.log(c) + xp.log(k) - xp.log(t) - xp.softplus(-z) - k * xp.softplus(z)
+
+
+def log_survival(xp: Namespace, t: Array, c: Array, k: Array) -> Array:
+    return -k * xp.softplus(c * xp.log(t))
+
+
+def inverse_hazard(xp: Namespace, h: Array, c: Array, k: Array) -> Array:
+    return xp.exp((h / k + xp.log1mexp(-h / k)) / c)
+
+
+def mean(xp: Namespace, c: Array, k: Array) -> Array:
+    return xp.where(c * k > 1, k * xp.beta(k - 1 / c, 1 + 1 / c), xp.inf)
+
+
+FAMILY = Family(
+    "burr12",
+    {"c": "positive", "k": "positive"},
+    log_density,
+    log_survival,
+    inverse_hazard=inverse_hazard,
+    mean=mean,
+    start=lambda shape, scale: {"c": shape, "k": 1 / np.log1p(scale**shape)},
+    rates={"k": Rate()},
+)

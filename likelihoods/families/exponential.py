@@ -1,0 +1,32 @@
+"""Exponential: S(t) = exp(-t / scale)."""
+
+from ..family import Family, Rate
+from ..namespace import Array, Namespace
+
+
+def log_density(xp: Namespace, t: Array, scale: Array) -> Array:
+    return -xp.log(scale) - t / scale
+
+
+def log_survival(xp: Namespace, t: Array, scale: Array) -> Array:
+    return -t / scale
+
+
+def inverse_hazard(xp: Namespace, h: Array, scale: Array) -> Array:
+    return h * scale
+
+
+def mean(xp: Namespace, scale: Array) -> Array:
+    return scale
+
+
+FAMILY = Family(
+    "exponential",
+    {"scale": "positive"},
+    log_density,
+    log_survival,
+    inverse_hazard=inverse_hazard,
+    mean=mean,
+    start=lambda shape, scale: {"scale": scale},
+    rates={"scale": Rate(power=-1.0)},
+)

@@ -1,0 +1,33 @@
+"""Frechet: F(t) = exp(-lam t^-alpha)."""
+
+from ..family import Family, Rate
+from ..namespace import Array, Namespace
+
+
+def log_density(xp: Namespace, t: Array, alpha: Array, lam: Array) -> Array:
+    z = xp.log(lam) - alpha * xp.log(t)
+    return z - xp.exp(z) + xp.log(alpha) - xp.log(t)
+
+
+def log_survival(xp: Namespace, t: Array, alpha: Array, lam: Array) -> Array:
+    return xp.log_inv_cloglog(xp.log(lam) - alpha * xp.log(t))
+
+
+def inverse_hazard(xp: Namespace, h: Array, alpha: Array, lam: Array) -> Array:
+    return xp.exp((xp.log(lam) - xp.log_neg_log_inv_cloglog(xp.log(h))) / alpha)
+
+
+def mean(xp: Namespace, alpha: Array, lam: Array) -> Array:
+    return xp.where(alpha > 1, xp.exp(xp.log(lam) / alpha + xp.gammaln(1 - 1 / alpha)), xp.inf)
+
+
+FAMILY = Family(
+    "frechet",
+    {"alpha": "positive", "lam": "positive"},
+    log_density,
+    log_survival,
+    inverse_hazard=inverse_hazard,
+    mean=mean,
+    start=lambda shape, scale: {"alpha": shape / 2, "lam": scale ** (shape / 2) / 2},
+    rates={"lam": Rate(complete_only=True)},
+)

@@ -1,0 +1,38 @@
+"""Generalized exponential: F(t) = (1 - exp(-lam t))^alpha."""
+
+from ..family import Family, Rate
+from ..namespace import Array, Namespace
+
+
+def log_density(xp: Namespace, t: Array, alpha: Array, lam: Array) -> Array:
+    z = xp.log(lam) + xp.log(t)
+    log_cdf = -xp.exp(xp.log(alpha) + xp.log_neg_log_inv_cloglog(z))
+    return xp.log(alpha) + xp.log(lam) - xp.exp(z) - xp.log_inv_cloglog(z) + log_cdf
+
+
+def log_survival(xp: Namespace, t: Array, alpha: Array, lam: Array) -> Array:
+    z = xp.log(lam) + xp.log(t)
+    return xp.log_inv_cloglog(xp.log(alpha) + xp.log_neg_log_inv_cloglog(z))
+
+
+def inverse_hazard(xp: Namespace, h: Array, alpha: Array, lam: Array) -> Array:
+    flip = xp.log_neg_log_inv_cloglog
+    return xp.exp(flip(flip(xp.log(h)) - xp.log(alpha)) - xp.log(lam))
+
+
+def mean(xp: Namespace, alpha: Array, lam: Array) -> Array:
+    harmonic = xp.where(alpha < 1e-8, alpha * xp.pi**2 / 6, xp.digamma(alpha + 1) - xp.digamma(1))
+    return harmonic / lam
+
+
+FAMILY = Family(
+    "generalized-exponential",
+    {"alpha": "positive", "lam": "positive"},
+    log_density,
+    log_survival,
+    inverse_hazard=inverse_hazard,
+    mean=mean,
+    start=lambda shape, scale: {"alpha": shape**2, "lam": shape / scale},
+    rates={"alpha": Rate(complete_only=True)},
+    innermost="lam",
+)

@@ -1,0 +1,43 @@
+"""Generalized inverted exponential: S(t) = (1 - exp(-lam / t))^alpha.
+
+The tail falls as t^-alpha, so the mean is infinite unless alpha > 1.
+"""
+
+from ..family import Family, Rate, hazard_rule
+from ..namespace import Array, Namespace
+
+
+def log_density(xp: Namespace, t: Array, alpha: Array, lam: Array) -> Array:
+    z = xp.log(lam) - xp.log(t)
+    log_hazard = xp.log(alpha) + z - xp.log(t) - xp.exp(z) - xp.log_inv_cloglog(z)
+    return log_hazard + log_survival(xp, t, alpha, lam)
+
+
+def log_survival(xp: Namespace, t: Array, alpha: Array, lam: Array) -> Array:
+    return -xp.exp(xp.log(alpha) + xp.log_neg_log_inv_cloglog(xp.log(lam) - xp.log(t)))
+
+
+def inverse_hazard(xp: Namespace, h: Array, alpha: Array, lam: Array) -> Array:
+    return xp.exp(xp.log(lam) - xp.log_neg_log_inv_cloglog(xp.log(h) - xp.log(alpha)))
+
+
+def mean(xp: Namespace, alpha: Array, lam: Array) -> Array:
+    # The quantile approaches lam exp(h / alpha), whose mean is lam alpha / (alpha - 1). What is
+    # left after taking that away is bounded, so its integral is easy however heavy the tail.
+    h, weights = hazard_rule()
+    r = h / alpha[..., None]
+    rest = xp.where(r > 15, -0.5, -1 / xp.log1mexp(-r) - xp.exp(xp.minimum(r, 15)))
+    return xp.where(alpha > 1, lam * (alpha / (alpha - 1) + rest @ (weights * xp.exp(-h))), xp.inf)
+
+
+FAMILY = Family(
+    "gie",
+    {"alpha": "positive", "lam": "positive"},
+    log_density,
+    log_survival,
+    inverse_hazard=inverse_hazard,
+    mean=mean,
+    start=lambda shape, scale: {"alpha": shape**2, "lam": scale * shape / 2},
+    rates={"alpha": Rate()},
+    innermost="alpha",
+)

@@ -1,0 +1,16 @@
+"""Lindley: the power Lindley family with alpha = 1."""
+
+from functools import partial
+
+from ..family import Family
+from . import power_lindley
+
+FAMILY = Family(
+    "lindley",
+    {"beta": "positive"},
+    partial(power_lindley.log_density, alpha=1.0),
+    partial(power_lindley.log_survival, alpha=1.0),
+    inverse_hazard=partial(power_lindley.inverse_hazard, alpha=1.0),
+    mean=partial(power_lindley.mean, alpha=1.0),
+    start=lambda shape, scale: {"beta": 1.5 / scale},
+)

@@ -1,0 +1,32 @@
+"""Log-logistic: S(t) = 1 / (1 + (t / scale)^shape), as SciPy's `fisk`."""
+
+from ..family import Family
+from ..namespace import Array, Namespace
+
+
+def log_density(xp: Namespace, t: Array, shape: Array, scale: Array) -> Array:
+    z = shape * (xp.log(t) - xp.log(scale))
+    return xp.log(shape) - xp.log(t) + z - 2 * xp.softplus(z)
+
+
+def log_survival(xp: Namespace, t: Array, shape: Array, scale: Array) -> Array:
+    return -xp.softplus(shape * (xp.log(t) - xp.log(scale)))
+
+
+def inverse_hazard(xp: Namespace, h: Array, shape: Array, scale: Array) -> Array:
+    return xp.exp(xp.log(scale) + (h + xp.log1mexp(-h)) / shape)
+
+
+def mean(xp: Namespace, shape: Array, scale: Array) -> Array:
+    return xp.where(shape > 1, scale / xp.sinc(1 / shape), xp.inf)
+
+
+FAMILY = Family(
+    "log-logistic",
+    {"shape": "positive", "scale": "positive"},
+    log_density,
+    log_survival,
+    inverse_hazard=inverse_hazard,
+    mean=mean,
+    start=lambda shape, scale: {"shape": shape, "scale": scale},
+)

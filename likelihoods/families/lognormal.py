@@ -1,0 +1,35 @@
+"""Lognormal: log t is normal with mean mu and standard deviation sigma."""
+
+import numpy as np
+
+from ..family import Family
+from ..namespace import Array, Namespace
+
+
+def log_density(xp: Namespace, t: Array, mu: Array, sigma: Array) -> Array:
+    z = (xp.log(t) - mu) / sigma
+    return -(z**2) / 2 - xp.log(sigma) - xp.log(t) - np.log(2 * np.pi) / 2
+
+
+def log_survival(xp: Namespace, t: Array, mu: Array, sigma: Array) -> Array:
+    return xp.log_ndtr((mu - xp.log(t)) / sigma)
+
+
+def inverse_hazard(xp: Namespace, h: Array, mu: Array, sigma: Array) -> Array:
+    return xp.exp(mu - sigma * xp.ndtri_exp(-h))
+
+
+def mean(xp: Namespace, mu: Array, sigma: Array) -> Array:
+    return xp.exp(mu + sigma**2 / 2)
+
+
+FAMILY = Family(
+    "lognormal",
+    {"mu": "real", "sigma": "positive"},
+    log_density,
+    log_survival,
+    inverse_hazard=inverse_hazard,
+    mean=mean,
+    start=lambda shape, scale: {"mu": np.log(scale), "sigma": 1.28 / shape},
+    innermost="mu",
+)

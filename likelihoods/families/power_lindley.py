@@ -1,0 +1,48 @@
+"""Power Lindley: S(t) = (1 + beta t^alpha / (beta + 1)) exp(-beta t^alpha).
+
+t^alpha is a mixture of an exponential and a gamma of shape 2, both with rate beta. There is no
+scale parameter, so the fit depends on the unit of time.
+"""
+
+from ..family import Family
+from ..namespace import Array, Namespace
+
+
+def log_density(xp: Namespace, t: Array, alpha: Array, beta: Array) -> Array:
+    log_t, log_beta = xp.log(t), xp.log(beta)
+    z = alpha * log_t
+    constant = xp.log(alpha) + 2 * log_beta - xp.softplus(log_beta)
+    return xp.softplus(z) + z - xp.exp(log_beta + z) + (constant - log_t)
+
+
+def log_survival(xp: Namespace, t: Array, alpha: Array, beta: Array) -> Array:
+    z = xp.log(beta) + alpha * xp.log(t)
+    return xp.softplus(z - xp.softplus(xp.log(beta))) - xp.exp(z)
+
+
+def inverse_hazard(xp: Namespace, h: Array, alpha: Array, beta: Array) -> Array:
+    # With v = beta t^alpha / (beta + 1), h = beta v + v - log(1 + v). The closed form through
+    # Lambert's W loses all its digits near the branch point, where beta and h are small. Newton's
+    # method descends to the root from the bound v - log(1 + v) >= v^2 / (2 + 2v).
+    v = 2 * h / (beta - h + xp.hypot(beta + h, xp.sqrt(2 * h)))
+    v = xp.where(h > beta, (h - beta + xp.hypot(beta + h, xp.sqrt(2 * h))) / (2 * beta + 1), v)
+    for _ in range(5):
+        excess = xp.where(v < 1e-4, v * v * (1 / 2 - v / 3 + v * v / 4), v - xp.log1p(v))
+        v = v - (beta * v + excess - h) / (beta + v / (1 + v))
+    return xp.exp((xp.log(v) + xp.softplus(-xp.log(beta))) / alpha)
+
+
+def mean(xp: Namespace, alpha: Array, beta: Array) -> Array:
+    log_moment = xp.gammaln(1 + 1 / alpha) - xp.log(beta) / alpha
+    return xp.exp(log_moment) * (1 + 1 / (alpha * (beta + 1)))
+
+
+FAMILY = Family(
+    "power-lindley",
+    {"alpha": "positive", "beta": "positive"},
+    log_density,
+    log_survival,
+    inverse_hazard=inverse_hazard,
+    mean=mean,
+    start=lambda shape, scale: {"alpha": 0.8 * shape, "beta": 1.5 * scale ** (-0.8 * shape)},
+)

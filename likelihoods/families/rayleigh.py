@@ -1,0 +1,32 @@
+"""Rayleigh: S(t) = exp(-lam t^2)."""
+
+from ..family import Family, Rate
+from ..namespace import Array, Namespace
+
+
+def log_density(xp: Namespace, t: Array, lam: Array) -> Array:
+    return xp.log(lam) + xp.log(2 * t) - lam * t**2
+
+
+def log_survival(xp: Namespace, t: Array, lam: Array) -> Array:
+    return -lam * t**2
+
+
+def inverse_hazard(xp: Namespace, h: Array, lam: Array) -> Array:
+    return xp.sqrt(h / lam)
+
+
+def mean(xp: Namespace, lam: Array) -> Array:
+    return xp.sqrt(xp.pi / lam) / 2
+
+
+FAMILY = Family(
+    "rayleigh",
+    {"lam": "positive"},
+    log_density,
+    log_survival,
+    inverse_hazard=inverse_hazard,
+    mean=mean,
+    start=lambda shape, scale: {"lam": scale**-2.0},
+    rates={"lam": Rate()},
+)

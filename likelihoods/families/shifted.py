@@ -1,0 +1,27 @@
+"""Any family, delayed by a threshold mu before which nothing fails."""
+
+from ..family import Family
+from ..namespace import Array, Namespace
+
+
+def shifted(base: Family, name: str) -> Family:
+    """The family of mu + X, where X belongs to `base`."""
+    base_inverse, base_mean = base.inverse_hazard, base.mean
+    assert base_inverse is not None and base_mean is not None
+
+    def log_density(xp: Namespace, t: Array, mu: Array, **rest: Array) -> Array:
+        return xp.where(t >= mu, base.log_density(xp, xp.maximum(t - mu, 0.0), **rest), -xp.inf)
+
+    def log_survival(xp: Namespace, t: Array, mu: Array, **rest: Array) -> Array:
+        return base.log_survival(xp, xp.maximum(t - mu, 0.0), **rest)
+
+    return Family(
+        name,
+        {**base.parameters, "mu": "threshold"},
+        log_density,
+        log_survival,
+        inverse_hazard=lambda xp, h, mu, **rest: mu + base_inverse(xp, h, **rest),
+        mean=lambda xp, mu, **rest: mu + base_mean(xp, **rest),
+        start=base.start,
+        rates=base.rates,
+    )

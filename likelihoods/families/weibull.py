@@ -1,0 +1,34 @@
+"""Weibull: S(t) = exp(-(t / scale)^shape), as SciPy's `weibull_min`."""
+
+from ..family import Family, Rate
+from ..namespace import Array, Namespace
+
+
+def log_density(xp: Namespace, t: Array, shape: Array, scale: Array) -> Array:
+    log_t = xp.log(t)
+    z = shape * (log_t - xp.log(scale))
+    return z - xp.exp(z) + (xp.log(shape) - log_t)
+
+
+def log_survival(xp: Namespace, t: Array, shape: Array, scale: Array) -> Array:
+    return -xp.exp(shape * (xp.log(t) - xp.log(scale)))
+
+
+def inverse_hazard(xp: Namespace, h: Array, shape: Array, scale: Array) -> Array:
+    return xp.exp(xp.log(scale) + xp.log(h) / shape)
+
+
+def mean(xp: Namespace, shape: Array, scale: Array) -> Array:
+    return xp.exp(xp.log(scale) + xp.gammaln(1 + 1 / shape))
+
+
+FAMILY = Family(
+    "weibull",
+    {"shape": "positive", "scale": "positive"},
+    log_density,
+    log_survival,
+    inverse_hazard=inverse_hazard,
+    mean=mean,
+    start=lambda shape, scale: {"shape": shape, "scale": scale},
+    rates={"scale": Rate(power=lambda known: -known["shape"])},
+)

@@ -1,0 +1,172 @@
+"""What a lifetime family is, and everything that follows from its formulas."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .errors import LifeBayesError, as_number, unknown
+from .namespace import Array, NumPyNamespace
+from .point import POSITIVE, PROBABILITY, REAL, Point, Support
+
+Formula = Callable[..., Array]
+
+SUPPORTS = {"positive": POSITIVE, "real": REAL, "probability": PROBABILITY, "threshold": POSITIVE}
+_LOG_TIME_LIMIT = 745.0
+
+
+def hazard_rule(step: float = 0.2) -> tuple[Array, Array]:
+    """Nodes and weights for an integral over the cumulative hazard, from 0 to about 600.
+
+    A trapezoid rule in x, where the hazard is exp(x - exp(-x)), converges geometrically even when
+    the integrand is singular at zero.
+    """
+    x = np.arange(-3.4, 6.45, step)
+    hazard = np.exp(x - np.exp(-x))
+    return hazard, step * hazard * (1 + np.exp(-x))
+
+
+@dataclass(frozen=True)
+class Rate:
+    """Declares that r = parameter ** power is a rate: the likelihood is r^A exp(-B r) in it.
+
+    That holds for any sample when r multiplies the cumulative hazard, and for some other
+    parameters when no unit is censored (`complete_only`). `weight` names a parameter whose value
+    multiplies A, which is otherwise the number of failures.
+    """
+
+    power: Callable[[Mapping[str, Array]], Array] | float = 1.0
+    complete_only: bool = False
+    weight: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """A family of lifetime distributions.
+
+    Formulas take the array namespace `xp` first and the parameters by name, and must use only
+    arithmetic and functions of `xp`, so that the same lines serve NumPy and PyTensor.
+
+    Attributes:
+        name: How the family is shown.
+        parameters: Each name's kind: "positive", "real", "probability", or "threshold" for a time
+            before which nothing fails.
+        log_density: `(xp, t, **parameters)`.
+        log_survival: `(xp, t, **parameters)`, written directly, not as log(1 - F).
+        quantile: `(xp, q, **parameters)`. Found numerically if neither it nor `inverse_hazard`
+            is given.
+        inverse_hazard: `(xp, h, **parameters)`, the time at which -log S reaches h. It does the
+            quantile's job, and stays exact in the upper tail.
+        mean: `(xp, **parameters)`. Found numerically if not given.
+        start: `(shape, scale)` of a rough Weibull fit, to rough values of the parameters.
+        rates: The parameters that have a conjugate prior when the others are known.
+        innermost: The parameter that acts most like a scale; quadrature nests it last.
+    """
+
+    name: str
+    parameters: Mapping[str, str]
+    log_density: Formula = field(repr=False)
+    log_survival: Formula = field(repr=False)
+    quantile: Formula | None = field(default=None, repr=False, kw_only=True)
+    inverse_hazard: Formula | None = field(default=None, repr=False, kw_only=True)
+    mean: Formula | None = field(default=None, repr=False, kw_only=True)
+    start: Callable[..., Mapping[str, Array]] | None = field(default=None, repr=False, kw_only=True)
+    rates: Mapping[str, Rate] = field(default_factory=dict, repr=False, kw_only=True)
+    innermost: str | None = field(default=None, repr=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.parameters, Mapping) or not self.parameters:
+            raise LifeBayesError("A family's parameters are a mapping such as {'a': 'positive'}.")
+        for kind in self.parameters.values():
+            if kind not in SUPPORTS:
+                raise unknown("kind of parameter", kind, SUPPORTS)
+        for formula in (self.log_density, self.log_survival):
+            try:
+                inspect.signature(formula).bind(None, None, **self.parameters)
+            except TypeError:
+                raise LifeBayesError(
+                    f"The log-density and log-survival of {self.name!r} must be functions of "
+                    f"(xp, t, {', '.join(self.parameters)})."
+                ) from None
+
+    @property
+    def threshold(self) -> str | None:
+        """The name of the threshold parameter, if there is one."""
+        return next((n for n, kind in self.parameters.items() if kind == "threshold"), None)
+
+    def support(self, name: str) -> Support:
+        return SUPPORTS[self.parameters[name]]
+
+    def check_names(self, names: Mapping[str, Any]) -> None:
+        """Refuse unless `names` are exactly this family's parameters."""
+        for name in names:
+            if name not in self.parameters:
+                raise unknown(f"{self.name} parameter", name, self.parameters)
+        if missing := [name for name in self.parameters if name not in names]:
+            raise LifeBayesError(f"{self.name} needs a value for {' and '.join(missing)}.")
+
+    def check_value(self, name: str, value: Any) -> float:
+        """`value` as a float that the parameter `name` can take."""
+        number, support = as_number(value, name), self.support(name)
+        at_zero = number == 0 and name == self.threshold
+        if not (support.lower < number < support.upper or at_zero):
+            raise LifeBayesError(
+                f"{name} must lie between {support.lower:g} and {support.upper:g}, not {number:g}."
+            )
+        return number
+
+    def point(self, values: Mapping[str, Any]) -> Point:
+        """One checked value for every parameter."""
+        self.check_names(values)
+        return Point({name: self.check_value(name, values[name]) for name in self.parameters})
+
+    def logpdf(self, t: Array, values: Mapping[str, Array]) -> Array:
+        """log f(t) in NumPy; `t` and the values broadcast."""
+        return self._evaluate(self.log_density, values, t)
+
+    def logsf(self, t: Array, values: Mapping[str, Array]) -> Array:
+        """log S(t) in NumPy."""
+        return self._evaluate(self.log_survival, values, t)
+
+    def cdf(self, t: Array, values: Mapping[str, Array]) -> Array:
+        return -np.expm1(self.logsf(t, values))
+
+    def ppf(self, q: Array, values: Mapping[str, Array]) -> Array:
+        """The time by which a fraction `q` has failed."""
+        return self.time_at(-np.log1p(-np.asarray(q, dtype=float)), values)
+
+    def time_at(self, hazard: Array, values: Mapping[str, Array]) -> Array:
+        """The time at which the cumulative hazard, -log S, reaches `hazard`."""
+        if self.inverse_hazard:
+            return self._evaluate(self.inverse_hazard, values, hazard)
+        if self.quantile and np.all(np.asarray(hazard) < 15):  # beyond, q is too close to 1
+            return self._evaluate(self.quantile, values, -np.expm1(-np.asarray(hazard)))
+        return self._bisect(hazard, values)
+
+    def mean_life(self, values: Mapping[str, Array]) -> Array:
+        """The mean lifetime; infinite where the tail is too heavy."""
+        if self.mean:
+            return self._evaluate(self.mean, values)
+        hazard, weights = hazard_rule()
+        with np.errstate(all="ignore"):
+            terms = weights * np.exp(-hazard) * self.time_at(hazard, Point(values).with_new_axis())
+            total = terms.sum(axis=-1)
+            # Terms that have not died out at the last node mean an infinite mean, or all but.
+            return np.where(terms[..., -1] <= 1e-6 * total, total, np.inf)
+
+    def _bisect(self, hazard: Array, values: Mapping[str, Array]) -> Array:
+        log_time, half = np.zeros(()), _LOG_TIME_LIMIT / 2
+        for _ in range(60):
+            early = -self.logsf(np.exp(np.minimum(log_time, 709)), values) < hazard
+            log_time, half = log_time + np.where(early, half, -half), half / 2
+        with np.errstate(over="ignore"):
+            return np.exp(log_time)
+
+    def _evaluate(self, formula: Formula, values: Mapping[str, Array], *args: Array) -> Array:
+        logs = getattr(values, "logs", {})
+        arguments = {name: np.asarray(values[name], dtype=float) for name in self.parameters}
+        xp = NumPyNamespace({id(arguments[n]): logs[n] for n in self.parameters if n in logs})
+        with np.errstate(all="ignore"):
+            return formula(xp, *(np.asarray(arg, dtype=float) for arg in args), **arguments)

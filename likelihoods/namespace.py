@@ -1,0 +1,90 @@
+"""The array namespace `xp` that formulas are written against, and its NumPy form."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+Array = Any
+"""A NumPy array, a float or a PyTensor variable."""
+
+# Beyond this, exp(-x) is lost beside 1 in double precision.
+_SATURATED = 36.0
+
+
+class Namespace:
+    """Functions composed from a backend's primitives, so that each is written once.
+
+    They clamp their arguments instead of branching, because a gradient turns NaN through the
+    unused branch of a `where`. Any other name is looked up in the backend.
+    """
+
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(name)
+
+    def log_inv_cloglog(self, z: Array) -> Array:
+        """log(1 - exp(-exp(z)))."""
+        inner = self.log1mexp(-self.exp(self.maximum(z, -_SATURATED)))
+        return inner + self.minimum(z + _SATURATED, 0.0)
+
+    def log_neg_log_inv_cloglog(self, z: Array) -> Array:
+        """log(-log(1 - exp(-exp(z)))), which is its own inverse."""
+        inner = self.log(-self.log_inv_cloglog(self.minimum(z, np.log(_SATURATED))))
+        return inner - self.maximum(self.exp(z) - _SATURATED, 0.0)
+
+    def log_gammaincc(self, a: Array, log_x: Array) -> Array:
+        """The log of the regularized upper incomplete gamma function, from log x.
+
+        Where that function would underflow, Legendre's continued fraction takes over.
+        """
+        x = self.exp(log_x)
+        cut = a + 30 * self.sqrt(a) + 300
+        far = self.maximum(x, cut)
+        fraction = far + 13 - a
+        for k in range(6, 0, -1):
+            fraction = far + 2 * k - 1 - a - k * (k - a) / fraction
+        tail = a * self.log(far) - far - self.gammaln(a) - self.log(fraction)
+        body = self._log_gammaincc_body(a, self.minimum(log_x, self.log(cut)))
+        return self.where(x > cut, tail, body)
+
+    def _log_gammaincc_body(self, a: Array, log_x: Array) -> Array:
+        return self.log(self.gammaincc(a, self.exp(log_x)))
+
+
+class NumPyNamespace(Namespace):
+    """NumPy and scipy.special.
+
+    `logs` maps the id of an argument to its logarithm. `log` returns those as given, so a formula
+    written with `xp.log(scale)` stays exact where `scale` itself has overflowed, as it does in the
+    tails of a posterior from two or three failures.
+    """
+
+    exp = np.exp
+
+    def __init__(self, logs: Mapping[int, Array] | None = None) -> None:
+        self._logs = logs or {}
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(np, name) if hasattr(np, name) else getattr(special, name)
+
+    def log(self, x: Array) -> Array:
+        known = self._logs.get(id(x))
+        return np.log(x) if known is None else known
+
+    def softplus(self, x: Array) -> Array:
+        """log(1 + exp(x))."""
+        if np.size(x) < 200:  # one call is quicker for a few values, vector instructions for many
+            return np.logaddexp(0.0, x)
+        return np.maximum(x, 0.0) + np.log1p(np.exp(-np.abs(x)))
+
+    def log1mexp(self, x: Array) -> Array:
+        """log(1 - exp(x)) for x <= 0."""
+        return np.where(x > -0.693, np.log(-np.expm1(x)), np.log1p(-np.exp(x)))
+
+    def _log_gammaincc_body(self, a: Array, log_x: Array) -> Array:
+        x = np.exp(log_x)
+        lower = special.gammainc(a, x)
+        body = np.where(lower < 0.5, np.log1p(-lower), np.log(special.gammaincc(a, x)))
+        first_term = self.log1mexp(a * log_x - special.gammaln(a + 1))
+        return np.where(log_x < -_SATURATED, first_term, body)

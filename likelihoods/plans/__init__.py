@@ -1,0 +1,25 @@
+"""Censoring plans. Each validates a record, builds a `Sample` from it, and simulates tests."""
+
+from .base import Plan, SampleBatch
+from .by_name import PLANS, make_plan
+from .classic import BinomialRemovals, Complete, Progressive, TypeI, TypeII
+from .hybrid import Adaptive, GeneralizedHybrid, HybridI, HybridII
+from .removals import format_removals, parse_removals
+
+__all__ = [
+    "PLANS",
+    "Adaptive",
+    "BinomialRemovals",
+    "Complete",
+    "GeneralizedHybrid",
+    "HybridI",
+    "HybridII",
+    "Plan",
+    "Progressive",
+    "SampleBatch",
+    "TypeI",
+    "TypeII",
+    "format_removals",
+    "make_plan",
+    "parse_removals",
+]

@@ -1,0 +1,70 @@
+"""Plans from plain settings, as the command line and study files give them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..errors import LifeBayesError, as_count, unknown
+from .base import Plan
+from .classic import BinomialRemovals, Complete, Progressive, TypeI, TypeII
+from .hybrid import Adaptive, GeneralizedHybrid, HybridI, HybridII
+
+PLANS: dict[str, tuple[type[Plan], tuple[str, ...], int]] = {
+    "complete": (Complete, ("units",), 0),
+    "type-i": (TypeI, ("units",), 1),
+    "type-ii": (TypeII, ("units", "failures"), 0),
+    "progressive": (Progressive, ("removals",), 0),
+    "binomial": (BinomialRemovals, ("units", "failures", "removal probability"), 0),
+    "hybrid-i": (HybridI, ("removals",), 1),
+    "hybrid-ii": (HybridII, ("removals",), 1),
+    "generalized-hybrid": (GeneralizedHybrid, ("removals",), 2),
+    "adaptive": (Adaptive, ("removals",), 1),
+}
+"""Each kind's class, the settings that it needs, and its number of deadlines."""
+
+
+def make_plan(
+    kind: str | None = None,
+    *,
+    units: int | None = None,
+    failures: int | None = None,
+    removals: Any = None,
+    removal_probability: float | None = None,
+    deadlines: Sequence[float] = (),
+) -> Plan:
+    """The plan of that kind. Without a kind, the simplest that uses all the settings given.
+
+    A progressive kind with `units` and `failures` but no `removals` makes every removal last.
+    """
+    if kind is None:
+        if deadlines and (removals is not None or failures is not None or len(deadlines) > 1):
+            raise LifeBayesError(
+                "Several kinds of plan have a deadline. Name one (--plan): hybrid-i, hybrid-ii, "
+                "generalized-hybrid or adaptive."
+            )
+        options = {"binomial": removal_probability, "progressive": removals, "type-ii": failures}
+        given = (name for name, value in options.items() if value is not None)
+        kind = next(given, "type-i" if deadlines else "complete")
+    kind = str(kind).lower().replace("_", "-").replace("-1", "-i").replace("-2", "-ii")
+    if kind not in PLANS:
+        raise unknown("plan", kind, PLANS)
+    make, needs, count = PLANS[kind]
+    if "removals" in needs and removals is None and units is not None and failures is not None:
+        removals = TypeII(units, failures).removals
+    settings = {"units": units, "failures": failures, "removals": removals}
+    settings["removal probability"] = removal_probability
+    for name, value in settings.items():
+        if name in needs and value is None:
+            raise LifeBayesError(f"A {kind} plan needs its {name} (--{name.replace(' ', '-')}).")
+        if name.startswith("removal") and name not in needs and value is not None:
+            raise LifeBayesError(f"A {kind} plan takes no {name}.")
+    if len(deadlines) != count:
+        raise LifeBayesError(
+            f"A {kind} plan takes {count} deadline(s) (--deadline), not {len(deadlines)}."
+        )
+    checked = {"units": units} if "removals" in needs else {}
+    plan = make(*(settings[name] for name in needs), *deadlines, **checked)
+    if failures is not None and as_count(failures, "failures") != plan.failures:
+        raise LifeBayesError(
+            f"This {kind} plan has {plan.failures} planned failures, not {failures}."
+        )
+    return plan

@@ -1,0 +1,85 @@
+"""Progressive plans with deadlines."""
+
+from typing import Any
+
+from ..errors import LifeBayesError, as_positive
+from ..namespace import Array
+from .classic import Progressive
+
+
+class HybridI(Progressive):
+    """Type-I progressive hybrid: stops at the last planned failure or `deadline`, whichever is first."""
+
+    kind = "Type-I progressive hybrid"
+
+    def __init__(self, removals: Any, deadline: float, *, units: int | None = None) -> None:
+        super().__init__(removals, units=units)
+        self.latest = as_positive(deadline, "The deadline")
+
+    def _terms(self) -> list[str]:
+        return [*super()._terms(), f"deadline {self.latest:g}"]
+
+
+class HybridII(Progressive):
+    """Type-II progressive hybrid: stops at the last planned failure or `deadline`, whichever is last.
+
+    If that failure comes first, nothing is removed at it or after it.
+    """
+
+    kind = "Type-II progressive hybrid"
+
+    def __init__(self, removals: Any, deadline: float, *, units: int | None = None) -> None:
+        super().__init__(removals, units=units)
+        self.earliest = as_positive(deadline, "The deadline")
+
+    def _terms(self) -> list[str]:
+        return [*super()._terms(), f"deadline {self.earliest:g}"]
+
+
+class GeneralizedHybrid(Progressive):
+    """Generalized Type-II progressive hybrid: ends at max(earliest, min(X_m, latest)).
+
+    Case 1: the last planned failure X_m comes before `earliest`; nothing is removed at it or after
+    it, and the test runs on to `earliest`. Case 2: the test ends at X_m. Case 3: it ends at `latest`.
+    """
+
+    kind = "generalized Type-II progressive hybrid"
+
+    def __init__(
+        self, removals: Any, earliest: float, latest: float, *, units: int | None = None
+    ) -> None:
+        super().__init__(removals, units=units)
+        self.earliest = as_positive(earliest, "The first deadline")
+        self.latest = as_positive(latest, "The second deadline")
+        if self.earliest >= self.latest:
+            raise LifeBayesError(
+                f"The first deadline, {self.earliest:g}, must be before the second, {self.latest:g}."
+            )
+
+    def ending(self, times: Array) -> str:
+        m = self.failures
+        case = 3 if len(times) < m else 1 if times[m - 1] < self.earliest else 2
+        return f"{super().ending(times)} (case {case})"
+
+    def _terms(self) -> list[str]:
+        return [*super()._terms(), f"deadlines {self.earliest:g} and {self.latest:g}"]
+
+
+class Adaptive(Progressive):
+    """Adaptive progressive Type-II: after `deadline`, removals wait for the last planned failure."""
+
+    kind = "adaptive progressive Type-II"
+
+    def __init__(self, removals: Any, deadline: float, *, units: int | None = None) -> None:
+        super().__init__(removals, units=units)
+        self.hurry_after = as_positive(deadline, "The deadline")
+
+    def ending(self, times: Array) -> str:
+        held = int(self.removals[:-1][times[:-1] > self.hurry_after].sum())
+        change = (
+            f"{held} of the removals put off until then" if held else "every removal as planned"
+        )
+        return f"{super().ending(times)}, with {change}"
+
+    def _terms(self) -> list[str]:
+        return [*super()._terms(), f"deadline {self.hurry_after:g}"]

@@ -1,0 +1,122 @@
+"""Parameter values, and the map between them and unconstrained coordinates."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import expit, log_expit
+
+from .namespace import Array
+
+
+class Point(dict[str, Array]):
+    """Values by parameter name; the arrays broadcast against each other.
+
+    It also keeps log(x), and log(1 - x) for a probability, where they are known more exactly than
+    the value itself, and the unconstrained coordinates that the values came from.
+    """
+
+    def __init__(self, values: Mapping[str, Array] | None = None) -> None:
+        super().__init__(values or {})
+        self.logs: dict[str, Array] = dict(getattr(values, "logs", {}))
+        self.complement_logs: dict[str, Array] = dict(getattr(values, "complement_logs", {}))
+        self.coordinates: dict[str, Array] = {}
+
+    def log(self, name: str) -> Array:
+        return self.logs[name] if name in self.logs else np.log(self[name])
+
+    def log_complement(self, name: str) -> Array:
+        known = self.complement_logs
+        return known[name] if name in known else np.log1p(-self[name])
+
+    def renamed(self, names: Mapping[str, str], *, new_axis: bool = False) -> "Point":
+        """The point {new: self[old] for new, old in names}, optionally with a last axis of one."""
+        index = (..., None) if new_axis else ...
+        result = Point()
+        for new, old in names.items():
+            result[new] = np.asarray(self[old])[index]
+            if old in self.logs:
+                result.logs[new] = np.asarray(self.logs[old])[index]
+        return result
+
+    def with_new_axis(self) -> "Point":
+        """The same point with a last axis of one, to broadcast against times."""
+        return self.renamed({name: name for name in self}, new_axis=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Support:
+    """An interval of the real line, mapped onto the whole line by the identity, log or logit.
+
+    The limits may be arrays with one entry per sample of a batch. Every map is increasing.
+    """
+
+    lower: Array = -np.inf
+    upper: Array = np.inf
+
+    @cached_property
+    def has_lower(self) -> bool:
+        return bool(np.all(np.isfinite(self.lower)))
+
+    @cached_property
+    def has_upper(self) -> bool:
+        return bool(np.all(np.isfinite(self.upper)))
+
+    @cached_property
+    def starts_at_zero(self) -> bool:
+        return bool(np.all(self.lower == 0))
+
+    @cached_property
+    def is_probability(self) -> bool:
+        return self.starts_at_zero and bool(np.all(self.upper == 1))
+
+    def __and__(self, other: "Support") -> "Support":
+        return Support(np.maximum(self.lower, other.lower), np.minimum(self.upper, other.upper))
+
+    def place(self, point: Point, name: str, u: Array) -> Array:
+        """Set `point[name]` from the coordinate `u`, and return the log of the Jacobian."""
+        point.coordinates[name] = u
+        if not self.has_lower:
+            point[name] = self.upper - np.exp(-u) if self.has_upper else u
+            return -u if self.has_upper else 0.0
+        if self.has_upper:
+            width, log_share, log_rest = self.upper - self.lower, log_expit(u), log_expit(-u)
+            point[name] = np.minimum(self.lower + width * expit(u), self.upper)
+            log_excess = np.log(width) + log_share
+            log_jacobian = log_excess + log_rest
+            if self.is_probability:
+                point.complement_logs[name] = log_rest
+        else:
+            point[name] = np.exp(u) if self.starts_at_zero else np.exp(u) + self.lower
+            log_excess = log_jacobian = u
+        if self.starts_at_zero:
+            point.logs[name] = log_excess
+        return log_jacobian
+
+    def log_slope(self, u: Array) -> Array:
+        """The log of the derivative of the value in its coordinate."""
+        with np.errstate(all="ignore"):
+            return self.place(Point(), "x", u) + np.zeros_like(u)
+
+    def to_point(self, u: Array) -> Point:
+        """A point whose one entry, "x", is the value at the coordinate `u`."""
+        point = Point()
+        with np.errstate(all="ignore"):
+            self.place(point, "x", u)
+        return point
+
+    def constrain(self, u: Array) -> Array:
+        return self.to_point(u)["x"]
+
+    def unconstrain(self, x: Array) -> Array:
+        if not (self.has_lower or self.has_upper):
+            return np.asarray(x, dtype=float)
+        with np.errstate(all="ignore"):
+            u = np.log(x - self.lower) if self.has_lower else 0.0
+            return u - np.log(self.upper - x) if self.has_upper else u
+
+
+REAL = Support()
+POSITIVE = Support(0.0)
+PROBABILITY = Support(0.0, 1.0)
