@@ -1,0 +1,173 @@
+"""From samples, families, priors and fixed values to a checked `Posterior`."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..likelihoods.errors import LifeBayesError, as_number, unknown
+from ..likelihoods.families import get_family
+from ..likelihoods.family import Family
+from ..likelihoods.plans import BinomialRemovals
+from ..likelihoods.plans.removals import progressive_removals
+from ..likelihoods.point import PROBABILITY, REAL, Point, Support
+from ..likelihoods.sample import Observations, Sample
+from .description import Parameter, Posterior
+from .priors import FLAT, LOG_FLAT, Prior, as_prior
+from .quantities import Quantity
+from .terms import LifeTerm, RemovalTerm, Term
+
+Priors = Mapping[str, Prior | str] | None
+Fixed = Mapping[str, float] | None
+
+
+def posterior(
+    sample: Observations,
+    family: str | Family,
+    *,
+    priors: Priors = None,
+    fix: Fixed = None,
+    removals: str | None = None,
+) -> Posterior:
+    """The posterior of one family's parameters, given one sample.
+
+    Args:
+        sample: The data.
+        family: A name or a `Family`.
+        priors: By parameter. The default is flat on the log of a positive parameter, flat on a
+            real one, and uniform on a probability or, up to the first failure, on a threshold.
+        fix: Parameters whose values are known.
+        removals: "binomial" adds the removal probability p; "fixed" leaves it out. The default
+            follows the sample's plan.
+    """
+    family = get_family(family)
+    terms: list[Term] = [life_term("likelihood", family, sample, {n: n for n in family.parameters})]
+    if removals not in (None, "fixed", "binomial"):
+        raise unknown("kind of removals", removals, ["fixed", "binomial"])
+    if removals == "binomial" or (removals is None and isinstance(sample.plan, BinomialRemovals)):
+        if "p" in family.parameters:
+            raise LifeBayesError(
+                f"{family.name} has a parameter p, the removal probability's name."
+            )
+        made = progressive_removals(sample) if isinstance(sample, Sample) else sample.removals
+        terms.append(RemovalTerm.of(made))
+        if isinstance(sample, Sample) and not (sample.censored and sample.failures > 1):
+            raise LifeBayesError(
+                "Binomial removals need two failures and a removed unit: these data say nothing "
+                "about the removal probability."
+            )
+    elif "p" not in family.parameters and "p" in {**(priors or {}), **(fix or {})}:
+        raise LifeBayesError("p is the removal probability: ask for it with --removals binomial.")
+    return assemble(terms, priors, fix)
+
+
+def life_term(label: str, family: Family, sample: Any, names: Mapping[str, str]) -> LifeTerm:
+    if not isinstance(sample, Observations):
+        raise LifeBayesError(
+            f"The data must be a Sample, not {type(sample).__name__}. Use lifebayes.read(path), "
+            "lifebayes.datasets.load(name) or lifebayes.Sample.complete(times)."
+        )
+    return LifeTerm(label, family, sample, names)
+
+
+def assemble(
+    terms: Sequence[Term], priors: Priors, fix: Fixed, derived: Sequence[Quantity] = ()
+) -> Posterior:
+    """The posterior with these terms; a name that several terms use is one parameter."""
+    chosen = {name: as_prior(prior) for name, prior in (priors or {}).items()}
+    ranges, defaults = _ranges(terms)
+    hyper = [h for prior in chosen.values() for h in prior.hyperparameters if h not in ranges]
+    for name in [*chosen, *(fix or {})]:
+        if name not in ranges and name not in hyper:
+            raise unknown("parameter", name, ranges)
+    fixed = {name: _fixed_value(terms, name, value) for name, value in (fix or {}).items()}
+    if both := chosen.keys() & fixed.keys():
+        raise LifeBayesError(f"{min(both)} has both a prior and a fixed value: give one of them.")
+    for name in hyper:
+        if name not in chosen and name not in fixed:
+            raise LifeBayesError(f"A prior refers to {name!r}, which needs a prior of its own.")
+        if name in chosen and chosen[name].hyperparameters:
+            raise LifeBayesError(
+                f"The prior of the hyperparameter {name} must be given in numbers."
+            )
+    parameters = []
+    for name, possible in (ranges | dict.fromkeys(hyper, REAL)).items():
+        if name not in fixed:
+            prior = _with_values(chosen.get(name) or defaults[name], fixed)
+            parameters.append(_parameter(name, prior, possible, ranges))
+    if not parameters:
+        raise LifeBayesError("Every parameter is fixed, so there is nothing to estimate.")
+    life = [term for term in terms if isinstance(term, LifeTerm)]
+    for term in life:
+        _check_failures(term, fixed)
+    fixed = {name: value for name, value in fixed.items() if name in ranges}
+    batch = life[0].sample.batch_shape
+    return Posterior(tuple(parameters), tuple(terms), fixed, tuple(derived), batch)
+
+
+def _ranges(terms: Sequence[Term]) -> tuple[dict[str, Support], dict[str, Prior]]:
+    ranges: dict[str, Support] = {}
+    defaults: dict[str, Prior] = {}
+    for term in terms:
+        if isinstance(term, RemovalTerm):
+            ranges[term.name], defaults[term.name] = PROBABILITY, FLAT
+            continue
+        for own, name in term.names.items():
+            support = term.family.support(own)
+            if own == term.family.threshold:
+                support = Support(0.0, term.sample.first_failure)
+            ranges[name] = support & ranges[name] if name in ranges else support
+            defaults[name] = LOG_FLAT if term.family.parameters[own] == "positive" else FLAT
+    return ranges, defaults
+
+
+def _parameter(name: str, prior: Prior, possible: Support, own: Mapping[str, Support]) -> Parameter:
+    parameter = Parameter(name, prior, possible)
+    if np.any(possible.upper <= possible.lower):
+        raise LifeBayesError(
+            f"A unit failed at time 0, so the threshold {name} is 0: fix it there."
+        )
+    if np.any(parameter.support.upper <= parameter.support.lower):
+        raise LifeBayesError(
+            f"The prior {prior} puts no weight where {name} can lie, between "
+            f"{np.min(possible.lower):g} and {np.min(possible.upper):g}."
+        )
+    if any(h in own for h in prior.hyperparameters):
+        raise LifeBayesError(f"The prior {prior} of {name} cannot refer to a family's parameter.")
+    return parameter
+
+
+def _with_values(prior: Prior, fixed: Mapping[str, float]) -> Prior:
+    if not any(name in fixed for name in prior.hyperparameters):
+        return prior
+    return type(prior)(*(fixed.get(a, a) if isinstance(a, str) else a for a in prior.arguments))
+
+
+def _fixed_value(terms: Sequence[Term], name: str, value: Any) -> float:
+    number = as_number(value, f"The fixed value of {name}")
+    for term in terms:
+        if isinstance(term, LifeTerm):
+            for own in (own for own, shared in term.names.items() if shared == name):
+                term.family.check_value(own, number)
+        elif name == term.name and not 0 < number < 1:
+            raise LifeBayesError(f"{name} must lie between 0 and 1, not {number:g}.")
+    return number
+
+
+def _check_failures(term: LifeTerm, fixed: Mapping[str, float]) -> None:
+    """Refuse a failure that no value of the free parameters can explain."""
+    family, first = term.family, float(np.min(term.sample.first_failure))
+    threshold = term.names.get(family.threshold or "", "")
+    origin = fixed.get(threshold, 0.0)
+    if first < origin:
+        raise LifeBayesError(
+            f"The threshold {threshold} is fixed at {origin:g}, but a unit failed at {first:g}."
+        )
+    if first == origin:
+        values = term.values(Point(term.start() | dict(fixed)))
+        if not np.all(np.isfinite(family.logpdf(first, values))):
+            raise LifeBayesError(
+                f"A unit failed at {'its threshold, ' * bool(threshold)}time {first:g}, where the "
+                f"{family.name} density is zero or infinite. Record the time more finely, or leave "
+                "out units that were dead on arrival."
+            )

@@ -1,0 +1,213 @@
+"""The description of a posterior that every general method accepts."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..likelihoods.errors import LifeBayesError, unknown
+from ..likelihoods.namespace import Array
+from ..likelihoods.point import Point, Support
+from .priors import FLAT, Prior, Uniform
+from .quantities import LIFE_QUANTITIES, Quantity, life_quantity
+from .terms import LifeTerm, Term
+
+# Formula evaluations per call: few enough for the temporaries to stay in the processor's cache.
+_CHUNK = 30_000
+
+
+@dataclass(frozen=True, eq=False)
+class Parameter:
+    """An unknown. `possible` is the range that the family and the data allow it."""
+
+    name: str
+    prior: Prior
+    possible: Support
+
+    @cached_property
+    def support(self) -> Support:
+        """The part of that range which the prior allows too."""
+        return self.possible & self.prior.support
+
+    @property
+    def proper(self) -> bool:
+        bounded = self.support.has_lower and self.support.has_upper
+        return self.prior.proper or (bounded and isinstance(self.prior, Uniform))
+
+    def describe_prior(self) -> str:
+        lower, upper = float(self.support.lower), float(self.support.upper)
+        if isinstance(self.prior, Uniform) and self.proper:
+            return str(Uniform(lower, upper))
+        whole = (lower, upper) == (self.prior.support.lower, self.prior.support.upper)
+        return str(self.prior) if whole else f"{self.prior} on ({lower:g}, {upper:g})"
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """Parameters with priors, the terms of the likelihood, and derived quantities.
+
+    Methods work on unconstrained coordinates `u`, an array whose last axis runs over the
+    parameters. If the samples are a batch, the axis before it runs over the batch.
+    """
+
+    parameters: tuple[Parameter, ...]
+    terms: tuple[Term, ...]
+    fixed: Mapping[str, Array] = field(default_factory=dict)
+    derived: tuple[Quantity, ...] = ()
+    batch_shape: tuple[int, ...] = ()
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(parameter.name for parameter in self.parameters)
+
+    @cached_property
+    def life_terms(self) -> tuple[LifeTerm, ...]:
+        return tuple(term for term in self.terms if isinstance(term, LifeTerm))
+
+    @property
+    def family_name(self) -> str:
+        return ", ".join(dict.fromkeys(term.family.name for term in self.life_terms))
+
+    @property
+    def proper_priors(self) -> bool:
+        return all(parameter.proper for parameter in self.parameters)
+
+    def parameter(self, name: str) -> Parameter:
+        return self.parameters[self.names.index(name)]
+
+    def describe_priors(self) -> dict[str, str]:
+        """Each parameter's prior or fixed value, as text."""
+        free = {parameter.name: parameter.describe_prior() for parameter in self.parameters}
+        return free | {name: f"fixed at {value:.10g}" for name, value in self.fixed.items()}
+
+    def quantity(self, name: str) -> Quantity:
+        """A parameter or a derived quantity, by name."""
+        if name in self.names:
+            support = self.parameter(name).support
+            return Quantity(name, (name,), support, lambda point: point.coordinates[name])
+        if name in self.fixed:
+            raise LifeBayesError(f"{name} is fixed at {self.fixed[name]:g}, not estimated.")
+        derived = {quantity.name: quantity for quantity in self.derived}
+        if name in derived:
+            return derived[name]
+        single = len(self.life_terms) == 1
+        if single and (found := life_quantity(self.life_terms[0], str(name))):
+            return found
+        raise unknown("quantity", name, [*self.names, *derived, *LIFE_QUANTITIES * single])
+
+    def point(self, u: Array) -> Point:
+        """The values, fixed ones included, at the coordinates `u`."""
+        with np.errstate(all="ignore"):
+            return self._place(u)[0]
+
+    def log_likelihood(self, u: Array) -> Array:
+        return self._evaluate(u, with_prior=False)
+
+    def log_density(self, u: Array) -> Array:
+        """The log posterior density of the coordinates, up to a constant."""
+        return self._evaluate(u, with_prior=True)
+
+    def log_density_of_values(self, x: Array) -> Array:
+        """The log posterior density of the parameters themselves; minus infinity out of range."""
+        point, inside = Point(self.fixed), True
+        for i, parameter in enumerate(self.parameters):
+            point[parameter.name] = value = x[..., i]
+            inside = inside & (value > parameter.support.lower) & (value < parameter.support.upper)
+        with np.errstate(all="ignore"):
+            total = self.log_prior(point) + sum(term.log_likelihood(point) for term in self.terms)
+            return np.where(inside & (total < np.inf), total, -np.inf)
+
+    def log_prior(self, point: Point) -> Array:
+        """The log prior density of the values themselves, up to a constant."""
+        return sum(p.prior.log_density(point, p.name) for p in self.parameters)
+
+    def start(self) -> Array:
+        """Coordinates at which to begin a search."""
+        guesses: dict[str, Array] = {}
+        for term in self.terms:
+            guesses |= term.start()
+        u = np.zeros((*self.batch_shape, len(self.parameters)))
+        for i, parameter in enumerate(self.parameters):
+            if parameter.name in guesses:
+                guess = parameter.support.unconstrain(guesses[parameter.name])
+                u[..., i] = np.where(np.isfinite(guess), guess, 0.0)
+        return u
+
+    def constrain(self, u: Array) -> Array:
+        """The values of the parameters, along the last axis."""
+        return self._each(Support.constrain, u)
+
+    def unconstrain(self, x: Array) -> Array:
+        return self._each(Support.unconstrain, x)
+
+    def log_slopes(self, u: Array) -> Array:
+        """The log of the derivative of each value in its coordinate."""
+        return self._each(Support.log_slope, u)
+
+    def columns(self, block: "Posterior") -> list[int]:
+        """Where the parameters of `block` stand among these."""
+        return [self.names.index(name) for name in block.names]
+
+    def without_priors(self) -> "Posterior":
+        """The parameters of the likelihood alone, each over its whole range."""
+        used = {name for term in self.terms for name in term.depends}
+        parameters = tuple(replace(p, prior=FLAT) for p in self.parameters if p.name in used)
+        return replace(self, parameters=parameters)
+
+    @cached_property
+    def blocks(self) -> tuple["Posterior", ...]:
+        """The independent factors of this posterior."""
+        groups = [{name} for name in self.names]
+        links = [term.depends for term in self.terms]
+        links += [(p.name, *p.prior.hyperparameters) for p in self.parameters]
+        for link in links:
+            if joined := [group for group in groups if group.intersection(link)]:
+                groups = [group for group in groups if group not in joined]
+                groups.append(set().union(*joined))
+        if len(groups) == 1:
+            return (self,)
+        groups.sort(key=lambda group: min(map(self.names.index, group)))
+        return tuple(
+            replace(
+                self,
+                parameters=tuple(p for p in self.parameters if p.name in group),
+                terms=tuple(term for term in self.terms if group.intersection(term.depends)),
+            )
+            for group in groups
+        )
+
+    def _each(self, function: Callable[[Support, Array], Array], array: Array) -> Array:
+        result = np.empty(np.shape(array))
+        for i, parameter in enumerate(self.parameters):
+            result[..., i] = function(parameter.support, array[..., i])
+        return result
+
+    def _place(self, u: Array) -> tuple[Point, Array]:
+        point, log_jacobian = Point(self.fixed), 0.0
+        for i, parameter in enumerate(self.parameters):
+            log_jacobian = log_jacobian + parameter.support.place(point, parameter.name, u[..., i])
+        return point, log_jacobian
+
+    @cached_property
+    def _points_per_call(self) -> int:
+        width = max((term.size for term in self.terms), default=1)
+        return max(1, _CHUNK // (max(width, 1) * math.prod(self.batch_shape)))
+
+    def _evaluate(self, u: Array, with_prior: bool) -> Array:
+        """Minus infinity stands for NaN, so that no method has to check for both."""
+        inner = u.shape[u.ndim - 1 - len(self.batch_shape) :]
+        count, step = math.prod(u.shape[: u.ndim - len(inner)]), self._points_per_call
+        if count > step:
+            flat = u.reshape(count, *inner)
+            parts = [self._evaluate(flat[i : i + step], with_prior) for i in range(0, count, step)]
+            return np.concatenate(parts).reshape(u.shape[:-1])
+        with np.errstate(all="ignore"):
+            point, log_jacobian = self._place(u)
+            total = np.zeros(u.shape[:-1])
+            if with_prior:
+                total += log_jacobian + self.log_prior(point)
+            for term in self.terms:
+                total += term.log_likelihood(point)
+            return np.where(total < np.inf, total, -np.inf)

@@ -1,0 +1,33 @@
+"""The PyMC model of any lifetime family under any censoring plan."""
+
+from typing import TYPE_CHECKING
+
+from ..likelihoods.family import Family
+from ..likelihoods.sample import Sample
+from .assemble import Fixed, Priors, posterior
+from .description import Posterior
+
+if TYPE_CHECKING:
+    import pymc as pm
+
+
+def lifetime(
+    sample: Sample,
+    family: str | Family,
+    *,
+    priors: Priors = None,
+    fix: Fixed = None,
+    removals: str | None = None,
+) -> "pm.Model":
+    """A model with a variable for each of the family's parameters, under its own name.
+
+    The arguments are those of `lifebayes.models.posterior`.
+    """
+    return to_pymc(posterior(sample, family, priors=priors, fix=fix, removals=removals))
+
+
+def to_pymc(description: Posterior) -> "pm.Model":
+    """The PyMC model of a `Posterior`."""
+    from .graph import build
+
+    return build(description)

@@ -1,0 +1,116 @@
+"""Turning a `Posterior` into a PyMC model. Importing this module imports PyMC."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pymc as pm
+
+from ..likelihoods.namespace import Array
+from ..likelihoods.point import Point, Support
+from ..likelihoods.tensor import XP, log_terms
+from .description import Parameter, Posterior
+from .priors import Uniform
+from .terms import LifeTerm, RemovalTerm, Term
+
+
+def numbers(posterior: Posterior) -> dict[str, Array]:
+    """Every number that the model's graph holds, by a unique name."""
+    held: dict[str, Any] = {f"{name}:fixed": value for name, value in posterior.fixed.items()}
+    for parameter in posterior.parameters:
+        name, support = parameter.name, parameter.support
+        if not isinstance(parameter.prior, Uniform):
+            held |= {f"{name}:{i}": a for i, a in enumerate(parameter.prior.arguments)}
+        held |= {f"{name}:lower": support.lower, f"{name}:upper": support.upper}
+    for term in posterior.terms:
+        if isinstance(term, RemovalTerm):
+            held |= {f"{term.label}:removed": term.removed, f"{term.label}:spared": term.spared}
+            continue
+        parts = {failed: rest for failed, *rest in term.sample.parts}
+        for failed in (True, False):
+            times, counts = parts.get(failed, ([], []))
+            held |= {f"{term.label}:{failed}:times": times, f"{term.label}:{failed}:counts": counts}
+    return {k: np.asarray(v, dtype=float) for k, v in held.items() if not isinstance(v, str)}
+
+
+def structure(posterior: Posterior) -> tuple[Any, ...]:
+    """What the graph depends on besides its `numbers`: equal for models that can share code."""
+    parameters = [
+        (
+            (p.name, type(p.prior), p.proper, _is_whole(p)),
+            [a if isinstance(a, str) else None for a in p.prior.arguments],
+            (p.support.has_lower, p.support.has_upper, p.support.starts_at_zero),
+        )
+        for p in posterior.parameters
+    ]
+    terms = [(term.label, term.depends) for term in posterior.terms]
+    return repr((parameters, terms)), *(term.family for term in posterior.life_terms)
+
+
+def build(posterior: Posterior, held: Mapping[str, Array] | None = None) -> pm.Model:
+    """An ordinary model: a variable per parameter, and a potential per term of the likelihood.
+
+    `held` replaces `numbers(posterior)`, for instance by shared variables.
+    """
+    held = held or numbers(posterior)
+    start = posterior.point(posterior.start())
+    point = Point({name: held[f"{name}:fixed"] for name in posterior.fixed})
+    with pm.Model() as model:
+        for parameter in sorted(posterior.parameters, key=lambda p: bool(p.prior.hyperparameters)):
+            _add_variable(parameter, point, held, float(start[parameter.name]))
+        for term in posterior.terms:
+            pm.Potential(term.label, _log_likelihood(term, point, held))
+    return model
+
+
+def _add_variable(p: Parameter, point: Point, held: Mapping[str, Array], start: float) -> None:
+    name, prior = p.name, p.prior
+    lower, upper = held[f"{name}:lower"], held[f"{name}:upper"]
+    arguments = [
+        point[a] if isinstance(a, str) else held.get(f"{name}:{i}")
+        for i, a in enumerate(prior.arguments)
+    ]
+    options: dict[str, Any] = {"initval": start}
+    if isinstance(prior, Uniform) and p.proper:
+        x = pm.Uniform(name, lower, upper, **options)
+    else:
+        if not (p.proper and _is_whole(p)):
+            options["default_transform"] = _transform(p.support, lower, upper)
+        if p.proper:
+            x = getattr(pm, prior.pymc)(name, *arguments, **options)
+        else:
+            x = (pm.HalfFlat if p.support.lower >= 0 else pm.Flat)(name, **options)
+    point[name], point.logs[name], point.complement_logs[name] = x, XP.log(x), XP.log1p(-x)
+    if not p.proper and not isinstance(kernel := prior.log_kernel(point, name, *arguments), float):
+        pm.Potential(f"{name}_prior", kernel)
+
+
+def _is_whole(parameter: Parameter) -> bool:
+    """Whether the parameter ranges over all of its prior's support."""
+    ours, priors = parameter.support, parameter.prior.support
+    return bool(ours.lower == priors.lower and ours.upper == priors.upper)
+
+
+def _transform(support: Support, lower: Array, upper: Array) -> Any:
+    transforms = pm.distributions.transforms
+    if not support.has_upper and (support.starts_at_zero or not support.has_lower):
+        return transforms.log if support.has_lower else None
+    bounds = (lower if support.has_lower else None, upper if support.has_upper else None)
+    return transforms.Interval(bounds_fn=lambda *_: bounds)
+
+
+def _log_likelihood(term: Term, point: Point, held: Mapping[str, Array]) -> Array:
+    if not isinstance(term, LifeTerm):
+        p = XP.as_float(point[term.name])
+        return held[f"{term.label}:removed"] * XP.log(p) + held[f"{term.label}:spared"] * XP.log1p(
+            -p
+        )
+    values = {own: point[name] for own, name in term.names.items()}
+    total = XP.as_float(0.0)
+    for failed in (True, False):
+        times, counts = (held[f"{term.label}:{failed}:{part}"] for part in ("times", "counts"))
+        if not (isinstance(times, np.ndarray) and times.size == 0):
+            total = (
+                total + (XP.as_float(counts) * log_terms(term.family, failed, times, values)).sum()
+            )
+    return total

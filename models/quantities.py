@@ -1,0 +1,74 @@
+"""Quantities to estimate: the parameters, and functions of them."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..likelihoods.errors import as_fraction, as_positive
+from ..likelihoods.namespace import Array, NumPyNamespace
+from ..likelihoods.point import POSITIVE, PROBABILITY, Point, Support
+from .terms import LifeTerm
+
+LIFE_QUANTITIES = ("mean_life", "B10", "reliability(TIME)", "hazard(TIME)")
+
+
+@dataclass(frozen=True, eq=False)
+class Quantity:
+    """A scalar function of the parameters.
+
+    `coordinate` gives it on the unconstrained scale of `support`, where it is smoother, and where a
+    reliability of 1 - 1e-20 is still distinct from 1.
+    """
+
+    name: str
+    depends: tuple[str, ...]
+    support: Support
+    coordinate: Callable[[Point], Array]
+
+    def value(self, point: Point) -> Array:
+        return self.support.constrain(self(point))
+
+    def __call__(self, point: Point) -> Array:
+        with np.errstate(all="ignore"):
+            return self.coordinate(point)
+
+
+def life_quantity(term: LifeTerm, name: str) -> Quantity | None:
+    """The quantity called mean_life, B10 (any percentage), reliability(t) or hazard(t), or None."""
+    family = term.family
+
+    def quantity(support: Support, function: Callable[[Point], Array]) -> Quantity:
+        return Quantity(name, term.depends, support, lambda point: function(term.values(point)))
+
+    if name == "mean_life":
+        return quantity(POSITIVE, lambda values: np.log(family.mean_life(values)))
+    if match := re.fullmatch(r"B([\d.][\d.e+-]*)", name):
+        fraction = as_fraction(
+            as_positive(match[1], "A B-life's percentage") / 100, f"{name} / 100"
+        )
+        return quantity(POSITIVE, lambda values: np.log(family.ppf(fraction, values)))
+    if match := re.fullmatch(r"(reliability|hazard)\((.*)\)", name):
+        time = as_positive(match[2], f"The time in {name}")
+
+        def logit_reliability(values: Point) -> Array:
+            log_survival = np.minimum(family.logsf(time, values), -0.0)
+            return log_survival - NumPyNamespace().log1mexp(log_survival)
+
+        if match[1] == "reliability":
+            return quantity(PROBABILITY, logit_reliability)
+        return quantity(POSITIVE, lambda values: log_hazard(term, time, values))
+    return None
+
+
+def log_hazard(term: LifeTerm, time: Array, values: Point) -> Array:
+    """log f - log S. Where S is so small that this cancels, the slope of -log S instead."""
+    family = term.family
+    log_survival = family.logsf(time, values)
+    direct = family.logpdf(time, values) - log_survival
+    if np.all(log_survival > -1e7):
+        return direct
+    rise = family.logsf(time * (1 - 1e-6), values) - family.logsf(time * (1 + 1e-6), values)
+    slope = np.where(np.isfinite(rise), np.log(rise / (2e-6 * time)), np.inf)
+    return np.where(log_survival > -1e7, direct, slope)
