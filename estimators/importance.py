@@ -1,0 +1,126 @@
+"""The `importance` method: weighted independent draws."""
+
+import numpy as np
+from scipy import special
+
+from ..likelihoods.errors import LifeBayesError, unknown
+from ..likelihoods.namespace import Array
+from ..likelihoods.point import Point
+from ..models.description import Posterior
+from ..models.priors import Gamma
+from ..models.quantities import Quantity
+from . import arviz_adapter as az
+from .conjugate import PowerOfGamma, conditional
+from .existence import require_mode
+from .marginal import Marginal, Solution
+from .newton import Mode, apply
+from .sampled import LEAST_ESS, TARGET_ESS, Sampling, WeightedMarginal
+
+PROPOSALS = ("adaptive", "paper")
+LARGEST_K = 0.7
+_FREEDOM = 4.0
+
+
+def solve(posterior: Posterior, settings: Sampling) -> "Weighted":
+    if settings.proposal not in (None, *PROPOSALS):
+        raise unknown("importance proposal", settings.proposal, PROPOSALS)
+    rng = np.random.default_rng(settings.seed)
+    if settings.proposal == "paper":
+        return Weighted(posterior, *paper_proposal(posterior, settings.draws or 10_000, rng))
+    mode = require_mode(posterior)
+    result = Weighted(posterior, *adaptive_proposal(posterior, mode, settings.draws or 20_000, rng))
+    if not settings.draws and (result.faults() or result.ess < TARGET_ESS):
+        return Weighted(posterior, *adaptive_proposal(posterior, mode, 200_000, rng))
+    return result
+
+
+def adaptive_proposal(
+    posterior: Posterior, mode: Mode, draws: int, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """Draws and log-weights from a multivariate t on the unconstrained scale.
+
+    It starts at the mode with the curvature there, and is then moved to the mean and covariance
+    that two pilot runs estimate. The pilots' draws are not used.
+    """
+    centre, frame, d = mode.u, mode.frame, mode.u.shape[-1]
+
+    def propose(count: int) -> tuple[Array, Array, Array]:
+        z = rng.standard_normal((count, *centre.shape))
+        z /= np.sqrt(rng.chisquare(_FREEDOM, (*z.shape[:-1], 1)) / _FREEDOM)
+        u = centre + apply(frame, z)
+        log_proposal = -(_FREEDOM + d) / 2 * np.log1p((z * z).sum(axis=-1) / _FREEDOM)
+        return z, u, posterior.log_density(u) - log_proposal
+
+    for _ in range(2):
+        z, _, log_weights = propose(max(draws // 8, 200))
+        weights = special.softmax(log_weights, axis=0)[..., None]
+        mean = (weights * z).sum(axis=0)
+        spread = np.einsum("n...i,n...j->...ij", weights * (z - mean), z - mean)
+        centre = centre + apply(frame, mean)
+        frame = frame @ np.linalg.cholesky(0.9 * np.nan_to_num(spread) + 0.1 * np.eye(d))
+    return propose(draws)[1:]
+
+
+def paper_proposal(
+    posterior: Posterior, draws: int, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """The inverted exponential paper's proposal.
+
+    lam is drawn from its posterior as if alpha were 1, gamma(N + a2, b2 + sum of 1 / x), and alpha
+    from its exact distribution given lam.
+    """
+    prior = posterior.parameters[-1].prior
+    given = posterior.names == ("alpha", "lam") and posterior.family_name == "gie"
+    size = (draws, *posterior.batch_shape)
+    if given and isinstance(prior, Gamma):
+        sample = posterior.life_terms[0].sample
+        shape = sample.failures + prior.shape
+        rate = prior.rate + np.vecdot(1 / sample.failure_times, sample.failure_counts)
+        lam = PowerOfGamma(shape, np.log(rate), 1.0)
+        log_lam = lam.draw(size, rng)
+        if isinstance(
+            alpha := conditional(posterior, "alpha", Point({"lam": np.exp(log_lam)})), PowerOfGamma
+        ):
+            u = np.stack([alpha.draw(size, rng), log_lam], axis=-1)
+            log_proposal = _log_density(alpha, u[..., 0]) + _log_density(lam, log_lam)
+            return u, posterior.log_density(u) - log_proposal
+    raise LifeBayesError(
+        "The paper's importance proposal is for the gie family with gamma priors on alpha and lam."
+    )
+
+
+def _log_density(law: PowerOfGamma, log_x: Array) -> Array:
+    """The density of the log of a gamma variate, up to a constant that depends on its shape."""
+    return law.shape * (log_x + law.log_rate) - np.exp(log_x + law.log_rate)
+
+
+class Weighted(Solution):
+    """Draws `u` with self-normalised weights. Pareto k judges the weights; they are not smoothed."""
+
+    def __init__(self, posterior: Posterior, u: Array, log_weights: Array) -> None:
+        super().__init__(posterior)
+        self.u, self.weights = u, special.softmax(log_weights)
+        self.ess = float(1 / np.sum(self.weights**2))
+        finite = log_weights[np.isfinite(log_weights)]
+        constant = np.ptp(finite) < 1e-6  # an exact proposal: there is no tail to fit
+        self.pareto_k = 0.0 if constant else float(az.smooth_weights(finite)[1])
+        self.details = {"draws": len(u), "ess": self.ess, "pareto_k": self.pareto_k}
+
+    def _marginal(self, quantity: Quantity) -> Marginal:
+        coordinates = np.broadcast_to(quantity(self.posterior.point(self.u)), self.weights.shape)
+        return WeightedMarginal(quantity, coordinates, self.weights)
+
+    def nodes(self, depends: tuple[str, ...]) -> tuple[Point, Array]:
+        keep = self.weights > 1e-12
+        return self.posterior.point(self.u[keep]), self.weights[keep] / self.weights[keep].sum()
+
+    def draws(self, rng: np.random.Generator) -> Array:
+        return self.u[rng.choice(len(self.u), (4, 1000), p=self.weights)]
+
+    def faults(self) -> list[str]:
+        faults = []
+        if self.ess < LEAST_ESS:
+            faults.append(f"{len(self.u):,} draws have an effective size of {self.ess:.0f}")
+        if not self.pareto_k <= LARGEST_K:
+            faults.append(f"the weights' Pareto k is {self.pareto_k:.2f}, above {LARGEST_K}")
+        return faults

@@ -1,0 +1,182 @@
+"""The distribution of a smooth function over a grid, to the accuracy of the grid itself.
+
+Sorting weighted nodes gives quantiles only to about the spacing of the nodes. Here the mass is
+integrated along each line of the grid up to the point where the function crosses a value, and the
+lines are then added up, which is again a trapezoid rule on a smooth integrand.
+"""
+
+import itertools
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+
+from ..likelihoods.namespace import Array
+
+_HUGE = 1e300
+"""Stands for an infinite value."""
+_SUBDIVISIONS = 24
+_REACH = 4.8
+"""Quantiles are tabulated to this many normal standard deviations, and extrapolated beyond."""
+
+
+class LineDistribution:
+    """The distribution of `values` under `weights`, from the lines along one axis of the arrays."""
+
+    def __init__(self, values: Array, weights: Array, axis: int) -> None:
+        size = values.shape[axis]
+        parity = np.indices(np.delete(values.shape, axis)).sum(axis=0).ravel() % 2
+        values, weights = (np.moveaxis(a, axis, -1).reshape(-1, size) for a in (values, weights))
+        mass = weights.sum(axis=1)
+        lines = mass > 1e-8 / len(mass)
+        nodes = np.flatnonzero(weights.max(axis=0) > 1e-12 / len(mass))
+        span = slice(max(nodes[0] - 2, 0), nodes[-1] + 3)
+        values, weights = values[lines, span], weights[lines, span]
+        self._single = len(mass) == 1
+        self._runs: list[tuple[Array, Array]] = []
+        self._signs: list[int] = []
+        parts = _SUBDIVISIONS if len(values) < 2000 else 6
+        fine, cumulative = (
+            _interpolate(values, parts),
+            weights @ _integration(values.shape[1], parts),
+        )
+        # Where a line holds no mass to speak of, its values may be wild; they are not looked at.
+        matters = weights > 1e-11 / len(mass)
+        first = np.maximum(matters.argmax(axis=1) - 1, 0) * parts
+        last = (values.shape[1] - matters[:, ::-1].argmax(axis=1)) * parts + 1
+        for y, c, a, b, odd in zip(fine, cumulative, first, last, parity[lines], strict=True):
+            self._add_line(y[a:b], c[a:b], 1 - 2 * odd)
+        self._total = sum(mass[-1] for _, mass in self._runs)
+
+    def _add_line(self, y: Array, cumulative: Array, sign: int) -> None:
+        rising = y[1:] >= y[:-1]
+        turns = (rising[1:] != rising[:-1]).nonzero()[0] + 1
+        for a, b in itertools.pairwise([0, *turns, len(y) - 1]):
+            run, mass = y[a : b + 1], cumulative[a : b + 1]
+            self._runs.append(
+                (run, mass - mass[0]) if rising[a] else (run[::-1], mass[-1] - mass[::-1])
+            )
+            self._signs.append(sign)
+
+    def cdf(self, at: Array) -> tuple[Array, float]:
+        """P(value <= at), and the most that it changes if every other line is dropped."""
+        shares = (
+            np.array([np.interp(at, y, mass, left=0.0) for y, mass in self._runs]) / self._total
+        )
+        return shares.sum(axis=0), 0.0 if self._single else float(
+            np.abs(self._signs @ shares).max()
+        )
+
+
+def _interpolate(values: Array, parts: int) -> Array:
+    """Each row at `parts` times as many points: by polynomials, or linearly beside an infinity."""
+    size, infinite = values.shape[1], np.abs(values) >= _HUGE
+    smooth = _lagrange(size, parts, min(8, size))
+    if not infinite.any():
+        return values @ smooth
+    nearest = np.rint(np.arange(smooth.shape[1]) / parts).astype(int)
+    finite = np.where(infinite, 0.0, values)
+    fine = finite @ smooth
+    for weights in (smooth, _lagrange(size, parts, 2)):
+        spoilt = infinite @ np.abs(weights) > 0
+        simpler = finite @ _lagrange(size, parts, 2) if weights is smooth else values[:, nearest]
+        fine = np.where(spoilt, simpler, fine)
+    return fine
+
+
+@lru_cache(64)
+def _lagrange(size: int, parts: int, order: int) -> Array:
+    """The matrix that interpolates `size` values by local polynomials through `order` of them."""
+    x = np.arange((size - 1) * parts + 1) / parts
+    start = np.clip(x.astype(int) - order // 2 + 1, 0, size - order)
+    matrix = np.zeros((size, len(x)))
+    for i in range(order):
+        others = np.delete(np.arange(order), i)[:, None]
+        matrix[start + i, np.arange(len(x))] = ((x - start - others) / (i - others)).prod(axis=0)
+    return matrix
+
+
+@lru_cache(64)
+def _integration(size: int, parts: int) -> Array:
+    """The matrix that integrates the sinc interpolant of `size` weights up to each finer point."""
+    last = (size - 1) * parts
+    table = 0.5 + special.sici(np.pi * np.arange(-last, last + 1) / parts)[0] / np.pi
+    return table[last + np.arange(last + 1) - parts * np.arange(size)[:, None]]
+
+
+def tabulate(values: Array, weights: Array) -> tuple[Callable[[Array], Array], float]:
+    """The quantile function of `values`, in normal scores, and a bound on its error in probability.
+
+    Axes are tried in the order of how fast the values change along them: across the other axes the
+    integrand is then smoothest.
+    """
+    values = np.clip(np.nan_to_num(values, nan=_HUGE), -_HUGE, _HUGE)
+    for axis in reversed(range(values.ndim)):
+        if values.ndim > 1 and np.all(values == values.take([0], axis)):
+            values, weights = values.take(0, axis), weights.sum(axis)
+    order = np.argsort(values, axis=None)
+    ranked, mass = values.ravel()[order], weights.ravel()[order]
+    ranked, mass = ranked[mass > 1e-14], mass[mass > 1e-14]
+    levels = special.ndtr(np.linspace(-_REACH - 1, _REACH + 1, 59))
+    trial = np.unique(np.interp(levels, mass.cumsum() - mass / 2, ranked))
+    if len(trial) < 3:
+        constant = _restore(np.interp(0.5, mass.cumsum(), ranked))
+        return lambda z: np.full(np.shape(z), constant), 0.0
+    scores = np.interp(values, trial, np.arange(len(trial)))
+    speed = [
+        (np.abs(np.diff(scores, axis=k)) * np.delete(weights, 0, k)).sum()
+        for k in range(values.ndim)
+    ]
+    results = []
+    for axis in np.argsort(speed)[::-1][:2]:
+        results.append(_invert(LineDistribution(values, weights, int(axis)), trial))
+        if results[-1][1] < 1e-4:
+            break
+    return min(results, key=lambda result: result[1])
+
+
+def _invert(lines: LineDistribution, y: Array) -> tuple[Callable[[Array], Array], float]:
+    """Move the trial values `y` until their probabilities are evenly spread normal scores."""
+    from scipy.interpolate import CubicSpline
+
+    y = y[np.abs(y) < _HUGE / 1e20]
+    y = np.concatenate([[-_HUGE / 2], y, [_HUGE / 2]])
+    p, error = lines.cdf(y)
+    lowest, highest = special.ndtri(np.clip([p[0], p[-1]], 1e-300, 1))
+    y, z = _increasing(y[1:-1], special.ndtri(np.clip(p[1:-1], 1e-12, 1 - 1e-12)))
+    atoms = lowest > -_REACH or highest < _REACH
+    targets = np.linspace(-_REACH, _REACH, 961 if atoms else 65)
+    for _ in range(4):
+        new_y = np.interp(targets, z, y)
+        p, error = lines.cdf(new_y)
+        new_z = special.ndtri(np.clip(p, 1e-12, 1 - 1e-12))
+        close = np.abs(new_z - targets) < 0.05
+        if not atoms and close[10:-10].all():
+            y, z = new_y[close], new_z[close]
+            spline = CubicSpline(z, y)
+
+            def smooth(at: Array) -> Array:
+                inside = np.clip(at, z[0], z[-1])
+                slope = np.where(
+                    at < 0, (y[1] - y[0]) / (z[1] - z[0]), (y[-1] - y[-2]) / (z[-1] - z[-2])
+                )
+                return spline(inside) + (at - inside) * slope
+
+            return smooth, error
+        y, z = _increasing(np.concatenate([y, new_y]), np.concatenate([z, new_z]))
+        targets, atoms = (np.linspace(-_REACH, _REACH, 961), True) if _ == 2 else (targets, atoms)
+
+    def rough(at: Array) -> Array:
+        return np.where(at < lowest, -np.inf, np.where(at > highest, np.inf, np.interp(at, z, y)))
+
+    return rough, error
+
+
+def _increasing(y: Array, z: Array) -> tuple[Array, Array]:
+    order = np.argsort(y)
+    return y[order], np.maximum.accumulate(z[order])
+
+
+def _restore(value: float) -> float:
+    return value * np.inf if abs(value) >= _HUGE else value

@@ -1,0 +1,127 @@
+"""Every call into PyMC's and nutpie's samplers. Importing this module imports both.
+
+The user's model is sampled in whitened coordinates z, with u = mode + frame @ z. Its data, prior
+constants and that map are shared variables, so one compilation serves every later data set.
+"""
+
+import logging
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import pytensor
+from pytensor.graph.replace import graph_replace
+
+from ..likelihoods.namespace import Array
+from ..models import graph
+from ..models.description import Posterior
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """Silence the libraries' chatter; convergence is judged and reported by the caller."""
+    loggers = [logging.getLogger(name) for name in ("pymc", "pytensor")]
+    levels = [logger.level for logger in loggers]
+    try:
+        for logger in loggers:
+            logger.setLevel(logging.ERROR)
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("ignore")
+            yield
+    finally:
+        for logger, level in zip(loggers, levels, strict=True):
+            logger.setLevel(level)
+
+
+def inputs(posterior: Posterior, centre: Array, frame: Array) -> dict[str, Array]:
+    """The values of the whitened model's shared variables."""
+    return graph.numbers(posterior) | {"centre": centre, "frame": frame}
+
+
+class Whitened:
+    """The whitened form of every model that has the structure of `posterior`."""
+
+    def __init__(self, posterior: Posterior, values: dict[str, Array]) -> None:
+        self.shared: dict[str, Any] = {
+            name: pytensor.shared(np.array(value), name=name) for name, value in values.items()
+        }
+        d = len(posterior.parameters)
+        with _quietly():
+            original: Any = graph.build(posterior, self.shared)
+            with pm.Model() as self.model:
+                z: Any = pm.Flat("z", shape=d)
+                u = {}
+                for i, parameter in enumerate(posterior.parameters):
+                    x = self.shared["centre"][i] + sum(
+                        self.shared["frame"][i, j] * z[j] for j in range(d)
+                    )
+                    # PyMC's map for an upper limit alone is decreasing, where ours is increasing.
+                    flipped = parameter.support.has_upper and not parameter.support.has_lower
+                    u[original.rvs_to_values[original[parameter.name]]] = -x if flipped else x
+                density: Any = graph_replace(original.logp(), u)
+                pm.Potential("posterior", density)
+
+    @cached_property
+    def nuts(self) -> Any:
+        import nutpie
+
+        with _quietly():
+            return nutpie.compile_pymc_model(self.model)
+
+    @cached_property
+    def metropolis(self) -> Any:
+        options = {} if pytensor.config.cxx else {"compile_kwargs": {"mode": "NUMBA"}}
+        with _quietly(), self.model:
+            return pm.Metropolis([self.model["z"]], scaling=2.4, tune_interval=10**9, **options)
+
+    def sample_nuts(
+        self, values: dict[str, Array], **options: Any
+    ) -> tuple[Array, dict[str, Array]]:
+        import nutpie
+
+        used = {variable.name for variable in self.nuts.shared_var_keys}
+        compiled = self.nuts.with_data(**{k: v for k, v in values.items() if k in used})
+        with _quietly():
+            trace: Any = nutpie.sample(compiled, progress_bar=False, save_warmup=False, **options)
+        stats = ("diverging", "energy", "depth", "step_size", "n_steps")
+        return trace.posterior["z"].values, {k: trace.sample_stats[k].values for k in stats}
+
+    def sample_metropolis(
+        self,
+        values: dict[str, Array],
+        starts: Array,
+        advance: Callable[[float], None],
+        **options: Any,
+    ) -> tuple[Array, dict[str, Array]]:
+        for name, value in values.items():
+            self.shared[name].set_value(value)
+        with _quietly():
+            trace: Any = pm.sample(
+                model=self.model,
+                step=self.metropolis,
+                chains=len(starts),
+                initvals=[{"z": start} for start in starts],
+                cores=1,
+                progressbar=False,
+                compute_convergence_checks=False,
+                callback=lambda **_: advance(1),
+                **options,
+            )
+        z = trace.posterior["z"].values
+        if z.shape[:2] != (len(starts), options["draws"]):  # PyMC returns what it has on Ctrl-C
+            raise KeyboardInterrupt
+        return z, {"accepted": trace.sample_stats["accepted"].values}
+
+
+_COMPILED: dict[tuple[Any, ...], Whitened] = {}
+
+
+def whitened(posterior: Posterior, values: dict[str, Array]) -> Whitened:
+    key = graph.structure(posterior)
+    if key not in _COMPILED:
+        _COMPILED[key] = Whitened(posterior, values)
+    return _COMPILED[key]

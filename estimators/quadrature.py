@@ -1,0 +1,217 @@
+"""The `quadrature` method: deterministic posterior summaries from adaptive grids."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from ..likelihoods.errors import LifeBayesError
+from ..likelihoods.namespace import Array
+from ..likelihoods.point import Point
+from ..models.description import Posterior
+from ..models.quantities import Quantity
+from .existence import improper, require_mode
+from .grid import DEPTH, MAX_DIMENSIONS, Grid, adapt_grid, aliasing, runs_away
+from .grid_draws import draw_from_grid
+from .lines import tabulate
+from .marginal import Kernel, Marginal, Solution
+
+_CUTS = (DEPTH / 2, DEPTH * 3 / 4, DEPTH - 1)
+_STABLE = 2e-5
+_QUANTILE_TOLERANCE = 2e-4
+_MAX_PRODUCT = 1_500_000
+
+
+class GridTooCoarseError(LifeBayesError):
+    """Quadrature cannot resolve this posterior, though it may be proper."""
+
+
+def obstacle(posterior: Posterior) -> str | None:
+    if max(len(block.parameters) for block in posterior.blocks) > MAX_DIMENSIONS:
+        return f"it handles at most {MAX_DIMENSIONS} dependent parameters"
+    return None
+
+
+def solve(posterior: Posterior) -> "GridSolution":
+    return GridSolution(posterior, [checked_grid(block) for block in posterior.blocks])
+
+
+def checked_grid(block: Posterior) -> Grid:
+    """A grid that holds the whole of a proper posterior."""
+    grid = adapt_grid(block, require_mode(block))
+    open_ended = runs_away(grid) or not grid.edges.min() > 18
+    if open_ended and not block.proper_priors:
+        raise improper(block)
+    if open_ended or not grid.errors.max() < 0.02:
+        if not block.proper_priors and _spread(grid) > 30:
+            raise improper(block)
+        raise GridTooCoarseError(
+            "Quadrature cannot resolve this posterior: it is extremely diffuse or has several "
+            "peaks. Give more informative priors."
+        )
+    return grid
+
+
+def _spread(grid: Grid) -> float:
+    """The mean distance of the coordinates from the mode."""
+    return float((grid.weights * np.nan_to_num(np.abs(grid.u - grid.mode.u)).max(axis=-1)).sum())
+
+
+class Product:
+    """The grids of independent blocks, as one array of nodes."""
+
+    def __init__(self, grids: list[Grid]) -> None:
+        self.grids = grids
+        self.axes = tuple(axis for grid in grids for axis in grid.axes)
+        self.point = Point(grids[0].posterior.fixed)
+        self.weights: Array = 1.0
+        self.depth: Array = 0.0
+        later = len(self.axes)
+        for grid in grids:
+            later -= len(grid.axes)
+            index = (..., *[None] * later)
+            for i, parameter in enumerate(grid.posterior.parameters):
+                with np.errstate(all="ignore"):
+                    parameter.support.place(self.point, parameter.name, grid.u[..., i][index])
+            self.weights = self.weights * grid.weights[index]
+            self.depth = self.depth + grid.depth[index]
+
+    def finer(self) -> "Product | None":
+        if len(self.grids) > 1 and self.weights.size * 2 ** len(self.axes) > _MAX_PRODUCT:
+            return None
+        grids = [finer for grid in self.grids if (finer := grid.finer())]
+        return Product(grids) if len(grids) == len(self.grids) else None
+
+    @cached_property
+    def shells(self) -> list[tuple[Array, Array]]:
+        """For each cut in depth, the nodes above it, and the rim of their neighbours below it."""
+        shells = []
+        for cut in _CUTS:
+            inside = self.depth < cut
+            near = inside.copy()
+            for k in range(inside.ndim):
+                ours, theirs = inside.swapaxes(0, k), near.swapaxes(0, k)
+                theirs[1:] |= ours[:-1]
+                theirs[:-1] |= ours[1:]
+            shells.append((near, near & ~inside))
+        return shells
+
+
+class GridMarginal(Marginal):
+    """A quantity over a grid, which is refined further if this quantity needs it."""
+
+    def __init__(self, quantity: Quantity, product: Product) -> None:
+        super().__init__(quantity)
+        self._levels = [(product, self._coordinates(product))]
+
+    def _coordinates(self, product: Product) -> Array:
+        return np.broadcast_to(self.quantity(product.point), product.weights.shape)
+
+    def _level(self, index: int) -> tuple[Product, Array] | None:
+        if index == len(self._levels) and index < 4 and (finer := self._levels[-1][0].finer()):
+            self._levels.append((finer, self._coordinates(finer)))
+        return self._levels[index] if index < len(self._levels) else None
+
+    @cached_property
+    def _table(self) -> Callable[[Array], Array]:
+        """The lines' own error bound is loose, so agreement between two levels also ends the work."""
+        product, coordinates = self._levels[0]
+        table, error = tabulate(coordinates, product.weights)
+        index, scores = 1, np.linspace(-3, 3, 49)
+        while error > _QUANTILE_TOLERANCE and (level := self._level(index)):
+            coarse = table(scores)
+            table, error = tabulate(level[1], level[0].weights)
+            fine = table(scores)
+            known = np.isfinite(fine) & np.isfinite(coarse)
+            if known.sum() > 1:
+                moved = special.ndtr(np.interp(coarse[known], fine[known], scores[known]))
+                error = min(error, float(np.abs(moved - special.ndtr(scores[known])).max()))
+            product, index = level[0], index + 1
+        self.error = max(error, *(float(grid.errors.max()) for grid in product.grids))
+        return table
+
+    def quantile(self, p: Array) -> Array:
+        with np.errstate(invalid="ignore"):
+            scores = special.ndtri(p)
+            coordinates = np.where(np.isfinite(scores), self._table(scores), scores)
+        return self.quantity.support.constrain(coordinates)
+
+    def expect(self, kernel: Kernel) -> float | None:
+        """The sum over the nodes above the first cut at which the terms have died out."""
+        value, index = None, 0
+        while level := self._level(index):
+            product, coordinates = level
+            with np.errstate(all="ignore"):
+                terms = product.weights * kernel(self.quantity.support.to_point(coordinates))
+                for near, rim in product.shells:
+                    size = np.abs(terms[near]).sum()
+                    if np.isfinite(size) and np.abs(terms[rim]).sum() <= _STABLE * size:
+                        break
+                else:
+                    return None
+            terms = np.where(near, terms, 0.0)
+            value = float(terms.sum())
+            if max(aliasing(terms, product.axes, k) for k in range(terms.ndim)) <= 3e-3 * size:
+                break
+            index += 1
+        return value
+
+
+class GridSolution(Solution):
+    """One grid per independent block of the posterior."""
+
+    def __init__(self, posterior: Posterior, grids: list[Grid]) -> None:
+        super().__init__(posterior)
+        self.grids = grids
+        self._products: dict[tuple[Grid, ...], Product] = {}
+        error = max(float(grid.errors.max()) for grid in grids)
+        self.details = {"nodes": sum(grid.weights.size for grid in grids), "error": error}
+        if error > 1e-3:
+            self.warnings.append(
+                f"Quadrature is accurate only to about {error:.0e} in probability."
+            )
+
+    def _product(self, depends: tuple[str, ...]) -> Product:
+        grids = tuple(g for g in self.grids if set(depends) & set(g.posterior.names))
+        grids = grids or (self.grids[0],)
+        if grids not in self._products:
+            self._products[grids] = Product(_thinned(list(grids)) if grids[1:] else list(grids))
+        return self._products[grids]
+
+    def _marginal(self, quantity: Quantity) -> Marginal:
+        return GridMarginal(quantity, self._product(quantity.depends))
+
+    def nodes(self, depends: tuple[str, ...]) -> tuple[Point, Array]:
+        product = self._product(depends)
+        keep = product.weights > 1e-9 / product.weights.size
+        point = Point()
+        for ours, theirs in ((point, product.point), (point.logs, product.point.logs)):
+            ours.update({name: np.broadcast_to(x, keep.shape)[keep] for name, x in theirs.items()})
+        return point, product.weights[keep] / product.weights[keep].sum()
+
+    def finer(self) -> "GridSolution | None":
+        grids = [finer for grid in self.grids if (finer := grid.finer())]
+        return GridSolution(self.posterior, grids) if len(grids) == len(self.grids) else None
+
+    def draws(self, rng: np.random.Generator) -> Array:
+        u = np.empty((4, 1000, len(self.posterior.parameters)))
+        for grid in self.grids:
+            u[..., self.posterior.columns(grid.posterior)] = draw_from_grid(
+                grid, 4000, rng
+            ).reshape(4, 1000, -1)
+        return u
+
+
+def _thinned(grids: list[Grid]) -> list[Grid]:
+    """The grids, with longer steps if their product would be too large."""
+    excess = math.prod(grid.weights.size for grid in grids) / _MAX_PRODUCT
+    if excess <= 1:
+        return grids
+    factor = excess ** (1 / sum(len(grid.axes) for grid in grids))
+    return [
+        grid.with_axes(tuple(replace(axis, step=axis.step * factor) for axis in grid.axes)) or grid
+        for grid in grids
+    ]

@@ -1,0 +1,35 @@
+"""Results as pandas tables."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from .sampled import DrawMarginal
+
+if TYPE_CHECKING:
+    from .result import Estimate, Fit
+
+
+def frame(rows: list[dict[str, Any]], index: Any = None) -> pd.DataFrame:
+    """A table in which a number that does not exist is `pd.NA`, never NaN."""
+    columns: dict[str, Any] = {}
+    for key in dict.fromkeys(key for row in rows for key in row):
+        values = [row.get(key) for row in rows]
+        gaps = None in values and not any(isinstance(value, str) for value in values)
+        columns[key] = pd.array(values, dtype="Float64") if gaps else values
+    return pd.DataFrame(columns, index=index)
+
+
+def summary_frame(fit: "Fit", estimates: Mapping[str, "Estimate"]) -> pd.DataFrame:
+    rows = []
+    annotated = any(each.reasons for each in estimates.values())
+    for name, each in estimates.items():
+        row = {key: getattr(each, key) for key in ("estimate", "median", "lower", "upper", "sd")}
+        marginal = fit.solution.marginal(name)
+        if hasattr(marginal, "share_below"):
+            row["mcse"] = each.mcse
+        if isinstance(marginal, DrawMarginal):
+            row |= vars(marginal.convergence)
+        rows.append(row | ({"note": " ".join(each.reasons)} if annotated else {}))
+    return frame(rows, list(estimates))
