@@ -1,6 +1,7 @@
 """Conjugate parameters: their distribution given the data and all other parameters."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -73,6 +74,36 @@ class BetaLaw:
 
     def __str__(self) -> str:
         return str(Beta(float(self.a), float(self.b)))
+
+
+@dataclass(frozen=True)
+class OddsLaw:
+    """R such that R / (1 - R) is the ratio of two independent gamma rates.
+
+    With k the ratio of their rate parameters, kR / (kR + 1 - R) is a beta variate.
+    """
+
+    top: PowerOfGamma
+    bottom: PowerOfGamma
+
+    @property
+    def proper(self) -> Array:
+        return self.top.proper & self.bottom.proper
+
+    def quantile(self, p: Array) -> Array:
+        logit = special.logit(special.betaincinv(self.top.shape, self.bottom.shape, p))
+        return special.expit(logit - self.top.log_rate + self.bottom.log_rate)
+
+    @cached_property
+    def nodes(self) -> tuple[Array, Array]:
+        """Logits and weights along a first axis, from a trapezoid rule on the logit's density."""
+        a, b = np.broadcast_arrays(self.top.shape, self.bottom.shape)
+        z = np.linspace(-4.5, 4.5, 181).reshape(-1, *[1] * a.ndim)
+        y = np.log(a / b) + 2 * np.sqrt(1 / a + 1 / b) * np.sinh(z)
+        log_weights = a * special.log_expit(y) + b * special.log_expit(-y) + np.log(np.cosh(z))
+        weights = special.softmax(log_weights, axis=0)
+        y = np.where(weights > 0, y, np.log(a / b))
+        return y - self.top.log_rate + self.bottom.log_rate, weights
 
 
 Law = PowerOfGamma | BetaLaw

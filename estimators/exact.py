@@ -7,10 +7,10 @@ import numpy as np
 
 from ..likelihoods.errors import NoEstimateError
 from ..likelihoods.namespace import Array
-from ..likelihoods.point import Point
+from ..likelihoods.point import PROBABILITY, Point
 from ..models.description import Posterior
 from ..models.quantities import Quantity
-from .conjugate import Law, closed_form
+from .conjugate import Law, OddsLaw, PowerOfGamma, closed_form
 from .existence import improper
 from .losses import GeneralEntropy, Loss, SquaredError
 from .marginal import Kernel, Marginal, Solution
@@ -66,6 +66,23 @@ class ExactMarginal(Marginal):
         return float(np.exp(first) * np.sqrt(max(np.expm1(second - 2 * first), 0.0)))
 
 
+class OddsMarginal(Marginal):
+    """A probability whose odds are a ratio of two gamma rates: a beta variate's odds, rescaled."""
+
+    def __init__(self, quantity: Quantity, top: PowerOfGamma, bottom: PowerOfGamma) -> None:
+        super().__init__(quantity)
+        self._law = OddsLaw(top, bottom)
+
+    def quantile(self, p: Array) -> Array:
+        return self._law.quantile(p)
+
+    def expect(self, kernel: Kernel) -> float | None:
+        logits, weights = self._law.nodes
+        terms = weights * kernel(PROBABILITY.to_point(logits))
+        settled = np.abs(terms[[0, -1]]).sum() <= 1e-7 * np.abs(terms).sum() < np.inf
+        return float(terms.sum()) if settled else None
+
+
 class ExactSolution(Solution):
     """The parameters with a closed form. Functions of them are integrated over that form."""
 
@@ -97,6 +114,9 @@ class ExactSolution(Solution):
         self._require(name, quantity.depends)
         if name in self.laws:
             return ExactMarginal(quantity, self.laws[name], lambda: self._numerical.marginal(name))
+        top, bottom = (self.laws.get(each) for each in quantity.odds or ("", ""))
+        if isinstance(top, PowerOfGamma) and isinstance(bottom, PowerOfGamma):
+            return OddsMarginal(quantity, top, bottom)
         return self._numerical.marginal(name)
 
     def nodes(self, depends: tuple[str, ...]) -> tuple[Point, Array]:

@@ -11,10 +11,15 @@ WIDEST = 1e3
 """A peak whose standard deviation in a log or logit is larger than this is a plateau."""
 
 
-def find_mode(posterior: Posterior) -> Mode:
-    """The peak of the posterior density of the unconstrained coordinates."""
+def find_mode(posterior: Posterior, rough: bool = False) -> Mode:
+    """The peak of the posterior density of the unconstrained coordinates.
+
+    A `rough` one is good enough to centre a quadrature rule on.
+    """
     widest = np.inf if posterior.proper_priors else WIDEST
-    return maximize(posterior.log_density, posterior.start(), widest=widest)
+    return maximize(
+        posterior.log_density, posterior.start(), widest=widest, tolerance=0.02 if rough else 1e-9
+    )
 
 
 def require_mode(posterior: Posterior) -> Mode:

@@ -15,6 +15,7 @@ from ..likelihoods.sample import Sample
 from ..models import assemble
 from ..models.assemble import Fixed, Priors
 from ..models.description import Posterior
+from ..models.stress_strength_model import stress_strength_posterior
 from . import agreement, arviz_adapter, quadrature
 from .losses import Loss, as_loss
 from .marginal import Solution
@@ -24,6 +25,8 @@ from .result import Fit, Reporting, check_interval, check_level
 from .sampled import Sampling
 
 MAX_DRAWS = 20_000_000
+UNCHECKED = ("mle", "exact", "quadrature")
+"""The methods that are not held against quadrature as they run."""
 
 
 def fit(
@@ -49,6 +52,35 @@ def fit(
             chains, proposal and progress.
     """
     posterior = assemble.posterior(sample, family, priors=priors, fix=fix, removals=removals)
+    return fit_posterior(posterior, method, **options)
+
+
+def stress_strength(
+    stress: Sample,
+    strength: Sample,
+    family: str | Family,
+    method: str = "nuts",
+    *,
+    strength_family: str | Family | None = None,
+    common: str | Iterable[str] = (),
+    priors: Priors = None,
+    fix: Fixed = None,
+    **options: Any,
+) -> Fit:
+    """Estimate "reliability", the probability that the strength exceeds the stress.
+
+    The model's arguments are those of `lifebayes.models.stress_strength_posterior`, and the options
+    those of `fit_posterior`.
+    """
+    posterior = stress_strength_posterior(
+        stress,
+        strength,
+        family,
+        strength_family=strength_family,
+        common=common,
+        priors=priors,
+        fix=fix,
+    )
     return fit_posterior(posterior, method, **options)
 
 
@@ -90,10 +122,14 @@ def fit_posterior(
     shown = reporting(posterior, loss, level, check_interval(interval, method), at, b_lives)
     settings = sampling(seed, draws, tune, chains, proposal)
     for option, value in vars(settings).items():
-        if value is not None and option not in ("seed", *chosen.options):
+        if value is not None and option not in (
+            "seed",
+            *chosen.options,
+            *["proposal"] * bool(chosen.proposals),
+        ):
             raise LifeBayesError(f"The {method} method does not take the option `{option}`.")
     with showing(progress):
-        needs_check = method not in ("mle", "exact", "quadrature")
+        needs_check = method not in UNCHECKED
         result = run(
             posterior,
             method,
@@ -126,8 +162,6 @@ def run(
     reference: Solution | None,
 ) -> Fit:
     """One timed run of a method, with its own verdict on convergence."""
-    if posterior.batch_shape:
-        raise LifeBayesError("A fit takes one Sample; index the batch, or run a study.")
     if method.kind == "sampler":
         with task("Loading ArviZ"):
             arviz_adapter.load()
@@ -135,11 +169,15 @@ def run(
     solution = (
         method.solve(posterior, settings) if method.kind == "sampler" else method.solve(posterior)
     )
-    faults = solution.faults()
+    problems = not_converged(name, solution)
     seconds = time.perf_counter() - started - getattr(solution, "setup_seconds", 0.0)
-    problems = (f"{name} has not converged: {'; '.join(faults)}.",) if faults else ()
     shown = replace(shown, names=tuple(filter(solution.covers, shown.names)))
     return Fit(posterior, name, solution, shown, settings.seed, seconds, reference, problems)
+
+
+def not_converged(name: str, solution: Solution) -> tuple[str, ...]:
+    faults = solution.faults()
+    return (f"{name} has not converged: {'; '.join(faults)}.",) if faults else ()
 
 
 def find_reference(posterior: Posterior) -> Solution | None:
@@ -169,6 +207,8 @@ def distances(result: Fit, references: Iterable[Solution] = ()) -> list[agreemen
 def reporting(
     posterior: Posterior, loss: Loss | str, level: float, interval: str, at: Any, b_lives: Any
 ) -> Reporting:
+    if posterior.batch_shape:
+        raise LifeBayesError("A fit takes one Sample; index the batch, or run a study.")
     names = [quantity.name for quantity in posterior.derived] + list(posterior.names)
     times = [as_positive(time, "A time") for time in np.atleast_1d(at).tolist()]
     if len(posterior.life_terms) == 1:

@@ -54,6 +54,7 @@ def adaptive_proposal(
     for _ in range(2):
         z, _, log_weights = propose(max(draws // 8, 200))
         weights = special.softmax(log_weights, axis=0)[..., None]
+        weights = np.nan_to_num(weights)
         mean = (weights * z).sum(axis=0)
         spread = np.einsum("n...i,n...j->...ij", weights * (z - mean), z - mean)
         centre = centre + apply(frame, mean)
@@ -99,7 +100,7 @@ class Weighted(Solution):
 
     def __init__(self, posterior: Posterior, u: Array, log_weights: Array) -> None:
         super().__init__(posterior)
-        self.u, self.weights = u, special.softmax(log_weights)
+        self.u, self.log_weights, self.weights = u, log_weights, special.softmax(log_weights)
         self.ess = float(1 / np.sum(self.weights**2))
         finite = log_weights[np.isfinite(log_weights)]
         constant = np.ptp(finite) < 1e-6  # an exact proposal: there is no tail to fit

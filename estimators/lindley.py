@@ -49,6 +49,10 @@ def solve(posterior: Posterior) -> "LindleySolution":
     return LindleySolution(posterior, expansion)
 
 
+def expand(posterior: Posterior) -> "Expansion":
+    return Expansion(posterior, mle.maximum_likelihood(posterior.without_priors()))
+
+
 class Expansion:
     """The parts of the expansion that do not depend on g, for one sample or a batch."""
 
@@ -85,6 +89,13 @@ class Expansion:
         with np.errstate(all="ignore"):
             return self._extrapolate(at)
 
+    def expect_of(self, quantity: Quantity, kernel: Kernel) -> Array:
+        def g(u: Array) -> Array:
+            coordinates = np.broadcast_to(quantity(self.posterior.point(u)), u.shape[:-1])
+            return kernel(quantity.support.to_point(coordinates))
+
+        return self.expect(g)
+
     def _slopes(self, f: Function, x: Array, step: Array) -> tuple[Array, Array, Array]:
         value, gradient, hessian = derivatives(f, x, self._frame, step)
         return value, gradient, np.trace(hessian, axis1=-2, axis2=-1)
@@ -109,11 +120,7 @@ class LindleyMarginal(Marginal):
         )
 
     def expect(self, kernel: Kernel) -> float | None:
-        def g(u: Array) -> Array:
-            coordinates = np.broadcast_to(self.quantity(self._posterior.point(u)), u.shape[:-1])
-            return kernel(self.quantity.support.to_point(coordinates))
-
-        return float(self._expansion.expect(g))
+        return float(self._expansion.expect_of(self.quantity, kernel))
 
     def estimate(self, loss: Loss) -> float:
         with np.errstate(all="ignore"):

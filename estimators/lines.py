@@ -138,8 +138,6 @@ def tabulate(values: Array, weights: Array) -> tuple[Callable[[Array], Array], f
 
 def _invert(lines: LineDistribution, y: Array) -> tuple[Callable[[Array], Array], float]:
     """Move the trial values `y` until their probabilities are evenly spread normal scores."""
-    from scipy.interpolate import CubicSpline
-
     y = y[np.abs(y) < _HUGE / 1e20]
     y = np.concatenate([[-_HUGE / 2], y, [_HUGE / 2]])
     p, error = lines.cdf(y)
@@ -153,17 +151,7 @@ def _invert(lines: LineDistribution, y: Array) -> tuple[Callable[[Array], Array]
         new_z = special.ndtri(np.clip(p, 1e-12, 1 - 1e-12))
         close = np.abs(new_z - targets) < 0.05
         if not atoms and close[10:-10].all():
-            y, z = new_y[close], new_z[close]
-            spline = CubicSpline(z, y)
-
-            def smooth(at: Array) -> Array:
-                inside = np.clip(at, z[0], z[-1])
-                slope = np.where(
-                    at < 0, (y[1] - y[0]) / (z[1] - z[0]), (y[-1] - y[-2]) / (z[-1] - z[-2])
-                )
-                return spline(inside) + (at - inside) * slope
-
-            return smooth, error
+            return _smooth(new_z[close], new_y[close]), error
         y, z = _increasing(np.concatenate([y, new_y]), np.concatenate([z, new_z]))
         targets, atoms = (np.linspace(-_REACH, _REACH, 961), True) if _ == 2 else (targets, atoms)
 
@@ -171,6 +159,19 @@ def _invert(lines: LineDistribution, y: Array) -> tuple[Callable[[Array], Array]
         return np.where(at < lowest, -np.inf, np.where(at > highest, np.inf, np.interp(at, z, y)))
 
     return rough, error
+
+
+def _smooth(z: Array, y: Array) -> Callable[[Array], Array]:
+    """A cubic spline through the points, continued by straight lines."""
+    from scipy.interpolate import CubicSpline
+
+    spline, slopes = CubicSpline(z, y), np.diff(y) / np.diff(z)
+
+    def smooth(at: Array) -> Array:
+        inside = np.clip(at, z[0], z[-1])
+        return spline(inside) + (at - inside) * np.where(at < 0, slopes[0], slopes[-1])
+
+    return smooth
 
 
 def _increasing(y: Array, z: Array) -> tuple[Array, Array]:

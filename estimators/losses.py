@@ -31,6 +31,10 @@ class Loss:
         """What the Bayes estimate is called."""
         raise NotImplementedError
 
+    def exact_text(self) -> str:
+        """Text that `as_loss` reads back without rounding."""
+        return str(self)
+
 
 @dataclass(frozen=True)
 class SquaredError(Loss):
@@ -60,6 +64,9 @@ class _Asymmetric(Loss):
         object.__setattr__(self, "c", as_number(self.c, "The constant of a loss"))
         if self.c == 0:
             raise LifeBayesError("The constant of a general entropy or LINEX loss cannot be 0.")
+
+    def exact_text(self) -> str:
+        return f"{str(self).partition(':')[0]}:{self.c!r}"
 
 
 @dataclass(frozen=True)

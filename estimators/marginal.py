@@ -94,20 +94,25 @@ class Marginal:
         return float(np.sqrt(variance) * unit) if variance else None
 
     def interval(self, level: float, kind: str) -> tuple[float, float]:
-        tail = self._shortest_tail(level) if kind == "hpd" else (1 - level) / 2
-        lower, upper = self.quantile(np.array([tail, min(tail + level, 1.0)]))
+        lower, upper = interval_from(self.quantile, level, kind)
         return float(lower), float(upper)
 
-    def _shortest_tail(self, level: float) -> float:
-        """The probability below the shortest interval, by zooming in on the least width."""
-        low, high, tail = 0.0, 1 - level, 0.0
-        for _ in range(3):
-            tails = np.linspace(low, high, 65)
-            lower, upper = self.quantile(np.stack([tails, np.minimum(tails + level, 1.0)]))
-            with np.errstate(invalid="ignore"):
-                best = int(np.nan_to_num(upper - lower, nan=np.inf, posinf=np.inf).argmin())
-            low, tail, high = tails[max(best - 1, 0)], tails[best], tails[min(best + 1, 64)]
-        return float(tail)
+
+def interval_from(
+    quantile: Callable[[Array], Array], level: float, kind: str, batch_axes: int = 0
+) -> Array:
+    """The two limits along a first axis. The shortest interval is found by zooming in on the least width."""
+    tail = np.full((1,) * batch_axes, (1 - level) / 2)
+    points, zooms = (9, 6) if batch_axes else (65, 3)
+    offsets = np.linspace(-1, 1, points).reshape(-1, *tail.shape) * (1 - level) / 2
+    for _ in range(zooms * (kind == "hpd")):
+        tails = np.clip(tail + offsets, 0, 1 - level)
+        lower, upper = quantile(np.stack([tails, np.minimum(tails + level, 1.0)]))
+        with np.errstate(invalid="ignore"):
+            best = np.nan_to_num(upper - lower, nan=np.inf, posinf=np.inf).argmin(axis=0)
+        tail = np.take_along_axis(np.broadcast_to(tails, lower.shape), best[None], 0)[0]
+        offsets = offsets * 2 / (points - 1)
+    return quantile(np.stack([tail, np.minimum(tail + level, 1.0)]))
 
 
 class Solution:

@@ -24,6 +24,7 @@ class Method:
     solve: Callable[..., Solution]
     obstacle: Callable[[Posterior], str | None] = lambda posterior: None
     options: tuple[str, ...] = ()
+    proposals: tuple[str, ...] = ()
 
 
 _CHAIN = ("draws", "tune", "chains")
@@ -31,10 +32,18 @@ METHODS = {
     "nuts": Method("sampler", "NUTS on the PyMC model", pymc_samplers.nuts, options=_CHAIN),
     "metropolis": Method("sampler", "PyMC's Metropolis", pymc_samplers.metropolis, options=_CHAIN),
     "mh": Method(
-        "sampler", "hand-derived sampler", metropolis_hastings.solve, options=(*_CHAIN, "proposal")
+        "sampler",
+        "hand-derived sampler",
+        metropolis_hastings.solve,
+        options=_CHAIN,
+        proposals=metropolis_hastings.PROPOSALS,
     ),
     "importance": Method(
-        "sampler", "importance sampling", importance.solve, options=("draws", "proposal")
+        "sampler",
+        "importance sampling",
+        importance.solve,
+        options=("draws",),
+        proposals=importance.PROPOSALS,
     ),
     "quadrature": Method("deterministic", "adaptive grid", quadrature.solve, quadrature.obstacle),
     "exact": Method("deterministic", "closed form", exact.solve, exact.obstacle),

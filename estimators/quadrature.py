@@ -1,5 +1,6 @@
 """The `quadrature` method: deterministic posterior summaries from adaptive grids."""
 
+import itertools
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -88,16 +89,18 @@ class Product:
     @cached_property
     def shells(self) -> list[tuple[Array, Array]]:
         """For each cut in depth, the nodes above it, and the rim of their neighbours below it."""
-        shells = []
-        for cut in _CUTS:
-            inside = self.depth < cut
-            near = inside.copy()
-            for k in range(inside.ndim):
-                ours, theirs = inside.swapaxes(0, k), near.swapaxes(0, k)
-                theirs[1:] |= ours[:-1]
-                theirs[:-1] |= ours[1:]
-            shells.append((near, near & ~inside))
-        return shells
+        insides = [self.depth < cut for cut in _CUTS]
+        return [(near := _widened(inside, 1), near & ~inside) for inside in insides]
+
+
+def _widened(inside: Array, steps: int) -> Array:
+    """The nodes within so many steps of those `inside`, along any one axis."""
+    near = inside.copy()
+    for k, step in itertools.product(range(inside.ndim), range(1, steps + 1)):
+        ours, theirs = inside.swapaxes(0, k), near.swapaxes(0, k)
+        theirs[step:] |= ours[:-step]
+        theirs[:-step] |= ours[step:]
+    return near
 
 
 class GridMarginal(Marginal):
@@ -108,7 +111,16 @@ class GridMarginal(Marginal):
         self._levels = [(product, self._coordinates(product))]
 
     def _coordinates(self, product: Product) -> Array:
-        return np.broadcast_to(self.quantity(product.point), product.weights.shape)
+        shape = product.weights.shape
+        if len(shape) < 3 or self.quantity.formula or not self.quantity.depends[1:]:
+            return np.broadcast_to(self.quantity(product.point), shape)
+        # In many dimensions most nodes have no weight, and a numerical integral is dear at each.
+        coordinates, needed = (
+            np.zeros(shape),
+            product.shells[-1][0] | _widened(product.depth < 36, 4),
+        )
+        coordinates[needed] = self.quantity(product.point.flattened(shape).select(needed.ravel()))
+        return coordinates
 
     def _level(self, index: int) -> tuple[Product, Array] | None:
         if index == len(self._levels) and index < 4 and (finer := self._levels[-1][0].finer()):
@@ -187,9 +199,7 @@ class GridSolution(Solution):
     def nodes(self, depends: tuple[str, ...]) -> tuple[Point, Array]:
         product = self._product(depends)
         keep = product.weights > 1e-9 / product.weights.size
-        point = Point()
-        for ours, theirs in ((point, product.point), (point.logs, product.point.logs)):
-            ours.update({name: np.broadcast_to(x, keep.shape)[keep] for name, x in theirs.items()})
+        point = product.point.flattened(keep.shape).select(keep.ravel())
         return point, product.weights[keep] / product.weights[keep].sum()
 
     def finer(self) -> "GridSolution | None":

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
+from ..datasets.output import PathLike
 from ..likelihoods.errors import (
     LifeBayesError,
     LifeBayesWarning,
@@ -24,6 +25,7 @@ from .far_tails import tail_notes
 from .losses import Loss, as_loss
 from .marginal import Marginal, Solution
 from .sampled import DrawMarginal, WeightedMarginal
+from .versions import versions
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -93,6 +95,7 @@ class Fit:
         seed: The seed that repeats this fit.
         seconds: The time the method took, apart from importing and compiling.
         problems: Signs that the method has not converged, or disagrees with quadrature.
+        versions: Of the software that computed it.
     """
 
     posterior: Posterior
@@ -103,6 +106,7 @@ class Fit:
     seconds: float
     reference: Solution | None = None
     problems: tuple[str, ...] = ()
+    versions: dict[str, str] = field(default_factory=lambda: dict(versions()))
     _rows: dict[tuple[Any, ...], Estimate] = field(default_factory=dict, init=False)
 
     @property
@@ -230,6 +234,12 @@ class Fit:
         from .inference_data import to_inference_data
 
         return to_inference_data(self)
+
+    def save(self, path: PathLike) -> None:
+        """Write a netCDF file that `lifebayes.load` and ArviZ open."""
+        from .storage import save
+
+        save(self, path)
 
     def __repr__(self) -> str:
         data = "; ".join(sample.describe() for sample in self.samples.values())

@@ -1,8 +1,9 @@
 """Parameter values, and the map between them and unconstrained coordinates."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.special import expit, log_expit
@@ -40,6 +41,19 @@ class Point(dict[str, Array]):
                 result.logs[new] = np.asarray(self.logs[old])[index]
         return result
 
+    def flattened(self, shape: tuple[int, ...]) -> "Point":
+        """The same point with every value broadcast to `shape` and laid along one axis."""
+        return self._mapped(lambda x: np.broadcast_to(x, shape).ravel())
+
+    def select(self, index: Any) -> "Point":
+        """The point with `index` applied to every value."""
+        return self._mapped(lambda x: x[index])
+
+    def _mapped(self, function: Callable[[Array], Array]) -> "Point":
+        result = Point({name: function(x) for name, x in self.items()})
+        result.logs.update({name: function(x) for name, x in self.logs.items()})
+        return result
+
     def with_new_axis(self) -> "Point":
         """The same point with a last axis of one, to broadcast against times."""
         return self.renamed({name: name for name in self}, new_axis=True)
@@ -73,6 +87,10 @@ class Support:
 
     def __and__(self, other: "Support") -> "Support":
         return Support(np.maximum(self.lower, other.lower), np.minimum(self.upper, other.upper))
+
+    def select(self, rows: Array) -> "Support":
+        """The limits for some samples of a batch."""
+        return Support(*(x[rows] if np.ndim(x) else x for x in (self.lower, self.upper)))
 
     def place(self, point: Point, name: str, u: Array) -> Array:
         """Set `point[name]` from the coordinate `u`, and return the log of the Jacobian."""

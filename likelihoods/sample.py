@@ -73,6 +73,12 @@ class Observations:
         ]
         return [(failed, t, count.astype(float)) for failed, t, count in parts if t.shape[-1]]
 
+    def select(self, rows: Array) -> "Observations":
+        """Some samples of a batch; or, for an integer, that one as a `Sample`."""
+        names = ("failure_times", "failure_counts", "censored_times", "censored_counts")
+        arrays = {name: getattr(self, name)[rows] for name in names}
+        return Observations(**arrays) if np.ndim(rows) else Sample(**arrays)
+
     def log_likelihood(self, family: Family, values: Mapping[str, Array]) -> Array:
         """The sum of count x log f over failures, plus count x log S over censored units.
 

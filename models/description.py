@@ -1,9 +1,10 @@
 """The description of a posterior that every general method accepts."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from .terms import LifeTerm, Term
 
 # Formula evaluations per call: few enough for the temporaries to stay in the processor's cache.
 _CHUNK = 30_000
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,14 +171,35 @@ class Posterior:
         if len(groups) == 1:
             return (self,)
         groups.sort(key=lambda group: min(map(self.names.index, group)))
-        return tuple(
-            replace(
-                self,
-                parameters=tuple(p for p in self.parameters if p.name in group),
-                terms=tuple(term for term in self.terms if group.intersection(term.depends)),
-            )
-            for group in groups
-        )
+        return tuple(map(self._part, map(frozenset, groups)))
+
+    def restricted(self, names: Iterable[str]) -> "Posterior":
+        """The product of the blocks that hold any of `names`."""
+        held = [block.names for block in self.blocks if set(names).intersection(block.names)]
+        return self._part(frozenset().union(*held)) if 0 < len(held) < len(self.blocks) else self
+
+    def select(self, rows: Array) -> "Posterior":
+        """Some samples of a batch; or, for an integer, the posterior of that one sample."""
+        parameters = tuple(replace(p, possible=p.possible.select(rows)) for p in self.parameters)
+        terms = tuple(term.select(rows) for term in self.terms)
+        return replace(self, parameters=parameters, terms=terms, batch_shape=np.shape(rows))
+
+    def remembered(self, compute: Callable[["Posterior"], T]) -> T:
+        """`compute(self)`, worked out once."""
+        if compute not in self._memory:
+            self._memory[compute] = compute(self)
+        return self._memory[compute]
+
+    @cached_property
+    def _memory(self) -> dict[Any, Any]:
+        return {}
+
+    def _part(self, names: frozenset[str]) -> "Posterior":
+        if names not in self._memory:
+            parameters = tuple(p for p in self.parameters if p.name in names)
+            terms = tuple(term for term in self.terms if names.intersection(term.depends))
+            self._memory[names] = replace(self, parameters=parameters, terms=terms)
+        return self._memory[names]
 
     def _each(self, function: Callable[[Support, Array], Array], array: Array) -> Array:
         result = np.empty(np.shape(array))

@@ -55,11 +55,15 @@ def build(posterior: Posterior, held: Mapping[str, Array] | None = None) -> pm.M
     held = held or numbers(posterior)
     start = posterior.point(posterior.start())
     point = Point({name: held[f"{name}:fixed"] for name in posterior.fixed})
+    point.logs.update({name: XP.log(value) for name, value in point.items()})
     with pm.Model() as model:
         for parameter in sorted(posterior.parameters, key=lambda p: bool(p.prior.hyperparameters)):
             _add_variable(parameter, point, held, float(start[parameter.name]))
         for term in posterior.terms:
             pm.Potential(term.label, _log_likelihood(term, point, held))
+        for quantity in posterior.derived:
+            if quantity.formula:
+                pm.Deterministic(quantity.name, XP.sigmoid(quantity.formula(XP, point)))
     return model
 
 

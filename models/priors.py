@@ -43,6 +43,10 @@ class Prior:
         shown = (a if isinstance(a, str) else f"{a:.10g}" for a in self.arguments)
         return f"{self.label}({', '.join(shown)})"
 
+    def exact_text(self) -> str:
+        """Text that `as_prior` reads back without rounding."""
+        return f"{self.label}({', '.join(map(str, self.arguments))})"
+
     @property
     def arguments(self) -> tuple[Argument, ...]:
         return tuple(getattr(self, field.name) for field in fields(self))

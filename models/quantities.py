@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..likelihoods.errors import as_fraction, as_positive
-from ..likelihoods.namespace import Array, NumPyNamespace
+from ..likelihoods.namespace import Array, Namespace, NumPyNamespace
 from ..likelihoods.point import POSITIVE, PROBABILITY, Point, Support
 from .terms import LifeTerm
 
@@ -26,6 +26,10 @@ class Quantity:
     depends: tuple[str, ...]
     support: Support
     coordinate: Callable[[Point], Array]
+    formula: Callable[[Namespace, Point], Array] | None = None
+    """The coordinate against any array namespace, if it has a closed form."""
+    odds: tuple[str, str] | None = None
+    """Two parameters, if the quantity's odds are the ratio of their rates."""
 
     def value(self, point: Point) -> Array:
         return self.support.constrain(self(point))

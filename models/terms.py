@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -40,6 +40,9 @@ class LifeTerm:
 
     def log_likelihood(self, point: Point) -> Array:
         return self.sample.log_likelihood(self.family, self.values(point))
+
+    def select(self, rows: Array) -> "LifeTerm":
+        return replace(self, sample=self.sample.select(rows))
 
     def start(self) -> dict[str, Array]:
         """Rough values of the parameters, from a rough Weibull fit."""
@@ -92,6 +95,9 @@ class RemovalTerm:
     def log_likelihood(self, point: Point) -> Array:
         pairs = (self.removed, point.log(self.name)), (self.spared, point.log_complement(self.name))
         return sum(np.where(count > 0, count * log, 0.0) for count, log in pairs)
+
+    def select(self, rows: Array) -> "RemovalTerm":
+        return replace(self, removed=self.removed[rows], spared=self.spared[rows])
 
     def start(self) -> dict[str, Array]:
         return {self.name: (self.removed + 0.5) / (self.removed + self.spared + 1)}

@@ -131,12 +131,14 @@ class Plan:
         times = np.where(observed, times, end[:, None])[:, :width]
         censored_times = np.column_stack([times, end])
         censored_counts = np.column_stack([removed[:, :width], left])
-        used = censored_counts.any(axis=0)
+        # Each row's zeros go last, where those that every row has can be dropped.
+        used = np.argsort(censored_counts == 0, axis=1, kind="stable")
+        used = used[:, : np.count_nonzero(censored_counts, axis=1).max()]
         return SampleBatch(
             failure_times=times,
             failure_counts=observed[:, :width].astype(np.int64),
-            censored_times=censored_times[:, used],
-            censored_counts=censored_counts[:, used],
+            censored_times=np.take_along_axis(censored_times, used, 1),
+            censored_counts=np.take_along_axis(censored_counts, used, 1),
             removals=removed[:, :width],
             plan=self,
         )

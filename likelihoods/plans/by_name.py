@@ -1,5 +1,6 @@
 """Plans from plain settings, as the command line and study files give them."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,6 +8,7 @@ from ..errors import LifeBayesError, as_count, unknown
 from .base import Plan
 from .classic import BinomialRemovals, Complete, Progressive, TypeI, TypeII
 from .hybrid import Adaptive, GeneralizedHybrid, HybridI, HybridII
+from .removals import format_removals
 
 PLANS: dict[str, tuple[type[Plan], tuple[str, ...], int]] = {
     "complete": (Complete, ("units",), 0),
@@ -68,3 +70,22 @@ def make_plan(
             f"This {kind} plan has {plan.failures} planned failures, not {failures}."
         )
     return plan
+
+
+def plan_settings(plan: Plan) -> dict[str, Any]:
+    """Plain values from which `plan_from_settings` makes the plan again."""
+    kind = next(name for name, entry in PLANS.items() if entry[0] is type(plan))
+    values = {
+        "units": plan.units,
+        "failures": plan.failures,
+        "removals": format_removals(plan.removals),
+    }
+    values["removal probability"] = getattr(plan, "probability", None)
+    deadlines = [
+        time for time in (plan.earliest, plan.latest, plan.hurry_after) if 0 < time < math.inf
+    ]
+    return {"kind": kind, "arguments": [*(values[name] for name in PLANS[kind][1]), *deadlines]}
+
+
+def plan_from_settings(settings: dict[str, Any]) -> Plan:
+    return PLANS[settings["kind"]][0](*settings["arguments"])
