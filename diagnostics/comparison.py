@@ -1,0 +1,257 @@
+"""Running every method on one posterior, and judging whether they agree."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..datasets.output import PathLike
+from ..estimators import agreement, fitting
+from ..estimators.losses import Loss
+from ..estimators.methods import METHODS, applicable, get_method
+from ..estimators.progress import showing
+from ..estimators.result import Fit, check_interval
+from ..estimators.sampled import Chains
+from ..likelihoods.errors import LifeBayesError
+from ..likelihoods.family import Family
+from ..likelihoods.sample import Sample
+from ..models import assemble
+from ..models.assemble import Fixed, Priors
+from ..models.description import Posterior
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from .document import Report
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """The result of `compare_samplers`.
+
+    Attributes:
+        fits: Each method's `Fit`.
+        skipped: Why any other method gave no answer.
+        reference: The methods that the samplers are measured against.
+        distances: Each sampler's distances from the reference, in its own Monte Carlo errors.
+        limit: The distance beyond which a sampler disagrees.
+        problems: Each disagreement or failure to converge, in words.
+    """
+
+    fits: Mapping[str, Fit]
+    skipped: Mapping[str, str]
+    reference: tuple[str, ...]
+    distances: Mapping[str, list[agreement.Distance]]
+    limit: float
+    problems: tuple[str, ...]
+
+    @property
+    def agree(self) -> bool:
+        return not self.problems
+
+    @property
+    def verdict(self) -> str:
+        if self.problems:
+            return f"Do not rely on every method here. {' '.join(self.problems)}"
+        samplers = [name for name, found in self.distances.items() if found]
+        largest = agreement.worst(d for found in self.distances.values() for d in found)
+        if largest is None:
+            return "No sampler was run, so there is nothing to disagree."
+        return (
+            f"The methods agree. {_listing(samplers)} converged and "
+            f"{'match' if samplers[1:] else 'matches'} the {_listing(self.reference)} answer: the "
+            f"largest gap is {abs(largest.z):.1f} Monte Carlo errors, and chance allows {self.limit:.1f}."
+        )
+
+    @property
+    def warnings(self) -> list[str]:
+        """The problems, and why any value is missing or doubtful."""
+        each = [warning for fit in self.fits.values() for warning in fit.warnings]
+        return list(dict.fromkeys([*self.problems, *each]))
+
+    def summary(self) -> "pd.DataFrame":
+        """A row per quantity and method; z is the largest distance from the reference."""
+        import pandas as pd
+
+        from ..estimators.tables import frame
+
+        rows = {}
+        for name in self.names:
+            for method, fit in self.fits.items():
+                if row := fit.estimates().get(name):
+                    numbers = {
+                        key: getattr(row, key)
+                        for key in ("estimate", "median", "lower", "upper", "mcse")
+                    }
+                    rows[name, method] = numbers | {"z": self.z(method, name)}
+        return frame(
+            list(rows.values()), pd.MultiIndex.from_tuples(rows, names=["quantity", "method"])
+        )
+
+    @property
+    def names(self) -> list[str]:
+        return list(max((fit.reporting.names for fit in self.fits.values()), key=len))
+
+    def z(self, method: str, name: str | None = None) -> float | None:
+        """A sampler's largest distance from the reference, for one quantity or over all."""
+        found = [d for d in self.distances.get(method, []) if name in (None, d.quantity)]
+        return worst.z if (worst := agreement.worst(found)) else None
+
+    def report(self) -> "Report":
+        from .comparison_report import comparison_report
+
+        return comparison_report(self)
+
+    def to_html(self, path: PathLike | None = None) -> str:
+        """The report as one self-contained page, also written to `path` if that is given."""
+        return self.report().to_html(path)
+
+    def __str__(self) -> str:
+        return str(self.report())
+
+    def __repr__(self) -> str:
+        return f"<Comparison: {self.verdict}>"
+
+
+def compare_samplers(
+    sample: Sample,
+    family: str | Family,
+    *,
+    priors: Priors = None,
+    fix: Fixed = None,
+    removals: str | None = None,
+    **options: Any,
+) -> Comparison:
+    """Run every method that applies. The options are those of `compare_posterior`."""
+    posterior = assemble.posterior(sample, family, priors=priors, fix=fix, removals=removals)
+    return compare_posterior(posterior, **options)
+
+
+def compare_posterior(
+    posterior: Posterior,
+    *,
+    methods: Iterable[str] | None = None,
+    others: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    loss: Loss | str = "squared",
+    level: float = 0.95,
+    interval: str | None = None,
+    at: float | Iterable[float] = (),
+    b_lives: float | Iterable[float] = (10,),
+    draws: int | None = None,
+    tune: int | None = None,
+    chains: int | None = None,
+    proposal: str | None = None,
+    progress: bool = True,
+) -> Comparison:
+    """Compare methods on any `Posterior`. Other options are as in `lifebayes.fit_posterior`.
+
+    Args:
+        methods: The methods to run besides quadrature and exact; all by default.
+        others: Your own samplers' output, by a label: what `pm.sample` returns, or a mapping from
+            each parameter to an array of shape (chains, draws). They are judged like the rest.
+    """
+    shown = fitting.reporting(posterior, loss, level, check_interval(interval, "nuts"), at, b_lives)
+    settings = fitting.sampling(seed, draws, tune, chains, proposal)
+    possible = applicable(posterior)
+    wanted = (
+        possible if methods is None else [methods] if isinstance(methods, str) else list(methods)
+    )
+    chosen = {name: get_method(name, posterior) for name in wanted}
+    chosen = {name: METHODS[name] for name in ("exact", "quadrature") if name in possible} | chosen
+    skipped = {
+        name: f"It does not apply: {m.obstacle(posterior)}."
+        for name, m in METHODS.items()
+        if name not in possible
+    }
+    fits: dict[str, Fit] = {}
+    problems: list[str] = []
+    with showing(progress):
+        truth = fitting.find_reference(posterior)
+        external = {
+            str(label): _as_chains(posterior, label, x) for label, x in (others or {}).items()
+        }
+        for name, method in chosen.items():
+            own = replace(settings, proposal=proposal if proposal in method.proposals else None)
+            checked = None if name in fitting.UNCHECKED else truth
+            try:
+                style = replace(shown, interval=check_interval(interval, name))
+                fits[name] = fitting.run(posterior, name, method, style, own, checked)
+            except LifeBayesError as error:
+                skipped[name] = str(error)
+                problems += [f"{name} failed: {error}"] * (method.kind == "sampler")
+    if not fits:
+        raise LifeBayesError(next(iter(skipped[name] for name in chosen)))
+    for label, run in external.items():
+        faults = fitting.not_converged(label, run)
+        fits[label] = Fit(posterior, label, run, shown, settings.seed, 0.0, truth, faults)
+    if "exact" in fits:  # the other methods cover what it leaves out
+        fits["exact"].solution.warnings.clear()
+    return _judge(fits, skipped, problems)
+
+
+def _judge(fits: dict[str, Fit], skipped: dict[str, str], problems: list[str]) -> Comparison:
+    samplers = [name for name in fits if name not in METHODS or METHODS[name].kind == "sampler"]
+    reference = [name for name in ("exact", "quadrature") if name in fits]
+    if "quadrature" not in fits:
+        sound = [name for name in samplers if not fits[name].problems]
+        reference += sound[:1]
+        if len(sound) < 2:
+            problems.append("Neither quadrature nor a second sampler could check the answer.")
+    solutions = [fits[name].solution for name in reference]
+    distances = {
+        name: fitting.distances(fits[name], solutions) for name in samplers if name not in reference
+    }
+    limit = agreement.limit(sum(map(len, distances.values())))
+    for name in samplers:
+        problems += fits[name].problems
+        farthest = agreement.worst(distances.get(name, []))
+        if farthest and not abs(farthest.z) <= limit:
+            problems.append(
+                f"{name} disagrees with the {_listing(reference)} answer: {farthest.describe()} it, "
+                f"where chance allows {limit:.1f}."
+            )
+    if "exact" in fits and "quadrature" in fits:
+        problems += _deterministic_gaps(fits["exact"], fits["quadrature"])
+    return Comparison(fits, skipped, tuple(reference), distances, limit, tuple(problems))
+
+
+def _deterministic_gaps(exact: Fit, quadrature: Fit) -> list[str]:
+    """Each exact quantile must lie between quadrature's at 0.002 less and more in probability."""
+    levels, problems = np.array([0.025, 0.5, 0.975]), []
+    for name in exact.reporting.names:
+        value = exact.quantile(name, levels)
+        low, high = (quadrature.quantile(name, levels + shift) for shift in (-0.002, 0.002))
+        if np.any((value < low - 1e-12) | (value > high + 1e-12)):
+            problems.append(f"quadrature disagrees with the exact quantiles of {name}.")
+    return problems
+
+
+def _as_chains(posterior: Posterior, label: str, output: Any) -> Chains:
+    if label in METHODS:
+        raise LifeBayesError(f"{label!r} is the name of a method: give your own sampler another.")
+    draws, stats = getattr(output, "posterior", output), getattr(output, "sample_stats", {})
+    try:
+        values = np.stack(
+            [np.atleast_2d(np.asarray(draws[n], dtype=float)) for n in posterior.names], axis=-1
+        )
+    except (KeyError, TypeError, ValueError, IndexError):
+        values = np.zeros(0)
+    if values.ndim != 3 or values.shape[1] < 100:
+        raise LifeBayesError(
+            f"{label} needs an array of shape (chains, draws), with 100 draws or more, for each of "
+            f"{', '.join(posterior.names)}."
+        )
+    if np.isnan(u := posterior.unconstrain(values)).any():
+        raise LifeBayesError(
+            f"{label} has draws that are missing or outside their parameter's range."
+        )
+    return Chains(
+        posterior, u, {"diverging": np.asarray(stats["diverging"])} if "diverging" in stats else {}
+    )
+
+
+def _listing(names: Iterable[str]) -> str:
+    *most, last = names
+    return f"{', '.join(most)} and {last}" if most else last

@@ -1,0 +1,60 @@
+"""A fit's survival, density and hazard over time, with pointwise bands."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from ..estimators.mle import MaximumLikelihood, delta_method
+from ..estimators.result import Fit
+from ..likelihoods.namespace import Array
+from ..likelihoods.point import POSITIVE, Point
+from ..models.quantities import Quantity, log_hazard
+from ..models.terms import LifeTerm
+
+
+class Band(NamedTuple):
+    """The posterior median and equal-tailed limits; for mle, the maximum and Wald limits."""
+
+    lower: Array
+    middle: Array
+    upper: Array
+
+
+def cumulative_hazard(fit: Fit, term: LifeTerm, times: Array) -> Band:
+    """-log S, from which the survival and the distribution function follow without rounding."""
+    return _band(fit, term, times, lambda t, values: np.log(np.abs(term.family.logsf(t, values))))
+
+
+def density(fit: Fit, term: LifeTerm, times: Array) -> Band:
+    return _band(fit, term, times, term.family.logpdf)
+
+
+def hazard(fit: Fit, term: LifeTerm, times: Array) -> Band:
+    return _band(fit, term, times, lambda t, values: log_hazard(term, t, values))
+
+
+def _band(
+    fit: Fit, term: LifeTerm, times: Array, log_curve: Callable[[Array, Point], Array]
+) -> Band:
+    levels = 0.5 + fit.reporting.level * np.array([-0.5, 0, 0.5])
+    solution = fit.solution
+    with np.errstate(all="ignore"):
+        if isinstance(solution, MaximumLikelihood):
+            at = [
+                Quantity("", term.depends, POSITIVE, lambda p, t=t: log_curve(t, term.values(p)))
+                for t in times
+            ]
+            centre, spread = np.transpose(
+                [delta_method(solution.posterior, solution.mode, q) for q in at]
+            )
+            regular = not set(solution.on_boundary) & set(term.depends)
+            logs = centre + np.nan_to_num(spread) * regular * special.ndtri(levels)[:, None]
+        else:
+            u = fit.coordinates.reshape(-1, len(fit.posterior.names))
+            values = term.values(fit.posterior.point(u[:: max(len(u) // 4000, 1)])).with_new_axis()
+            logs = np.quantile(
+                np.clip(np.atleast_2d(log_curve(times, values)), -700, 700), levels, axis=0
+            )
+        return Band(*np.exp(logs))

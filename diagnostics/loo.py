@@ -1,0 +1,86 @@
+"""Leave-one-unit-out cross-validation by Pareto-smoothed importance sampling, worked on counts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from ..estimators import arviz_adapter as az
+from ..estimators import quadrature
+from ..estimators.importance import LARGEST_K
+from ..estimators.result import Fit
+from ..likelihoods.namespace import Array
+from ..likelihoods.point import Point
+from ..likelihoods.sample import Sample
+from ..models.assemble import posterior
+
+_MOST_REFITS = 8
+
+
+@dataclass(frozen=True)
+class Loo:
+    """`elpd` sums every unit's log predictive density, or survival if it was censored.
+
+    `pareto_k` is the largest among the rows that were not refitted.
+    """
+
+    elpd: float
+    se: float
+    pareto_k: float
+    refits: int
+
+
+def leave_one_out(fit: Fit) -> Loo:
+    """Rows whose weights are unreliable are refitted by quadrature.
+
+    So is the first failure under a threshold: without it the posterior reaches values that no draw has.
+    """
+    sample, term = fit.sample, fit.posterior.life_terms[0]
+    times, failed, counts = sample.rows()
+    u = fit.coordinates.reshape(-1, len(fit.posterior.names))
+    values = term.values(fit.posterior.point(u[:: max(len(u) // 4000, 1)]))
+    scores, shapes = np.zeros(len(times)), np.zeros(len(times))
+    for start in range(0, len(times), 500):
+        rows = np.arange(start, min(start + 500, len(times)))
+        terms = _log_terms(fit, rows, values)
+        varied = np.ptp(terms, axis=1) > 1e-12
+        log_weights = np.full(terms.shape, -np.log(terms.shape[1]))
+        if varied.any():
+            log_weights[varied], shapes[rows[varied]] = az.smooth_weights(-terms[varied])
+        scores[rows] = special.logsumexp(log_weights + terms, axis=1)
+    if term.family.threshold in fit.posterior.names and failed.any():
+        shapes[failed.argmax()] = np.inf
+    shapes = np.where(np.isnan(shapes), np.inf, shapes)
+    doubtful = [row for row in np.argsort(-shapes)[:_MOST_REFITS] if shapes[row] > LARGEST_K]
+    for row in doubtful:
+        scores[row], shapes[row] = _refit(fit, row), 0.0
+    mean = counts @ scores / sample.units
+    return Loo(
+        float(counts @ scores),
+        float(np.sqrt(counts @ (scores - mean) ** 2)),
+        float(min(shapes.max(), 99)),
+        len(doubtful),
+    )
+
+
+def _log_terms(fit: Fit, rows: Array, values: Point) -> Array:
+    times, failed = (column[rows, None] for column in fit.sample.rows()[:2])
+    return fit.posterior.life_terms[0].family.log_unit(times, failed, values)
+
+
+def _refit(fit: Fit, row: int) -> float:
+    """The predictive probability of a unit is the ratio of the evidence with it to that without."""
+    times, failed, counts = fit.sample.rows()
+    rest = Sample.from_status(times, failed, counts - (np.arange(len(times)) == row))
+    family, full = fit.posterior.life_terms[0].family, fit.posterior.blocks[0]
+    priors = {parameter.name: parameter.prior for parameter in full.parameters}
+    reduced = posterior(
+        rest,
+        family,
+        priors=priors,
+        fix={n: x for n, x in full.fixed.items() if n in family.parameters},
+    )
+    with_it, without = (
+        special.logsumexp(quadrature.checked_grid(each).log_weights) for each in (full, reduced)
+    )
+    return float(with_it - without)  # pyright: ignore[reportOperatorIssue]

@@ -1,0 +1,186 @@
+"""Ordering families by how well they fit one sample."""
+
+import math
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from ..estimators.fitting import fit
+from ..estimators.importance import LARGEST_K
+from ..estimators.progress import task
+from ..estimators.result import Fit
+from ..likelihoods.errors import (
+    LifeBayesError,
+    LifeBayesWarning,
+    NoEstimateError,
+    as_count,
+    unknown,
+)
+from ..likelihoods.families import FAMILIES, get_family
+from ..likelihoods.family import Family
+from ..likelihoods.sample import Sample
+from ..models.assemble import Fixed, Priors, life_term
+from ..models.priors import as_prior
+from .goodness import distance
+from .loo import leave_one_out
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+CRITERIA = {
+    "aic": ("aic", 1),
+    "bic": ("bic", 1),
+    "log-likelihood": ("log_likelihood", -1),
+    "loo": ("elpd_loo", -1),
+}
+
+
+@dataclass
+class Ranked:
+    """One family's row. What could not be computed is None, and `reason` says why.
+
+    `ks` is the largest gap between Kaplan-Meier and the fit. BIC counts all units.
+    """
+
+    family: str
+    log_likelihood: float | None = None
+    aic: float | None = None
+    bic: float | None = None
+    ks: float | None = None
+    parameters: dict[str, float] = field(default_factory=dict)
+    elpd_loo: float | None = None
+    elpd_se: float | None = None
+    pareto_k: float | None = None
+    priors: dict[str, str] = field(default_factory=dict)
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """The result of `lifebayes.rank`: a row per family, best first, and their `mle` fits."""
+
+    sample: Sample
+    by: str
+    loo: bool
+    families: list[Ranked]
+    fits: dict[str, Fit]
+
+    @property
+    def best(self) -> str:
+        return self.families[0].family
+
+    @property
+    def warnings(self) -> list[str]:
+        return [f"{row.family}: {row.reason}" for row in self.families if row.reason]
+
+    def records(self) -> list[dict[str, Any]]:
+        absent = () if self.loo else ("elpd_loo", "elpd_se", "pareto_k", "priors")
+        return [{k: v for k, v in asdict(row).items() if k not in absent} for row in self.families]
+
+    def summary(self) -> "pd.DataFrame":
+        from ..estimators.tables import frame
+
+        absent = ("family", "parameters", "priors", *["reason"] * (not self.warnings))
+        rows = [{k: v for k, v in row.items() if k not in absent} for row in self.records()]
+        return frame(rows, [row.family for row in self.families])
+
+
+def rank(
+    sample: Sample,
+    families: Iterable[str | Family] | None = None,
+    *,
+    by: str | None = None,
+    loo: bool = False,
+    priors: Priors = None,
+    fix: Fixed = None,
+    seed: int = 0,
+) -> Ranking:
+    """Fit each family by maximum likelihood, and order them.
+
+    Args:
+        families: Names or `Family` objects; by default all that ship.
+        by: "aic", "bic", "log-likelihood" or "loo". The default is aic, or loo if `loo` is set.
+        loo: Add PSIS-LOO, from each family's posterior.
+        priors: For LOO. A key is a parameter's name, in every family that has it, or FAMILY.NAME.
+        fix: Known values, with the same keys.
+        seed: For the draws behind LOO.
+    """
+    listed = (
+        [families]
+        if isinstance(families, str | Family)
+        else FAMILIES
+        if families is None
+        else families
+    )
+    chosen = {family.name: family for family in map(get_family, listed)}
+    by = by or ("loo" if loo else "aic")
+    if by not in CRITERIA:
+        raise unknown("criterion", by, CRITERIA)
+    loo, seed = loo or by == "loo", as_count(seed, "The seed", 0)
+    if not chosen or (priors and not loo):
+        raise LifeBayesError(
+            "Priors matter only to LOO: add --loo." if chosen else "No family was given."
+        )
+    life_term("", next(iter(chosen.values())), sample, {})
+    priors = {key: as_prior(prior) for key, prior in (priors or {}).items()}
+    keys = [f"{f.name}.{name}" for f in chosen.values() for name in f.parameters]
+    for key in [*priors, *(fix or {})]:
+        if not any(key in (each, each.rpartition(".")[2]) for each in keys):
+            raise unknown("parameter", key, keys)
+    rows, fits = [], {}
+    with task("Ranking families", len(chosen)) as advance, warnings.catch_warnings():
+        warnings.simplefilter("ignore", LifeBayesWarning)
+        for name, family in chosen.items():
+            rows.append(row := Ranked(name))
+            options = {"fix": _own(fix, family), "removals": "fixed", "seed": seed}
+            try:
+                fits[name] = _fill(row, fit(sample, family, "mle", **options))
+            except LifeBayesError as error:
+                row.reason = str(error)
+            try:
+                if loo:
+                    _fill_loo(
+                        row,
+                        fit(sample, family, "quadrature", priors=_own(priors, family), **options),
+                    )
+            except LifeBayesError as error:
+                row.reason = row.reason or f"LOO failed. {error}"
+            advance(1)
+    key, sign = CRITERIA[by]
+    rows.sort(key=lambda row: math.inf if getattr(row, key) is None else sign * getattr(row, key))
+    if getattr(rows[0], key) is None:
+        raise NoEstimateError(f"No family can be fitted. {rows[0].family}: {rows[0].reason}")
+    return Ranking(
+        sample, by, loo, rows, {row.family: fits[row.family] for row in rows if row.family in fits}
+    )
+
+
+def _own(settings: Mapping[str, Any] | None, family: Family) -> dict[str, Any]:
+    settings = settings or {}
+    keys = ((name, key) for name in family.parameters for key in (name, f"{family.name}.{name}"))
+    return {name: settings[key] for name, key in keys if key in settings}
+
+
+def _fill(row: Ranked, result: Fit) -> Fit:
+    term, free = result.posterior.life_terms[0], len(result.posterior.names)
+    row.log_likelihood = height = result.diagnostics["log_likelihood"]
+    row.aic, row.bic = 2 * free - 2 * height, free * math.log(result.sample.units) - 2 * height
+    point = result.solution.nodes(term.depends)[0]
+    row.ks = distance(result.sample, term.family, point.with_new_axis()).item()
+    row.parameters = {name: result.median(name) for name in result.posterior.names}
+    return result
+
+
+def _fill_loo(row: Ranked, result: Fit) -> None:
+    found = leave_one_out(result)
+    row.elpd_loo, row.elpd_se, row.pareto_k, row.priors = (
+        found.elpd,
+        found.se,
+        found.pareto_k,
+        result.priors,
+    )
+    if found.pareto_k > LARGEST_K:
+        row.reason = (
+            f"LOO is unreliable: Pareto k is {found.pareto_k:.2f} after {found.refits} refits."
+        )
