@@ -1,0 +1,126 @@
+"""The methods that a study can name, each as a function of a batch."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..estimators import batch, e_bayes_estimators, shrinkage_estimators
+from ..estimators.batch import Request, Solver
+from ..estimators.batch_quadrature import by_quadrature
+from ..estimators.losses import GeneralEntropy
+from ..estimators.methods import METHODS, get_method
+from ..estimators.sampled import Sampling
+from ..likelihoods.errors import LifeBayesError, unknown
+from ..likelihoods.namespace import Array
+from ..models.description import Posterior
+from ..models.shrinkage_model import scale_prior
+
+OPTIONS = {name: (*m.options, *["proposal"] * bool(m.proposals)) for name, m in METHODS.items()}
+OPTIONS |= {"shrinkage": ("guess",), "e-bayes": ("b", "c")}
+
+_BATCHED: dict[str, Solver] = {
+    "mle": batch.by_mle,
+    "lindley": batch.by_lindley,
+    "mh": batch.by_mh,
+    "importance": batch.by_importance,
+    "quadrature": by_quadrature,
+    "exact": by_quadrature,
+}
+_PAPERS = {"shrinkage": shrinkage_estimators.ESTIMATORS, "e-bayes": e_bayes_estimators.ESTIMATORS}
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """An entry of a study's `methods`."""
+
+    name: str
+    method: str
+    sampling: Sampling
+    constants: dict[str, float]
+
+    @property
+    def uses_priors(self) -> bool:
+        return self.method not in ("mle", "e-bayes")
+
+    @property
+    def gives_intervals(self) -> bool:
+        return self.method not in (*_PAPERS, "lindley")
+
+    @property
+    def labels(self) -> list[str]:
+        """A paper's entry stands for several estimators."""
+        return [f"{self.name}: {each}" for each in _PAPERS.get(self.method, ())] or [self.name]
+
+    def covers(self, posterior: Posterior, name: str) -> bool:
+        if self.method in _PAPERS:
+            return name in ("scale", "lam")
+        return self.method != "exact" or batch.exact_law(posterior, name) is not None
+
+    def check(self, posterior: Posterior, request: Request) -> None:
+        """Refuse now whatever would fail for every replicate."""
+        if self.method in METHODS:
+            method = get_method(self.method, posterior)
+            if self.sampling.proposal not in (None, *method.proposals):
+                raise unknown("proposal", self.sampling.proposal, method.proposals)
+        families = {"shrinkage": ("exponential", "exponential2"), "e-bayes": ("rayleigh",)}.get(
+            self.method
+        )
+        if families and (posterior.family_name not in families or len(posterior.life_terms) > 1):
+            raise LifeBayesError(f"{self.method} is for one sample from {' or '.join(families)}.")
+        if self.method == "shrinkage" and not all(
+            isinstance(x, GeneralEntropy) for x in request.losses
+        ):
+            raise LifeBayesError("shrinkage needs entropy losses, such as entropy:1.")
+        if not any(self.covers(posterior, name) for name in request.names):
+            raise LifeBayesError(
+                f"{self.method} gives none of the quantities {', '.join(request.names)}."
+            )
+        if self.method in _PAPERS or self.sampling.proposal:
+            self.run(posterior, request, 0)
+
+    def run(self, posterior: Posterior, request: Request, seed: int) -> Array:
+        """An answer for each of `labels`, along a first axis."""
+        answers = np.array([request.blank(*posterior.batch_shape) for _ in self.labels])
+        covered = [i for i, name in enumerate(request.names) if self.covers(posterior, name)]
+        request = replace(request, names=tuple(request.names[i] for i in covered))
+        with np.errstate(all="ignore"):
+            if self.method in _PAPERS:
+                for j, loss in enumerate(request.losses):
+                    answers[:, covered[0], j] = list(
+                        self._by_paper(posterior, getattr(loss, "c", 1.0)).values()
+                    )
+            else:
+                answers[0, covered] = self._by_method(
+                    posterior, request, replace(self.sampling, seed=seed)
+                )
+        return answers
+
+    def _by_method(self, posterior: Posterior, request: Request, settings: Sampling) -> Array:
+        """A replicate with no failure has no first failure to pad its row with, so it goes alone."""
+        together = np.all([term.sample.failures > 0 for term in posterior.life_terms], axis=0)
+        together &= self.method in _BATCHED
+        if together.all():
+            return _BATCHED[self.method](posterior, request, settings)
+        answer, alone = request.blank(len(together)), np.flatnonzero(~together)
+        answer[..., alone] = batch.one_by_one(
+            posterior.select(alone), request, settings, self.method
+        )
+        if together.any():
+            answer[..., together] = _BATCHED[self.method](
+                posterior.select(np.flatnonzero(together)), request, settings
+            )
+        return answer
+
+    def _by_paper(self, posterior: Posterior, p: float) -> dict[str, Array]:
+        data = posterior.life_terms[0].sample
+        if self.method == "e-bayes":
+            total = e_bayes_estimators.squared_time(data)
+            return e_bayes_estimators.point_estimates(data.failures, total, **self.constants)
+        known = "mu" not in posterior.names
+        rule = shrinkage_estimators.ShrinkageRule(
+            data.failures, known, p, scale_prior(posterior.parameter("scale").prior)
+        )
+        total = shrinkage_estimators.total_time(
+            data, posterior.fixed.get("mu", 0.0) if known else data.first_failure
+        )
+        return rule.estimates(total, self.constants["guess"])

@@ -1,0 +1,73 @@
+"""A local search over removal lists, for when there are too many to try."""
+
+import itertools
+from collections.abc import Callable
+
+import numpy as np
+
+from ..likelihoods.namespace import Array
+
+_STARTS = 3
+
+
+def search(score: Callable[[Array], Array], units: int, failures: int) -> tuple[Array, float, int]:
+    """The best list found, its score, and how many were scored. Rows of lists go to `score`.
+
+    The best plans nearly always remove at one or two failures, so the search begins with those that
+    remove at one failure and at the last, and descends from the best few by moving units.
+    """
+    spare, known = units - failures, {}
+
+    def scored(plans: Array) -> list[tuple[float, tuple[int, ...]]]:
+        keys = list(dict.fromkeys(map(tuple, plans.tolist())))
+        if new := [key for key in keys if key not in known]:
+            known.update(zip(new, score(np.array(new)).tolist(), strict=True))
+        return sorted((known[key], key) for key in keys)
+
+    eye = np.eye(failures, dtype=int)
+    amounts = np.unique(np.linspace(0, spare, min(spare + 1, 25)).round()).astype(int)
+    places = np.unique(np.linspace(0, failures - 1, min(failures, 25)).round()).astype(int)
+    seeds = [[k * eye[i] + (spare - k) * eye[-1] for k in amounts] for i in places]
+    starts = sorted({scored(np.array(row))[0] for row in seeds})[:_STARTS]
+    results = []
+    for value, plan in starts:
+        while True:
+            moves = _neighbours(np.array(plan), eye)
+            better, other = scored(moves)[0]
+            if not better < value * (1 - 1e-9):
+                better, other = scored(_exchanges(np.array(plan), eye))[0]
+            if not better < value * (1 - 1e-9):
+                break
+            value, plan = better, other
+        results.append((value, plan))
+    value, plan = min(results)
+    return np.array(plan), value, len(known)
+
+
+def _neighbours(plan: Array, eye: Array) -> Array:
+    """The plan, and those with one, some or all of the removals at one failure moved to another."""
+    moves = [plan[None]]
+    for i in np.flatnonzero(plan):
+        for amount in {1, min(2, plan[i]), -(-plan[i] // 4), plan[i]}:
+            moves.append(plan + amount * (eye - eye[i]))
+    return np.concatenate(moves)
+
+
+def _exchanges(plan: Array, eye: Array) -> Array:
+    """Two moves at once, which can trade time for precision along a limit that blocks either alone."""
+    used = np.flatnonzero(plan)
+    near = np.unique(np.clip([0, *used, *(used - 1), *(used + 1), len(plan) - 1], 0, len(plan) - 1))
+    places = range(len(plan)) if len(plan) <= 14 else near
+    steps = np.array(
+        [
+            0 * plan,
+            *(
+                k * (eye[j] - eye[i])
+                for i, j in itertools.product(used, places)
+                for k in {1, plan[i]}
+            ),
+        ]
+    )
+    steps = steps[:: len(steps) // 90 + 1]
+    pairs = (plan + steps[:, None] + steps).reshape(-1, len(plan))
+    return pairs[(pairs >= 0).all(axis=1)]

@@ -1,0 +1,70 @@
+"""Running tasks in order on one core, on all cores, or on a Dask cluster."""
+
+import collections
+import contextlib
+import itertools
+import time
+import warnings
+from collections.abc import Callable, Generator, Iterator
+from typing import Any
+
+from ..likelihoods.errors import LifeBayesError, as_count
+
+Task = Callable[[], Any]
+_WORTH_STARTING = 3.0
+
+
+def results(tasks: Iterator[Task], count: int, workers: int | None, dask: Any) -> Generator[Any]:
+    """Each task's result, in the order of the tasks. Closing the generator stops the workers."""
+    import joblib
+
+    workers = None if workers is None else as_count(workers, "workers", 1, 1024)
+    if dask is not None:
+        yield from _on_dask(tasks, dask, workers or joblib.cpu_count())
+        return
+    if workers is None and count:  # starting workers takes longer than a small study
+        started = time.perf_counter()
+        yield next(tasks)()
+        small = (time.perf_counter() - started) * (count - 1) < _WORTH_STARTING
+        workers = 1 if small else joblib.cpu_count()
+    parallel = joblib.Parallel(workers, return_as="generator", batch_size=1)  # pyright: ignore[reportArgumentType]
+    with warnings.catch_warnings():
+        warnings.filterwarnings(
+            "ignore", module="joblib"
+        )  # it laments the tasks that Ctrl-C cancels
+        yield from parallel(joblib.delayed(task)() for task in tasks)
+
+
+def _on_dask(tasks: Iterator[Task], cluster: Any, workers: int) -> Iterator[Any]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise LifeBayesError(
+            'Dask is not installed. In a clone of lifebayes, run: pip install ".[dask]"'
+        ) from None
+    with contextlib.ExitStack() as stack:
+        local = {
+            "n_workers": workers,
+            "threads_per_worker": 1,
+            "dashboard_address": None,
+            "host": "127.0.0.1",
+        }
+        try:
+            options: dict[str, Any] = (
+                local if cluster == "local" else {"address": cluster, "timeout": 15}
+            )
+            client: Any = (
+                cluster if isinstance(cluster, Client) else stack.enter_context(Client(**options))
+            )
+        except (OSError, ValueError, TypeError) as error:
+            raise LifeBayesError(f"Cannot reach the Dask cluster {cluster}: {error}") from None
+        waiting: collections.deque[Any] = collections.deque()
+        stack.callback(lambda: client.cancel(list(waiting)))
+        while True:
+            room = 4 * max(sum(client.nthreads().values()), 1) - len(waiting)
+            waiting.extend(
+                client.submit(task, pure=False) for task in itertools.islice(tasks, max(room, 0))
+            )
+            if not waiting:
+                return
+            yield waiting.popleft().result()
