@@ -6,15 +6,27 @@ from . import diagnostics as diagnostics
 from . import estimators as estimators
 from . import likelihoods as likelihoods
 from . import models as models
+from . import studies as studies
 from .datasets import read as read
 from .diagnostics import Comparison as Comparison
+from .diagnostics import compare_posterior as compare_posterior
 from .diagnostics import compare_samplers as compare_samplers
+from .diagnostics import plots as plots
+from .diagnostics import rank as rank
+from .diagnostics import report as report
 from .estimators import Fit as Fit
 from .estimators import GeneralEntropy as GeneralEntropy
 from .estimators import Linex as Linex
 from .estimators import SquaredError as SquaredError
+from .estimators import e_bayes as e_bayes
 from .estimators import fit as fit
 from .estimators import fit_posterior as fit_posterior
+from .estimators import forecast as forecast
+from .estimators import load as load
+from .estimators import predict as predict
+from .estimators import shrinkage as shrinkage
+from .estimators import shrinkage_risks as shrinkage_risks
+from .estimators import stress_strength as stress_strength
 from .likelihoods import FAMILIES as FAMILIES
 from .likelihoods import Family as Family
 from .likelihoods import LifeBayesError as LifeBayesError
@@ -26,5 +38,8 @@ from .likelihoods import censored_potential as censored_potential
 from .likelihoods import log_likelihood as log_likelihood
 from .likelihoods import plans as plans
 from .models import priors as priors
+from .studies import duration as duration
+from .studies import optimize_removals as optimize_removals
+from .studies import simulate as simulate
 
 __version__: str

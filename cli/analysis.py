@@ -1,0 +1,201 @@
+"""The commands that analyse one sample."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+from . import options as o
+from .command import Outcome
+
+if TYPE_CHECKING:
+    from ..estimators import Fit
+    from ..models import Posterior
+
+
+def fit(
+    data: o.Data,
+    family: o.FamilyName,
+    *,
+    method: o.Method = "nuts",
+    model: o.Model,
+    summary: o.Summary,
+    quantities: o.Quantities,
+    report: o.ReportPath = None,
+    save: o.SavePath = None,
+    sampler: o.Sampler,
+    test: o.PlanOptions,
+    reader: o.Reader,
+) -> Outcome:
+    """Fit a lifetime family to a censored sample."""
+    from ..estimators import fit_posterior
+
+    posterior = _posterior(data, family, model, test, reader, [report, save])
+    result = fit_posterior(
+        posterior, method, **vars(summary), **quantities.arguments(), **vars(sampler)
+    )
+    return fitted(result, report, save)
+
+
+def compare(
+    data: o.Data,
+    family: o.FamilyName,
+    *,
+    method: Annotated[
+        list[str] | None,
+        o.option(
+            "Run only these methods, and the reference. Repeatable.",
+            "--method",
+            "-m",
+            metavar="NAME",
+        ),
+    ] = None,
+    model: o.Model,
+    summary: o.Summary,
+    quantities: o.Quantities,
+    report: o.ReportPath = None,
+    sampler: o.Sampler,
+    test: o.PlanOptions,
+    reader: o.Reader,
+) -> Outcome:
+    """Run every method and judge whether they agree.
+
+    The exit status is 1 if a sampler disagrees or has not converged.
+    """
+    posterior = _posterior(data, family, model, test, reader, [report])
+    methods = [name.strip() for names in method for name in names.split(",")] if method else None
+    return compared(
+        posterior,
+        report,
+        methods=methods,
+        **vars(summary),
+        **quantities.arguments(),
+        **vars(sampler),
+    )
+
+
+def rank(
+    data: o.Data,
+    *,
+    family: Annotated[
+        list[str] | None,
+        o.option("Rank only these families. Repeatable.", "--family", "-f", metavar="NAME"),
+    ] = None,
+    by: Annotated[
+        str | None, o.option("aic (default), bic, log-likelihood or loo.", metavar="CRITERION")
+    ] = None,
+    loo: Annotated[bool, o.option("Add PSIS-LOO, and order by it.", "--loo")] = False,
+    model: o.Model,
+    seed: o.Seed = None,
+    report: o.ReportPath = None,
+    test: o.PlanOptions,
+    reader: o.Reader,
+) -> Outcome:
+    """Order the families by how well they fit."""
+    from .. import diagnostics
+    from ..diagnostics.facts import counts
+
+    sample = test.apply(reader.read(data))
+    o.check_outputs([report], [sample.source])
+    names = [name for names in family for name in names.split(",")] if family else None
+    result = diagnostics.rank(sample, names, by=by, loo=loo, seed=seed or 0, **model.arguments())
+    return Outcome(
+        o.written(diagnostics.report(result), report),
+        lambda: counts({"": sample}) | {"by": result.by, "families": result.records()},
+    )
+
+
+def predict(
+    data: o.Data,
+    family: o.FamilyName,
+    *,
+    future: Annotated[
+        int | None,
+        o.option("Predict the ordered failures of a new sample of this size.", metavar="SIZE"),
+    ] = None,
+    removed: Annotated[
+        bool, o.option("Predict the failures of the removed or censored units.", "--removed")
+    ] = False,
+    within: Annotated[
+        float | None,
+        o.option("Predict how many survivors fail within this further time.", metavar="TIME"),
+    ] = None,
+    survivors: Annotated[
+        str,
+        o.option(
+            "For --within: all censored units (default), or those censored last.",
+            metavar="all|last",
+        ),
+    ] = "all",
+    rank: Annotated[list[int] | None, o.option("Only this rank. Repeatable.")] = None,
+    method: o.Method = "quadrature",
+    model: o.Model,
+    level: o.Level = 0.95,
+    report: o.ReportPath = None,
+    sampler: o.Sampler,
+    test: o.PlanOptions,
+    reader: o.Reader,
+) -> Outcome:
+    """Predict when, or how many, units will fail."""
+    from .. import diagnostics, estimators
+    from . import records
+
+    if (future is not None) + removed + (within is not None) != 1 or (rank and within is not None):
+        raise o.refusal(
+            "Give one of --future SIZE, --removed and --within TIME; --rank goes with the first two."
+        )
+    posterior = _posterior(data, family, model, test, reader, [report])
+    result = estimators.fit_posterior(posterior, method, level=level, **vars(sampler))
+    if within is not None:
+        count = estimators.forecast(result, within, survivors=survivors)
+        return Outcome(
+            o.written(diagnostics.report(count), report),
+            lambda: records.model(result) | count.numbers(),
+        )
+    times = estimators.predict(result, future, removed=removed, ranks=rank or None)
+    return Outcome(
+        o.written(diagnostics.report(times), report),
+        lambda: (
+            records.model(result)
+            | {"level": level, "intervals": [row.numbers() for row in times.intervals]}
+        ),
+    )
+
+
+def fitted(result: "Fit", report: str | None, save: str | None = None) -> Outcome:
+    from ..diagnostics import reports
+    from . import records
+
+    if save is not None:
+        result.save(save)
+    shown = (
+        reports.brief_report(result)
+        if report is None
+        else o.written(reports.report(result), report)
+    )
+    return Outcome(shown, lambda: records.fit(result))
+
+
+def compared(posterior: "Posterior", report: str | None, **options: Any) -> Outcome:
+    from ..diagnostics import compare_posterior
+    from . import records
+
+    result = compare_posterior(posterior, **options)
+    return Outcome(
+        o.written(result.report(), report),
+        lambda: records.comparison(result),
+        int(not result.agree),
+    )
+
+
+def _posterior(
+    data: str,
+    family: str,
+    model: o.Model,
+    test: o.PlanOptions,
+    reader: o.Reader,
+    outputs: list[str | None],
+) -> "Posterior":
+    from ..likelihoods import get_family
+    from ..models import posterior
+
+    chosen, sample = get_family(family), test.apply(reader.read(data))
+    o.check_outputs(outputs, [sample.source])
+    return posterior(sample, chosen, removals=test.binomial, **model.arguments())

@@ -1,0 +1,65 @@
+"""The program and its commands, by name."""
+
+import io
+import signal
+import sys
+from collections.abc import Sequence
+from importlib import metadata
+from typing import Annotated
+
+import typer
+
+from . import analysis, catalogue, papers, planning
+from .command import command
+
+app = typer.Typer(
+    help="Bayesian inference for censored life tests, checked by independent methods.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+for function in (
+    analysis.fit,
+    analysis.compare,
+    analysis.rank,
+    analysis.predict,
+    planning.plan,
+    papers.stress_strength,
+    papers.shrinkage,
+    papers.e_bayes,
+    planning.simulate,
+    papers.reproduce,
+    catalogue.record,
+    catalogue.show,
+    catalogue.datasets,
+    catalogue.families,
+):
+    app.command(function.__name__.replace("_", "-"))(command(function))
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"lifebayes {metadata.version('lifebayes')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Exits with 0 for a result, 1 if `compare` finds a fault, and 2 for refused input."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    if arguments is None:  # being terminated stops the workers too, as Ctrl-C does
+        signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    app(args=arguments, prog_name="lifebayes")

@@ -1,0 +1,97 @@
+"""What every command shares: groups of options, refusals, warnings and output."""
+
+import dataclasses
+import inspect
+import json
+import math
+import sys
+import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from ..diagnostics.document import Report
+
+_Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+_Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
+
+
+@dataclasses.dataclass
+class Outcome:
+    """A command's result: `report` is printed, or `record` with --json."""
+
+    report: "Report"
+    record: Callable[[], dict[str, Any]]
+    status: int = 0
+
+
+def command(function: Callable[..., Outcome]) -> Callable[..., None]:
+    """The function as Typer needs it. The fields of a dataclass argument become options."""
+    groups: dict[str, Any] = {}
+    parameters = []
+    for parameter in inspect.signature(function).parameters.values():
+        if dataclasses.is_dataclass(parameter.annotation):
+            groups[parameter.name] = parameter.annotation
+            parameters += inspect.signature(groups[parameter.name]).parameters.values()
+        else:
+            parameters.append(parameter)
+    kind = inspect.Parameter.KEYWORD_ONLY
+    parameters = [parameter.replace(kind=kind) for parameter in parameters]
+    parameters += [
+        inspect.Parameter(n, kind, default=False, annotation=a)
+        for n, a in (("as_json", _Json), ("quiet", _Quiet))
+    ]
+
+    def run(as_json: bool, quiet: bool, **values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(
+                **{field.name: values.pop(field.name) for field in dataclasses.fields(group)}
+            )
+        raise typer.Exit(_execute(lambda: function(**values), as_json, quiet))
+
+    run.__doc__, run.__annotations__ = function.__doc__, {p.name: p.annotation for p in parameters}
+    vars(run)["__signature__"] = inspect.Signature(parameters)
+    return run
+
+
+def _execute(work: Callable[[], Outcome], as_json: bool, quiet: bool) -> int:
+    from ..estimators.progress import showing
+    from ..likelihoods.errors import LifeBayesError, LifeBayesWarning
+
+    try:
+        with warnings.catch_warnings(record=True) as caught, showing(not quiet):
+            warnings.simplefilter("always", LifeBayesWarning)
+            outcome = work()
+            record = outcome.record() if as_json else {}
+    except LifeBayesError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return 130
+    ours = [str(each.message) for each in caught if issubclass(each.category, LifeBayesWarning)]
+    messages = list(dict.fromkeys([*ours, *outcome.report.warnings]))
+    if as_json:
+        record["warnings"] = list(dict.fromkeys([*messages, *record.get("warnings", ())]))
+        print(
+            json.dumps(
+                _strict(record | {"notes": list(outcome.report.notes)}), indent=2, allow_nan=False
+            )
+        )
+    else:
+        print(outcome.report.text(warnings=False))
+    sys.stdout.flush()
+    for message in messages:
+        print(f"Warning: {message}", file=sys.stderr)
+    return outcome.status
+
+
+def _strict(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {str(key): _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    value = value.tolist() if hasattr(value, "tolist") else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,255 @@
+"""The options that several commands take, in groups."""
+
+import os
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from ..diagnostics.document import Report
+    from ..likelihoods import Sample
+    from ..likelihoods.plans import Plan
+
+
+def option(text: str, *names: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, show_default=False)
+
+
+def argument(text: str, metavar: str) -> Any:
+    return typer.Argument(help=text, metavar=metavar, show_default=False)
+
+
+Data = Annotated[
+    str, argument("A file, - for standard input, or a bundled data set's name.", "DATA")
+]
+FamilyName = Annotated[
+    str,
+    option(
+        "The lifetime family; `lifebayes families` lists them.", "--family", "-f", metavar="NAME"
+    ),
+]
+_METHODS = "nuts, metropolis, mh, importance, quadrature, exact, lindley or mle."
+Method = Annotated[str, typer.Option("--method", "-m", help=_METHODS, metavar="NAME")]
+Level = Annotated[float, typer.Option(help="The probability within an interval.")]
+Interval = Annotated[
+    str | None,
+    option("hpd (default) or equal-tailed; for mle, log-wald (default) or wald.", metavar="KIND"),
+]
+Seed = Annotated[int | None, option("Makes the run repeatable.")]
+ReportPath = Annotated[
+    str | None, option("Write a self-contained report.", "--report", metavar="FILE.html")
+]
+SavePath = Annotated[
+    str | None,
+    option("Save the fit, for `show`, lifebayes.load and ArviZ.", "--save", metavar="FILE.nc"),
+]
+Compare = Annotated[
+    bool, option("Run every method on the PyMC model and judge their agreement.", "--compare")
+]
+
+
+def refusal(message: str) -> Exception:
+    from ..likelihoods.errors import LifeBayesError
+
+    return LifeBayesError(message)
+
+
+def assignments(texts: list[str] | None, flag: str) -> dict[str, Any]:
+    """NAME=VALUE texts as a mapping. The values stay text, for the library to parse."""
+    found: dict[str, Any] = {}
+    for text in texts or ():
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals and value):
+            raise refusal(f"{flag} takes NAME=VALUE, not {text!r}.")
+        if name in found:
+            raise refusal(f"{flag} gives {name} twice.")
+        found[name] = value
+    return found
+
+
+def check_outputs(outputs: list[str | None], inputs: list[str]) -> None:
+    """Refuse, before any work, a path that cannot be written or that is an input or another output."""
+    from ..datasets.output import check_writable
+
+    paths = [path for path in outputs if path is not None]
+    for i, path in enumerate(paths):
+        check_writable(path, [*inputs, *paths[:i]])
+
+
+def written(report: "Report", path: str | None) -> "Report":
+    if path is not None:
+        report.to_html(path)
+    return report
+
+
+@dataclass
+class Model:
+    prior: Annotated[
+        list[str] | None,
+        option("A prior, as in 'alpha=gamma(2,0.5)'. Repeatable.", metavar="NAME=PRIOR"),
+    ] = None
+    fix: Annotated[list[str] | None, option("A known value. Repeatable.", metavar="NAME=VALUE")] = (
+        None
+    )
+
+    def arguments(self) -> dict[str, Any]:
+        return {"priors": assignments(self.prior, "--prior"), "fix": assignments(self.fix, "--fix")}
+
+
+@dataclass
+class Summary:
+    loss: Annotated[
+        str, typer.Option("--loss", help="squared, entropy:C or linex:C.", metavar="LOSS")
+    ] = "squared"
+    interval: Interval = None
+    level: Level = 0.95
+
+
+@dataclass
+class Quantities:
+    at: Annotated[
+        list[float] | None,
+        option("Show the reliability and hazard at this time. Repeatable.", metavar="TIME"),
+    ] = None
+    b_life: Annotated[
+        list[float] | None,
+        option(
+            "Show the time by which this percentage fail (default 10). Repeatable.",
+            metavar="PERCENT",
+        ),
+    ] = None
+
+    def arguments(self) -> dict[str, Any]:
+        return {"at": self.at or (), "b_lives": self.b_life or (10,)}
+
+
+@dataclass
+class Sampler:
+    seed: Seed = None
+    draws: Annotated[
+        int | None, option("Draws per chain. By default, enough for 1,000 effective ones.")
+    ] = None
+    tune: Annotated[int | None, option("Draws per chain to discard first.")] = None
+    chains: Annotated[int | None, option("The number of chains.")] = None
+    proposal: Annotated[
+        str | None,
+        option("For mh, paper or log; for importance, adaptive or paper.", metavar="NAME"),
+    ] = None
+
+
+@dataclass
+class Reader:
+    time_column: Annotated[
+        str | None, option("The column of times, by header or number.", metavar="COLUMN")
+    ] = None
+    status_column: Annotated[
+        str | None, option("The column that says whether a unit failed.", metavar="COLUMN")
+    ] = None
+    count_column: Annotated[
+        str | None, option("The column of numbers of units.", metavar="COLUMN")
+    ] = None
+    removed_column: Annotated[
+        str | None, option("The column of units removed at each time.", metavar="COLUMN")
+    ] = None
+    failed_value: Annotated[
+        list[str] | None, option("The status code that means failed. Repeatable.", metavar="CODE")
+    ] = None
+    ignore_column: Annotated[
+        list[str] | None, option("A column to leave out. Repeatable.", metavar="COLUMN")
+    ] = None
+    decimal: Annotated[str | None, option("The decimal mark: . or ,", metavar="MARK")] = None
+    layout: Annotated[str | None, option("columns, rows or list.", metavar="KIND")] = None
+    sheet: Annotated[str | None, option("The sheet of a workbook.", metavar="NAME")] = None
+    encoding: Annotated[str | None, option("The encoding of a text file.", metavar="NAME")] = None
+
+    def read(self, data: str) -> "Sample":
+        """A file is preferred to a bundled data set of the same name."""
+        from .. import datasets
+        from ..likelihoods.errors import unknown
+
+        if data != "-" and not os.path.exists(os.path.expanduser(data)):
+            if data in datasets.names():
+                return datasets.load(data)
+            if not set(data) & set("./\\"):
+                raise refusal(
+                    f"No such file: {data}. {unknown('data set', data, datasets.names())}"
+                )
+        return datasets.read(
+            data, **{name.removesuffix("_column"): x for name, x in vars(self).items()}
+        )
+
+
+@dataclass
+class PlanOptions:
+    plan: Annotated[
+        str | None,
+        option(
+            "complete, type-i, type-ii, progressive, hybrid-i, hybrid-ii, generalized-hybrid or adaptive.",
+            metavar="KIND",
+        ),
+    ] = None
+    units: Annotated[int | None, option("The units put on test.")] = None
+    failures: Annotated[int | None, option("The failures planned.")] = None
+    removals: Annotated[
+        str | None,
+        option(
+            "The removals planned, as in 3,0*10,2; or binomial if they were random.", metavar="LIST"
+        ),
+    ] = None
+    deadline: Annotated[
+        list[float] | None,
+        option("The plan's deadline; twice for generalized-hybrid.", metavar="TIME"),
+    ] = None
+
+    @property
+    def binomial(self) -> str | None:
+        """The `removals` argument of a model."""
+        return self.removals if self.removals in ("binomial", "fixed") else None
+
+    def make(self, units: int | None = None, probability: float | None = None) -> "Plan":
+        from ..likelihoods.plans import make_plan
+
+        return make_plan(
+            "binomial" if self.removals == "binomial" else self.plan,
+            units=units if self.units is None else self.units,
+            failures=self.failures,
+            removals=None if self.binomial else self.removals,
+            removal_probability=probability,
+            deadlines=self.deadline or (),
+        )
+
+    def apply(self, sample: "Sample") -> "Sample":
+        """Failure times alone are completed by the plan; a full record is checked against it."""
+        from ..likelihoods import plans
+
+        if (
+            self.binomial
+            and self.plan is None
+            and not self.deadline
+            and self.binomial == "binomial"
+        ):
+            return plans.BinomialRemovals(
+                self.units or sample.units, self.failures or sample.failures
+            ).validate(sample)
+        if self.binomial == "binomial":
+            raise refusal(
+                "--removals binomial is for a progressive Type-II test: leave out --plan and --deadline."
+            )
+        if (
+            self.plan is None
+            and self.failures is None
+            and not self.deadline
+            and self.removals in (None, "fixed")
+        ):
+            if self.units not in (None, sample.units):
+                raise refusal(
+                    f"The removals do not add up: the data have {sample.describe()}, but --units is "
+                    f"{self.units}. If the rest were still running, say how the test ended with --plan."
+                )
+            return sample
+        plan = self.make(sample.units if sample.censored else None)
+        if sample.censored:
+            return plan.validate(sample)
+        times = sample.failure_times.repeat(sample.failure_counts)
+        return plan.record(times).named(sample.name, sample.source)
