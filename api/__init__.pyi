@@ -40,6 +40,7 @@ from .likelihoods import plans as plans
 from .models import priors as priors
 from .studies import duration as duration
 from .studies import optimize_removals as optimize_removals
+from .studies import reproduce as reproduce
 from .studies import simulate as simulate
 
 __version__: str

@@ -87,8 +87,8 @@ def _contents(source: Any) -> bytes | str:
     try:
         if isinstance(source, str) and source == "-":
             source = getattr(sys.stdin, "buffer", sys.stdin)
-        if hasattr(source, "read"):
-            return source.read(cells.MAX_BYTES + 1)
+        if read := getattr(source, "read", None):
+            return read(cells.MAX_BYTES + 1)
         path = Path(source).expanduser()
         if path.stat().st_size > cells.MAX_BYTES:
             raise cells.too_large()
@@ -139,7 +139,7 @@ def _from_scipy(data: Any) -> Sample:
     return Sample.from_status(times, np.arange(len(times)) < len(data._uncensored))
 
 
-def _sample(columns: dict[str, Column], failed: Array | None, mark: str) -> Sample:
+def _sample(columns: dict[str, Column], stated: Array | None, mark: str) -> Sample:
     if "censored-times" in columns:
         if len(columns) > 2:
             raise LifeBayesError(
@@ -157,10 +157,10 @@ def _sample(columns: dict[str, Column], failed: Array | None, mark: str) -> Samp
             )
         return Sample.from_status(np.append(first, second), np.append(~plus, np.zeros(len(second))))
     times, plus = _times(columns["time"], mark)
-    if failed is not None and (clash := failed & plus).any():
+    if stated is not None and (clash := stated & plus).any():
         where = columns["time"].where(int(clash.argmax()))
         raise LifeBayesError(f"{where}: the + marks a censored unit, but its status says failed.")
-    failed = ~plus if failed is None else failed
+    failed: Array = ~plus if stated is None else stated
     counts = np.ones(len(times))
     for role in columns.keys() & {"count", "failures"}:
         counts = counts * _counts(columns[role], mark, gaps=role == "failures")

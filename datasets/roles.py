@@ -27,6 +27,9 @@ def assign(
         c: role for c, role in free.items() if role == "status" or any(x != "" for x in c.cells)
     }
 
+    if not any(column.name for column in columns):
+        free = dict.fromkeys(free, "")
+
     def take(role: str, candidates: list[Column]) -> None:
         if role in roles or not candidates:
             return
@@ -147,6 +150,8 @@ def _refuse_intervals(columns: list[Column]) -> None:
 
 
 def _may_be_status(column: Column, role: str) -> bool:
+    if role == "time":
+        return False
     if role == "label" and (column.name or len(set(column.cells)) == len(column.cells)):
         return False
     return status.looks_like_flag(column)

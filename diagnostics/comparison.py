@@ -237,7 +237,7 @@ def _as_chains(posterior: Posterior, label: str, output: Any) -> Chains:
             [np.atleast_2d(np.asarray(draws[n], dtype=float)) for n in posterior.names], axis=-1
         )
     except (KeyError, TypeError, ValueError, IndexError):
-        values = np.zeros(0)
+        values = np.zeros((0, 0))
     if values.ndim != 3 or values.shape[1] < 100:
         raise LifeBayesError(
             f"{label} needs an array of shape (chains, draws), with 100 draws or more, for each of "

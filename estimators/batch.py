@@ -15,7 +15,7 @@ from ..likelihoods.namespace import Array
 from ..likelihoods.point import PROBABILITY, Support
 from ..models.description import Posterior
 from . import fitting, importance, lindley, metropolis_hastings, mle
-from .conjugate import BetaLaw, Law, OddsLaw, PowerOfGamma, closed_form
+from .conjugate import BetaLaw, Law, NormalLaw, OddsLaw, PowerOfGamma, closed_form
 from .existence import find_mode
 from .losses import GeneralEntropy, Linex, Loss
 from .marginal import interval_from
@@ -136,6 +136,8 @@ def from_law(law: Law | OddsLaw, request: Request) -> Array:
         if isinstance(law, OddsLaw):
             value = weighted_estimate(PROBABILITY, *law.nodes, loss)
             rows[j] = np.where(law.top.shape + order > 0, value, np.nan)
+        elif isinstance(law, NormalLaw):
+            rows[j] = law.mean
         elif not isinstance(loss, Linex):
             log_moment = law.log_moment(order)
             rows[j] = np.where(np.isfinite(log_moment), np.exp(log_moment / order), np.nan)
@@ -184,7 +186,9 @@ def by_importance(posterior: Posterior, request: Request, settings: Sampling) ->
         if settings.proposal == "paper":
             u, log_weights = importance.paper_proposal(part, count, rng)
         else:
-            u, log_weights = importance.adaptive_proposal(part, mode, count, rng)
+            u, log_weights = importance.adaptive_proposal(
+                part.log_density, mode.u, mode.frame, count, rng
+            )
         return u, special.softmax(log_weights, axis=0), mode.converged
 
     return _from_draws(posterior, request, count, draw)

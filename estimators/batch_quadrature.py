@@ -171,8 +171,8 @@ def _distribution(y: Array, weights: Array) -> tuple[Array, Array, Array]:
     keep = np.fmax.reduce(weights, axis=1) > 1e-10
     weights = weights[keep]
     y = np.where(weights > 1e-12, y[keep], 0.0)
-    mean = np.vecdot(weights, y, axis=0)
-    sd = np.sqrt(np.vecdot(weights, (y - mean) ** 2, axis=0))
+    mean = (weights * y).sum(axis=0)
+    sd = np.sqrt((weights * (y - mean) ** 2).sum(axis=0))
     z = (y - mean) / sd
     half = np.exp(1j * _FREQUENCIES[0] * z)
     turn, terms = half * half, weights * half
@@ -182,6 +182,6 @@ def _distribution(y: Array, weights: Array) -> tuple[Array, Array, Array]:
         terms *= turn
     loudness = np.lib.stride_tricks.sliding_window_view(np.abs(transform), 5, axis=0).sum(axis=-1)
     transform *= np.arange(len(_FREQUENCIES))[:, None] <= loudness.argmin(axis=0) + 3
-    probabilities = 0.5 - (np.exp(-1j * np.outer(_POSITIONS, _FREQUENCIES)) @ transform).imag
-    error = loudness.min(axis=0) + np.vecdot(weights, np.abs(z) > 8, axis=0)
+    probabilities = 0.5 - np.imag(np.exp(-1j * np.outer(_POSITIONS, _FREQUENCIES)) @ transform)
+    error = loudness.min(axis=0) + (weights * (np.abs(z) > 8)).sum(axis=0)
     return np.maximum.accumulate(probabilities, axis=0), mean + sd * _POSITIONS[:, None], error

@@ -9,7 +9,7 @@ from scipy import special
 from ..likelihoods.namespace import Array
 from ..likelihoods.point import Point
 from ..models.description import Posterior
-from ..models.priors import Beta, Gamma, InverseGamma, Prior, Uniform
+from ..models.priors import Beta, Gamma, InverseGamma, Normal, Prior, Uniform
 from ..models.terms import LifeTerm, RemovalTerm
 
 
@@ -106,7 +106,26 @@ class OddsLaw:
         return y - self.top.log_rate + self.bottom.log_rate, weights
 
 
-Law = PowerOfGamma | BetaLaw
+@dataclass(frozen=True)
+class NormalLaw:
+    mean: Array
+    sd: Array
+
+    @property
+    def proper(self) -> Array:
+        return np.isfinite(self.mean)
+
+    def quantile(self, p: Array) -> Array:
+        return self.mean + self.sd * special.ndtri(p)
+
+    def draw(self, size: tuple[int, ...], rng: np.random.Generator) -> Array:
+        return rng.normal(self.mean, self.sd, size)
+
+    def __str__(self) -> str:
+        return str(Normal(float(self.mean), float(self.sd)))
+
+
+Law = PowerOfGamma | BetaLaw | NormalLaw
 
 
 def _log_rising(a: Array, k: Array) -> Array:
@@ -129,6 +148,9 @@ def conditional(posterior: Posterior, name: str, point: Point) -> Law | None:
             return None
         a, b = arguments if isinstance(prior, Beta) else (1.0, 1.0)
         return BetaLaw(term.removed + a, term.spared + b)
+    whole_line = not (support.has_lower or support.has_upper or np.any(term.sample.censored))
+    if whole_line and term.names.get(term.family.location or "") == name:
+        return _normal(posterior, term, name, point)
     if support.has_upper or not support.starts_at_zero:
         return None
     likelihood = rate_likelihood(term, name, point)
@@ -137,6 +159,17 @@ def conditional(posterior: Posterior, name: str, point: Point) -> Law | None:
     with np.errstate(all="ignore"):
         log_rate = np.logaddexp(likelihood.log_rate, np.log(update[1]))
     return PowerOfGamma(likelihood.shape + update[0], log_rate, likelihood.power)
+
+
+def _normal(posterior: Posterior, term: LifeTerm, name: str, point: Point) -> NormalLaw:
+    """On the whole line a prior is flat or normal, so three points fix the quadratic log-density."""
+    middle, prior = term.start()[name], posterior.parameter(name).prior
+    trials = [Point(point | {name: middle + step}) for step in (-1, 0, 1)]
+    low, at, high = (
+        term.log_likelihood(trial) + prior.log_density(trial, name) for trial in trials
+    )
+    precision = 2 * at - low - high
+    return NormalLaw(middle + (high - low) / (2 * precision), precision**-0.5)
 
 
 def rate_likelihood(term: LifeTerm, name: str, point: Point) -> PowerOfGamma | None:
@@ -155,7 +188,7 @@ def rate_likelihood(term: LifeTerm, name: str, point: Point) -> PowerOfGamma | N
     trial[name] = base = term.start()[name] if callable(rate.power) or rate.complete_only else 1.0
     values = term.values(trial)
     power = rate.power(values) if callable(rate.power) else rate.power
-    shape = sample.failures * (values[rate.weight] if rate.weight else 1.0)
+    shape = sample.failures * (values[rate.weight] if isinstance(rate.weight, str) else rate.weight)
     with np.errstate(all="ignore"):
         if rate.complete_only:
             trial[name] = base * 2 ** (1 / power)

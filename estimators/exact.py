@@ -10,7 +10,7 @@ from ..likelihoods.namespace import Array
 from ..likelihoods.point import PROBABILITY, Point
 from ..models.description import Posterior
 from ..models.quantities import Quantity
-from .conjugate import Law, OddsLaw, PowerOfGamma, closed_form
+from .conjugate import Law, NormalLaw, OddsLaw, PowerOfGamma, closed_form
 from .existence import improper
 from .losses import GeneralEntropy, Loss, SquaredError
 from .marginal import Kernel, Marginal, Solution
@@ -47,7 +47,7 @@ class ExactMarginal(Marginal):
         return self._numerical().expect(kernel)
 
     def estimate(self, loss: Loss) -> float:
-        if not isinstance(loss, SquaredError | GeneralEntropy):
+        if isinstance(self.law, NormalLaw) or not isinstance(loss, SquaredError | GeneralEntropy):
             return super().estimate(loss)
         order = -loss.c if isinstance(loss, GeneralEntropy) else 1.0
         log_moment = self.law.log_moment(order)
@@ -60,6 +60,8 @@ class ExactMarginal(Marginal):
         return float(np.exp(log_moment / order))
 
     def sd(self) -> float | None:
+        if isinstance(self.law, NormalLaw):
+            return float(self.law.sd)
         first, second = self.law.log_moment(1.0), self.law.log_moment(2.0)
         if not np.isfinite(second):
             return None

@@ -166,16 +166,9 @@ def lay_grid(posterior: Posterior, mode: Mode, axes: tuple[Axis, ...]) -> Grid:
     with np.errstate(all="ignore"):
         for k, axis in enumerate(reversed(axes)):
             if k:
-                outer = u[..., :k]
-
-                def conditional(inner: Array, outer: Array = outer) -> Array:
-                    points = np.empty((*inner.shape[:-1], len(order)))
-                    points[..., : outer.shape[-1]], points[..., outer.shape[-1] :] = outer, inner
-                    return posterior.log_density(points[..., restore])
-
-                peak = maximize(conditional, u[..., k:], frame, iterations=60, tolerance=1e-8)
-                u, frame = np.concatenate([outer, peak.u], axis=-1), peak.frame
-            lower = _triangular(frame)
+                peak = conditional_mode(posterior, u, k, frame)
+                u, frame = np.concatenate([u[..., :k], peak.u], axis=-1), peak.frame
+            lower = triangular(frame)
             z = axis.z.reshape(-1, *[1] * (u.ndim - 1)) / _STRETCH
             u = u + np.zeros((*z.shape, 1))
             u[..., k:] += _STRETCH * np.sinh(z)[..., None] * lower[..., 0]
@@ -186,11 +179,23 @@ def lay_grid(posterior: Posterior, mode: Mode, axes: tuple[Axis, ...]) -> Grid:
     return Grid(posterior, mode, axes, u, np.where(log_weights < np.inf, log_weights, -np.inf))
 
 
+def conditional_mode(posterior: Posterior, u: Array, k: int, frame: Array) -> Mode:
+    """The peak in all but the first k coordinates of `u`, whose last axis is in `nesting` order."""
+    restore = np.argsort(nesting(posterior))
+
+    def conditional(inner: Array) -> Array:
+        points = np.empty((*inner.shape[:-1], len(restore)))
+        points[..., :k], points[..., k:] = u[..., :k], inner
+        return posterior.log_density(points[..., restore])
+
+    return maximize(conditional, u[..., k:], frame, iterations=60, tolerance=1e-8)
+
+
 def _widen(reach: float, short: bool) -> float:
     return min(reach * 1.4, _FARTHEST) if short else reach
 
 
-def _triangular(frame: Array) -> Array:
+def triangular(frame: Array) -> Array:
     """The Cholesky factor of frame @ frame.T, without forming that ill-conditioned product."""
     if frame.shape[-1] == 1:
         return np.abs(frame)

@@ -11,10 +11,10 @@ from ..models.priors import Gamma
 from ..models.quantities import Quantity
 from . import arviz_adapter as az
 from .conjugate import PowerOfGamma, conditional
-from .existence import require_mode
 from .marginal import Marginal, Solution
-from .newton import Mode, apply
+from .newton import Function, apply
 from .sampled import LEAST_ESS, TARGET_ESS, Sampling, WeightedMarginal
+from .straighten import straighten
 
 PROPOSALS = ("adaptive", "paper")
 LARGEST_K = 0.7
@@ -27,29 +27,40 @@ def solve(posterior: Posterior, settings: Sampling) -> "Weighted":
     rng = np.random.default_rng(settings.seed)
     if settings.proposal == "paper":
         return Weighted(posterior, *paper_proposal(posterior, settings.draws or 10_000, rng))
-    mode = require_mode(posterior)
-    result = Weighted(posterior, *adaptive_proposal(posterior, mode, settings.draws or 20_000, rng))
-    if not settings.draws and (result.faults() or result.ess < TARGET_ESS):
-        return Weighted(posterior, *adaptive_proposal(posterior, mode, 200_000, rng))
-    return result
+    straight, d = straighten(posterior), len(posterior.parameters)
+
+    def log_density(z: Array) -> Array:
+        u, log_jacobian = straight(z)
+        return posterior.log_density(u) + log_jacobian
+
+    def run(draws: int) -> Weighted:
+        z, log_weights = adaptive_proposal(log_density, np.zeros(d), np.eye(d), draws, rng)
+        return Weighted(posterior, straight(z)[0], log_weights)
+
+    result = run(settings.draws or 20_000)
+    return (
+        run(200_000)
+        if not settings.draws and (result.faults() or result.ess < TARGET_ESS)
+        else result
+    )
 
 
 def adaptive_proposal(
-    posterior: Posterior, mode: Mode, draws: int, rng: np.random.Generator
+    log_density: Function, centre: Array, frame: Array, draws: int, rng: np.random.Generator
 ) -> tuple[Array, Array]:
-    """Draws and log-weights from a multivariate t on the unconstrained scale.
+    """Draws and log-weights from a multivariate t.
 
-    It starts at the mode with the curvature there, and is then moved to the mean and covariance
+    It starts at `centre` with the spread of `frame`, and is then moved to the mean and covariance
     that two pilot runs estimate. The pilots' draws are not used.
     """
-    centre, frame, d = mode.u, mode.frame, mode.u.shape[-1]
+    d = centre.shape[-1]
 
     def propose(count: int) -> tuple[Array, Array, Array]:
         z = rng.standard_normal((count, *centre.shape))
         z /= np.sqrt(rng.chisquare(_FREEDOM, (*z.shape[:-1], 1)) / _FREEDOM)
         u = centre + apply(frame, z)
         log_proposal = -(_FREEDOM + d) / 2 * np.log1p((z * z).sum(axis=-1) / _FREEDOM)
-        return z, u, posterior.log_density(u) - log_proposal
+        return z, u, log_density(u) - log_proposal
 
     for _ in range(2):
         z, _, log_weights = propose(max(draws // 8, 200))

@@ -26,7 +26,7 @@ class LineDistribution:
 
     def __init__(self, values: Array, weights: Array, axis: int) -> None:
         size = values.shape[axis]
-        parity = np.indices(np.delete(values.shape, axis)).sum(axis=0).ravel() % 2
+        parity = np.indices(np.delete(values.shape, axis).tolist()).sum(axis=0).ravel() % 2
         values, weights = (np.moveaxis(a, axis, -1).reshape(-1, size) for a in (values, weights))
         mass = weights.sum(axis=1)
         lines = mass > 1e-8 / len(mass)

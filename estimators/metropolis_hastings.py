@@ -5,7 +5,7 @@ Each independent block of the posterior gets the sampler that its paper gives it
 - the removal probability is drawn from its beta posterior;
 - a threshold with conjugate rates gets Metropolis within Gibbs;
 - anything else gets a normal random walk from the mode, whose covariance is the inverse of the
-  observed information.
+  observed information. Where that would not mix, the walk runs in straightened coordinates.
 """
 
 from collections.abc import Callable
@@ -20,6 +20,7 @@ from .existence import require_mode
 from .newton import Function, Mode, apply
 from .progress import task
 from .sampled import Chains, Sampling, run_long_enough
+from .straighten import straighten
 
 PROPOSALS = ("paper", "log")
 Step = Callable[[Array], tuple[Array, Array]]
@@ -29,13 +30,14 @@ Step = Callable[[Array], tuple[Array, Array]]
 def solve(posterior: Posterior, settings: Sampling) -> Chains:
     if settings.proposal not in (None, *PROPOSALS):
         raise unknown("mh proposal", settings.proposal, PROPOSALS)
-    modes = [require_mode(block) for block in posterior.blocks]
+    modes = [block.remembered(require_mode) for block in posterior.blocks]
     rng = np.random.default_rng(settings.seed)
     tune = 300 if settings.tune is None else settings.tune
 
     def run(draws: int, attempt: int) -> Chains:
         size = (settings.chains or 16, draws)
-        u, notes, rates = sample(posterior, modes, size, tune * 3**attempt, settings.proposal, rng)
+        proposal = settings.proposal or ("log" if attempt else None)
+        u, notes, rates = sample(posterior, modes, size, tune * 3**attempt, proposal, rng)
         chains = Chains(posterior, u)
         chains.notes = notes
         chains.details["acceptance"] = min(rates)
@@ -71,6 +73,9 @@ def sample(
                 random_walk(block.log_density_of_values, x, frame, rng), x, size[1], tune
             )
             draws, how = block.unconstrain(x), "a random walk on the parameters themselves"
+        elif not block.batch_shape:
+            draws, rate = _straightened_walk(block, size, tune, rng)
+            how = "a random walk on the log scale that follows the posterior's ridge"
         else:
             step = random_walk(block.log_density, start, 1.5 * mode.frame, rng)
             draws, rate = _advance(step, start, size[1], tune)
@@ -96,6 +101,23 @@ def random_walk(
         return np.where(accept[..., None], proposal, x), accept
 
     return step
+
+
+def _straightened_walk(
+    block: Posterior, size: tuple[int, int], tune: int, rng: np.random.Generator
+) -> tuple[Array, float]:
+    straight, d = block.remembered(straighten), len(block.parameters)
+
+    def log_density(z: Array) -> Array:
+        u, log_jacobian = straight(z)
+        return block.log_density(u) + log_jacobian
+
+    start = rng.uniform(-1.5, 1.5, (size[0], d))
+    start[log_density(start) < log_density(0 * start) - 20] = 0
+    z, rate = _advance(
+        random_walk(log_density, start, 2.4 / np.sqrt(d) * np.eye(d), rng), start, size[1], tune
+    )
+    return straight(z)[0], rate
 
 
 def _within_gibbs(block: Posterior, mode: Mode, threshold: int, rng: np.random.Generator) -> Step:
@@ -129,7 +151,7 @@ def _is_round(block: Posterior, mode: Mode) -> bool:
     A posterior that is normal in the logs is a banana in the parameters. It is round enough if
     points two standard deviations out in the logs are within six on the parameters' own scale.
     """
-    if block.batch_shape:
+    if block.batch_shape or block.remembered(straighten).flare > 0.4:
         return False
     d = len(block.parameters)
     with np.errstate(all="ignore"):

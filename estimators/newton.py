@@ -55,7 +55,7 @@ def difference_step(value: Array) -> Array:
 def maximize(
     f: Function,
     u: Array,
-    frame: Array | None = None,
+    first_frame: Array | None = None,
     *,
     iterations: int = 150,
     widest: float = np.inf,
@@ -67,7 +67,9 @@ def maximize(
     `tolerance` bounds the squared distance from the peak, in standard deviations.
     """
     d = u.shape[-1]
-    frame = np.broadcast_to(0.1 * np.eye(d) if frame is None else frame, (*u.shape, d))
+    frame: Array = np.broadcast_to(
+        0.1 * np.eye(d) if first_frame is None else first_frame, (*u.shape, d)
+    )
     with np.errstate(all="ignore"):
         u, value = _finite_start(f, u, frame)
         converged = np.zeros(u.shape[:-1], dtype=bool)

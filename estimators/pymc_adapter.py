@@ -1,6 +1,6 @@
 """Every call into PyMC's and nutpie's samplers. Importing this module imports both.
 
-The user's model is sampled in whitened coordinates z, with u = mode + frame @ z. Its data, prior
+The user's model is sampled in the coordinates z of a `Straightening`. Its data, prior
 constants and that map are shared variables, so one compilation serves every later data set.
 """
 
@@ -13,12 +13,15 @@ from typing import Any
 
 import numpy as np
 import pymc as pm
-import pytensor
+from pytensor.compile.sharedvalue import shared
+from pytensor.configdefaults import config
 from pytensor.graph.replace import graph_replace
 
 from ..likelihoods.namespace import Array
+from ..likelihoods.tensor import XP
 from ..models import graph
 from ..models.description import Posterior
+from .straighten import Straightening
 
 
 @contextmanager
@@ -37,33 +40,34 @@ def _quietly() -> Iterator[None]:
             logger.setLevel(level)
 
 
-def inputs(posterior: Posterior, centre: Array, frame: Array) -> dict[str, Array]:
+def inputs(posterior: Posterior, straight: Straightening) -> dict[str, Array]:
     """The values of the whitened model's shared variables."""
-    return graph.numbers(posterior) | {"centre": centre, "frame": frame}
+    return graph.numbers(posterior) | dict(straight.numbers)
 
 
 class Whitened:
-    """The whitened form of every model that has the structure of `posterior`."""
+    """The straightened form of every model that has the structure of `posterior`."""
 
-    def __init__(self, posterior: Posterior, values: dict[str, Array]) -> None:
+    def __init__(self, posterior: Posterior, straight: Straightening) -> None:
+        values = inputs(posterior, straight)
         self.shared: dict[str, Any] = {
-            name: pytensor.shared(np.array(value), name=name) for name, value in values.items()
+            name: shared(np.array(x), name=name) for name, x in values.items()
         }
         d = len(posterior.parameters)
         with _quietly():
             original: Any = graph.build(posterior, self.shared)
             with pm.Model() as self.model:
                 z: Any = pm.Flat("z", shape=d)
+                coordinates, log_jacobian = straight.formula(
+                    XP, [z[i] for i in range(d)], self.shared
+                )
                 u = {}
-                for i, parameter in enumerate(posterior.parameters):
-                    x = self.shared["centre"][i] + sum(
-                        self.shared["frame"][i, j] * z[j] for j in range(d)
-                    )
+                for parameter, x in zip(posterior.parameters, coordinates, strict=True):
                     # PyMC's map for an upper limit alone is decreasing, where ours is increasing.
                     flipped = parameter.support.has_upper and not parameter.support.has_lower
                     u[original.rvs_to_values[original[parameter.name]]] = -x if flipped else x
                 density: Any = graph_replace(original.logp(), u)
-                pm.Potential("posterior", density)
+                pm.Potential("posterior", density + log_jacobian)
 
     @cached_property
     def nuts(self) -> Any:
@@ -74,7 +78,7 @@ class Whitened:
 
     @cached_property
     def metropolis(self) -> Any:
-        options = {} if pytensor.config.cxx else {"compile_kwargs": {"mode": "NUMBA"}}
+        options = {} if config.cxx else {"compile_kwargs": {"mode": "NUMBA"}}
         with _quietly(), self.model:
             return pm.Metropolis([self.model["z"]], scaling=2.4, tune_interval=10**9, **options)
 
@@ -99,6 +103,10 @@ class Whitened:
     ) -> tuple[Array, dict[str, Array]]:
         for name, value in values.items():
             self.shared[name].set_value(value)
+        if (
+            self.metropolis.enum_dims is not None
+        ):  # the step shuffles these in place, from run to run
+            self.metropolis.enum_dims.sort()
         with _quietly():
             trace: Any = pm.sample(
                 model=self.model,
@@ -120,8 +128,8 @@ class Whitened:
 _COMPILED: dict[tuple[Any, ...], Whitened] = {}
 
 
-def whitened(posterior: Posterior, values: dict[str, Array]) -> Whitened:
+def whitened(posterior: Posterior, straight: Straightening) -> Whitened:
     key = graph.structure(posterior)
     if key not in _COMPILED:
-        _COMPILED[key] = Whitened(posterior, values)
+        _COMPILED[key] = Whitened(posterior, straight)
     return _COMPILED[key]

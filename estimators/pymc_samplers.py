@@ -11,9 +11,9 @@ from ..likelihoods.errors import LifeBayesError
 from ..likelihoods.namespace import Array
 from ..models.description import Posterior
 from .conjugate import BetaLaw, closed_form
-from .existence import require_mode
 from .progress import task
 from .sampled import Chains, Sampling, run_long_enough
+from .straighten import straighten
 
 Run = Callable[[Any, dict[str, Array], int, int, int], tuple[Array, dict[str, Array]]]
 """(whitened model, its inputs, draws, attempt, seed) to draws of z and the sampler's statistics."""
@@ -56,13 +56,13 @@ def _sample(
 ) -> Chains:
     rng = np.random.default_rng(settings.seed)
     sampled, spikes = _without_spikes(posterior)
-    mode = require_mode(sampled)
+    straight = straighten(sampled)
     started = time.perf_counter()
     with task(f"Compiling the PyMC model for {method}"):
         from . import pymc_adapter
 
-        values = pymc_adapter.inputs(sampled, mode.u, mode.frame)
-        model = pymc_adapter.whitened(sampled, values)
+        values = pymc_adapter.inputs(sampled, straight)
+        model = pymc_adapter.whitened(sampled, straight)
         getattr(model, method)
     setup_seconds = time.perf_counter() - started
 
@@ -75,7 +75,7 @@ def _sample(
                 "Change the unit of time so that the times are nearer 1, or use mh or quadrature."
             ) from error
         u = np.empty((*z.shape[:2], len(posterior.parameters)))
-        u[..., posterior.columns(sampled)] = mode.u + z @ mode.frame.T
+        u[..., posterior.columns(sampled)] = straight(z)[0]
         for name, law in spikes.items():
             u[..., posterior.names.index(name)] = law.draw(z.shape[:2], rng)
         return Chains(posterior, u, stats)

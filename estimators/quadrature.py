@@ -42,7 +42,7 @@ def solve(posterior: Posterior) -> "GridSolution":
 
 def checked_grid(block: Posterior) -> Grid:
     """A grid that holds the whole of a proper posterior."""
-    grid = adapt_grid(block, require_mode(block))
+    grid = adapt_grid(block, block.remembered(require_mode))
     open_ended = runs_away(grid) or not grid.edges.min() > 18
     if open_ended and not block.proper_priors:
         raise improper(block)

@@ -33,13 +33,13 @@ class Rate:
     """Declares that r = parameter ** power is a rate: the likelihood is r^A exp(-B r) in it.
 
     That holds for any sample when r multiplies the cumulative hazard, and for some other
-    parameters when no unit is censored (`complete_only`). `weight` names a parameter whose value
-    multiplies A, which is otherwise the number of failures.
+    parameters when no unit is censored (`complete_only`). A is the number of failures times
+    `weight`, which is a number or names a parameter.
     """
 
     power: Callable[[Mapping[str, Array]], Array] | float = 1.0
     complete_only: bool = False
-    weight: str | None = None
+    weight: str | float = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +62,7 @@ class Family:
         mean: `(xp, **parameters)`. Found numerically if not given.
         start: `(shape, scale)` of a rough Weibull fit, to rough values of the parameters.
         rates: The parameters that have a conjugate prior when the others are known.
+        location: A parameter in which the log-likelihood of complete data is quadratic.
         innermost: The parameter that acts most like a scale; quadrature nests it last.
     """
 
@@ -74,6 +75,7 @@ class Family:
     mean: Formula | None = field(default=None, repr=False, kw_only=True)
     start: Callable[..., Mapping[str, Array]] | None = field(default=None, repr=False, kw_only=True)
     rates: Mapping[str, Rate] = field(default_factory=dict, repr=False, kw_only=True)
+    location: str | None = field(default=None, repr=False, kw_only=True)
     innermost: str | None = field(default=None, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:

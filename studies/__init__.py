@@ -1,6 +1,7 @@
 """Test planning, Monte Carlo studies, and the papers' tables and figures."""
 
 from .design import Design, expected_information, optimize_removals
+from .papers import reproduce, study_path
 from .plan_report import plot_duration, plot_ratio_curves
 from .results import StudyResult
 from .simulation import simulate
@@ -16,5 +17,7 @@ __all__ = [
     "plot_duration",
     "plot_ratio_curves",
     "ratio_curves",
+    "reproduce",
     "simulate",
+    "study_path",
 ]

@@ -98,10 +98,10 @@ class _Evaluator:
     def __call__(self, removals: Array) -> tuple[Array, Array]:
         times, informations = [], []
         for part in np.array_split(removals, removals.shape[0] * self.clock.size // 400_000 + 1):
-            total, laws = 0.0, np.zeros(0)
-            for laws in self.clock.stages(running(part)):
-                total = total + laws @ self.products.reshape(-1, self.clock.size).T
-            times.append(self.mean_end(laws))
+            total, laws, owner = 0.0, np.zeros(0), np.zeros(0, dtype=int)
+            for laws, owner in self.clock.stages(running(part)):
+                total = total + (laws @ self.products.reshape(-1, self.clock.size).T)[owner]
+            times.append(self.mean_end(laws)[owner])
             informations.append(np.reshape(total, (-1, *self.products.shape[:2])))
         return np.concatenate(times), np.concatenate(informations)
 

@@ -72,12 +72,19 @@ class Clock:
             result[rows] = lfilter([0, share], [1, share - 1], laws[rows] + 1e-250)
         return result
 
-    def stages(self, rates: Array) -> Iterator[Array]:
-        """Each failure's distribution over ticks, for every row of `rates`."""
-        laws = self.start(len(rates))
-        yield laws
+    def stages(self, rates: Array) -> Iterator[tuple[Array, Array]]:
+        """For each failure, distributions over ticks, and which of them belongs to each row of `rates`.
+
+        Rows that have been alike so far share one.
+        """
+        laws, owner = self.start(1), np.zeros(len(rates), dtype=np.int64)
+        yield laws, owner
         for column in rates.T[1:]:
-            yield (laws := self.advance(laws, column))
+            _, first, inverse = np.unique(
+                column * len(laws) + owner, return_index=True, return_inverse=True
+            )
+            laws, owner = self.advance(laws[owner[first]], column[first]), inverse
+            yield laws, owner
 
     def last_with_binomial_removals(self, failures: int, probability: float) -> Array:
         """The last failure's distribution. The state is the number of units still to be removed."""

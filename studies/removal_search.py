@@ -7,7 +7,7 @@ import numpy as np
 
 from ..likelihoods.namespace import Array
 
-_STARTS = 3
+_STARTS = 5
 
 
 def search(score: Callable[[Array], Array], units: int, failures: int) -> tuple[Array, float, int]:
@@ -56,7 +56,7 @@ def _neighbours(plan: Array, eye: Array) -> Array:
 def _exchanges(plan: Array, eye: Array) -> Array:
     """Two moves at once, which can trade time for precision along a limit that blocks either alone."""
     used = np.flatnonzero(plan)
-    near = np.unique(np.clip([0, *used, *(used - 1), *(used + 1), len(plan) - 1], 0, len(plan) - 1))
+    near = np.unique(np.clip(np.r_[0, used, used - 1, used + 1, len(plan) - 1], 0, len(plan) - 1))
     places = range(len(plan)) if len(plan) <= 14 else near
     steps = np.array(
         [

@@ -150,7 +150,7 @@ def _law(plan: Plan, family: Family, point: Point) -> _Law:
         last, seen = clock.last_with_binomial_removals(m, plan.probability or 0.0), np.ones(m)
     else:
         last, cut, chances = np.zeros(0), clock.reached(min(high, hurry)), []
-        for (last,) in clock.stages(rates[None]):
+        for (last,), _ in clock.stages(rates[None]):
             chances.append(last @ cut)
         seen = np.array(chances)
     if hurry < np.inf:

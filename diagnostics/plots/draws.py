@@ -70,7 +70,7 @@ def _overlay(ax: Any, marginals: Mapping[str, Marginal], order: list[str]) -> No
         ax.fill_between(
             x, np.gradient(p, scale(x)), color="#c9d1d9", linewidth=0, label=literal(lead)
         )
-    edges = np.linspace(*scale(x[[0, -1]]), 41)
+    edges = np.linspace(scale(x[0]), scale(x[-1]), 41)
     for label, marginal in marginals.items():
         if isinstance(marginal, DrawMarginal | WeightedMarginal):
             values = marginal.quantity.support.constrain(marginal.coordinates).ravel()

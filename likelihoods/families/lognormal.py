@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..family import Family
+from ..family import Family, Rate
 from ..namespace import Array, Namespace
 
 
@@ -31,5 +31,7 @@ FAMILY = Family(
     inverse_hazard=inverse_hazard,
     mean=mean,
     start=lambda shape, scale: {"mu": np.log(scale), "sigma": 1.28 / shape},
+    rates={"sigma": Rate(power=-2.0, complete_only=True, weight=0.5)},
+    location="mu",
     innermost="mu",
 )

@@ -1,0 +1,43 @@
+# PYTHON picks the interpreter (3.11 or later), and VENV where its environment lives.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: demo test lint benchmarks notebooks clean
+
+demo: $(VENV)/installed
+	$(BIN)/lifebayes compare aircraft-7912-scheme-1 --family power-lindley --report report.html
+	@echo "Open report.html in a browser."
+
+test: $(VENV)/installed-dev
+	$(BIN)/pytest -n 2 --dist worksteal
+
+lint: $(VENV)/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/pyright --pythonpath $(BIN)/python
+
+benchmarks: $(VENV)/installed
+	$(INSTALL) -e ".[peers]"
+	$(BIN)/python benchmarks/run.py
+
+notebooks: $(VENV)/installed-dev
+	$(BIN)/python notebooks/execute.py
+
+clean:
+	rm -rf $(VENV) build dist *.egg-info report.html
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing into $(VENV); the first time takes a few minutes."
+	$(INSTALL) -e .
+	@touch $@
+
+$(VENV)/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing into $(VENV); the first time takes a few minutes."
+	$(INSTALL) -e ".[dev]"
+	@touch $@ $(VENV)/installed
