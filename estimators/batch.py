@@ -152,18 +152,16 @@ def from_law(law: Law | OddsLaw, request: Request) -> Array:
 
 def weighted_estimate(support: Support, coordinates: Array, weights: Array, loss: Loss) -> Array:
     """The Bayes estimate from nodes along the first axis."""
-    terms, centre = weighted_terms(support, coordinates, weights, loss)
+    centre = typical(support, coordinates, weights)
+    terms = np.where(
+        weights > 1e-20, weights * loss.kernel(support.to_point(coordinates), centre), 0.0
+    )
     return loss.invert(terms.sum(axis=0), centre)
 
 
-def weighted_terms(
-    support: Support, coordinates: Array, weights: Array, loss: Loss
-) -> tuple[Array, Array]:
-    """Each node's share of the expectation behind an estimate, and the centre of its kernel."""
-    centre = support.constrain(np.take_along_axis(coordinates, weights.argmax(axis=0)[None], 0)[0])
-    return np.where(
-        weights > 1e-22, weights * loss.kernel(support.to_point(coordinates), centre), 0.0
-    ), centre
+def typical(support: Support, coordinates: Array, weights: Array) -> Array:
+    """The value at each sample's heaviest node."""
+    return support.constrain(np.take_along_axis(coordinates, weights.argmax(axis=0)[None], 0)[0])
 
 
 def by_mh(posterior: Posterior, request: Request, settings: Sampling) -> Array:

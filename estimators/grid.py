@@ -7,6 +7,7 @@ distance from the centre is 3 sinh(z / 3) standard deviations, so a few nodes re
 The trapezoid rule then converges geometrically, and dropping every other node shows its error.
 """
 
+import itertools
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -21,6 +22,8 @@ from .newton import Mode, maximize
 DEPTH = 50.0
 """The grid reaches out until the log of a node's weight is this far below the largest."""
 TOLERANCE = 1e-5
+STABLE = 2e-5
+"""An expectation exists if, at some cut in depth, the rim of nodes holds less than this share of it."""
 MAX_DIMENSIONS = 4
 _MAX_NODES = 1_500_000
 _MAX_EVALUATIONS = 2e9
@@ -109,6 +112,22 @@ def aliasing(weights: Array, axes: tuple[Axis, ...], k: int) -> Array:
     signs = (-1.0) ** np.arange(len(z))
     gaps = np.moveaxis(weights, k, -1) @ np.column_stack([signs, signs * z / 4])
     return np.abs(gaps).sum(axis=(*range(len(axes) - 1), -1))
+
+
+def shells(depth: Array, d: int) -> list[tuple[Array, Array]]:
+    """For three cuts in depth: the nodes above it with the rim of their neighbours, and that rim."""
+    insides = [depth < cut for cut in (DEPTH / 2, DEPTH * 3 / 4, DEPTH - 1)]
+    return [(near := widened(inside, 1, d), near & ~inside) for inside in insides]
+
+
+def widened(inside: Array, steps: int, d: int) -> Array:
+    """The nodes within so many steps of those `inside`, along any one of the first d axes."""
+    near = inside.copy()
+    for k, step in itertools.product(range(d), range(1, steps + 1)):
+        ours, theirs = inside.swapaxes(0, k), near.swapaxes(0, k)
+        theirs[step:] |= ours[:-step]
+        theirs[:-step] |= ours[step:]
+    return near
 
 
 def adapt_grid(posterior: Posterior, mode: Mode) -> Grid:

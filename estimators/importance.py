@@ -1,5 +1,7 @@
 """The `importance` method: weighted independent draws."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import special
 
@@ -90,9 +92,12 @@ def paper_proposal(
         rate = prior.rate + np.vecdot(1 / sample.failure_times, sample.failure_counts)
         lam = PowerOfGamma(shape, np.log(rate), 1.0)
         log_lam = lam.draw(size, rng)
-        if isinstance(
-            alpha := conditional(posterior, "alpha", Point({"lam": np.exp(log_lam)})), PowerOfGamma
-        ):
+        pieces = np.array_split(
+            log_lam, min(log_lam.size * posterior.life_terms[0].size // 50_000 + 1, draws)
+        )
+        laws = [conditional(posterior, "alpha", Point({"lam": np.exp(piece)})) for piece in pieces]
+        if exact := [law for law in laws if isinstance(law, PowerOfGamma)]:
+            alpha = replace(exact[0], log_rate=np.concatenate([law.log_rate for law in exact]))
             u = np.stack([alpha.draw(size, rng), log_lam], axis=-1)
             log_proposal = _log_density(alpha, u[..., 0]) + _log_density(lam, log_lam)
             return u, posterior.log_density(u) - log_proposal

@@ -1,6 +1,5 @@
 """The `quadrature` method: deterministic posterior summaries from adaptive grids."""
 
-import itertools
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -15,13 +14,11 @@ from ..likelihoods.point import Point
 from ..models.description import Posterior
 from ..models.quantities import Quantity
 from .existence import improper, require_mode
-from .grid import DEPTH, MAX_DIMENSIONS, Grid, adapt_grid, aliasing, runs_away
+from .grid import MAX_DIMENSIONS, STABLE, Grid, adapt_grid, aliasing, runs_away, shells, widened
 from .grid_draws import draw_from_grid
 from .lines import tabulate
 from .marginal import Kernel, Marginal, Solution
 
-_CUTS = (DEPTH / 2, DEPTH * 3 / 4, DEPTH - 1)
-_STABLE = 2e-5
 _QUANTILE_TOLERANCE = 2e-4
 _MAX_PRODUCT = 1_500_000
 
@@ -88,19 +85,7 @@ class Product:
 
     @cached_property
     def shells(self) -> list[tuple[Array, Array]]:
-        """For each cut in depth, the nodes above it, and the rim of their neighbours below it."""
-        insides = [self.depth < cut for cut in _CUTS]
-        return [(near := _widened(inside, 1), near & ~inside) for inside in insides]
-
-
-def _widened(inside: Array, steps: int) -> Array:
-    """The nodes within so many steps of those `inside`, along any one axis."""
-    near = inside.copy()
-    for k, step in itertools.product(range(inside.ndim), range(1, steps + 1)):
-        ours, theirs = inside.swapaxes(0, k), near.swapaxes(0, k)
-        theirs[step:] |= ours[:-step]
-        theirs[:-step] |= ours[step:]
-    return near
+        return shells(self.depth, self.depth.ndim)
 
 
 class GridMarginal(Marginal):
@@ -117,7 +102,7 @@ class GridMarginal(Marginal):
         # In many dimensions most nodes have no weight, and a numerical integral is dear at each.
         coordinates, needed = (
             np.zeros(shape),
-            product.shells[-1][0] | _widened(product.depth < 36, 4),
+            product.shells[-1][0] | widened(product.depth < 36, 4, len(shape)),
         )
         coordinates[needed] = self.quantity(product.point.flattened(shape).select(needed.ravel()))
         return coordinates
@@ -160,7 +145,7 @@ class GridMarginal(Marginal):
                 terms = product.weights * kernel(self.quantity.support.to_point(coordinates))
                 for near, rim in product.shells:
                     size = np.abs(terms[near]).sum()
-                    if np.isfinite(size) and np.abs(terms[rim]).sum() <= _STABLE * size:
+                    if np.isfinite(size) and np.abs(terms[rim]).sum() <= STABLE * size:
                         break
                 else:
                     return None

@@ -30,8 +30,12 @@ class Namespace:
 
     def log_neg_log_inv_cloglog(self, z: Array) -> Array:
         """log(-log(1 - exp(-exp(z)))), which is its own inverse."""
-        inner = self.log(-self.log_inv_cloglog(self.minimum(z, np.log(_SATURATED))))
-        return inner - self.maximum(self.exp(z) - _SATURATED, 0.0)
+        return self.inv_cloglog_logs(z)[1]
+
+    def inv_cloglog_logs(self, z: Array) -> tuple[Array, Array]:
+        """Both of the functions above, for the price of one."""
+        first = self.log_inv_cloglog(self.minimum(z, np.log(_SATURATED)))
+        return first, self.log(-first) - self.maximum(self.exp(z) - _SATURATED, 0.0)
 
     def log_gammaincc(self, a: Array, log_x: Array) -> Array:
         """The log of the regularized upper incomplete gamma function, from log x.

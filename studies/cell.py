@@ -47,7 +47,13 @@ class Cell:
         slow = methods & {"nuts", "metropolis"} or (
             len(self.case.plans) > 1 and "quadrature" in methods
         )
-        return max(1, min(50 if slow else 500, 100_000 // widest))
+        return max(
+            1,
+            min(
+                50 if slow else 250 if self.study.interval and "quadrature" in methods else 500,
+                100_000 // widest,
+            ),
+        )
 
     @cached_property
     def truth(self) -> Point:

@@ -6,8 +6,8 @@ from ..namespace import Array, Namespace
 
 def log_density(xp: Namespace, t: Array, alpha: Array, lam: Array) -> Array:
     z = xp.log(lam) + xp.log(t)
-    log_cdf = -xp.exp(xp.log(alpha) + xp.log_neg_log_inv_cloglog(z))
-    return xp.log(alpha) + xp.log(lam) - xp.exp(z) - xp.log_inv_cloglog(z) + log_cdf
+    log_base, log_log_base = xp.inv_cloglog_logs(z)
+    return xp.log(alpha) + xp.log(lam) - xp.exp(z) - log_base - xp.exp(xp.log(alpha) + log_log_base)
 
 
 def log_survival(xp: Namespace, t: Array, alpha: Array, lam: Array) -> Array:

@@ -9,8 +9,9 @@ from ..namespace import Array, Namespace
 
 def log_density(xp: Namespace, t: Array, alpha: Array, lam: Array) -> Array:
     z = xp.log(lam) - xp.log(t)
-    log_hazard = xp.log(alpha) + z - xp.log(t) - xp.exp(z) - xp.log_inv_cloglog(z)
-    return log_hazard + log_survival(xp, t, alpha, lam)
+    log_base, log_log_base = xp.inv_cloglog_logs(z)
+    log_hazard = xp.log(alpha) + z - xp.log(t) - xp.exp(z) - log_base
+    return log_hazard - xp.exp(xp.log(alpha) + log_log_base)
 
 
 def log_survival(xp: Namespace, t: Array, alpha: Array, lam: Array) -> Array:
