@@ -1,0 +1,54 @@
+import ast
+import shutil
+import subprocess
+import sys
+import zipfile
+
+from helpers import ROOT
+
+import lifebayes as lb
+
+LAYERS = ["likelihoods", "datasets", "models", "estimators", "diagnostics", "studies", "cli"]
+
+
+def test_every_public_name_resolves():
+    for module in (lb, *(getattr(lb, layer) for layer in LAYERS[:-1]), lb.plots, lb.plans):
+        assert all(getattr(module, name) is not None for name in module.__all__)
+
+
+def test_a_folder_imports_only_from_those_before_it():
+    for index, layer in enumerate(LAYERS):
+        for path in (ROOT / layer).rglob("*.py"):
+            depth = len(path.relative_to(ROOT).parts)
+            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+                if isinstance(node, ast.ImportFrom) and node.level == depth:
+                    names = [node.module] if node.module else [alias.name for alias in node.names]
+                    assert {name.split(".")[0] for name in names} <= set(LAYERS[:index]), path
+
+
+def test_the_wheel_holds_every_file_and_runs_beside_a_users_models_py(tmp_path):
+    source, site, home = (tmp_path / name for name in ("source", "site", "home"))
+    for folder in ("api", *LAYERS):
+        shutil.copytree(
+            ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__")
+        )
+    files = [path.relative_to(source) for path in source.rglob("*") if path.is_file()]
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, source)
+    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, source]
+    subprocess.run(build, cwd=tmp_path, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        held = {name for name in wheel.namelist() if ".dist-info/" not in name}
+        wheel.extractall(site)
+    assert held == {f"lifebayes/{path.as_posix().removeprefix('api/')}" for path in files}
+    home.mkdir()
+    (home / "models.py").write_text("raise SystemExit('the wrong models')")
+    script = f"""
+import sys
+sys.meta_path[:] = [finder for finder in sys.meta_path if "editable" not in repr(finder)]
+sys.path.append({str(site)!r})
+import lifebayes as lb
+print(lb.models.__file__, lb.fit(lb.datasets.load("bank-waiting"), "exponential", "mle").median("scale"))
+"""
+    done = subprocess.run([sys.executable, "-c", script], cwd=home, capture_output=True, text=True)
+    assert done.stdout.startswith(f"{site}/lifebayes/models/__init__.py 9.87"), done.stderr
