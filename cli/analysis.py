@@ -139,7 +139,8 @@ def predict(
 
     if (future is not None) + removed + (within is not None) != 1 or (rank and within is not None):
         raise o.refusal(
-            "Give one of --future SIZE, --removed and --within TIME; --rank goes with the first two."
+            "Give one of --future SIZE, --removed and --within TIME; --rank goes with the first "
+            "two."
         )
     posterior = _posterior(data, family, model, test, reader, [report])
     result = estimators.fit_posterior(posterior, method, level=level, **vars(sampler))

@@ -1,4 +1,4 @@
-"""The commands that show what is there: a file's data, a saved fit, the data sets and the families."""
+"""The commands that show a file's data, a saved fit, the data sets and the families."""
 
 from typing import Annotated
 

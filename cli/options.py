@@ -69,7 +69,7 @@ def assignments(texts: list[str] | None, flag: str) -> dict[str, Any]:
 
 
 def check_outputs(outputs: list[str | None], inputs: list[str]) -> None:
-    """Refuse, before any work, a path that cannot be written or that is an input or another output."""
+    """Refuse at once a path that cannot be written, or is an input or another output."""
     from ..datasets.output import check_writable
 
     paths = [path for path in outputs if path is not None]
@@ -185,7 +185,8 @@ class PlanOptions:
     plan: Annotated[
         str | None,
         option(
-            "complete, type-i, type-ii, progressive, hybrid-i, hybrid-ii, generalized-hybrid or adaptive.",
+            "complete, type-i, type-ii, progressive, hybrid-i, hybrid-ii, generalized-hybrid or "
+            "adaptive.",
             metavar="KIND",
         ),
     ] = None
@@ -223,18 +224,14 @@ class PlanOptions:
         """Failure times alone are completed by the plan; a full record is checked against it."""
         from ..likelihoods import plans
 
-        if (
-            self.binomial
-            and self.plan is None
-            and not self.deadline
-            and self.binomial == "binomial"
-        ):
+        if self.removals == "binomial" and self.plan is None and not self.deadline:
             return plans.BinomialRemovals(
                 self.units or sample.units, self.failures or sample.failures
             ).validate(sample)
-        if self.binomial == "binomial":
+        if self.removals == "binomial":
             raise refusal(
-                "--removals binomial is for a progressive Type-II test: leave out --plan and --deadline."
+                "--removals binomial is for a progressive Type-II test: leave out --plan and "
+                "--deadline."
             )
         if (
             self.plan is None
@@ -244,8 +241,9 @@ class PlanOptions:
         ):
             if self.units not in (None, sample.units):
                 raise refusal(
-                    f"The removals do not add up: the data have {sample.describe()}, but --units is "
-                    f"{self.units}. If the rest were still running, say how the test ended with --plan."
+                    f"The removals do not add up: the data have {sample.describe()}, but --units "
+                    f"is {self.units}. If the rest were still running, say how the test ended "
+                    "with --plan."
                 )
             return sample
         plan = self.make(sample.units if sample.censored else None)

@@ -37,7 +37,8 @@ def plan(
     optimize: Annotated[
         str | None,
         o.option(
-            "Find the removals that minimise time, determinant, trace, or a B-life's variance such as B10.",
+            "Find the removals that minimise time, determinant, trace, or a B-life's variance "
+            "such as B10.",
             metavar="CRITERION",
         ),
     ] = None,

@@ -14,7 +14,8 @@ _PLAIN = re.compile(r"-?[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?")
 
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
-    grouped = rf"[1-9]\d{{0,2}}(?P<gap>[{group}{_GAPS}])(?:\d{{3}}(?P=gap))*\d{{3}}|[1-9]\d?(?:,\d\d)+,\d{{3}}"
+    grouped = rf"[1-9]\d{{0,2}}(?P<gap>[{group}{_GAPS}])(?:\d{{3}}(?P=gap))*\d{{3}}"
+    grouped += r"|[1-9]\d?(?:,\d\d)+,\d{3}"
     point = f"[{decimal}\u066b]"
     return re.compile(rf"(-?(?:{grouped}|\d+|(?={point}\d)))(?:{point}(\d*))?([eE][-+]?\d+)?")
 

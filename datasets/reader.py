@@ -170,15 +170,16 @@ def _sample(columns: dict[str, Column], stated: Array | None, mark: str) -> Samp
         return Sample.from_status(times, failed, counts)
     if columns.keys() >= {"count", "failures"}:
         raise LifeBayesError(
-            f"Column {columns['count'].label} has no clear meaning beside the numbers failed: leave it out with --ignore-column."
+            f"Column {columns['count'].label} has no clear meaning beside the numbers failed: "
+            "leave it out with --ignore-column."
         )
     removed = _counts(columns["removed"], mark, gaps="failures" in columns)
     if failed.all() and np.all(counts == 1):
         return Sample.progressive(times, removed)
     if (twice := ~failed & (removed > 0)).any():
         raise LifeBayesError(
-            f"{columns['removed'].where(int(twice.argmax()))}: units are removed on a censored row, "
-            "and could be counted twice. Leave one column out with --ignore-column."
+            f"{columns['removed'].where(int(twice.argmax()))}: units are removed on a censored "
+            "row, and could be counted twice. Leave one column out with --ignore-column."
         )
     return Sample.from_status(
         np.tile(times, 2), np.append(failed, 0 * failed), np.append(counts, removed)

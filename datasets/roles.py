@@ -87,7 +87,8 @@ def assign(
         take("status", flags)
         if "status" not in roles:
             raise LifeBayesError(
-                "A failed value was given, but no column is the status: name it with --status-column."
+                "A failed value was given, but no column is the status: name it with "
+                "--status-column."
             )
     elif "status" not in roles and flags:
         raise LifeBayesError(

@@ -42,8 +42,8 @@ def read_status(column: Column, failed_values: list[str], title: str) -> Array:
     for code, index in found.items():
         if code in words.OTHER_CENSORING or (code == "-1" and not failed_values):
             raise LifeBayesError(
-                f"{column.where(index)}: {column.cells[index]!r} marks a left- or interval-censored "
-                "unit. Only failures and right-censored units are supported."
+                f"{column.where(index)}: {column.cells[index]!r} marks a left- or "
+                "interval-censored unit. Only failures and right-censored units are supported."
             )
         if code in words.MISSING or (code == "" and not (failed_values and len(found) == 2)):
             raise LifeBayesError(

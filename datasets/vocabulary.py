@@ -16,10 +16,10 @@ FAILED = _words("""
     falha guasto отказ خرابی شکست خراب 失效 故障
 """)
 CENSORED = _words("""
-    s c + rc cens censor censored censoring right right_censored rightcensored susp suspend suspended
-    suspension survived survivor surviving alive running still_running working operating in_service
-    ok pass passed removed withdrawn unfailed not_failed no_failure no_event runout run_out zensiert
-    intakt censure censuree censurado suspendu سانسور سانسور_شده
+    s c + rc cens censor censored censoring right right_censored rightcensored susp suspend
+    suspended suspension survived survivor surviving alive running still_running working operating
+    in_service ok pass passed removed withdrawn unfailed not_failed no_failure no_event runout
+    run_out zensiert intakt censure censuree censurado suspendu سانسور سانسور_شده
 """)
 TRUE = _words("1 true t yes y ja oui si wahr vrai بله")
 FALSE = _words("0 false f no n nein non falsch faux خیر")
@@ -29,8 +29,8 @@ OTHER_CENSORING = _words("""
 """)
 MISSING = _words("na nan n_a null none")
 UNITS = _words("""
-    s sec secs second seconds min mins minute minutes h hr hrs hour hours d day days week weeks month
-    months year years cycle cycles km mile miles stunden tage heures horas
+    s sec secs second seconds min mins minute minutes h hr hrs hour hours d day days week weeks
+    month months year years cycle cycles km mile miles stunden tage heures horas
 """)
 
 _TIME = (UNITS - {"s", "h", "d"}) | _words("""
@@ -56,13 +56,14 @@ _STATUS = _words("""
     failure suspended suspension zustand etat statut estado fustat وضعیت 状态
 """)
 _INTERVAL = _words("""
-    left lower start entry begin from time2 xl tl l last_inspected last_inspection last_good truncation
+    left lower start entry begin from time2 xl tl l last_inspected last_inspection last_good
+    truncation
 """)
 _LABELS = _words("""
-    i j id index idx row no nr serial sn unit item sample specimen part name batch lot group operator
-    site rig station chamber position supplier vendor model machine line shift lab location comment
-    comments note notes remark remarks date temp temperature voltage kv load humidity pressure sex
-    gender treatment arm unnamed
+    i j id index idx row no nr serial sn unit item sample specimen part name batch lot group
+    operator site rig station chamber position supplier vendor model machine line shift lab location
+    comment comments note notes remark remarks date temp temperature voltage kv load humidity
+    pressure sex gender treatment arm unnamed
 """)
 
 

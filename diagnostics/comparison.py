@@ -61,7 +61,8 @@ class Comparison:
         return (
             f"The methods agree. {_listing(samplers)} converged and "
             f"{'match' if samplers[1:] else 'matches'} the {_listing(self.reference)} answer: the "
-            f"largest gap is {abs(largest.z):.1f} Monte Carlo errors, and chance allows {self.limit:.1f}."
+            f"largest gap is {abs(largest.z):.1f} Monte Carlo errors, and chance allows "
+            f"{self.limit:.1f}."
         )
 
     @property
@@ -209,8 +210,8 @@ def _judge(fits: dict[str, Fit], skipped: dict[str, str], problems: list[str]) -
         farthest = agreement.worst(distances.get(name, []))
         if farthest and not abs(farthest.z) <= limit:
             problems.append(
-                f"{name} disagrees with the {_listing(reference)} answer: {farthest.describe()} it, "
-                f"where chance allows {limit:.1f}."
+                f"{name} disagrees with the {_listing(reference)} answer: {farthest.describe()} "
+                f"it, where chance allows {limit:.1f}."
             )
     if "exact" in fits and "quadrature" in fits:
         problems += _deterministic_gaps(fits["exact"], fits["quadrature"])

@@ -23,7 +23,8 @@ def comparison_report(comparison: Comparison) -> Report:
             "Posteriors",
             lambda figure: plots.posteriors(fits, figure),
             grid_size(len(names)),
-            "The shaded density is the reference, and each outline a histogram of one sampler's draws.",
+            "The shaded density is the reference, and each outline a histogram of one sampler's "
+            "draws.",
         )
     )
     if comparison.reference:
@@ -49,7 +50,7 @@ def survival_picture(fit: Fit) -> Picture:
         "Fitted survival",
         lambda figure: plots.survival(fit, figure.subplots()),
         (8, 4.2),
-        "The band is pointwise. Ticks on the Kaplan-Meier curve mark censored units.",
+        "The band is pointwise. Crosses on the Kaplan-Meier curve mark censored units.",
     )
 
 
@@ -70,7 +71,8 @@ def chain_parts(fits: Mapping[str, Fit]) -> list[Table | Picture]:
             "Ranks",
             lambda f: plots.ranks(chained, f),
             size,
-            "Each chain's share of every tenth of the pooled draws. Chains that mix stay near the dashed line.",
+            "Each chain's share of every tenth of the pooled draws. Chains that mix stay near "
+            "the dashed line.",
         ),
         Picture(
             "Autocorrelation",
@@ -117,8 +119,8 @@ def _methods(comparison: Comparison) -> Table:
         "Methods",
         ["method", "status", "seconds", "ESS", "ESS/s", "R-hat", "|z|", "other"],
         rows,
-        "ESS and R-hat are the worst over the parameters. Seconds leave out importing and compiling. "
-        "Approximations are shown, but are not held to agree.",
+        "ESS and R-hat are the worst over the parameters. Seconds leave out importing and "
+        "compiling. Approximations are shown, but are not held to agree.",
         labels=2,
     )
 
@@ -143,9 +145,9 @@ def _estimates(comparison: Comparison, lead: Fit) -> Table:
         "Estimates",
         ["quantity", "method", "estimate", "median", "lower", "upper", "MCSE", "z"],
         rows,
-        f"{facts.interval_caption(lead)} For mle, the maximum and a Wald interval on the log or logit "
-        "scale. z is the largest distance from the reference, in Monte Carlo errors, among the mean, "
-        "the median and the 2.5% and 97.5% points.",
+        f"{facts.interval_caption(lead)} For mle, the maximum and a Wald interval on the log or "
+        "logit scale. z is the largest distance from the reference, in Monte Carlo errors, among "
+        "the mean, the median and the 2.5% and 97.5% points.",
         labels=2,
     )
 
@@ -182,10 +184,10 @@ def _convergence(fits: Mapping[str, Fit]) -> Table:
             "Raftery",
         ],
         rows,
-        f"Converged means R-hat at most {LARGEST_RHAT}, both ESS at least {LEAST_ESS} and no divergence. "
-        "Geweke and Heidelberger-Welch: chains that pass at the 5% level. A sound chain fails one time "
-        "in twenty, so they do not decide the verdict. Raftery-Lewis: draws needed to place the 2.5% "
-        "point within 0.005 in probability.",
+        f"Converged means R-hat at most {LARGEST_RHAT}, both ESS at least {LEAST_ESS} and no "
+        "divergence. Geweke and Heidelberger-Welch: chains that pass at the 5% level. A sound "
+        "chain fails one time in twenty, so they do not decide the verdict. Raftery-Lewis: draws "
+        "needed to place the 2.5% point within 0.005 in probability.",
         labels=2,
     )
 

@@ -81,7 +81,7 @@ def heidelberger_welch(chain: Any, eps: float = 0.1, level: float = 0.05) -> Hei
 def raftery_lewis(
     chain: Any, q: float = 0.025, r: float = 0.005, s: float = 0.95, eps: float = 0.001
 ) -> RafteryLewis:
-    """The draws needed to know the probability below the `q` quantile to +-`r`, with confidence `s`.
+    """The draws that fix the probability below the `q` quantile to +-`r`, with confidence `s`.
 
     The chain of indicators is thinned until BIC prefers a first-order to a second-order Markov
     chain, whose two switching probabilities then give the burn-in and the variance.
@@ -126,7 +126,7 @@ def spectrum_at_zero(x: Array) -> float:
 
 
 def _cramer_von_mises_tail(statistic: float) -> float:
-    """P(the integral of a squared Brownian bridge > statistic), by Anderson and Darling's series."""
+    """P(the integral of a squared Brownian bridge > statistic), after Anderson and Darling."""
     if statistic > 7:
         return 0.0
     k = np.arange(30)

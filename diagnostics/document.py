@@ -133,7 +133,7 @@ class Report:
 
 
 def show(value: Any, digits: int = 5) -> str:
-    """A cell as text: a number to so many significant digits, and a dash for one that is missing."""
+    """A cell as text: a number to so many significant digits, or a dash if it is missing."""
     if isinstance(value, str):
         return value
     if value is None or value != value:

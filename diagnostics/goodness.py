@@ -1,4 +1,4 @@
-"""Tests of whether a family fits: Kolmogorov-Smirnov, bootstrap, posterior predictive, likelihood ratio."""
+"""Tests of fit: Kolmogorov-Smirnov, bootstrap, posterior predictive, likelihood ratio."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -42,7 +42,7 @@ class FitTest:
 
 
 def ks_test(sample: Sample, family: str | Family, *, fix: Fixed = None) -> FitTest:
-    """The Kolmogorov-Smirnov test of complete data at the maximum likelihood fit, as papers give it."""
+    """The Kolmogorov-Smirnov test of complete data at the MLE, as papers give it."""
     from scipy.stats import kstwo
 
     family, values = _maximum(sample, family, fix)
@@ -61,7 +61,7 @@ def bootstrap_test(
     replicates: int = 999,
     seed: Seed = None,
 ) -> FitTest:
-    """The largest gap between Kaplan-Meier and the fit, against its size in refitted simulations."""
+    """The largest gap between Kaplan-Meier and the fit, against refitted simulations."""
     family, values = _maximum(sample, family, fix)
     source, rng = replicator(sample), generator(seed)
 
@@ -88,7 +88,7 @@ def bootstrap_test(
 
 
 def predictive_check(fit: Fit, *, replicates: int = 1000, seed: Seed = None) -> FitTest:
-    """The posterior probability that a new test would lie farther from its parameters than this one.
+    """The posterior chance that a new test would lie farther from its parameters than this one.
 
     The distance is the largest gap between Kaplan-Meier and the survival function.
     """

@@ -33,7 +33,8 @@ class Loo:
 def leave_one_out(fit: Fit) -> Loo:
     """Rows whose weights are unreliable are refitted by quadrature.
 
-    So is the first failure under a threshold: without it the posterior reaches values that no draw has.
+    So is the first failure under a threshold: without it the posterior reaches values that no
+    draw has.
     """
     sample, term = fit.sample, fit.posterior.life_terms[0]
     times, failed, counts = sample.rows()

@@ -10,7 +10,7 @@ from ..likelihoods.sample import Observations, Sample
 
 @dataclass(frozen=True)
 class KaplanMeier:
-    """At each distinct failure time: the survival just after it, and the units at risk just before."""
+    """At each failure time: the survival just after it, and the units at risk just before."""
 
     times: Array
     survival: Array

@@ -14,7 +14,7 @@ from .product_limit import risk_sets
 
 
 class Replicator(NamedTuple):
-    """`draw(family, values, size, rng)` gives a batch; a value may be a column with a row per test."""
+    """`draw(family, values, size, rng)` gives a batch; a value may have a row per test."""
 
     how: str
     draw: Callable[[Family, Point, int, np.random.Generator], Observations]

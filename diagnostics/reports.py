@@ -149,7 +149,10 @@ def _(result: Ranking) -> Report:
                 *(None if x is None else f"{x:.{n}f}" for x, n in numbers),
             ]
         )
-    caption = "Best first. KS is the largest gap between Kaplan-Meier and the fit. The data barely tell apart families within 2 of each other in AIC."
+    caption = (
+        "Best first. KS is the largest gap between Kaplan-Meier and the fit. "
+        "The data barely tell apart families within 2 of each other in AIC."
+    )
     priors = [
         f"LOO priors of {row.family}: {facts.prior_facts(row.priors)['Priors']}."
         for row in result.families
@@ -202,7 +205,8 @@ def _(result: Forecast) -> Report:
         f"Failures within a further {result.within:g}",
         ["survivors", "expected", "median", "lower", "upper"],
         [[result.survivors, result.expected, result.median, result.lower, result.upper]],
-        f"The limits are whole numbers, so the {100 * result.level:g}% interval holds {100 * result.coverage:.1f}%.",
+        f"The limits are whole numbers, so the {100 * result.level:g}% interval holds "
+        f"{100 * result.coverage:.1f}%.",
         labels=0,
     )
     return _about(
@@ -271,7 +275,10 @@ def _(result: EBayes) -> Report:
         [name, row.estimate, row.median, row.lower, row.upper]
         for name, row in result.estimates.items()
     ]
-    caption = f"Interval: {100 * result.level:g}% {facts.INTERVAL_NAMES[result.estimates['bayes'].interval]}."
+    caption = (
+        f"Interval: "
+        f"{100 * result.level:g}% {facts.INTERVAL_NAMES[result.estimates['bayes'].interval]}."
+    )
     return Report(
         "Estimates of the Rayleigh rate lam",
         facts.data_facts({"": result.sample}) | facts.prior_facts(result.priors),

@@ -30,7 +30,7 @@ class Distance:
 
 
 def limit(comparisons: int) -> float:
-    """The distance beyond which one of so many comparisons counts as a disagreement (Bonferroni)."""
+    """The distance beyond which one of so many comparisons is a disagreement (Bonferroni)."""
     return float(-special.ndtri(FALSE_ALARMS / 2 / max(comparisons, 1)))
 
 

@@ -68,7 +68,7 @@ def autocorrelation(chains: Array) -> Array:
 
 
 def smooth_weights(log_weights: Array) -> tuple[Array, Array]:
-    """Pareto-smoothed, normalised log-weights along the last axis, and the shape k of their tail."""
+    """Pareto-smoothed, normalised log-weights along the last axis, and their tail's shape k."""
     with np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         # 1.x takes log-likelihoods, whose negatives are the log-weights.

@@ -162,7 +162,7 @@ def conditional(posterior: Posterior, name: str, point: Point) -> Law | None:
 
 
 def _normal(posterior: Posterior, term: LifeTerm, name: str, point: Point) -> NormalLaw:
-    """On the whole line a prior is flat or normal, so three points fix the quadratic log-density."""
+    """On the whole line a prior is flat or normal, so three points fix the log-density."""
     middle, prior = term.start()[name], posterior.parameter(name).prior
     trials = [Point(point | {name: middle + step}) for step in (-1, 0, 1)]
     low, at, high = (

@@ -112,8 +112,8 @@ def e_bayes(
         for name, value in point_estimates(m, total, b, c).items()
     }
     warnings = [
-        f"The prior outweighs the data: b and c are in units of time squared, and the data's sum of "
-        f"squared times is only {total:.3g}. Check that they suit your unit of time."
+        "The prior outweighs the data: b and c are in units of time squared, and the data's sum "
+        f"of squared times is only {total:.3g}. Check that they suit your unit of time."
     ] * (max(b, c / 2) > total)
     return EBayes(sample, b, c, level, estimates, warnings)
 
@@ -136,7 +136,7 @@ def _mass(m: Array, w: Array) -> Array:
 
 
 class _Mixture(Marginal):
-    """G / (rate exp(w)), where G is gamma and w, between 0 and `span`, has the distribution `cdf`."""
+    """G / (rate exp(w)), where G is gamma and w, in (0, `span`), has the distribution `cdf`."""
 
     def __init__(
         self,

@@ -17,7 +17,8 @@ def tail_notes(solution: Solution, names: list[str], loss: Loss) -> list[str]:
     infinite = [n for n in _infinite_in_theory(solution.posterior, names, loss) if n not in heavy]
     notes = [
         f"The posterior of {name} has a heavy tail. Its {loss.describe()} leaves out a tail of "
-        "probability below 1e-10, where it may diverge, and has no standard error: prefer the median."
+        "probability below 1e-10, where it may diverge, and has no standard error: prefer the "
+        "median."
         for name in heavy
     ]
     return notes + [

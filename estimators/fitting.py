@@ -109,7 +109,8 @@ def fit_posterior(
         seed: Makes the run repeatable. Without one, a fresh seed is drawn and kept in the result.
         loss: "squared", "entropy:C", "linex:C" or a `Loss`.
         level: The probability within an interval.
-        interval: "hpd" (the default) or "equal-tailed"; for mle, "log-wald" (the default) or "wald".
+        interval: "hpd" (the default) or "equal-tailed"; for mle, "log-wald" (the default)
+            or "wald".
         at: Times at which the summary shows the reliability and the hazard.
         b_lives: Percentages failed for which the summary shows the time.
         draws: Per chain. By default a sampler runs until it has 1,000 effective draws.

@@ -10,7 +10,7 @@ _TAIL = 1e-16
 
 
 def gamma_rule(shape: Array, lower: Array = 0.0, upper: Array = np.inf) -> tuple[Array, Array]:
-    """Nodes and weights, along a new last axis, for E[g(G); lower < G < upper] with G ~ gamma(shape).
+    """Nodes and weights, on a new last axis, for E[g(G); lower < G < upper], G ~ gamma(shape).
 
     It is Gauss-Legendre in log G, over the part of that range where there is any probability.
     """

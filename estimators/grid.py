@@ -23,7 +23,7 @@ DEPTH = 50.0
 """The grid reaches out until the log of a node's weight is this far below the largest."""
 TOLERANCE = 1e-5
 STABLE = 2e-5
-"""An expectation exists if, at some cut in depth, the rim of nodes holds less than this share of it."""
+"""An expectation exists if, at some cut in depth, the rim holds less than this share of it."""
 MAX_DIMENSIONS = 4
 _MAX_NODES = 1_500_000
 _MAX_EVALUATIONS = 2e9
@@ -115,7 +115,7 @@ def aliasing(weights: Array, axes: tuple[Axis, ...], k: int) -> Array:
 
 
 def shells(depth: Array, d: int) -> list[tuple[Array, Array]]:
-    """For three cuts in depth: the nodes above it with the rim of their neighbours, and that rim."""
+    """For three cuts in depth: the nodes above it with their rim of neighbours, and that rim."""
     insides = [depth < cut for cut in (DEPTH / 2, DEPTH * 3 / 4, DEPTH - 1)]
     return [(near := widened(inside, 1, d), near & ~inside) for inside in insides]
 

@@ -7,7 +7,7 @@ from .grid import Grid, nesting
 
 
 def draw_from_grid(grid: Grid, count: int, rng: np.random.Generator) -> Array:
-    """Rejection sampling, with the grid's cells as the proposal and the exact density as the target.
+    """Rejection sampling, from the grid's cells to the exact density.
 
     Linear interpolation of the nodes maps each cell onto the parameters. That map is triangular,
     because an outer parameter does not change along an inner axis, so its Jacobian is a product.

@@ -112,7 +112,7 @@ def _log_density(law: PowerOfGamma, log_x: Array) -> Array:
 
 
 class Weighted(Solution):
-    """Draws `u` with self-normalised weights. Pareto k judges the weights; they are not smoothed."""
+    """Draws `u` with self-normalised weights. Pareto k judges them; they are not smoothed."""
 
     def __init__(self, posterior: Posterior, u: Array, log_weights: Array) -> None:
         super().__init__(posterior)

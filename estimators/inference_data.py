@@ -32,7 +32,7 @@ def to_inference_data(fit: "Fit") -> Any:
 def arviz_groups(
     fit: "Fit", most_terms: int
 ) -> tuple[dict[str, dict[str, Array]], dict[str, list[str]]]:
-    """The groups and their dimensions. The log-likelihood has a term per unit, so LOO leaves out one."""
+    """The groups and their dimensions. The log-likelihood has a term per unit, for LOO."""
     posterior, u = fit.posterior, fit.coordinates
     names = [*posterior.names, *(quantity.name for quantity in posterior.derived)]
     groups: dict[str, dict[str, Array]] = {"posterior": {name: fit.draws(name) for name in names}}

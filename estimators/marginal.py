@@ -101,7 +101,7 @@ class Marginal:
 def interval_from(
     quantile: Callable[[Array], Array], level: float, kind: str, batch_axes: int = 0
 ) -> Array:
-    """The two limits along a first axis. The shortest interval is found by zooming in on the least width."""
+    """The two limits along a first axis. The shortest interval is found by zooming in."""
     tail = np.full((1,) * batch_axes, (1 - level) / 2)
     points, zooms = (9, 6) if batch_axes else (65, 3)
     offsets = np.linspace(-1, 1, points).reshape(-1, *tail.shape) * (1 - level) / 2

@@ -54,7 +54,7 @@ def sample(
     proposal: str | None,
     rng: np.random.Generator,
 ) -> tuple[Array, list[str], list[float]]:
-    """Draws of shape (chains, draws, *batch, parameters), and each block's sampler and acceptance."""
+    """Draws as (chains, draws, *batch, parameters), and each block's sampler and acceptance."""
     u = np.empty((*size, *posterior.batch_shape, len(posterior.parameters)))
     notes, rates = [], []
     for block, mode in zip(posterior.blocks, modes, strict=True):

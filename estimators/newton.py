@@ -48,7 +48,7 @@ def derivatives(f: Function, u: Array, frame: Array, step: Array) -> tuple[Array
 
 
 def difference_step(value: Array) -> Array:
-    """A step, in standard deviations, well clear of the rounding error of a function of this size."""
+    """A step, in standard deviations, clear of the rounding error of a function of this size."""
     return np.minimum(6e-4 * (np.abs(value) + 100) ** 0.25, 0.5)
 
 

@@ -138,7 +138,7 @@ def lifetime_nodes(fit: Fit, solution: Solution) -> tuple[Family, Point, Array]:
 def refined(
     fit: Fit, solve: Callable[[Solution], Array], measure: Callable[[Solution, Array], Array]
 ) -> tuple[Array, float]:
-    """`solve` on ever finer nodes, until the probabilities that `measure` gives its answer settle."""
+    """`solve` on ever finer nodes, until the probabilities from `measure` settle."""
     solution, error = fit.solution, 0.0
     answer = solve(solution)
     while finer := solution.finer():

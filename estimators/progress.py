@@ -23,7 +23,7 @@ def showing(enabled: bool) -> Iterator[None]:
 
 @contextmanager
 def task(label: str, total: float | None = None) -> Iterator[Callable[[float], None]]:
-    """Show `label` once the block has run for a while. Yields a function that adds to the work done.
+    """Show `label` once the block has run for a while. Yields a function to count work done.
 
     A terminal gets one line that is rewritten and then erased; a log gets a line every 20 seconds.
     """

@@ -41,8 +41,25 @@ def _quietly() -> Iterator[None]:
 
 
 def inputs(posterior: Posterior, straight: Straightening) -> dict[str, Array]:
-    """The values of the whitened model's shared variables."""
+    """Every number that the straightened model holds, by name."""
     return graph.numbers(posterior) | dict(straight.numbers)
+
+
+def _pack(values: dict[str, Array]) -> dict[str, Array]:
+    """All the numbers in one vector, scalars first: nutpie compiles code for each shared array."""
+    ordered = sorted(values.values(), key=np.ndim)
+    edges = np.cumsum([0, *map(np.size, ordered)], dtype="int64")
+    return {"packed": np.concatenate([np.ravel(x) for x in ordered]), "edges": edges}
+
+
+def _unpack(values: dict[str, Array], packed: Any, edges: Any) -> dict[str, Any]:
+    """The tensors that stand for `values`. Only a vector may change its length later."""
+    tensors = {}
+    for i, name in enumerate(sorted(values, key=lambda name: np.ndim(values[name]))):
+        shape = np.shape(values[name])
+        part = packed[edges[i] : edges[i + 1]] if shape else packed[i]
+        tensors[name] = part.reshape(shape) if len(shape) > 1 else part
+    return tensors
 
 
 class Whitened:
@@ -50,17 +67,14 @@ class Whitened:
 
     def __init__(self, posterior: Posterior, straight: Straightening) -> None:
         values = inputs(posterior, straight)
-        self.shared: dict[str, Any] = {
-            name: shared(np.array(x), name=name) for name, x in values.items()
-        }
+        self.shared = {name: shared(x, name=name) for name, x in _pack(values).items()}
+        held = _unpack(values, **self.shared)
         d = len(posterior.parameters)
         with _quietly():
-            original: Any = graph.build(posterior, self.shared)
+            original: Any = graph.build(posterior, held)
             with pm.Model() as self.model:
                 z: Any = pm.Flat("z", shape=d)
-                coordinates, log_jacobian = straight.formula(
-                    XP, [z[i] for i in range(d)], self.shared
-                )
+                coordinates, log_jacobian = straight.formula(XP, [z[i] for i in range(d)], held)
                 u = {}
                 for parameter, x in zip(posterior.parameters, coordinates, strict=True):
                     # PyMC's map for an upper limit alone is decreasing, where ours is increasing.
@@ -87,8 +101,7 @@ class Whitened:
     ) -> tuple[Array, dict[str, Array]]:
         import nutpie
 
-        used = {variable.name for variable in self.nuts.shared_var_keys}
-        compiled = self.nuts.with_data(**{k: v for k, v in values.items() if k in used})
+        compiled = self.nuts.with_data(**_pack(values))
         with _quietly():
             trace: Any = nutpie.sample(compiled, progress_bar=False, save_warmup=False, **options)
         stats = ("diverging", "energy", "depth", "step_size", "n_steps")
@@ -101,11 +114,10 @@ class Whitened:
         advance: Callable[[float], None],
         **options: Any,
     ) -> tuple[Array, dict[str, Array]]:
-        for name, value in values.items():
+        for name, value in _pack(values).items():
             self.shared[name].set_value(value)
-        if (
-            self.metropolis.enum_dims is not None
-        ):  # the step shuffles these in place, from run to run
+        # The step shuffles these in place, from run to run.
+        if self.metropolis.enum_dims is not None:
             self.metropolis.enum_dims.sort()
         with _quietly():
             trace: Any = pm.sample(

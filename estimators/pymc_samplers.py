@@ -83,7 +83,8 @@ def _sample(
     chains = run_long_enough(attempt, settings, draws, most)
     chains.setup_seconds = setup_seconds
     chains.notes += [
-        f"{name} is drawn from its {law} posterior, a spike that PyMC cannot hold in floating point."
+        f"{name} is drawn from its {law} posterior, a spike that PyMC cannot hold in floating "
+        "point."
         for name, law in spikes.items()
     ]
     return chains

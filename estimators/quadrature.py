@@ -114,7 +114,7 @@ class GridMarginal(Marginal):
 
     @cached_property
     def _table(self) -> Callable[[Array], Array]:
-        """The lines' own error bound is loose, so agreement between two levels also ends the work."""
+        """The lines' own error bound is loose, so two levels that agree also end the work."""
         product, coordinates = self._levels[0]
         table, error = tabulate(coordinates, product.weights)
         index, scores = 1, np.linspace(-3, 3, 49)

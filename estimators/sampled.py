@@ -137,7 +137,7 @@ class Chains(Solution):
 def run_long_enough(
     run: Callable[[int, int], Chains], settings: Sampling, draws: int, most: int
 ) -> Chains:
-    """`run(draws, attempt)`, repeated with more draws until the chains are good or `most` is reached.
+    """`run(draws, attempt)`, repeated with more draws up to `most`, until the chains are good.
 
     A number of draws that the user chose is run once, as it is.
     """

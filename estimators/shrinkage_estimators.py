@@ -162,7 +162,8 @@ def shrinkage(
     for kind, found in (("estimate", values), ("risk", risks)):
         if missing := [name for name, value in found.items() if value is None]:
             warnings.append(
-                f"No {kind} exists for {', '.join(missing)} with this p, prior and number of failures."
+                f"No {kind} exists for {', '.join(missing)} with this p, prior and number of "
+                "failures."
             )
     return Shrinkage(sample, rule, guess, origin, values, risks, mle, warnings, notes)
 
@@ -186,7 +187,7 @@ def shrinkage_risks(
 
 
 def _bounded(rule: ShrinkageRule, total: float, from_zero: float, guess: float) -> dict[str, Array]:
-    """Integrating the threshold from 0 to the first failure leaves a difference of two inverse gammas."""
+    """Integrating the threshold up to the first failure leaves a difference of inverse gammas."""
     a, estimates = rule.freedom + rule.prior[0], {}
     for name in ("bayes", "shrinkage"):
         slope, offset = rule.lines(guess)[name]

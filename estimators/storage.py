@@ -87,8 +87,8 @@ def load(path: PathLike, families: Family | Iterable[Family] = ()) -> Fit:
         attributes = group(None).attrs
         if attributes["lifebayes_format"] > FORMAT_VERSION:
             raise LifeBayesError(
-                f"{path} has format {attributes['lifebayes_format']}, and this lifebayes reads up to "
-                f"{FORMAT_VERSION}. Upgrade lifebayes."
+                f"{path} has format {attributes['lifebayes_format']}, and this lifebayes reads up "
+                f"to {FORMAT_VERSION}. Upgrade lifebayes."
             )
         record = json.loads(attributes["lifebayes"])
         arrays = {name: x.values for name, x in group("lifebayes").items()}
@@ -174,7 +174,8 @@ def _posterior(
         family = known.get(entry["family"])
         if family is None or (entry["own_family"] and family is FAMILIES.get(family.name)):
             raise LifeBayesError(
-                f"This fit used a family of your own, {entry['family']!r}. Pass it: load(path, families=[family])."
+                f"This fit used a family of your own, {entry['family']!r}. Pass it: load(path, "
+                "families=[family])."
             )
         family.check_names(entry["names"])
         data: dict[str, Any] = {key: arrays.get(f"sample{i}_{key}") for key in _ARRAYS}

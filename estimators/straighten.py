@@ -37,7 +37,7 @@ class Straightening:
     def formula(
         self, xp: Namespace, z: Sequence[Array], numbers: Mapping[str, Array]
     ) -> tuple[list[Array], Array]:
-        """Each coordinate and the log of the Jacobian, up to a constant. Serves NumPy and PyTensor."""
+        """Each coordinate and the log-Jacobian, up to a constant, for NumPy and PyTensor."""
         u, log_jacobian, frame = [], 0.0, numbers["frame"]
         for i, outer in enumerate(self.outers):
             u.append(numbers["centre"][i] + frame[i, outer] * z[outer])

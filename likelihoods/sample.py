@@ -217,7 +217,8 @@ def as_counts(values: Any, what: str, length: int | None = None) -> Array:
     counts = _as_vector(values, what)
     if length is not None and len(counts) != length:
         raise LifeBayesError(
-            f"There are {plural(length, 'time')} but {plural(len(counts), what)}: give one for each."
+            f"There are {plural(length, 'time')} but {plural(len(counts), what)}: give one for "
+            "each."
         )
     _refuse_first(counts, counts < 0, what, "is negative")
     _refuse_first(counts, counts != np.floor(counts), what, "is not a whole number")

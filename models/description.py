@@ -158,9 +158,14 @@ class Posterior:
         parameters = tuple(replace(p, prior=FLAT) for p in self.parameters if p.name in used)
         return replace(self, parameters=parameters)
 
-    @cached_property
+    @property
     def blocks(self) -> tuple["Posterior", ...]:
         """The independent factors of this posterior."""
+        return self._factors or (self,)
+
+    @cached_property
+    def _factors(self) -> tuple["Posterior", ...]:
+        """Empty for a single block: keeping `self` here would delay freeing a batch's arrays."""
         groups = [{name} for name in self.names]
         links = [term.depends for term in self.terms]
         links += [(p.name, *p.prior.hyperparameters) for p in self.parameters]
@@ -169,7 +174,7 @@ class Posterior:
                 groups = [group for group in groups if group not in joined]
                 groups.append(set().union(*joined))
         if len(groups) == 1:
-            return (self,)
+            return ()
         groups.sort(key=lambda group: min(map(self.names.index, group)))
         return tuple(map(self._part, map(frozenset, groups)))
 

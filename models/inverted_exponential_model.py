@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 def inverted_exponential(sample: Sample, *, priors: Priors = None, fix: Fixed = None) -> "pm.Model":
-    """A model with the variables alpha and lam. The default priors are the paper's, 1 / (alpha lam).
+    """A model of alpha and lam. The default priors are the paper's, 1 / (alpha lam).
 
     The three ways that the paper's test can end differ only in their `Sample`.
     """

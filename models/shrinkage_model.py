@@ -64,7 +64,8 @@ def shrinkage_posterior(
     if not excess > -1e-9 * freedom:
         raise NoEstimateError(
             "The shrinkage estimate has no prior behind it here: its weight on the data exceeds 1, "
-            "so the prior's scale would be negative. Use a larger p or prior shape, such as hartigan."
+            "so the prior's scale would be negative. Use a larger p or prior shape, such as "
+            "hartigan."
         )
     scale = as_positive(guess, "The guess") * (excess if excess > 1e-9 * freedom else 0.0)
     return posterior(sample, "exponential2", priors={"scale": InverseGamma(shape, scale)}, fix=fix)

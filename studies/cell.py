@@ -1,4 +1,4 @@
-"""One cell of a study, a truth under a plan: simulating its replicates and scoring the estimates."""
+"""One cell of a study, a truth under a plan: its replicates, simulated and scored."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -39,7 +39,7 @@ class Cell:
 
     @cached_property
     def chunk(self) -> int:
-        """The replicates in one task. It depends on the study alone, so results never depend on workers."""
+        """The replicates in one task. It depends on the study alone, never on the workers."""
         widest = max(
             plan.failures + int(plan.removals[-1]) * bool(plan.earliest) for plan in self.case.plans
         )

@@ -216,7 +216,7 @@ def _criterion(text: str, evaluate: _Evaluator) -> tuple[str, Callable[[Array, A
 
 
 def _every_plan(units: int, failures: int) -> Iterator[Array]:
-    """Batches of removal lists, the latest removals first, so that a tie goes to the quicker plan."""
+    """Batches of removal lists, the latest removals first, so a tie goes to the quicker plan."""
     cuts = itertools.combinations(range(1, units), failures - 1)
     while batch := list(itertools.islice(cuts, 4000)):
         edges = np.array(batch, dtype=int).reshape(len(batch), failures - 1)

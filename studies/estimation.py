@@ -96,7 +96,7 @@ class Estimator:
         return answers
 
     def _by_method(self, posterior: Posterior, request: Request, settings: Sampling) -> Array:
-        """A replicate with no failure has no first failure to pad its row with, so it goes alone."""
+        """A replicate with no failure has nothing to pad its row with, so it goes alone."""
         together = np.all([term.sample.failures > 0 for term in posterior.life_terms], axis=0)
         together &= self.method in _BATCHED
         if together.all():

@@ -35,7 +35,7 @@ def latex_text(tables: Sequence[Table]) -> str:
     lines = [r"% Needs \usepackage{booktabs,longtable}"]
     for table in tables:
         lines += [
-            rf"\begin{{longtable}}{{{'l' * table.labels}{'r' * (len(table.header) - table.labels)}}}",
+            rf"\begin{{longtable}}{{{('l' * table.labels).ljust(len(table.header), 'r')}}}",
             rf"\caption{{{_escape(table.title)}}} \\",
             rf"\toprule {_line(table.header)} \midrule \endhead",
             *map(_line, table.cells()),

@@ -62,7 +62,7 @@ class Clock:
         return np.tile(self.ticks == 1, (rows, 1)).astype(float)
 
     def advance(self, laws: Array, rates: Array) -> Array:
-        """From each row's distribution for one failure to that for the next, with `rates` running."""
+        """From each row's distribution for one failure to the next's, with `rates` running."""
         from scipy.signal import lfilter
 
         result = np.empty_like(laws)
@@ -73,7 +73,7 @@ class Clock:
         return result
 
     def stages(self, rates: Array) -> Iterator[tuple[Array, Array]]:
-        """For each failure, distributions over ticks, and which of them belongs to each row of `rates`.
+        """For each failure, distributions over ticks, and which one each row of `rates` has.
 
         Rows that have been alike so far share one.
         """
@@ -102,7 +102,7 @@ class Clock:
     def average(
         self, g: Callable[[Array], Array], lower: float = 0.0, upper: float = np.inf
     ) -> Array:
-        """For each tick, the mean of g(hazard) over lower < hazard < upper; ticks are the last axis."""
+        """By tick, on the last axis, the mean of g(hazard) over lower < hazard < upper."""
         parts = []
         for ticks in np.array_split(self.ticks, self.size // 1000 + 1):
             nodes, weights = gamma_rule(ticks, self.units * lower, self.units * upper)
@@ -124,7 +124,7 @@ def hazard_at(family: Family, values: Point, time: float) -> float:
 def mean_end(
     clock: Clock, family: Family, values: Point, earliest: float, latest: float
 ) -> Callable[[Array], Array]:
-    """The function from distributions of a failure's tick to the mean of its time, held to the limits.
+    """The function from distributions of a failure's tick to its mean time, held to the limits.
 
     The mean is infinite where the last ticks still contribute to it.
     """

@@ -102,7 +102,10 @@ def design_report(result: "Design") -> Report:
     if not result.exhaustive:
         how = f"a search of {result.evaluated:,} of {total} plans, which may have missed the best"
     facts = {
-        "Criterion": f"{result.criterion}: {show(result.value)}, against {show(result.type_ii_value)} with every removal last"
+        "Criterion": (
+            f"{result.criterion}: {show(result.value)}, against {show(result.type_ii_value)} "
+            f"with every removal last"
+        )
     }
     return replace(
         base,

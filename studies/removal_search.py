@@ -7,7 +7,7 @@ import numpy as np
 
 from ..likelihoods.namespace import Array
 
-_STARTS = 5
+_STARTS, _SPREAD = 5, 60
 
 
 def search(score: Callable[[Array], Array], units: int, failures: int) -> tuple[Array, float, int]:
@@ -29,6 +29,10 @@ def search(score: Callable[[Array], Array], units: int, failures: int) -> tuple[
     places = np.unique(np.linspace(0, failures - 1, min(failures, 25)).round()).astype(int)
     seeds = [[k * eye[i] + (spare - k) * eye[-1] for k in amounts] for i in places]
     starts = sorted({scored(np.array(row))[0] for row in seeds})[:_STARTS]
+    # Under a time limit the best plan may instead spread its removals, far from any of those.
+    shares = np.random.default_rng(0).dirichlet(np.full(failures, 0.7), _SPREAD)
+    edges = np.round(spare * shares.cumsum(axis=1)).astype(int)
+    starts += scored(np.diff(edges, prepend=0))[:2]
     results = []
     for value, plan in starts:
         while True:
@@ -54,7 +58,7 @@ def _neighbours(plan: Array, eye: Array) -> Array:
 
 
 def _exchanges(plan: Array, eye: Array) -> Array:
-    """Two moves at once, which can trade time for precision along a limit that blocks either alone."""
+    """Two moves at once, which can slide along a time limit that blocks either alone."""
     used = np.flatnonzero(plan)
     near = np.unique(np.clip(np.r_[0, used, used - 1, used + 1, len(plan) - 1], 0, len(plan) - 1))
     places = range(len(plan)) if len(plan) <= 14 else near

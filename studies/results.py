@@ -46,7 +46,8 @@ class StudyResult:
                 worst[label] = max(worst.get(label, 0), row[column] or 0)
             if listed := [f"{label} (up to {count:,})" for label, count in worst.items() if count]:
                 found.append(
-                    f"Some replicates have {what}, and are left out of those rows' averages: {', '.join(listed)}."
+                    f"Some replicates have {what}, and are left out of those rows' averages: "
+                    f"{', '.join(listed)}."
                 )
         shaky = {
             f"{r['quantity']} by {r['method']}"

@@ -91,7 +91,7 @@ def key(name: str) -> Iterator[None]:
 
 
 def read_study(source: PathLike | Mapping[str, Any], **overrides: Any) -> Study:
-    """From a TOML file, or a mapping with the same keys. `overrides` that are not None replace keys."""
+    """From a TOML file, or a mapping with the same keys. `overrides` replace keys unless None."""
     path = "" if isinstance(source, Mapping) else str(source)
     settings = dict(source if isinstance(source, Mapping) else _read_toml(Path(source)))
     settings |= {name: value for name, value in overrides.items() if value is not None}

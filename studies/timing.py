@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 Values = Mapping[str, float] | Fit
 """A family's parameters, or a fit, whose medians are taken."""
 _Law = tuple[float, Callable[[Array], Array], float]
-"""The mean time of the test, the distribution of the last planned failure's hazard, and mean failures."""
+"""A test's mean time, the distribution of its last planned failure's hazard, and mean failures."""
 _SCORES = np.arange(-9, 30, 0.125)
 
 
@@ -83,7 +83,8 @@ def duration(
     expected, whole = (float(x) if np.isfinite(x) else None for x in (mean, complete))
     which = "this test" if expected is None else "the uncensored test, and so the ratio,"
     warnings = [
-        f"The expected time of {which} does not exist: the lifetime's tail is too heavy. Use the quantiles."
+        f"The expected time of {which} does not exist: the lifetime's tail is too heavy. Use the "
+        "quantiles."
     ] * (expected is None or whole is None)
     ratio = expected / whole if expected and whole else None
     found = dict(zip(levels.tolist(), times.tolist(), strict=True))

@@ -18,7 +18,7 @@ from .style import INK, axes_or_new, colour, finish, literal
 
 
 def profile(fit: Fit, name: str, ax: Any = None) -> Any:
-    """A parameter's profile log-likelihood. The dashed line cuts off its likelihood ratio interval."""
+    """A parameter's profile log-likelihood. The dashed line cuts off its interval."""
     ax, curve = axes_or_new(ax), profile_likelihood(fit, name)
     peak = fit.diagnostics["log_likelihood"]
     shown = (curve.log_likelihood > peak - 12) & (np.abs(curve.values) < 1e150)
@@ -45,7 +45,7 @@ def shrinkage_risk(
     known_threshold: bool = True,
     scale: float = 1.0,
 ) -> Any:
-    """Each estimator's exact risk against the guess. Shrinking beats the MLE in the shaded range."""
+    """Each estimator's exact risk against the guess. Shrinking pays in the shaded range."""
     rule = ShrinkageRule(
         as_count(failures, "failures"), known_threshold, loss_exponent(p), scale_prior(prior)
     )

@@ -1,4 +1,4 @@
-"""Pictures of posteriors and of chains. Each takes a fit, or fits by label, and returns its figure."""
+"""Posteriors and chains. Each plot takes a fit, or fits by label, and returns its figure."""
 
 from collections.abc import Callable, Mapping
 from typing import Any

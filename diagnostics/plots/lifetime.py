@@ -1,4 +1,4 @@
-"""A fitted distribution against its data. Each plot takes a fit and optional axes, and returns them."""
+"""A fit against its data. Each plot takes a fit and optional axes, and returns them."""
 
 from typing import Any
 
@@ -37,7 +37,7 @@ def draw_kaplan_meier(ax: Any, sample: Sample, shade: str, label: str) -> None:
     estimate, ticks = kaplan_meier(sample), _some(sample.censored_times)
     steps = np.concatenate([[0], _some(estimate.times, 2000), sample.rows()[0][-1:]])
     ax.step(steps, estimate(steps), where="post", color=shade, linewidth=1.1, label=label)
-    ax.plot(ticks, estimate(ticks), "|", color=shade, markersize=8)
+    ax.plot(ticks, estimate(ticks), "+", color=shade, markersize=7)
 
 
 def pp(fit: Fit, ax: Any = None) -> Any:

@@ -47,7 +47,7 @@ class Plan:
         return f"<Plan {self.describe()}>"
 
     def record(self, times: Any) -> Sample:
-        """The sample with these failure times. Refuses a record the plan could not have produced."""
+        """The sample with these failure times. Refuses a record that the plan cannot produce."""
         return self._sample(np.sort(as_times(times)), self.removals)
 
     def validate(self, sample: Sample) -> Sample:

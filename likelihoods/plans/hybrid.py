@@ -8,7 +8,7 @@ from .classic import Progressive
 
 
 class HybridI(Progressive):
-    """Type-I progressive hybrid: stops at the last planned failure or `deadline`, whichever is first."""
+    """Type-I progressive hybrid: stops at the last planned failure, or at `deadline` if sooner."""
 
     kind = "Type-I progressive hybrid"
 
@@ -21,7 +21,7 @@ class HybridI(Progressive):
 
 
 class HybridII(Progressive):
-    """Type-II progressive hybrid: stops at the last planned failure or `deadline`, whichever is last.
+    """Type-II progressive hybrid: stops at the later of the last planned failure and `deadline`.
 
     If that failure comes first, nothing is removed at it or after it.
     """
@@ -40,7 +40,7 @@ class GeneralizedHybrid(Progressive):
     """Generalized Type-II progressive hybrid: ends at max(earliest, min(X_m, latest)).
 
     Case 1: the last planned failure X_m comes before `earliest`; nothing is removed at it or after
-    it, and the test runs on to `earliest`. Case 2: the test ends at X_m. Case 3: it ends at `latest`.
+    it, and the test runs on to `earliest`. Case 2: the test ends at X_m. Case 3: at `latest`.
     """
 
     kind = "generalized Type-II progressive hybrid"
@@ -53,7 +53,8 @@ class GeneralizedHybrid(Progressive):
         self.latest = as_positive(latest, "The second deadline")
         if self.earliest >= self.latest:
             raise LifeBayesError(
-                f"The first deadline, {self.earliest:g}, must be before the second, {self.latest:g}."
+                f"The first deadline, {self.earliest:g}, must be before the second, "
+                f"{self.latest:g}."
             )
 
     def ending(self, times: Array) -> str:
@@ -66,7 +67,7 @@ class GeneralizedHybrid(Progressive):
 
 
 class Adaptive(Progressive):
-    """Adaptive progressive Type-II: after `deadline`, removals wait for the last planned failure."""
+    """Adaptive progressive Type-II: after `deadline`, removals wait for the last failure."""
 
     kind = "adaptive progressive Type-II"
 

@@ -19,8 +19,8 @@ def reproduce(out: Reproduction) -> None:
         )
     out.facts["Priors"] = "lam ~ gamma(1, b); b fixed for bayes, and otherwise uniform(0, c)"
     out.notes += [
-        "The published tables do not follow from the paper's formulas: they vary with the removals, "
-        "which cannot matter, and have means as high as 15 for a true rate of 2.",
+        "The published tables do not follow from the paper's formulas: they vary with the "
+        "removals, which cannot matter, and have means as high as 15 for a true rate of 2.",
         "Cells that are garbled in our copy have no published value.",
     ]
 

@@ -49,7 +49,8 @@ def reproduce(out: Reproduction) -> None:
     )
     out.facts["Priors"] = "alpha ~ log-flat; lam ~ log-flat"
     out.notes += [
-        "The paper does not state its study's true values; 1.7 and 1.3 are a guess from its tables.",
+        "The paper does not state its study's true values; 1.7 and 1.3 are a guess from its "
+        "tables.",
         "Table 3 is worked on the standard data, and on those data with one 4.0 typed as 4.4.",
         "Example 1 does not state its removals; here all six are last, so its estimates cannot be "
         "expected to agree. The data of Example 2 and Figure 6 are not printed and were not found.",

@@ -76,8 +76,8 @@ def reproduce(out: Reproduction) -> None:
         "; ".join(f"{name} ~ {prior}" for name, prior in PRIORS.items()) + " (the example)"
     )
     out.notes.append(
-        "Tables 1 to 5 and 8 are missing from our copy of the paper, so they have no published values. "
-        "Its Bayes figures carry its own sampler's error; ours come from quadrature."
+        "Tables 1 to 5 and 8 are missing from our copy of the paper, so they have no published "
+        "values. Its Bayes figures carry its own sampler's error; ours come from quadrature."
     )
 
 

@@ -23,7 +23,8 @@ _VALUES = ("ours", "se", "exact", "published", "gap", "verdict")
 _VERDICTS = ("agrees", "close", "DIFFERS")
 RULE = (
     "A published value agrees if it is within its printed rounding, 0.1%, or three Monte Carlo "
-    "errors of the difference. It is close if it is within 10%, as a paper's own sampling can leave it."
+    "errors of the difference. It is close if it is within 10%, as a paper's own sampling can "
+    "leave it."
 )
 
 

@@ -36,9 +36,10 @@ def reproduce(out: Reproduction) -> None:
     )
     out.facts["Priors"] = "jeffreys, inverse-gamma(0, 0); hartigan, inverse-gamma(2, 0)"
     out.notes += [
-        "The paper does not state its guess. The study uses the true scale, 5; the curves show any other.",
-        "The paper's exact risks come from wrong formulas, and its sixth plan's estimates are all a "
-        "fifth too large, although the removals cannot change their distribution.",
+        "The paper does not state its guess. The study uses the true scale, 5; the curves show "
+        "any other.",
+        "The paper's exact risks come from wrong formulas, and its sixth plan's estimates are "
+        "all a fifth too large, although the removals cannot change their distribution.",
         "Table 4 removes more customers than there are, so Table 5 is worked on the complete data.",
     ]
 

@@ -122,7 +122,7 @@ def test_the_shrinkage_and_e_bayes_commands(answer):
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        (f"fit {FLUID} -f weibul", "Did you mean weibull"),
+        (f"fit {FLUID} -f weibul", "Did you mean 'weibull'"),
         ("fit negative.csv -f weibull", "negative"),
         ("fit absent.csv -f weibull", "No such file"),
         (f"fit {FLUID} -f weibull --units 20", "do not add up"),

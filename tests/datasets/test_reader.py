@@ -224,10 +224,9 @@ def test_row_order_and_splitting_counts_change_nothing(rows, random):
     )
 
 
-CELLS = st.sampled_from(
-    'time status count removed event failures censored start F S failed 0 1 2 -1 1.5 1,5 1,234 3+ 1e999 ۱ ² nan x # " é'.split()
-    + [""]  # noqa: RUF001, RUF005, SIM905
-)
+WORDS = "time status count removed event failures censored start F S failed x # é"
+NUMBERS = '0 1 2 -1 1.5 1,5 1,234 3+ 1e999 \u06f1 ² nan "'
+CELLS = st.sampled_from(["", *WORDS.split(), *NUMBERS.split()])
 TABLES = st.builds(
     lambda rows, sep: "\n".join(sep.join(row) for row in rows),
     st.lists(st.lists(CELLS, max_size=4), max_size=5),

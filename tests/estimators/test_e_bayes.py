@@ -20,7 +20,7 @@ def sample_with(m, total):
     "row", reference("e-bayes")["estimates"], ids=lambda row: f"{row['m']}-{row['T']}"
 )
 def test_misprint_estimates_match_integration_where_the_printed_form_overflows(row):
-    """Equation 7's second 1 / c fails every row; equation 11 is NaN at m = 400 and 72% off at T = 1e10."""
+    """As printed, equation 7 fails every row; 11 is NaN at m = 400 and 72% off at T = 1e10."""
     sample = sample_with(row["m"], row["T"])
     result = lb.e_bayes(sample, row["b"], row["c"])
     for name, estimate in result.estimates.items():

@@ -85,7 +85,7 @@ def test_misprint_the_integral_for_r_fails_when_the_stress_starts_later():
     ("a", "b", "k"), [(11, 8, 13.1 / 4.2), (3, 40, 0.01), (1500, 2500, 0.4), (1, 1, 1e4)]
 )
 def test_misprint_the_exact_mean_holds_on_every_branch(a, b, k):
-    """The printed branch for z < -1 gives 9e-9 in the first case, and its form overflows in the third."""
+    """The printed branch for z < -1 gives 9e-9 in the first case, and overflows in the third."""
     import mpmath
 
     logits, weights = OddsLaw(PowerOfGamma(a, np.log(k), 1), PowerOfGamma(b, 0.0, 1)).nodes
@@ -105,7 +105,7 @@ def test_misprint_the_density_of_r_has_the_exponent_b_minus_one():
 
 
 def test_misprint_a_rejected_proposal_must_stay_put():
-    """Proposing until acceptance, as printed, keeps only the moves, and gives the wrong threshold."""
+    """Proposing until acceptance, as printed, keeps only the moves, and biases the threshold."""
     result, right = (
         fit("gamma(0,0)", "common", "mh", seed=2),
         EXPECTED["gamma(0,0)"]["common"]["mu_mean"],

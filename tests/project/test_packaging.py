@@ -48,7 +48,8 @@ import sys
 sys.meta_path[:] = [finder for finder in sys.meta_path if "editable" not in repr(finder)]
 sys.path.append({str(site)!r})
 import lifebayes as lb
-print(lb.models.__file__, lb.fit(lb.datasets.load("bank-waiting"), "exponential", "mle").median("scale"))
+fit = lb.fit(lb.datasets.load("bank-waiting"), "exponential", "mle")
+print(lb.models.__file__, fit.median("scale"))
 """
     done = subprocess.run([sys.executable, "-c", script], cwd=home, capture_output=True, text=True)
     assert done.stdout.startswith(f"{site}/lifebayes/models/__init__.py 9.87"), done.stderr
