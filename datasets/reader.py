@@ -3,7 +3,7 @@
 import os
 import re
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -83,17 +83,27 @@ def _listed(value: Any) -> list[Any]:
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
 
 
+def _up_to_the_limit(read: Callable[[int], Any]) -> bytes | str:
+    """In pieces, because asking for the whole limit at once would reserve that much memory."""
+    pieces = [read(2**16)]
+    size = len(pieces[0])
+    while pieces[-1] and size <= cells.MAX_BYTES:
+        pieces.append(read(2**16))
+        size += len(pieces[-1])
+    return pieces[0][:0].join(pieces)
+
+
 def _contents(source: Any) -> bytes | str:
     try:
         if isinstance(source, str) and source == "-":
             source = getattr(sys.stdin, "buffer", sys.stdin)
         if read := getattr(source, "read", None):
-            return read(cells.MAX_BYTES + 1)
+            return _up_to_the_limit(read)
         path = Path(source).expanduser()
         if path.stat().st_size > cells.MAX_BYTES:
             raise cells.too_large()
         with path.open("rb") as file:
-            return file.read(cells.MAX_BYTES + 1)
+            return _up_to_the_limit(file.read)
     except FileNotFoundError:
         raise LifeBayesError(f"No such file: {source}") from None
     except LifeBayesError:

@@ -71,8 +71,8 @@ def chain_parts(fits: Mapping[str, Fit]) -> list[Table | Picture]:
             "Ranks",
             lambda f: plots.ranks(chained, f),
             size,
-            "Each chain's share of every tenth of the pooled draws. Chains that mix stay near "
-            "the dashed line.",
+            "Up to eight chains' shares of every tenth of the pooled draws. Chains that mix stay "
+            "near the dashed line.",
         ),
         Picture(
             "Autocorrelation",

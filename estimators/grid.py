@@ -45,6 +45,12 @@ class Axis:
             -round(self.below / self.step), round(self.above / self.step) + 1
         )
 
+    @cached_property
+    def signs(self) -> Array:
+        """What `aliasing` sums against: alternating signs, alone and times the position."""
+        signs = (-1.0) ** np.arange(len(self.z))
+        return np.column_stack([signs, signs * self.z / 4])
+
 
 @dataclass(frozen=True, eq=False)
 class Grid:
@@ -108,9 +114,7 @@ def aliasing(weights: Array, axes: tuple[Axis, ...], k: int) -> Array:
     The same gap in the first moment is included, because the gap in mass vanishes by chance for a
     peak that lies midway between an even and an odd node.
     """
-    z = axes[k].z
-    signs = (-1.0) ** np.arange(len(z))
-    gaps = np.moveaxis(weights, k, -1) @ np.column_stack([signs, signs * z / 4])
+    gaps = weights.transpose(*range(k), *range(k + 1, weights.ndim), k) @ axes[k].signs
     return np.abs(gaps).sum(axis=(*range(len(axes) - 1), -1))
 
 

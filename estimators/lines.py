@@ -19,6 +19,8 @@ _HUGE = 1e300
 _SUBDIVISIONS = 24
 _REACH = 4.8
 """Quantiles are tabulated to this many normal standard deviations, and extrapolated beyond."""
+_TRIAL_LEVELS = special.ndtr(np.linspace(-_REACH - 1, _REACH + 1, 59))
+_SCORES, _DENSE_SCORES = np.linspace(-_REACH, _REACH, 65), np.linspace(-_REACH, _REACH, 961)
 
 
 class LineDistribution:
@@ -26,8 +28,9 @@ class LineDistribution:
 
     def __init__(self, values: Array, weights: Array, axis: int) -> None:
         size = values.shape[axis]
-        parity = np.indices(np.delete(values.shape, axis).tolist()).sum(axis=0).ravel() % 2
-        values, weights = (np.moveaxis(a, axis, -1).reshape(-1, size) for a in (values, weights))
+        values, weights = values.swapaxes(axis, -1), weights.swapaxes(axis, -1)
+        parity = np.indices(values.shape[:-1]).sum(axis=0).ravel() % 2
+        values, weights = values.reshape(-1, size), weights.reshape(-1, size)
         mass = weights.sum(axis=1)
         lines = mass > 1e-8 / len(mass)
         nodes = np.flatnonzero(weights.max(axis=0) > 1e-12 / len(mass))
@@ -45,25 +48,27 @@ class LineDistribution:
         matters = weights > 1e-11 / len(mass)
         first = np.maximum(matters.argmax(axis=1) - 1, 0) * parts
         last = (values.shape[1] - matters[:, ::-1].argmax(axis=1)) * parts + 1
-        for y, c, a, b, odd in zip(fine, cumulative, first, last, parity[lines], strict=True):
-            self._add_line(y[a:b], c[a:b], 1 - 2 * odd)
+        rising = fine[:, 1:] >= fine[:, :-1]
+        turning = rising[:, 1:] != rising[:, :-1]
+        spans = zip(first.tolist(), last.tolist(), (1 - 2 * parity[lines]).tolist(), strict=True)
+        for i, (a, b, sign) in enumerate(spans):
+            turns = turning[i, a : b - 2].nonzero()[0].tolist()
+            self._add_line(fine[i, a:b], cumulative[i, a:b], turns, sign)
         self._total = sum(mass[-1] for _, mass in self._runs)
 
-    def _add_line(self, y: Array, cumulative: Array, sign: int) -> None:
-        rising = y[1:] >= y[:-1]
-        turns = (rising[1:] != rising[:-1]).nonzero()[0] + 1
-        for a, b in itertools.pairwise([0, *turns, len(y) - 1]):
-            run, mass = y[a : b + 1], cumulative[a : b + 1]
+    def _add_line(self, y: Array, cumulative: Array, turns: list[int], sign: int) -> None:
+        """Cut a line into runs that only rise or only fall; it turns after each of `turns`."""
+        for a, b in itertools.pairwise([-1, *turns, len(y) - 2]):
+            run, mass = y[a + 1 : b + 2], cumulative[a + 1 : b + 2]
+            rises = run[-1] >= run[0]
             self._runs.append(
-                (run, mass - mass[0]) if rising[a] else (run[::-1], mass[-1] - mass[::-1])
+                (run, mass - mass[0]) if rises else (run[::-1], mass[-1] - mass[::-1])
             )
             self._signs.append(sign)
 
     def cdf(self, at: Array) -> tuple[Array, float]:
         """P(value <= at), and the most that it changes if every other line is dropped."""
-        shares = (
-            np.array([np.interp(at, y, mass, left=0.0) for y, mass in self._runs]) / self._total
-        )
+        shares = np.array([np.interp(at, y, mass) for y, mass in self._runs]) / self._total
         return shares.sum(axis=0), 0.0 if self._single else float(
             np.abs(self._signs @ shares).max()
         )
@@ -111,15 +116,14 @@ def tabulate(values: Array, weights: Array) -> tuple[Callable[[Array], Array], f
     Axes are tried in the order of how fast the values change along them: across the other axes the
     integrand is then smoothest.
     """
-    values = np.clip(np.nan_to_num(values, nan=_HUGE), -_HUGE, _HUGE)
+    values = np.maximum(np.fmin(values, _HUGE), -_HUGE)
     for axis in reversed(range(values.ndim)):
-        if values.ndim > 1 and np.all(values == values.take([0], axis)):
+        if values.ndim > 1 and (values == values.take([0], axis)).all():
             values, weights = values.take(0, axis), weights.sum(axis)
     order = np.argsort(values, axis=None)
     ranked, mass = values.ravel()[order], weights.ravel()[order]
     ranked, mass = ranked[mass > 1e-14], mass[mass > 1e-14]
-    levels = special.ndtr(np.linspace(-_REACH - 1, _REACH + 1, 59))
-    trial = np.unique(np.interp(levels, mass.cumsum() - mass / 2, ranked))
+    trial = np.unique(np.interp(_TRIAL_LEVELS, mass.cumsum() - mass / 2, ranked))
     if len(trial) < 3:
         constant = _restore(np.interp(0.5, mass.cumsum(), ranked))
         return lambda z: np.full(np.shape(z), constant), 0.0
@@ -144,8 +148,8 @@ def _invert(lines: LineDistribution, y: Array) -> tuple[Callable[[Array], Array]
     lowest, highest = special.ndtri(np.clip([p[0], p[-1]], 1e-300, 1))
     y, z = _increasing(y[1:-1], special.ndtri(np.clip(p[1:-1], 1e-12, 1 - 1e-12)))
     atoms = lowest > -_REACH or highest < _REACH
-    targets = np.linspace(-_REACH, _REACH, 961 if atoms else 65)
-    for _ in range(4):
+    targets = _DENSE_SCORES if atoms else _SCORES
+    for attempt in range(4):
         new_y = np.interp(targets, z, y)
         p, error = lines.cdf(new_y)
         new_z = special.ndtri(np.clip(p, 1e-12, 1 - 1e-12))
@@ -153,7 +157,8 @@ def _invert(lines: LineDistribution, y: Array) -> tuple[Callable[[Array], Array]
         if not atoms and close[10:-10].all():
             return _smooth(new_z[close], new_y[close]), error
         y, z = _increasing(np.concatenate([y, new_y]), np.concatenate([z, new_z]))
-        targets, atoms = (np.linspace(-_REACH, _REACH, 961), True) if _ == 2 else (targets, atoms)
+        if attempt == 2:
+            targets, atoms = _DENSE_SCORES, True
 
     def rough(at: Array) -> Array:
         return np.where(at < lowest, -np.inf, np.where(at > highest, np.inf, np.interp(at, z, y)))
@@ -162,14 +167,19 @@ def _invert(lines: LineDistribution, y: Array) -> tuple[Callable[[Array], Array]
 
 
 def _smooth(z: Array, y: Array) -> Callable[[Array], Array]:
-    """A cubic spline through the points, continued by straight lines."""
-    from scipy.interpolate import CubicSpline
-
-    spline, slopes = CubicSpline(z, y), np.diff(y) / np.diff(z)
+    """Local quintics through the points, in Newton's form, continued by straight lines."""
+    differences = [y]
+    for k in range(1, 6):
+        differences.append((differences[-1][1:] - differences[-1][:-1]) / (z[k:] - z[:-k]))
+    slopes = differences[1]
 
     def smooth(at: Array) -> Array:
-        inside = np.clip(at, z[0], z[-1])
-        return spline(inside) + (at - inside) * np.where(at < 0, slopes[0], slopes[-1])
+        inside = np.minimum(np.maximum(at, z[0]), z[-1])
+        first = z[3:-3].searchsorted(inside)
+        value = differences[5][first]
+        for k in range(4, -1, -1):
+            value = differences[k][first] + (inside - z[k:][first]) * value
+        return value + (at - inside) * np.where(at < 0, slopes[0], slopes[-1])
 
     return smooth
 

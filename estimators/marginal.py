@@ -47,7 +47,7 @@ class Marginal:
     @cached_property
     def centre(self) -> float:
         """A typical value that is safe to divide by."""
-        return float(np.clip(self.median, -1e300, 1e300)) or 1e-300
+        return min(max(self.median, -1e300), 1e300) or 1e-300
 
     def kernel(self, loss: Loss) -> Kernel:
         return lambda x: loss.kernel(x, self.centre)
@@ -103,9 +103,11 @@ def interval_from(
 ) -> Array:
     """The two limits along a first axis. The shortest interval is found by zooming in."""
     tail = np.full((1,) * batch_axes, (1 - level) / 2)
+    if kind != "hpd":
+        return quantile(np.array([tail, tail + level]))
     points, zooms = (9, 6) if batch_axes else (65, 3)
     offsets = np.linspace(-1, 1, points).reshape(-1, *tail.shape) * (1 - level) / 2
-    for _ in range(zooms * (kind == "hpd")):
+    for _ in range(zooms):
         tails = np.clip(tail + offsets, 0, 1 - level)
         lower, upper = quantile(np.stack([tails, np.minimum(tails + level, 1.0)]))
         with np.errstate(invalid="ignore"):

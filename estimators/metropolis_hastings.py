@@ -9,6 +9,8 @@ Each independent block of the posterior gets the sampler that its paper gives it
 """
 
 from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -23,6 +25,8 @@ from .sampled import Chains, Sampling, run_long_enough
 from .straighten import straighten
 
 PROPOSALS = ("paper", "log")
+_EVALUATIONS_PER_STEP = 3000
+_THIN = 6
 Step = Callable[[Array], tuple[Array, Array]]
 """From the states of all chains to their next states, and which of them accepted a proposal."""
 
@@ -33,17 +37,21 @@ def solve(posterior: Posterior, settings: Sampling) -> Chains:
     modes = [block.remembered(require_mode) for block in posterior.blocks]
     rng = np.random.default_rng(settings.seed)
     tune = 300 if settings.tune is None else settings.tune
+    # While the data are few, a step costs little more for many chains than for one.
+    width = sum(term.size for term in posterior.terms)
+    many = int(np.clip(_EVALUATIONS_PER_STEP // max(width, 1), 8, 96))
+    thin = 1 if settings.draws else _THIN
 
     def run(draws: int, attempt: int) -> Chains:
-        size = (settings.chains or 16, draws)
+        size = (settings.chains or (16 if settings.draws else max(many >> 2 * attempt, 8)), draws)
         proposal = settings.proposal or ("log" if attempt else None)
-        u, notes, rates = sample(posterior, modes, size, tune * 3**attempt, proposal, rng)
+        u, notes, rates = sample(posterior, modes, size, tune * 3**attempt, proposal, rng, thin)
         chains = Chains(posterior, u)
-        chains.notes = notes
-        chains.details["acceptance"] = min(rates)
+        chains.notes = notes + [f"mh keeps one step in {thin}."] * (thin > 1)
+        chains.details |= {"acceptance": min(rates), "thin": thin}
         return chains
 
-    return run_long_enough(run, settings, 4000, 60_000)
+    return run_long_enough(run, settings, 600, 10_000)
 
 
 def sample(
@@ -53,32 +61,30 @@ def sample(
     tune: int,
     proposal: str | None,
     rng: np.random.Generator,
+    thin: int = 1,
 ) -> tuple[Array, list[str], list[float]]:
     """Draws as (chains, draws, *batch, parameters), and each block's sampler and acceptance."""
     u = np.empty((*size, *posterior.batch_shape, len(posterior.parameters)))
     notes, rates = [], []
+    advance = partial(_advance, draws=size[1], tune=tune, thin=thin)
     for block, mode in zip(posterior.blocks, modes, strict=True):
         start = _scatter(block, mode, size[0], rng)
         if isinstance(law := closed_form(block), BetaLaw):
             draws, rate, how = law.draw(u.shape[:-1], rng)[..., None], 1.0, "its beta posterior"
         elif (threshold := _gibbs_threshold(block, mode)) is not None:
-            draws, rate = _advance(_within_gibbs(block, mode, threshold, rng), start, size[1], tune)
+            draws, rate = advance(_within_gibbs(block, mode, threshold, rng), start)
             how = "Metropolis within Gibbs"
         elif proposal == "paper" or (proposal is None and _is_round(block, mode)):
-            x, frame = (
-                block.constrain(start),
-                np.exp(block.log_slopes(mode.u))[..., None] * mode.frame,
-            )
-            x, rate = _advance(
-                random_walk(block.log_density_of_values, x, frame, rng), x, size[1], tune
-            )
+            x = block.constrain(start)
+            frame = np.exp(block.log_slopes(mode.u))[..., None] * mode.frame
+            x, rate = advance(random_walk(block.log_density_of_values, x, frame, rng), x)
             draws, how = block.unconstrain(x), "a random walk on the parameters themselves"
         elif not block.batch_shape:
-            draws, rate = _straightened_walk(block, size, tune, rng)
+            draws, rate = _straightened_walk(block, size[0], advance, rng)
             how = "a random walk on the log scale that follows the posterior's ridge"
         else:
             step = random_walk(block.log_density, start, 1.5 * mode.frame, rng)
-            draws, rate = _advance(step, start, size[1], tune)
+            draws, rate = advance(step, start)
             how = "a random walk on the log scale"
         u[..., posterior.columns(block)] = draws
         notes.append(f"mh draws {' and '.join(block.names)} by {how}.")
@@ -104,7 +110,7 @@ def random_walk(
 
 
 def _straightened_walk(
-    block: Posterior, size: tuple[int, int], tune: int, rng: np.random.Generator
+    block: Posterior, chains: int, advance: Callable[..., Any], rng: np.random.Generator
 ) -> tuple[Array, float]:
     straight, d = block.remembered(straighten), len(block.parameters)
 
@@ -112,11 +118,9 @@ def _straightened_walk(
         u, log_jacobian = straight(z)
         return block.log_density(u) + log_jacobian
 
-    start = rng.uniform(-1.5, 1.5, (size[0], d))
+    start = rng.uniform(-1.5, 1.5, (chains, d))
     start[log_density(start) < log_density(0 * start) - 20] = 0
-    z, rate = _advance(
-        random_walk(log_density, start, 2.4 / np.sqrt(d) * np.eye(d), rng), start, size[1], tune
-    )
+    z, rate = advance(random_walk(log_density, start, 2.4 / np.sqrt(d) * np.eye(d), rng), start)
     return straight(z)[0], rate
 
 
@@ -168,13 +172,16 @@ def _scatter(block: Posterior, mode: Mode, chains: int, rng: np.random.Generator
     return np.where(plausible[..., None], start, mode.u)
 
 
-def _advance(step: Step, state: Array, draws: int, tune: int) -> tuple[Array, float]:
-    """The states after `tune` steps, chain first, and the acceptance rate."""
-    trace = np.empty((tune + draws, *state.shape))
-    accepted = np.empty(trace.shape[:-1], dtype=bool)
-    with task("Sampling with mh", len(trace)) as advance, np.errstate(all="ignore"):
-        for i in range(len(trace)):
-            state, accepted[i] = step(state)
+def _advance(step: Step, state: Array, draws: int, tune: int, thin: int) -> tuple[Array, float]:
+    """Every `thin`-th state after `tune` steps, chain first, and the acceptance rate."""
+    trace, accepted = np.empty((draws, *state.shape)), 0
+    with task("Sampling with mh", draws) as advance, np.errstate(all="ignore"):
+        for _ in range(tune):
+            state = step(state)[0]
+        for i in range(draws):
+            for _ in range(thin):
+                state, moved = step(state)
+                accepted += np.count_nonzero(moved)
             trace[i] = state
             advance(1)
-    return trace[tune:].swapaxes(0, 1), float(accepted[tune:].mean())
+    return trace.swapaxes(0, 1), float(accepted / (thin * trace[..., 0].size))

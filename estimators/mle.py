@@ -82,6 +82,9 @@ def _pinned(block: Posterior, start: Array, pins: Array) -> Mode:
 
 def delta_method(likelihood: Posterior, mode: Mode, quantity: Quantity) -> tuple[Array, Array]:
     """A quantity's coordinate at the maximum, and its standard error."""
+    if quantity.name in likelihood.names:
+        i = likelihood.names.index(quantity.name)
+        return mode.u[..., i], np.sqrt((mode.frame[..., i, :] ** 2).sum(axis=-1))
     steps = 1e-4 * np.moveaxis(mode.frame, -1, 0)
     points = mode.u + np.concatenate([0 * steps[:1], steps, -steps])
     y = np.broadcast_to(quantity(likelihood.point(points)), points.shape[:-1])
@@ -111,6 +114,10 @@ class WaldMarginal(Marginal):
         return self.median
 
     def sd(self) -> float | None:
+        return self._sd
+
+    @cached_property
+    def _sd(self) -> float | None:
         if self._irregular or not np.isfinite(self._spread):
             return None
         with np.errstate(over="ignore"):

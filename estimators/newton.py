@@ -33,7 +33,12 @@ class Mode:
 
 def apply(frame: Array, z: Array) -> Array:
     """frame @ z, over any leading axes."""
-    return (frame * z[..., None, :]).sum(axis=-1)
+    if frame.ndim == 2:
+        return z @ frame.T
+    total = frame[..., 0] * z[..., :1]
+    for k in range(1, z.shape[-1]):  # NumPy is slow to sum along a short last axis
+        total += frame[..., k] * z[..., k : k + 1]
+    return total
 
 
 def derivatives(f: Function, u: Array, frame: Array, step: Array) -> tuple[Array, Array, Array]:

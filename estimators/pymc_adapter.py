@@ -11,10 +11,13 @@ from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
+import numba
 import numpy as np
 import pymc as pm
+from pymc.pytensorf import rewrite_pregrad
 from pytensor.compile.sharedvalue import shared
 from pytensor.configdefaults import config
+from pytensor.gradient import grad
 from pytensor.graph.replace import graph_replace
 
 from ..likelihoods.namespace import Array
@@ -22,6 +25,9 @@ from ..likelihoods.tensor import XP
 from ..models import graph
 from ..models.description import Posterior
 from .straighten import Straightening
+
+_PARALLEL_FROM = 3000
+"""With this many numbers in a model, a gradient takes long enough for chains to share the cores."""
 
 
 @contextmanager
@@ -46,7 +52,7 @@ def inputs(posterior: Posterior, straight: Straightening) -> dict[str, Array]:
 
 
 def _pack(values: dict[str, Array]) -> dict[str, Array]:
-    """All the numbers in one vector, scalars first: nutpie compiles code for each shared array."""
+    """All the numbers in one vector, scalars first, because each argument slows a call."""
     ordered = sorted(values.values(), key=np.ndim)
     edges = np.cumsum([0, *map(np.size, ordered)], dtype="int64")
     return {"packed": np.concatenate([np.ravel(x) for x in ordered]), "edges": edges}
@@ -69,7 +75,7 @@ class Whitened:
         values = inputs(posterior, straight)
         self.shared = {name: shared(x, name=name) for name, x in _pack(values).items()}
         held = _unpack(values, **self.shared)
-        d = len(posterior.parameters)
+        self._dimensions = d = len(posterior.parameters)
         with _quietly():
             original: Any = graph.build(posterior, held)
             with pm.Model() as self.model:
@@ -85,10 +91,24 @@ class Whitened:
 
     @cached_property
     def nuts(self) -> Any:
-        import nutpie
+        """The compiled function from (z, packed, edges) to the log-density and its gradient.
 
+        nutpie is handed this as a Python function. Its own compiled wrapper samples four times
+        faster, but takes eight seconds to build in every process, where PyTensor caches this one.
+        """
+        (z,), arguments = self.model.value_vars, {x: x.type() for x in self.shared.values()}
         with _quietly():
-            return nutpie.compile_pymc_model(self.model)
+            logp: Any = rewrite_pregrad(graph_replace(self.model.logp(), arguments))
+            function: Any = pm.compile(
+                [z, *arguments.values()], [logp, grad(logp, z)], mode="NUMBA"
+            )
+            function.vm.jit_fn(np.zeros(self._dimensions), *(x.get_value() for x in arguments))
+        return function.vm.jit_fn
+
+    @cached_property
+    def _nuts_without_lock(self) -> Any:
+        function = self.nuts
+        return numba.njit(nogil=True)(lambda z, packed, edges: function(z, packed, edges))
 
     @cached_property
     def metropolis(self) -> Any:
@@ -100,12 +120,25 @@ class Whitened:
         self, values: dict[str, Array], **options: Any
     ) -> tuple[Array, dict[str, Array]]:
         import nutpie
+        from nutpie.compiled_pyfunc import from_pyfunc
 
-        compiled = self.nuts.with_data(**_pack(values))
+        packed, edges = _pack(values).values()
+        parallel, d = len(packed) > _PARALLEL_FROM, self._dimensions
+        function = self._nuts_without_lock if parallel else self.nuts
+
+        def density(z: Array) -> tuple[float, Array]:
+            logp, gradient = function(z, packed, edges)
+            return float(logp), gradient
+
+        model = from_pyfunc(
+            d, lambda: density, lambda *_: lambda z: {"z": z}, [np.dtype(float)], [(d,)], ["z"]
+        )
+        options |= {"cores": None if parallel else 1, "progress_bar": False, "save_warmup": False}
         with _quietly():
-            trace: Any = nutpie.sample(compiled, progress_bar=False, save_warmup=False, **options)
+            trace: Any = nutpie.sample(model, **options)
+        z = _whole(trace, options["chains"], options["draws"])
         stats = ("diverging", "energy", "depth", "step_size", "n_steps")
-        return trace.posterior["z"].values, {k: trace.sample_stats[k].values for k in stats}
+        return z, {k: trace.sample_stats[k].values for k in stats}
 
     def sample_metropolis(
         self,
@@ -131,10 +164,16 @@ class Whitened:
                 callback=lambda **_: advance(1),
                 **options,
             )
-        z = trace.posterior["z"].values
-        if z.shape[:2] != (len(starts), options["draws"]):  # PyMC returns what it has on Ctrl-C
-            raise KeyboardInterrupt
+        z = _whole(trace, len(starts), options["draws"])
         return z, {"accepted": trace.sample_stats["accepted"].values}
+
+
+def _whole(trace: Any, chains: int, draws: int) -> Array:
+    """The draws of z. On Ctrl-C both samplers return what they have, which must not pass."""
+    z = trace.posterior["z"].values if "z" in getattr(trace, "posterior", ()) else np.empty(0)
+    if z.shape[:2] != (chains, draws) or np.isnan(z).any():
+        raise KeyboardInterrupt
+    return z
 
 
 _COMPILED: dict[tuple[Any, ...], Whitened] = {}

@@ -27,7 +27,7 @@ def nuts(posterior: Posterior, settings: Sampling) -> Chains:
             return model.sample_nuts(
                 values,
                 draws=draws,
-                tune=400 * (1 + attempt) if settings.tune is None else max(settings.tune, 1),
+                tune=200 * (1 + 2 * attempt) if settings.tune is None else max(settings.tune, 1),
                 chains=settings.chains or 4,
                 seed=seed,
                 target_accept=(0.85, 0.97, 0.995)[min(attempt, 2)],

@@ -170,9 +170,16 @@ class Family:
         with np.errstate(over="ignore"):
             return np.exp(log_time)
 
+    def arguments(
+        self, values: Mapping[str, Array], *, new_axis: bool = False
+    ) -> tuple[NumPyNamespace, dict[str, Array]]:
+        """What a formula takes in NumPy, optionally with a last axis of one to meet the times."""
+        index, logs = (..., None) if new_axis else ..., getattr(values, "logs", {})
+        arguments = {name: np.asarray(values[name], dtype=float)[index] for name in self.parameters}
+        known = {id(x): np.asarray(logs[n])[index] for n, x in arguments.items() if n in logs}
+        return NumPyNamespace(known), arguments
+
     def _evaluate(self, formula: Formula, values: Mapping[str, Array], *args: Array) -> Array:
-        logs = getattr(values, "logs", {})
-        arguments = {name: np.asarray(values[name], dtype=float) for name in self.parameters}
-        xp = NumPyNamespace({id(arguments[n]): logs[n] for n in self.parameters if n in logs})
+        xp, arguments = self.arguments(values)
         with np.errstate(all="ignore"):
             return formula(xp, *(np.asarray(arg, dtype=float) for arg in args), **arguments)

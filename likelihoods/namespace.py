@@ -53,7 +53,10 @@ class Namespace:
         return self.where(x > cut, tail, body)
 
     def _log_gammaincc_body(self, a: Array, log_x: Array) -> Array:
-        return self.log(self.gammaincc(a, self.exp(log_x)))
+        """Below x = 8, PyTensor 2's gradient of the upper function is good to only two digits."""
+        x = self.exp(log_x)
+        early = self.log1p(-self.gammainc(a, self.minimum(x, 8.0)))
+        return self.where(x < 8, early, self.log(self.gammaincc(a, self.maximum(x, 8.0))))
 
 
 class NumPyNamespace(Namespace):
@@ -80,6 +83,8 @@ class NumPyNamespace(Namespace):
         """log(1 + exp(x))."""
         if np.size(x) < 200:  # one call is quicker for a few values, vector instructions for many
             return np.logaddexp(0.0, x)
+        if x.max() < 700:
+            return np.log1p(np.exp(x))
         return np.maximum(x, 0.0) + np.log1p(np.exp(-np.abs(x)))
 
     def log1mexp(self, x: Array) -> Array:

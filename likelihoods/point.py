@@ -71,11 +71,11 @@ class Support:
 
     @cached_property
     def has_lower(self) -> bool:
-        return bool(np.all(np.isfinite(self.lower)))
+        return bool(np.isfinite(self.lower).all())
 
     @cached_property
     def has_upper(self) -> bool:
-        return bool(np.all(np.isfinite(self.upper)))
+        return bool(np.isfinite(self.upper).all())
 
     @cached_property
     def starts_at_zero(self) -> bool:
@@ -86,6 +86,8 @@ class Support:
         return self.starts_at_zero and bool(np.all(self.upper == 1))
 
     def __and__(self, other: "Support") -> "Support":
+        if other is self or other is REAL:  # keeps what has been worked out about this one
+            return self
         return Support(np.maximum(self.lower, other.lower), np.minimum(self.upper, other.upper))
 
     def select(self, rows: Array) -> "Support":

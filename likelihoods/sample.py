@@ -10,7 +10,6 @@ import numpy as np
 from .errors import LifeBayesError, as_count
 from .family import Family
 from .namespace import Array
-from .point import Point
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -66,11 +65,14 @@ class Observations:
 
         Units censored at time zero say nothing, and are left out.
         """
-        informative = np.any(self.censored_times > 0, axis=tuple(range(len(self.batch_shape))))
-        parts = [
-            (True, self.failure_times, self.failure_counts),
-            (False, self.censored_times[..., informative], self.censored_counts[..., informative]),
-        ]
+        times, counts = self.censored_times, self.censored_counts
+        kept = (times > 0) & (counts > 0)
+        if self.batch_shape:  # each row's padding goes last, where most of it can be cut
+            order = np.argsort(~kept, kind="stable")[..., : kept.sum(axis=-1).max(initial=0)]
+            censored = [np.take_along_axis(x, order, -1) for x in (times, counts)]
+        else:
+            censored = [times[kept], counts[kept]]
+        parts = [(True, self.failure_times, self.failure_counts), (False, *censored)]
         return [(failed, t, count.astype(float)) for failed, t, count in parts if t.shape[-1]]
 
     def select(self, rows: Array) -> "Observations":
@@ -84,11 +86,12 @@ class Observations:
 
         The values may be arrays of any shape; for a batch, their last axis is the batch.
         """
-        point = Point(values).with_new_axis()
+        xp, arguments = family.arguments(values, new_axis=True)
         total: Array = 0.0
-        for failed, times, counts in self.parts:
-            terms = family.logpdf(times, point) if failed else family.logsf(times, point)
-            total = total + np.vecdot(terms, counts)
+        with np.errstate(all="ignore"):
+            for failed, times, counts in self.parts:
+                formula = family.log_density if failed else family.log_survival
+                total = total + np.vecdot(formula(xp, times, **arguments), counts)
         return total
 
 
@@ -113,9 +116,11 @@ class Sample(Observations):
         for kind in ("failure", "censored"):
             times = as_times(getattr(self, f"{kind}_times"))
             counts = as_counts(getattr(self, f"{kind}_counts"), "count", len(times))
-            distinct, index = np.unique(times[counts > 0], return_inverse=True)
-            merged = np.bincount(index, counts[counts > 0], len(distinct)).astype(np.int64)
-            for name, array in ((f"{kind}_times", distinct), (f"{kind}_counts", merged)):
+            times, counts = times[counts > 0], counts[counts > 0]
+            if not (times[1:] > times[:-1]).all():
+                times, index = np.unique(times, return_inverse=True)
+                counts = np.bincount(index, counts, len(times)).astype(np.int64)
+            for name, array in ((f"{kind}_times", times), (f"{kind}_counts", counts)):
                 array.flags.writeable = False
                 object.__setattr__(self, name, array)
         if self.units == 0:

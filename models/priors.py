@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -47,11 +48,11 @@ class Prior:
         """Text that `as_prior` reads back without rounding."""
         return f"{self.label}({', '.join(map(str, self.arguments))})"
 
-    @property
+    @cached_property
     def arguments(self) -> tuple[Argument, ...]:
         return tuple(getattr(self, field.name) for field in fields(self))
 
-    @property
+    @cached_property
     def hyperparameters(self) -> tuple[str, ...]:
         return tuple(a for a in self.arguments if isinstance(a, str))
 

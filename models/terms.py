@@ -38,8 +38,13 @@ class LifeTerm:
         """The family's parameters, under the family's names."""
         return point.renamed(self.names)
 
+    @cached_property
+    def _renames(self) -> bool:
+        return any(own != name for own, name in self.names.items())
+
     def log_likelihood(self, point: Point) -> Array:
-        return self.sample.log_likelihood(self.family, self.values(point))
+        values = self.values(point) if self._renames else point
+        return self.sample.log_likelihood(self.family, values)
 
     def select(self, rows: Array) -> "LifeTerm":
         return replace(self, sample=self.sample.select(rows))

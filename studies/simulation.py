@@ -78,7 +78,7 @@ def _run(
     """Each cell's tally, and the share of the work that a checkpoint had already done."""
     chunks = [math.ceil(cell.study.replicates / cell.chunk) for cell in cells]
     done, tallies = _restore(checkpoint, [np.zeros((size, len(MEASURES), 3)) for size in sizes])
-    total, resumed, saved = sum(chunks), done, time.monotonic()
+    total, resumed, saved = sum(chunks), done, -math.inf
 
     def remaining() -> Iterator[tuple[int, int]]:
         every = ((i, number) for i, count in enumerate(chunks) for number in range(count))

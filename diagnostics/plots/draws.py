@@ -98,7 +98,7 @@ def traces(fits: Fits, figure: Any = None) -> Any:
 def ranks(fits: Fits, figure: Any = None) -> Any:
     def draw(ax: Any, chains: Array) -> None:
         tenths = np.searchsorted(np.quantile(chains, np.arange(1, 10) / 10, method="lower"), chains)
-        shares = np.array([np.bincount(chain, minlength=10) / len(chain) for chain in tenths])
+        shares = np.array([np.bincount(chain, minlength=10) / len(chain) for chain in tenths[:8]])
         for i, share in enumerate(shares):
             ax.stairs(share, np.linspace(0, 1, 11), baseline=None, color=colour(i), linewidth=0.8)
         ax.axhline(0.1, color=INK, linestyle="--", linewidth=0.8)

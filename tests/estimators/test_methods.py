@@ -170,9 +170,9 @@ def test_changing_the_unit_scales_the_b_life(family, power, method):
 
 
 def test_idata_has_a_log_likelihood_term_for_every_unit():
-    fit = lb.fit(FLUID, "weibull", "mh", seed=1, draws=1000, chains=8)
+    fit = lb.fit(FLUID, "weibull", "mh", seed=1, draws=4000, chains=8)
     terms = fit.idata.log_likelihood["time"].values
-    assert terms.shape == (8, 1000, 19)
+    assert terms.shape == (8, 4000, 19)
     assert terms.sum(axis=-1) == approx(
         lb.log_likelihood(FLUID, "weibull", shape=fit.draws("shape"), scale=fit.draws("scale"))
     )

@@ -162,7 +162,7 @@ def test_memory_is_flat_in_the_replicates():
 def test_a_stopped_study_resumes_to_the_same_result(tmp_path, stop):
     study, out = tmp_path / "study.toml", tmp_path / "out"
     study.write_text(
-        'family = "weibull"\nreplicates = 40000\ninterval = "none"\n'
+        'family = "weibull"\nreplicates = 8000\ninterval = "none"\n'
         "truth = { shape = 1.5, scale = 2 }\nplans = { units = 30, failures = 20 }\n"
     )
     workers = "1" if stop == signal.SIGKILL else "2"

@@ -1,0 +1,76 @@
+"""Timing, and the rows of the results table."""
+
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+# A process starts with its parent's peak memory, so a small go-between starts the one measured.
+_GO_BETWEEN = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
+@dataclass(frozen=True)
+class Row:
+    """One contender on one piece of work. `error` is against an independent answer."""
+
+    work: str
+    who: str
+    figure: str
+    error: float | None = None
+    verdict: str = ""
+
+    def __str__(self) -> str:
+        error = "" if self.error is None else f"{self.error:.0e}"
+        return f"| {self.work} | {self.who} | {self.figure} | {error} | {self.verdict} |"
+
+
+def verdict(text: str, met: bool) -> str:
+    return f"{text}: {'met' if met else 'MISSED'}"
+
+
+def against(ratio: float, target: float, accurate: bool = True) -> str:
+    shown = f"{ratio:,.0f}" if ratio >= 10 else f"{ratio:.2f}"
+    return verdict(f"{shown} times; target {target:,g}", ratio >= target and accurate)
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds:.3g} s" if seconds >= 1 else f"{1000 * seconds:.3g} ms"
+
+
+def timed(work: Callable[[], Any]) -> tuple[float, Any]:
+    started = time.perf_counter()
+    result = work()
+    return time.perf_counter() - started, result
+
+
+def race(contenders: dict[str, Callable[[], Any]], rounds: int) -> dict[str, tuple[float, Any]]:
+    """Each one's median time and answer. They take turns, after a round that is not timed."""
+    answers = {name: work() for name, work in contenders.items()}
+    times = [[timed(work)[0] for work in contenders.values()] for _ in range(rounds)]
+    medians = map(statistics.median, zip(*times, strict=True))
+    return {name: (s, answers[name]) for name, s in zip(contenders, medians, strict=True)}
+
+
+def process(arguments: Sequence[Any]) -> tuple[float, float]:
+    """The seconds of a Python process, and the peak megabytes of it or its largest child."""
+    command = [sys.executable, "-c", _GO_BETWEEN, sys.executable, *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(done.stderr)
+    seconds, peak = map(float, done.stdout.split())
+    return seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def gap(values: Iterable[float], truth: Iterable[float]) -> float:
+    """The largest relative error."""
+    return float(np.max(np.abs(np.array(list(values)) / np.array(list(truth)) - 1)))

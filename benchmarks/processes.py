@@ -1,0 +1,38 @@
+"""Whole commands, from the start of Python to its exit."""
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from measure import Row, against, duration, process, race, verdict
+
+import lifebayes as lb
+
+FIT = ["-m", "lifebayes", "fit", "aircraft-7912-scheme-1", "--family", "power-lindley"]
+
+
+def nuts() -> Iterator[Row]:
+    """After a first run of each, which fills PyTensor's cache."""
+    priors = [f"--prior={name}=gamma(0.001,0.001)" for name in ("alpha", "beta")]
+    with tempfile.TemporaryDirectory() as folder:
+        data = Path(folder, "data.csv")
+        lb.datasets.load(FIT[3]).to_frame().to_csv(data, index=False)
+        script = [Path(__file__).with_name("hand_written.py"), data]
+        results = race({"a": lambda: process([*FIT, *priors]), "b": lambda: process(script)}, 3)
+    (ours, _), (theirs, _) = results.values()
+    work = "`fit` with NUTS, whole process"
+    yield Row(work, "lifebayes", duration(ours), verdict=against(theirs / ours, 1))
+    yield Row(work, "a script with `pm.sample`", duration(theirs))
+
+
+def light() -> Iterator[Row]:
+    commands = {"--help": ["-m", "lifebayes", "--help"]}
+    commands |= {f"fit -m {method}": [*FIT, "-m", method] for method in ("mle", "quadrature", "mh")}
+    for name, command in commands.items():
+        traced = [sys.executable, "-X", "importtime", *command]
+        imports = subprocess.run(traced, capture_output=True, text=True, check=True).stderr.split()
+        seconds = min(process(command)[0] for _ in range(3))
+        met = verdict("no PyMC", not {"pymc", "pytensor"} & set(imports))
+        yield Row(f"`lifebayes {name}`", "lifebayes", duration(seconds), verdict=met)

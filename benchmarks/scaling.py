@@ -1,0 +1,61 @@
+"""Time and memory against the size of the data: reading a file, a Weibull fit and its summary."""
+
+import tempfile
+import tracemalloc
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import truth
+from measure import Row, duration, gap, race, verdict
+
+import lifebayes as lb
+
+_SLACK = 1.25  # for timing noise, and for arrays that outgrow the processor's cache
+
+
+def rows() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        small, large = (_file(Path(folder), size, 1) for size in (10_000, 100_000))
+        few, many = (_file(Path(folder), 30, count) for count in (1000, 1_000_000))
+        for method in ("mle", "quadrature"):
+            work = f"Read and fit by `{method}`"
+            yield from _pair(work, method, {"10,000 rows": small, "100,000 rows": large}, 10)
+            yield from _pair(work, method, {"a count of 1,000": few, "of 1,000,000": many}, 1)
+
+
+def _file(folder: Path, size: int, count: int) -> Path:
+    """Of `size` rows, the last stands for `count` censored units."""
+    rng = np.random.default_rng(1)
+    failed = rng.random(size) < 0.8
+    sample = lb.Sample.from_status(
+        np.sort(100 * rng.weibull(1.5, size)), [*failed[1:], False], [1] * (size - 1) + [count]
+    )
+    sample.to_frame().to_csv(path := folder / f"{size}-{count}.csv", index=False)
+    return path
+
+
+def _fit(path: Path, method: str) -> lb.Fit:
+    fit = lb.fit(lb.read(path), "weibull", method, progress=False)
+    fit.summary()
+    return fit
+
+
+def _pair(work: str, method: str, files: dict[str, Path], growth: int) -> Iterator[Row]:
+    results = race({name: partial(_fit, path, method) for name, path in files.items()}, 5)
+    first = None
+    for name, (seconds, fit) in results.items():
+        tracemalloc.start()
+        _fit(files[name], method)
+        megabytes = tracemalloc.get_traced_memory()[1] / 2**20
+        tracemalloc.stop()
+        estimates = [fit.median(each) for each in ("shape", "scale")]
+        error = gap(estimates, truth.weibull_mle(fit.sample)) if method == "mle" else None
+        met = ""
+        if first:
+            time, memory = seconds / first[0], megabytes / first[1]
+            text = f"time x{time:.1f} and memory x{memory:.1f}, for rows x{growth}"
+            met = verdict(text, max(time, memory) <= _SLACK * growth)
+        first = seconds, megabytes
+        yield Row(work, name, f"{duration(seconds)}, {megabytes:.3g} MB", error, met)
