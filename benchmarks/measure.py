@@ -4,6 +4,7 @@ import statistics
 import subprocess
 import sys
 import time
+import timeit
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -53,10 +54,18 @@ def timed(work: Callable[[], Any]) -> tuple[float, Any]:
     return time.perf_counter() - started, result
 
 
-def race(contenders: dict[str, Callable[[], Any]], rounds: int) -> dict[str, tuple[float, Any]]:
-    """Each one's median time and answer. They take turns, after a round that is not timed."""
+def race(
+    contenders: dict[str, Callable[[], Any]], rounds: int, calls: int = 1
+) -> dict[str, tuple[float, Any]]:
+    """Each one's median time per call, and its answer.
+
+    After a round that is not timed they take turns, so that a busy machine slows them alike.
+    """
     answers = {name: work() for name, work in contenders.items()}
-    times = [[timed(work)[0] for work in contenders.values()] for _ in range(rounds)]
+    times = [
+        [timeit.timeit(work, number=calls) / calls for work in contenders.values()]
+        for _ in range(rounds)
+    ]
     medians = map(statistics.median, zip(*times, strict=True))
     return {name: (s, answers[name]) for name, s in zip(contenders, medians, strict=True)}
 

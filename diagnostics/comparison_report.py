@@ -78,7 +78,7 @@ def chain_parts(fits: Mapping[str, Fit]) -> list[Table | Picture]:
             "Autocorrelation",
             lambda f: plots.autocorrelations(chained, f),
             size,
-            "Averaged over chains.",
+            "Averaged over chains. A lag counts the draws that were kept.",
         ),
     ]
 

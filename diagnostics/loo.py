@@ -21,13 +21,23 @@ _MOST_REFITS = 8
 class Loo:
     """`elpd` sums every unit's log predictive density, or survival if it was censored.
 
-    `pareto_k` is the largest among the rows that were not refitted.
+    `scores` are its terms, a unit's for each row of the sample. `pareto_k` is the largest among the
+    rows that were not refitted.
     """
 
-    elpd: float
-    se: float
+    scores: Array
+    counts: Array
     pareto_k: float
     refits: int
+
+    @property
+    def elpd(self) -> float:
+        return float(self.counts @ self.scores)
+
+    def standard_error(self, other: "Loo | None" = None) -> float:
+        """Of `elpd`, or of its difference from another model's, which is usually far smaller."""
+        terms = self.scores - other.scores if other else self.scores
+        return float(np.sqrt(self.counts @ (terms - np.average(terms, weights=self.counts)) ** 2))
 
 
 def leave_one_out(fit: Fit) -> Loo:
@@ -55,13 +65,7 @@ def leave_one_out(fit: Fit) -> Loo:
     doubtful = [row for row in np.argsort(-shapes)[:_MOST_REFITS] if shapes[row] > LARGEST_K]
     for row in doubtful:
         scores[row], shapes[row] = _refit(fit, row), 0.0
-    mean = counts @ scores / sample.units
-    return Loo(
-        float(counts @ scores),
-        float(np.sqrt(counts @ (scores - mean) ** 2)),
-        float(min(shapes.max(), 99)),
-        len(doubtful),
-    )
+    return Loo(scores, counts, float(min(shapes.max(), 99)), len(doubtful))
 
 
 def _log_terms(fit: Fit, rows: Array, values: Point) -> Array:

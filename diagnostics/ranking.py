@@ -23,7 +23,7 @@ from ..likelihoods.sample import Sample
 from ..models.assemble import Fixed, Priors, life_term
 from ..models.priors import as_prior
 from .goodness import distance
-from .loo import leave_one_out
+from .loo import Loo, leave_one_out
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,7 +40,8 @@ CRITERIA = {
 class Ranked:
     """One family's row. What could not be computed is None, and `reason` says why.
 
-    `ks` is the largest gap between Kaplan-Meier and the fit. BIC counts all units.
+    `ks` is the largest gap between Kaplan-Meier and the fit. BIC counts all units. `elpd_dse` is the
+    standard error of the gap between this family's `elpd_loo` and the highest.
     """
 
     family: str
@@ -51,6 +52,7 @@ class Ranked:
     parameters: dict[str, float] = field(default_factory=dict)
     elpd_loo: float | None = None
     elpd_se: float | None = None
+    elpd_dse: float | None = None
     pareto_k: float | None = None
     priors: dict[str, str] = field(default_factory=dict)
     reason: str = ""
@@ -75,7 +77,7 @@ class Ranking:
         return [f"{row.family}: {row.reason}" for row in self.families if row.reason]
 
     def records(self) -> list[dict[str, Any]]:
-        absent = () if self.loo else ("elpd_loo", "elpd_se", "pareto_k", "priors")
+        absent = () if self.loo else ("elpd_loo", "elpd_se", "elpd_dse", "pareto_k", "priors")
         return [{k: v for k, v in asdict(row).items() if k not in absent} for row in self.families]
 
     def summary(self) -> "pd.DataFrame":
@@ -106,13 +108,8 @@ def rank(
         fix: Known values, with the same keys.
         seed: For the draws behind LOO.
     """
-    listed = (
-        [families]
-        if isinstance(families, str | Family)
-        else FAMILIES
-        if families is None
-        else families
-    )
+    listed = FAMILIES if families is None else families
+    listed = [listed] if isinstance(listed, str | Family) else listed
     chosen = {family.name: family for family in map(get_family, listed)}
     by = by or ("loo" if loo else "aic")
     if by not in CRITERIA:
@@ -128,7 +125,7 @@ def rank(
     for key in [*priors, *(fix or {})]:
         if not any(key in (each, each.rpartition(".")[2]) for each in keys):
             raise unknown("parameter", key, keys)
-    rows, fits = [], {}
+    rows, fits, scored = [], {}, []
     with task("Ranking families", len(chosen)) as advance, warnings.catch_warnings():
         warnings.simplefilter("ignore", LifeBayesWarning)
         for name, family in chosen.items():
@@ -140,13 +137,15 @@ def rank(
                 row.reason = str(error)
             try:
                 if loo:
-                    _fill_loo(
-                        row,
-                        fit(sample, family, "quadrature", priors=_own(priors, family), **options),
+                    bayes = fit(
+                        sample, family, "quadrature", priors=_own(priors, family), **options
                     )
+                    scored.append((row, _fill_loo(row, bayes)))
             except LifeBayesError as error:
                 row.reason = row.reason or f"LOO failed. {error}"
             advance(1)
+    for row, found in scored:
+        row.elpd_dse = found.standard_error(max((x for _, x in scored), key=lambda x: x.elpd))
     key, sign = CRITERIA[by]
     rows.sort(key=lambda row: math.inf if getattr(row, key) is None else sign * getattr(row, key))
     if getattr(rows[0], key) is None:
@@ -172,15 +171,12 @@ def _fill(row: Ranked, result: Fit) -> Fit:
     return result
 
 
-def _fill_loo(row: Ranked, result: Fit) -> None:
+def _fill_loo(row: Ranked, result: Fit) -> Loo:
     found = leave_one_out(result)
-    row.elpd_loo, row.elpd_se, row.pareto_k, row.priors = (
-        found.elpd,
-        found.se,
-        found.pareto_k,
-        result.priors,
-    )
+    row.elpd_loo, row.elpd_se = found.elpd, found.standard_error()
+    row.pareto_k, row.priors = found.pareto_k, result.priors
     if found.pareto_k > LARGEST_K:
         row.reason = (
             f"LOO is unreliable: Pareto k is {found.pareto_k:.2f} after {found.refits} refits."
         )
+    return found

@@ -135,12 +135,12 @@ def _(result: Ranking) -> Report:
         "AIC",
         "BIC",
         "KS",
-        *["LOO elpd", "se", "Pareto k"] * result.loo,
+        *["elpd", "dse", "k"] * result.loo,
     ]
     rows = []
     for row in result.families:
         numbers = [(row.log_likelihood, 4), (row.aic, 2), (row.bic, 2), (row.ks, 4)]
-        numbers += [(row.elpd_loo, 2), (row.elpd_se, 1), (row.pareto_k, 2)] * result.loo
+        numbers += [(row.elpd_loo, 2), (row.elpd_dse, 1), (row.pareto_k, 2)] * result.loo
         values = ", ".join(f"{name} {value:.5g}" for name, value in row.parameters.items())
         rows.append(
             [
@@ -153,8 +153,13 @@ def _(result: Ranking) -> Report:
         "Best first. KS is the largest gap between Kaplan-Meier and the fit. "
         "The data barely tell apart families within 2 of each other in AIC."
     )
-    priors = [
-        f"LOO priors of {row.family}: {facts.prior_facts(row.priors)['Priors']}."
+    if result.loo:
+        caption += (
+            " elpd is by PSIS-LOO, dse is the standard error of its gap from the highest, and k is "
+            "the largest Pareto k."
+        )
+    stated = [
+        f"{row.family}: {', '.join(f'{name} ~ {prior}' for name, prior in row.priors.items())}"
         for row in result.families
         if row.priors
     ]
@@ -166,7 +171,7 @@ def _(result: Ranking) -> Report:
             Picture("The best fits", lambda f: plots.ranking(result, f.subplots()), (8, 4.2)),
         ],
         warnings=result.warnings,
-        notes=priors,
+        notes=[f"The priors behind LOO. {'; '.join(stated)}."] * bool(stated),
         inputs=[result.sample.source],
     )
 

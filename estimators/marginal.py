@@ -11,7 +11,7 @@ from ..likelihoods.namespace import Array
 from ..likelihoods.point import Point
 from ..models.description import Posterior
 from ..models.quantities import Quantity
-from .losses import GeneralEntropy, Loss
+from .losses import GeneralEntropy, Loss, SquaredError
 
 Kernel = Callable[[Point], Array]
 """A function of a quantity, given as a point whose one entry is "x"."""
@@ -49,6 +49,10 @@ class Marginal:
         """A typical value that is safe to divide by."""
         return min(max(self.median, -1e300), 1e300) or 1e-300
 
+    @cached_property
+    def _mean(self) -> float | None:
+        return self.expect(lambda x: x["x"])
+
     def kernel(self, loss: Loss) -> Kernel:
         return lambda x: loss.kernel(x, self.centre)
 
@@ -59,7 +63,9 @@ class Marginal:
                 f"General entropy loss is undefined for {name}, which can be negative."
             )
         with np.errstate(all="ignore"):
-            average = self.expect(self.kernel(loss))
+            average = (
+                self._mean if isinstance(loss, SquaredError) else self.expect(self.kernel(loss))
+            )
             value = np.nan if average is None else loss.invert(np.float64(average), self.centre)
         if not np.isfinite(value):
             raise NoEstimateError(
@@ -89,7 +95,7 @@ class Marginal:
     def sd(self) -> float | None:
         unit = abs(self.centre)
         with np.errstate(all="ignore"):
-            mean = self.expect(lambda x: x["x"])
+            mean = self._mean
             variance = mean is not None and self.expect(lambda x: ((x["x"] - mean) / unit) ** 2)
         return float(np.sqrt(variance) * unit) if variance else None
 

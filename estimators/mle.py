@@ -55,6 +55,8 @@ def maximum_likelihood(likelihood: Posterior) -> Mode:
         columns = np.array(likelihood.columns(block))
         u[..., columns], frame[..., columns[:, None], columns] = best.u, best.frame
         converged &= best.converged & (best.value > highest - 1e-6 * (1 + np.abs(highest)))
+        if block is likelihood:
+            return Mode(u, best.value, frame, converged)
     return Mode(u, likelihood.log_likelihood(u), frame, converged)
 
 

@@ -94,6 +94,7 @@ class GridMarginal(Marginal):
     def __init__(self, quantity: Quantity, product: Product) -> None:
         super().__init__(quantity)
         self._levels = [(product, self._coordinates(product))]
+        self._points: list[Point] = []
 
     def _coordinates(self, product: Product) -> Array:
         shape = product.weights.shape
@@ -142,7 +143,9 @@ class GridMarginal(Marginal):
         while level := self._level(index):
             product, coordinates = level
             with np.errstate(all="ignore"):
-                terms = product.weights * kernel(self.quantity.support.to_point(coordinates))
+                if index == len(self._points):
+                    self._points.append(self.quantity.support.to_point(coordinates))
+                terms = product.weights * kernel(self._points[index])
                 for near, rim in product.shells:
                     size = np.abs(terms[near]).sum()
                     if np.isfinite(size) and np.abs(terms[rim]).sum() <= STABLE * size:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from .sampled import DrawMarginal
@@ -17,8 +18,15 @@ def frame(rows: list[dict[str, Any]], index: Any = None) -> pd.DataFrame:
     for key in dict.fromkeys(key for row in rows for key in row):
         values = [row.get(key) for row in rows]
         gaps = None in values and not any(isinstance(value, str) for value in values)
-        columns[key] = pd.array(values, dtype="Float64") if gaps else values
-    return pd.DataFrame(columns, index=index)
+        if gaps:
+            missing = np.array([value is None for value in values])
+            values = pd.arrays.FloatingArray(
+                np.array([value or 0 for value in values], float), missing
+            )
+        elif values and all(isinstance(value, float) for value in values):
+            values = np.array(values)
+        columns[key] = values
+    return pd.DataFrame(columns, index=index, copy=False)
 
 
 def summary_frame(fit: "Fit", estimates: Mapping[str, "Estimate"]) -> pd.DataFrame:

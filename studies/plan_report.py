@@ -101,15 +101,13 @@ def design_report(result: "Design") -> Report:
     how = f"exhaustive: all {total} plans were tried"
     if not result.exhaustive:
         how = f"a search of {result.evaluated:,} of {total} plans, which may have missed the best"
-    facts = {
-        "Criterion": (
-            f"{result.criterion}: {show(result.value)}, against {show(result.type_ii_value)} "
-            f"with every removal last"
-        )
-    }
+    names = {"time": "expected time", "determinant": "determinant of the inverse information"}
+    names["trace"] = "trace of the inverse information"
+    name = names.get(result.criterion, f"variance of {result.criterion}")
+    values = f"{show(result.value)}, against {show(result.type_ii_value)} with every removal last"
     return replace(
         base,
         title="Optimal test plan",
-        facts={**base.facts, **facts, "Method": how},
+        facts={**base.facts, "Criterion": f"{name}: {values}", "Method": how},
         notes=result.notes,
     )

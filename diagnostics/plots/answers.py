@@ -100,7 +100,8 @@ def prediction(result: Prediction, ax: Any = None) -> Any:
         ax.locator_params(axis="y", integer=True)
     if rows and max(upper) > 30 * min(lower):
         ax.set_xscale("log")
-    return finish(ax, "time", "" if removed else "rank", legend=True)
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False, fontsize="small")
+    return finish(ax, "time", "" if removed else "rank")
 
 
 def ranking(result: Ranking, ax: Any = None, best: int = 5) -> Any:

@@ -81,6 +81,7 @@ def _overlay(ax: Any, marginals: Mapping[str, Marginal], order: list[str]) -> No
     ax.set_ylim(bottom=0)
     if not logged:
         ax.locator_params(axis="x", nbins=5)
+        ax.ticklabel_format(axis="x", scilimits=(-3, 5))
 
 
 def traces(fits: Fits, figure: Any = None) -> Any:

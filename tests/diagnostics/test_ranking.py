@@ -67,3 +67,15 @@ def test_loo_refits_the_first_failure_under_a_threshold():
 def test_a_prior_for_no_family_is_refused():
     with pytest.raises(lb.LifeBayesError, match="Unknown parameter"):
         lb.rank(FLUID, ["weibull"], loo=True, priors={"rate": "gamma(1,1)"})
+
+
+def test_the_error_of_a_loo_difference_matches_arviz():
+    from lifebayes.estimators.arviz_adapter import arviz
+
+    sample = lb.datasets.load("aircraft-7912-scheme-1")
+    best, other = lb.rank(sample, ["lognormal", "exponential"], loo=True).families
+    fits = [lb.fit(sample, row.family, "quadrature", seed=0) for row in (best, other)]
+    first, second = (arviz().loo(fit.idata, pointwise=True) for fit in fits)
+    name = "loo_i" if hasattr(first, "loo_i") else "elpd_i"
+    gaps = getattr(first, name).values - getattr(second, name).values
+    assert (best.elpd_dse, other.elpd_dse) == approx((0, np.sqrt(30 * gaps.var())), rel=0.02)
