@@ -40,8 +40,8 @@ CRITERIA = {
 class Ranked:
     """One family's row. What could not be computed is None, and `reason` says why.
 
-    `ks` is the largest gap between Kaplan-Meier and the fit. BIC counts all units. `elpd_dse` is the
-    standard error of the gap between this family's `elpd_loo` and the highest.
+    `ks` is the largest gap between Kaplan-Meier and the fit. BIC counts all units. `elpd_dse` is
+    the standard error of the gap between this family's `elpd_loo` and the highest.
     """
 
     family: str

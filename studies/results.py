@@ -49,6 +49,15 @@ class StudyResult:
                     f"Some replicates have {what}, and are left out of those rows' averages: "
                     f"{', '.join(listed)}."
                 )
+        if any(
+            e.method == "importance" and e.sampling.proposal == "paper"
+            for e in self.study.estimators
+        ):
+            found.append(
+                "The paper's importance proposal is scored as it stands. Unless alpha is near 1 "
+                "its weights collapse, and its estimates are not the posterior's: compare "
+                "quadrature."
+            )
         shaky = {
             f"{r['quantity']} by {r['method']}"
             for r in self.rows

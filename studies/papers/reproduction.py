@@ -49,7 +49,7 @@ def judged(ours: float | None, printed: str | None, error: float = 0.0) -> Row:
     rounding = 0.5 * 10.0 ** -len(printed.partition(".")[2])
     agrees = abs(gap) <= max(rounding + 3 * error, 1e-3 * abs(ours))
     verdict = _VERDICTS[0 if agrees else 1 if abs(gap) <= 0.1 * abs(ours) else 2]
-    return {"ours": ours, "published": printed, "gap": f"{gap / ours:+.1%}", "verdict": verdict}
+    return {"ours": ours, "published": printed, "gap": gap / ours, "verdict": verdict}
 
 
 @dataclass(repr=False)
@@ -118,8 +118,9 @@ class Reproduction:
 
     def overview(self) -> Report:
         rows = [
-            [title, len(rows), *self.counts(name).values()]
+            [title, len(rows), *(counts if any(counts) else [None] * 3)]
             for name, (title, rows) in self.tables.items()
+            for counts in [list(self.counts(name).values())]
         ]
         table = Table(
             "Against the published values",
@@ -160,15 +161,15 @@ class Reproduction:
     def _table(self, name: str) -> Table:
         title, rows = self.tables[name]
         columns = _columns(rows)
-        cells = [
-            [show(row.get(k), 2) if k == "se" else row.get(k) for k in columns] for row in rows
-        ]
-        return Table(
-            title,
-            columns,
-            cells,
-            labels=sum(k not in _VALUES for k in columns) if "ours" in columns else 1,
-        )
+        cells = [[_cell(k, row.get(k)) for k in columns] for row in rows]
+        labels = sum(k not in _VALUES and isinstance(rows[0].get(k), str) for k in columns)
+        return Table(title, columns, cells, labels=max(labels, 1))
+
+
+def _cell(column: str, value: Any) -> Any:
+    if column == "gap" and value is not None:
+        return f"{value:+.1%}"
+    return show(value, 2) if column.rpartition("_")[2] == "se" else value
 
 
 def _columns(rows: list[Row]) -> list[str]:

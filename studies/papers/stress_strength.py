@@ -19,5 +19,5 @@ def reproduce(out: Reproduction) -> None:
         "from the threshold here.",
         "Tables 2 and 3 print (40, 10, 0.9) twice. The second is read as N = 60, as in Table 1.",
         "In Table 3 the true reliability is 0.010072. The paper's formula gives 0.4688, because it "
-        "holds only when the strength has the larger threshold, so that table cannot agree.",
+        "holds only when the strength has the larger threshold, so only coverages can agree.",
     ]
