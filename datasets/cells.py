@@ -22,12 +22,16 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ["cp1252", "cp1256", "cp1251", "cp1250", "cp932", "gb18030", "mac_roman"]
-_PUNCTUATION = str.maketrans({"\u060c": ",", "\u061b": ";", "\uff0c": ",", "\u2212": "-"})
+_PUNCTUATION = str.maketrans({"\u060c": ",", "\u061b": ";", "\u2212": "-"})
+_PUNCTUATION |= {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # full-width forms
 
 
 class Row(NamedTuple):
+    """`width` counts the empty cells at the end too, which `cells` leaves out."""
+
     number: int
     cells: list[Cell]
+    width: int
 
 
 class Sheet(NamedTuple):
@@ -73,10 +77,11 @@ def rows_of(numbered: Any) -> list[Row]:
     """The rows that hold something, without their trailing empty cells."""
     rows = []
     for number, cells in numbered:
+        width = len(cells)
         while cells and cells[-1] == "":
             cells.pop()
         if cells:
-            rows.append(Row(number, cells))
+            rows.append(Row(number, cells, width))
         if len(rows) > MAX_ROWS:
             raise too_large()
     return rows

@@ -131,7 +131,8 @@ def _by_columns(sheet: Sheet, header: int) -> Table:
     if len(longer) == len(body) > 1 and numbered and sheet.separator != ",":
         names.insert(0, "")  # R's write.table gives the row names no header
     for row in longer:
-        if sheet.separator in (",", " ") and len(row.cells) > len(names):
+        unnamed = row.width <= rows[header].width
+        if sheet.separator in (",", " ") and len(row.cells) > len(names) and not unnamed:
             raise LifeBayesError(
                 f"Row {row.number} has {len(row.cells)} cells under a header of {len(names)}. Put "
                 "quotes around a number or text that contains the separator."

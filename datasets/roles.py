@@ -23,9 +23,9 @@ def assign(
         raise LifeBayesError("One column was named for two purposes.")
     taken = [*roles.values(), *(_find(columns, name) for name in ignore)]
     free = {column: vocabulary.role(column.name) for column in columns if column not in taken}
-    free = {
-        c: role for c, role in free.items() if role == "status" or any(x != "" for x in c.cells)
-    }
+    # A blank column that would change the sample stays, so that its blanks are refused.
+    needed = ("status", "removed", "count")
+    free = {c: role for c, role in free.items() if role in needed or any(x != "" for x in c.cells)}
 
     if not any(column.name for column in columns):
         free = dict.fromkeys(free, "")

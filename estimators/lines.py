@@ -14,11 +14,16 @@ from scipy import special
 
 from ..likelihoods.namespace import Array
 
+Table = Callable[[Array], Array]
+"""A quantile function of normal scores."""
+
 _HUGE = 1e300
 """Stands for an infinite value."""
 _SUBDIVISIONS = 24
 _REACH = 4.8
 """Quantiles are tabulated to this many normal standard deviations, and extrapolated beyond."""
+_WIDE, _KNEE = 50.0, 4.0
+"""Values that span more than the first may be smoother as the arcsinh of values over the second."""
 _TRIAL_LEVELS = special.ndtr(np.linspace(-_REACH - 1, _REACH + 1, 59))
 _SCORES, _DENSE_SCORES = np.linspace(-_REACH, _REACH, 65), np.linspace(-_REACH, _REACH, 961)
 
@@ -110,7 +115,7 @@ def _integration(size: int, parts: int) -> Array:
     return table[last + np.arange(last + 1) - parts * np.arange(size)[:, None]]
 
 
-def tabulate(values: Array, weights: Array) -> tuple[Callable[[Array], Array], float]:
+def tabulate(values: Array, weights: Array) -> tuple[Table, float]:
     """The quantile function of `values`, in normal scores, and a bound on its error in probability.
 
     Axes are tried in the order of how fast the values change along them: across the other axes the
@@ -120,6 +125,10 @@ def tabulate(values: Array, weights: Array) -> tuple[Callable[[Array], Array], f
     for axis in reversed(range(values.ndim)):
         if values.ndim > 1 and (values == values.take([0], axis)).all():
             values, weights = values.take(0, axis), weights.sum(axis)
+    return _tabulate(values, weights)
+
+
+def _tabulate(values: Array, weights: Array, tamed: bool = False) -> tuple[Table, float]:
     order = np.argsort(values, axis=None)
     ranked, mass = values.ravel()[order], weights.ravel()[order]
     ranked, mass = ranked[mass > 1e-14], mass[mass > 1e-14]
@@ -127,20 +136,49 @@ def tabulate(values: Array, weights: Array) -> tuple[Callable[[Array], Array], f
     if len(trial) < 3:
         constant = _restore(np.interp(0.5, mass.cumsum(), ranked))
         return lambda z: np.full(np.shape(z), constant), 0.0
+    finite = np.abs(ranked) < _HUGE
+    if finite.any() and not finite.all():  # the levels can step over the values next to infinity
+        shares = mass[finite].cumsum() / mass[finite].sum()
+        trial = np.union1d(trial, np.interp(_TRIAL_LEVELS, shares, ranked[finite]))
     scores = np.interp(values, trial, np.arange(len(trial)))
     speed = [
         (np.abs(np.diff(scores, axis=k)) * np.delete(weights, 0, k)).sum()
         for k in range(values.ndim)
     ]
-    results = []
+    results, wide = [], trial[-1] - trial[0] > _WIDE
     for axis in np.argsort(speed)[::-1][:2]:
-        results.append(_invert(LineDistribution(values, weights, int(axis)), trial))
+        table, error = _invert(LineDistribution(values, weights, int(axis)), trial)
+        results.append((table, error + (_roughness(values, weights, int(axis)) if wide else 0)))
         if results[-1][1] < 1e-4:
-            break
+            return results[-1]
+    if wide and not tamed:
+        squeezed = np.where(np.abs(values) < _HUGE, np.arcsinh(values / _KNEE), values)
+        inner, error = _tabulate(squeezed, weights, tamed=True)
+
+        def restored(z: Array) -> Array:
+            with np.errstate(over="ignore"):
+                return _KNEE * np.sinh(inner(z))
+
+        results.append((restored, error))
     return min(results, key=lambda result: result[1])
 
 
-def _invert(lines: LineDistribution, y: Array) -> tuple[Callable[[Array], Array], float]:
+def _roughness(values: Array, weights: Array, axis: int) -> float:
+    """About the error in probability from interpolating the values along an axis.
+
+    It matters where they grow geometrically, as the logit of a reliability does long after the
+    data end. Polynomials then swing wildly, and alike on every line, so no other check sees it.
+    """
+    values, weights = values.swapaxes(axis, -1), weights.swapaxes(axis, -1)
+    if values.shape[-1] < 9:
+        return 0.0
+    with np.errstate(all="ignore"):
+        finite = np.where(np.abs(values) < _HUGE, values, np.nan)
+        steps = 1e-3 * np.abs(np.diff(finite, 8) / np.diff(finite)[..., 4:-3])
+    return float(np.nansum(weights[..., 4:-4] * np.minimum(steps, 1)) / 8)
+
+
+def _invert(lines: LineDistribution, y: Array) -> tuple[Table, float]:
     """Move the trial values `y` until their probabilities are evenly spread normal scores."""
     y = y[np.abs(y) < _HUGE / 1e20]
     y = np.concatenate([[-_HUGE / 2], y, [_HUGE / 2]])
@@ -166,7 +204,7 @@ def _invert(lines: LineDistribution, y: Array) -> tuple[Callable[[Array], Array]
     return rough, error
 
 
-def _smooth(z: Array, y: Array) -> Callable[[Array], Array]:
+def _smooth(z: Array, y: Array) -> Table:
     """Local quintics through the points, in Newton's form, continued by straight lines."""
     differences = [y]
     for k in range(1, 6):

@@ -19,8 +19,8 @@ from .grid_draws import draw_from_grid
 from .lines import tabulate
 from .marginal import Kernel, Marginal, Solution
 
-_QUANTILE_TOLERANCE = 2e-4
 _MAX_PRODUCT = 1_500_000
+_PIECE = 10_000
 
 
 class GridTooCoarseError(LifeBayesError):
@@ -88,6 +88,11 @@ class Product:
         return shells(self.depth, self.depth.ndim)
 
 
+def _tolerance(product: Product) -> float:
+    """The error in probability that is worth a finer grid, which takes seconds once it is large."""
+    return 1e-3 if product.weights.ndim == 2 and product.weights.size > 200_000 else 2e-4
+
+
 class GridMarginal(Marginal):
     """A quantity over a grid, which is refined further if this quantity needs it."""
 
@@ -98,15 +103,15 @@ class GridMarginal(Marginal):
 
     def _coordinates(self, product: Product) -> Array:
         shape = product.weights.shape
-        if len(shape) < 3 or self.quantity.formula or not self.quantity.depends[1:]:
+        few = len(shape) < 3 and product.weights.size < _PIECE
+        if few or self.quantity.formula or not self.quantity.depends[1:]:
             return np.broadcast_to(self.quantity(product.point), shape)
-        # In many dimensions most nodes have no weight, and a numerical integral is dear at each.
-        coordinates, needed = (
-            np.zeros(shape),
-            product.shells[-1][0] | widened(product.depth < 36, 4, len(shape)),
-        )
-        coordinates[needed] = self.quantity(product.point.flattened(shape).select(needed.ravel()))
-        return coordinates
+        # Most nodes of a large grid have no weight, and a numerical integral is dear at each.
+        needed = np.flatnonzero(product.shells[-1][0] | widened(product.depth < 36, 4, len(shape)))
+        coordinates, point = np.zeros(product.weights.size), product.point.flattened(shape)
+        for rows in np.array_split(needed, 1 + len(needed) // _PIECE):
+            coordinates[rows] = self.quantity(point.select(rows))
+        return coordinates.reshape(shape)
 
     def _level(self, index: int) -> tuple[Product, Array] | None:
         if index == len(self._levels) and index < 4 and (finer := self._levels[-1][0].finer()):
@@ -119,7 +124,7 @@ class GridMarginal(Marginal):
         product, coordinates = self._levels[0]
         table, error = tabulate(coordinates, product.weights)
         index, scores = 1, np.linspace(-3, 3, 49)
-        while error > _QUANTILE_TOLERANCE and (level := self._level(index)):
+        while error > _tolerance(product) and (level := self._level(index)):
             coarse = table(scores)
             table, error = tabulate(level[1], level[0].weights)
             fine = table(scores)

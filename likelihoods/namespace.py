@@ -33,9 +33,13 @@ class Namespace:
         return self.inv_cloglog_logs(z)[1]
 
     def inv_cloglog_logs(self, z: Array) -> tuple[Array, Array]:
-        """Both of the functions above, for the price of one."""
-        first = self.log_inv_cloglog(self.minimum(z, np.log(_SATURATED)))
-        return first, self.log(-first) - self.maximum(self.exp(z) - _SATURATED, 0.0)
+        """log(x / (exp(x) - 1)) at x = exp(z), and the function above, for the price of one.
+
+        The first is z - x - log_inv_cloglog(z), without its cancellation when z is very negative.
+        """
+        x, base = self.exp(z), self.log_inv_cloglog(self.minimum(z, np.log(_SATURATED)))
+        ratio = self.maximum(z, -_SATURATED) - self.maximum(base, -_SATURATED) - x
+        return ratio, self.log(-base) - self.maximum(x - _SATURATED, 0.0)
 
     def log_gammaincc(self, a: Array, log_x: Array) -> Array:
         """The log of the regularized upper incomplete gamma function, from log x.

@@ -94,10 +94,9 @@ def _integrate(families: tuple[Family, Family], points: tuple[Point, Point]) -> 
     spreads = []
     for (family, point), used in zip(pairs, spent, strict=True):
         low, high = family.time_at(used + np.array([[0.1], [2.3]]), point) - origin
-        spreads.append(np.nan_to_num(high / low, nan=np.inf))
-    first = np.empty(
-        (2, size)
-    )  # the chances that the stress, and that the strength, is the smaller
+        # Between equal spreads the earlier one is taken, whose integrand is the gentler.
+        spreads.append(np.nan_to_num(high ** (1 + 1e-9) / low, nan=np.inf))
+    first = np.empty((2, size))  # the chances that the stress, and the strength, is the smaller
     for narrow, chosen in enumerate((spreads[0] <= spreads[1], spreads[0] > spreads[1])):
         if chosen.any():
             wide, column = 1 - narrow, (chosen, None)

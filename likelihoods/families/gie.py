@@ -8,10 +8,8 @@ from ..namespace import Array, Namespace
 
 
 def log_density(xp: Namespace, t: Array, alpha: Array, lam: Array) -> Array:
-    z = xp.log(lam) - xp.log(t)
-    log_base, log_log_base = xp.inv_cloglog_logs(z)
-    log_hazard = xp.log(alpha) + z - xp.log(t) - xp.exp(z) - log_base
-    return log_hazard - xp.exp(xp.log(alpha) + log_log_base)
+    log_ratio, log_log_base = xp.inv_cloglog_logs(xp.log(lam) - xp.log(t))
+    return xp.log(alpha) - xp.log(t) + log_ratio - xp.exp(xp.log(alpha) + log_log_base)
 
 
 def log_survival(xp: Namespace, t: Array, alpha: Array, lam: Array) -> Array:

@@ -260,3 +260,17 @@ def test_every_bundled_data_set_loads_and_has_a_source():
     sizes = {name: lb.datasets.load(name).units for name in lb.datasets.names()}
     assert (len(sizes), sizes["bank-waiting"], sizes["carbon-hybrid-stress"]) == (17, 100, 69)
     assert "Proschan" in lb.datasets.describe("aircraft-8044")
+
+
+def test_full_width_digits_and_a_last_column_with_no_header_are_read():
+    wide = {code: code + 0xFEE0 for code in range(0x21, 0x7F)}
+    assert_same_data(read(coded("time,event", "1", "0").translate(wide)), SMALL)
+    assert_same_data(read(coded("time,event,", "1,seen", "0,seen")), SMALL)
+    with pytest.raises(lb.LifeBayesError, match="Row 2 has 2 cells"):
+        read("time,\n1,234,\n2,500,")
+
+
+@pytest.mark.parametrize("header", ["removed", "count", "status"])
+def test_a_blank_column_that_would_change_the_sample_is_refused(header):
+    with pytest.raises(lb.LifeBayesError, match="Row 2, column 2"):
+        read(f"time,{header}\n1.5,\n2.5,\n4,")

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from helpers import assert_matches, assert_within_error, reference
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from pytest import approx
 from scipy import integrate, optimize, special, stats
@@ -124,6 +124,7 @@ def test_misprint_nothing_fails_before_the_studys_printed_deadline():
 
 
 @given(st.floats(0.05, 20), st.floats(0.05, 20), st.floats(0, 1.5), st.floats(0, 1.5))
+@example(18.0, 0.05, 0.0, 0.0)
 def test_numerical_integration_matches_the_rayleigh_closed_form(lam, alpha, mu1, mu2):
     family = lb.FAMILIES["rayleigh2"]
     with np.errstate(all="ignore"):
