@@ -28,7 +28,7 @@ MAX_DIMENSIONS = 4
 _MAX_NODES = 1_500_000
 _MAX_EVALUATIONS = 2e9
 _STRETCH = 3.0
-_FARTHEST = 40.0
+_FARTHEST = 60.0
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,8 @@ from .marginal import Kernel, Marginal, Solution
 
 _MAX_PRODUCT = 1_500_000
 _PIECE = 10_000
+_CLOSED = 13.0
+"""The least depth at a grid's edge, a billion standard deviations out, for a tail to have ended."""
 
 
 class GridTooCoarseError(LifeBayesError):
@@ -40,7 +42,7 @@ def solve(posterior: Posterior) -> "GridSolution":
 def checked_grid(block: Posterior) -> Grid:
     """A grid that holds the whole of a proper posterior."""
     grid = adapt_grid(block, block.remembered(require_mode))
-    open_ended = runs_away(grid) or not grid.edges.min() > 18
+    open_ended = runs_away(grid) or not grid.edges.min() > _CLOSED
     if open_ended and not block.proper_priors:
         raise improper(block)
     if open_ended or not grid.errors.max() < 0.02:

@@ -41,22 +41,22 @@ def test_a_mean_life_that_may_be_infinite_matches_the_gamma_mixture():
     assert fit.quantile("mean_life", 0.98) == np.inf
 
 
-@pytest.mark.parametrize("unit", [1, 1e6])
+@pytest.mark.parametrize(("x", "unit"), [([0.7, 1.2, 1.3], 1e6), ([0.5, 1.0], 1)])
 @pytest.mark.parametrize("family", ["gie", "generalized-exponential", "exponentiated-rayleigh"])
-def test_three_failures_give_the_funnel_that_brute_force_does(family, unit):
+def test_a_few_failures_give_the_funnel_that_brute_force_does(family, x, unit):
     """All three are one model, of 1 / t, t and t^2, when no unit is censored."""
-    x = np.array([0.7, 1.2, 1.3])
+    x, m = np.array(x), len(x)
     log_lam = 3 * np.sinh(np.linspace(-14, 2.5, 20_001))
     z = log_lam[:, None] + np.log(x)
     log_base = np.where(z < -30, z, np.log(-np.expm1(-np.exp(np.clip(z, -30, 3)))))
     log_base = np.where(z > 3, -np.exp(-np.exp(z)), log_base)
     rate = -log_base.sum(axis=1)
     log_rate = special.logsumexp(np.where(z > 3, -np.exp(z), np.log(-log_base + 1e-300)), axis=1)
-    density = (z - np.exp(z) - log_base).sum(axis=1) - 3 * log_rate
+    density = (z - np.exp(z) - log_base).sum(axis=1) - m * log_rate
     weights = special.softmax(density + np.log(np.gradient(log_lam)))
     times = unit * x ** {"gie": -1, "generalized-exponential": 1}.get(family, 0.5)
     fit = lb.fit(lb.Sample.complete(times), family, "quadrature")
-    shares = [weights @ stats.gamma.cdf(alpha * rate, 3) for alpha in fit.quantile("alpha", LEVELS)]
+    shares = [weights @ stats.gamma.cdf(alpha * rate, m) for alpha in fit.quantile("alpha", LEVELS)]
     assert shares == approx(LEVELS, abs=2e-4)
 
 
