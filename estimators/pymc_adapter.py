@@ -152,6 +152,15 @@ class Whitened:
         # The step shuffles these in place, from run to run.
         if self.metropolis.enum_dims is not None:
             self.metropolis.enum_dims.sort()
+        taken = [0] * len(starts)
+
+        def count(draw: Any, **_: Any) -> None:
+            """PyMC takes Ctrl-C as the end of one chain only, and goes on to the next."""
+            if any(n < options["tune"] + options["draws"] for n in taken[: draw.chain]):
+                raise KeyboardInterrupt
+            taken[draw.chain] += 1
+            advance(1)
+
         with _quietly():
             trace: Any = pm.sample(
                 model=self.model,
@@ -161,7 +170,7 @@ class Whitened:
                 cores=1,
                 progressbar=False,
                 compute_convergence_checks=False,
-                callback=lambda **_: advance(1),
+                callback=count,
                 **options,
             )
         z = _whole(trace, len(starts), options["draws"])

@@ -156,10 +156,10 @@ def optimize_removals(
         return np.where(times <= limit, measure(times, informations), np.inf)
 
     candidates = math.comb(units - 1, failures - 1)
-    feasible = candidates <= _EXHAUSTIVE_WORK / (failures * evaluate.clock.size)
-    if exhaustive and candidates > 50 * _EXHAUSTIVE_WORK / (failures * evaluate.clock.size):
+    affordable = _EXHAUSTIVE_WORK / (failures * evaluate.clock.size)
+    if exhaustive and candidates > 50 * affordable:
         raise LifeBayesError("There are too many plans to try them all. Leave `exhaustive` unset.")
-    exhaustive = feasible if exhaustive is None else exhaustive
+    exhaustive = candidates <= affordable if exhaustive is None else exhaustive
     with task("Optimising the removals", candidates if exhaustive else None) as advance:
         if exhaustive:
             best, value, evaluated = last.removals, np.inf, candidates
@@ -171,7 +171,7 @@ def optimize_removals(
                     )
                 advance(len(batch))
         else:
-            best, value, evaluated = search(score, units, failures)
+            best, value, evaluated = search(score, units, failures, max(affordable, 2000))
     if not np.isfinite(value):
         raise NoEstimateError(
             f"The criterion {criterion} is infinite for every plan: plan more failures."

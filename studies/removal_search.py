@@ -10,11 +10,14 @@ from ..likelihoods.namespace import Array
 _STARTS, _SPREAD = 5, 60
 
 
-def search(score: Callable[[Array], Array], units: int, failures: int) -> tuple[Array, float, int]:
+def search(
+    score: Callable[[Array], Array], units: int, failures: int, budget: float
+) -> tuple[Array, float, int]:
     """The best list found, its score, and how many were scored. Rows of lists go to `score`.
 
     The best plans nearly always remove at one or two failures, so the search begins with those that
-    remove at one failure and at the last, and descends from the best few by moving units.
+    remove at one failure and at the last, and descends from the best few by moving units. It stops
+    descending once it has scored `budget` lists.
     """
     spare, known = units - failures, {}
 
@@ -32,10 +35,11 @@ def search(score: Callable[[Array], Array], units: int, failures: int) -> tuple[
     # Under a time limit the best plan may instead spread its removals, far from any of those.
     shares = np.random.default_rng(0).dirichlet(np.full(failures, 0.7), _SPREAD)
     edges = np.round(spare * shares.cumsum(axis=1)).astype(int)
-    starts += scored(np.diff(edges, prepend=0))[:2]
+    if not np.isfinite(list(known.values())).all():
+        starts += scored(np.diff(edges, prepend=0))[:2]
     results = []
     for value, plan in starts:
-        while True:
+        while len(known) < budget and np.isfinite(value):
             moves = _neighbours(np.array(plan), eye)
             better, other = scored(moves)[0]
             if not better < value * (1 - 1e-9):
@@ -48,20 +52,27 @@ def search(score: Callable[[Array], Array], units: int, failures: int) -> tuple[
     return np.array(plan), value, len(known)
 
 
+def _places(plan: Array, spread: int) -> Array:
+    """Where removals may move: anywhere in a short test, else near, or to `spread` even places."""
+    if len(plan) <= 14:
+        return np.arange(len(plan))
+    used, even = np.flatnonzero(plan), np.linspace(0, len(plan) - 1, spread).astype(int)
+    return np.unique(np.clip(np.r_[even, used, used - 1, used + 1], 0, len(plan) - 1))
+
+
 def _neighbours(plan: Array, eye: Array) -> Array:
     """The plan, and those with one, some or all of the removals at one failure moved to another."""
-    moves = [plan[None]]
+    moves, targets = [plan[None]], eye[_places(plan, 14)]
     for i in np.flatnonzero(plan):
         for amount in {1, min(2, plan[i]), -(-plan[i] // 4), plan[i]}:
-            moves.append(plan + amount * (eye - eye[i]))
+            moves.append(plan + amount * (targets - eye[i]))
     return np.concatenate(moves)
 
 
 def _exchanges(plan: Array, eye: Array) -> Array:
     """Two moves at once, which can slide along a time limit that blocks either alone."""
     used = np.flatnonzero(plan)
-    near = np.unique(np.clip(np.r_[0, used, used - 1, used + 1, len(plan) - 1], 0, len(plan) - 1))
-    places = range(len(plan)) if len(plan) <= 14 else near
+    places = _places(plan, 2)
     steps = np.array(
         [
             0 * plan,

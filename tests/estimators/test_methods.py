@@ -195,3 +195,21 @@ def test_a_fit_warns_when_its_sampler_disagrees_with_quadrature(monkeypatch):
     )
     with pytest.warns(lb.LifeBayesWarning, match="disagrees with quadrature"):
         lb.fit(lb.datasets.load("bank-waiting"), "weibull", "mh", seed=1)
+
+
+def test_ctrl_c_in_one_metropolis_chain_stops_them_all():
+    from lifebayes.estimators import pymc_adapter
+    from lifebayes.estimators.straighten import straighten
+
+    posterior, steps = lb.models.posterior(FLUID, "exponential"), []
+    straight = straighten(posterior)
+
+    def advance(_):
+        steps.append(1)
+        if len(steps) == 150:
+            raise KeyboardInterrupt
+
+    model, values = (f(posterior, straight) for f in (pymc_adapter.whitened, pymc_adapter.inputs))
+    with pytest.raises(KeyboardInterrupt):
+        model.sample_metropolis(values, np.zeros((4, 1)), advance, draws=500, tune=100)
+    assert len(steps) == 150
