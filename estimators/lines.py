@@ -24,7 +24,7 @@ _REACH = 4.8
 """Quantiles are tabulated to this many normal standard deviations, and extrapolated beyond."""
 _WIDE, _KNEE = 50.0, 4.0
 """Values that span more than the first may be smoother as the arcsinh of values over the second."""
-_TRIAL_LEVELS = special.ndtr(np.linspace(-_REACH - 1, _REACH + 1, 59))
+_TRIAL_LEVELS = special.ndtr(np.linspace(-_REACH - 1, _REACH + 1, 71))
 _SCORES, _DENSE_SCORES = np.linspace(-_REACH, _REACH, 65), np.linspace(-_REACH, _REACH, 961)
 
 
@@ -186,6 +186,10 @@ def _invert(lines: LineDistribution, y: Array) -> tuple[Table, float]:
     lowest, highest = special.ndtri(np.clip([p[0], p[-1]], 1e-300, 1))
     y, z = _increasing(y[1:-1], special.ndtri(np.clip(p[1:-1], 1e-12, 1 - 1e-12)))
     atoms = lowest > -_REACH or highest < _REACH
+    apart = np.append(True, z[1:] - z[:-1] > 0.06) & (np.abs(z) < _REACH + 0.3)
+    gaps = np.diff(z[apart], prepend=-_REACH, append=_REACH)
+    if not atoms and gaps.max() < 0.45:  # the trial values are already spread well enough
+        return _smooth(z[apart], y[apart]), error
     targets = _DENSE_SCORES if atoms else _SCORES
     for attempt in range(4):
         new_y = np.interp(targets, z, y)
