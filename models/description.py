@@ -16,7 +16,7 @@ from .quantities import LIFE_QUANTITIES, Quantity, life_quantity
 from .terms import LifeTerm, Term
 
 # Formula evaluations per call: few enough for the temporaries to stay in the processor's cache.
-_CHUNK = 30_000
+_CHUNK = 60_000
 T = TypeVar("T")
 
 
