@@ -96,9 +96,11 @@ class Whitened:
         nutpie is handed this as a Python function. Its own compiled wrapper samples four times
         faster, but takes eight seconds to build in every process, where PyTensor caches this one.
         """
-        (z,), arguments = self.model.value_vars, {x: x.type() for x in self.shared.values()}
+        model: Any = self.model
+        arguments: dict[Any, Any] = {x: x.type() for x in self.shared.values()}
+        (z,) = model.value_vars
         with _quietly():
-            logp: Any = rewrite_pregrad(graph_replace(self.model.logp(), arguments))
+            logp: Any = rewrite_pregrad(graph_replace(model.logp(), arguments))
             function: Any = pm.compile(
                 [z, *arguments.values()], [logp, grad(logp, z)], mode="NUMBA"
             )

@@ -282,10 +282,13 @@ class Fit:
         if abs(value - right) < (high - low) / 8:
             return value, None
         if sampled:
-            return value, (
+            doubt = (
                 f"The {loss.describe()} of {name} rests on rare draws: {self.method} gives "
                 f"{value:.5g} where quadrature gives {right:.5g}."
             )
+            if abs(value - right) > high - low:
+                raise NoEstimateError(f"{doubt} Use quadrature's, or the median.")
+            return value, doubt
         return value, (
             f"The {self.method} approximation is poor for {name}: it gives {value:.5g} where "
             f"quadrature gives {right:.5g}."

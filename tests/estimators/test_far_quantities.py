@@ -66,3 +66,14 @@ def test_a_censored_funnel_is_not_taken_for_an_improper_posterior():
     ours = lb.fit(sample, "exponentiated-rayleigh", "quadrature").quantile("alpha", LEVELS)
     same = lb.fit(squared, "generalized-exponential", "quadrature").quantile("alpha", LEVELS)
     assert ours == approx(same, rel=1e-3)
+
+
+def test_a_sampled_mean_that_one_wild_draw_decides_is_not_shown():
+    times = [640.3, 880, 1204.5, 1750.8, 2020.9, 2310.2, 2650.1, 3000]
+    sample = lb.Sample.from_status(times, [1] * 7 + [0], [1] * 7 + [3])
+    fit = lb.fit(sample, "log-logistic", "importance", seed=415729594)
+    row = fit.estimates()["B10"]
+    assert row.estimate is None and "rare draws" in row.reasons[0]
+    assert row.median == approx(
+        lb.fit(sample, "log-logistic", "quadrature").median("B10"), rel=0.02
+    )

@@ -213,3 +213,12 @@ def test_ctrl_c_in_one_metropolis_chain_stops_them_all():
     with pytest.raises(KeyboardInterrupt):
         model.sample_metropolis(values, np.zeros((4, 1)), advance, draws=500, tune=100)
     assert len(steps) == 150
+
+
+def test_nuts_on_enough_data_to_share_the_cores_matches_the_closed_form():
+    sample = lb.plans.Complete(2000).simulate("exponential", {"scale": 3}, seed=1)
+    first, second = (lb.fit(sample, "exponential", seed=1, draws=500) for _ in range(2))
+    assert abs(first.estimate("scale") - sample.failure_times.sum() / 1999) < 4 * first.mcse(
+        "scale"
+    )
+    assert np.array_equal(first.draws("scale"), second.draws("scale"))
