@@ -144,8 +144,9 @@ def rank(
             except LifeBayesError as error:
                 row.reason = row.reason or f"LOO failed. {error}"
             advance(1)
+    highest = max((found for _, found in scored), key=lambda found: found.elpd, default=None)
     for row, found in scored:
-        row.elpd_dse = found.standard_error(max((x for _, x in scored), key=lambda x: x.elpd))
+        row.elpd_dse = found.standard_error(highest)
     key, sign = CRITERIA[by]
     rows.sort(key=lambda row: math.inf if getattr(row, key) is None else sign * getattr(row, key))
     if getattr(rows[0], key) is None:

@@ -43,7 +43,8 @@ def solve(posterior: Posterior, settings: Sampling) -> Chains:
     thin = 1 if settings.draws else _THIN
 
     def run(draws: int, attempt: int) -> Chains:
-        size = (settings.chains or (16 if settings.draws else max(many >> 2 * attempt, 8)), draws)
+        usual = 16 if settings.draws else max(many // 4**attempt, 8)  # a retry runs fewer, longer
+        size = (settings.chains or usual, draws)
         proposal = settings.proposal or ("log" if attempt else None)
         u, notes, rates = sample(posterior, modes, size, tune * 3**attempt, proposal, rng, thin)
         chains = Chains(posterior, u)

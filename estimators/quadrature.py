@@ -100,8 +100,11 @@ class GridMarginal(Marginal):
 
     def __init__(self, quantity: Quantity, product: Product) -> None:
         super().__init__(quantity)
-        self._levels = [(product, self._coordinates(product))]
-        self._points: list[Point] = []
+        self._levels = [self._over(product)]
+
+    def _over(self, product: Product) -> tuple[Product, Point]:
+        """A level: the grid, and the quantity at its nodes as the entry "x" of a point."""
+        return product, self.quantity.support.to_point(self._coordinates(product))
 
     def _coordinates(self, product: Product) -> Array:
         shape = product.weights.shape
@@ -115,26 +118,27 @@ class GridMarginal(Marginal):
             coordinates[rows] = self.quantity(point.select(rows))
         return coordinates.reshape(shape)
 
-    def _level(self, index: int) -> tuple[Product, Array] | None:
+    def _level(self, index: int) -> tuple[Product, Point] | None:
         if index == len(self._levels) and index < 4 and (finer := self._levels[-1][0].finer()):
-            self._levels.append((finer, self._coordinates(finer)))
+            self._levels.append(self._over(finer))
         return self._levels[index] if index < len(self._levels) else None
 
     @cached_property
     def _table(self) -> Callable[[Array], Array]:
         """The lines' own error bound is loose, so two levels that agree also end the work."""
-        product, coordinates = self._levels[0]
-        table, error = tabulate(coordinates, product.weights)
+        product, point = self._levels[0]
+        table, error = tabulate(point.coordinates["x"], product.weights)
         index, scores = 1, np.linspace(-3, 3, 49)
         while error > _tolerance(product) and (level := self._level(index)):
             coarse = table(scores)
-            table, error = tabulate(level[1], level[0].weights)
+            product, point = level
+            table, error = tabulate(point.coordinates["x"], product.weights)
             fine = table(scores)
             known = np.isfinite(fine) & np.isfinite(coarse)
             if known.sum() > 1:
                 moved = special.ndtr(np.interp(coarse[known], fine[known], scores[known]))
                 error = min(error, float(np.abs(moved - special.ndtr(scores[known])).max()))
-            product, index = level[0], index + 1
+            index += 1
         self.error = max(error, *(float(grid.errors.max()) for grid in product.grids))
         return table
 
@@ -148,11 +152,9 @@ class GridMarginal(Marginal):
         """The sum over the nodes above the first cut at which the terms have died out."""
         value, index = None, 0
         while level := self._level(index):
-            product, coordinates = level
+            product, point = level
             with np.errstate(all="ignore"):
-                if index == len(self._points):
-                    self._points.append(self.quantity.support.to_point(coordinates))
-                terms = product.weights * kernel(self._points[index])
+                terms = product.weights * kernel(point)
                 for near, rim in product.shells:
                     size = np.abs(terms[near]).sum()
                     if np.isfinite(size) and np.abs(terms[rim]).sum() <= STABLE * size:

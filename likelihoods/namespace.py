@@ -30,16 +30,20 @@ class Namespace:
 
     def log_neg_log_inv_cloglog(self, z: Array) -> Array:
         """log(-log(1 - exp(-exp(z)))), which is its own inverse."""
-        return self.inv_cloglog_logs(z)[1]
+        return self._cloglog_parts(z)[2]
 
     def inv_cloglog_logs(self, z: Array) -> tuple[Array, Array]:
         """log(x / (exp(x) - 1)) at x = exp(z), and the function above, for the price of one.
 
         The first is z - x - log_inv_cloglog(z), without its cancellation when z is very negative.
         """
+        x, base, flipped = self._cloglog_parts(z)
+        return self.maximum(z, -_SATURATED) - self.maximum(base, -_SATURATED) - x, flipped
+
+    def _cloglog_parts(self, z: Array) -> tuple[Array, Array, Array]:
+        """exp(z); log_inv_cloglog(z), held where it saturates; and log_neg_log_inv_cloglog(z)."""
         x, base = self.exp(z), self.log_inv_cloglog(self.minimum(z, np.log(_SATURATED)))
-        ratio = self.maximum(z, -_SATURATED) - self.maximum(base, -_SATURATED) - x
-        return ratio, self.log(-base) - self.maximum(x - _SATURATED, 0.0)
+        return x, base, self.log(-base) - self.maximum(x - _SATURATED, 0.0)
 
     def log_gammaincc(self, a: Array, log_x: Array) -> Array:
         """The log of the regularized upper incomplete gamma function, from log x.

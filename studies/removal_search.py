@@ -33,9 +33,9 @@ def search(
     seeds = [[k * eye[i] + (spare - k) * eye[-1] for k in amounts] for i in places]
     starts = sorted({scored(np.array(row))[0] for row in seeds})[:_STARTS]
     # Under a time limit the best plan may instead spread its removals, far from any of those.
-    shares = np.random.default_rng(0).dirichlet(np.full(failures, 0.7), _SPREAD)
-    edges = np.round(spare * shares.cumsum(axis=1)).astype(int)
     if not np.isfinite(list(known.values())).all():
+        shares = np.random.default_rng(0).dirichlet(np.full(failures, 0.7), _SPREAD)
+        edges = np.round(spare * shares.cumsum(axis=1)).astype(int)
         starts += scored(np.diff(edges, prepend=0))[:2]
     results = []
     for value, plan in starts:
