@@ -9,9 +9,9 @@ import truth
 from measure import Row, against, duration, gap, process, timed, verdict
 
 import lifebayes as lb
-from lifebayes.estimators.batch import Request
-from lifebayes.estimators.batch_quadrature import by_quadrature
-from lifebayes.estimators.sampled import Sampling
+from lifebayes.estimators.answers.sampled import Sampling
+from lifebayes.estimators.fit.batch import Request
+from lifebayes.estimators.fit.batch_quadrature import by_quadrature
 
 TRUTH = {"alpha": 2, "beta": 1}
 PRIORS = dict.fromkeys(TRUTH, "gamma(0.001, 0.001)")

@@ -89,15 +89,15 @@ def rank(
     reader: o.Reader,
 ) -> Outcome:
     """Order the families by how well they fit."""
-    from .. import diagnostics
-    from ..diagnostics.facts import counts
+    from .. import diagnostics, reports
+    from ..reports.facts import counts
 
     sample = test.apply(reader.read(data))
     o.check_outputs([report], [sample.source])
     names = [name for names in family for name in names.split(",")] if family else None
     result = diagnostics.rank(sample, names, by=by, loo=loo, seed=seed or 0, **model.arguments())
     return Outcome(
-        o.written(diagnostics.report(result), report),
+        o.written(reports.report(result), report),
         lambda: counts({"": sample}) | {"by": result.by, "families": result.records()},
     )
 
@@ -134,7 +134,7 @@ def predict(
     reader: o.Reader,
 ) -> Outcome:
     """Predict when, or how many, units will fail."""
-    from .. import diagnostics, estimators
+    from .. import decisions, estimators, reports
     from . import records
 
     if (future is not None) + removed + (within is not None) != 1 or (rank and within is not None):
@@ -145,14 +145,14 @@ def predict(
     posterior = _posterior(data, family, model, test, reader, [report])
     result = estimators.fit_posterior(posterior, method, level=level, **vars(sampler))
     if within is not None:
-        count = estimators.forecast(result, within, survivors=survivors)
+        count = decisions.forecast(result, within, survivors=survivors)
         return Outcome(
-            o.written(diagnostics.report(count), report),
+            o.written(reports.report(count), report),
             lambda: records.model(result) | count.numbers(),
         )
-    times = estimators.predict(result, future, removed=removed, ranks=rank or None)
+    times = decisions.predict(result, future, removed=removed, ranks=rank or None)
     return Outcome(
-        o.written(diagnostics.report(times), report),
+        o.written(reports.report(times), report),
         lambda: (
             records.model(result)
             | {"level": level, "intervals": [row.numbers() for row in times.intervals]}
@@ -161,16 +161,12 @@ def predict(
 
 
 def fitted(result: "Fit", report: str | None, save: str | None = None) -> Outcome:
-    from ..diagnostics import reports
+    from ..reports.fit import brief_report, fit_report
     from . import records
 
     if save is not None:
         result.save(save)
-    shown = (
-        reports.brief_report(result)
-        if report is None
-        else o.written(reports.report(result), report)
-    )
+    shown = brief_report(result) if report is None else o.written(fit_report(result), report)
     return Outcome(shown, lambda: records.fit(result))
 
 

@@ -17,9 +17,9 @@ def record(
     reader: o.Reader,
 ) -> Outcome:
     """Show how a file is read, and how its test ended under a plan."""
-    from ..datasets.output import write_text
-    from ..diagnostics import facts
-    from ..diagnostics.document import Report, Table
+    from ..reports import facts
+    from ..reports.document import Report, Table
+    from ..support.output import write_text
 
     sample, header = test.apply(reader.read(data)), ("time", "status", "count")
     columns = (column.tolist() for column in sample.rows())
@@ -55,7 +55,7 @@ def show(
 def datasets() -> Outcome:
     """List the bundled data sets and their sources."""
     from ..datasets import describe, load, names
-    from ..diagnostics.document import Report
+    from ..reports.document import Report
 
     found = {name: f"{load(name).describe()}. {describe(name)}" for name in names()}
     return Outcome(Report("Data sets", found, []), lambda: {"datasets": found})
@@ -63,8 +63,8 @@ def datasets() -> Outcome:
 
 def families() -> Outcome:
     """List the lifetime families and their parameters."""
-    from ..diagnostics.document import Report
     from ..likelihoods import FAMILIES
+    from ..reports.document import Report
 
     found = {name: list(family.parameters) for name, family in FAMILIES.items()}
     return Outcome(

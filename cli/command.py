@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
-    from ..diagnostics.document import Report
+    from ..reports.document import Report
 
 _Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 _Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
@@ -57,8 +57,8 @@ def command(function: Callable[..., Outcome]) -> Callable[..., None]:
 
 
 def _execute(work: Callable[[], Outcome], as_json: bool, quiet: bool) -> int:
-    from ..estimators.progress import showing
-    from ..likelihoods.errors import LifeBayesError, LifeBayesWarning
+    from ..support.errors import LifeBayesError, LifeBayesWarning
+    from ..support.progress import showing
 
     try:
         with warnings.catch_warnings(record=True) as caught, showing(not quiet):

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
-    from ..diagnostics.document import Report
     from ..likelihoods import Sample
     from ..likelihoods.plans import Plan
+    from ..reports.document import Report
 
 
 def option(text: str, *names: str, metavar: str | None = None) -> Any:
@@ -50,7 +50,7 @@ Compare = Annotated[
 
 
 def refusal(message: str) -> Exception:
-    from ..likelihoods.errors import LifeBayesError
+    from ..support.errors import LifeBayesError
 
     return LifeBayesError(message)
 
@@ -70,7 +70,7 @@ def assignments(texts: list[str] | None, flag: str) -> dict[str, Any]:
 
 def check_outputs(outputs: list[str | None], inputs: list[str]) -> None:
     """Refuse at once a path that cannot be written, or is an input or another output."""
-    from ..datasets.output import check_writable
+    from ..support.output import check_writable
 
     paths = [path for path in outputs if path is not None]
     for i, path in enumerate(paths):
@@ -166,7 +166,7 @@ class Reader:
     def read(self, data: str) -> "Sample":
         """A file is preferred to a bundled data set of the same name."""
         from .. import datasets
-        from ..likelihoods.errors import unknown
+        from ..support.errors import unknown
 
         if data != "-" and not os.path.exists(os.path.expanduser(data)):
             if data in datasets.names():

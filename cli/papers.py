@@ -76,9 +76,9 @@ def shrinkage(
     reader: o.Reader,
 ) -> Outcome:
     """Shrink an exponential scale toward a guess, with exact risks."""
-    from .. import diagnostics, estimators, models
-    from ..diagnostics.facts import counts
-    from ..estimators.losses import as_loss
+    from .. import estimators, models, reports
+    from ..estimators.answers.losses import as_loss
+    from ..reports.facts import counts
 
     sample, known, entropy = (
         test.apply(reader.read(data)),
@@ -98,7 +98,7 @@ def shrinkage(
     result = estimators.shrinkage(sample, guess, **options)
     keys = ("priors", "guess", "threshold", "estimates", "risks", "risk_scale")
     return Outcome(
-        o.written(diagnostics.report(result), report),
+        o.written(reports.report(result), report),
         lambda: (
             counts({"": sample})
             | {"loss": str(entropy)}
@@ -125,8 +125,8 @@ def e_bayes(
     reader: o.Reader,
 ) -> Outcome:
     """Bayes, E-Bayes and hierarchical estimates of a Rayleigh rate."""
-    from .. import diagnostics, estimators, models
-    from ..diagnostics.facts import counts
+    from .. import estimators, models, reports
+    from ..reports.facts import counts
 
     sample = test.apply(reader.read(data))
     o.check_outputs([report], [sample.source])
@@ -141,7 +141,7 @@ def e_bayes(
     result = estimators.e_bayes(sample, b, c, level=level, interval=interval)
     estimates = {name: row.numbers() for name, row in result.estimates.items()}
     return Outcome(
-        o.written(diagnostics.report(result), report),
+        o.written(reports.report(result), report),
         lambda: (
             counts({"": sample}) | {"priors": result.priors, "level": level, "estimates": estimates}
         ),

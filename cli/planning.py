@@ -53,7 +53,7 @@ def plan(
     report: o.ReportPath = None,
 ) -> Outcome:
     """Work out how long a test will take, or choose its removals."""
-    from .. import studies
+    from .. import decisions
     from . import records
 
     values, levels = o.assignments(param, "--param"), quantile or (0.05, 0.5, 0.95)
@@ -63,7 +63,7 @@ def plan(
             raise o.refusal(
                 "--max-time goes with --optimize. For a test that stops at a time, use --deadline."
             )
-        result = studies.duration(
+        result = decisions.duration(
             test.make(probability=removal_probability), family, values, quantiles=levels
         )
         return Outcome(o.written(result.report(), report), lambda: records.duration(result))
@@ -79,7 +79,7 @@ def plan(
         raise o.refusal(
             "--optimize plans a progressive test, or with one --deadline a hybrid-i test."
         )
-    best = studies.optimize_removals(
+    best = decisions.optimize_removals(
         family,
         values,
         test.units,
@@ -88,7 +88,7 @@ def plan(
         max_time=max_time,
         deadline=next(iter(deadlines), None),
     )
-    best = replace(best, duration=studies.duration(best.plan, family, values, quantiles=levels))
+    best = replace(best, duration=decisions.duration(best.plan, family, values, quantiles=levels))
     return Outcome(o.written(best.report(), report), lambda: records.design(best))
 
 

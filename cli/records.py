@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from ..diagnostics import Comparison, facts
+from ..decisions import Design, Duration
+from ..diagnostics import Comparison
 from ..diagnostics.run_record import classical_tests, run_record
 from ..estimators import Fit
-from ..estimators.methods import METHODS
-from ..studies import Design, Duration
+from ..estimators.methods.registry import METHODS
+from ..reports import facts
 
 
 def model(fit: Fit) -> dict[str, Any]:

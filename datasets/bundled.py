@@ -5,8 +5,8 @@ from functools import cache
 from importlib import resources
 from typing import Any
 
-from ..likelihoods.errors import unknown
 from ..likelihoods.sample import Sample
+from ..support.errors import unknown
 from .reader import read
 
 _FOLDER = resources.files(__package__) / "data"

@@ -9,7 +9,7 @@ import warnings
 import zipfile
 from typing import Any, NamedTuple
 
-from ..likelihoods.errors import LifeBayesError, unknown
+from ..support.errors import LifeBayesError, unknown
 from .numbers import Cell, looks_numeric
 
 MAX_BYTES = 200_000_000

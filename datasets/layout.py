@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from ..likelihoods.errors import LifeBayesError, unknown
+from ..support.errors import LifeBayesError, unknown
 from . import vocabulary
 from .cells import Row, Sheet
 from .numbers import Cell, looks_numeric, without_plus

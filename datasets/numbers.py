@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
-from ..likelihoods.errors import LifeBayesError
+from ..support.errors import LifeBayesError
 
 Cell = str | float
 

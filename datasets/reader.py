@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..likelihoods.errors import LifeBayesError, unknown
-from ..likelihoods.namespace import Array
 from ..likelihoods.sample import MAX_UNITS, TIME_RANGE, Sample
+from ..support.errors import LifeBayesError, unknown
+from ..support.namespace import Array
 from . import cells, roles
 from .cells import Sheet
 from .layout import Column, Table, find_table

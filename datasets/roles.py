@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Mapping, Sequence
 
-from ..likelihoods.errors import LifeBayesError, LifeBayesWarning, unknown
+from ..support.errors import LifeBayesError, LifeBayesWarning, unknown
 from . import status, vocabulary
 from .layout import Column
 from .numbers import looks_numeric

@@ -5,8 +5,8 @@ import warnings
 
 import numpy as np
 
-from ..likelihoods.errors import LifeBayesError, LifeBayesWarning
-from ..likelihoods.namespace import Array
+from ..support.errors import LifeBayesError, LifeBayesWarning
+from ..support.namespace import Array
 from . import vocabulary as words
 from .layout import Column
 

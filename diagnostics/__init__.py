@@ -1,13 +1,15 @@
-"""Convergence tests, goodness of fit, ranking, sampler comparison, plots and reports."""
+"""Convergence tests, goodness of fit, ranking and sampler comparison, as plain records."""
 
-from . import plots
+# pyright: reportUnsupportedDunderAll=false
+
+from ..support.lazy import from_above
 from .comparison import Comparison, compare_posterior, compare_samplers
 from .convergence import geweke, heidelberger_welch, raftery_lewis
-from .document import Report
 from .goodness import FitTest, bootstrap_test, ks_test, likelihood_ratio_test, predictive_check
 from .product_limit import kaplan_meier
 from .ranking import Ranking, rank
-from .reports import report
+
+__getattr__ = from_above(__name__, "reports", "Report", "plots", "report")
 
 __all__ = [
     "Comparison",

@@ -6,24 +6,27 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..datasets.output import PathLike
-from ..estimators import agreement, fitting
-from ..estimators.losses import Loss
-from ..estimators.methods import METHODS, applicable, get_method
-from ..estimators.progress import showing
-from ..estimators.result import Fit, check_interval
-from ..estimators.sampled import Chains
-from ..likelihoods.errors import LifeBayesError
+from ..estimators.answers import agreement
+from ..estimators.answers.estimate import check_interval
+from ..estimators.answers.losses import Loss
+from ..estimators.answers.sampled import Chains
+from ..estimators.fit import fitting
+from ..estimators.fit.result import Fit
+from ..estimators.methods.registry import METHODS, applicable, get_method
 from ..likelihoods.family import Family
 from ..likelihoods.sample import Sample
 from ..models import assemble
 from ..models.assemble import Fixed, Priors
 from ..models.description import Posterior
+from ..support.errors import LifeBayesError
+from ..support.output import PathLike
+from ..support.progress import showing
+from ..support.words import listing
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from .document import Report
+    from ..reports.document import Report
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,8 +62,8 @@ class Comparison:
         if largest is None:
             return "No sampler was run, so there is nothing to disagree."
         return (
-            f"The methods agree. {_listing(samplers)} converged and "
-            f"{'match' if samplers[1:] else 'matches'} the {_listing(self.reference)} answer: the "
+            f"The methods agree. {listing(samplers)} converged and "
+            f"{'match' if samplers[1:] else 'matches'} the {listing(self.reference)} answer: the "
             f"largest gap is {abs(largest.z):.1f} Monte Carlo errors, and chance allows "
             f"{self.limit:.1f}."
         )
@@ -75,7 +78,7 @@ class Comparison:
         """A row per quantity and method; z is the largest distance from the reference."""
         import pandas as pd
 
-        from ..estimators.tables import frame
+        from ..support.frames import frame
 
         rows = {}
         for name in self.names:
@@ -100,7 +103,7 @@ class Comparison:
         return worst.z if (worst := agreement.worst(found)) else None
 
     def report(self) -> "Report":
-        from .comparison_report import comparison_report
+        from ..reports.comparison import comparison_report
 
         return comparison_report(self)
 
@@ -210,7 +213,7 @@ def _judge(fits: dict[str, Fit], skipped: dict[str, str], problems: list[str]) -
         farthest = agreement.worst(distances.get(name, []))
         if farthest and not abs(farthest.z) <= limit:
             problems.append(
-                f"{name} disagrees with the {_listing(reference)} answer: {farthest.describe()} "
+                f"{name} disagrees with the {listing(reference)} answer: {farthest.describe()} "
                 f"it, where chance allows {limit:.1f}."
             )
     if "exact" in fits and "quadrature" in fits:
@@ -251,8 +254,3 @@ def _as_chains(posterior: Posterior, label: str, output: Any) -> Chains:
     return Chains(
         posterior, u, {"diverging": np.asarray(stats["diverging"])} if "diverging" in stats else {}
     )
-
-
-def _listing(names: Iterable[str]) -> str:
-    *most, last = names
-    return f"{', '.join(most)} and {last}" if most else last

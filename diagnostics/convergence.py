@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ..likelihoods.errors import LifeBayesError, NoEstimateError, as_fraction, as_positive
-from ..likelihoods.namespace import Array
+from ..support.errors import LifeBayesError, NoEstimateError, as_fraction, as_positive
+from ..support.namespace import Array
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ..estimators.mle import MaximumLikelihood, delta_method
-from ..estimators.result import Fit
-from ..likelihoods.namespace import Array
+from ..estimators.fit.result import Fit
+from ..estimators.methods.mle import MaximumLikelihood, delta_method
 from ..likelihoods.point import POSITIVE, Point
 from ..models.quantities import Quantity, log_hazard
 from ..models.terms import LifeTerm
+from ..support.namespace import Array
 
 
 class Band(NamedTuple):

@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from ..estimators import mle
-from ..estimators.progress import task
-from ..estimators.result import Fit
-from ..likelihoods.errors import LifeBayesError, NoEstimateError, as_count
+from ..estimators.fit.result import Fit
+from ..estimators.methods import mle
 from ..likelihoods.families import get_family
 from ..likelihoods.family import Family
-from ..likelihoods.namespace import Array
 from ..likelihoods.plans.base import Seed, generator
 from ..likelihoods.point import Point
 from ..likelihoods.sample import Observations, Sample
 from ..models.assemble import Fixed, posterior
+from ..support.errors import LifeBayesError, NoEstimateError, as_count
+from ..support.namespace import Array
+from ..support.progress import task
 from .product_limit import risk_sets
 from .replicates import replicator
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ..estimators import arviz_adapter as az
-from ..estimators import quadrature
-from ..estimators.importance import LARGEST_K
-from ..estimators.result import Fit
-from ..likelihoods.namespace import Array
+from ..estimators.answers import arviz_adapter as az
+from ..estimators.answers.weighted import LARGEST_K
+from ..estimators.fit.result import Fit
+from ..estimators.geometry.extent import checked_grid
 from ..likelihoods.point import Point
 from ..likelihoods.sample import Sample
 from ..models.assemble import posterior
+from ..support.namespace import Array
 
 _MOST_REFITS = 8
 
@@ -86,6 +86,6 @@ def _refit(fit: Fit, row: int) -> float:
         fix={n: x for n, x in full.fixed.items() if n in family.parameters},
     )
     with_it, without = (
-        special.logsumexp(quadrature.checked_grid(each).log_weights) for each in (full, reduced)
+        special.logsumexp(checked_grid(each).log_weights) for each in (full, reduced)
     )
     return float(with_it - without)  # pyright: ignore[reportOperatorIssue]

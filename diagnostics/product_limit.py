@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..likelihoods.namespace import Array
 from ..likelihoods.sample import Observations, Sample
+from ..support.namespace import Array
 
 
 @dataclass(frozen=True)

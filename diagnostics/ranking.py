@@ -6,22 +6,16 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from ..estimators.fitting import fit
-from ..estimators.importance import LARGEST_K
-from ..estimators.progress import task
-from ..estimators.result import Fit
-from ..likelihoods.errors import (
-    LifeBayesError,
-    LifeBayesWarning,
-    NoEstimateError,
-    as_count,
-    unknown,
-)
+from ..estimators.answers.weighted import LARGEST_K
+from ..estimators.fit.fitting import fit
+from ..estimators.fit.result import Fit
 from ..likelihoods.families import FAMILIES, get_family
 from ..likelihoods.family import Family
 from ..likelihoods.sample import Sample
 from ..models.assemble import Fixed, Priors, life_term
 from ..models.priors import as_prior
+from ..support.errors import LifeBayesError, LifeBayesWarning, NoEstimateError, as_count, unknown
+from ..support.progress import task
 from .goodness import distance
 from .loo import Loo, leave_one_out
 
@@ -81,7 +75,7 @@ class Ranking:
         return [{k: v for k, v in asdict(row).items() if k not in absent} for row in self.families]
 
     def summary(self) -> "pd.DataFrame":
-        from ..estimators.tables import frame
+        from ..support.frames import frame
 
         absent = ("family", "parameters", "priors", *["reason"] * (not self.warnings))
         rows = [{k: v for k, v in row.items() if k not in absent} for row in self.records()]

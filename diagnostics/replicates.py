@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..likelihoods.family import Family
-from ..likelihoods.namespace import Array
 from ..likelihoods.plans import BinomialRemovals, Progressive, TypeI
 from ..likelihoods.point import Point
 from ..likelihoods.sample import Observations, Sample
+from ..support.namespace import Array
 from .product_limit import risk_sets
 
 

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any, TypeVar
 
-from ..estimators.result import Fit
-from ..estimators.sampled import Chains
-from ..likelihoods.errors import NoEstimateError
-from ..likelihoods.namespace import Array
+from ..estimators.answers.sampled import Chains
+from ..estimators.fit.result import Fit
+from ..support.errors import NoEstimateError
+from ..support.namespace import Array
 from .convergence import geweke, heidelberger_welch, raftery_lewis
 
 T = TypeVar("T")

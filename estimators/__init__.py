@@ -1,14 +1,18 @@
 """Ways to compute an answer, and the result that they share."""
 
-from .e_bayes_estimators import EBayes, e_bayes
-from .fitting import fit, fit_posterior, stress_strength
-from .losses import GeneralEntropy, Linex, Loss, SquaredError
-from .prediction import Prediction, predict
-from .profile import profile_likelihood
-from .result import Estimate, Fit
-from .shrinkage_estimators import Shrinkage, shrinkage, shrinkage_risks
-from .storage import load
-from .survivors import Forecast, forecast
+# pyright: reportUnsupportedDunderAll=false
+
+from ..support.lazy import from_above
+from .answers.estimate import Estimate
+from .answers.losses import GeneralEntropy, Linex, Loss, SquaredError
+from .fit.fitting import fit, fit_posterior, stress_strength
+from .fit.profile import profile_likelihood
+from .fit.result import Fit
+from .fit.storage import load
+from .papers.e_bayes import EBayes, e_bayes
+from .papers.shrinkage import Shrinkage, shrinkage, shrinkage_risks
+
+__getattr__ = from_above(__name__, "decisions", "Forecast", "Prediction", "forecast", "predict")
 
 __all__ = [
     "EBayes",

@@ -1,7 +1,7 @@
 """Lifetime families, censoring plans, samples and the censored log-likelihood."""
 
+from ..support.errors import LifeBayesError, LifeBayesWarning, NoEstimateError
 from . import plans
-from .errors import LifeBayesError, LifeBayesWarning, NoEstimateError
 from .families import FAMILIES, get_family
 from .family import Family
 from .potential import censored_logp, censored_potential, log_likelihood

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .errors import LifeBayesError, as_number, unknown
-from .namespace import Array, NumPyNamespace
+from ..support.errors import LifeBayesError, as_number, unknown
+from ..support.namespace import Array, NumPyNamespace
 from .point import POSITIVE, PROBABILITY, REAL, Point, Support
 
 Formula = Callable[..., Array]

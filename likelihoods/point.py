@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.special import expit, log_expit
 
-from .namespace import Array
+from ..support.namespace import Array
 
 
 class Point(dict[str, Array]):

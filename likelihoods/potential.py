@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .errors import LifeBayesError
+from ..support.errors import LifeBayesError
+from ..support.namespace import Array
 from .families import get_family
 from .family import Family
-from .namespace import Array
 from .sample import Sample, as_counts, as_times
 
 Data = Sample | Sequence[Sample] | Mapping[str, Any]
@@ -41,7 +41,8 @@ def censored_logp(data: Data, family: str | Family, /, **values: Any) -> Array:
         family: A name or a `Family`.
         values: A number or any tensor for each parameter.
     """
-    from .tensor import XP, log_terms
+    from ..support.tensor import XP
+    from .tensor import log_terms
 
     family = get_family(family)
     family.check_names(values)

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .errors import LifeBayesError, as_count
+from ..support.errors import LifeBayesError, as_count
+from ..support.namespace import Array
+from ..support.words import plural
 from .family import Family
-from .namespace import Array
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -201,10 +202,6 @@ class Sample(Observations):
 
     def __repr__(self) -> str:
         return f"<Sample {self.name + ': ' if self.name else ''}{self.describe()}>"
-
-
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def as_times(values: Any) -> Array:

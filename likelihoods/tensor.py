@@ -1,38 +1,8 @@
-"""The PyTensor form of the array namespace. Importing it imports PyTensor."""
+"""A family's formulas as tensors."""
 
-from typing import Any
-
-import numpy as np
-import pytensor.tensor as pt
-
+from ..support.namespace import Array
+from ..support.tensor import XP
 from .family import Family
-from .namespace import Array, Namespace
-
-
-class TensorNamespace(Namespace):
-    """pytensor.tensor, with what it lacks of the NumPy namespace."""
-
-    inf = np.inf
-    pi = np.pi
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(pt, name)
-
-    def log(self, x: Array) -> Array:
-        return pt.log(self.as_float(x))
-
-    def log_ndtr(self, z: Array) -> Array:
-        """The log of the standard normal distribution function."""
-        low, high = self.minimum(z, -1.0), self.maximum(z, -1.0)
-        tail = self.log(self.erfcx(-low / np.sqrt(2)) / 2) - low**2 / 2
-        return self.where(z < -1, tail, self.log1p(-self.erfc(high / np.sqrt(2)) / 2))
-
-    def as_float(self, x: Array) -> Array:
-        """`x` in double precision; PyTensor would hold a small constant in a narrower type."""
-        return self.cast(pt.as_tensor_variable(x), "float64")
-
-
-XP = TensorNamespace()
 
 
 def log_terms(family: Family, failed: bool, times: Array, values: dict[str, Array]) -> Array:

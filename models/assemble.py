@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ..likelihoods.errors import LifeBayesError, as_number, unknown
 from ..likelihoods.families import get_family
 from ..likelihoods.family import Family
 from ..likelihoods.plans import BinomialRemovals
 from ..likelihoods.plans.removals import progressive_removals
 from ..likelihoods.point import PROBABILITY, REAL, Point, Support
 from ..likelihoods.sample import Observations, Sample
+from ..support.errors import LifeBayesError, as_number, unknown
 from .description import Parameter, Posterior
 from .priors import FLAT, LOG_FLAT, Prior, as_prior
 from .quantities import Quantity

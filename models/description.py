@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..likelihoods.errors import LifeBayesError, unknown
-from ..likelihoods.namespace import Array
 from ..likelihoods.point import Point, Support
+from ..support.errors import LifeBayesError, unknown
+from ..support.namespace import Array
 from .priors import FLAT, Prior, Uniform
 from .quantities import LIFE_QUANTITIES, Quantity, life_quantity
 from .terms import LifeTerm, Term
@@ -71,6 +71,11 @@ class Posterior:
     @property
     def family_name(self) -> str:
         return ", ".join(dict.fromkeys(term.family.name for term in self.life_terms))
+
+    @property
+    def size(self) -> int:
+        """The evaluations of a formula that one value of the likelihood takes."""
+        return sum(term.size for term in self.terms)
 
     @property
     def proper_priors(self) -> bool:

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from ..likelihoods.errors import as_positive
 from ..likelihoods.sample import Sample
+from ..support.errors import as_positive
 from .assemble import posterior
 from .description import Posterior
 from .general import to_pymc

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pymc as pm
 
-from ..likelihoods.namespace import Array
 from ..likelihoods.point import Point, Support
-from ..likelihoods.tensor import XP, log_terms
+from ..likelihoods.tensor import log_terms
+from ..support.namespace import Array
+from ..support.tensor import XP
 from .description import Parameter, Posterior
 from .priors import Uniform
 from .terms import LifeTerm, RemovalTerm, Term

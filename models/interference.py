@@ -7,8 +7,8 @@ from scipy import special
 
 from ..likelihoods.families import FAMILIES
 from ..likelihoods.family import Family
-from ..likelihoods.namespace import Array, Namespace, NumPyNamespace
 from ..likelihoods.point import PROBABILITY, Point
+from ..support.namespace import Array, Namespace, NumPyNamespace
 from .quantities import Quantity
 from .terms import LifeTerm
 

@@ -9,9 +9,9 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import special
 
-from ..likelihoods.errors import LifeBayesError, as_number, unknown
-from ..likelihoods.namespace import Array
 from ..likelihoods.point import POSITIVE, PROBABILITY, REAL, Point, Support
+from ..support.errors import LifeBayesError, as_number, unknown
+from ..support.namespace import Array
 
 Argument = float | str
 """A number, or the name of another parameter, which makes the model hierarchical."""

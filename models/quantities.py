@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..likelihoods.errors import as_fraction, as_positive
-from ..likelihoods.namespace import Array, Namespace, NumPyNamespace
 from ..likelihoods.point import POSITIVE, PROBABILITY, Point, Support
+from ..support.errors import as_fraction, as_positive
+from ..support.namespace import Array, Namespace, NumPyNamespace
 from .terms import LifeTerm
 
 LIFE_QUANTITIES = ("mean_life", "B10", "reliability(TIME)", "hazard(TIME)")

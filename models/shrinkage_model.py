@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import special
 
-from ..likelihoods.errors import LifeBayesError, NoEstimateError, as_number, as_positive
-from ..likelihoods.namespace import Array
 from ..likelihoods.sample import Sample
+from ..support.errors import LifeBayesError, NoEstimateError, as_number, as_positive
+from ..support.namespace import Array
 from .assemble import posterior
 from .description import Posterior
 from .general import to_pymc

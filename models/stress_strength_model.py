@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from ..likelihoods.errors import LifeBayesError, unknown
 from ..likelihoods.families import get_family
 from ..likelihoods.family import Family
 from ..likelihoods.sample import Observations, Sample
+from ..support.errors import LifeBayesError, unknown
 from .assemble import Fixed, Priors, assemble, life_term
 from .description import Posterior
 from .general import to_pymc

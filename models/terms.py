@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from ..likelihoods.family import Family
-from ..likelihoods.namespace import Array
 from ..likelihoods.point import Point
 from ..likelihoods.sample import Observations
+from ..support.namespace import Array
 
 
 @dataclass(frozen=True, eq=False)

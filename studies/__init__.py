@@ -1,11 +1,11 @@
-"""Test planning, Monte Carlo studies, and the papers' tables and figures."""
+"""Monte Carlo studies, and the papers' tables and figures."""
 
-from .design import Design, expected_information, optimize_removals
+from ..decisions.design import Design, expected_information, optimize_removals
+from ..decisions.timing import Duration, duration, ratio_curves
+from ..reports.planning import plot_duration, plot_ratio_curves
 from .papers import reproduce, study_path
-from .plan_report import plot_duration, plot_ratio_curves
 from .results import StudyResult
 from .simulation import simulate
-from .timing import Duration, duration, ratio_curves
 
 __all__ = [
     "Design",

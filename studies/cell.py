@@ -7,12 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..estimators.batch import Request
-from ..estimators.losses import GeneralEntropy
-from ..estimators.progress import showing
-from ..likelihoods.errors import LifeBayesError, unknown
+from ..estimators.answers.losses import GeneralEntropy
+from ..estimators.fit.batch import Request
 from ..likelihoods.families import get_family
-from ..likelihoods.namespace import Array
 from ..likelihoods.plans import BinomialRemovals
 from ..likelihoods.point import Point
 from ..likelihoods.sample import Observations, Sample, as_times
@@ -20,6 +17,9 @@ from ..models.assemble import posterior
 from ..models.description import Posterior
 from ..models.priors import Prior
 from ..models.stress_strength_model import spread, stress_strength_posterior
+from ..support.errors import LifeBayesError, unknown
+from ..support.namespace import Array
+from ..support.progress import showing
 from .estimation import Estimator
 from .study_file import Case, Study, key
 from .tally import tally

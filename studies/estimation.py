@@ -4,16 +4,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..estimators import batch, e_bayes_estimators, shrinkage_estimators
-from ..estimators.batch import Request, Solver
-from ..estimators.batch_quadrature import by_quadrature
-from ..estimators.losses import GeneralEntropy
-from ..estimators.methods import METHODS, get_method
-from ..estimators.sampled import Sampling
-from ..likelihoods.errors import LifeBayesError, unknown
-from ..likelihoods.namespace import Array
+from ..estimators.answers.losses import GeneralEntropy
+from ..estimators.answers.sampled import Sampling
+from ..estimators.fit import batch
+from ..estimators.fit.batch import Request, Solver
+from ..estimators.fit.batch_quadrature import by_quadrature
+from ..estimators.methods.registry import METHODS, get_method
+from ..estimators.papers import e_bayes as e_bayes_estimators
+from ..estimators.papers import shrinkage as shrinkage_estimators
 from ..models.description import Posterior
 from ..models.shrinkage_model import scale_prior
+from ..support.errors import LifeBayesError, unknown
+from ..support.namespace import Array
 
 OPTIONS = {name: (*m.options, *["proposal"] * bool(m.proposals)) for name, m in METHODS.items()}
 OPTIONS |= {"shrinkage": ("guess",), "e-bayes": ("b", "c")}

@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from ..datasets.output import PathLike, make_folder, replacing, write_text
-from ..diagnostics.document import Picture, Report, Table, show
-from ..diagnostics.plots.style import INK, colour, figure_or_new, finish, literal
 from ..likelihoods.families import get_family
-from .exports import csv_text, latex_text
+from ..reports.document import Picture, Report, Table, show
+from ..reports.exports import csv_text, latex_text
+from ..reports.plots.style import INK, colour, figure_or_new, finish, literal
+from ..support.output import PathLike, make_folder, replacing, write_text
 from .study_file import Study
 
 if TYPE_CHECKING:
@@ -68,7 +68,7 @@ class StudyResult:
         ] * bool(shaky)
 
     def summary(self) -> "pd.DataFrame":
-        from ..estimators.tables import frame
+        from ..support.frames import frame
 
         return frame(self.rows)
 

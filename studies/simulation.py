@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from ..datasets.output import PathLike, check_writable, make_folder, write_text
-from ..estimators.progress import showing, task
-from ..likelihoods.namespace import Array
+from ..support.namespace import Array
+from ..support.output import PathLike, check_writable, make_folder, write_text
+from ..support.progress import showing, task
 from . import workers as pool
 from .cell import MEASURES, Cell
 from .results import FILES, StudyResult

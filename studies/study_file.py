@@ -8,17 +8,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..datasets.output import PathLike
-from ..estimators import fitting
-from ..estimators.losses import Loss, as_loss
-from ..estimators.result import check_level
-from ..estimators.versions import versions
-from ..likelihoods.errors import LifeBayesError, as_count, as_number, as_positive, unknown
+from ..estimators.answers.estimate import check_level
+from ..estimators.answers.losses import Loss, as_loss
+from ..estimators.fit import fitting
 from ..likelihoods.families import FAMILIES, get_family
 from ..likelihoods.family import Family
 from ..likelihoods.plans import Plan, make_plan
 from ..likelihoods.plans.by_name import plan_settings
 from ..models.priors import Prior, as_prior
+from ..support.errors import LifeBayesError, as_count, as_number, as_positive, unknown
+from ..support.output import PathLike
+from ..support.versions import versions
 from .estimation import OPTIONS, Estimator
 
 MAX_REPLICATES = 10**8

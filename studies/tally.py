@@ -5,7 +5,7 @@ A tally's last axis holds the count, the mean, and the sum of squares about the 
 
 import numpy as np
 
-from ..likelihoods.namespace import Array
+from ..support.namespace import Array
 
 
 def tally(values: Array) -> Array:

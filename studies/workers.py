@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Callable, Generator, Iterator
 from typing import Any
 
-from ..likelihoods.errors import LifeBayesError, as_count
+from ..support.errors import LifeBayesError, as_count
 
 Task = Callable[[], Any]
 _WORTH_STARTING = 3.0

@@ -1,6 +1,6 @@
 """The lifetime families that ship with the library, by name."""
 
-from ..errors import unknown
+from ...support.errors import unknown
 from ..family import Family
 from . import (
     burr12,

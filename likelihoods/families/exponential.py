@@ -1,7 +1,7 @@
 """Exponential: S(t) = exp(-t / scale)."""
 
+from ...support.namespace import Array, Namespace
 from ..family import Family, Rate
-from ..namespace import Array, Namespace
 
 
 def log_density(xp: Namespace, t: Array, scale: Array) -> Array:

@@ -3,8 +3,8 @@
 t^2 is generalized exponential.
 """
 
+from ...support.namespace import Array, Namespace
 from ..family import Family, Rate
-from ..namespace import Array, Namespace
 from . import generalized_exponential as squared
 
 

@@ -1,7 +1,7 @@
 """Gamma: f(t) = rate^shape t^(shape - 1) exp(-rate t) / Gamma(shape)."""
 
+from ...support.namespace import Array, Namespace
 from ..family import Family, Rate
-from ..namespace import Array, Namespace
 
 
 def log_density(xp: Namespace, t: Array, shape: Array, rate: Array) -> Array:

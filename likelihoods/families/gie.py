@@ -3,8 +3,8 @@
 The tail falls as t^-alpha, so the mean is infinite unless alpha > 1.
 """
 
+from ...support.namespace import Array, Namespace
 from ..family import Family, Rate, hazard_rule
-from ..namespace import Array, Namespace
 
 
 def log_density(xp: Namespace, t: Array, alpha: Array, lam: Array) -> Array:

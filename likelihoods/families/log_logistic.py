@@ -1,7 +1,7 @@
 """Log-logistic: S(t) = 1 / (1 + (t / scale)^shape), as SciPy's `fisk`."""
 
+from ...support.namespace import Array, Namespace
 from ..family import Family
-from ..namespace import Array, Namespace
 
 
 def log_density(xp: Namespace, t: Array, shape: Array, scale: Array) -> Array:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ...support.namespace import Array, Namespace
 from ..family import Family, Rate
-from ..namespace import Array, Namespace
 
 
 def log_density(xp: Namespace, t: Array, mu: Array, sigma: Array) -> Array:

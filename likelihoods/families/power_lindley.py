@@ -4,8 +4,8 @@ t^alpha is a mixture of an exponential and a gamma of shape 2, both with rate be
 scale parameter, so the fit depends on the unit of time.
 """
 
+from ...support.namespace import Array, Namespace
 from ..family import Family
-from ..namespace import Array, Namespace
 
 
 def log_density(xp: Namespace, t: Array, alpha: Array, beta: Array) -> Array:

@@ -1,7 +1,7 @@
 """Any family, delayed by a threshold mu before which nothing fails."""
 
+from ...support.namespace import Array, Namespace
 from ..family import Family
-from ..namespace import Array, Namespace
 
 
 def shifted(base: Family, name: str) -> Family:

@@ -1,7 +1,7 @@
 """Weibull: S(t) = exp(-(t / scale)^shape), as SciPy's `weibull_min`."""
 
+from ...support.namespace import Array, Namespace
 from ..family import Family, Rate
-from ..namespace import Array, Namespace
 
 
 def log_density(xp: Namespace, t: Array, shape: Array, scale: Array) -> Array:

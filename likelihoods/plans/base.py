@@ -12,11 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import LifeBayesError, as_count
+from ...support.errors import LifeBayesError, as_count
+from ...support.namespace import Array
+from ...support.words import plural
 from ..families import get_family
 from ..family import Family
-from ..namespace import Array
-from ..sample import Observations, Sample, as_times, plural
+from ..sample import Observations, Sample, as_times
 from .removals import format_removals
 
 Seed = int | np.random.Generator | np.random.SeedSequence | None

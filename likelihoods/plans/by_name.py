@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from ..errors import LifeBayesError, as_count, unknown
+from ...support.errors import LifeBayesError, as_count, unknown
 from .base import Plan
 from .classic import BinomialRemovals, Complete, Progressive, TypeI, TypeII
 from .hybrid import Adaptive, GeneralizedHybrid, HybridI, HybridII

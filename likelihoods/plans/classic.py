@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import LifeBayesError, as_count, as_number, as_positive
-from ..namespace import Array
-from ..sample import Sample, as_counts, as_times, plural
+from ...support.errors import LifeBayesError, as_count, as_number, as_positive
+from ...support.namespace import Array
+from ...support.words import plural
+from ..sample import Sample, as_counts, as_times
 from .base import Plan
 from .removals import MAX_FAILURES, parse_removals, progressive_removals
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..errors import LifeBayesError, as_positive
-from ..namespace import Array
+from ...support.errors import LifeBayesError, as_positive
+from ...support.namespace import Array
 from .classic import Progressive
 
 

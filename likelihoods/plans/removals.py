@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import LifeBayesError, as_count
-from ..namespace import Array
+from ...support.errors import LifeBayesError, as_count
+from ...support.namespace import Array
 from ..sample import Sample
 
 MAX_FAILURES = 10**7

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from ...datasets.output import PathLike, make_folder
-from ...likelihoods.errors import unknown
+from ...support.errors import unknown
+from ...support.output import PathLike, make_folder
 from . import e_bayes, inverted_exponential, power_lindley, shrinkage, stress_strength
 from .reproduction import Reproduction, study_path
 

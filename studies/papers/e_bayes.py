@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from ...estimators.e_bayes_estimators import point_estimates
-from ...estimators.gamma_rule import gamma_rule
+from ...estimators.papers.e_bayes import point_estimates
 from ...likelihoods.plans import parse_removals
+from ...numerics.gamma_rule import gamma_rule
 from .reproduction import Reproduction, Row
 
 

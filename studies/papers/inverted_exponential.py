@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 
 from ... import datasets
-from ...diagnostics import ks_test, plots, rank
-from ...diagnostics.document import Picture
-from ...diagnostics.plots.style import colour, finish
+from ...diagnostics import ks_test, rank
 from ...estimators import Fit, fit
 from ...likelihoods import Sample
+from ...reports import plots
+from ...reports.document import Picture
+from ...reports.plots.style import colour, finish
 from ..results import StudyResult
 from .reproduction import Reproduction, Row, judged
 

@@ -5,13 +5,15 @@ from typing import Any
 import numpy as np
 
 from ... import datasets
-from ...diagnostics import ks_test, likelihood_ratio_test, plots
-from ...diagnostics.document import Picture
-from ...diagnostics.plots.style import colour, finish
-from ...estimators import Fit, fit, predict
+from ...decisions import predict
+from ...decisions.timing import ratio_curves
+from ...diagnostics import ks_test, likelihood_ratio_test
+from ...estimators import Fit, fit
 from ...likelihoods.plans import format_removals
-from ..plan_report import plot_ratio_curves
-from ..timing import ratio_curves
+from ...reports import plots
+from ...reports.document import Picture
+from ...reports.planning import plot_ratio_curves
+from ...reports.plots.style import colour, finish
 from .reproduction import Reproduction, Row, judged, published
 
 FAMILY = "power-lindley"

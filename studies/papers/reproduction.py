@@ -8,10 +8,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from ...datasets.output import replacing, write_text
-from ...diagnostics.document import Picture, Report, Table, show
-from ...likelihoods.errors import unknown
-from ..exports import csv_text, latex_text
+from ...reports.document import Picture, Report, Table, show
+from ...reports.exports import csv_text, latex_text
+from ...support.errors import unknown
+from ...support.output import replacing, write_text
 from ..results import StudyResult
 from ..simulation import simulate
 from ..study_file import read_study

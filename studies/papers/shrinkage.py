@@ -3,11 +3,11 @@
 from typing import Any
 
 from ... import datasets
-from ...diagnostics import plots
-from ...diagnostics.document import Picture
 from ...estimators import shrinkage
-from ...estimators.shrinkage_estimators import ShrinkageRule
+from ...estimators.papers.shrinkage import ShrinkageRule
 from ...models.shrinkage_model import scale_prior
+from ...reports import plots
+from ...reports.document import Picture
 from .reproduction import Reproduction, Row, judged
 
 _SCALE = 5.0

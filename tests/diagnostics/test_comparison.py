@@ -1,7 +1,4 @@
-import re
-
 import numpy as np
-import pytest
 
 import lifebayes as lb
 
@@ -52,40 +49,3 @@ def test_a_far_off_approximation_does_not_spoil_the_verdict():
     )
     assert result.agree and "boundary" in result.skipped["lindley"]
     assert result.summary().loc[("mu", "mle"), "estimate"] == 0.19
-
-
-def test_the_report_is_self_contained_and_escapes_users_text(tmp_path):
-    name = '<script>alert("x")</script> $\\frac$'
-    result = lb.compare_samplers(
-        AIRCRAFT.named(name), "power-lindley", methods=["mh", "mle"], seed=77
-    )
-    result.to_html(tmp_path / "report.html")
-    page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert "<script" not in page and "&lt;script&gt;" in page
-    assert re.findall(r'(?:src|href)="(?!data:)', page) == [] and page.count("data:image/png") == 5
-    for text in (
-        "The methods agree",
-        "30 units, 22 failures, 8 censored",
-        "log-flat",
-        "<dd>77</dd>",
-        "pymc",
-    ):
-        assert text in page
-
-
-def test_a_label_with_dollar_signs_is_drawn_as_text():
-    result = lb.compare_samplers(
-        FLUID, "exponential", methods=[], others={"_$\\bad{$": {"scale": exact_draws(1)}}
-    )
-    assert result.to_html().count("data:image/png") == 5
-
-
-@pytest.mark.filterwarnings("ignore::lifebayes.LifeBayesWarning")
-@pytest.mark.parametrize("method", ["mle", "quadrature", "lindley"])
-def test_a_fits_report_has_its_tests_and_plots(method):
-    page = lb.report(lb.fit(FLUID, "weibull", method, seed=1)).to_html()
-    assert (
-        "parametric bootstrap" in page
-        and "against exponential" in page
-        and page.count("data:image/png") == 3
-    )

@@ -70,7 +70,7 @@ def test_a_prior_for_no_family_is_refused():
 
 
 def test_the_error_of_a_loo_difference_matches_arviz():
-    from lifebayes.estimators.arviz_adapter import arviz
+    from lifebayes.estimators.answers.arviz_adapter import arviz
 
     sample = lb.datasets.load("aircraft-7912-scheme-1")
     best, other = lb.rank(sample, ["lognormal", "exponential"], loo=True).families

@@ -9,7 +9,7 @@ from pytest import approx
 from scipy import stats
 
 import lifebayes as lb
-from lifebayes.estimators import arviz_adapter
+from lifebayes.estimators.answers import arviz_adapter
 from lifebayes.models.priors import as_prior
 
 AIRCRAFT = lb.datasets.load("aircraft-7912-scheme-1")

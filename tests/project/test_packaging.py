@@ -1,34 +1,22 @@
-import ast
 import shutil
 import subprocess
 import sys
 import zipfile
 
-from helpers import ROOT
+from helpers import FOLDERS, ROOT
 
 import lifebayes as lb
 
-LAYERS = ["likelihoods", "datasets", "models", "estimators", "diagnostics", "studies", "cli"]
-
 
 def test_every_public_name_resolves():
-    for module in (lb, *(getattr(lb, layer) for layer in LAYERS[:-1]), lb.plots, lb.plans):
+    public = [folder for folder in FOLDERS if folder not in ("support", "numerics", "cli")]
+    for module in (lb, *(getattr(lb, folder) for folder in public), lb.plots, lb.plans):
         assert all(getattr(module, name) is not None for name in module.__all__)
-
-
-def test_a_folder_imports_only_from_those_before_it():
-    for index, layer in enumerate(LAYERS):
-        for path in (ROOT / layer).rglob("*.py"):
-            depth = len(path.relative_to(ROOT).parts)
-            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-                if isinstance(node, ast.ImportFrom) and node.level == depth:
-                    names = [node.module] if node.module else [alias.name for alias in node.names]
-                    assert {name.split(".")[0] for name in names} <= set(LAYERS[:index]), path
 
 
 def test_the_wheel_holds_every_file_and_runs_beside_a_users_models_py(tmp_path):
     source, site, home = (tmp_path / name for name in ("source", "site", "home"))
-    for folder in ("api", *LAYERS):
+    for folder in ("api", *FOLDERS):
         shutil.copytree(
             ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__")
         )

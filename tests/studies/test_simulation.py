@@ -14,10 +14,10 @@ from pytest import approx
 from scipy import special, stats
 
 import lifebayes as lb
-from lifebayes.estimators.batch import Request
-from lifebayes.estimators.batch_quadrature import by_quadrature
-from lifebayes.estimators.losses import as_loss
-from lifebayes.estimators.sampled import Sampling
+from lifebayes.estimators.answers.losses import as_loss
+from lifebayes.estimators.answers.sampled import Sampling
+from lifebayes.estimators.fit.batch import Request
+from lifebayes.estimators.fit.batch_quadrature import by_quadrature
 
 WEIBULL = {
     "family": "weibull",

@@ -1,0 +1,271 @@
+"""Predicting when units will fail: those of a future sample, or those removed from the test.
+
+Given the parameters, the j-th of r units that have reached the age a outlives z with probability
+I(S(z) / S(a); r - j + 1, j). A plug-in prediction inverts that; a Bayesian one first averages it
+over the posterior.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy import special
+
+from ..estimators.answers.estimate import check_level
+from ..estimators.answers.marginal import Solution
+from ..estimators.fit.result import Fit
+from ..likelihoods.family import Family
+from ..likelihoods.point import Point
+from ..support.errors import LifeBayesError, NoEstimateError, as_count
+from ..support.namespace import Array
+from ..support.progress import task
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_INTERVALS = 200_000
+MAX_NODES = 80_000
+_TOLERANCE = 5e-5
+_SOLVED_RANKS = 48
+
+
+@dataclass(frozen=True)
+class Predicted:
+    """The `rank`-th failure among `of` units, which were removed at the time `after`, if at all."""
+
+    rank: int
+    of: int
+    after: float | None
+    median: float | None
+    lower: float | None
+    upper: float | None
+
+    def numbers(self) -> dict[str, Any]:
+        return {key: x for key, x in asdict(self).items() if key != "after" or x is not None}
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """The result of `lifebayes.predict`: medians and equal-tailed intervals."""
+
+    fit: Fit
+    level: float
+    intervals: list[Predicted]
+    warnings: list[str]
+
+    def summary(self) -> "pd.DataFrame":
+        from ..support.frames import frame
+
+        return frame([each.numbers() for each in self.intervals])
+
+
+def predict(
+    fit: Fit,
+    future: int | None = None,
+    *,
+    removed: bool = False,
+    ranks: int | Iterable[int] | None = None,
+    level: float | None = None,
+) -> Prediction:
+    """Predict failure times. An `mle` fit is plugged in; any other is averaged over.
+
+    Args:
+        future: The size of a new sample, whose ordered failures are predicted.
+        removed: Predict instead the failures of each group of removed or censored units.
+        ranks: Only these ranks, counted from 1.
+        level: The probability within each interval; by default the fit's.
+    """
+    if (future is None) != bool(removed):
+        raise LifeBayesError("Give either the size of a future sample (--future) or --removed.")
+    level = fit.reporting.level if level is None else check_level(level)
+    groups = (
+        _removed_groups(fit)
+        if removed
+        else [(0.0, as_count(future, "The future sample", 1, 10**9))]
+    )
+    largest = max(size for _, size in groups)
+    wanted = (
+        None
+        if ranks is None
+        else np.unique(
+            [as_count(r, "A rank", 1, largest) for r in np.atleast_1d(np.array(ranks, object))]
+        )
+    )
+    total = sum(size for _, size in groups) if wanted is None else len(groups) * len(wanted)
+    as_count(total, "The number of intervals (choose some with --rank)", 1, MAX_INTERVALS)
+    every = [
+        np.arange(1, size + 1) if wanted is None else wanted[wanted <= size] for _, size in groups
+    ]
+    solved = (
+        every
+        if fit.method == "mle"
+        else [_anchors(r, size) for r, (_, size) in zip(every, groups, strict=True)]
+    )
+    ages, sizes = (
+        np.repeat(column, list(map(len, solved)))[:, None] for column in zip(*groups, strict=True)
+    )
+    levels = np.array([0.5, (1 - level) / 2, (1 + level) / 2])
+    with task("Predicting"):
+        excess, error = _solve(fit, ages, sizes, np.concatenate(solved)[:, None], levels)
+    intervals = []
+    parts = np.split(excess, np.cumsum(list(map(len, solved)))[:-1])
+    for (age, size), all_ranks, some, part in zip(groups, every, solved, parts, strict=True):
+        times = age + _interpolate(part, some, all_ranks, size)
+        for rank, row in zip(all_ranks.tolist(), times.tolist(), strict=True):
+            median, lower, upper = (x if x < 1e290 else None for x in row)
+            intervals.append(Predicted(rank, size, age if removed else None, median, lower, upper))
+    warnings = [*fit.problems, *coarse_warning(error)]
+    if any(each.upper is None for each in intervals):
+        warnings.append(
+            "Some limits are too large for floating point: the posterior is very diffuse."
+        )
+    return Prediction(fit, level, intervals, warnings)
+
+
+def lifetime_nodes(fit: Fit, solution: Solution) -> tuple[Family, Point, Array]:
+    """The family, its parameters at the nodes of `solution`, and the nodes' weights."""
+    if fit.method == "lindley":
+        raise NoEstimateError(
+            "Lindley's expansion gives no predictions. Use quadrature or a sampler."
+        )
+    _ = fit.sample  # refuses a fit to several samples
+    term = fit.posterior.life_terms[0]
+    point, weights = solution.nodes(term.depends)
+    return term.family, term.values(point).flattened(weights.shape), weights
+
+
+def refined(
+    fit: Fit, solve: Callable[[Solution], Array], measure: Callable[[Solution, Array], Array]
+) -> tuple[Array, float]:
+    """`solve` on ever finer nodes, until the probabilities from `measure` settle."""
+    solution, error = fit.solution, 0.0
+    answer = solve(solution)
+    while finer := solution.finer():
+        error = float(
+            np.nan_to_num(np.abs(measure(finer, answer) - measure(solution, answer))).max()
+        )
+        if error < _TOLERANCE or len(lifetime_nodes(fit, finer)[2]) > MAX_NODES:
+            break
+        solution, answer = finer, solve(finer)
+    return answer, error
+
+
+def coarse_warning(error: float) -> list[str]:
+    return [f"The limits are accurate only to about {error:.0e} in probability."] * (error > 2e-3)
+
+
+def _removed_groups(fit: Fit) -> list[tuple[float, int]]:
+    sample = fit.sample
+    if not sample.censored:
+        raise LifeBayesError("No unit was removed or censored, so there is none to predict.")
+    if sample.removals is None:
+        return list(
+            zip(sample.censored_times.tolist(), sample.censored_counts.tolist(), strict=True)
+        )
+    times = np.repeat(sample.failure_times, sample.failure_counts)
+    groups = [(t, r) for t, r in zip(times.tolist(), sample.removals.tolist(), strict=True) if r]
+    left = sample.censored - int(sample.removals.sum())
+    return groups + [(float(sample.censored_times[-1]), left)] * (left > 0)
+
+
+def _solve(fit: Fit, ages: Array, sizes: Array, ranks: Array, levels: Array) -> tuple[Array, float]:
+    """The time beyond its age by which each failure has come, with each probability in `levels`."""
+    family, values, weights = lifetime_nodes(fit, fit.solution)
+    best = values.select(_typical(values, weights))
+    fraction, rest = (
+        special.betaincinv(ranks, sizes - ranks + 1, levels),
+        special.betainccinv(sizes - ranks + 1, ranks, levels),
+    )
+    hazard = np.where(fraction < 0.5, -np.log1p(-fraction), -np.log(rest))
+    plug_in = np.maximum(family.time_at(hazard + _spent(family, ages, best), best) - ages, 0.0)
+    if len(weights) == 1:
+        return plug_in, 0.0
+    from scipy.optimize import elementwise
+
+    start = np.log(np.clip(plug_in, 1e-280, 1e280))
+    arguments = tuple(np.broadcast_arrays(ages, 1.0 * sizes, 1.0 * ranks))
+
+    def solve(solution: Solution) -> Array:
+        nonlocal start
+        nodes = lifetime_nodes(fit, solution)
+
+        def gap(x: Array, level: Array, *rest: Array) -> Array:
+            return special.ndtri(
+                np.clip(_failed_by(*nodes, x, *rest), 1e-15, 1 - 1e-15)
+            ) - special.ndtri(level)
+
+        args = (levels, *arguments)
+        found = elementwise.bracket_root(
+            gap, start - 0.1, start + 0.1, args=args, factor=4, maxiter=8
+        )
+        root = elementwise.find_root(
+            gap, found.bracket, args=args, tolerances={"xatol": 1e-8, "fatol": 1e-8}
+        )
+        answer = np.where(found.success, root.x, np.where(found.f_bracket[1] < 0, 700.0, -700.0))
+        start = np.clip(answer, -640, 640)
+        return np.clip(answer, -700, 700)
+
+    logs, error = refined(
+        fit, solve, lambda solution, x: _failed_by(*lifetime_nodes(fit, solution), x, *arguments)
+    )
+    return np.exp(logs), error
+
+
+def _typical(values: Point, weights: Array) -> int:
+    """The heaviest node, or of equally heavy draws the one with the median first parameter."""
+    if np.ptp(weights) > 0:
+        return int(weights.argmax())
+    return int(np.argsort(next(iter(values.values())))[len(weights) // 2])
+
+
+def _spent(family: Family, ages: Array, values: Point) -> Array:
+    return np.where(ages > 0, -family.logsf(ages, values), 0.0)
+
+
+def further_hazard(family: Family, ages: Array, ends: Array, values: Point) -> Array:
+    """The cumulative hazard from each age to its end; infinite where survival has underflowed."""
+    with np.errstate(all="ignore"):
+        return np.maximum(
+            np.fmin(-family.logsf(ends, values) - _spent(family, ages, values), np.inf), 0
+        )
+
+
+def _failed_by(
+    family: Family, values: Point, weights: Array, log_excess: Array, *rest: Array
+) -> Array:
+    shape = np.broadcast_shapes(log_excess.shape, *(a.shape for a in rest))
+    columns = [np.broadcast_to(a, shape).reshape(-1, 1) for a in (log_excess, *rest)]
+    result, step = np.empty(math.prod(shape)), max(1, 100_000 // len(weights))
+    for i in range(0, len(result), step):
+        x, age, size, rank = (column[i : i + step] for column in columns)
+        failed = -np.expm1(
+            -further_hazard(family, age, age + np.exp(np.clip(x, -700, 700)), values)
+        )
+        result[i : i + step] = special.betainc(rank, size - rank + 1, failed) @ weights
+    return result.reshape(shape)
+
+
+def _position(ranks: Array, size: int) -> Array:
+    """The mean logit of the fraction failed at each rank, in which the limits are very smooth."""
+    return special.digamma(ranks) - special.digamma(size - ranks + 1)
+
+
+def _anchors(ranks: Array, size: int) -> Array:
+    """The ranks to solve for: all of a few, or an even spread of many."""
+    if len(ranks) <= _SOLVED_RANKS:
+        return ranks
+    positions = _position(ranks, size)
+    targets = np.linspace(positions[0], positions[-1], _SOLVED_RANKS)
+    return np.unique(ranks[np.searchsorted(positions, targets).clip(max=len(ranks) - 1)])
+
+
+def _interpolate(excess: Array, solved: Array, ranks: Array, size: int) -> Array:
+    if len(solved) == len(ranks):
+        return excess
+    from scipy.interpolate import CubicSpline, PchipInterpolator
+
+    logs = np.log(excess)
+    spline = CubicSpline if np.abs(logs).max() < 690 else PchipInterpolator
+    return np.exp(spline(_position(solved, size), logs)(_position(ranks, size)))

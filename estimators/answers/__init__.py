@@ -1,0 +1,1 @@
+"""What every method returns, and the losses and intervals computed from it."""

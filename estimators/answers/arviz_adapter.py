@@ -1,0 +1,92 @@
+"""Every call into ArviZ, so that the differences between 0.23 and 1.x stay in one place.
+
+Chains are arrays of shape (chains, draws).
+"""
+
+import warnings
+from collections.abc import Mapping
+from functools import cache
+from importlib import import_module, metadata
+from typing import Any
+
+import numpy as np
+
+from ...support.namespace import Array
+
+
+@cache
+def _is_legacy() -> bool:
+    return metadata.version("arviz").startswith("0.")
+
+
+@cache
+def arviz() -> Any:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FutureWarning)  # 0.23 announces 1.0 on import
+        return import_module("arviz")
+
+
+@cache
+def _stats() -> Any:
+    """The array functions. In 1.x they come without the seconds that plotting takes to import."""
+    return arviz() if _is_legacy() else import_module("arviz_stats.base").array_stats
+
+
+def load() -> None:
+    """Import the statistics now, so that the import is not charged to a sampler."""
+    _stats()
+
+
+def _number(function: str, chains: Array, **options: Any) -> float:
+    with np.errstate(all="ignore"):
+        return float(np.asarray(getattr(_stats(), function)(chains, **options)).item())
+
+
+def rhat(chains: Array) -> float:
+    return _number("rhat", chains, method="rank")
+
+
+def ess(chains: Array, method: str) -> float:
+    """The "bulk", "tail" or "mean" effective sample size."""
+    return _number("ess", chains, method=method, prob=(0.05, 0.95) if method == "tail" else None)
+
+
+def mcse(chains: Array) -> float:
+    return _number("mcse", chains, method="mean")
+
+
+def hdi(draws: Array, level: float) -> tuple[float, float]:
+    """The shortest interval that holds a share `level` of the draws (Chen and Shao)."""
+    with np.errstate(all="ignore"):
+        lower, upper = _stats().hdi(np.ravel(draws), level)
+    return float(lower), float(upper)
+
+
+def autocorrelation(chains: Array) -> Array:
+    with np.errstate(all="ignore"):
+        return _stats().autocorr(chains)
+
+
+def smooth_weights(log_weights: Array) -> tuple[Array, Array]:
+    """Pareto-smoothed, normalised log-weights along the last axis, and their tail's shape k."""
+    with np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        # 1.x takes log-likelihoods, whose negatives are the log-weights.
+        smoothed, k = _stats().psislw(log_weights.copy() if _is_legacy() else -log_weights)
+    return np.asarray(smoothed), np.asarray(k)
+
+
+def inference_data(
+    groups: Mapping[str, Mapping[str, Array]],
+    dims: Mapping[str, list[str]],
+    attrs: Mapping[str, Any],
+) -> Any:
+    """An `InferenceData` in 0.23, and a `DataTree` in 1.x."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        az = arviz()
+        data = (
+            az.from_dict(**groups, dims=dims) if _is_legacy() else az.from_dict(groups, dims=dims)
+        )
+    data.posterior.attrs.update(attrs)
+    return data

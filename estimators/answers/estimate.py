@@ -1,0 +1,47 @@
+"""A row of a summary, and the checks of what is asked of it."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from ...support.errors import LifeBayesError, as_fraction, unknown
+
+INTERVALS = ("hpd", "equal-tailed", "log-wald", "wald")
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """One row of a summary. A value that does not exist is None, and `reasons` says why."""
+
+    estimate: float | None
+    median: float | None
+    lower: float | None
+    upper: float | None
+    sd: float | None
+    mcse: float | None
+    interval: str
+    reasons: tuple[str, ...] = ()
+
+    def numbers(self) -> dict[str, Any]:
+        """The fields for JSON. A missing spread or Monte Carlo error is left out."""
+        absent = ["reasons", *(key for key in ("sd", "mcse") if getattr(self, key) is None)]
+        return {key: value for key, value in asdict(self).items() if key not in absent}
+
+
+def check_level(level: Any) -> float:
+    level = as_fraction(level, "The level (0.95 for 95%)")
+    if level > 0.9999:
+        raise LifeBayesError(f"The level is {level:g}, above the limit of 0.9999.")
+    return level
+
+
+def check_interval(kind: str | None, method: str) -> str:
+    """The kind of interval that `method` gives when asked for `kind`."""
+    if kind not in (None, *INTERVALS):
+        raise unknown("interval", kind, INTERVALS)
+    if method == "mle":
+        return "wald" if kind == "wald" else "log-wald"
+    if kind in ("wald", "log-wald"):
+        raise LifeBayesError(
+            f"A {kind} interval belongs to the mle method; use hpd or equal-tailed."
+        )
+    return kind or "hpd"

@@ -1,0 +1,53 @@
+"""Expectations that are infinite only through a region of no practical probability."""
+
+import itertools
+
+import numpy as np
+
+from ...models.description import Posterior
+from .losses import GeneralEntropy, Loss, SquaredError
+from .marginal import Solution
+
+_OFFSETS = np.array([0.0, *(sign * far for far in (5, 20, 60, 1e4, 1e8) for sign in (1, -1))])
+
+
+def tail_notes(solution: Solution, names: list[str], loss: Loss) -> list[str]:
+    """What a reader should know about estimates that a tail of the posterior can sway."""
+    heavy = [name for name in names if not solution.marginal(name).has_variance(loss)]
+    infinite = [n for n in _infinite_in_theory(solution.posterior, names, loss) if n not in heavy]
+    notes = [
+        f"The posterior of {name} has a heavy tail. Its {loss.describe()} leaves out a tail of "
+        "probability below 1e-10, where it may diverge, and has no standard error: prefer the "
+        "median."
+        for name in heavy
+    ]
+    return notes + [
+        f"Strictly, the {loss.describe()} of {name} does not exist, because of a tail whose "
+        "probability is below 1e-10. The value shown leaves it out."
+        for name in infinite
+    ]
+
+
+def _infinite_in_theory(posterior: Posterior, names: list[str], loss: Loss) -> list[str]:
+    """Each parameter whose moment diverges beyond the reach of any method.
+
+    A Weibull scale under the default priors is the common case: however many units fail, a shape
+    near zero makes its mean infinite. The sign is an integrand that, far out along the log axes,
+    towers over its value among the data.
+    """
+    if not isinstance(loss, SquaredError | GeneralEntropy):
+        return []
+    order = -loss.c if isinstance(loss, GeneralEntropy) else 1.0
+    found = []
+    for block in posterior.blocks:
+        offsets = itertools.product(_OFFSETS, repeat=len(block.parameters))
+        if len(block.parameters) > 2 or block.proper_priors:
+            continue
+        u = block.start() + np.array(list(offsets))
+        density = block.log_density(u)
+        for i, parameter in enumerate(block.parameters):
+            integrand = density + order * u[:, i]
+            on_log_scale = parameter.support.starts_at_zero and not parameter.support.has_upper
+            if parameter.name in names and on_log_scale and integrand.max() > density.max() + 1e6:
+                found.append(parameter.name)
+    return found

@@ -1,0 +1,129 @@
+"""Loss functions. Under each, the Bayes estimate is a function of one posterior expectation."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...likelihoods.point import Point
+from ...support.errors import LifeBayesError, as_number, unknown
+from ...support.namespace import Array
+
+
+class Loss:
+    """The Bayes estimate is `invert(E[kernel(x, centre)], centre)`.
+
+    `centre` is any typical value of x; it cancels, and only keeps the kernel from overflowing.
+    """
+
+    def kernel(self, x: Point, centre: Array) -> Array:
+        """What is averaged, from a point whose one entry is "x"."""
+        raise NotImplementedError
+
+    def invert(self, average: Array, centre: Array) -> Array:
+        raise NotImplementedError
+
+    def __call__(self, estimate: Array, truth: Array) -> Array:
+        """The loss itself."""
+        raise NotImplementedError
+
+    def describe(self) -> str:
+        """What the Bayes estimate is called."""
+        raise NotImplementedError
+
+    def exact_text(self) -> str:
+        """Text that `as_loss` reads back without rounding."""
+        return str(self)
+
+
+@dataclass(frozen=True)
+class SquaredError(Loss):
+    """(estimate - x)^2. The Bayes estimate is the posterior mean."""
+
+    def kernel(self, x: Point, centre: Array) -> Array:
+        return x["x"]
+
+    def invert(self, average: Array, centre: Array) -> Array:
+        return average
+
+    def __call__(self, estimate: Array, truth: Array) -> Array:
+        return (estimate - truth) ** 2
+
+    def describe(self) -> str:
+        return "posterior mean"
+
+    def __str__(self) -> str:
+        return "squared"
+
+
+@dataclass(frozen=True)
+class _Asymmetric(Loss):
+    c: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "c", as_number(self.c, "The constant of a loss"))
+        if self.c == 0:
+            raise LifeBayesError("The constant of a general entropy or LINEX loss cannot be 0.")
+
+    def exact_text(self) -> str:
+        return f"{str(self).partition(':')[0]}:{self.c!r}"
+
+
+@dataclass(frozen=True)
+class GeneralEntropy(_Asymmetric):
+    """r^c - c log r - 1, with r = estimate / x. The Bayes estimate is E[x^-c]^(-1/c).
+
+    A positive c makes overestimates dearer; c = -1 gives the posterior mean.
+    """
+
+    def kernel(self, x: Point, centre: Array) -> Array:
+        return np.exp(-self.c * (x.log("x") - np.log(centre)))
+
+    def invert(self, average: Array, centre: Array) -> Array:
+        return centre * average ** (-1 / self.c)
+
+    def __call__(self, estimate: Array, truth: Array) -> Array:
+        log_ratio = self.c * np.log(estimate / truth)
+        return np.expm1(log_ratio) - log_ratio
+
+    def describe(self) -> str:
+        return f"Bayes estimate under general entropy loss (c = {self.c:g})"
+
+    def __str__(self) -> str:
+        return f"entropy:{self.c:g}"
+
+
+@dataclass(frozen=True)
+class Linex(_Asymmetric):
+    """exp(c d) - c d - 1, with d = estimate - x. The Bayes estimate is -log(E[exp(-c x)]) / c.
+
+    A positive c makes overestimates dearer. c is in units of 1 / x.
+    """
+
+    def kernel(self, x: Point, centre: Array) -> Array:
+        return np.exp(-self.c * (x["x"] - centre))
+
+    def invert(self, average: Array, centre: Array) -> Array:
+        return centre - np.log(average) / self.c
+
+    def __call__(self, estimate: Array, truth: Array) -> Array:
+        return np.expm1(self.c * (estimate - truth)) - self.c * (estimate - truth)
+
+    def describe(self) -> str:
+        return f"Bayes estimate under LINEX loss (c = {self.c:g})"
+
+    def __str__(self) -> str:
+        return f"linex:{self.c:g}"
+
+
+def as_loss(loss: Any) -> Loss:
+    """A `Loss` as it is, or the one that "squared", "entropy:C" or "linex:C" names."""
+    if isinstance(loss, Loss):
+        return loss
+    kind, colon, constant = (part.strip() for part in str(loss).lower().partition(":"))
+    if kind == "squared" and not colon:
+        return SquaredError()
+    if kind in ("entropy", "linex") and constant:
+        c = as_number(constant, f"The constant in {loss!r}")
+        return GeneralEntropy(c) if kind == "entropy" else Linex(c)
+    raise unknown("loss", loss, ["squared", "entropy:C", "linex:C"])

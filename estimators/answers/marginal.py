@@ -1,0 +1,165 @@
+"""The two interfaces that every method's answer meets, and what is computed from them."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...likelihoods.point import Point
+from ...models.description import Posterior
+from ...models.quantities import Quantity
+from ...support.errors import NoEstimateError
+from ...support.namespace import Array
+from .losses import GeneralEntropy, Loss, SquaredError
+
+Kernel = Callable[[Point], Array]
+"""A function of a quantity, given as a point whose one entry is "x"."""
+
+
+class Marginal:
+    """What one method knows about one quantity.
+
+    A subclass gives `quantile` and `expect`. A value that does not exist raises `NoEstimateError`.
+    """
+
+    error: float | None = None
+    """A bound on the error in probability of a deterministic quantile."""
+
+    def __init__(self, quantity: Quantity) -> None:
+        self.quantity = quantity
+
+    def quantile(self, p: Array) -> Array:
+        raise NotImplementedError
+
+    def expect(self, kernel: Kernel) -> float | None:
+        """The posterior mean of `kernel`; None if it is infinite or rests on the far tail."""
+        raise NotImplementedError
+
+    def standard_error(self, kernel: Kernel) -> float | None:
+        """The Monte Carlo standard error of `expect`, for methods that have one."""
+        return None
+
+    @cached_property
+    def median(self) -> float:
+        return float(self.quantile(np.array(0.5)))
+
+    @cached_property
+    def centre(self) -> float:
+        """A typical value that is safe to divide by."""
+        return min(max(self.median, -1e300), 1e300) or 1e-300
+
+    @cached_property
+    def _mean(self) -> float | None:
+        return self.expect(lambda x: x["x"])
+
+    def kernel(self, loss: Loss) -> Kernel:
+        return lambda x: loss.kernel(x, self.centre)
+
+    def estimate(self, loss: Loss) -> float:
+        name = self.quantity.name
+        if isinstance(loss, GeneralEntropy) and self.quantity.support.lower < 0:
+            raise NoEstimateError(
+                f"General entropy loss is undefined for {name}, which can be negative."
+            )
+        with np.errstate(all="ignore"):
+            average = (
+                self._mean if isinstance(loss, SquaredError) else self.expect(self.kernel(loss))
+            )
+            value = np.nan if average is None else loss.invert(np.float64(average), self.centre)
+        if not np.isfinite(value):
+            raise NoEstimateError(
+                f"The {loss.describe()} of {name} does not exist: the expectation behind it is "
+                "infinite, or is decided by the far tail of the posterior. Use the median and the "
+                "interval, or give a more informative prior."
+            )
+        return float(value)
+
+    def mcse(self, loss: Loss) -> float | None:
+        """The Monte Carlo standard error of `estimate`, by the delta method."""
+        with np.errstate(all="ignore"):
+            error = self.standard_error(self.kernel(loss))
+            if error is None or (average := self.expect(self.kernel(loss))) is None:
+                return None
+            low, high = loss.invert(average + error * np.array([-1e-3, 1e-3]), self.centre)
+            return float(abs(high - low) / 2e-3)
+
+    def has_variance(self, loss: Loss) -> bool:
+        """Whether an average of draws would have a standard error that can be measured."""
+        kernel = self.kernel(loss)
+        with np.errstate(all="ignore"):
+            unit = self.expect(lambda x: np.abs(kernel(x))) or 1.0
+            square = self.expect(lambda x: (kernel(x) / unit) ** 2)
+        return square is not None and square < 100
+
+    def sd(self) -> float | None:
+        unit = abs(self.centre)
+        with np.errstate(all="ignore"):
+            mean = self._mean
+            variance = mean is not None and self.expect(lambda x: ((x["x"] - mean) / unit) ** 2)
+        return float(np.sqrt(variance) * unit) if variance else None
+
+    def interval(self, level: float, kind: str) -> tuple[float, float]:
+        lower, upper = interval_from(self.quantile, level, kind)
+        return float(lower), float(upper)
+
+
+def interval_from(
+    quantile: Callable[[Array], Array], level: float, kind: str, batch_axes: int = 0
+) -> Array:
+    """The two limits along a first axis. The shortest interval is found by zooming in."""
+    tail = np.full((1,) * batch_axes, (1 - level) / 2)
+    if kind != "hpd":
+        return quantile(np.array([tail, tail + level]))
+    points, zooms = (9, 6) if batch_axes else (65, 3)
+    offsets = np.linspace(-1, 1, points).reshape(-1, *tail.shape) * (1 - level) / 2
+    for _ in range(zooms):
+        tails = np.clip(tail + offsets, 0, 1 - level)
+        lower, upper = quantile(np.stack([tails, np.minimum(tails + level, 1.0)]))
+        with np.errstate(invalid="ignore"):
+            best = np.nan_to_num(upper - lower, nan=np.inf, posinf=np.inf).argmin(axis=0)
+        tail = np.take_along_axis(np.broadcast_to(tails, lower.shape), best[None], 0)[0]
+        offsets = offsets * 2 / (points - 1)
+    return quantile(np.stack([tail, np.minimum(tail + level, 1.0)]))
+
+
+class Solution:
+    """What a method computed: draws, weighted nodes, a closed form or an approximation."""
+
+    def __init__(self, posterior: Posterior) -> None:
+        self.posterior = posterior
+        self.warnings: list[str] = []
+        self.notes: list[str] = []
+        self.details: dict[str, Any] = {}
+        """Plain numbers about the run, such as the count of nodes or of divergences."""
+        self._marginals: dict[str, Marginal] = {}
+
+    def marginal(self, name: str) -> Marginal:
+        if name not in self._marginals:
+            self._marginals[name] = self._marginal(self.posterior.quantity(name))
+        return self._marginals[name]
+
+    def _marginal(self, quantity: Quantity) -> Marginal:
+        raise NotImplementedError
+
+    def nodes(self, depends: tuple[str, ...]) -> tuple[Point, Array]:
+        """Points along one axis, and weights, for averaging a smooth function of `depends`."""
+        raise NotImplementedError
+
+    def finer(self) -> "Solution | None":
+        """The same with more `nodes`, for functions that change faster than the posterior."""
+        return None
+
+    def faults(self) -> list[str]:
+        """The signs that the method has not converged."""
+        return []
+
+    def covers(self, name: str) -> bool:
+        """Whether the method says anything about that quantity."""
+        return True
+
+    def draws(self, rng: np.random.Generator) -> Array:
+        """Equally weighted coordinates, of shape (chains, draws, parameters)."""
+        raise NoEstimateError(
+            "This method gives no posterior draws. Use nuts, mh or quadrature instead."
+        )

@@ -1,0 +1,149 @@
+"""Answers made of Markov chains."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...likelihoods.point import Point
+from ...models.description import Posterior
+from ...models.quantities import Quantity
+from ...support.namespace import Array
+from . import arviz_adapter as az
+from .marginal import Kernel, Marginal, Solution
+
+TARGET_ESS = 1000
+LEAST_ESS = 400
+LARGEST_RHAT = 1.01
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """What the user asked of a sampler. None leaves the choice to the method."""
+
+    seed: int
+    draws: int | None = None
+    tune: int | None = None
+    chains: int | None = None
+    proposal: str | None = None
+
+
+@dataclass(frozen=True)
+class Convergence:
+    r_hat: float
+    ess_bulk: float
+    ess_tail: float
+
+    @property
+    def ess(self) -> float:
+        return min(self.ess_bulk, self.ess_tail)
+
+
+class DrawMarginal(Marginal):
+    """A quantity along Markov chains."""
+
+    def __init__(self, quantity: Quantity, coordinates: Array) -> None:
+        super().__init__(quantity)
+        self.coordinates = coordinates
+        self._point = quantity.support.to_point(coordinates)
+        self.values: Array = self._point["x"]
+
+    def quantile(self, p: Array) -> Array:
+        coordinates = np.quantile(np.clip(self.coordinates, -1e300, 1e300), p)
+        return self.quantity.support.constrain(coordinates)
+
+    def expect(self, kernel: Kernel) -> float | None:
+        average = float(kernel(self._point).mean())
+        return average if math.isfinite(average) else None
+
+    def standard_error(self, kernel: Kernel) -> float | None:
+        terms = kernel(self._point)
+        unit = np.abs(terms).max()  # ArviZ takes a chain of tiny values for a constant one
+        return az.mcse(terms / unit) * float(unit) if 0 < unit < np.inf else None
+
+    def interval(self, level: float, kind: str) -> tuple[float, float]:
+        if kind == "hpd" and np.isfinite(self.values).all():
+            return az.hdi(self.values, level)
+        return super().interval(level, kind)
+
+    def share_below(self, coordinate: float) -> tuple[float, float]:
+        """The share of draws at or below a coordinate, and the effective size behind it."""
+        below = (self.coordinates <= coordinate).astype(float)
+        return float(below.mean()), az.ess(below, "mean")
+
+    @cached_property
+    def convergence(self) -> Convergence:
+        chains = np.clip(self.coordinates, -1e300, 1e300)
+        if np.any(np.ptp(chains, axis=1) == 0):  # a chain that never moved
+            return Convergence(math.inf, 0.0, 0.0)
+        halves = chains if len(chains) > 1 else chains[:, : chains.shape[1] // 2 * 2].reshape(2, -1)
+        return Convergence(az.rhat(halves), az.ess(chains, "bulk"), az.ess(chains, "tail"))
+
+
+class Chains(Solution):
+    """Coordinates `u` of shape (chains, draws, parameters), and the sampler's own statistics."""
+
+    def __init__(
+        self, posterior: Posterior, u: Array, stats: dict[str, Array] | None = None
+    ) -> None:
+        super().__init__(posterior)
+        self.u, self.stats = u, stats or {}
+        self.details = {"chains": u.shape[0], "draws": u.shape[1]}
+        if "diverging" in self.stats:
+            self.details["divergences"] = int(self.stats["diverging"].sum())
+        self.setup_seconds = 0.0
+        """Time spent importing and compiling, which a later fit of the same model is spared."""
+
+    @cached_property
+    def point(self) -> Point:
+        return self.posterior.point(self.u)
+
+    def _marginal(self, quantity: Quantity) -> Marginal:
+        return DrawMarginal(quantity, np.broadcast_to(quantity(self.point), self.u.shape[:-1]))
+
+    def nodes(self, depends: tuple[str, ...]) -> tuple[Point, Array]:
+        u = self.u[:, :: math.ceil(self.u[..., 0].size / 16_000)].reshape(-1, self.u.shape[-1])
+        return self.posterior.point(u), np.full(len(u), 1 / len(u))
+
+    def draws(self, rng: np.random.Generator) -> Array:
+        return self.u
+
+    @cached_property
+    def convergence(self) -> dict[str, Convergence]:
+        marginals = {name: self.marginal(name) for name in self.posterior.names}
+        return {n: m.convergence for n, m in marginals.items() if isinstance(m, DrawMarginal)}
+
+    @property
+    def ess(self) -> float:
+        """The least bulk or tail effective size of any parameter."""
+        return min(each.ess for each in self.convergence.values())
+
+    def faults(self) -> list[str]:
+        faults = []
+        for name, each in self.convergence.items():
+            if math.isinf(each.r_hat):
+                faults.append(f"a chain of {name} is stuck at one value")
+            elif not each.r_hat <= LARGEST_RHAT:
+                faults.append(f"R-hat of {name} is {each.r_hat:.3f}, above {LARGEST_RHAT}")
+            elif not each.ess >= LEAST_ESS:
+                faults.append(f"{name} has {each.ess:.0f} effective draws, fewer than {LEAST_ESS}")
+        if count := self.details.get("divergences"):
+            faults.append(f"{count} of {self.u[..., 0].size:,} transitions diverged")
+        return faults
+
+
+def run_long_enough(
+    run: Callable[[int, int], Chains], settings: Sampling, draws: int, most: int
+) -> Chains:
+    """`run(draws, attempt)`, repeated with more draws up to `most`, until the chains are good.
+
+    A number of draws that the user chose is run once, as it is.
+    """
+    attempt, chains = 0, run(settings.draws or draws, 0)
+    while not settings.draws and draws < most and (chains.faults() or chains.ess < TARGET_ESS):
+        factor = np.clip(2 * TARGET_ESS / max(chains.ess, 1), 2, 10)
+        attempt, draws = attempt + 1, min(int(round(draws * factor, -2)), most)
+        chains = run(draws, attempt)
+    return chains

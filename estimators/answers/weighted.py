@@ -1,0 +1,84 @@
+"""Answers made of weighted independent draws."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from ...likelihoods.point import Point
+from ...models.description import Posterior
+from ...models.quantities import Quantity
+from ...support.namespace import Array
+from . import arviz_adapter as az
+from .marginal import Kernel, Marginal, Solution
+from .sampled import LEAST_ESS
+
+LARGEST_K = 0.7
+
+
+class WeightedMarginal(Marginal):
+    """A quantity over independent draws with normalised weights."""
+
+    def __init__(self, quantity: Quantity, coordinates: Array, weights: Array) -> None:
+        super().__init__(quantity)
+        order = np.argsort(coordinates)
+        order = order[weights[order] > 0]
+        self.coordinates, self.weights = np.clip(coordinates[order], -1e300, 1e300), weights[order]
+        self._point = quantity.support.to_point(self.coordinates)
+
+    def quantile(self, p: Array) -> Array:
+        levels = self.weights.cumsum() - self.weights / 2
+        return self.quantity.support.constrain(np.interp(p, levels, self.coordinates))
+
+    def _terms(self, kernel: Kernel) -> Array:
+        # The proposal's tails reach draws so improbable that the quantity overflows at them.
+        return np.where(self.weights > 1e-20, kernel(self._point), 0.0)
+
+    def expect(self, kernel: Kernel) -> float | None:
+        average = float(self.weights @ self._terms(kernel))
+        return average if math.isfinite(average) else None
+
+    def standard_error(self, kernel: Kernel) -> float | None:
+        terms = self._terms(kernel)
+        unit = np.abs(terms).max() or 1.0
+        return float(np.linalg.norm(self.weights * (terms - self.weights @ terms) / unit) * unit)
+
+    def share_below(self, coordinate: float) -> tuple[float, float]:
+        below = self.coordinates <= coordinate
+        share = float(np.clip(self.weights @ below, 0, 1))
+        variance = np.sum((self.weights * (below - share)) ** 2)
+        if min(share, 1 - share) < 1e-9:
+            return share, float(1 / np.sum(self.weights**2))
+        return share, float(share * (1 - share) / variance)
+
+
+class Weighted(Solution):
+    """Draws `u` with self-normalised weights. Pareto k judges them; they are not smoothed."""
+
+    def __init__(self, posterior: Posterior, u: Array, log_weights: Array) -> None:
+        super().__init__(posterior)
+        self.u, self.log_weights, self.weights = u, log_weights, special.softmax(log_weights)
+        self.ess = float(1 / np.sum(self.weights**2))
+        finite = log_weights[np.isfinite(log_weights)]
+        constant = np.ptp(finite) < 1e-6  # an exact proposal: there is no tail to fit
+        self.pareto_k = 0.0 if constant else float(az.smooth_weights(finite)[1])
+        self.details = {"draws": len(u), "ess": self.ess, "pareto_k": self.pareto_k}
+
+    def _marginal(self, quantity: Quantity) -> Marginal:
+        coordinates = np.broadcast_to(quantity(self.posterior.point(self.u)), self.weights.shape)
+        return WeightedMarginal(quantity, coordinates, self.weights)
+
+    def nodes(self, depends: tuple[str, ...]) -> tuple[Point, Array]:
+        keep = self.weights > 1e-12
+        return self.posterior.point(self.u[keep]), self.weights[keep] / self.weights[keep].sum()
+
+    def draws(self, rng: np.random.Generator) -> Array:
+        return self.u[rng.choice(len(self.u), (4, 1000), p=self.weights)]
+
+    def faults(self) -> list[str]:
+        faults = []
+        if self.ess < LEAST_ESS:
+            faults.append(f"{len(self.u):,} draws have an effective size of {self.ess:.0f}")
+        if not self.pareto_k <= LARGEST_K:
+            faults.append(f"the weights' Pareto k is {self.pareto_k:.2f}, above {LARGEST_K}")
+        return faults

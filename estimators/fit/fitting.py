@@ -1,0 +1,239 @@
+"""`fit`: from a sample and a family to a checked answer."""
+
+import secrets
+import time
+import warnings
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...likelihoods.family import Family
+from ...likelihoods.sample import Sample
+from ...models import assemble
+from ...models.assemble import Fixed, Priors
+from ...models.description import Posterior
+from ...models.stress_strength_model import stress_strength_posterior
+from ...support.errors import LifeBayesError, LifeBayesWarning, as_count, as_positive
+from ...support.progress import showing, task
+from ..answers import agreement, arviz_adapter
+from ..answers.estimate import check_interval, check_level
+from ..answers.losses import Loss, as_loss
+from ..answers.marginal import Solution
+from ..answers.sampled import Sampling
+from ..geometry.extent import GridTooCoarseError
+from ..methods import quadrature
+from ..methods.registry import Method, get_method
+from .result import Fit, Reporting
+
+MAX_DRAWS = 20_000_000
+UNCHECKED = ("mle", "exact", "quadrature")
+"""The methods that are not held against quadrature as they run."""
+
+
+def fit(
+    sample: Sample,
+    family: str | Family,
+    method: str = "nuts",
+    *,
+    priors: Priors = None,
+    fix: Fixed = None,
+    removals: str | None = None,
+    **options: Any,
+) -> Fit:
+    """Fit a lifetime family to a sample.
+
+    Args:
+        sample: The data.
+        family: A name or a `Family`.
+        method: nuts, metropolis, mh, importance, quadrature, exact, lindley or mle.
+        priors: By parameter, as objects from `lifebayes.priors` or text such as "gamma(2, 0.5)".
+        fix: Parameters whose values are known.
+        removals: "binomial" to estimate the removal probability p as well.
+        options: Those of `fit_posterior`: seed, loss, level, interval, at, b_lives, draws, tune,
+            chains, proposal and progress.
+    """
+    posterior = assemble.posterior(sample, family, priors=priors, fix=fix, removals=removals)
+    return fit_posterior(posterior, method, **options)
+
+
+def stress_strength(
+    stress: Sample,
+    strength: Sample,
+    family: str | Family,
+    method: str = "nuts",
+    *,
+    strength_family: str | Family | None = None,
+    common: str | Iterable[str] = (),
+    priors: Priors = None,
+    fix: Fixed = None,
+    **options: Any,
+) -> Fit:
+    """Estimate "reliability", the probability that the strength exceeds the stress.
+
+    The model's arguments are those of `lifebayes.models.stress_strength_posterior`, and the options
+    those of `fit_posterior`.
+    """
+    posterior = stress_strength_posterior(
+        stress,
+        strength,
+        family,
+        strength_family=strength_family,
+        common=common,
+        priors=priors,
+        fix=fix,
+    )
+    return fit_posterior(posterior, method, **options)
+
+
+def fit_posterior(
+    posterior: Posterior,
+    method: str = "nuts",
+    *,
+    seed: int | None = None,
+    loss: Loss | str = "squared",
+    level: float = 0.95,
+    interval: str | None = None,
+    at: float | Iterable[float] = (),
+    b_lives: float | Iterable[float] = (10,),
+    draws: int | None = None,
+    tune: int | None = None,
+    chains: int | None = None,
+    proposal: str | None = None,
+    progress: bool = True,
+) -> Fit:
+    """Run a method on any `Posterior`.
+
+    An improper posterior is refused. A sampler that has not converged, or that disagrees with
+    quadrature, raises a `LifeBayesWarning`.
+
+    Args:
+        seed: Makes the run repeatable. Without one, a fresh seed is drawn and kept in the result.
+        loss: "squared", "entropy:C", "linex:C" or a `Loss`.
+        level: The probability within an interval.
+        interval: "hpd" (the default) or "equal-tailed"; for mle, "log-wald" (the default)
+            or "wald".
+        at: Times at which the summary shows the reliability and the hazard.
+        b_lives: Percentages failed for which the summary shows the time.
+        draws: Per chain. By default a sampler runs until it has 1,000 effective draws.
+        tune: Draws per chain that are discarded first.
+        chains: The number of chains.
+        proposal: For mh, "paper" or "log"; for importance, "adaptive" or "paper".
+        progress: Whether long work reports on standard error.
+    """
+    chosen = get_method(method, posterior)
+    shown = reporting(posterior, loss, level, check_interval(interval, method), at, b_lives)
+    settings = sampling(seed, draws, tune, chains, proposal)
+    for option, value in vars(settings).items():
+        if value is not None and option not in (
+            "seed",
+            *chosen.options,
+            *["proposal"] * bool(chosen.proposals),
+        ):
+            raise LifeBayesError(f"The {method} method does not take the option `{option}`.")
+    with showing(progress):
+        needs_check = method not in UNCHECKED
+        result = run(
+            posterior,
+            method,
+            chosen,
+            shown,
+            settings,
+            find_reference(posterior) if needs_check else None,
+        )
+    found = distances(result)
+    farthest = agreement.worst(found)
+    if farthest and abs(farthest.z) > agreement.limit(len(found)):
+        problem = f"{method} disagrees with quadrature: {farthest.describe()} it."
+        result = replace(result, problems=(*result.problems, problem))
+    if chosen.kind == "sampler" and result.reference is None:
+        result.solution.warnings.append(
+            "Quadrature cannot handle this posterior, so nothing has checked the sampler's answer, "
+            "that the posterior is proper, or that its means exist."
+        )
+    for message in (*result.problems, *result.solution.warnings):
+        warnings.warn(message, LifeBayesWarning, stacklevel=3)
+    return result
+
+
+def run(
+    posterior: Posterior,
+    name: str,
+    method: Method,
+    shown: Reporting,
+    settings: Sampling,
+    reference: Solution | None,
+) -> Fit:
+    """One timed run of a method, with its own verdict on convergence."""
+    if method.kind == "sampler":
+        with task("Loading ArviZ"):
+            arviz_adapter.load()
+    started = time.perf_counter()
+    solution = (
+        method.solve(posterior, settings) if method.kind == "sampler" else method.solve(posterior)
+    )
+    problems = not_converged(name, solution)
+    seconds = time.perf_counter() - started - getattr(solution, "setup_seconds", 0.0)
+    shown = replace(shown, names=tuple(filter(solution.covers, shown.names)))
+    return Fit(posterior, name, solution, shown, settings.seed, seconds, reference, problems)
+
+
+def not_converged(name: str, solution: Solution) -> tuple[str, ...]:
+    faults = solution.faults()
+    return (f"{name} has not converged: {'; '.join(faults)}.",) if faults else ()
+
+
+def find_reference(posterior: Posterior) -> Solution | None:
+    """The quadrature answer, if there can be one. Finding it also refuses an improper posterior."""
+    if quadrature.obstacle(posterior):
+        return None
+    try:
+        with task("Checking the posterior by quadrature"):
+            return quadrature.solve(posterior)
+    except GridTooCoarseError:
+        return None
+
+
+def distances(result: Fit, references: Iterable[Solution] = ()) -> list[agreement.Distance]:
+    """Each reported quantity's distances from the first reference that covers it."""
+    found = []
+    for name in result.reporting.names:
+        for reference in (*references, result.reference):
+            if reference and reference.covers(name):
+                found += agreement.distances(
+                    result.solution.marginal(name), reference.marginal(name)
+                )
+                break
+    return found
+
+
+def reporting(
+    posterior: Posterior, loss: Loss | str, level: float, interval: str, at: Any, b_lives: Any
+) -> Reporting:
+    if posterior.batch_shape:
+        raise LifeBayesError("A fit takes one Sample; index the batch, or run a study.")
+    names = [quantity.name for quantity in posterior.derived] + list(posterior.names)
+    times = [as_positive(time, "A time") for time in np.atleast_1d(at).tolist()]
+    if len(posterior.life_terms) == 1:
+        percentages = np.atleast_1d(b_lives).tolist()
+        names += [f"B{as_positive(p, 'A B-life percentage'):.10g}" for p in percentages]
+        names.append("mean_life")
+    names += [f"{kind}({time:.10g})" for time in times for kind in ("reliability", "hazard")]
+    for name in names:
+        posterior.quantity(name)
+    return Reporting(tuple(dict.fromkeys(names)), as_loss(loss), check_level(level), interval)
+
+
+def sampling(
+    seed: int | None, draws: int | None, tune: int | None, chains: int | None, proposal: str | None
+) -> Sampling:
+    settings = Sampling(
+        secrets.randbelow(10**9) if seed is None else as_count(seed, "The seed", 0),
+        None if draws is None else as_count(draws, "draws", 100, MAX_DRAWS),
+        None if tune is None else as_count(tune, "tune", 0, 10**6),
+        None if chains is None else as_count(chains, "chains", 1, 1000),
+        proposal,
+    )
+    as_count((settings.draws or 4000) * (settings.chains or 16), "draws x chains", 1, MAX_DRAWS)
+    return settings

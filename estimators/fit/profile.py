@@ -1,0 +1,46 @@
+"""Profile likelihoods."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...numerics.newton import maximize
+from ...support.errors import LifeBayesError, unknown
+from ...support.namespace import Array
+from ..methods.mle import MaximumLikelihood
+from .result import Fit
+
+
+@dataclass(frozen=True)
+class Profile:
+    """The log-likelihood at each of a parameter's values, maximised over the other parameters."""
+
+    name: str
+    values: Array
+    log_likelihood: Array
+
+
+def profile_likelihood(fit: Fit, name: str, reach: float = 3.5) -> Profile:
+    """The profile of a parameter over `reach` standard errors on each side of an `mle` fit."""
+    solution = fit.solution
+    if not isinstance(solution, MaximumLikelihood):
+        raise LifeBayesError("A profile likelihood starts from a fit with the mle method.")
+    likelihood, mode = solution.posterior, solution.mode
+    if name not in likelihood.names:
+        raise unknown("parameter", name, likelihood.names)
+    index, z = likelihood.names.index(name), np.linspace(-reach, reach, 71)
+    covariance = mode.frame @ mode.frame.T
+    u = np.tile(mode.u, (len(z), 1))
+    if name in solution.on_boundary:
+        u[:, index] = 1.5 * z
+    else:
+        u += z[:, None] * covariance[index] / np.sqrt(covariance[index, index])
+    free = [i for i in range(len(mode.u)) if i != index and np.isfinite(mode.u[i])]
+
+    def at(inner: Array) -> Array:
+        points = np.broadcast_to(u, (*inner.shape[:-1], u.shape[-1])).copy()
+        points[..., free] = inner
+        return likelihood.log_likelihood(points)
+
+    heights = at(maximize(at, u[:, free]).u if free else u[:, free])
+    return Profile(name, likelihood.constrain(u)[:, index], heights)

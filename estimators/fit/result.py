@@ -1,0 +1,302 @@
+"""`Fit`: one method's answer, and the estimates, intervals and tables computed from it."""
+
+import json
+import math
+import warnings
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+
+from ...likelihoods.sample import Sample
+from ...models.description import Posterior
+from ...support.errors import (
+    LifeBayesError,
+    LifeBayesWarning,
+    NoEstimateError,
+)
+from ...support.namespace import Array
+from ...support.output import PathLike
+from ...support.versions import versions
+from ..answers.estimate import Estimate, check_interval, check_level
+from ..answers.far_tails import tail_notes
+from ..answers.losses import Loss, as_loss
+from ..answers.marginal import Marginal, Solution
+from ..answers.sampled import DrawMarginal
+from ..answers.weighted import WeightedMarginal
+from ..geometry.conjugate import BetaLaw, closed_form
+from .inference_data import to_inference_data
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Reporting:
+    """What a summary shows unless it is told otherwise."""
+
+    names: tuple[str, ...]
+    loss: Loss
+    level: float
+    interval: str
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """The result of `lifebayes.fit`.
+
+    Besides the parameters, its methods take the names "mean_life", "B10" (or any other
+    percentage), "reliability(t)" and "hazard(t)", with a number for t.
+
+    Attributes:
+        method: The method's name.
+        seed: The seed that repeats this fit.
+        seconds: The time the method took, apart from importing and compiling.
+        problems: Signs that the method has not converged, or disagrees with quadrature.
+        versions: Of the software that computed it.
+    """
+
+    posterior: Posterior
+    method: str
+    solution: Solution
+    reporting: Reporting
+    seed: int
+    seconds: float
+    reference: Solution | None = None
+    problems: tuple[str, ...] = ()
+    versions: dict[str, str] = field(default_factory=lambda: dict(versions()))
+    _rows: dict[tuple[Any, ...], Estimate] = field(default_factory=dict, init=False)
+
+    @property
+    def family(self) -> str:
+        return self.posterior.family_name
+
+    @property
+    def samples(self) -> dict[str, Sample]:
+        """The data, by the label of their term in the likelihood."""
+        terms = self.posterior.life_terms
+        return {term.label: term.sample for term in terms if isinstance(term.sample, Sample)}
+
+    @property
+    def sample(self) -> Sample:
+        """The data of a fit to one sample."""
+        if len(self.samples) > 1:
+            raise LifeBayesError("This needs a fit to one sample, and this fit has several.")
+        return next(iter(self.samples.values()))
+
+    @property
+    def priors(self) -> dict[str, str]:
+        """Each parameter's prior or fixed value. `mle` uses only the fixed values."""
+        priors = self.posterior.describe_priors()
+        return {n: priors[n] for n in self.posterior.fixed} if self.method == "mle" else priors
+
+    @property
+    def diagnostics(self) -> dict[str, Any]:
+        """Plain numbers about the run; for chains, each parameter's R-hat and effective sizes."""
+        convergence = getattr(self.solution, "convergence", {})
+        by_parameter = {
+            key: {name: getattr(each, key) for name, each in convergence.items()}
+            for key in ("r_hat", "ess_bulk", "ess_tail")
+            if convergence
+        }
+        return self.solution.details | by_parameter
+
+    @property
+    def warnings(self) -> list[str]:
+        """The `problems`, and why any value of the summary is missing or doubtful."""
+        reasons = [reason for row in self.estimates().values() for reason in row.reasons]
+        return list(dict.fromkeys([*self.problems, *self.solution.warnings, *reasons]))
+
+    @property
+    def notes(self) -> list[str]:
+        """How the answer was reached, where that is not obvious from the method's name."""
+        notes = list(self.solution.notes)
+        if self.method not in ("mle", "exact"):
+            shown = [name for name, row in self.estimates().items() if row.estimate is not None]
+            notes += tail_notes(self.reference or self.solution, shown, self.reporting.loss)
+        return notes
+
+    def estimate(self, name: str, loss: Loss | str | None = None) -> float:
+        """The Bayes estimate under `loss` (the fit's own by default); for `mle`, the maximum.
+
+        Raises `NoEstimateError` if it does not exist.
+        """
+        value, doubt = self._estimate(name, self._loss(loss))
+        if doubt:
+            warnings.warn(doubt, LifeBayesWarning, stacklevel=2)
+        return value
+
+    def median(self, name: str) -> float:
+        return self.solution.marginal(name).median
+
+    def quantile(self, name: str, p: Any) -> Array:
+        """The posterior quantile at each probability in `p`."""
+        levels = np.asarray(p, dtype=float)
+        if not np.all((levels >= 0) & (levels <= 1)):
+            raise LifeBayesError(f"A probability must lie between 0 and 1, not {p}.")
+        return self.solution.marginal(name).quantile(levels)[()]
+
+    def interval(
+        self, name: str, level: float | None = None, kind: str | None = None
+    ) -> tuple[float, float]:
+        """(lower, upper). `kind` is "hpd" or "equal-tailed"; for `mle`, "log-wald" or "wald"."""
+        return self.solution.marginal(name).interval(self._level(level), self._kind(name, kind))
+
+    def mcse(self, name: str, loss: Loss | str | None = None) -> float | None:
+        """The Monte Carlo standard error of `estimate`; None for a method that has none."""
+        return self.estimates([name], loss)[name].mcse
+
+    def estimates(
+        self,
+        names: Iterable[str] | None = None,
+        loss: Loss | str | None = None,
+        level: float | None = None,
+        kind: str | None = None,
+    ) -> dict[str, Estimate]:
+        """The rows of `summary`, as records."""
+        names = [names] if isinstance(names, str) else names or self.reporting.names
+        rows = {}
+        for name in names:
+            key = (name, self._loss(loss), self._level(level), self._kind(name, kind))
+            if key not in self._rows:
+                self._rows[key] = self._row(*key)
+            rows[name] = self._rows[key]
+        return rows
+
+    def summary(
+        self,
+        names: Iterable[str] | None = None,
+        loss: Loss | str | None = None,
+        level: float | None = None,
+        kind: str | None = None,
+    ) -> "pd.DataFrame":
+        """A row per quantity. Where a value does not exist, a column "note" says why."""
+        from ...support.frames import frame
+
+        rows, estimates = [], self.estimates(names, loss, level, kind)
+        annotated = any(each.reasons for each in estimates.values())
+        for name, each in estimates.items():
+            row = {
+                key: getattr(each, key) for key in ("estimate", "median", "lower", "upper", "sd")
+            }
+            marginal = self.solution.marginal(name)
+            if hasattr(marginal, "share_below"):
+                row["mcse"] = each.mcse
+            if isinstance(marginal, DrawMarginal):
+                row |= vars(marginal.convergence)
+            rows.append(row | ({"note": " ".join(each.reasons)} if annotated else {}))
+        return frame(rows, list(estimates))
+
+    def draws(self, name: str) -> Array:
+        """Equally weighted posterior draws of a quantity, of shape (chains, draws)."""
+        u = self.coordinates
+        value = self.posterior.quantity(name).value(self.posterior.point(u))
+        return np.broadcast_to(value, u.shape[:-1])
+
+    @cached_property
+    def coordinates(self) -> Array:
+        """Those draws for all parameters, on the unconstrained scale."""
+        return self.solution.draws(np.random.default_rng(self.seed))
+
+    @cached_property
+    def idata(self) -> Any:
+        """The fit for ArviZ, with a log-likelihood term for every unit, censored ones too."""
+        run = {"family": self.family, "method": self.method, "seed": str(self.seed)}
+        run["priors"] = json.dumps(self.priors)
+        return to_inference_data(self.posterior, self.coordinates, self.solution, run)
+
+    def save(self, path: PathLike) -> None:
+        """Write a netCDF file that `lifebayes.load` and ArviZ open."""
+        from .storage import save
+
+        save(self, path)
+
+    def __repr__(self) -> str:
+        data = "; ".join(sample.describe() for sample in self.samples.values())
+        return f"<Fit {self.family} by {self.method}: {data}>"
+
+    def _loss(self, loss: Loss | str | None) -> Loss:
+        return self.reporting.loss if loss is None else as_loss(loss)
+
+    def _level(self, level: float | None) -> float:
+        return self.reporting.level if level is None else check_level(level)
+
+    def _kind(self, name: str, kind: str | None) -> str:
+        """A removal probability with no interior mode gets an equal-tailed interval."""
+        kind = check_interval(kind or self.reporting.interval, self.method)
+        for block in self.posterior.blocks:
+            if kind == "hpd" and block.names == (name,) and not block.life_terms:
+                law = closed_form(block)
+                if isinstance(law, BetaLaw) and min(law.a, law.b) <= 1:
+                    return "equal-tailed"
+        return kind
+
+    def _truth(self, name: str) -> Marginal | None:
+        return self.reference.marginal(name) if self.reference else None
+
+    def _estimate(self, name: str, loss: Loss) -> tuple[float, str | None]:
+        """The estimate, and any doubt about it.
+
+        Draws have a finite average even when the expectation is infinite, and so has an expansion,
+        so the reference decides whether an estimate exists.
+        """
+        marginal, truth = self.solution.marginal(name), self._truth(name)
+        if truth is None:
+            return marginal.estimate(loss), None
+        right = truth.estimate(loss)
+        value = marginal.estimate(loss)
+        sampled = isinstance(marginal, DrawMarginal | WeightedMarginal)
+        if sampled and truth.has_variance(loss):
+            return value, None
+        low, high = truth.quantile(np.array([0.16, 0.84]))
+        if abs(value - right) < (high - low) / 8:
+            return value, None
+        if sampled:
+            doubt = (
+                f"The {loss.describe()} of {name} rests on rare draws: {self.method} gives "
+                f"{value:.5g} where quadrature gives {right:.5g}."
+            )
+            if abs(value - right) > high - low:
+                raise NoEstimateError(f"{doubt} Use quadrature's, or the median.")
+            return value, doubt
+        return value, (
+            f"The {self.method} approximation is poor for {name}: it gives {value:.5g} where "
+            f"quadrature gives {right:.5g}."
+        )
+
+    def _row(self, name: str, loss: Loss, level: float, kind: str) -> Estimate:
+        marginal, truth = self.solution.marginal(name), self._truth(name)
+        reasons: list[str] = []
+
+        def attempt(compute: Callable[[], T]) -> T | None:
+            try:
+                return compute()
+            except NoEstimateError as error:
+                reasons.append(str(error))
+                return None
+
+        def finite(value: float | None, what: str) -> float | None:
+            if value is None or math.isfinite(value):
+                return value
+            reasons.append(f"The {what} of {name} is infinite, or too large for floating point.")
+            return None
+
+        estimate, doubt = attempt(lambda: self._estimate(name, loss)) or (None, None)
+        median = finite(attempt(lambda: marginal.median), "median")
+        lower, upper = attempt(lambda: marginal.interval(level, kind)) or (None, None)
+        lower, upper = finite(lower, "lower limit"), finite(upper, "upper limit")
+        sd = marginal.sd() if truth is None or truth.sd() else None
+        mcse = marginal.mcse(loss) if estimate is not None else None
+        if mcse is not None and truth is not None and not truth.has_variance(loss):
+            mcse = None
+        if (marginal.error or 0) > 2e-3:
+            reasons.append(
+                f"The quantiles of {name} are good to {marginal.error:.0e} in probability."
+            )
+        sd = finite(sd, "spread")
+        unique = tuple(dict.fromkeys([*reasons, doubt] if doubt else reasons))
+        return Estimate(estimate, median, lower, upper, sd, mcse, kind, unique)

@@ -1,0 +1,188 @@
+"""Saving a fit to a netCDF file that ArviZ opens, and loading it again.
+
+Beside ArviZ's groups, the group "lifebayes" holds the data as counts and the draws on their
+unconstrained scale, and the file's attribute "lifebayes" holds the rest as JSON. Nothing is
+pickled. A deterministic method's answer is recomputed from the stored data and priors.
+"""
+
+import json
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...likelihoods.families import FAMILIES
+from ...likelihoods.family import Family
+from ...likelihoods.plans.by_name import plan_from_settings, plan_settings
+from ...likelihoods.plans.removals import progressive_removals
+from ...likelihoods.sample import Sample
+from ...models.assemble import assemble
+from ...models.description import Posterior
+from ...models.interference import reliability
+from ...models.terms import LifeTerm, RemovalTerm, Term
+from ...support.errors import LifeBayesError, NoEstimateError
+from ...support.namespace import Array
+from ...support.output import PathLike, replacing
+from ..answers.losses import as_loss
+from ..answers.marginal import Solution
+from ..answers.sampled import Chains
+from ..answers.weighted import Weighted
+from ..methods.registry import METHODS
+from .fitting import UNCHECKED, find_reference
+from .inference_data import arviz_groups
+from .result import Fit, Reporting
+
+FORMAT_VERSION = 1
+_MAX_TERMS = 2 * 10**7
+_ARRAYS = ("failure_times", "failure_counts", "censored_times", "censored_counts", "removals")
+
+
+def save(fit: Fit, path: PathLike) -> None:
+    import xarray as xr
+
+    arrays = {
+        f"sample{i}_{key}": getattr(sample, key)
+        for i, sample in enumerate(fit.samples.values())
+        for key in _ARRAYS
+        if getattr(sample, key) is not None
+    }
+    try:
+        groups, dims = arviz_groups(fit.posterior, fit.coordinates, fit.solution, _MAX_TERMS)
+        arrays["coordinates"] = fit.coordinates
+    except NoEstimateError:
+        groups, dims = {}, {}
+    if isinstance(fit.solution, Weighted):
+        arrays |= {"proposals": fit.solution.u, "log_weights": fit.solution.log_weights}
+    own = {name: ([f"{name}_{k}" for k in range(x.ndim)], x) for name, x in arrays.items()}
+    attributes = {"lifebayes_format": FORMAT_VERSION, "lifebayes": json.dumps(_describe(fit))}
+    with replacing(path, [sample.source for sample in fit.samples.values()]) as file:
+        xr.Dataset(attrs=attributes).to_netcdf(file, engine="h5netcdf")
+        xr.Dataset(own).to_netcdf(file, mode="a", group="lifebayes", engine="h5netcdf")
+        for group, variables in groups.items():
+            lead = [] if group.endswith("_data") else ["chain", "draw"]
+            data = xr.Dataset(
+                {name: (lead + dims.get(name, []), x) for name, x in variables.items()}
+            )
+            data = data.assign_coords({dim: np.arange(size) for dim, size in data.sizes.items()})
+            data.to_netcdf(file, mode="a", group=group, engine="h5netcdf")
+
+
+def load(path: PathLike, families: Family | Iterable[Family] = ()) -> Fit:
+    """The fit that `Fit.save` wrote. If it used a family of your own, pass that in `families`."""
+    import xarray as xr
+
+    known = FAMILIES | {
+        f.name: f for f in ([families] if isinstance(families, Family) else families)
+    }
+    path = Path(path).expanduser()
+    if not path.is_file():
+        raise LifeBayesError(f"No such file: {path}")
+
+    def group(name: str | None) -> Any:
+        return xr.load_dataset(path, group=name, engine="h5netcdf")
+
+    try:
+        attributes = group(None).attrs
+        if attributes["lifebayes_format"] > FORMAT_VERSION:
+            raise LifeBayesError(
+                f"{path} has format {attributes['lifebayes_format']}, and this lifebayes reads up "
+                f"to {FORMAT_VERSION}. Upgrade lifebayes."
+            )
+        record = json.loads(attributes["lifebayes"])
+        arrays = {name: x.values for name, x in group("lifebayes").items()}
+        stats = (
+            {name: x.values for name, x in group("sample_stats").items()} if record["stats"] else {}
+        )
+        return _rebuild(record, arrays, stats, known)
+    except LifeBayesError:
+        raise
+    except (OSError, KeyError, ValueError, TypeError, IndexError, RuntimeError) as error:
+        raise LifeBayesError(
+            f"{path} is damaged, or is not a fit saved by lifebayes ({error})."
+        ) from None
+
+
+def _describe(fit: Fit) -> dict[str, Any]:
+    posterior, solution, shown = fit.posterior, fit.solution, fit.reporting
+    return {
+        "samples": [
+            {
+                "label": term.label,
+                "family": term.family.name,
+                "own_family": term.family is not FAMILIES.get(term.family.name),
+                "names": dict(term.names),
+                "name": sample.name,
+                "ending": sample.ending,
+                "plan": sample.plan and plan_settings(sample.plan),
+            }
+            for term, sample in zip(posterior.life_terms, fit.samples.values(), strict=True)
+        ],
+        "binomial_removals": len(posterior.terms) > len(posterior.life_terms),
+        "priors": {p.name: p.prior.exact_text() for p in posterior.parameters},
+        "fixed": dict(posterior.fixed),
+        "reporting": {**vars(shown), "loss": shown.loss.exact_text()},
+        "stats": bool(getattr(solution, "stats", None)),
+        "solution": {key: getattr(solution, key) for key in ("warnings", "notes", "details")},
+        "estimates": {name: row.numbers() for name, row in fit.estimates().items()},
+        **{key: getattr(fit, key) for key in ("method", "seed", "seconds", "problems", "versions")},
+    }
+
+
+def _rebuild(
+    record: dict[str, Any],
+    arrays: dict[str, Array],
+    stats: dict[str, Array],
+    known: dict[str, Family],
+) -> Fit:
+    posterior, method = _posterior(record, arrays, known), record["method"]
+    solution: Solution
+    if "log_weights" in arrays:
+        solution = Weighted(posterior, arrays["proposals"], arrays["log_weights"])
+    elif method not in METHODS or METHODS[method].kind == "sampler":
+        solution = Chains(posterior, arrays["coordinates"], stats)
+    else:
+        solution = METHODS[method].solve(posterior)
+    for key, value in record["solution"].items():
+        setattr(solution, key, value)
+    shown = Reporting(**record["reporting"])
+    shown = replace(shown, names=tuple(shown.names), loss=as_loss(shown.loss))
+    reference = None if method in UNCHECKED else find_reference(posterior)
+    problems = tuple(record["problems"])
+    fit = Fit(
+        posterior,
+        method,
+        solution,
+        shown,
+        record["seed"],
+        record["seconds"],
+        reference,
+        problems,
+        record["versions"],
+    )
+    if "coordinates" in arrays:
+        vars(fit)["coordinates"] = arrays["coordinates"]
+    return fit
+
+
+def _posterior(
+    record: dict[str, Any], arrays: dict[str, Array], known: dict[str, Family]
+) -> Posterior:
+    life, extra = [], list[Term]()
+    for i, entry in enumerate(record["samples"]):
+        family = known.get(entry["family"])
+        if family is None or (entry["own_family"] and family is FAMILIES.get(family.name)):
+            raise LifeBayesError(
+                f"This fit used a family of your own, {entry['family']!r}. Pass it: load(path, "
+                "families=[family])."
+            )
+        family.check_names(entry["names"])
+        data: dict[str, Any] = {key: arrays.get(f"sample{i}_{key}") for key in _ARRAYS}
+        plan = entry["plan"] and plan_from_settings(entry["plan"])
+        sample = Sample(**data, plan=plan, name=entry["name"], ending=entry["ending"])
+        life.append(LifeTerm(entry["label"], family, sample, entry["names"]))
+        if record["binomial_removals"]:
+            extra.append(RemovalTerm.of(progressive_removals(sample)))
+    derived = [reliability(*life)] if len(life) == 2 else []
+    return assemble([*life, *extra], record["priors"], record["fixed"], derived)

@@ -1,0 +1,1 @@
+"""A posterior's peaks, propriety, conjugate parts and straightened coordinates."""

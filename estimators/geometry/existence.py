@@ -1,0 +1,71 @@
+"""Finding a posterior's peak, and saying why there is none or why it has no finite mass."""
+
+import numpy as np
+
+from ...likelihoods.sample import Sample
+from ...models.description import Posterior
+from ...numerics.newton import Mode, maximize
+from ...support.errors import NoEstimateError
+
+WIDEST = 1e3
+"""A peak whose standard deviation in a log or logit is larger than this is a plateau."""
+
+
+def find_mode(posterior: Posterior, rough: bool = False) -> Mode:
+    """The peak of the posterior density of the unconstrained coordinates.
+
+    A `rough` one is good enough to centre a quadrature rule on.
+    """
+    widest = np.inf if posterior.proper_priors else WIDEST
+    return maximize(
+        posterior.log_density, posterior.start(), widest=widest, tolerance=0.02 if rough else 1e-9
+    )
+
+
+def require_mode(posterior: Posterior) -> Mode:
+    mode = find_mode(posterior)
+    if not np.all(mode.converged):
+        raise improper(posterior)
+    return mode
+
+
+def improper(posterior: Posterior) -> NoEstimateError:
+    loose = [parameter for parameter in posterior.parameters if not parameter.proper]
+    if not loose:
+        return NoEstimateError(
+            f"The posterior has no peak that can be located: {weakness(posterior)}. Check that "
+            "the priors suit the unit of the data, or make them more informative."
+        )
+    example = "normal(MEAN,SD)" if loose[0].support.lower < 0 else "gamma(SHAPE,RATE)"
+    return NoEstimateError(
+        f"The posterior is improper under the priors given: {weakness(posterior)}. A proper prior "
+        f"is needed for {' and '.join(p.name for p in loose)}, as in --prior "
+        f"'{loose[0].name}={example}', or a known value (--fix)."
+    )
+
+
+def no_maximum(posterior: Posterior) -> NoEstimateError:
+    return NoEstimateError(
+        f"There is no finite maximum likelihood estimate: {weakness(posterior)}. A proper prior "
+        "is needed, with a Bayesian method, or a known value for a parameter (--fix)."
+    )
+
+
+def weakness(posterior: Posterior) -> str:
+    """What these data lack, as far as can be told from them."""
+    several = len(posterior.life_terms) > 1
+    for term in posterior.life_terms:
+        sample, where = term.sample, f" in the {term.label} sample" * several
+        if not isinstance(sample, Sample) or len(sample.failure_times) > 1:
+            continue
+        if not sample.failures:
+            return f"no unit failed{where}, so nothing bounds the lifetime from above"
+        last = not np.any(sample.censored_times > sample.first_failure)
+        what = "there is only one failure" if sample.failures == 1 else "all failures are tied"
+        return f"{what}{where}{' and no unit outlived it' * last}, so the spread is undetermined"
+    if not posterior.life_terms:
+        return "every removal, or none, was made at the first chance"
+    return (
+        f"the {posterior.family_name} likelihood does not fall away as a parameter goes to zero or "
+        "infinity, which often means that the family does not suit these data or their unit"
+    )

@@ -1,0 +1,69 @@
+"""How far a posterior reaches: a grid that holds all of it, or the finding that none can."""
+
+from functools import partial
+
+import numpy as np
+
+from ...models.description import Posterior
+from ...numerics.grid import Grid, Integrand, adapt_grid
+from ...support.errors import LifeBayesError
+from ...support.namespace import Array
+from .existence import improper, require_mode
+
+_CLOSED = 13.0
+"""The least depth at a grid's edge, a billion standard deviations out, for a tail to have ended."""
+
+
+class GridTooCoarseError(LifeBayesError):
+    """Quadrature cannot resolve this posterior, though it may be proper."""
+
+
+def checked_grid(block: Posterior) -> Grid:
+    """A grid that holds the whole of a proper posterior."""
+    grid = adapt_grid(integrand(block), block.remembered(require_mode), partial(runs_away, block))
+    open_ended = runs_away(block, grid) or not grid.edges.min() > _CLOSED
+    if open_ended and not block.proper_priors:
+        raise improper(block)
+    if open_ended or not grid.errors.max() < 0.02:
+        if not block.proper_priors and _spread(grid) > 30:
+            raise improper(block)
+        raise GridTooCoarseError(
+            "Quadrature cannot resolve this posterior: it is extremely diffuse or has several "
+            "peaks. Give more informative priors."
+        )
+    return grid
+
+
+def _spread(grid: Grid) -> float:
+    """The mean distance of the coordinates from the mode."""
+    return float((grid.weights * np.nan_to_num(np.abs(grid.u - grid.mode.u)).max(axis=-1)).sum())
+
+
+def runs_away(posterior: Posterior, grid: Grid) -> Array:
+    """Whether improper priors leave mass e^100 times away from the mode of a parameter's scale.
+
+    Only the outermost parameter is judged so: an inner one may rightly spread that far in a funnel.
+    The other axes give themselves away by tails that never die out.
+    """
+    if posterior.proper_priors:
+        return np.zeros(posterior.batch_shape, dtype=bool)
+    outer = nesting(posterior)[0]
+    support = posterior.parameters[outer].support
+    if not support.has_lower or posterior.parameters[outer].proper:
+        return np.zeros(posterior.batch_shape, dtype=bool)
+    far = np.abs(grid.u[..., outer] - grid.mode.u[..., outer]) > 100
+    return (grid.weights * far).sum(axis=grid.dimensions) > 0.05
+
+
+def nesting(posterior: Posterior) -> list[int]:
+    """The parameters from the outermost axis inwards: shapes and thresholds, then scales."""
+    rank = dict.fromkeys(posterior.names, 0)
+    for term in posterior.life_terms:
+        for own, name in term.names.items():
+            family = term.family
+            rank[name] = 0 if own == family.threshold else 2 if own == family.innermost else 1
+    return sorted(range(len(posterior.names)), key=lambda i: rank[posterior.names[i]])
+
+
+def integrand(posterior: Posterior) -> Integrand:
+    return Integrand(posterior.log_density, nesting(posterior), posterior.size)

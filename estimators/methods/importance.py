@@ -1,0 +1,108 @@
+"""The `importance` method: weighted independent draws."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from ...likelihoods.point import Point
+from ...models.description import Posterior
+from ...models.priors import Gamma
+from ...numerics.newton import Function, apply
+from ...support.errors import LifeBayesError, unknown
+from ...support.namespace import Array
+from ..answers.sampled import TARGET_ESS, Sampling
+from ..answers.weighted import Weighted
+from ..geometry.conjugate import PowerOfGamma, conditional
+from ..geometry.straighten import straighten
+
+PROPOSALS = ("adaptive", "paper")
+_FREEDOM = 4.0
+
+
+def solve(posterior: Posterior, settings: Sampling) -> "Weighted":
+    if settings.proposal not in (None, *PROPOSALS):
+        raise unknown("importance proposal", settings.proposal, PROPOSALS)
+    rng = np.random.default_rng(settings.seed)
+    if settings.proposal == "paper":
+        return Weighted(posterior, *paper_proposal(posterior, settings.draws or 10_000, rng))
+    straight, d = straighten(posterior), len(posterior.parameters)
+
+    def log_density(z: Array) -> Array:
+        u, log_jacobian = straight(z)
+        return posterior.log_density(u) + log_jacobian
+
+    def run(draws: int) -> Weighted:
+        z, log_weights = adaptive_proposal(log_density, np.zeros(d), np.eye(d), draws, rng)
+        return Weighted(posterior, straight(z)[0], log_weights)
+
+    result = run(settings.draws or 20_000)
+    return (
+        run(200_000)
+        if not settings.draws and (result.faults() or result.ess < TARGET_ESS)
+        else result
+    )
+
+
+def adaptive_proposal(
+    log_density: Function, centre: Array, frame: Array, draws: int, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """Draws and log-weights from a multivariate t.
+
+    It starts at `centre` with the spread of `frame`, and is then moved to the mean and covariance
+    that two pilot runs estimate. The pilots' draws are not used.
+    """
+    d = centre.shape[-1]
+
+    def propose(count: int) -> tuple[Array, Array, Array]:
+        z = rng.standard_normal((count, *centre.shape))
+        z /= np.sqrt(rng.chisquare(_FREEDOM, (*z.shape[:-1], 1)) / _FREEDOM)
+        u = centre + apply(frame, z)
+        log_proposal = -(_FREEDOM + d) / 2 * np.log1p((z * z).sum(axis=-1) / _FREEDOM)
+        return z, u, log_density(u) - log_proposal
+
+    for _ in range(2):
+        z, _, log_weights = propose(max(draws // 8, 200))
+        weights = special.softmax(log_weights, axis=0)[..., None]
+        weights = np.nan_to_num(weights)
+        mean = (weights * z).sum(axis=0)
+        spread = np.einsum("n...i,n...j->...ij", weights * (z - mean), z - mean)
+        centre = centre + apply(frame, mean)
+        frame = frame @ np.linalg.cholesky(0.9 * np.nan_to_num(spread) + 0.1 * np.eye(d))
+    return propose(draws)[1:]
+
+
+def paper_proposal(
+    posterior: Posterior, draws: int, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """The inverted exponential paper's proposal.
+
+    lam is drawn from its posterior as if alpha were 1, gamma(N + a2, b2 + sum of 1 / x), and alpha
+    from its exact distribution given lam.
+    """
+    prior = posterior.parameters[-1].prior
+    given = posterior.names == ("alpha", "lam") and posterior.family_name == "gie"
+    size = (draws, *posterior.batch_shape)
+    if given and isinstance(prior, Gamma):
+        sample = posterior.life_terms[0].sample
+        shape = sample.failures + prior.shape
+        rate = prior.rate + np.vecdot(1 / sample.failure_times, sample.failure_counts)
+        lam = PowerOfGamma(shape, np.log(rate), 1.0)
+        log_lam = lam.draw(size, rng)
+        pieces = np.array_split(
+            log_lam, min(log_lam.size * posterior.life_terms[0].size // 50_000 + 1, draws)
+        )
+        laws = [conditional(posterior, "alpha", Point({"lam": np.exp(piece)})) for piece in pieces]
+        if exact := [law for law in laws if isinstance(law, PowerOfGamma)]:
+            alpha = replace(exact[0], log_rate=np.concatenate([law.log_rate for law in exact]))
+            u = np.stack([alpha.draw(size, rng), log_lam], axis=-1)
+            log_proposal = _log_density(alpha, u[..., 0]) + _log_density(lam, log_lam)
+            return u, posterior.log_density(u) - log_proposal
+    raise LifeBayesError(
+        "The paper's importance proposal is for the gie family with gamma priors on alpha and lam."
+    )
+
+
+def _log_density(law: PowerOfGamma, log_x: Array) -> Array:
+    """The density of the log of a gamma variate, up to a constant that depends on its shape."""
+    return law.shape * (log_x + law.log_rate) - np.exp(log_x + law.log_rate)

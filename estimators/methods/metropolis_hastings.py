@@ -1,0 +1,187 @@
+"""The `mh` method: the papers' hand-derived samplers, in NumPy, with all chains advanced at once.
+
+Each independent block of the posterior gets the sampler that its paper gives it:
+
+- the removal probability is drawn from its beta posterior;
+- a threshold with conjugate rates gets Metropolis within Gibbs;
+- anything else gets a normal random walk from the mode, whose covariance is the inverse of the
+  observed information. Where that would not mix, the walk runs in straightened coordinates.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...models.description import Posterior
+from ...numerics.newton import Function, Mode, apply
+from ...support.errors import unknown
+from ...support.namespace import Array
+from ...support.progress import task
+from ..answers.sampled import Chains, Sampling, run_long_enough
+from ..geometry.conjugate import BetaLaw, closed_form, conditional
+from ..geometry.existence import require_mode
+from ..geometry.straighten import straighten
+
+PROPOSALS = ("paper", "log")
+_EVALUATIONS_PER_STEP = 3000
+_THIN = 6
+Step = Callable[[Array], tuple[Array, Array]]
+"""From the states of all chains to their next states, and which of them accepted a proposal."""
+
+
+def solve(posterior: Posterior, settings: Sampling) -> Chains:
+    if settings.proposal not in (None, *PROPOSALS):
+        raise unknown("mh proposal", settings.proposal, PROPOSALS)
+    modes = [block.remembered(require_mode) for block in posterior.blocks]
+    rng = np.random.default_rng(settings.seed)
+    tune = 300 if settings.tune is None else settings.tune
+    # While the data are few, a step costs little more for many chains than for one.
+    many = int(np.clip(_EVALUATIONS_PER_STEP // max(posterior.size, 1), 8, 96))
+    thin = 1 if settings.draws else _THIN
+
+    def run(draws: int, attempt: int) -> Chains:
+        usual = 16 if settings.draws else max(many // 4**attempt, 8)  # a retry runs fewer, longer
+        size = (settings.chains or usual, draws)
+        proposal = settings.proposal or ("log" if attempt else None)
+        u, notes, rates = sample(posterior, modes, size, tune * 3**attempt, proposal, rng, thin)
+        chains = Chains(posterior, u)
+        chains.notes = notes + [f"mh keeps one step in {thin}."] * (thin > 1)
+        chains.details |= {"acceptance": min(rates), "thin": thin}
+        return chains
+
+    return run_long_enough(run, settings, 600, 10_000)
+
+
+def sample(
+    posterior: Posterior,
+    modes: list[Mode],
+    size: tuple[int, int],
+    tune: int,
+    proposal: str | None,
+    rng: np.random.Generator,
+    thin: int = 1,
+) -> tuple[Array, list[str], list[float]]:
+    """Draws as (chains, draws, *batch, parameters), and each block's sampler and acceptance."""
+    u = np.empty((*size, *posterior.batch_shape, len(posterior.parameters)))
+    notes, rates = [], []
+    advance = partial(_advance, draws=size[1], tune=tune, thin=thin)
+    for block, mode in zip(posterior.blocks, modes, strict=True):
+        start = _scatter(block, mode, size[0], rng)
+        if isinstance(law := closed_form(block), BetaLaw):
+            draws, rate, how = law.draw(u.shape[:-1], rng)[..., None], 1.0, "its beta posterior"
+        elif (threshold := _gibbs_threshold(block, mode)) is not None:
+            draws, rate = advance(_within_gibbs(block, mode, threshold, rng), start)
+            how = "Metropolis within Gibbs"
+        elif proposal == "paper" or (proposal is None and _is_round(block, mode)):
+            x = block.constrain(start)
+            frame = np.exp(block.log_slopes(mode.u))[..., None] * mode.frame
+            x, rate = advance(random_walk(block.log_density_of_values, x, frame, rng), x)
+            draws, how = block.unconstrain(x), "a random walk on the parameters themselves"
+        elif not block.batch_shape:
+            draws, rate = _straightened_walk(block, size[0], advance, rng)
+            how = "a random walk on the log scale that follows the posterior's ridge"
+        else:
+            step = random_walk(block.log_density, start, 1.5 * mode.frame, rng)
+            draws, rate = advance(step, start)
+            how = "a random walk on the log scale"
+        u[..., posterior.columns(block)] = draws
+        notes.append(f"mh draws {' and '.join(block.names)} by {how}.")
+        rates.append(rate)
+    return u, notes, rates
+
+
+def random_walk(
+    log_density: Function, start: Array, frame: Array, rng: np.random.Generator
+) -> Step:
+    """Metropolis steps from `start`, with normal proposals of covariance frame @ frame.T."""
+    current = log_density(start)
+
+    def step(x: Array) -> tuple[Array, Array]:
+        nonlocal current
+        proposal = x + apply(frame, rng.standard_normal(x.shape))
+        proposed = log_density(proposal)
+        accept = proposed + rng.standard_exponential(current.shape) > current
+        current = np.where(accept, proposed, current)
+        return np.where(accept[..., None], proposal, x), accept
+
+    return step
+
+
+def _straightened_walk(
+    block: Posterior, chains: int, advance: Callable[..., Any], rng: np.random.Generator
+) -> tuple[Array, float]:
+    straight, d = block.remembered(straighten), len(block.parameters)
+
+    def log_density(z: Array) -> Array:
+        u, log_jacobian = straight(z)
+        return block.log_density(u) + log_jacobian
+
+    start = rng.uniform(-1.5, 1.5, (chains, d))
+    start[log_density(start) < log_density(0 * start) - 20] = 0
+    z, rate = advance(random_walk(log_density, start, 2.4 / np.sqrt(d) * np.eye(d), rng), start)
+    return straight(z)[0], rate
+
+
+def _within_gibbs(block: Posterior, mode: Mode, threshold: int, rng: np.random.Generator) -> Step:
+    """Move the threshold given the rates, staying put on rejection; then draw the rates anew."""
+    precision = np.linalg.inv(mode.frame @ mode.frame.swapaxes(-1, -2))
+    frame = np.zeros(mode.frame.shape)
+    frame[..., threshold, threshold] = 2.4 / np.sqrt(precision[..., threshold, threshold])
+
+    def step(u: Array) -> tuple[Array, Array]:
+        u, accept = random_walk(block.log_density, u, frame, rng)(u)
+        point = block.point(u)
+        for i, name in enumerate(block.names):
+            if i != threshold and (law := conditional(block, name, point)):
+                u[..., i] = law.draw(u.shape[:-1], rng)
+        return u, accept
+
+    return step
+
+
+def _gibbs_threshold(block: Posterior, mode: Mode) -> int | None:
+    """The index of the block's threshold, if all its other parameters are conjugate given it."""
+    point = block.point(mode.u)
+    rest = [name for name in block.names if conditional(block, name, point) is None]
+    thresholds = {term.names.get(term.family.threshold or "") for term in block.life_terms}
+    return block.names.index(rest[0]) if len(rest) == 1 and rest[0] in thresholds else None
+
+
+def _is_round(block: Posterior, mode: Mode) -> bool:
+    """Whether a walk on the parameters themselves will mix.
+
+    A posterior that is normal in the logs is a banana in the parameters. It is round enough if
+    points two standard deviations out in the logs are within six on the parameters' own scale.
+    """
+    if block.batch_shape or block.remembered(straighten).flare > 0.4:
+        return False
+    d = len(block.parameters)
+    with np.errstate(all="ignore"):
+        axes, lengths, _ = np.linalg.svd(mode.frame)
+        u = mode.u + 2 * np.concatenate([np.eye(d), -np.eye(d)]) * lengths @ axes.T
+        moves = (block.constrain(u) - block.constrain(mode.u)) / np.exp(block.log_slopes(mode.u))
+        return bool(np.linalg.norm(moves @ axes / lengths, axis=-1).max() < 6)
+
+
+def _scatter(block: Posterior, mode: Mode, chains: int, rng: np.random.Generator) -> Array:
+    """Starting points spread around the mode, so that R-hat can tell chains that do not meet."""
+    start = mode.u + apply(mode.frame, rng.uniform(-1.5, 1.5, (chains, *mode.u.shape)))
+    plausible = block.log_density(start) > mode.value - 20
+    return np.where(plausible[..., None], start, mode.u)
+
+
+def _advance(step: Step, state: Array, draws: int, tune: int, thin: int) -> tuple[Array, float]:
+    """Every `thin`-th state after `tune` steps, chain first, and the acceptance rate."""
+    trace, accepted = np.empty((draws, *state.shape)), 0
+    with task("Sampling with mh", draws) as advance, np.errstate(all="ignore"):
+        for _ in range(tune):
+            state = step(state)[0]
+        for i in range(draws):
+            for _ in range(thin):
+                state, moved = step(state)
+                accepted += np.count_nonzero(moved)
+            trace[i] = state
+            advance(1)
+    return trace.swapaxes(0, 1), float(accepted / (thin * trace[..., 0].size))

@@ -1,0 +1,163 @@
+"""The `mle` method: maximum likelihood, with Wald intervals from the observed information."""
+
+import itertools
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from ...likelihoods.point import Point
+from ...models.description import Posterior
+from ...models.quantities import Quantity
+from ...numerics.newton import Mode, maximize
+from ...support.errors import NoEstimateError
+from ...support.namespace import Array
+from ..answers.losses import Loss
+from ..answers.marginal import Marginal, Solution
+from ..geometry.existence import WIDEST, no_maximum
+
+
+def solve(posterior: Posterior) -> "MaximumLikelihood":
+    likelihood = posterior.without_priors()
+    mode = maximum_likelihood(likelihood)
+    if not mode.converged:
+        raise no_maximum(likelihood)
+    return MaximumLikelihood(posterior, likelihood, mode)
+
+
+def maximum_likelihood(likelihood: Posterior) -> Mode:
+    """The maximum, for one sample or a batch.
+
+    A bounded parameter may peak on its boundary, where its coordinate is infinite and its row and
+    column of the frame are zero.
+    """
+    shape, d = likelihood.batch_shape, len(likelihood.parameters)
+    u, frame, converged = (
+        np.empty((*shape, d)),
+        np.zeros((*shape, d, d)),
+        np.ones(shape, dtype=bool),
+    )
+    for block in likelihood.blocks:
+        choices = [
+            (0.0, -np.inf, np.inf) if p.support.has_upper else (0.0,) for p in block.parameters
+        ]
+        start = block.start()
+        modes = [_pinned(block, start, np.array(pins)) for pins in itertools.product(*choices)]
+        best, highest = modes[0], np.max([mode.value for mode in modes], axis=0)
+        for mode in modes[1:]:
+            better = mode.converged & (~best.converged | (mode.value > best.value))
+            best = Mode(
+                np.where(better[..., None], mode.u, best.u),
+                np.where(better, mode.value, best.value),
+                np.where(better[..., None, None], mode.frame, best.frame),
+                best.converged | better,
+            )
+        columns = np.array(likelihood.columns(block))
+        u[..., columns], frame[..., columns[:, None], columns] = best.u, best.frame
+        converged &= best.converged & (best.value > highest - 1e-6 * (1 + np.abs(highest)))
+        if block is likelihood:
+            return Mode(u, best.value, frame, converged)
+    return Mode(u, likelihood.log_likelihood(u), frame, converged)
+
+
+def _pinned(block: Posterior, start: Array, pins: Array) -> Mode:
+    """The maximum with each coordinate whose pin is not zero held at it."""
+    free = np.flatnonzero(pins == 0)
+    if len(free) == len(pins):
+        return maximize(block.log_likelihood, start, widest=WIDEST)
+
+    def embed(inner: Array) -> Array:
+        u = np.tile(pins, (*inner.shape[:-1], 1))
+        u[..., free] = inner
+        return u
+
+    frame = np.zeros((*start.shape, len(pins)))
+    if not len(free):
+        value = block.log_likelihood(u := embed(start[..., free]))
+        return Mode(u, value, frame, np.isfinite(value))
+    mode = maximize(
+        lambda inner: block.log_likelihood(embed(inner)), start[..., free], widest=WIDEST
+    )
+    frame[..., free[:, None], free] = mode.frame
+    return Mode(embed(mode.u), mode.value, frame, mode.converged)
+
+
+def delta_method(likelihood: Posterior, mode: Mode, quantity: Quantity) -> tuple[Array, Array]:
+    """A quantity's coordinate at the maximum, and its standard error."""
+    if quantity.name in likelihood.names:
+        i = likelihood.names.index(quantity.name)
+        return mode.u[..., i], np.sqrt((mode.frame[..., i, :] ** 2).sum(axis=-1))
+    steps = 1e-4 * np.moveaxis(mode.frame, -1, 0)
+    points = mode.u + np.concatenate([0 * steps[:1], steps, -steps])
+    y = np.broadcast_to(quantity(likelihood.point(points)), points.shape[:-1])
+    with np.errstate(invalid="ignore"):
+        slopes = (y[1 : len(steps) + 1] - y[len(steps) + 1 :]) / 2e-4
+    return y[0], np.sqrt((slopes**2).sum(axis=0))
+
+
+class WaldMarginal(Marginal):
+    """The estimate, whatever the loss, and a normal approximation on its log or logit scale."""
+
+    def __init__(
+        self, quantity: Quantity, coordinate: float, spread: float, irregular: str
+    ) -> None:
+        super().__init__(quantity)
+        self._coordinate, self._spread, self._irregular = coordinate, spread, irregular
+
+    @cached_property
+    def median(self) -> float:
+        return float(self.quantity.support.constrain(self._coordinate))
+
+    def estimate(self, loss: Loss) -> float:
+        if not np.isfinite(self.median):
+            raise NoEstimateError(
+                f"{self.quantity.name} is infinite at the maximum likelihood fit."
+            )
+        return self.median
+
+    def sd(self) -> float | None:
+        return self._sd
+
+    @cached_property
+    def _sd(self) -> float | None:
+        if self._irregular or not np.isfinite(self._spread):
+            return None
+        with np.errstate(over="ignore"):
+            return float(self._spread * np.exp(self.quantity.support.log_slope(self._coordinate)))
+
+    def quantile(self, p: Array) -> Array:
+        if self.sd() is None:
+            why = self._irregular or "it is at the end of its range"
+            raise NoEstimateError(
+                f"There is no Wald interval for {self.quantity.name}: {why}. A Bayesian method "
+                "gives an interval."
+            )
+        return self.quantity.support.constrain(self._coordinate + self._spread * special.ndtri(p))
+
+    def interval(self, level: float, kind: str) -> tuple[float, float]:
+        limits = super().interval(level, "equal-tailed")
+        if kind != "wald":
+            return limits
+        half = float(special.ndtri((1 + level) / 2)) * (self.sd() or 0.0)
+        return self.median - half, self.median + half
+
+
+class MaximumLikelihood(Solution):
+    def __init__(self, posterior: Posterior, likelihood: Posterior, mode: Mode) -> None:
+        super().__init__(likelihood)
+        self._hyperparameters = set(posterior.names) - set(likelihood.names)
+        self.mode = mode
+        self.on_boundary = [n for n, u in zip(likelihood.names, mode.u, strict=True) if np.isinf(u)]
+        self.details = {"log_likelihood": float(mode.value)}
+
+    def _marginal(self, quantity: Quantity) -> Marginal:
+        coordinate, spread = delta_method(self.posterior, self.mode, quantity)
+        pinned = [name for name in self.on_boundary if name in quantity.depends]
+        why = f"the likelihood peaks on the boundary of {' and '.join(pinned)}" if pinned else ""
+        return WaldMarginal(quantity, float(coordinate), float(spread), why)
+
+    def covers(self, name: str) -> bool:
+        return name not in self._hyperparameters
+
+    def nodes(self, depends: tuple[str, ...]) -> tuple[Point, Array]:
+        return self.posterior.point(self.mode.u[None]), np.ones(1)

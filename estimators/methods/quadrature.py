@@ -1,0 +1,203 @@
+"""The `quadrature` method: deterministic posterior summaries from adaptive grids."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from ...likelihoods.point import Point
+from ...models.description import Posterior
+from ...models.quantities import Quantity
+from ...numerics.grid import MAX_DIMENSIONS, STABLE, Grid, aliasing, shells, widened
+from ...numerics.grid_draws import draw_from_grid
+from ...numerics.lines import tabulate
+from ...support.namespace import Array
+from ..answers.marginal import Kernel, Marginal, Solution
+from ..geometry.extent import checked_grid
+
+Grids = dict[Posterior, Grid]
+"""A grid for each independent block."""
+
+_MAX_PRODUCT = 1_500_000
+_PIECE = 10_000
+
+
+def obstacle(posterior: Posterior) -> str | None:
+    if max(len(block.parameters) for block in posterior.blocks) > MAX_DIMENSIONS:
+        return f"it handles at most {MAX_DIMENSIONS} dependent parameters"
+    return None
+
+
+def solve(posterior: Posterior) -> "GridSolution":
+    return GridSolution(posterior, {block: checked_grid(block) for block in posterior.blocks})
+
+
+class Product:
+    """The grids of independent blocks, as one array of nodes."""
+
+    def __init__(self, grids: Grids) -> None:
+        self.grids = grids
+        self.axes = tuple(axis for grid in grids.values() for axis in grid.axes)
+        self.point = Point(next(iter(grids)).fixed)
+        self.weights: Array = 1.0
+        self.depth: Array = 0.0
+        later = len(self.axes)
+        for block, grid in grids.items():
+            later -= len(grid.axes)
+            index = (..., *[None] * later)
+            for i, parameter in enumerate(block.parameters):
+                with np.errstate(all="ignore"):
+                    parameter.support.place(self.point, parameter.name, grid.u[..., i][index])
+            self.weights = self.weights * grid.weights[index]
+            self.depth = self.depth + grid.depth[index]
+
+    def finer(self) -> "Product | None":
+        if len(self.grids) > 1 and self.weights.size * 2 ** len(self.axes) > _MAX_PRODUCT:
+            return None
+        return Product(grids) if (grids := _finer(self.grids)) else None
+
+    @cached_property
+    def shells(self) -> list[tuple[Array, Array]]:
+        return shells(self.depth, self.depth.ndim)
+
+
+def _tolerance(product: Product) -> float:
+    """The error in probability that is worth a finer grid, which takes seconds once it is large."""
+    return 1e-3 if product.weights.ndim == 2 and product.weights.size > 200_000 else 2e-4
+
+
+class GridMarginal(Marginal):
+    """A quantity over a grid, which is refined further if this quantity needs it."""
+
+    def __init__(self, quantity: Quantity, product: Product) -> None:
+        super().__init__(quantity)
+        self._levels = [self._over(product)]
+
+    def _over(self, product: Product) -> tuple[Product, Point]:
+        """A level: the grid, and the quantity at its nodes as the entry "x" of a point."""
+        return product, self.quantity.support.to_point(self._coordinates(product))
+
+    def _coordinates(self, product: Product) -> Array:
+        shape = product.weights.shape
+        few = len(shape) < 3 and product.weights.size < _PIECE
+        if few or self.quantity.formula or not self.quantity.depends[1:]:
+            return np.broadcast_to(self.quantity(product.point), shape)
+        # Most nodes of a large grid have no weight, and a numerical integral is dear at each.
+        needed = np.flatnonzero(product.shells[-1][0] | widened(product.depth < 36, 4, len(shape)))
+        coordinates, point = np.zeros(product.weights.size), product.point.flattened(shape)
+        for rows in np.array_split(needed, 1 + len(needed) // _PIECE):
+            coordinates[rows] = self.quantity(point.select(rows))
+        return coordinates.reshape(shape)
+
+    def _level(self, index: int) -> tuple[Product, Point] | None:
+        if index == len(self._levels) and index < 4 and (finer := self._levels[-1][0].finer()):
+            self._levels.append(self._over(finer))
+        return self._levels[index] if index < len(self._levels) else None
+
+    @cached_property
+    def _table(self) -> Callable[[Array], Array]:
+        """The lines' own error bound is loose, so two levels that agree also end the work."""
+        product, point = self._levels[0]
+        table, error = tabulate(point.coordinates["x"], product.weights)
+        index, scores = 1, np.linspace(-3, 3, 49)
+        while error > _tolerance(product) and (level := self._level(index)):
+            coarse = table(scores)
+            product, point = level
+            table, error = tabulate(point.coordinates["x"], product.weights)
+            fine = table(scores)
+            known = np.isfinite(fine) & np.isfinite(coarse)
+            if known.sum() > 1:
+                moved = special.ndtr(np.interp(coarse[known], fine[known], scores[known]))
+                error = min(error, float(np.abs(moved - special.ndtr(scores[known])).max()))
+            index += 1
+        self.error = max(error, *(float(grid.errors.max()) for grid in product.grids.values()))
+        return table
+
+    def quantile(self, p: Array) -> Array:
+        with np.errstate(invalid="ignore"):
+            scores = special.ndtri(p)
+            coordinates = np.where(np.isfinite(scores), self._table(scores), scores)
+        return self.quantity.support.constrain(coordinates)
+
+    def expect(self, kernel: Kernel) -> float | None:
+        """The sum over the nodes above the first cut at which the terms have died out."""
+        value, index = None, 0
+        while level := self._level(index):
+            product, point = level
+            with np.errstate(all="ignore"):
+                terms = product.weights * kernel(point)
+                for near, rim in product.shells:
+                    size = np.abs(terms[near]).sum()
+                    if np.isfinite(size) and np.abs(terms[rim]).sum() <= STABLE * size:
+                        break
+                else:
+                    return None
+            terms = np.where(near, terms, 0.0)
+            value = float(terms.sum())
+            if max(aliasing(terms, product.axes, k) for k in range(terms.ndim)) <= 3e-3 * size:
+                break
+            index += 1
+        return value
+
+
+class GridSolution(Solution):
+    """One grid per independent block of the posterior."""
+
+    def __init__(self, posterior: Posterior, grids: Grids) -> None:
+        super().__init__(posterior)
+        self.grids = grids
+        self._products: dict[tuple[Posterior, ...], Product] = {}
+        error = max(float(grid.errors.max()) for grid in grids.values())
+        self.details = {"nodes": sum(grid.weights.size for grid in grids.values()), "error": error}
+        if error > 1e-3:
+            self.warnings.append(
+                f"Quadrature is accurate only to about {error:.0e} in probability."
+            )
+
+    def _product(self, depends: tuple[str, ...]) -> Product:
+        blocks = tuple(block for block in self.grids if set(depends) & set(block.names))
+        blocks = blocks or tuple(self.grids)[:1]
+        if blocks not in self._products:
+            self._products[blocks] = Product(_thinned({b: self.grids[b] for b in blocks}))
+        return self._products[blocks]
+
+    def _marginal(self, quantity: Quantity) -> Marginal:
+        return GridMarginal(quantity, self._product(quantity.depends))
+
+    def nodes(self, depends: tuple[str, ...]) -> tuple[Point, Array]:
+        product = self._product(depends)
+        keep = product.weights > 1e-9 / product.weights.size
+        point = product.point.flattened(keep.shape).select(keep.ravel())
+        return point, product.weights[keep] / product.weights[keep].sum()
+
+    def finer(self) -> "GridSolution | None":
+        return GridSolution(self.posterior, grids) if (grids := _finer(self.grids)) else None
+
+    def draws(self, rng: np.random.Generator) -> Array:
+        u = np.empty((4, 1000, len(self.posterior.parameters)))
+        for block, grid in self.grids.items():
+            u[..., self.posterior.columns(block)] = draw_from_grid(grid, 4000, rng).reshape(
+                4, 1000, -1
+            )
+        return u
+
+
+def _thinned(grids: Grids) -> Grids:
+    """The grids, with longer steps if their product would be too large."""
+    excess = math.prod(grid.weights.size for grid in grids.values()) / _MAX_PRODUCT
+    if excess <= 1:
+        return grids
+    factor = excess ** (1 / sum(len(grid.axes) for grid in grids.values()))
+    return {
+        block: grid.with_axes(tuple(replace(axis, step=axis.step * factor) for axis in grid.axes))
+        or grid
+        for block, grid in grids.items()
+    }
+
+
+def _finer(grids: Grids) -> Grids | None:
+    found = {block: finer for block, grid in grids.items() if (finer := grid.finer())}
+    return found if len(found) == len(grids) else None

@@ -1,0 +1,68 @@
+"""The methods, by name."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from ...models.description import Posterior
+from ...support.errors import LifeBayesError, unknown
+from ..answers.marginal import Solution
+from . import exact, importance, lindley, metropolis_hastings, mle, pymc_samplers, quadrature
+
+
+@dataclass(frozen=True)
+class Method:
+    """A way to compute an answer.
+
+    A "sampler" must agree with a "deterministic" method to within its Monte Carlo error; an
+    "approximation" need not. A sampler's `solve` takes `Sampling` after the posterior. `obstacle`
+    says why the method does not apply to a posterior, if it does not.
+    """
+
+    kind: Literal["sampler", "deterministic", "approximation"]
+    description: str
+    solve: Callable[..., Solution]
+    obstacle: Callable[[Posterior], str | None] = lambda posterior: None
+    options: tuple[str, ...] = ()
+    proposals: tuple[str, ...] = ()
+
+
+_CHAIN = ("draws", "tune", "chains")
+METHODS = {
+    "nuts": Method("sampler", "NUTS on the PyMC model", pymc_samplers.nuts, options=_CHAIN),
+    "metropolis": Method("sampler", "PyMC's Metropolis", pymc_samplers.metropolis, options=_CHAIN),
+    "mh": Method(
+        "sampler",
+        "hand-derived sampler",
+        metropolis_hastings.solve,
+        options=_CHAIN,
+        proposals=metropolis_hastings.PROPOSALS,
+    ),
+    "importance": Method(
+        "sampler",
+        "importance sampling",
+        importance.solve,
+        options=("draws",),
+        proposals=importance.PROPOSALS,
+    ),
+    "quadrature": Method("deterministic", "adaptive grid", quadrature.solve, quadrature.obstacle),
+    "exact": Method("deterministic", "closed form", exact.solve, exact.obstacle),
+    "lindley": Method("approximation", "Lindley's expansion", lindley.solve, lindley.obstacle),
+    "mle": Method("approximation", "maximum likelihood", mle.solve),
+}
+
+
+def applicable(posterior: Posterior) -> list[str]:
+    """The methods that apply to a posterior."""
+    return [name for name, method in METHODS.items() if method.obstacle(posterior) is None]
+
+
+def get_method(name: str, posterior: Posterior) -> Method:
+    if name not in METHODS:
+        raise unknown("method", name, applicable(posterior))
+    if reason := METHODS[name].obstacle(posterior):
+        raise LifeBayesError(
+            f"The {name} method does not apply here: {reason}. "
+            f"These do: {', '.join(applicable(posterior))}."
+        )
+    return METHODS[name]

@@ -1,0 +1,1 @@
+"""The shrinkage and E-Bayes estimators."""

@@ -1,0 +1,1 @@
+"""Maximising, grids, quadrature rules and interpolation, for plain functions."""

@@ -1,0 +1,209 @@
+"""An adaptive grid over a density, for any number of samples at once.
+
+The axes are nested. The outermost runs over one parameter; at each of its nodes the next axis is
+centred on the conditional mode and scaled by the conditional spread, and so on inwards. That
+follows a curved ridge or a funnel. Along each axis the nodes are evenly spaced in z, where the
+distance from the centre is 3 sinh(z / 3) standard deviations, so a few nodes reach a heavy tail.
+The trapezoid rule then converges geometrically, and dropping every other node shows its error.
+"""
+
+import itertools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..support.namespace import Array
+from .newton import Function, Mode, maximize
+
+DEPTH = 50.0
+"""The grid reaches out until the log of a node's weight is this far below the largest."""
+TOLERANCE = 1e-5
+STABLE = 2e-5
+"""An expectation exists if, at some cut in depth, the rim holds less than this share of it."""
+MAX_DIMENSIONS = 4
+_MAX_NODES = 1_500_000
+_MAX_EVALUATIONS = 2e9
+_STRETCH = 3.0
+_FARTHEST = 60.0
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Nodes from z = -below to z = above."""
+
+    step: float = 0.4
+    below: float = 8.0
+    above: float = 8.0
+
+    @cached_property
+    def z(self) -> Array:
+        return self.step * np.arange(
+            -round(self.below / self.step), round(self.above / self.step) + 1
+        )
+
+    @cached_property
+    def signs(self) -> Array:
+        """What `aliasing` sums against: alternating signs, alone and times the position."""
+        signs = (-1.0) ** np.arange(len(self.z))
+        return np.column_stack([signs, signs * self.z / 4])
+
+
+@dataclass(frozen=True)
+class Integrand:
+    """A log-density, the `order` of its coordinates from the outermost axis inwards, and its `cost`
+    in evaluations of a formula.
+    """
+
+    log_density: Function
+    order: list[int]
+    cost: int
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Nodes `u` and their log-weights, with an array axis per entry of `axes`, innermost first."""
+
+    integrand: Integrand
+    mode: Mode
+    axes: tuple[Axis, ...]
+    u: Array
+    log_weights: Array
+
+    @property
+    def dimensions(self) -> tuple[int, ...]:
+        return tuple(range(len(self.axes)))
+
+    @cached_property
+    def depth(self) -> Array:
+        """How far each log-weight lies below the largest."""
+        with np.errstate(invalid="ignore"):
+            return self.log_weights.max(axis=self.dimensions) - self.log_weights
+
+    @cached_property
+    def weights(self) -> Array:
+        weights = np.exp(-self.depth)
+        return weights / weights.sum(axis=self.dimensions)
+
+    @cached_property
+    def errors(self) -> Array:
+        """For each axis, the error in probability of the rule with twice its step."""
+        return np.array([aliasing(self.weights, self.axes, k) for k in self.dimensions])
+
+    @cached_property
+    def edges(self) -> Array:
+        """For each axis, the least depth on its first face and on its last."""
+        inner = self.dimensions[:-1]
+        faces = [
+            [self.depth.take(end, k).min(axis=inner) for end in (0, -1)] for k in self.dimensions
+        ]
+        return np.array(faces)
+
+    def with_axes(self, axes: tuple[Axis, ...]) -> "Grid | None":
+        """The grid on other axes, or None if that would be the same or too large."""
+        nodes = math.prod(len(axis.z) for axis in axes)
+        cost = nodes * self.integrand.cost
+        total = nodes * self.mode.converged.size
+        if axes == self.axes or nodes > _MAX_NODES or cost > _MAX_EVALUATIONS or total > 2e7:
+            return None
+        return lay_grid(self.integrand, self.mode, axes)
+
+    def finer(self) -> "Grid | None":
+        return self.with_axes(tuple(replace(axis, step=axis.step / 2) for axis in self.axes))
+
+
+def aliasing(weights: Array, axes: tuple[Axis, ...], k: int) -> Array:
+    """The gap between the sums over even and over odd nodes of axis k, added up over its lines.
+
+    The same gap in the first moment is included, because the gap in mass vanishes by chance for a
+    peak that lies midway between an even and an odd node.
+    """
+    gaps = weights.transpose(*range(k), *range(k + 1, weights.ndim), k) @ axes[k].signs
+    return np.abs(gaps).sum(axis=(*range(len(axes) - 1), -1))
+
+
+def shells(depth: Array, d: int) -> list[tuple[Array, Array]]:
+    """For three cuts in depth: the nodes above it with their rim of neighbours, and that rim."""
+    insides = [depth < cut for cut in (DEPTH / 2, DEPTH * 3 / 4, DEPTH - 1)]
+    return [(near := widened(inside, 1, d), near & ~inside) for inside in insides]
+
+
+def widened(inside: Array, steps: int, d: int) -> Array:
+    """The nodes within so many steps of those `inside`, along any one of the first d axes."""
+    near = inside.copy()
+    for k, step in itertools.product(range(d), range(1, steps + 1)):
+        ours, theirs = inside.swapaxes(0, k), near.swapaxes(0, k)
+        theirs[step:] |= ours[:-step]
+        theirs[:-step] |= ours[step:]
+    return near
+
+
+def adapt_grid(integrand: Integrand, mode: Mode, hopeless: Callable[[Grid], Array]) -> Grid:
+    """A grid that is widened until the tails have died out, then refined until it is accurate.
+
+    The work stops early for a grid that is `hopeless`.
+    """
+    d = mode.u.shape[-1]
+    grid = lay_grid(integrand, mode, (Axis() if d < 3 else Axis(0.5 if d == 3 else 0.65),) * d)
+    while True:
+        batch = tuple(range(2, grid.edges.ndim))
+        short = ((grid.edges < DEPTH) & mode.converged).any(axis=batch)
+        axes = tuple(
+            replace(axis, below=_widen(axis.below, below), above=_widen(axis.above, above))
+            for axis, (below, above) in zip(grid.axes, short, strict=True)
+        )
+        if axes == grid.axes:
+            rough = ((grid.errors > TOLERANCE) & mode.converged).reshape(d, -1).any(axis=1)
+            axes = tuple(
+                replace(axis, step=axis.step * 0.6) if refine and axis.step > 0.01 else axis
+                for axis, refine in zip(axes, rough, strict=True)
+            )
+        if np.all(hopeless(grid)) or (better := grid.with_axes(axes)) is None:
+            return grid
+        grid = better
+
+
+def lay_grid(integrand: Integrand, mode: Mode, axes: tuple[Axis, ...]) -> Grid:
+    order = integrand.order
+    restore = np.argsort(order)
+    u, frame, log_width = mode.u[..., order], mode.frame[..., order, :], 0.0
+    with np.errstate(all="ignore"):
+        for k, axis in enumerate(reversed(axes)):
+            if k:
+                peak = conditional_mode(integrand, u, k, frame)
+                u, frame = np.concatenate([u[..., :k], peak.u], axis=-1), peak.frame
+            lower = triangular(frame)
+            z = axis.z.reshape(-1, *[1] * (u.ndim - 1)) / _STRETCH
+            u = u + np.zeros((*z.shape, 1))
+            u[..., k:] += _STRETCH * np.sinh(z)[..., None] * lower[..., 0]
+            log_width = log_width + np.log(lower[..., 0, 0] * np.cosh(z) * axis.step)
+            frame = lower[..., 1:, 1:]
+        u = u[..., restore]
+        log_weights = integrand.log_density(u) + log_width
+    return Grid(integrand, mode, axes, u, np.where(log_weights < np.inf, log_weights, -np.inf))
+
+
+def conditional_mode(integrand: Integrand, u: Array, k: int, frame: Array) -> Mode:
+    """The peak in all but the first k coordinates of `u`, which are in the integrand's order."""
+    restore = np.argsort(integrand.order)
+
+    def conditional(inner: Array) -> Array:
+        points = np.empty((*inner.shape[:-1], len(restore)))
+        points[..., :k], points[..., k:] = u[..., :k], inner
+        return integrand.log_density(points[..., restore])
+
+    return maximize(conditional, u[..., k:], frame, iterations=60, tolerance=1e-8)
+
+
+def _widen(reach: float, short: bool) -> float:
+    return min(reach * 1.4, _FARTHEST) if short else reach
+
+
+def triangular(frame: Array) -> Array:
+    """The Cholesky factor of frame @ frame.T, without forming that ill-conditioned product."""
+    if frame.shape[-1] == 1:
+        return np.abs(frame)
+    lower = np.linalg.qr(np.nan_to_num(frame).swapaxes(-1, -2), mode="r").swapaxes(-1, -2)
+    return lower * np.sign(np.diagonal(lower, axis1=-2, axis2=-1))[..., None, :]

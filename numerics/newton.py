@@ -1,0 +1,153 @@
+"""Maximising many smooth functions at once, with derivatives by finite differences.
+
+The differences are taken in a frame that the search keeps matched to the function's curvature.
+In that frame every problem looks like a standard normal, so one step size suits any unit of time
+and any correlation, and no family has to supply a derivative.
+"""
+
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from ..support.namespace import Array
+
+Function = Callable[[Array], Array]
+"""From points, whose last axis is the coordinate, to values. It must accept extra leading axes."""
+
+_MULTIPLES = np.array([1.0, 1 / 2, 1 / 8, 1 / 64, 1 / 1024, 2.0, 6.0, 24.0, 200.0])
+_LONGEST_STEP = 30.0
+
+
+@dataclass(frozen=True)
+class Mode:
+    """Where each function peaks. frame @ frame.T is the inverse of minus its Hessian there."""
+
+    u: Array
+    value: Array
+    frame: Array
+    converged: Array
+
+
+def apply(frame: Array, z: Array) -> Array:
+    """frame @ z, over any leading axes."""
+    if frame.ndim == 2:
+        return z @ frame.T
+    total = frame[..., 0] * z[..., :1]
+    for k in range(1, z.shape[-1]):  # NumPy is slow to sum along a short last axis
+        total += frame[..., k] * z[..., k : k + 1]
+    return total
+
+
+def derivatives(f: Function, u: Array, frame: Array, step: Array) -> tuple[Array, Array, Array]:
+    """The value, gradient and Hessian of z -> f(u + frame @ z) at zero, by central differences."""
+    d = u.shape[-1]
+    offsets, to_gradient, to_hessian = _stencil(d)
+    step = np.asarray(step)[..., None]
+    values = f(u + step * apply(frame, offsets.reshape(-1, *[1] * (u.ndim - 1), d)))
+    changes = (values - values[0]).transpose(*range(1, values.ndim), 0)
+    hessian = (changes @ to_hessian / step**2).reshape(*u.shape, d)
+    return values[0], changes @ to_gradient / step, hessian
+
+
+def difference_step(value: Array) -> Array:
+    """A step, in standard deviations, clear of the rounding error of a function of this size."""
+    return np.minimum(6e-4 * (np.abs(value) + 100) ** 0.25, 0.5)
+
+
+def maximize(
+    f: Function,
+    u: Array,
+    first_frame: Array | None = None,
+    *,
+    iterations: int = 150,
+    widest: float = np.inf,
+    tolerance: float = 1e-9,
+) -> Mode:
+    """Newton's method with a line search, from the points `u`.
+
+    A search is given up when its standard deviation passes `widest`: the function is flat there.
+    `tolerance` bounds the squared distance from the peak, in standard deviations.
+    """
+    d = u.shape[-1]
+    frame: Array = np.broadcast_to(
+        0.1 * np.eye(d) if first_frame is None else first_frame, (*u.shape, d)
+    )
+    with np.errstate(all="ignore"):
+        u, value = _finite_start(f, u, frame)
+        converged = np.zeros(u.shape[:-1], dtype=bool)
+        done, stalls = ~np.isfinite(value), np.zeros(u.shape[:-1])
+        for _ in range(iterations):
+            size = difference_step(value)
+            value, gradient, hessian = derivatives(f, u, frame, size)
+            usable = np.isfinite(hessian.sum(axis=(-1, -2)))
+            if not usable.all():  # shrink the frame until the stencil is clear of overflow
+                gradient = np.where(usable[..., None], gradient, 0.0)
+                hessian = np.where(usable[..., None, None], hessian, -1e4 * np.eye(d))
+            curvature, axes = _eigen(-hessian)
+            slope = (gradient[..., None] * axes).sum(axis=-2)
+            safe = np.maximum(np.maximum(np.abs(curvature), 1e-4), np.abs(slope) / _LONGEST_STEP)
+            scale = safe**-0.5
+            frame = np.where(done[..., None, None], frame, frame @ (axes * scale[..., None, :]))
+            z = np.where(done[..., None], 0.0, slope * scale)
+            distance = (z * z).sum(axis=-1)
+            matched = (np.abs(curvature - 1) < 0.6).all(axis=-1)
+            noise = (1e-14 * value / size) ** 2
+            converged |= matched & (distance < tolerance + noise) & ~done
+            step = apply(frame, z)
+            trusted = done | ((distance < 0.1) & (curvature > 0.1).all(axis=-1))
+            if not trusted.all():
+                trials = f(u + _MULTIPLES.reshape(-1, *[1] * u.ndim) * step)
+                best = trials.max(axis=0)
+                multiple = np.where(
+                    trusted, 1.0, _MULTIPLES[trials.argmax(axis=0)] * (best > value)
+                )
+                step = step * multiple[..., None]
+                stalls = stalls + ((multiple == 0) & (distance > 1e-6))
+                value = np.maximum(best, value)
+            u = u + step
+            done = done | converged | (stalls > 4) | ~(np.abs(frame).max(axis=(-1, -2)) < widest)
+            if done.all():
+                break
+    return Mode(u, value, frame, converged & (np.abs(frame).max(axis=(-1, -2)) < widest))
+
+
+def _finite_start(f: Function, u: Array, frame: Array) -> tuple[Array, Array]:
+    """`u`, moved along the frame's axes wherever the function is not finite at it."""
+    value = f(u)
+    if np.isfinite(value).all():
+        return u, value
+    d = u.shape[-1]
+    z = np.multiply.outer([s * 4.0**k for k in range(6) for s in (1, -1)], np.eye(d))
+    points = u + apply(frame, z.reshape(-1, *[1] * (u.ndim - 1), d))
+    trials = f(points)
+    best = np.take_along_axis(points, trials.argmax(axis=0)[None, ..., None], axis=0)[0]
+    keep = np.isfinite(value)
+    return np.where(keep[..., None], u, best), np.where(keep, value, trials.max(axis=0))
+
+
+def _eigen(matrix: Array) -> tuple[Array, Array]:
+    if matrix.shape[-1] == 1:
+        return matrix[..., 0], np.ones_like(matrix)
+    return np.linalg.eigh(matrix)
+
+
+@cache
+def _stencil(d: int) -> tuple[Array, Array, Array]:
+    """Offsets, and the weights that turn changes of value there into a gradient and a Hessian."""
+    eye = np.eye(d)
+    pairs = list(itertools.combinations(range(d), 2))
+    directions = np.array([*eye, *(eye[i] + eye[j] for i, j in pairs)])
+    second = np.zeros((len(directions), d, d))
+    second[range(d), range(d), range(d)] = 1
+    for k, (i, j) in enumerate(pairs, start=d):
+        second[[k, i, j], i, j] = second[[k, i, j], j, i] = [0.5, -0.5, -0.5]
+    first = np.eye(len(directions), d) / 2
+    second = second.reshape(len(directions), -1)
+    return (
+        np.concatenate([np.zeros((1, d)), directions, -directions]),
+        np.concatenate([np.zeros((1, d)), first, -first]),
+        np.concatenate([np.zeros((1, d * d)), second, second]),
+    )

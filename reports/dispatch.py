@@ -1,0 +1,33 @@
+"""`report`: any result as a `Report`, to print or to write as HTML."""
+
+from functools import singledispatch
+from typing import Any
+
+from ..support.errors import LifeBayesError
+from .document import Report
+from .fit import fit_report
+from .papers import e_bayes_report, shrinkage_report
+from .prediction import forecast_report, prediction_report
+from .ranking import ranking_report
+
+
+@singledispatch
+def report(result: Any) -> Report:
+    """The report of a fit, comparison, ranking, prediction, plan or study.
+
+    For a fit it includes tests of fit and plots. `print` shows its text; `to_html` writes it.
+    """
+    if not hasattr(result, "report"):
+        raise LifeBayesError(f"There is no report for {type(result).__name__}.")
+    return result.report()
+
+
+for _render in (
+    fit_report,
+    ranking_report,
+    prediction_report,
+    forecast_report,
+    shrinkage_report,
+    e_bayes_report,
+):
+    report.register(_render)

@@ -1,0 +1,54 @@
+"""Rows as CSV and LaTeX, in which a user's text stays text."""
+
+import csv
+import io
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from .document import Table
+
+_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+_LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"}
+_LATEX |= {c: "\\" + c for c in "&%$#_{}"} | {"\n": " ", "\r": " "}
+
+
+def csv_text(rows: Sequence[Mapping[str, Any]]) -> str:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+
+    def safe(value: Any) -> Any:
+        if isinstance(value, str):
+            return re.sub(r"(^|[;\t\r\n])(?=\s*[=+\-@])", r"\1'", value)
+        return value
+
+    buffer = io.StringIO()
+    writer = csv.DictWriter(
+        buffer, list(dict.fromkeys(k for row in rows for k in row)), lineterminator="\n"
+    )
+    writer.writeheader()
+    writer.writerows({name: safe(value) for name, value in row.items()} for row in rows)
+    return buffer.getvalue()
+
+
+def latex_text(tables: Sequence[Table]) -> str:
+    """A longtable for each; the document needs the packages longtable and booktabs."""
+    lines = [r"% Needs \usepackage{booktabs,longtable}"]
+    for table in tables:
+        lines += [
+            rf"\begin{{longtable}}{{{('l' * table.labels).ljust(len(table.header), 'r')}}}",
+            rf"\caption{{{_escape(table.title)}}} \\",
+            rf"\toprule {_line(table.header)} \midrule \endhead",
+            *map(_line, table.cells()),
+            r"\bottomrule",
+            r"\end{longtable}",
+            "",
+        ]
+    return "\n".join(lines)
+
+
+def _line(cells: Sequence[str]) -> str:
+    return " & ".join(map(_escape, cells)) + r" \\"
+
+
+def _escape(text: str) -> str:
+    return "".join(_LATEX.get(c, c) for c in text)

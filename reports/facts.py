@@ -1,0 +1,73 @@
+"""What every output states about its data, model and priors."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..estimators.fit.result import Fit
+from ..likelihoods.sample import Sample
+
+INTERVAL_NAMES = {
+    "hpd": "highest posterior density",
+    "equal-tailed": "equal-tailed",
+    "log-wald": "Wald, on the log or logit scale",
+    "wald": "Wald",
+}
+
+
+def data_facts(samples: Mapping[str, Sample]) -> dict[str, str]:
+    facts = {}
+    for label, sample in samples.items():
+        key = label.capitalize() if len(samples) > 1 else "Data"
+        facts[key] = f"{sample.name + ': ' if sample.name else ''}{sample.describe()}"
+        if sample.plan is not None and sample.censored:
+            plan = f"{sample.plan.describe()}; {sample.ending}"
+            facts[f"{key} plan" if len(samples) > 1 else "Plan"] = (
+                plan if len(plan) < 400 else sample.plan.kind
+            )
+    return facts
+
+
+def prior_facts(priors: Mapping[str, str]) -> dict[str, str]:
+    stated = [
+        f"{n} {text}" if text.startswith("fixed") else f"{n} ~ {text}" for n, text in priors.items()
+    ]
+    return {"Priors": "; ".join(stated) or "none (maximum likelihood)"}
+
+
+def fit_facts(fit: Fit) -> dict[str, str]:
+    return data_facts(fit.samples) | {"Family": fit.family} | prior_facts(fit.priors)
+
+
+def subject(fit: Fit) -> str:
+    """The family and the data's name, for a title."""
+    names = " and ".join(sample.name for sample in fit.samples.values() if sample.name)
+    return f"{fit.family} on {names}" if names else fit.family
+
+
+def sources(fit: Fit) -> list[str]:
+    return [sample.source for sample in fit.samples.values()]
+
+
+def counts(samples: Mapping[str, Sample]) -> dict[str, Any]:
+    """The numbers of units as JSON: totals, and each sample's own if there are several."""
+    keys = ("units", "failures", "censored")
+    each = {label: {key: getattr(s, key) for key in keys} for label, s in samples.items()}
+    totals: dict[str, Any] = {key: sum(one[key] for one in each.values()) for key in keys}
+    if len(samples) > 1:
+        return totals | {"samples": each}
+    (sample,) = samples.values()
+    return totals | (
+        {"plan": sample.plan.describe(), "ending": sample.ending} if sample.plan else {}
+    )
+
+
+def interval_caption(fit: Fit) -> str:
+    rows, level = fit.estimates(), f"{100 * fit.reporting.level:g}%"
+    what = "maximum likelihood estimate" if fit.method == "mle" else fit.reporting.loss.describe()
+    other = [name for name, row in rows.items() if row.interval != fit.reporting.interval]
+    exception = f" (equal-tailed for {' and '.join(other)}, which has no interior mode)" * bool(
+        other
+    )
+    return (
+        f"Estimate: {what}. Interval: {level} {INTERVAL_NAMES[fit.reporting.interval]}{exception}."
+    )

@@ -1,0 +1,54 @@
+"""The report of a `Ranking`."""
+
+from ..diagnostics.ranking import Ranking
+from . import facts, plots
+from .document import Picture, Report, Table, fixed
+
+
+def ranking_report(result: Ranking) -> Report:
+    header = [
+        "family",
+        "parameters",
+        "log-lik.",
+        "AIC",
+        "BIC",
+        "KS",
+        *["elpd", "dse", "k"] * result.loo,
+    ]
+    rows = []
+    for row in result.families:
+        numbers = [(row.log_likelihood, 4), (row.aic, 2), (row.bic, 2), (row.ks, 4)]
+        numbers += [(row.elpd_loo, 2), (row.elpd_dse, 1), (row.pareto_k, 2)] * result.loo
+        values = ", ".join(f"{name} {value:.5g}" for name, value in row.parameters.items())
+        rows.append(
+            [
+                row.family,
+                values or "no fit",
+                *(fixed(x, n) for x, n in numbers),
+            ]
+        )
+    caption = (
+        "Best first. KS is the largest gap between Kaplan-Meier and the fit. "
+        "The data barely tell apart families within 2 of each other in AIC."
+    )
+    if result.loo:
+        caption += (
+            " elpd is by PSIS-LOO, dse is the standard error of its gap from the highest, and k is "
+            "the largest Pareto k."
+        )
+    stated = [
+        f"{row.family}: {', '.join(f'{name} ~ {prior}' for name, prior in row.priors.items())}"
+        for row in result.families
+        if row.priors
+    ]
+    return Report(
+        f"Families by {result.by}",
+        facts.data_facts({"": result.sample}) | ({} if result.loo else facts.prior_facts({})),
+        [
+            Table("Ranking", header, rows, caption, labels=2),
+            Picture("The best fits", lambda f: plots.ranking(result, f.subplots()), (8, 4.2)),
+        ],
+        warnings=result.warnings,
+        notes=[f"The priors behind LOO. {'; '.join(stated)}."] * bool(stated),
+        inputs=[result.sample.source],
+    )

@@ -1,0 +1,87 @@
+"""Tables and pictures that several reports share."""
+
+from collections.abc import Mapping
+
+from ..diagnostics.run_record import classical_tests
+from ..estimators.answers.sampled import LARGEST_RHAT, LEAST_ESS, Chains
+from ..estimators.fit.result import Fit
+from . import plots
+from .document import Picture, Table, fixed, whole
+
+
+def survival_picture(fit: Fit) -> Picture:
+    return Picture(
+        "Fitted survival",
+        lambda figure: plots.survival(fit, figure.subplots()),
+        (8, 4.2),
+        "The band is pointwise. Crosses on the Kaplan-Meier curve mark censored units.",
+    )
+
+
+def chain_parts(fits: Mapping[str, Fit]) -> list[Table | Picture]:
+    chained = {name: fit for name, fit in fits.items() if isinstance(fit.solution, Chains)}
+    if not chained:
+        return []
+    size = (10, 0.5 + 1.7 * len(next(iter(chained.values())).posterior.names))
+    return [
+        _convergence(chained),
+        Picture(
+            "Traces",
+            lambda f: plots.traces(chained, f),
+            size,
+            "Up to four chains, thinned to 500 draws.",
+        ),
+        Picture(
+            "Ranks",
+            lambda f: plots.ranks(chained, f),
+            size,
+            "Up to eight chains' shares of every tenth of the pooled draws. Chains that mix stay "
+            "near the dashed line.",
+        ),
+        Picture(
+            "Autocorrelation",
+            lambda f: plots.autocorrelations(chained, f),
+            size,
+            "Averaged over chains. A lag counts the draws that were kept.",
+        ),
+    ]
+
+
+def _convergence(fits: Mapping[str, Fit]) -> Table:
+    rows = []
+    for method, fit in fits.items():
+        run = fit.diagnostics
+        for name, tests in classical_tests(fit).items():
+            scores = [abs(z) for z in tests["geweke_z"] if z is not None]
+            raftery = tests["raftery_lewis"] or {}
+            rows.append(
+                [
+                    f"{method} ({run['chains']} x {run['draws']:,})",
+                    name,
+                    fixed(run["r_hat"][name], 3),
+                    whole(run["ess_bulk"][name]),
+                    whole(run["ess_tail"][name]),
+                    f"{sum(z < 1.96 for z in scores)}/{run['chains']}",
+                    f"{sum(tests['stationary'])}/{run['chains']}",
+                    raftery.get("total"),
+                ]
+            )
+    return Table(
+        "Convergence",
+        [
+            "chains",
+            "parameter",
+            "R-hat",
+            "bulk ESS",
+            "tail ESS",
+            "Geweke",
+            "Heidelberger",
+            "Raftery",
+        ],
+        rows,
+        f"Converged means R-hat at most {LARGEST_RHAT}, both ESS at least {LEAST_ESS} and no "
+        "divergence. Geweke and Heidelberger-Welch: chains that pass at the 5% level. A sound "
+        "chain fails one time in twenty, so they do not decide the verdict. Raftery-Lewis: draws "
+        "needed to place the 2.5% point within 0.005 in probability.",
+        labels=2,
+    )

@@ -1,0 +1,1 @@
+"""What every other folder leans on: errors, the array namespace, output, progress, versions."""

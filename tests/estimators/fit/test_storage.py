@@ -1,0 +1,97 @@
+import h5netcdf
+import numpy as np
+import pytest
+from helpers import GOMPERTZ, REFERENCE, assert_same_data
+from pytest import approx
+
+import lifebayes as lb
+from lifebayes.estimators.answers.arviz_adapter import arviz
+
+FLUID = lb.datasets.load("insulating-fluid-progressive")
+AIRCRAFT = lb.datasets.load("aircraft-7912-scheme-1")
+HYBRID = lb.plans.GeneralizedHybrid("2,0*6,3", 0.5, 2).simulate(
+    "weibull", {"shape": 2, "scale": 1.5}, seed=1
+)
+FITS = {
+    "chains": lambda: lb.fit(
+        AIRCRAFT,
+        "power-lindley",
+        "mh",
+        removals="binomial",
+        loss="entropy:1.23456789",
+        at=20,
+        seed=3,
+        draws=2000,
+    ),
+    "weights": lambda: lb.fit(
+        HYBRID, "weibull", "importance", priors={"shape": "gamma(2.123456789012,1)"}, seed=3
+    ),
+    "grid": lambda: lb.fit_posterior(
+        lb.models.hierarchical_posterior(FLUID, 40), "quadrature", level=0.9
+    ),
+    "mle": lambda: lb.fit(FLUID, "exponential2", "mle"),
+    "two samples": lambda: lb.stress_strength(
+        FLUID, AIRCRAFT, "rayleigh2", "exact", fix={"mu": 0.1}
+    ),
+    "own family": lambda: lb.fit(FLUID, GOMPERTZ, "quadrature", priors={"b": "gamma(2,10)"}),
+}
+
+
+@pytest.mark.parametrize("case", FITS)
+def test_a_fit_comes_back_whole_and_arviz_opens_it(case, tmp_path):
+    fit, path = FITS[case](), tmp_path / "fit.nc"
+    fit.save(path)
+    again = lb.load(path, families=[GOMPERTZ])
+    assert again.estimates() == fit.estimates()
+    for key in (
+        "method",
+        "family",
+        "priors",
+        "seed",
+        "versions",
+        "warnings",
+        "notes",
+        "diagnostics",
+    ):
+        assert getattr(again, key) == getattr(fit, key)
+    for ours, theirs in zip(again.samples.values(), fit.samples.values(), strict=True):
+        assert_same_data(ours, theirs)
+        assert (ours.name, ours.ending, repr(ours.plan)) == (
+            theirs.name,
+            theirs.ending,
+            repr(theirs.plan),
+        )
+    opened = arviz().from_netcdf(path)
+    if case != "mle":
+        name = fit.posterior.names[0]
+        assert np.array_equal(again.draws(name), fit.draws(name))
+        assert np.array_equal(opened.posterior[name].values, fit.draws(name))
+
+
+def test_a_file_in_format_1_opens():
+    fit = lb.load(REFERENCE / "fit-format-1.nc")
+    assert (fit.method, fit.seed, fit.versions["lifebayes"], fit.draws("alpha").shape) == (
+        "nuts",
+        5,
+        "0.1.0",
+        (2, 400),
+    )
+    assert fit.priors == {"alpha": "gamma(2, 3)", "beta": "log-flat", "p": "uniform(0, 1)"}
+    assert_same_data(fit.sample, AIRCRAFT)
+    assert fit.estimate("alpha") == approx(
+        float(arviz().from_netcdf(REFERENCE / "fit-format-1.nc").posterior["alpha"].mean())
+    )
+
+
+def test_what_cannot_be_loaded_is_refused_with_the_cause(tmp_path):
+    path = tmp_path / "fit.nc"
+    FITS["own family"]().save(path)
+    with pytest.raises(lb.LifeBayesError, match="family of your own"):
+        lb.load(path)
+    with h5netcdf.File(path, "a") as file:
+        file.attrs["lifebayes_format"] = 99
+    with pytest.raises(lb.LifeBayesError, match="Upgrade"):
+        lb.load(path)
+    path.write_bytes(path.read_bytes()[:3000])
+    with pytest.raises(lb.LifeBayesError, match="damaged"):
+        lb.load(path)

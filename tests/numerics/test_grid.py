@@ -1,0 +1,23 @@
+import numpy as np
+from pytest import approx
+from scipy import special, stats
+
+from lifebayes.numerics.grid import Integrand, adapt_grid
+from lifebayes.numerics.lines import tabulate
+from lifebayes.numerics.newton import maximize
+
+
+def funnel(u):
+    """x is normal(1, 0.7); given x, y is normal(x^2, exp(x))."""
+    x, y = u[..., 0], u[..., 1]
+    return stats.norm.logpdf(x, 1, 0.7) + stats.norm.logpdf(y, x**2, np.exp(x))
+
+
+def test_newton_finds_a_funnels_peak_and_the_grid_its_mass_mean_and_quantiles():
+    mode = maximize(funnel, np.zeros(2))
+    assert mode.converged and mode.u == approx([0.51, 0.51**2], abs=1e-5)
+    grid = adapt_grid(Integrand(funnel, [0, 1], 1), mode, lambda grid: False)
+    assert special.logsumexp(grid.log_weights) == approx(0, abs=1e-8)
+    assert (grid.weights * grid.u[..., 1]).sum() == approx(1.49)
+    table, _ = tabulate(grid.u[..., 0], grid.weights)
+    assert table(np.array([-2.0, 0.5])) == approx([-0.4, 1.35], abs=1e-4)

@@ -1,0 +1,96 @@
+"""Reference answers, and small tools that many tests use."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+from scipy import stats
+
+import lifebayes as lb
+
+ROOT = Path(__file__).parents[2]
+REFERENCE = ROOT / "tests" / "reference"
+FILES = ROOT / "tests" / "datasets" / "files"
+ROOMS = [
+    *("support", "numerics", "likelihoods", "datasets", "models"),
+    *(f"estimators.{part}" for part in ("answers", "geometry", "methods", "fit", "papers")),
+    *("estimators", "decisions", "diagnostics", "reports", "studies", "cli"),
+]
+"""Each may import only from those before it."""
+FOLDERS = [room for room in ROOMS if "." not in room]
+VAGUE = {"alpha": "gamma(0.001,0.001)", "beta": "gamma(0.001,0.001)"}
+SCHEMES = [f"aircraft-7912-scheme-{k}" for k in (1, 2, 3, 4)]
+
+TRUTHS = {
+    "power-lindley": {"alpha": 2.0, "beta": 0.7},
+    "weibull": {"shape": 1.7, "scale": 3.0},
+    "exponential": {"scale": 3.0},
+    "exponential2": {"scale": 3.0, "mu": 1.0},
+    "rayleigh": {"lam": 0.4},
+    "rayleigh2": {"lam": 0.4, "mu": 1.0},
+    "gie": {"alpha": 4.0, "lam": 3.0},
+    "generalized-exponential": {"alpha": 2.5, "lam": 0.8},
+    "exponentiated-rayleigh": {"alpha": 1.5, "lam": 0.3},
+    "burr12": {"c": 3.0, "k": 1.5},
+    "frechet": {"alpha": 4.0, "lam": 2.0},
+    "log-logistic": {"shape": 4.0, "scale": 2.0},
+    "lognormal": {"mu": 0.5, "sigma": 0.6},
+    "gamma": {"shape": 2.5, "rate": 1.2},
+    "lindley": {"beta": 0.6},
+}
+
+GOMPERTZ = lb.Family(
+    "gompertz",
+    {"a": "positive", "b": "positive"},
+    log_density=lambda xp, t, a, b: xp.log(a) + b * t - a / b * xp.expm1(b * t),
+    log_survival=lambda xp, t, a, b: -a / b * xp.expm1(b * t),
+)
+
+
+def reference(name):
+    return json.loads((REFERENCE / f"{name}.json").read_text())
+
+
+def assert_matches(fit, name, expected, rel=1e-4):
+    """Hold a deterministic fit against whichever summaries a reference entry has."""
+    from pytest import approx
+
+    for key, value in expected.items():
+        if key == "mean" or key.startswith("entropy"):
+            assert fit.estimate(name, "squared" if key == "mean" else key) == approx(
+                value, rel=rel
+            ), key
+        elif key in ("sd", "median"):
+            assert getattr(fit.estimates(name)[name], key) == approx(value, rel=rel), key
+        elif key in ("hpd", "equal-tailed"):
+            limits = fit.interval(name, 0.95, key)
+            assert limits == approx(value, rel=max(rel, 1e-3) if key == "hpd" else rel), key
+
+
+def assert_within_error(fit, name, expected, loss="squared"):
+    assert abs(fit.estimate(name, loss) - expected) < 4 * fit.mcse(name, loss)
+
+
+def assert_same_data(first, second):
+    for ours, theirs in zip(first.rows(), second.rows(), strict=True):
+        np.testing.assert_array_equal(ours, theirs)
+
+
+def assert_mean(values, expected, errors=4):
+    """The mean of independent values lies within so many standard errors."""
+    assert abs(np.mean(values) - expected) <= errors * stats.sem(values) + 1e-12
+
+
+def run_test_by_hand(lifetimes, removals, rng, earliest=0.0, latest=np.inf, hurry=np.inf):
+    """Follow every unit through a test. Returns the failure times and the end."""
+    alive, failures, m = sorted(lifetimes), [], len(removals)
+    while alive and len(failures) < m and alive[0] <= latest:
+        failures.append(alive.pop(0))
+        if len(failures) < m and failures[-1] <= hurry:
+            for _ in range(removals[len(failures) - 1]):
+                alive.pop(rng.integers(len(alive)))
+    if len(failures) < m:
+        return failures, latest
+    if failures[-1] < earliest:
+        return failures + [t for t in alive if t <= earliest], earliest
+    return failures, failures[-1]
