@@ -10,8 +10,7 @@ from measure import Row, against, duration, gap, process, timed, verdict
 
 import lifebayes as lb
 from lifebayes.estimators.answers.sampled import Sampling
-from lifebayes.estimators.fit.batch import Request
-from lifebayes.estimators.fit.batch_quadrature import by_quadrature
+from lifebayes.estimators.fit.batch import Request, fit_batch
 
 TRUTH = {"alpha": 2, "beta": 1}
 PRIORS = dict.fromkeys(TRUTH, "gamma(0.001, 0.001)")
@@ -41,8 +40,8 @@ def replicate() -> Iterator[Row]:
     ours, theirs = statistics.median(runs) / 10_000, statistics.median(times)
 
     posterior = lb.models.posterior(batch, "power-lindley", priors=PRIORS)
-    with np.errstate(all="ignore"):
-        answer = by_quadrature(posterior, Request(tuple(TRUTH), LOSSES, 0.95, None), Sampling(0))
+    request = Request(tuple(TRUTH), LOSSES, 0.95, None)
+    answer = fit_batch(posterior, "quadrature", request, Sampling(0))
     error, work = gap(answer[:, 0].T, right), "One replicate of the study"
     yield Row(work, "lifebayes", duration(ours), error, against(theirs / ours, 1000, error < 1e-4))
     yield Row(work, "nutpie, compiled once", duration(theirs), gap(means, right))

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ..estimators.fit.result import Fit
-from ..estimators.methods.mle import MaximumLikelihood, delta_method
+from ..estimators.fit.result import Fit, drawn_values
+from ..estimators.methods.mle import MaximumLikelihood, WaldMarginal
 from ..likelihoods.point import POSITIVE, Point
 from ..models.quantities import Quantity, log_hazard
 from ..models.terms import LifeTerm
@@ -46,14 +46,11 @@ def _band(
                 Quantity("", term.depends, POSITIVE, lambda p, t=t: log_curve(t, term.values(p)))
                 for t in times
             ]
-            centre, spread = np.transpose(
-                [delta_method(solution.posterior, solution.mode, q) for q in at]
-            )
-            regular = not set(solution.on_boundary) & set(term.depends)
-            logs = centre + np.nan_to_num(spread) * regular * special.ndtri(levels)[:, None]
+            walds = [WaldMarginal(q, solution.posterior, solution.mode) for q in at]
+            centre, spread = np.transpose([(wald.coordinate, wald.spread) for wald in walds])
+            logs = centre + np.nan_to_num(spread) * special.ndtri(levels)[:, None]
         else:
-            u = fit.coordinates.reshape(-1, len(fit.posterior.names))
-            values = term.values(fit.posterior.point(u[:: max(len(u) // 4000, 1)])).with_new_axis()
+            values = drawn_values(fit, term).with_new_axis()
             logs = np.quantile(
                 np.clip(np.atleast_2d(log_curve(times, values)), -700, 700), levels, axis=0
             )

@@ -7,7 +7,7 @@ from scipy import special
 
 from ..estimators.answers import arviz_adapter as az
 from ..estimators.answers.weighted import LARGEST_K
-from ..estimators.fit.result import Fit
+from ..estimators.fit.result import Fit, drawn_values
 from ..estimators.geometry.extent import checked_grid
 from ..likelihoods.point import Point
 from ..likelihoods.sample import Sample
@@ -48,8 +48,7 @@ def leave_one_out(fit: Fit) -> Loo:
     """
     sample, term = fit.sample, fit.posterior.life_terms[0]
     times, failed, counts = sample.rows()
-    u = fit.coordinates.reshape(-1, len(fit.posterior.names))
-    values = term.values(fit.posterior.point(u[:: max(len(u) // 4000, 1)]))
+    values = drawn_values(fit, term)
     scores, shapes = np.zeros(len(times)), np.zeros(len(times))
     for start in range(0, len(times), 500):
         rows = np.arange(start, min(start + 500, len(times)))

@@ -21,8 +21,8 @@ from .newton import Function, Mode, maximize
 DEPTH = 50.0
 """The grid reaches out until the log of a node's weight is this far below the largest."""
 TOLERANCE = 1e-5
-STABLE = 2e-5
-"""An expectation exists if, at some cut in depth, the rim holds less than this share of it."""
+SMOOTH = 3e-3
+"""A sum needs no finer grid if its aliasing is less than this share of it."""
 MAX_DIMENSIONS = 4
 _MAX_NODES = 1_500_000
 _MAX_EVALUATIONS = 2e9
@@ -128,6 +128,11 @@ def shells(depth: Array, d: int) -> list[tuple[Array, Array]]:
     """For three cuts in depth: the nodes above it with their rim of neighbours, and that rim."""
     insides = [depth < cut for cut in (DEPTH / 2, DEPTH * 3 / 4, DEPTH - 1)]
     return [(near := widened(inside, 1, d), near & ~inside) for inside in insides]
+
+
+def settled(rim: Array, whole: Array) -> Array:
+    """Whether a sum exists, from the size of its terms at a cut in depth and within that cut."""
+    return np.isfinite(whole) & (rim <= 2e-5 * whole)
 
 
 def widened(inside: Array, steps: int, d: int) -> Array:

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 
 from ..diagnostics.run_record import classical_tests
-from ..estimators.answers.sampled import LARGEST_RHAT, LEAST_ESS, Chains
+from ..estimators.answers.marginal import LEAST_ESS
+from ..estimators.answers.sampled import LARGEST_RHAT, Chains
 from ..estimators.fit.result import Fit
 from . import plots
 from .document import Picture, Table, fixed, whole

@@ -6,28 +6,19 @@ import numpy as np
 
 from ..estimators.answers.losses import GeneralEntropy
 from ..estimators.answers.sampled import Sampling
-from ..estimators.fit import batch
-from ..estimators.fit.batch import Request, Solver
-from ..estimators.fit.batch_quadrature import by_quadrature
-from ..estimators.methods.registry import METHODS, get_method
+from ..estimators.fit.batch import Request, fit_batch
+from ..estimators.methods.exact import has_law
+from ..estimators.methods.registry import METHODS, check_proposal, get_method
 from ..estimators.papers import e_bayes as e_bayes_estimators
 from ..estimators.papers import shrinkage as shrinkage_estimators
 from ..models.description import Posterior
 from ..models.shrinkage_model import scale_prior
-from ..support.errors import LifeBayesError, unknown
+from ..support.errors import LifeBayesError
 from ..support.namespace import Array
 
-OPTIONS = {name: (*m.options, *["proposal"] * bool(m.proposals)) for name, m in METHODS.items()}
+OPTIONS = {name: m.settings for name, m in METHODS.items()}
 OPTIONS |= {"shrinkage": ("guess",), "e-bayes": ("b", "c")}
 
-_BATCHED: dict[str, Solver] = {
-    "mle": batch.by_mle,
-    "lindley": batch.by_lindley,
-    "mh": batch.by_mh,
-    "importance": batch.by_importance,
-    "quadrature": by_quadrature,
-    "exact": by_quadrature,
-}
 _PAPERS = {"shrinkage": shrinkage_estimators.ESTIMATORS, "e-bayes": e_bayes_estimators.ESTIMATORS}
 
 
@@ -56,14 +47,13 @@ class Estimator:
     def covers(self, posterior: Posterior, name: str) -> bool:
         if self.method in _PAPERS:
             return name in ("scale", "lam")
-        return self.method != "exact" or batch.exact_law(posterior, name) is not None
+        return self.method != "exact" or has_law(posterior, name)
 
     def check(self, posterior: Posterior, request: Request) -> None:
         """Refuse now whatever would fail for every replicate."""
         if self.method in METHODS:
-            method = get_method(self.method, posterior)
-            if self.sampling.proposal not in (None, *method.proposals):
-                raise unknown("proposal", self.sampling.proposal, method.proposals)
+            get_method(self.method, posterior)
+            check_proposal(self.method, self.sampling.proposal)
         families = {"shrinkage": ("exponential", "exponential2"), "e-bayes": ("rayleigh",)}.get(
             self.method
         )
@@ -92,26 +82,10 @@ class Estimator:
                         self._by_paper(posterior, getattr(loss, "c", 1.0)).values()
                     )
             else:
-                answers[0, covered] = self._by_method(
-                    posterior, request, replace(self.sampling, seed=seed)
+                answers[0, covered] = fit_batch(
+                    posterior, self.method, request, replace(self.sampling, seed=seed)
                 )
         return answers
-
-    def _by_method(self, posterior: Posterior, request: Request, settings: Sampling) -> Array:
-        """A replicate with no failure has nothing to pad its row with, so it goes alone."""
-        together = np.all([term.sample.failures > 0 for term in posterior.life_terms], axis=0)
-        together &= self.method in _BATCHED
-        if together.all():
-            return _BATCHED[self.method](posterior, request, settings)
-        answer, alone = request.blank(len(together)), np.flatnonzero(~together)
-        answer[..., alone] = batch.one_by_one(
-            posterior.select(alone), request, settings, self.method
-        )
-        if together.any():
-            answer[..., together] = _BATCHED[self.method](
-                posterior.select(np.flatnonzero(together)), request, settings
-            )
-        return answer
 
     def _by_paper(self, posterior: Posterior, p: float) -> dict[str, Array]:
         data = posterior.life_terms[0].sample

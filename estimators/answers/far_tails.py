@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from ...models.description import Posterior
-from .losses import GeneralEntropy, Loss, SquaredError
+from .losses import Loss
 from .marginal import Solution
 
 _OFFSETS = np.array([0.0, *(sign * far for far in (5, 20, 60, 1e4, 1e8) for sign in (1, -1))])
@@ -35,9 +35,8 @@ def _infinite_in_theory(posterior: Posterior, names: list[str], loss: Loss) -> l
     near zero makes its mean infinite. The sign is an integrand that, far out along the log axes,
     towers over its value among the data.
     """
-    if not isinstance(loss, SquaredError | GeneralEntropy):
+    if (order := loss.order) is None:
         return []
-    order = -loss.c if isinstance(loss, GeneralEntropy) else 1.0
     found = []
     for block in posterior.blocks:
         offsets = itertools.product(_OFFSETS, repeat=len(block.parameters))

@@ -16,6 +16,11 @@ class Loss:
     `centre` is any typical value of x; it cancels, and only keeps the kernel from overflowing.
     """
 
+    @property
+    def order(self) -> float | None:
+        """k, if the Bayes estimate is E[x^k]^(1/k)."""
+        return None
+
     def kernel(self, x: Point, centre: Array) -> Array:
         """What is averaged, from a point whose one entry is "x"."""
         raise NotImplementedError
@@ -39,6 +44,10 @@ class Loss:
 @dataclass(frozen=True)
 class SquaredError(Loss):
     """(estimate - x)^2. The Bayes estimate is the posterior mean."""
+
+    @property
+    def order(self) -> float:
+        return 1.0
 
     def kernel(self, x: Point, centre: Array) -> Array:
         return x["x"]
@@ -75,6 +84,10 @@ class GeneralEntropy(_Asymmetric):
 
     A positive c makes overestimates dearer; c = -1 gives the posterior mean.
     """
+
+    @property
+    def order(self) -> float:
+        return -self.c
 
     def kernel(self, x: Point, centre: Array) -> Array:
         return np.exp(-self.c * (x.log("x") - np.log(centre)))

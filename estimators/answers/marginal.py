@@ -1,5 +1,6 @@
 """The two interfaces that every method's answer meets, and what is computed from them."""
 
+import math
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -13,6 +14,9 @@ from ...support.errors import NoEstimateError
 from ...support.namespace import Array
 from .losses import GeneralEntropy, Loss, SquaredError
 
+LEAST_ESS = 400
+"""The fewest effective draws that an answer made of draws may rest on."""
+
 Kernel = Callable[[Point], Array]
 """A function of a quantity, given as a point whose one entry is "x"."""
 
@@ -20,21 +24,26 @@ Kernel = Callable[[Point], Array]
 class Marginal:
     """What one method knows about one quantity.
 
-    A subclass gives `quantile` and `expect`. A value that does not exist raises `NoEstimateError`.
+    A subclass gives `quantile` and `average`. Those, `estimates` and `limits` answer for every
+    sample of a batch, along `batch_axes` last axes, with NaN where a value does not exist. The
+    other members are for one sample, and raise `NoEstimateError` or give None.
     """
 
     error: float | None = None
     """A bound on the error in probability of a deterministic quantile."""
 
-    def __init__(self, quantity: Quantity) -> None:
-        self.quantity = quantity
+    def __init__(self, quantity: Quantity, batch_axes: int = 0) -> None:
+        self.quantity, self.batch_axes = quantity, batch_axes
 
     def quantile(self, p: Array) -> Array:
         raise NotImplementedError
 
-    def expect(self, kernel: Kernel) -> float | None:
-        """The posterior mean of `kernel`; None if it is infinite or rests on the far tail."""
+    def average(self, kernel: Kernel) -> Array:
+        """The posterior mean of `kernel`; NaN if it is infinite or rests on the far tail."""
         raise NotImplementedError
+
+    def expect(self, kernel: Kernel) -> float | None:
+        return value if math.isfinite(value := float(self.average(kernel))) else None
 
     def standard_error(self, kernel: Kernel) -> float | None:
         """The Monte Carlo standard error of `expect`, for methods that have one."""
@@ -45,35 +54,41 @@ class Marginal:
         return float(self.quantile(np.array(0.5)))
 
     @cached_property
-    def centre(self) -> float:
+    def centre(self) -> Array:
         """A typical value that is safe to divide by."""
+        if self.batch_axes:
+            return self.quantile(np.array([0.5]))
         return min(max(self.median, -1e300), 1e300) or 1e-300
 
     @cached_property
-    def _mean(self) -> float | None:
-        return self.expect(lambda x: x["x"])
+    def _mean(self) -> Array:
+        return self.average(lambda x: x["x"])
 
     def kernel(self, loss: Loss) -> Kernel:
         return lambda x: loss.kernel(x, self.centre)
 
+    def estimates(self, loss: Loss) -> Array:
+        with np.errstate(all="ignore"):
+            if isinstance(loss, SquaredError):
+                return self._mean
+            return loss.invert(np.float64(self.average(self.kernel(loss))), self.centre)
+
     def estimate(self, loss: Loss) -> float:
-        name = self.quantity.name
         if isinstance(loss, GeneralEntropy) and self.quantity.support.lower < 0:
             raise NoEstimateError(
-                f"General entropy loss is undefined for {name}, which can be negative."
+                f"General entropy loss is undefined for {self.quantity.name}, which can be "
+                "negative."
             )
-        with np.errstate(all="ignore"):
-            average = (
-                self._mean if isinstance(loss, SquaredError) else self.expect(self.kernel(loss))
-            )
-            value = np.nan if average is None else loss.invert(np.float64(average), self.centre)
-        if not np.isfinite(value):
-            raise NoEstimateError(
-                f"The {loss.describe()} of {name} does not exist: the expectation behind it is "
-                "infinite, or is decided by the far tail of the posterior. Use the median and the "
-                "interval, or give a more informative prior."
-            )
-        return float(value)
+        if not math.isfinite(value := float(self.estimates(loss))):
+            raise NoEstimateError(self.why_none(loss))
+        return value
+
+    def why_none(self, loss: Loss) -> str:
+        return (
+            f"The {loss.describe()} of {self.quantity.name} does not exist: the expectation behind "
+            "it is infinite, or is decided by the far tail of the posterior. Use the median and "
+            "the interval, or give a more informative prior."
+        )
 
     def mcse(self, loss: Loss) -> float | None:
         """The Monte Carlo standard error of `estimate`, by the delta method."""
@@ -96,16 +111,19 @@ class Marginal:
         unit = abs(self.centre)
         with np.errstate(all="ignore"):
             mean = self._mean
-            variance = mean is not None and self.expect(lambda x: ((x["x"] - mean) / unit) ** 2)
+            variance = math.isfinite(mean) and self.expect(lambda x: ((x["x"] - mean) / unit) ** 2)
         return float(np.sqrt(variance) * unit) if variance else None
 
     def interval(self, level: float, kind: str) -> tuple[float, float]:
-        lower, upper = interval_from(self.quantile, level, kind)
+        lower, upper = self.limits(level, kind)
         return float(lower), float(upper)
+
+    def limits(self, level: float, kind: str) -> Array:
+        return interval_from(self.quantile, level, kind, self.batch_axes)
 
 
 def interval_from(
-    quantile: Callable[[Array], Array], level: float, kind: str, batch_axes: int = 0
+    quantile: Callable[[Array], Array], level: float, kind: str, batch_axes: int
 ) -> Array:
     """The two limits along a first axis. The shortest interval is found by zooming in."""
     tail = np.full((1,) * batch_axes, (1 - level) / 2)
@@ -128,6 +146,11 @@ class Solution:
 
     def __init__(self, posterior: Posterior) -> None:
         self.posterior = posterior
+        self.batch_axes = len(posterior.batch_shape)
+        self.sound: Array = np.True_
+        """Which samples of a batch have an answer. For one sample, a method raises instead."""
+        self.accurate: Array = np.True_
+        """For which samples of a batch every answer so far has passed the method's own check."""
         self.warnings: list[str] = []
         self.notes: list[str] = []
         self.details: dict[str, Any] = {}

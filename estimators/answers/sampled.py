@@ -12,10 +12,10 @@ from ...models.description import Posterior
 from ...models.quantities import Quantity
 from ...support.namespace import Array
 from . import arviz_adapter as az
-from .marginal import Kernel, Marginal, Solution
+from .marginal import LEAST_ESS, Kernel, Marginal, Solution
+from .weighted import WeightedMarginal
 
 TARGET_ESS = 1000
-LEAST_ESS = 400
 LARGEST_RHAT = 1.01
 
 
@@ -28,6 +28,11 @@ class Sampling:
     tune: int | None = None
     chains: int | None = None
     proposal: str | None = None
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        """One stream, which runs on from one part of a batch to the next."""
+        return np.random.default_rng(self.seed)
 
 
 @dataclass(frozen=True)
@@ -54,19 +59,18 @@ class DrawMarginal(Marginal):
         coordinates = np.quantile(np.clip(self.coordinates, -1e300, 1e300), p)
         return self.quantity.support.constrain(coordinates)
 
-    def expect(self, kernel: Kernel) -> float | None:
-        average = float(kernel(self._point).mean())
-        return average if math.isfinite(average) else None
+    def average(self, kernel: Kernel) -> Array:
+        return kernel(self._point).mean()
 
     def standard_error(self, kernel: Kernel) -> float | None:
         terms = kernel(self._point)
         unit = np.abs(terms).max()  # ArviZ takes a chain of tiny values for a constant one
         return az.mcse(terms / unit) * float(unit) if 0 < unit < np.inf else None
 
-    def interval(self, level: float, kind: str) -> tuple[float, float]:
+    def limits(self, level: float, kind: str) -> Array:
         if kind == "hpd" and np.isfinite(self.values).all():
             return az.hdi(self.values, level)
-        return super().interval(level, kind)
+        return super().limits(level, kind)
 
     def share_below(self, coordinate: float) -> tuple[float, float]:
         """The share of draws at or below a coordinate, and the effective size behind it."""
@@ -83,7 +87,7 @@ class DrawMarginal(Marginal):
 
 
 class Chains(Solution):
-    """Coordinates `u` of shape (chains, draws, parameters), and the sampler's own statistics."""
+    """Coordinates `u` of shape (chains, draws, *batch, parameters), with the sampler's `stats`."""
 
     def __init__(
         self, posterior: Posterior, u: Array, stats: dict[str, Array] | None = None
@@ -101,7 +105,11 @@ class Chains(Solution):
         return self.posterior.point(self.u)
 
     def _marginal(self, quantity: Quantity) -> Marginal:
-        return DrawMarginal(quantity, np.broadcast_to(quantity(self.point), self.u.shape[:-1]))
+        coordinates = np.broadcast_to(quantity(self.point), self.u.shape[:-1])
+        if not self.batch_axes:
+            return DrawMarginal(quantity, coordinates)
+        pooled = coordinates.reshape(-1, *self.posterior.batch_shape)  # ArviZ takes no batch
+        return WeightedMarginal(quantity, pooled, np.full(pooled.shape, 1 / len(pooled)))
 
     def nodes(self, depends: tuple[str, ...]) -> tuple[Point, Array]:
         u = self.u[:, :: math.ceil(self.u[..., 0].size / 16_000)].reshape(-1, self.u.shape[-1])

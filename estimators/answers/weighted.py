@@ -1,6 +1,7 @@
 """Answers made of weighted independent draws."""
 
-import math
+from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -8,35 +9,51 @@ from scipy import special
 from ...likelihoods.point import Point
 from ...models.description import Posterior
 from ...models.quantities import Quantity
+from ...numerics.columns import by_column
 from ...support.namespace import Array
 from . import arviz_adapter as az
-from .marginal import Kernel, Marginal, Solution
-from .sampled import LEAST_ESS
+from .marginal import LEAST_ESS, Kernel, Marginal, Solution
 
 LARGEST_K = 0.7
 
 
 class WeightedMarginal(Marginal):
-    """A quantity over independent draws with normalised weights."""
+    """A quantity at points along a first axis, with normalised weights."""
 
     def __init__(self, quantity: Quantity, coordinates: Array, weights: Array) -> None:
-        super().__init__(quantity)
-        order = np.argsort(coordinates)
-        order = order[weights[order] > 0]
-        self.coordinates, self.weights = np.clip(coordinates[order], -1e300, 1e300), weights[order]
-        self._point = quantity.support.to_point(self.coordinates)
+        super().__init__(quantity, weights.ndim - 1)
+        self.coordinates = np.broadcast_to(np.clip(coordinates, -1e300, 1e300), weights.shape)
+        self.weights, self.point = weights, quantity.support.to_point(self.coordinates)
+
+    @cached_property
+    def table(self) -> tuple[Array, Array]:
+        """Probabilities, and the coordinates that they are reached at, along the first axis."""
+        order = np.argsort(self.coordinates, axis=0)
+        if not self.batch_axes:
+            order = order[self.weights[order] > 0]
+        y, weights = (np.take_along_axis(x, order, 0) for x in (self.coordinates, self.weights))
+        return weights.cumsum(axis=0) - weights / 2, y
+
+    @cached_property
+    def _interpolant(self) -> Callable[[Array], Array]:
+        return by_column(*self.table)
 
     def quantile(self, p: Array) -> Array:
-        levels = self.weights.cumsum() - self.weights / 2
-        return self.quantity.support.constrain(np.interp(p, levels, self.coordinates))
+        return self.quantity.support.constrain(self._interpolant(p))
+
+    @cached_property
+    def centre(self) -> Array:
+        """A batch takes its heaviest points, which spares it a sort."""
+        if not self.batch_axes:
+            return super().centre
+        return np.take_along_axis(self.point["x"], self.weights.argmax(axis=0)[None], 0)[0]
 
     def _terms(self, kernel: Kernel) -> Array:
         # The proposal's tails reach draws so improbable that the quantity overflows at them.
-        return np.where(self.weights > 1e-20, kernel(self._point), 0.0)
+        return np.where(self.weights > 1e-20, kernel(self.point), 0.0)
 
-    def expect(self, kernel: Kernel) -> float | None:
-        average = float(self.weights @ self._terms(kernel))
-        return average if math.isfinite(average) else None
+    def average(self, kernel: Kernel) -> Array:
+        return (self.weights * self._terms(kernel)).sum(axis=0)
 
     def standard_error(self, kernel: Kernel) -> float | None:
         terms = self._terms(kernel)
@@ -53,11 +70,17 @@ class WeightedMarginal(Marginal):
 
 
 class Weighted(Solution):
-    """Draws `u` with self-normalised weights. Pareto k judges them; they are not smoothed."""
+    """Draws `u` with self-normalised weights. Pareto k judges them; they are not smoothed.
+
+    The draws of a batch are not judged.
+    """
 
     def __init__(self, posterior: Posterior, u: Array, log_weights: Array) -> None:
         super().__init__(posterior)
-        self.u, self.log_weights, self.weights = u, log_weights, special.softmax(log_weights)
+        self.u, self.log_weights = u, log_weights
+        self.weights = special.softmax(log_weights, axis=0)
+        if self.batch_axes:
+            return
         self.ess = float(1 / np.sum(self.weights**2))
         finite = log_weights[np.isfinite(log_weights)]
         constant = np.ptp(finite) < 1e-6  # an exact proposal: there is no tail to fit
@@ -65,8 +88,7 @@ class Weighted(Solution):
         self.details = {"draws": len(u), "ess": self.ess, "pareto_k": self.pareto_k}
 
     def _marginal(self, quantity: Quantity) -> Marginal:
-        coordinates = np.broadcast_to(quantity(self.posterior.point(self.u)), self.weights.shape)
-        return WeightedMarginal(quantity, coordinates, self.weights)
+        return WeightedMarginal(quantity, quantity(self.posterior.point(self.u)), self.weights)
 
     def nodes(self, depends: tuple[str, ...]) -> tuple[Point, Array]:
         keep = self.weights > 1e-12

@@ -4,7 +4,7 @@ import secrets
 import time
 import warnings
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -24,7 +24,7 @@ from ..answers.marginal import Solution
 from ..answers.sampled import Sampling
 from ..geometry.extent import GridTooCoarseError
 from ..methods import quadrature
-from ..methods.registry import Method, get_method
+from ..methods.registry import Method, check_proposal, get_method
 from .result import Fit, Reporting
 
 MAX_DRAWS = 20_000_000
@@ -125,13 +125,10 @@ def fit_posterior(
     chosen = get_method(method, posterior)
     shown = reporting(posterior, loss, level, check_interval(interval, method), at, b_lives)
     settings = sampling(seed, draws, tune, chains, proposal)
-    for option, value in vars(settings).items():
-        if value is not None and option not in (
-            "seed",
-            *chosen.options,
-            *["proposal"] * bool(chosen.proposals),
-        ):
+    for option, value in asdict(settings).items():
+        if value is not None and option not in ("seed", *chosen.settings):
             raise LifeBayesError(f"The {method} method does not take the option `{option}`.")
+    check_proposal(method, proposal)
     with showing(progress):
         needs_check = method not in UNCHECKED
         result = run(
@@ -170,9 +167,7 @@ def run(
         with task("Loading ArviZ"):
             arviz_adapter.load()
     started = time.perf_counter()
-    solution = (
-        method.solve(posterior, settings) if method.kind == "sampler" else method.solve(posterior)
-    )
+    solution = method.run(posterior, settings)
     problems = not_converged(name, solution)
     seconds = time.perf_counter() - started - getattr(solution, "setup_seconds", 0.0)
     shown = replace(shown, names=tuple(filter(solution.covers, shown.names)))

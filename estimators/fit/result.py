@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
+from ...likelihoods.point import Point
 from ...likelihoods.sample import Sample
 from ...models.description import Posterior
+from ...models.terms import LifeTerm
 from ...support.errors import (
     LifeBayesError,
     LifeBayesWarning,
@@ -231,7 +233,7 @@ class Fit:
         for block in self.posterior.blocks:
             if kind == "hpd" and block.names == (name,) and not block.life_terms:
                 law = closed_form(block)
-                if isinstance(law, BetaLaw) and min(law.a, law.b) <= 1:
+                if isinstance(law, BetaLaw) and not law.has_mode:
                     return "equal-tailed"
         return kind
 
@@ -300,3 +302,9 @@ class Fit:
         sd = finite(sd, "spread")
         unique = tuple(dict.fromkeys([*reasons, doubt] if doubt else reasons))
         return Estimate(estimate, median, lower, upper, sd, mcse, kind, unique)
+
+
+def drawn_values(fit: Fit, term: LifeTerm) -> Point:
+    """A term's parameters at about 4,000 of the fit's draws, along one axis."""
+    u = fit.coordinates.reshape(-1, len(fit.posterior.names))
+    return term.values(fit.posterior.point(u[:: max(len(u) // 4000, 1)]))

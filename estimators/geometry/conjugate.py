@@ -61,6 +61,11 @@ class BetaLaw:
     def proper(self) -> Array:
         return (self.a > 0) & (self.b > 0)
 
+    @property
+    def has_mode(self) -> Array:
+        """Whether the density peaks inside (0, 1), as a shortest interval needs."""
+        return np.minimum(self.a, self.b) > 1
+
     def quantile(self, p: Array) -> Array:
         return special.betaincinv(self.a, self.b, p)
 
@@ -217,3 +222,8 @@ def closed_form(block: Posterior) -> Law | None:
     if len(block.parameters) > 1:
         return None
     return conditional(block, block.names[0], Point(block.fixed))
+
+
+def closed_forms(posterior: Posterior) -> dict[str, Law]:
+    """The posterior of each parameter that is such a block."""
+    return {block.names[0]: law for block in posterior.blocks if (law := closed_form(block))}

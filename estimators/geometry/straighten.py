@@ -14,6 +14,7 @@ import numpy as np
 
 from ...models.description import Posterior
 from ...numerics.grid import conditional_mode, triangular
+from ...numerics.newton import Function
 from ...support.namespace import Array, Namespace, NumPyNamespace
 from .existence import require_mode
 from .extent import integrand, nesting
@@ -57,6 +58,15 @@ class Straightening:
             NumPyNamespace(), [z[..., i] for i in range(z.shape[-1])], self.numbers
         )
         return np.stack(u, axis=-1), log_jacobian
+
+    def density_of(self, posterior: Posterior) -> Function:
+        """The log posterior density of z."""
+
+        def log_density(z: Array) -> Array:
+            u, log_jacobian = self(z)
+            return posterior.log_density(u) + log_jacobian
+
+        return log_density
 
     @property
     def flare(self) -> float:

@@ -10,55 +10,77 @@ from ...models.description import Posterior
 from ...models.quantities import Quantity
 from ...support.errors import NoEstimateError
 from ...support.namespace import Array
-from ..answers.losses import GeneralEntropy, Loss, SquaredError
+from ..answers.losses import Loss
 from ..answers.marginal import Kernel, Marginal, Solution
-from ..geometry.conjugate import Law, NormalLaw, OddsLaw, PowerOfGamma, closed_form
+from ..geometry.conjugate import BetaLaw, Law, NormalLaw, OddsLaw, PowerOfGamma, closed_forms
 from ..geometry.existence import improper
 from ..geometry.extent import checked_grid
 from .quadrature import GridSolution
 
 
 def obstacle(posterior: Posterior) -> str | None:
-    if all(closed_form(block) is None for block in posterior.blocks):
+    if not closed_forms(posterior):
         return "no parameter has a conjugate posterior"
     return None
 
 
 def solve(posterior: Posterior) -> "ExactSolution":
-    laws: dict[str, Law] = {}
-    for block in posterior.blocks:
-        if law := closed_form(block):
-            if not law.proper:
-                raise improper(block)
-            laws[block.names[0]] = law
+    laws = closed_forms(posterior)
+    for name, law in laws.items():
+        if not (posterior.batch_shape or law.proper):
+            raise improper(posterior.restricted([name]))
     return ExactSolution(posterior, laws)
+
+
+def has_law(posterior: Posterior, name: str) -> bool:
+    """Whether a quantity's own distribution has a closed form."""
+    quantity = posterior.quantity(name)
+    return _law_of(quantity, closed_forms(posterior.restricted(quantity.depends))) is not None
+
+
+def _law_of(quantity: Quantity, laws: dict[str, Law]) -> Law | OddsLaw | None:
+    top, bottom = (laws.get(each) for each in quantity.odds or ("", ""))
+    if isinstance(top, PowerOfGamma) and isinstance(bottom, PowerOfGamma):
+        return OddsLaw(top, bottom)
+    return laws.get(quantity.name)
 
 
 class ExactMarginal(Marginal):
     """Closed-form quantiles and moments. Any other expectation is left to `numerical`."""
 
     def __init__(self, quantity: Quantity, law: Law, numerical: Callable[[], Marginal]) -> None:
-        super().__init__(quantity)
+        super().__init__(quantity, np.ndim(law.proper))
         self.law, self._numerical = law, numerical
 
     def quantile(self, p: Array) -> Array:
         return self.law.quantile(p)
 
-    def expect(self, kernel: Kernel) -> float | None:
-        return self._numerical().expect(kernel)
+    def limits(self, level: float, kind: str) -> Array:
+        limits = super().limits(level, kind)
+        if isinstance(self.law, BetaLaw) and not np.all(self.law.has_mode):
+            return np.where(self.law.has_mode, limits, super().limits(level, "equal-tailed"))
+        return limits
 
-    def estimate(self, loss: Loss) -> float:
-        if isinstance(self.law, NormalLaw) or not isinstance(loss, SquaredError | GeneralEntropy):
-            return super().estimate(loss)
-        order = -loss.c if isinstance(loss, GeneralEntropy) else 1.0
-        log_moment = self.law.log_moment(order)
-        if not np.isfinite(log_moment):
-            name = self.quantity.name
-            raise NoEstimateError(
-                f"The {loss.describe()} of {name} does not exist: under its {self.law} posterior, "
-                f"E[{name}^{order:g}] is infinite. Use the median and the interval."
-            )
-        return float(np.exp(log_moment / order))
+    def average(self, kernel: Kernel) -> Array:
+        return self._numerical().average(kernel)
+
+    def estimates(self, loss: Loss) -> Array:
+        if loss.order is None:
+            return super().estimates(loss)
+        if isinstance(self.law, NormalLaw):
+            return self.law.mean
+        log_moment = self.law.log_moment(loss.order)
+        with np.errstate(over="ignore"):
+            return np.where(np.isfinite(log_moment), np.exp(log_moment / loss.order), np.nan)
+
+    def why_none(self, loss: Loss) -> str:
+        if loss.order is None:
+            return super().why_none(loss)
+        name = self.quantity.name
+        return (
+            f"The {loss.describe()} of {name} does not exist: under its {self.law} posterior, "
+            f"E[{name}^{loss.order:g}] is infinite. Use the median and the interval."
+        )
 
     def sd(self) -> float | None:
         if isinstance(self.law, NormalLaw):
@@ -72,18 +94,18 @@ class ExactMarginal(Marginal):
 class OddsMarginal(Marginal):
     """A probability whose odds are a ratio of two gamma rates: a beta variate's odds, rescaled."""
 
-    def __init__(self, quantity: Quantity, top: PowerOfGamma, bottom: PowerOfGamma) -> None:
-        super().__init__(quantity)
-        self._law = OddsLaw(top, bottom)
+    def __init__(self, quantity: Quantity, law: OddsLaw) -> None:
+        super().__init__(quantity, np.ndim(law.proper))
+        self._law = law
 
     def quantile(self, p: Array) -> Array:
         return self._law.quantile(p)
 
-    def expect(self, kernel: Kernel) -> float | None:
+    def average(self, kernel: Kernel) -> Array:
         logits, weights = self._law.nodes
         terms = weights * kernel(PROBABILITY.to_point(logits))
-        settled = np.abs(terms[[0, -1]]).sum() <= 1e-7 * np.abs(terms).sum() < np.inf
-        return float(terms.sum()) if settled else None
+        ends, whole = np.abs(terms[[0, -1]]).sum(axis=0), np.abs(terms).sum(axis=0)
+        return np.where(np.isfinite(whole) & (ends <= 1e-7 * whole), terms.sum(axis=0), np.nan)
 
 
 class ExactSolution(Solution):
@@ -92,6 +114,9 @@ class ExactSolution(Solution):
     def __init__(self, posterior: Posterior, laws: dict[str, Law]) -> None:
         super().__init__(posterior)
         self.laws = laws
+        self.sound = np.all([law.proper for law in laws.values()], axis=0)
+        if self.batch_axes:
+            return
         self.notes = [f"The posterior of {name} is {law}." for name, law in laws.items()]
         if rest := [name for name in posterior.names if name not in laws]:
             self.warnings.append(
@@ -115,11 +140,11 @@ class ExactSolution(Solution):
     def _marginal(self, quantity: Quantity) -> Marginal:
         name = quantity.name
         self._require(name, quantity.depends)
-        if name in self.laws:
-            return ExactMarginal(quantity, self.laws[name], lambda: self._numerical.marginal(name))
-        top, bottom = (self.laws.get(each) for each in quantity.odds or ("", ""))
-        if isinstance(top, PowerOfGamma) and isinstance(bottom, PowerOfGamma):
-            return OddsMarginal(quantity, top, bottom)
+        law = _law_of(quantity, self.laws)
+        if isinstance(law, OddsLaw):
+            return OddsMarginal(quantity, law)
+        if law:
+            return ExactMarginal(quantity, law, lambda: self._numerical.marginal(name))
         return self._numerical.marginal(name)
 
     def nodes(self, depends: tuple[str, ...]) -> tuple[Point, Array]:

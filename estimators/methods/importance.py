@@ -9,39 +9,43 @@ from ...likelihoods.point import Point
 from ...models.description import Posterior
 from ...models.priors import Gamma
 from ...numerics.newton import Function, apply
-from ...support.errors import LifeBayesError, unknown
+from ...support.errors import LifeBayesError
 from ...support.namespace import Array
 from ..answers.sampled import TARGET_ESS, Sampling
 from ..answers.weighted import Weighted
 from ..geometry.conjugate import PowerOfGamma, conditional
+from ..geometry.existence import require_mode
 from ..geometry.straighten import straighten
 
 PROPOSALS = ("adaptive", "paper")
 _FREEDOM = 4.0
 
 
-def solve(posterior: Posterior, settings: Sampling) -> "Weighted":
-    if settings.proposal not in (None, *PROPOSALS):
-        raise unknown("importance proposal", settings.proposal, PROPOSALS)
-    rng = np.random.default_rng(settings.seed)
-    if settings.proposal == "paper":
-        return Weighted(posterior, *paper_proposal(posterior, settings.draws or 10_000, rng))
-    straight, d = straighten(posterior), len(posterior.parameters)
-
-    def log_density(z: Array) -> Array:
-        u, log_jacobian = straight(z)
-        return posterior.log_density(u) + log_jacobian
-
+def solve(posterior: Posterior, settings: Sampling) -> Weighted:
     def run(draws: int) -> Weighted:
-        z, log_weights = adaptive_proposal(log_density, np.zeros(d), np.eye(d), draws, rng)
-        return Weighted(posterior, straight(z)[0], log_weights)
+        return Weighted(posterior, *propose(posterior, draws, settings.rng))
 
-    result = run(settings.draws or 20_000)
-    return (
-        run(200_000)
-        if not settings.draws and (result.faults() or result.ess < TARGET_ESS)
-        else result
-    )
+    paper = settings.proposal == "paper"
+    propose = paper_proposal if paper else _about_the_peak
+    result = run(settings.draws or (10_000 if paper else 20_000))
+    if posterior.batch_shape:
+        result.sound = posterior.remembered(require_mode).converged
+    elif not (paper or settings.draws) and (result.faults() or result.ess < TARGET_ESS):
+        return run(200_000)
+    return result
+
+
+def _about_the_peak(
+    posterior: Posterior, draws: int, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """The adaptive proposal: in straightened coordinates, which a batch does not have."""
+    if posterior.batch_shape:
+        mode = posterior.remembered(require_mode)
+        return adaptive_proposal(posterior.log_density, mode.u, mode.frame, draws, rng)
+    straight, d = posterior.remembered(straighten), len(posterior.parameters)
+    density = straight.density_of(posterior)
+    z, log_weights = adaptive_proposal(density, np.zeros(d), np.eye(d), draws, rng)
+    return straight(z)[0], log_weights
 
 
 def adaptive_proposal(

@@ -35,22 +35,18 @@ def obstacle(posterior: Posterior) -> str | None:
 
 def solve(posterior: Posterior) -> "LindleySolution":
     peak = mle.solve(posterior)
-    if peak.on_boundary:
+    if not peak.batch_axes and peak.on_boundary:
         raise NoEstimateError(
             "Lindley's expansion is invalid here: the likelihood peaks on the boundary of "
             f"{' and '.join(peak.on_boundary)}, where its slope is not zero. Use quadrature."
         )
     expansion = Expansion(posterior, peak.mode)
-    if not expansion.valid:
+    if not (peak.batch_axes or expansion.valid):
         raise NoEstimateError(
             "Lindley's expansion is invalid here: the likelihood peaks outside the range of a "
             "prior, or at its edge. Use quadrature."
         )
     return LindleySolution(posterior, expansion)
-
-
-def expand(posterior: Posterior) -> "Expansion":
-    return Expansion(posterior, mle.maximum_likelihood(posterior.without_priors()))
 
 
 class Expansion:
@@ -106,31 +102,34 @@ class Expansion:
 
 class LindleyMarginal(Marginal):
     def __init__(self, quantity: Quantity, expansion: Expansion) -> None:
-        super().__init__(quantity)
+        super().__init__(quantity, len(expansion.posterior.batch_shape))
         self._expansion, self._posterior = expansion, expansion.posterior
 
     @cached_property
-    def centre(self) -> float:
+    def centre(self) -> Array:
         u = self._posterior.unconstrain(self._expansion.x)
-        return float(self.quantity.value(self._posterior.point(u)))
+        return self.quantity.value(self._posterior.point(u))
 
     def quantile(self, p: Array) -> Array:
         raise NoEstimateError(
             "Lindley's expansion gives point estimates only: no medians or intervals."
         )
 
-    def expect(self, kernel: Kernel) -> float | None:
-        return float(self._expansion.expect_of(self.quantity, kernel))
+    def limits(self, level: float, kind: str) -> Array:
+        return np.nan if self.batch_axes else super().limits(level, kind)
 
-    def estimate(self, loss: Loss) -> float:
-        with np.errstate(all="ignore"):
-            value = float(loss.invert(np.float64(self.expect(self.kernel(loss))), self.centre))
-        if not self.quantity.support.lower < value < self.quantity.support.upper:
-            raise NoEstimateError(
-                f"Lindley's expansion is invalid for {self.quantity.name}: its correction carries "
-                "the estimate out of the possible range. Use quadrature."
-            )
-        return value
+    def average(self, kernel: Kernel) -> Array:
+        return self._expansion.expect_of(self.quantity, kernel)
+
+    def estimates(self, loss: Loss) -> Array:
+        value, support = super().estimates(loss), self.quantity.support
+        return np.where((value > support.lower) & (value < support.upper), value, np.nan)
+
+    def why_none(self, loss: Loss) -> str:
+        return (
+            f"Lindley's expansion is invalid for {self.quantity.name}: its correction carries "
+            "the estimate out of the possible range. Use quadrature."
+        )
 
     def sd(self) -> float | None:
         return None
@@ -139,7 +138,7 @@ class LindleyMarginal(Marginal):
 class LindleySolution(Solution):
     def __init__(self, posterior: Posterior, expansion: Expansion) -> None:
         super().__init__(posterior)
-        self._expansion = expansion
+        self._expansion, self.sound = expansion, expansion.valid
 
     def _marginal(self, quantity: Quantity) -> Marginal:
         return LindleyMarginal(quantity, self._expansion)

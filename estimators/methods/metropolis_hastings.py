@@ -16,7 +16,6 @@ import numpy as np
 
 from ...models.description import Posterior
 from ...numerics.newton import Function, Mode, apply
-from ...support.errors import unknown
 from ...support.namespace import Array
 from ...support.progress import task
 from ..answers.sampled import Chains, Sampling, run_long_enough
@@ -32,10 +31,7 @@ Step = Callable[[Array], tuple[Array, Array]]
 
 
 def solve(posterior: Posterior, settings: Sampling) -> Chains:
-    if settings.proposal not in (None, *PROPOSALS):
-        raise unknown("mh proposal", settings.proposal, PROPOSALS)
     modes = [block.remembered(require_mode) for block in posterior.blocks]
-    rng = np.random.default_rng(settings.seed)
     tune = 300 if settings.tune is None else settings.tune
     # While the data are few, a step costs little more for many chains than for one.
     many = int(np.clip(_EVALUATIONS_PER_STEP // max(posterior.size, 1), 8, 96))
@@ -45,8 +41,11 @@ def solve(posterior: Posterior, settings: Sampling) -> Chains:
         usual = 16 if settings.draws else max(many // 4**attempt, 8)  # a retry runs fewer, longer
         size = (settings.chains or usual, draws)
         proposal = settings.proposal or ("log" if attempt else None)
-        u, notes, rates = sample(posterior, modes, size, tune * 3**attempt, proposal, rng, thin)
+        u, notes, rates = sample(
+            posterior, modes, size, tune * 3**attempt, proposal, settings.rng, thin
+        )
         chains = Chains(posterior, u)
+        chains.sound = np.all([mode.converged for mode in modes], axis=0)
         chains.notes = notes + [f"mh keeps one step in {thin}."] * (thin > 1)
         chains.details |= {"acceptance": min(rates), "thin": thin}
         return chains
@@ -113,11 +112,7 @@ def _straightened_walk(
     block: Posterior, chains: int, advance: Callable[..., Any], rng: np.random.Generator
 ) -> tuple[Array, float]:
     straight, d = block.remembered(straighten), len(block.parameters)
-
-    def log_density(z: Array) -> Array:
-        u, log_jacobian = straight(z)
-        return block.log_density(u) + log_jacobian
-
+    log_density = straight.density_of(block)
     start = rng.uniform(-1.5, 1.5, (chains, d))
     start[log_density(start) < log_density(0 * start) - 20] = 0
     z, rate = advance(random_walk(log_density, start, 2.4 / np.sqrt(d) * np.eye(d), rng), start)

@@ -1,6 +1,7 @@
 """The `mle` method: maximum likelihood, with Wald intervals from the observed information."""
 
 import itertools
+import math
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +13,7 @@ from ...models.quantities import Quantity
 from ...numerics.newton import Mode, maximize
 from ...support.errors import NoEstimateError
 from ...support.namespace import Array
-from ..answers.losses import Loss
+from ..answers.losses import Loss, SquaredError
 from ..answers.marginal import Marginal, Solution
 from ..geometry.existence import WIDEST, no_maximum
 
@@ -20,7 +21,7 @@ from ..geometry.existence import WIDEST, no_maximum
 def solve(posterior: Posterior) -> "MaximumLikelihood":
     likelihood = posterior.without_priors()
     mode = maximum_likelihood(likelihood)
-    if not mode.converged:
+    if not (posterior.batch_shape or mode.converged):
         raise no_maximum(likelihood)
     return MaximumLikelihood(posterior, likelihood, mode)
 
@@ -96,65 +97,81 @@ def delta_method(likelihood: Posterior, mode: Mode, quantity: Quantity) -> tuple
 
 
 class WaldMarginal(Marginal):
-    """The estimate, whatever the loss, and a normal approximation on its log or logit scale."""
+    """The estimate, whatever the loss, and a normal approximation on its log or logit scale.
 
-    def __init__(
-        self, quantity: Quantity, coordinate: float, spread: float, irregular: str
-    ) -> None:
-        super().__init__(quantity)
-        self._coordinate, self._spread, self._irregular = coordinate, spread, irregular
+    There is no such approximation if the quantity depends on a parameter that is `pinned`.
+    """
+
+    def __init__(self, quantity: Quantity, likelihood: Posterior, mode: Mode) -> None:
+        super().__init__(quantity, len(likelihood.batch_shape))
+        self.coordinate, spread = delta_method(likelihood, mode, quantity)
+        self._names = likelihood.names
+        self._pinned = pinned(mode) & [name in quantity.depends for name in likelihood.names]
+        self.spread = np.where(self._pinned.any(axis=-1), np.nan, spread)[()]
+
+    @cached_property
+    def _value(self) -> Array:
+        return self.quantity.support.constrain(self.coordinate)
 
     @cached_property
     def median(self) -> float:
-        return float(self.quantity.support.constrain(self._coordinate))
+        return float(self._value)
+
+    def estimates(self, loss: Loss) -> Array:
+        return self._value
+
+    def why_none(self, loss: Loss) -> str:
+        return f"{self.quantity.name} is infinite at the maximum likelihood fit."
 
     def estimate(self, loss: Loss) -> float:
-        if not np.isfinite(self.median):
-            raise NoEstimateError(
-                f"{self.quantity.name} is infinite at the maximum likelihood fit."
-            )
-        return self.median
+        return super().estimate(SquaredError())
 
     def sd(self) -> float | None:
         return self._sd
 
     @cached_property
     def _sd(self) -> float | None:
-        if self._irregular or not np.isfinite(self._spread):
+        if not math.isfinite(self.spread):
             return None
         with np.errstate(over="ignore"):
-            return float(self._spread * np.exp(self.quantity.support.log_slope(self._coordinate)))
+            return float(self.spread * np.exp(self.quantity.support.log_slope(self.coordinate)))
 
     def quantile(self, p: Array) -> Array:
-        if self.sd() is None:
-            why = self._irregular or "it is at the end of its range"
+        if not self.batch_axes and self.sd() is None:
+            held = " and ".join(itertools.compress(self._names, self._pinned))
+            why = f"the likelihood peaks on the boundary of {held}" * bool(held)
             raise NoEstimateError(
-                f"There is no Wald interval for {self.quantity.name}: {why}. A Bayesian method "
-                "gives an interval."
+                f"There is no Wald interval for {self.quantity.name}: "
+                f"{why or 'it is at the end of its range'}. A Bayesian method gives an interval."
             )
-        return self.quantity.support.constrain(self._coordinate + self._spread * special.ndtri(p))
+        return self.quantity.support.constrain(self.coordinate + self.spread * special.ndtri(p))
 
-    def interval(self, level: float, kind: str) -> tuple[float, float]:
-        limits = super().interval(level, "equal-tailed")
+    def limits(self, level: float, kind: str) -> Array:
+        limits = super().limits(level, "equal-tailed")
         if kind != "wald":
             return limits
         half = float(special.ndtri((1 + level) / 2)) * (self.sd() or 0.0)
         return self.median - half, self.median + half
 
 
+def pinned(mode: Mode) -> Array:
+    """Which parameters were held still at the maximum."""
+    return ~mode.frame.any(axis=-1)
+
+
 class MaximumLikelihood(Solution):
     def __init__(self, posterior: Posterior, likelihood: Posterior, mode: Mode) -> None:
         super().__init__(likelihood)
         self._hyperparameters = set(posterior.names) - set(likelihood.names)
-        self.mode = mode
-        self.on_boundary = [n for n, u in zip(likelihood.names, mode.u, strict=True) if np.isinf(u)]
-        self.details = {"log_likelihood": float(mode.value)}
+        self.mode, self.sound = mode, mode.converged
+        self.details = {"log_likelihood": np.asarray(mode.value).tolist()}
+
+    @property
+    def on_boundary(self) -> list[str]:
+        return list(itertools.compress(self.posterior.names, pinned(self.mode)))
 
     def _marginal(self, quantity: Quantity) -> Marginal:
-        coordinate, spread = delta_method(self.posterior, self.mode, quantity)
-        pinned = [name for name in self.on_boundary if name in quantity.depends]
-        why = f"the likelihood peaks on the boundary of {' and '.join(pinned)}" if pinned else ""
-        return WaldMarginal(quantity, float(coordinate), float(spread), why)
+        return WaldMarginal(quantity, self.posterior, self.mode)
 
     def covers(self, name: str) -> bool:
         return name not in self._hyperparameters

@@ -12,7 +12,7 @@ from ...support.errors import LifeBayesError
 from ...support.namespace import Array
 from ...support.progress import task
 from ..answers.sampled import Chains, Sampling, run_long_enough
-from ..geometry.conjugate import BetaLaw, closed_form
+from ..geometry.conjugate import BetaLaw, closed_forms
 from ..geometry.straighten import straighten
 
 Run = Callable[[Any, dict[str, Array], int, int, int], tuple[Array, dict[str, Array]]]
@@ -54,7 +54,7 @@ def metropolis(posterior: Posterior, settings: Sampling) -> Chains:
 def _sample(
     posterior: Posterior, settings: Sampling, method: str, run: Run, draws: int, most: int
 ) -> Chains:
-    rng = np.random.default_rng(settings.seed)
+    rng = settings.rng
     sampled, spikes = _without_spikes(posterior)
     straight = straighten(sampled)
     started = time.perf_counter()
@@ -92,7 +92,7 @@ def _sample(
 
 def _without_spikes(posterior: Posterior) -> tuple[Posterior, dict[str, BetaLaw]]:
     """Take out a probability whose posterior has real mass within rounding error of 0 or 1."""
-    laws = {block.names[0]: closed_form(block) for block in posterior.blocks}
+    laws = closed_forms(posterior)
     spikes = {
         n: law for n, law in laws.items() if isinstance(law, BetaLaw) and min(law.a, law.b) < 1
     }

@@ -11,7 +11,7 @@ from scipy import special
 from ...likelihoods.point import Point
 from ...models.description import Posterior
 from ...models.quantities import Quantity
-from ...numerics.grid import MAX_DIMENSIONS, STABLE, Grid, aliasing, shells, widened
+from ...numerics.grid import MAX_DIMENSIONS, SMOOTH, Grid, aliasing, settled, shells, widened
 from ...numerics.grid_draws import draw_from_grid
 from ...numerics.lines import tabulate
 from ...support.namespace import Array
@@ -122,22 +122,22 @@ class GridMarginal(Marginal):
             coordinates = np.where(np.isfinite(scores), self._table(scores), scores)
         return self.quantity.support.constrain(coordinates)
 
-    def expect(self, kernel: Kernel) -> float | None:
+    def average(self, kernel: Kernel) -> Array:
         """The sum over the nodes above the first cut at which the terms have died out."""
-        value, index = None, 0
+        value, index = np.nan, 0
         while level := self._level(index):
             product, point = level
             with np.errstate(all="ignore"):
                 terms = product.weights * kernel(point)
                 for near, rim in product.shells:
                     size = np.abs(terms[near]).sum()
-                    if np.isfinite(size) and np.abs(terms[rim]).sum() <= STABLE * size:
+                    if settled(np.abs(terms[rim]).sum(), size):
                         break
                 else:
-                    return None
+                    return np.nan
             terms = np.where(near, terms, 0.0)
             value = float(terms.sum())
-            if max(aliasing(terms, product.axes, k) for k in range(terms.ndim)) <= 3e-3 * size:
+            if max(aliasing(terms, product.axes, k) for k in range(terms.ndim)) <= SMOOTH * size:
                 break
             index += 1
         return value

@@ -1,12 +1,13 @@
 """The methods, by name."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
 from ...models.description import Posterior
 from ...support.errors import LifeBayesError, unknown
 from ..answers.marginal import Solution
+from ..answers.sampled import Sampling
 from . import exact, importance, lindley, metropolis_hastings, mle, pymc_samplers, quadrature
 
 
@@ -16,7 +17,8 @@ class Method:
 
     A "sampler" must agree with a "deterministic" method to within its Monte Carlo error; an
     "approximation" need not. A sampler's `solve` takes `Sampling` after the posterior. `obstacle`
-    says why the method does not apply to a posterior, if it does not.
+    says why the method does not apply to a posterior, if it does not. `in_batch` is None
+    unless `solve` takes a batch; it then holds the settings that a batch has by default.
     """
 
     kind: Literal["sampler", "deterministic", "approximation"]
@@ -25,6 +27,15 @@ class Method:
     obstacle: Callable[[Posterior], str | None] = lambda posterior: None
     options: tuple[str, ...] = ()
     proposals: tuple[str, ...] = ()
+    in_batch: Mapping[str, int] | None = None
+
+    @property
+    def settings(self) -> tuple[str, ...]:
+        """The fields of `Sampling` that it takes, besides the seed."""
+        return (*self.options, *["proposal"] * bool(self.proposals))
+
+    def run(self, posterior: Posterior, settings: Sampling) -> Solution:
+        return self.solve(posterior, settings) if self.kind == "sampler" else self.solve(posterior)
 
 
 _CHAIN = ("draws", "tune", "chains")
@@ -37,6 +48,7 @@ METHODS = {
         metropolis_hastings.solve,
         options=_CHAIN,
         proposals=metropolis_hastings.PROPOSALS,
+        in_batch={"chains": 2, "draws": 1000, "tune": 200},
     ),
     "importance": Method(
         "sampler",
@@ -44,11 +56,14 @@ METHODS = {
         importance.solve,
         options=("draws",),
         proposals=importance.PROPOSALS,
+        in_batch={"draws": 2000},
     ),
     "quadrature": Method("deterministic", "adaptive grid", quadrature.solve, quadrature.obstacle),
-    "exact": Method("deterministic", "closed form", exact.solve, exact.obstacle),
-    "lindley": Method("approximation", "Lindley's expansion", lindley.solve, lindley.obstacle),
-    "mle": Method("approximation", "maximum likelihood", mle.solve),
+    "exact": Method("deterministic", "closed form", exact.solve, exact.obstacle, in_batch={}),
+    "lindley": Method(
+        "approximation", "Lindley's expansion", lindley.solve, lindley.obstacle, in_batch={}
+    ),
+    "mle": Method("approximation", "maximum likelihood", mle.solve, in_batch={}),
 }
 
 
@@ -66,3 +81,8 @@ def get_method(name: str, posterior: Posterior) -> Method:
             f"These do: {', '.join(applicable(posterior))}."
         )
     return METHODS[name]
+
+
+def check_proposal(name: str, proposal: str | None) -> None:
+    if proposal not in (None, *METHODS[name].proposals):
+        raise unknown(f"{name} proposal", proposal, METHODS[name].proposals)

@@ -16,8 +16,7 @@ from scipy import special, stats
 import lifebayes as lb
 from lifebayes.estimators.answers.losses import as_loss
 from lifebayes.estimators.answers.sampled import Sampling
-from lifebayes.estimators.fit.batch import Request
-from lifebayes.estimators.fit.batch_quadrature import by_quadrature
+from lifebayes.estimators.fit.batch import Request, fit_batch
 
 WEIBULL = {
     "family": "weibull",
@@ -111,7 +110,7 @@ def test_batched_quadrature_matches_single_fits(family, interval):
     names, losses = tuple(TRUTHS[family]), (as_loss("squared"), as_loss("linex:0.5"))
     request = Request(names, losses, 0.95, interval)
     with np.errstate(all="ignore"):
-        answer = by_quadrature(lb.models.posterior(batch, family), request, Sampling(0))
+        answer = fit_batch(lb.models.posterior(batch, family), "quadrature", request, Sampling(0))
     for k in range(6):
         rows = lb.fit(batch[k], family, "quadrature", interval="equal-tailed").estimates(names)
         for i, row in enumerate(rows.values()):

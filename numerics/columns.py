@@ -1,0 +1,20 @@
+"""Linear interpolation in many tables at once."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..support.namespace import Array
+
+
+def by_column(xs: Array, ys: Array) -> Callable[[Array], Array]:
+    """The function that interpolates each column's table along its argument's last axis."""
+    if xs.ndim == 1:
+        return lambda x: np.interp(x, xs, ys)
+    tables = list(zip(np.ascontiguousarray(xs.T), np.ascontiguousarray(ys.T), strict=True))
+
+    def interpolate(x: Array) -> Array:
+        x = np.broadcast_to(x, (*x.shape[:-1], len(tables)))
+        return np.stack([np.interp(x[..., k], *table) for k, table in enumerate(tables)], axis=-1)
+
+    return interpolate

@@ -1,0 +1,99 @@
+"""Rules of a fixed size about a peak, for many densities at once, each with its own error check."""
+
+import itertools
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from ..support.namespace import Array
+from .grid import SMOOTH, Axis, Integrand, lay_grid, settled, shells
+from .newton import Mode
+
+
+class Nodes(NamedTuple):
+    """Points and normalised weights along a first axis, with the densities along the second.
+
+    `total` takes each node's term to their sum, NaN if it diverges, and whether to trust that.
+    """
+
+    u: Array
+    weights: Array
+    total: Callable[[Array], tuple[Array, Array]]
+
+
+class Lattice(NamedTuple):
+    """A trapezoid rule on a ball about the mode, in standard deviations that stretch as sinh.
+
+    A sum is trusted if its outermost ring holds under 2e-4 of it, and the sums over alternate
+    nodes differ by less than `aliasing`. Those limits keep its error to about 1e-4.
+    """
+
+    step: float
+    stretch: float
+    radius: float
+    aliasing: float
+
+    @cache  # noqa: B019 (there are three lattices)
+    def nodes(self, d: int) -> tuple[Array, Array, Array, Array]:
+        """Positions, log-weights, the signs that measure aliasing, and the outermost ring."""
+        reach = range(-int(self.radius / self.step), int(self.radius / self.step) + 1)
+        index = np.array(list(itertools.product(reach, repeat=d)))
+        index = index[self.step * np.linalg.norm(index, axis=1) <= self.radius]
+        s = self.step * index
+        r = np.maximum(np.linalg.norm(s, axis=1), 1e-9) / self.stretch
+        factor, signs = np.sinh(r) / r, (-1.0) ** index.T
+        ring = r * self.stretch > self.radius - self.step
+        return (
+            s * factor[:, None],
+            np.log(factor ** (d - 1) * np.cosh(r)),
+            np.concatenate([signs, signs * s.T / 4]),
+            ring,
+        )
+
+    def size(self, d: int) -> int:
+        return len(self.nodes(d)[0])
+
+    def lay(self, integrand: Integrand, mode: Mode) -> Nodes:
+        z, log_weights, signs, ring = self.nodes(len(integrand.order))
+        u = mode.u + (mode.frame @ z.T).transpose(2, 0, 1)
+
+        def total(terms: Array) -> tuple[Array, Array]:
+            sizes = np.abs(terms)
+            size = sizes.sum(axis=0)
+            smooth = np.abs(signs @ terms).sum(axis=0) < self.aliasing * size
+            return terms.sum(axis=0), smooth & (sizes[ring].sum(axis=0) < 2e-4 * size)
+
+        return Nodes(u, special.softmax(integrand.log_density(u) + log_weights[:, None], 0), total)
+
+
+class FixedGrid(NamedTuple):
+    """The nested grid with this axis for every coordinate, neither widened nor refined."""
+
+    axis: Axis
+
+    def size(self, d: int) -> int:
+        return len(self.axis.z) ** d
+
+    def lay(self, integrand: Integrand, mode: Mode) -> Nodes:
+        (size, d), z = mode.u.shape, self.axis.z
+        grid = lay_grid(integrand, mode, (self.axis,) * d)
+        index = np.indices(grid.weights.shape[:-1]).reshape(d, -1)
+        signs = np.concatenate([(-1.0) ** index, (-1.0) ** index * z[index] / 4])
+        cuts = [(a.reshape(-1, size), b.reshape(-1, size)) for a, b in shells(grid.depth, d)]
+        faces = np.isin(index, (0, len(z) - 1)).any(axis=0)
+
+        def total(terms: Array) -> tuple[Array, Array]:
+            value, trusted = np.full(size, np.nan), ~(cuts[-1][0] & ~cuts[-1][1])[faces].any(axis=0)
+            for near, rim in reversed(cuts):
+                kept = np.where(near, terms, 0.0)
+                whole = np.abs(kept).sum(axis=0)
+                stable = settled(np.abs(kept).sum(axis=0, where=rim | faces[:, None]), whole)
+                value = np.where(stable, kept.sum(axis=0), value)
+                smooth = np.abs(signs @ kept).sum(axis=0) < SMOOTH * whole
+                trusted = np.where(stable, smooth, trusted)
+            return value, trusted
+
+        return Nodes(grid.u.reshape(-1, size, d), grid.weights.reshape(-1, size), total)
