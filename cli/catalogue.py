@@ -1,5 +1,6 @@
 """The commands that show a file's data, a saved fit, the data sets and the families."""
 
+import warnings
 from typing import Annotated
 
 from . import options as o
@@ -11,7 +12,7 @@ def record(
     data: o.Data,
     *,
     out: Annotated[
-        str | None, o.option("Write the sample as time,status,count.", metavar="FILE.csv")
+        str | None, o.option("Write the sample's rows as CSV.", metavar="FILE.csv")
     ] = None,
     test: o.PlanOptions,
     reader: o.Reader,
@@ -21,21 +22,26 @@ def record(
     from ..reports.document import Report, Table
     from ..support.output import write_text
 
-    sample, header = test.apply(reader.read(data)), ("time", "status", "count")
-    columns = (column.tolist() for column in sample.rows())
-    rows = [
-        (repr(t), "failed" if failed else "censored", n)
-        for t, failed, n in zip(*columns, strict=True)
+    sample = test.apply(reader.read(data))
+    columns = sample.to_columns()
+    header, rows = tuple(columns), list(zip(*(x.tolist() for x in columns.values()), strict=True))
+    cells = [
+        [repr(x).replace("inf", "") if isinstance(x, float) else x for x in row] for row in rows
     ]
     if out is not None:
         write_text(
-            out, "".join(",".join(map(str, row)) + "\n" for row in (header, *rows)), [sample.source]
+            out,
+            "".join(",".join(map(str, row)) + "\n" for row in (header, *cells)),
+            [sample.source],
         )
+    stated = facts.data_facts({"": sample})
+    stated |= {"Further columns": ", ".join(sample.columns)} if sample.columns else {}
     return Outcome(
-        Report("Sample", facts.data_facts({"": sample}), [Table("Rows", header, rows, labels=0)]),
+        Report("Sample", stated, [Table("Rows", header, cells, labels=0)], notes=sample.notes),
         lambda: (
             facts.counts({"": sample})
-            | {"rows": [dict(zip(header, (float(t), *rest), strict=True)) for t, *rest in rows]}
+            | {"rows": [dict(zip(header, row, strict=True)) for row in rows]}
+            | ({"further_columns": list(sample.columns)} if sample.columns else {})
         ),
     )
 
@@ -57,7 +63,9 @@ def datasets() -> Outcome:
     from ..datasets import describe, load, names
     from ..reports.document import Report
 
-    found = {name: f"{load(name).describe()}. {describe(name)}" for name in names()}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # a list pools nothing
+        found = {name: f"{load(name).describe()}. {describe(name)}" for name in names()}
     return Outcome(Report("Data sets", found, []), lambda: {"datasets": found})
 
 

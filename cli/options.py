@@ -152,6 +152,22 @@ class Reader:
     removed_column: Annotated[
         str | None, option("The column of units removed at each time.", metavar="COLUMN")
     ] = None
+    lower_column: Annotated[
+        str | None, option("The column of ages that units outlived.", metavar="COLUMN")
+    ] = None
+    upper_column: Annotated[
+        str | None, option("The column of ages by which they had failed.", metavar="COLUMN")
+    ] = None
+    entry_column: Annotated[
+        str | None, option("The column of ages at which observation began.", metavar="COLUMN")
+    ] = None
+    truncated_above_column: Annotated[
+        str | None,
+        option("The column of the last ages at which a failure would be seen.", metavar="COLUMN"),
+    ] = None
+    mode_column: Annotated[
+        str | None, option("The column that says why a unit failed.", metavar="COLUMN")
+    ] = None
     failed_value: Annotated[
         list[str] | None, option("The status code that means failed. Repeatable.", metavar="CODE")
     ] = None
@@ -170,7 +186,7 @@ class Reader:
 
         if data != "-" and not os.path.exists(os.path.expanduser(data)):
             if data in datasets.names():
-                return datasets.load(data)
+                return datasets.load(data, ignore=self.ignore_column or ())
             if not set(data) & set("./\\"):
                 raise refusal(
                     f"No such file: {data}. {unknown('data set', data, datasets.names())}"
@@ -185,8 +201,8 @@ class PlanOptions:
     plan: Annotated[
         str | None,
         option(
-            "complete, type-i, type-ii, progressive, hybrid-i, hybrid-ii, generalized-hybrid or "
-            "adaptive.",
+            "complete, type-i, type-ii, progressive, hybrid-i, hybrid-ii, generalized-hybrid, "
+            "adaptive or inspections.",
             metavar="KIND",
         ),
     ] = None
@@ -200,7 +216,10 @@ class PlanOptions:
     ] = None
     deadline: Annotated[
         list[float] | None,
-        option("The plan's deadline; twice for generalized-hybrid.", metavar="TIME"),
+        option(
+            "The plan's deadline; twice for generalized-hybrid, and once for each inspection.",
+            metavar="TIME",
+        ),
     ] = None
 
     @property
@@ -246,8 +265,7 @@ class PlanOptions:
                     "with --plan."
                 )
             return sample
-        plan = self.make(sample.units if sample.censored else None)
-        if sample.censored:
+        plan = self.make(None if sample.all_exact else sample.units)
+        if not sample.all_exact:
             return plan.validate(sample)
-        times = sample.failure_times.repeat(sample.failure_counts)
-        return plan.record(times).named(sample.name, sample.source)
+        return plan.record(sample.ordered_failures()).named(sample.name, sample.source)

@@ -1,6 +1,8 @@
 """The public data sets that ship with the library, and where each comes from."""
 
+import io
 import tomllib
+from collections.abc import Iterable
 from functools import cache
 from importlib import resources
 from typing import Any
@@ -28,11 +30,13 @@ def names() -> list[str]:
     return list(_catalogue())
 
 
-def load(name: str) -> Sample:
-    """A bundled data set; `names()` lists them."""
+def load(name: str, *, ignore: str | Iterable[str] = ()) -> Sample:
+    """A bundled data set; `names()` lists them. `ignore` leaves out those columns that it has."""
     _entry(name)
-    with (_FOLDER / f"{name}.csv").open("rb") as file:
-        return read(file).named(name)
+    text = (_FOLDER / f"{name}.csv").read_text(encoding="utf-8")
+    unwanted = {column.lower() for column in ([ignore] if isinstance(ignore, str) else ignore)}
+    header = text.partition("\n")[0].split(",")
+    return read(io.StringIO(text), ignore=unwanted.intersection(header)).named(name)
 
 
 def describe(name: str) -> str:

@@ -9,6 +9,7 @@ from .cells import Row, Sheet
 from .numbers import Cell, looks_numeric, without_plus
 
 LAYOUTS = ("columns", "rows", "list")
+INTERVALS = "Give left- and interval-censored times in two columns, lower and upper."
 _TIMES = ("time", "maybe-time", "censored-times")
 
 
@@ -88,7 +89,11 @@ def _is_data(row: Row) -> bool:
 def _names_time(cell: Cell, time: str | None) -> bool:
     if time is not None and not time.isdigit():
         return vocabulary.plain(cell) == vocabulary.plain(time)
-    return isinstance(cell, str) and not looks_numeric(cell) and vocabulary.role(cell) in _TIMES
+    return (
+        isinstance(cell, str)
+        and not looks_numeric(cell)
+        and (vocabulary.role(cell) in _TIMES or vocabulary.limit(cell) == "lower")
+    )
 
 
 def _named_header(rows: list[Row], time: str | None) -> int | None:
@@ -214,7 +219,7 @@ def _check_title(rows: list[Row]) -> None:
         if mistyped or vocabulary.plain(first) in vocabulary.MISSING:
             raise LifeBayesError(
                 f"Row {row.number}, column 1: {first!r} is neither a time nor a header above the "
-                "data. Left- and interval-censored times are not supported."
+                f"data. {INTERVALS}"
             )
 
 

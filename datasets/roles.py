@@ -1,10 +1,10 @@
-"""Deciding which column is the time, the status, the count and the removals."""
+"""Deciding which column plays which part."""
 
 import warnings
 from collections.abc import Mapping, Sequence
 
 from ..support.errors import LifeBayesError, LifeBayesWarning, unknown
-from . import status, vocabulary
+from . import limits, status, vocabulary
 from .layout import Column
 from .numbers import looks_numeric
 
@@ -13,9 +13,10 @@ _IGNORE = "--ignore-column (ignore=)"
 
 def assign(
     columns: list[Column], named: Mapping[str, str], ignore: Sequence[str], coded: bool
-) -> dict[str, Column]:
-    """The columns by role: time, status, count, removed, failures and censored-times.
+) -> tuple[dict[str, Column], list[Column]]:
+    """The columns by role, and the further columns, which have none and are not ignored.
 
+    The roles are time, status, count, removed, failures, censored-times, mode and `limits.ROLES`.
     `named` holds the user's choices. `coded` says that they gave the code for a failure.
     """
     roles = {role: _find(columns, name) for role, name in named.items()}
@@ -25,6 +26,7 @@ def assign(
     free = {column: vocabulary.role(column.name) for column in columns if column not in taken}
     # A blank column that would change the sample stays, so that its blanks are refused.
     needed = ("status", "removed", "count")
+    ages = limits.find(list(free), set(roles))
     free = {c: role for c, role in free.items() if role in needed or any(x != "" for x in c.cells)}
 
     if not any(column.name for column in columns):
@@ -34,18 +36,28 @@ def assign(
         if role in roles or not candidates:
             return
         if len(candidates) > 1:
-            option = role if role in ("time", "status", "count", "removed") else "ignore"
+            option = "ignore" if role in ("failures", "censored-times") else role
             raise LifeBayesError(
                 f"Columns {' and '.join(c.label for c in candidates)} could each be the {role}. "
-                f"Settle it with --{option}-column ({option}=)."
+                f"Settle it with --{option.replace('_', '-')}-column ({option}=)."
             )
         roles[role] = candidates[0]
-        del free[candidates[0]]
+        free.pop(candidates[0], None)
 
     def having(*wanted: str) -> list[Column]:
         return [column for column, role in free.items() if role in wanted]
 
-    _refuse_intervals([c for c in having("interval") if _is_numeric(c)])
+    for role, candidates in ages.items():
+        take(role, candidates)
+    lone = [c for c in free if _is_lone_upper(c) and (having("time") or "time" in roles)]
+    limits.refuse_unclear([c for c in having("interval") + lone if _is_numeric(c)])
+    if "upper" in roles:
+        if "lower" not in roles or "time" in roles:
+            raise LifeBayesError(
+                "The upper limits go with a column of lower limits (--lower-column), and take the "
+                "place of the time column."
+            )
+        roles["time"] = roles["upper"]
     if "time" not in roles and not any(map(_is_numeric, having("time", "maybe-time"))):
         failures, censored = _sides(free)
         if len(failures) == len(censored) == 1:  # a column of failure times beside one of the rest
@@ -90,31 +102,50 @@ def assign(
                 "A failed value was given, but no column is the status: name it with "
                 "--status-column."
             )
-    elif "status" not in roles and flags:
+    elif flags and not roles.keys() & {"status", "upper"}:
         raise LifeBayesError(
             f"Column {flags[0].label} looks like a status. Give the code that means failed with "
             f"--failed-value (failed_value=), or leave the column out with {_IGNORE}. If it counts "
             "units, name it with --count-column or --removed-column."
         )
     _check_rest(free, roles)
-    return roles
+    if "upper" in roles:
+        del roles["time"]
+    return roles, [column for column in free if column.name]
 
 
 def _check_rest(free: dict[Column, str], roles: dict[str, Column]) -> None:
     """Say what is being left out, if it could have mattered."""
     for column, role in free.items():
         counts = all(code.isdigit() for code in status.codes(column)) and role == ""
-        if counts and not roles.keys() & {"status", "removed"} and _has_zero(column):
+        if counts and not roles.keys() & {"status", "removed", "upper"} and _has_zero(column):
             raise LifeBayesError(
                 f"Column {column.label} may count removed units. Name it with --removed-column "
                 f"(removed=), or leave it out with {_IGNORE}."
             )
         repeats = len(set(column.cells)) < len(column.cells)
-        if role in ("status", "count", "removed", "failures", "censorings") or (counts and repeats):
+        telling = role in ("status", "count", "removed", "failures", "censorings")
+        levels = [] if telling else _levels(column)
+        if telling or levels or (counts and repeats):
+            pooled = f", so its levels ({', '.join(levels)}) are pooled" * bool(levels)
             message = (
-                f"Column {column.label} is not used. To say that this is right, pass {_IGNORE}."
+                f"Column {column.label} is not used{pooled}. To say that this is right, pass "
+                f"{_IGNORE}."
             )
             warnings.warn(message, LifeBayesWarning, stacklevel=5)
+
+
+def _levels(column: Column) -> list[str]:
+    """The few values by which a column sorts the rows into groups, if it does."""
+    values = list(dict.fromkeys(column.cells))
+    few = 1 < len(values) <= min(12, len(column.cells) / 2) and "" not in values
+    if not few or vocabulary.is_remark(column.name) or vocabulary.plain(column.name) == "mode":
+        return []
+    return [value if isinstance(value, str) else f"{value:g}" for value in values]
+
+
+def _is_lone_upper(column: Column) -> bool:
+    return vocabulary.limit(column.name) == "upper" and "upper" in vocabulary.plain(column.name)
 
 
 def _find(columns: list[Column], name: str) -> Column:
@@ -138,16 +169,6 @@ def _sides(free: dict[Column, str]) -> tuple[list[Column], list[Column]]:
     }
     numeric = [c for c in free if _is_numeric(c)]
     return [c for c in numeric if says[c] is True], [c for c in numeric if says[c] is False]
-
-
-def _refuse_intervals(columns: list[Column]) -> None:
-    for column in columns:
-        if set(status.codes(column)) - {"0", ""}:
-            raise LifeBayesError(
-                f"Column {column.label} looks like the start of an interval. Left-censored, "
-                "interval-censored and left-truncated data are not supported. If it is something "
-                f"else, leave it out with {_IGNORE}."
-            )
 
 
 def _may_be_status(column: Column, role: str) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from ..support.errors import LifeBayesError, LifeBayesWarning
 from ..support.namespace import Array
 from . import vocabulary as words
-from .layout import Column
+from .layout import INTERVALS, Column
 
 _OPTION = "--failed-value (failed_value=)"
 
@@ -36,21 +36,23 @@ def looks_like_flag(column: Column) -> bool:
     return found != {""} and (small or (len(found) == 2 and len(column.cells) > 2))
 
 
-def read_status(column: Column, failed_values: list[str], title: str) -> Array:
-    """Whether each row is a failure."""
+def read_status(column: Column, failed_values: list[str], title: str, limits: bool) -> Array:
+    """Whether each row is a failure. With `limits`, one may be left- or interval-censored."""
     found = codes(column)
+    inspected = {code: True for code in found if code in words.OTHER_CENSORING and limits}
+    found = {code: index for code, index in found.items() if code not in inspected}
     for code, index in found.items():
         if code in words.OTHER_CENSORING or (code == "-1" and not failed_values):
             raise LifeBayesError(
                 f"{column.where(index)}: {column.cells[index]!r} marks a left- or "
-                "interval-censored unit. Only failures and right-censored units are supported."
+                f"interval-censored unit. {INTERVALS}"
             )
         if code in words.MISSING or (code == "" and not (failed_values and len(found) == 2)):
             raise LifeBayesError(
                 f"{column.where(index)}: the status is missing. If a blank is one of two codes, "
                 f"give the one that means failed with {_OPTION}."
             )
-    meaning = (
+    meaning = inspected | (
         _stated(column, found, failed_values) if failed_values else _inferred(column, found, title)
     )
     by_cell = {cell: meaning[words.plain(cell)] for cell in set(column.cells)}

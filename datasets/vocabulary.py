@@ -57,8 +57,19 @@ _STATUS = _words("""
 """)
 _INTERVAL = _words("""
     left lower start entry begin from time2 xl tl l last_inspected last_inspection last_good
-    truncation
+    truncation truncated
 """)
+_ENTRY = _words("""
+    entry enter entered ageentry entryage left_truncation left_truncated truncated_below
+    truncation_left delayed_entry late_entry
+""")
+_TRUNCATED_ABOVE = _words("truncated_above right_truncation truncation_right right_truncated")
+_LOWER, _UPPER = _words("lower left xl l lo low lb"), _words("upper right xr xu r u hi high ub")
+_LAST_GOOD = _words("last_inspected last_inspection last_good last_ok previous_inspection")
+_LIMITS = _words("age at of bound limit end endpoint interval censoring")
+BLANK = MISSING | _words("* - ?")
+ENDLESS = re.compile(r"\+?(inf|infinity|∞)", re.IGNORECASE)
+_REMARKS = _words("comment comments note notes remark remarks description date id serial")
 _LABELS = _words("""
     i j id index idx row no nr serial sn unit item sample specimen part name batch lot group
     operator site rig station chamber position supplier vendor model machine line shift lab location
@@ -117,6 +128,22 @@ def role(header: Cell) -> str:
     if name in _MAYBE_TIME:
         return "maybe-time"
     return "label" if words & _LABELS or not words else ""
+
+
+def limit(header: Cell) -> str:
+    """Which limit of a row a header names, beyond doubt; "" if none.
+
+    One of: entry, truncated-above, last-good, and lower and upper, which count only as a pair.
+    """
+    name = " ".join(word for word in _name(header).split() if word not in _TIME | _LIMITS)
+    kinds = {"entry": _ENTRY, "truncated-above": _TRUNCATED_ABOVE, "last-good": _LAST_GOOD}
+    kinds |= {"lower": _LOWER, "upper": _UPPER}
+    return next((kind for kind, names in kinds.items() if name in names), "")
+
+
+def is_remark(header: Cell) -> bool:
+    """Whether a header is that of free text, or of a unit's name."""
+    return bool(set(_name(header).split()) & _REMARKS)
 
 
 def polarity(header: Cell) -> bool | None:

@@ -15,12 +15,12 @@ import numpy as np
 
 from ..likelihoods.families import get_family
 from ..likelihoods.family import Family
-from ..likelihoods.plans import HybridI, Plan, Progressive, TypeII
+from ..likelihoods.plans import HybridI, Inspections, Plan, Progressive, TypeII
 from ..likelihoods.point import Point
 from ..support.errors import LifeBayesError, NoEstimateError, as_fraction, as_positive, unknown
 from ..support.namespace import Array
 from ..support.progress import task
-from .failure_chain import Clock, hazard_at, mean_end, running
+from .failure_chain import Clock, mean_end, running
 from .removal_search import search
 from .timing import Duration, Values, as_point, duration
 
@@ -70,7 +70,7 @@ class _Evaluator:
     ) -> None:
         self.family, self.point = family, point
         self.names = [name for name in family.parameters if name != family.threshold]
-        until = hazard_at(family, point, deadline)
+        until = float(family.spent(deadline, point))
         self.clock = Clock(
             units, np.arange(failures, 0, -1), lambda h: family.time_at(h, point), until
         )
@@ -112,6 +112,8 @@ class _Evaluator:
 
 def expected_information(plan: Plan, family: str | Family, values: Values) -> Array:
     """The Fisher information of the family's parameters, in their order, without any threshold."""
+    if isinstance(plan, Inspections):
+        raise LifeBayesError("The expected information is for plans with exact failure times.")
     if getattr(plan, "probability", 0) != 0 or plan.earliest or plan.hurry_after < np.inf:
         raise LifeBayesError(
             "The information is worked out for fixed removals, with or without a last deadline."

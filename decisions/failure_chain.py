@@ -117,10 +117,6 @@ class Clock:
         return special.gammainc(self.ticks, self.units * np.asarray(hazard)[..., None])
 
 
-def hazard_at(family: Family, values: Point, time: float) -> float:
-    return time if time in (0, np.inf) else abs(float(family.logsf(time, values)))
-
-
 def mean_end(
     clock: Clock, family: Family, values: Point, earliest: float, latest: float
 ) -> Callable[[Array], Array]:
@@ -128,7 +124,7 @@ def mean_end(
 
     The mean is infinite where the last ticks still contribute to it.
     """
-    low, high = hazard_at(family, values, earliest), hazard_at(family, values, latest)
+    low, high = float(family.spent(earliest, values)), float(family.spent(latest, values))
     times = clock.average(
         lambda h: family.time_at(h, values), low, high
     ) + earliest * clock.reached(low)

@@ -160,14 +160,7 @@ def _removed_groups(fit: Fit) -> list[tuple[float, int]]:
     sample = fit.sample
     if not sample.censored:
         raise LifeBayesError("No unit was removed or censored, so there is none to predict.")
-    if sample.removals is None:
-        return list(
-            zip(sample.censored_times.tolist(), sample.censored_counts.tolist(), strict=True)
-        )
-    times = np.repeat(sample.failure_times, sample.failure_counts)
-    groups = [(t, r) for t, r in zip(times.tolist(), sample.removals.tolist(), strict=True) if r]
-    left = sample.censored - int(sample.removals.sum())
-    return groups + [(float(sample.censored_times[-1]), left)] * (left > 0)
+    return sample.removed_groups()
 
 
 def _solve(fit: Fit, ages: Array, sizes: Array, ranks: Array, levels: Array) -> tuple[Array, float]:
@@ -179,7 +172,7 @@ def _solve(fit: Fit, ages: Array, sizes: Array, ranks: Array, levels: Array) -> 
         special.betainccinv(sizes - ranks + 1, ranks, levels),
     )
     hazard = np.where(fraction < 0.5, -np.log1p(-fraction), -np.log(rest))
-    plug_in = np.maximum(family.time_at(hazard + _spent(family, ages, best), best) - ages, 0.0)
+    plug_in = np.maximum(family.time_at(hazard + family.spent(ages, best), best) - ages, 0.0)
     if len(weights) == 1:
         return plug_in, 0.0
     from scipy.optimize import elementwise
@@ -220,15 +213,11 @@ def _typical(values: Point, weights: Array) -> int:
     return int(np.argsort(next(iter(values.values())))[len(weights) // 2])
 
 
-def _spent(family: Family, ages: Array, values: Point) -> Array:
-    return np.where(ages > 0, -family.logsf(ages, values), 0.0)
-
-
 def further_hazard(family: Family, ages: Array, ends: Array, values: Point) -> Array:
     """The cumulative hazard from each age to its end; infinite where survival has underflowed."""
     with np.errstate(all="ignore"):
         return np.maximum(
-            np.fmin(-family.logsf(ends, values) - _spent(family, ages, values), np.inf), 0
+            np.fmin(-family.logsf(ends, values) - family.spent(ages, values), np.inf), 0
         )
 
 

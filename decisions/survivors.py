@@ -55,7 +55,7 @@ def forecast(
     if not fit.sample.censored:
         raise LifeBayesError("Every unit has failed, so there are no survivors to forecast.")
     start = -1 if survivors == "last" else 0
-    ages, counts = fit.sample.censored_times[start:], fit.sample.censored_counts[start:]
+    ages, counts = (column[start:] for column in fit.sample.survivors())
     laws: dict[Solution, _Count] = {}
 
     def law(solution: Solution) -> _Count:
@@ -75,7 +75,7 @@ def forecast(
     notes = [
         "The survivors have many ages, so their number of failures is taken as binomial with the "
         "exact mean and variance, given the parameters."
-    ] * (len(ages) > 1 and final.table is None)
+    ] * (len(ages) > 1 and final.exact_cdf is None)
     warnings = [*fit.problems, *coarse_warning(error)]
     return Forecast(
         fit,
@@ -113,13 +113,13 @@ class _Count:
             if exact:
                 transform *= (1 + p[:, None] * (turns - 1)) ** count
         self.expected = float(self.weights @ self.mean)
-        self.table = (
+        self.exact_cdf = (
             np.fft.irfft(self.weights @ transform, self.size + 1).cumsum() if exact else None
         )
 
     def cdf(self, k: Array) -> Array:
-        if self.table is not None:
-            return np.where(k < 0, 0.0, self.table[k])
+        if self.exact_cdf is not None:
+            return np.where(k < 0, 0.0, self.exact_cdf[k])
         p = np.clip(self.square / np.maximum(self.mean, 1e-150), 1e-150, 1)
         rest, column = self.mean / p - k[:, None], np.maximum(k[:, None], 0)
         below = np.where(rest > 1e-9, special.betaincc(column + 1, np.maximum(rest, 1e-9), p), 1.0)

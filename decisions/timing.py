@@ -10,12 +10,12 @@ from scipy import special
 from ..estimators.fit.result import Fit
 from ..likelihoods.families import get_family
 from ..likelihoods.family import Family
-from ..likelihoods.plans import BinomialRemovals, Plan
+from ..likelihoods.plans import BinomialRemovals, Inspections, Plan
 from ..likelihoods.point import Point
 from ..support.errors import LifeBayesError, as_count, as_fraction
 from ..support.namespace import Array
 from ..support.progress import task
-from .failure_chain import Clock, hazard_at, mean_end, running
+from .failure_chain import Clock, mean_end, running
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,6 +63,11 @@ def duration(
     quantiles: Iterable[float] = (0.05, 0.5, 0.95),
 ) -> Duration:
     """The expected time, its quantiles and the expected failures of a test under any plan."""
+    if isinstance(plan, Inspections):
+        raise LifeBayesError(
+            f"A test under inspections ends at the last one, {plan.latest:g}. To see what it will "
+            "show, simulate it in a study."
+        )
     if not isinstance(plan, Plan):
         raise LifeBayesError(
             "The plan must be one of lifebayes.plans, such as Progressive('3,0*10,2')."
@@ -136,7 +141,7 @@ def as_point(family: Family, values: Values) -> Point:
 
 def _law(plan: Plan, family: Family, point: Point) -> _Law:
     n, m = plan.units, plan.failures
-    low, high = (hazard_at(family, point, time) for time in (plan.earliest, plan.latest))
+    low, high = (float(family.spent(time, point)) for time in (plan.earliest, plan.latest))
     binomial = isinstance(plan, BinomialRemovals)
     if binomial and plan.probability is None:
         raise LifeBayesError(
@@ -145,7 +150,7 @@ def _law(plan: Plan, family: Family, point: Point) -> _Law:
     if not (plan.probability if binomial else plan.removals[:-1].any()):
         return _without_removals(plan, family, point, low, high)
     rates = np.arange(m, 0, -1) if binomial else running(plan.removals)
-    hurry = hazard_at(family, point, plan.hurry_after)
+    hurry = float(family.spent(plan.hurry_after, point))
     clock = Clock(n, rates, lambda h: family.time_at(h, point), min(high, hurry))
     if binomial:
         last, seen = clock.last_with_binomial_removals(m, plan.probability or 0.0), np.ones(m)

@@ -2,11 +2,12 @@
 
 # pyright: reportUnsupportedDunderAll=false
 
+from ..likelihoods.nonparametric import turnbull
+from ..likelihoods.product_limit import kaplan_meier
 from ..support.lazy import from_above
 from .comparison import Comparison, compare_posterior, compare_samplers
 from .convergence import geweke, heidelberger_welch, raftery_lewis
 from .goodness import FitTest, bootstrap_test, ks_test, likelihood_ratio_test, predictive_check
-from .product_limit import kaplan_meier
 from .ranking import Ranking, rank
 
 __getattr__ = from_above(__name__, "reports", "Report", "plots", "report")
@@ -29,4 +30,5 @@ __all__ = [
     "raftery_lewis",
     "rank",
     "report",
+    "turnbull",
 ]

@@ -237,15 +237,16 @@ def _as_chains(posterior: Posterior, label: str, output: Any) -> Chains:
         raise LifeBayesError(f"{label!r} is the name of a method: give your own sampler another.")
     draws, stats = getattr(output, "posterior", output), getattr(output, "sample_stats", {})
     try:
-        values = np.stack(
-            [np.atleast_2d(np.asarray(draws[n], dtype=float)) for n in posterior.names], axis=-1
-        )
+        arrays = {name: np.asarray(draws[name], dtype=float) for name in posterior.variables}
+        for vector in posterior.vectors:
+            arrays |= zip(vector.elements, np.moveaxis(arrays[vector.name], -1, 0), strict=True)
+        values = np.stack([np.atleast_2d(arrays[name]) for name in posterior.names], axis=-1)
     except (KeyError, TypeError, ValueError, IndexError):
         values = np.zeros((0, 0))
     if values.ndim != 3 or values.shape[1] < 100:
         raise LifeBayesError(
             f"{label} needs an array of shape (chains, draws), with 100 draws or more, for each of "
-            f"{', '.join(posterior.names)}."
+            f"{', '.join(posterior.variables)}."
         )
     if np.isnan(u := posterior.unconstrain(values)).any():
         raise LifeBayesError(

@@ -9,7 +9,7 @@ from scipy import special
 from ..estimators.fit.result import Fit, drawn_values
 from ..estimators.methods.mle import MaximumLikelihood, WaldMarginal
 from ..likelihoods.point import POSITIVE, Point
-from ..models.quantities import Quantity, log_hazard
+from ..models.quantities import Quantity
 from ..models.terms import LifeTerm
 from ..support.namespace import Array
 
@@ -32,7 +32,7 @@ def density(fit: Fit, term: LifeTerm, times: Array) -> Band:
 
 
 def hazard(fit: Fit, term: LifeTerm, times: Array) -> Band:
-    return _band(fit, term, times, lambda t, values: log_hazard(term, t, values))
+    return _band(fit, term, times, term.family.loghazard)
 
 
 def _band(

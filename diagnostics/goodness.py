@@ -10,15 +10,16 @@ from ..estimators.fit.result import Fit
 from ..estimators.methods import mle
 from ..likelihoods.families import get_family
 from ..likelihoods.family import Family
+from ..likelihoods.observations import Observations
 from ..likelihoods.plans.base import Seed, generator
 from ..likelihoods.point import Point
-from ..likelihoods.sample import Observations, Sample
+from ..likelihoods.product_limit import risk_sets
+from ..likelihoods.replicates import replicator
+from ..likelihoods.sample import Sample
 from ..models.assemble import Fixed, posterior
 from ..support.errors import LifeBayesError, NoEstimateError, as_count
 from ..support.namespace import Array
 from ..support.progress import task
-from .product_limit import risk_sets
-from .replicates import replicator
 
 MAX_SIMULATED = 10**8
 _NESTED = {
@@ -46,6 +47,7 @@ def ks_test(sample: Sample, family: str | Family, *, fix: Fixed = None) -> FitTe
     from scipy.stats import kstwo
 
     family, values = _maximum(sample, family, fix)
+    sample.require_plain("The Kolmogorov-Smirnov test")
     if sample.censored:
         raise LifeBayesError("The Kolmogorov-Smirnov test needs complete data. Use bootstrap_test.")
     statistic = float(distance(sample, family, values))
@@ -160,7 +162,7 @@ def _maximum(sample: Sample, family: str | Family, fix: Fixed) -> tuple[Family, 
 
 
 def _simulate(sample: Sample, replicates: int, run: Callable[[int], Array]) -> Array:
-    width = sample.failures + len(sample.censored_times)
+    width = _width(sample)
     as_count(
         as_count(replicates, "replicates", 19, 10**6) * width,
         "replicates x failures",
@@ -175,8 +177,21 @@ def _simulate(sample: Sample, replicates: int, run: Callable[[int], Array]) -> A
     return np.concatenate(parts)
 
 
+def _width(sample: Sample) -> int:
+    """The rows of a simulated test."""
+    return sample.failures + len(sample.survivors()[0])
+
+
+def distance_left_out(sample: Sample) -> list[str]:
+    """Why nothing that rests on `distance` is shown, if that is so."""
+    return [
+        f"With {sample.beyond()}, the Kolmogorov-Smirnov distance and the tests simulated from it "
+        "are left out: they need exact failure times of units watched from new."
+    ] * (not sample.plain)
+
+
 def _ties(sample: Sample) -> str:
-    tied = len(sample.failure_times) < 0.7 * sample.failures
+    tied = sample.distinct_failures < 0.7 * sample.failures
     return " Many times are tied, and rounding alone can make the p-value small." * bool(tied)
 
 
@@ -184,15 +199,15 @@ def applicable_tests(fit: Fit) -> tuple[list[FitTest], list[str]]:
     """The tests that suit a fit and take a few seconds at most, and why any other was left out."""
     sample, family = fit.sample, fit.posterior.life_terms[0].family
     fix = {name: value for name, value in fit.posterior.fixed.items() if name in family.parameters}
-    tests: list[Callable[[], FitTest]] = [lambda: ks_test(sample, family, fix=fix)] * (
-        not sample.censored
-    )
-    reasons = []
-    if sample.failures + len(sample.censored_times) > 3000:
+    tests: list[Callable[[], FitTest]] = [
+        lambda: ks_test(sample, family, fix=fix)
+    ] * sample.all_exact
+    reasons = distance_left_out(sample)
+    if sample.plain and _width(sample) > 3000:
         reasons.append(
             "The simulated tests of fit are left out above 3,000 rows: call bootstrap_test."
         )
-    else:
+    elif sample.plain:
         tests.append(lambda: bootstrap_test(sample, family, fix=fix, seed=fit.seed))
         if fit.method != "mle":
             tests.append(lambda: predictive_check(fit))

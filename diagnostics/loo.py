@@ -9,8 +9,6 @@ from ..estimators.answers import arviz_adapter as az
 from ..estimators.answers.weighted import LARGEST_K
 from ..estimators.fit.result import Fit, drawn_values
 from ..estimators.geometry.extent import checked_grid
-from ..likelihoods.point import Point
-from ..likelihoods.sample import Sample
 from ..models.assemble import posterior
 from ..support.namespace import Array
 
@@ -19,7 +17,7 @@ _MOST_REFITS = 8
 
 @dataclass(frozen=True)
 class Loo:
-    """`elpd` sums every unit's log predictive density, or survival if it was censored.
+    """`elpd` sums every unit's log predictive density, or probability if it was censored.
 
     `scores` are its terms, a unit's for each row of the sample. `pareto_k` is the largest among the
     rows that were not refitted.
@@ -47,19 +45,19 @@ def leave_one_out(fit: Fit) -> Loo:
     draw has.
     """
     sample, term = fit.sample, fit.posterior.life_terms[0]
-    times, failed, counts = sample.rows()
+    counts = sample.counts
     values = drawn_values(fit, term)
-    scores, shapes = np.zeros(len(times)), np.zeros(len(times))
-    for start in range(0, len(times), 500):
-        rows = np.arange(start, min(start + 500, len(times)))
-        terms = _log_terms(fit, rows, values)
+    scores, shapes = np.zeros(len(counts)), np.zeros(len(counts))
+    for start in range(0, len(counts), 500):
+        rows = np.arange(start, min(start + 500, len(counts)))
+        terms = sample.unit_terms(term.family, values, rows).T
         varied = np.ptp(terms, axis=1) > 1e-12
         log_weights = np.full(terms.shape, -np.log(terms.shape[1]))
         if varied.any():
             log_weights[varied], shapes[rows[varied]] = az.smooth_weights(-terms[varied])
         scores[rows] = special.logsumexp(log_weights + terms, axis=1)
-    if term.family.threshold in fit.posterior.names and failed.any():
-        shapes[failed.argmax()] = np.inf
+    if term.family.threshold in fit.posterior.names and sample.failures:
+        shapes[sample.first_failed_row] = np.inf
     shapes = np.where(np.isnan(shapes), np.inf, shapes)
     doubtful = [row for row in np.argsort(-shapes)[:_MOST_REFITS] if shapes[row] > LARGEST_K]
     for row in doubtful:
@@ -67,15 +65,9 @@ def leave_one_out(fit: Fit) -> Loo:
     return Loo(scores, counts, float(min(shapes.max(), 99)), len(doubtful))
 
 
-def _log_terms(fit: Fit, rows: Array, values: Point) -> Array:
-    times, failed = (column[rows, None] for column in fit.sample.rows()[:2])
-    return fit.posterior.life_terms[0].family.log_unit(times, failed, values)
-
-
 def _refit(fit: Fit, row: int) -> float:
     """The predictive probability of a unit is the ratio of the evidence with it to that without."""
-    times, failed, counts = fit.sample.rows()
-    rest = Sample.from_status(times, failed, counts - (np.arange(len(times)) == row))
+    rest = fit.sample.without_one(row)
     family, full = fit.posterior.life_terms[0].family, fit.posterior.blocks[0]
     priors = {parameter.name: parameter.prior for parameter in full.parameters}
     reduced = posterior(

@@ -34,8 +34,9 @@ CRITERIA = {
 class Ranked:
     """One family's row. What could not be computed is None, and `reason` says why.
 
-    `ks` is the largest gap between Kaplan-Meier and the fit. BIC counts all units. `elpd_dse` is
-    the standard error of the gap between this family's `elpd_loo` and the highest.
+    `ks` is the largest gap between Kaplan-Meier and the fit, for a plain life test. BIC counts all
+    units. `elpd_dse` is the standard error of the gap between this family's `elpd_loo` and the
+    highest.
     """
 
     family: str
@@ -160,8 +161,9 @@ def _fill(row: Ranked, result: Fit) -> Fit:
     term, free = result.posterior.life_terms[0], len(result.posterior.names)
     row.log_likelihood = height = result.diagnostics["log_likelihood"]
     row.aic, row.bic = 2 * free - 2 * height, free * math.log(result.sample.units) - 2 * height
-    point = result.solution.nodes(term.depends)[0]
-    row.ks = distance(result.sample, term.family, point.with_new_axis()).item()
+    if result.sample.plain:
+        point = result.solution.nodes(term.depends)[0]
+        row.ks = distance(result.sample, term.family, point.with_new_axis()).item()
     row.parameters = {name: result.median(name) for name in result.posterior.names}
     return result
 

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 
 from ..support.errors import LifeBayesError, as_number, unknown
-from ..support.namespace import Array, NumPyNamespace
+from ..support.namespace import Array, Namespace, NumPyNamespace
 from .point import POSITIVE, PROBABILITY, REAL, Point, Support
 
 Formula = Callable[..., Array]
 
 SUPPORTS = {"positive": POSITIVE, "real": REAL, "probability": PROBABILITY, "threshold": POSITIVE}
+NEVER = -1e300
+"""Stands for the log of a hazard of zero, so that a difference of two has no NaN."""
 _LOG_TIME_LIMIT = 745.0
 
 
@@ -55,6 +57,10 @@ class Family:
             before which nothing fails.
         log_density: `(xp, t, **parameters)`.
         log_survival: `(xp, t, **parameters)`, written directly, not as log(1 - F).
+        log_cumulative_hazard: `(xp, t, **parameters)`, log(-log S). Optional: it keeps intervals
+            exact where the chance of failing is too small for floating point.
+        log_hazard: `(xp, t, **parameters)`, log(f / S). Optional: it keeps late entry exact where
+            the chance of surviving is.
         quantile: `(xp, q, **parameters)`. Found numerically if neither it nor `inverse_hazard`
             is given.
         inverse_hazard: `(xp, h, **parameters)`, the time at which -log S reaches h. It does the
@@ -70,6 +76,8 @@ class Family:
     parameters: Mapping[str, str]
     log_density: Formula = field(repr=False)
     log_survival: Formula = field(repr=False)
+    log_cumulative_hazard: Formula | None = field(default=None, repr=False, kw_only=True)
+    log_hazard: Formula | None = field(default=None, repr=False, kw_only=True)
     quantile: Formula | None = field(default=None, repr=False, kw_only=True)
     inverse_hazard: Formula | None = field(default=None, repr=False, kw_only=True)
     mean: Formula | None = field(default=None, repr=False, kw_only=True)
@@ -124,6 +132,59 @@ class Family:
         self.check_names(values)
         return Point({name: self.check_value(name, values[name]) for name in self.parameters})
 
+    def log_cumulative(self, xp: Namespace, t: Array, arguments: Mapping[str, Array]) -> Array:
+        """log H(t) for t > 0, where H = -log S is the cumulative hazard."""
+        if self.log_cumulative_hazard:
+            return xp.maximum(self.log_cumulative_hazard(xp, t, **arguments), NEVER)
+        hazard = -self.log_survival(xp, t, **arguments)
+        return xp.where(hazard <= 0, NEVER, xp.log(xp.where(hazard <= 0, 1.0, hazard)))
+
+    def log_rate(self, xp: Namespace, t: Array, arguments: Mapping[str, Array]) -> Array:
+        """The log of the hazard rate, log f - log S.
+
+        Where S is so small that this cancels, NumPy takes the slope of H instead. No sampler goes
+        that far, so a tensor does without.
+        """
+        if self.log_hazard:
+            return self.log_hazard(xp, t, **arguments)
+        log_survival = self.log_survival(xp, t, **arguments)
+        direct = self.log_density(xp, t, **arguments) - log_survival
+        if not isinstance(xp, NumPyNamespace) or not np.any(log_survival < -1e7):
+            return direct
+        low, high = (self.log_cumulative(xp, t * (1 + s), arguments) for s in (-1e-5, 1e-5))
+        slope = (low + high) / 2 + np.log((high - low) / (2e-5 * t))
+        return np.where(log_survival < -1e7, np.where(high < np.inf, slope, np.inf), direct)
+
+    def log_gain(self, xp: Namespace, a: Array, b: Array, arguments: Mapping[str, Array]) -> Array:
+        """log(H(b) - H(a)) for 0 < a < b.
+
+        It is log H(b) + log(1 - exp(-d)), where d = log H(b) - log H(a). A small d has lost its
+        digits, but the hazard then barely changes, and Gauss's two-point rule integrates it over
+        log time.
+        """
+        low, high = xp.both(lambda t: self.log_cumulative(xp, t, arguments), a, b)
+        rise = high - low
+        wide = high + xp.log1mexp(-xp.maximum(rise, 1e-13))
+        if not xp.may_hold(rise < 1e-4):
+            return wide
+        width = xp.log1p((b - a) / a)
+        first, second = xp.both(
+            lambda t: xp.maximum(self.log_rate(xp, t, arguments), NEVER) + xp.log(t),
+            *(a * xp.exp(width * (0.5 + side / np.sqrt(12))) for side in (-1, 1)),
+        )
+        narrow = first + xp.softplus(second - first) + xp.log(width / 2)
+        smooth = xp.abs(second - first) < 0.01
+        return xp.where((rise < 1e-12) | ((rise < 1e-4) & smooth), narrow, wide)
+
+    def loghazard(self, t: Array, values: Mapping[str, Array]) -> Array:
+        """The log of the hazard rate in NumPy."""
+        return self._evaluate(lambda xp, t, **given: self.log_rate(xp, t, given), values, t)
+
+    def spent(self, t: Array, values: Mapping[str, Array]) -> Array:
+        """The cumulative hazard in NumPy, at any time from zero to infinity."""
+        inside = np.abs(self.logsf(t, values))
+        return np.where(np.greater(t, 0), np.where(np.isinf(t), np.inf, inside), 0.0)
+
     def logpdf(self, t: Array, values: Mapping[str, Array]) -> Array:
         """log f(t) in NumPy; `t` and the values broadcast."""
         return self._evaluate(self.log_density, values, t)
@@ -134,7 +195,7 @@ class Family:
 
     def log_unit(self, t: Array, failed: Array, values: Mapping[str, Array]) -> Array:
         """One unit's term of the log-likelihood: log f if it failed, and otherwise log S."""
-        return np.where(failed, self.logpdf(t, values), np.where(t > 0, self.logsf(t, values), 0.0))
+        return np.where(failed, self.logpdf(t, values), -self.spent(t, values))
 
     def cdf(self, t: Array, values: Mapping[str, Array]) -> Array:
         return -np.expm1(self.logsf(t, values))

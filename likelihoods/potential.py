@@ -7,9 +7,11 @@ import numpy as np
 
 from ..support.errors import LifeBayesError
 from ..support.namespace import Array
+from .factors import by_row
 from .families import get_family
 from .family import Family
-from .sample import Sample, as_counts, as_times
+from .rows import Rows, checked_rows, stacked, status_limits
+from .sample import Sample
 
 Data = Sample | Sequence[Sample] | Mapping[str, Any]
 
@@ -24,6 +26,8 @@ def log_likelihood(sample: Sample, family: str | Family, /, **values: Any) -> Ar
     arrays = {name: np.asarray(value, dtype=float) for name, value in values.items()}
     with np.errstate(invalid="ignore"):
         total = sample.log_likelihood(family, arrays)
+        if not sample.plain:  # infinity less infinity, where nothing can fail in a row's window
+            total = np.where(np.isnan(total) & ~np.isnan(sum(arrays.values())), -np.inf, total)
     for name, value in arrays.items():
         total = np.where(_outside(family, name, value), -np.inf, total)
     return total[()]
@@ -36,17 +40,18 @@ def censored_logp(data: Data, family: str | Family, /, **values: Any) -> Array:
         data: One of three things, which sets the shape that a parameter may have.
             A `Sample`: scalars.
             A list of samples: scalars, or vectors with an entry per sample.
-            Rows, as a mapping with the keys "time", "failed" and optionally "count": scalars, or
-            vectors with an entry per row, as in a regression.
+            Rows, as a mapping with the keys "time" and "failed", or "lower" and "upper", and
+            optionally "count", "entry" and "truncated_above": scalars, or vectors with an entry
+            per row, as in a regression.
         family: A name or a `Family`.
         values: A number or any tensor for each parameter.
     """
     from ..support.tensor import XP
-    from .tensor import log_terms
+    from .tensor import weighted_sum
 
     family = get_family(family)
     family.check_names(values)
-    times, failed, counts, owner, width = _rows(data)
+    rows, owner, width = _rows(data)
     tensors = {name: XP.as_float(value) for name, value in values.items()}
     for name, tensor in tensors.items():
         if all(tensor.type.broadcastable):
@@ -60,11 +65,9 @@ def censored_logp(data: Data, family: str | Family, /, **values: Any) -> Array:
         else:
             tensors[name] = XP.specify_shape(tensor, (width,))
     total = XP.as_float(0.0)
-    for kind, rows in ((True, failed), (False, ~failed & (times > 0))):
-        rows = rows & (counts > 0)
-        if rows.any():
-            chosen = {name: x[owner[rows]] if x.ndim else x for name, x in tensors.items()}
-            total = total + (counts[rows] * log_terms(family, kind, times[rows], chosen)).sum()
+    for index, factor in by_row(rows):
+        chosen = {name: x[owner[index]] if x.ndim else x for name, x in tensors.items()}
+        total = total + weighted_sum(factor, family, chosen)
     for name, tensor in tensors.items():
         total = XP.where(_outside(family, name, tensor).any(), -np.inf, total)
     return total
@@ -83,20 +86,24 @@ def _outside(family: Family, name: str, value: Array) -> Array:
     return below | (value >= support.upper)
 
 
-def _rows(data: Any) -> tuple[Array, Array, Array, Array, int]:
-    """times, failed, counts, each row's index into a vector parameter, and that vector's length."""
+def _rows(data: Any) -> tuple[Rows, Array, int]:
+    """The rows, each one's index into a vector parameter, and that vector's length."""
     if hasattr(data, "keys"):
-        if not {"time", "failed"} <= set(data.keys()):
-            raise LifeBayesError("Rows need the keys 'time' and 'failed'; 'count' is optional.")
-        Sample.from_status(data["time"], data["failed"], data.get("count"))  # refuses bad rows
-        times = as_times(data["time"])
-        counts = as_counts(data.get("count", np.ones(len(times))), "count")
-        failed = np.asarray(data["failed"], dtype=bool)
-        return times, failed, counts, np.arange(len(times)), len(times)
+        if {"time", "failed"} <= set(data.keys()):
+            limits = status_limits(data["time"], data["failed"])
+        elif {"lower", "upper"} <= set(data.keys()):
+            limits = data["lower"], data["upper"]
+        else:
+            raise LifeBayesError(
+                "Rows need the keys 'time' and 'failed', or 'lower' and 'upper'; 'count', 'entry' "
+                "and 'truncated_above' are optional."
+            )
+        rows = checked_rows(*limits, *map(data.get, ("count", "entry", "truncated_above")))
+        if not rows.count.any():
+            raise LifeBayesError("The sample has no units.")
+        return rows, np.arange(len(rows)), len(rows)
     samples = list(data) if isinstance(data, Sequence) else [data]
     if not samples or not all(isinstance(sample, Sample) for sample in samples):
         raise LifeBayesError("The data must be a Sample, a list of them, or a mapping of rows.")
-    rows = [sample.rows() for sample in samples]
-    times, failed, counts = (np.concatenate(column) for column in zip(*rows, strict=True))
-    owner = np.repeat(np.arange(len(rows)), [len(row[0]) for row in rows])
-    return times, failed, counts, owner, len(samples)
+    tables = [sample.table for sample in samples]
+    return stacked(tables), np.repeat(np.arange(len(tables)), list(map(len, tables))), len(tables)

@@ -1,5 +1,6 @@
-"""The data of a life test: times of failure and times of censoring, each with a count."""
+"""One sample: a life test, or records from inspections or the field."""
 
+import copy
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -7,101 +8,32 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..support.errors import LifeBayesError, as_count
+from ..support.errors import LifeBayesError
 from ..support.namespace import Array
 from ..support.words import plural
+from .checks import as_counts, as_times
+from .factors import unit_terms
 from .family import Family
+from .observations import ARRAYS, Observations, arrays_of
+from .rows import Rows, checked_rows, status_limits
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from .plans import Plan
-
-MAX_UNITS = 10**12
-TIME_RANGE = (1e-100, 1e100)
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Observations:
-    """What the likelihood needs of one sample, or of a batch of samples along a first axis.
-
-    Rows of a batch are padded to one length with counts of zero.
-
-    Attributes:
-        removals: For a progressive plan, the units withdrawn at each failure, in order.
-        plan: The plan that produced the data, if it is known.
-    """
-
-    failure_times: Array
-    failure_counts: Array
-    censored_times: Array
-    censored_counts: Array
-    removals: Array | None = None
-    plan: "Plan | None" = None
-
-    @property
-    def batch_shape(self) -> tuple[int, ...]:
-        return self.failure_times.shape[:-1]
-
-    @cached_property
-    def failures(self) -> Array:
-        return _total(self.failure_counts)
-
-    @cached_property
-    def censored(self) -> Array:
-        return _total(self.censored_counts)
-
-    @property
-    def units(self) -> Array:
-        return self.failures + self.censored
-
-    @property
-    def first_failure(self) -> Array:
-        """The earliest failure time; infinite if nothing failed."""
-        return self.failure_times.min(axis=-1, initial=np.inf)
-
-    @cached_property
-    def parts(self) -> list[tuple[bool, Array, Array]]:
-        """(failed, times, counts) for the failures and for the censored units, if there are any.
-
-        Units censored at time zero say nothing, and are left out.
-        """
-        times, counts = self.censored_times, self.censored_counts
-        kept = (times > 0) & (counts > 0)
-        if self.batch_shape:  # each row's padding goes last, where most of it can be cut
-            order = np.argsort(~kept, kind="stable")[..., : kept.sum(axis=-1).max(initial=0)]
-            censored = [np.take_along_axis(x, order, -1) for x in (times, counts)]
-        else:
-            censored = [times[kept], counts[kept]]
-        parts = [(True, self.failure_times, self.failure_counts), (False, *censored)]
-        return [(failed, t, count.astype(float)) for failed, t, count in parts if t.shape[-1]]
-
-    def select(self, rows: Array) -> "Observations":
-        """Some samples of a batch; or, for an integer, that one as a `Sample`."""
-        names = ("failure_times", "failure_counts", "censored_times", "censored_counts")
-        arrays = {name: getattr(self, name)[rows] for name in names}
-        return Observations(**arrays) if np.ndim(rows) else Sample(**arrays)
-
-    def log_likelihood(self, family: Family, values: Mapping[str, Array]) -> Array:
-        """The sum of count x log f over failures, plus count x log S over censored units.
-
-        The values may be arrays of any shape; for a batch, their last axis is the batch.
-        """
-        xp, arguments = family.arguments(values, new_axis=True)
-        total: Array = 0.0
-        with np.errstate(all="ignore"):
-            for failed, times, counts in self.parts:
-                formula = family.log_density if failed else family.log_survival
-                total = total + np.vecdot(formula(xp, times, **arguments), counts)
-        return total
+_PHRASES = {
+    "left_censored": "left-censored",
+    "interval_censored": "interval-censored",
+    "late_entries": "entered late",
+    "right_truncated": "right-truncated",
+}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Sample(Observations):
-    """One life test. Times are sorted, and equal times are merged into a count.
+    """Its rows are sorted by time, and equal rows are merged into a count.
 
-    Build one with `complete`, `progressive`, `from_status`, a plan's `record` or `simulate`, or
-    `lifebayes.read`.
+    Build one with `from_intervals`, `from_status`, `complete`, `progressive`, a plan's `record` or
+    `simulate`, or `lifebayes.read`.
 
     Attributes:
         name: A label for reports.
@@ -114,18 +46,55 @@ class Sample(Observations):
     source: str = field(default="")
 
     def __post_init__(self) -> None:
-        for kind in ("failure", "censored"):
-            times = as_times(getattr(self, f"{kind}_times"))
-            counts = as_counts(getattr(self, f"{kind}_counts"), "count", len(times))
-            times, counts = times[counts > 0], counts[counts > 0]
-            if not (times[1:] > times[:-1]).all():
-                times, index = np.unique(times, return_inverse=True)
-                counts = np.bincount(index, counts, len(times)).astype(np.int64)
-            for name, array in ((f"{kind}_times", times), (f"{kind}_counts", counts)):
-                array.flags.writeable = False
-                object.__setattr__(self, name, array)
+        arrays = [getattr(self, name) for name in ARRAYS]
+        if self.given is None:
+            arrays = [*_tidied(*arrays[:2]), *_tidied(*arrays[2:])]
+        else:
+            table = self.given.merged()
+            own = arrays_of(table)
+            own = [*_tidied(*own[:2]), *_tidied(*own[2:])]
+            if all(x is None or np.array_equal(x, y) for x, y in zip(arrays, own, strict=True)):
+                arrays, vars(self)["table"] = own, table
+            else:  # dataclasses.replace has changed an array, so the table no longer holds
+                self.require_plain("Replacing a sample's arrays")
+                arrays, vars(self)["given"] = [*_tidied(*arrays[:2]), *_tidied(*arrays[2:])], None
+        vars(self).update(zip(ARRAYS, arrays, strict=True))
         if self.units == 0:
             raise LifeBayesError("The sample has no units.")
+
+    @classmethod
+    def from_intervals(
+        cls,
+        lower: Any,
+        upper: Any,
+        count: Any = None,
+        *,
+        entry: Any = None,
+        truncated_above: Any = None,
+        columns: Mapping[str, Any] | None = None,
+    ) -> "Sample":
+        """Any data: in each row, `count` units failed after `lower` and no later than `upper`.
+
+        Args:
+            lower: Equal to `upper` for an exact failure. Zero, None or NaN: left-censored.
+            upper: Infinite, None or NaN for a unit still running at `lower`.
+            entry: The age at which observation began, for each row or for all.
+            truncated_above: Only a failure up to this age could have been recorded.
+            columns: Further columns to keep, by name.
+        """
+        return cls(given=checked_rows(lower, upper, count, entry, truncated_above, columns))
+
+    @classmethod
+    def from_status(cls, times: Any, failed: Any, counts: Any = None, **more: Any) -> "Sample":
+        """From a row per time: whether the units failed then, and how many they were.
+
+        It takes `entry`, `truncated_above` and `columns` as `from_intervals` does.
+        """
+        lower, upper = status_limits(times, failed)
+        if more:
+            return cls.from_intervals(lower, upper, counts, **more)
+        counts = as_counts(np.ones(len(lower)) if counts is None else counts, "count", len(lower))
+        return cls(**dict(zip(ARRAYS, arrays_of(Rows(lower, upper, counts)), strict=True)))
 
     @classmethod
     def complete(cls, times: Any) -> "Sample":
@@ -157,94 +126,148 @@ class Sample(Observations):
         return sample
 
     @classmethod
-    def from_status(cls, times: Any, failed: Any, counts: Any = None) -> "Sample":
-        """Any test, from a row per time: whether the units failed then, and how many they were."""
-        times = as_times(times)
-        flags = np.atleast_1d(np.asarray(failed))
-        if (
-            flags.shape != times.shape
-            or flags.dtype.kind not in "biuf"
-            or np.any(flags * (flags != 1))
-        ):
-            raise LifeBayesError(
-                f"`failed` needs one True or False (1 or 0) for each of the {len(times)} times."
-            )
-        flags = flags.astype(bool)
-        counts = as_counts(np.ones(len(times)) if counts is None else counts, "count", len(times))
-        return cls(
-            failure_times=times[flags],
-            failure_counts=counts[flags],
-            censored_times=times[~flags],
-            censored_counts=counts[~flags],
-        )
+    def of(cls, batch: Observations, index: int, **more: Any) -> "Sample":
+        """One sample of a batch."""
+        if batch.given is not None:
+            return cls(given=batch.given.take(index).merged(), **more)
+        return cls(**{name: getattr(batch, name)[index] for name in ARRAYS}, **more)
 
     def named(self, name: str, source: str = "") -> "Sample":
-        return replace(self, name=name, source=source or self.source)
+        twin = copy.copy(self)
+        vars(twin).update(name=name, source=source or self.source)
+        return twin
+
+    @cached_property
+    def distinct(self) -> Rows:
+        """The distinct rows in order of time, failures first among ties."""
+        return self.table.merged() if self.given is None else self.table
+
+    @property
+    def columns(self) -> dict[str, Array]:
+        """The further columns, with a value for each row as it was given."""
+        return {} if self.given is None else dict(self.given.columns)
+
+    @property
+    def counts(self) -> Array:
+        """The units in each distinct row."""
+        return self.distinct.count
+
+    @property
+    def failed(self) -> Array:
+        """Whether each distinct row is of failures."""
+        return ~self.distinct.running
+
+    @property
+    def first_failed_row(self) -> int:
+        """The distinct row that sets `first_failure`."""
+        return int(self.distinct.upper.argmin())
+
+    @property
+    def failed_after_zero(self) -> bool:
+        """Whether any failure can be shown on a log scale of time."""
+        return bool(self.table.upper[~self.table.running].any())
+
+    @property
+    def last_time(self) -> float:
+        """The greatest age at which anything was seen."""
+        return float(self.table.last_seen.max())
+
+    @property
+    def progressive_type_ii(self) -> bool:
+        """Whether units left the test only at its failures."""
+        return self.plain and bool(np.isin(self.censored_times, self.failure_times).all())
+
+    @property
+    def distinct_failures(self) -> int:
+        """The number of different times and intervals of failure."""
+        rows = self.table
+        return len(np.unique((rows.lower + 1j * rows.last_seen)[~rows.running]))
+
+    def ordered_failures(self) -> Array:
+        """Each failed unit's time, in order."""
+        self.require_plain("A list of failure times")
+        return np.repeat(self.failure_times, self.failure_counts)
+
+    def survivors(self) -> tuple[Array, Array]:
+        """The ages at which units were last seen running, in order, and how many at each."""
+        return self.censored_times, self.censored_counts
+
+    def removed_groups(self) -> list[tuple[float, int]]:
+        """The survivors as (age, number), a group for each removal if those are known."""
+        if self.removals is None:
+            return list(zip(*(x.tolist() for x in self.survivors()), strict=True))
+        pairs = zip(self.ordered_failures().tolist(), self.removals.tolist(), strict=True)
+        left = self.censored - int(self.removals.sum())
+        return [(t, r) for t, r in pairs if r] + [(self.last_time, left)] * (left > 0)
+
+    def unit_terms(self, family: Family, values: Mapping[str, Array], rows: Any = ...) -> Array:
+        """The log-likelihood of one unit of each distinct row, or of some, along a new axis."""
+        return unit_terms(self.distinct.take(rows), family, values)
+
+    def without_one(self, row: int) -> "Sample":
+        """The sample less one unit of a distinct row."""
+        fewer = self.counts - (np.arange(len(self.counts)) == row)
+        return Sample(given=replace(self.distinct, count=fewer))
 
     def rows(self) -> tuple[Array, Array, Array]:
-        """(times, failed, counts) in order of time, failures first among ties."""
-        times = np.concatenate([self.failure_times, self.censored_times])
-        counts = np.concatenate([self.failure_counts, self.censored_counts])
-        order = np.argsort(times, kind="stable")
-        return times[order], order < len(self.failure_times), counts[order]
+        """(times, failed, counts) of a plain life test. `to_frame` serves any sample."""
+        self.require_plain("Sample.rows, unlike to_frame,")
+        return self.distinct.lower.copy(), self.failed, self.counts.copy()
 
-    def to_frame(self) -> "pd.DataFrame":
-        """The columns time, status and count, which `lifebayes.read` accepts."""
+    def times_and_limits(self) -> tuple[Array, dict[str, Array]]:
+        """When each distinct row was last seen, and whichever limits that leaves unsaid."""
+        unsaid = {
+            n: x for n, x in self.to_columns().items() if n not in ("time", "status", "count")
+        }
+        return self.distinct.last_seen, unsaid
+
+    def to_columns(self, columns: bool = False) -> dict[str, Array]:
+        """What `to_frame` holds, as arrays."""
+        rows = self.given.merged(self.columns) if columns and self.given else self.distinct
+        life = rows.life_columns()
+        if not rows.inspected.any():
+            status = np.where(rows.running, "censored", "failed")
+            life = {"time": life.pop("lower"), "status": status} | life
+            del life["upper"]
+        return life | {f"{name}_" if name in life else name: x for name, x in rows.columns.items()}
+
+    def to_frame(self, columns: bool = False) -> "pd.DataFrame":
+        """A table that `lifebayes.read` accepts, with the further `columns` if asked.
+
+        It has time and status, or lower and upper if a failure is known only within an interval;
+        then count; then entry and truncated_above if any row has one.
+        """
         import pandas as pd
 
-        times, failed, counts = self.rows()
-        status = np.where(failed, "failed", "censored")
-        return pd.DataFrame({"time": times, "status": status, "count": counts})
+        return pd.DataFrame(self.to_columns(columns))
 
     def describe(self) -> str:
         units, failures = plural(self.units, "unit"), plural(self.failures, "failure")
-        return f"{units}, {failures}, {self.censored:,} censored"
+        kinds = ", ".join(f"{count:,} {_PHRASES[kind]}" for kind, count in self.kinds.items())
+        return f"{units}, {failures}, {self.censored:,} censored" + f" ({kinds})" * bool(kinds)
+
+    @property
+    def notes(self) -> list[str]:
+        """What a reader of any result should know about these data."""
+        rows = self.table
+        if rows.entry is None:
+            return []
+        idle = int(rows.count[rows.running & (rows.lower == rows.entry)].sum())
+        verbs = ("its", "adds") if idle == 1 else ("their", "add")
+        note = "{} censored at {} entry age {} nothing to the likelihood."
+        return [note.format(plural(idle, "unit"), *verbs)] * bool(idle)
 
     def __repr__(self) -> str:
         return f"<Sample {self.name + ': ' if self.name else ''}{self.describe()}>"
 
 
-def as_times(values: Any) -> Array:
-    """A one-dimensional array of valid times."""
-    times = _as_vector(values, "time")
-    least, most = TIME_RANGE
-    _refuse_first(times, times < 0, "time", "is negative")
-    outside = (times > most) | ((times > 0) & (times < least))
-    _refuse_first(times, outside, "time", f"is outside {least:g} to {most:g}; change the unit")
-    return times
-
-
-def as_counts(values: Any, what: str, length: int | None = None) -> Array:
-    """A one-dimensional array of whole numbers, none negative."""
-    counts = _as_vector(values, what)
-    if length is not None and len(counts) != length:
-        raise LifeBayesError(
-            f"There are {plural(length, 'time')} but {plural(len(counts), what)}: give one for "
-            "each."
-        )
-    _refuse_first(counts, counts < 0, what, "is negative")
-    _refuse_first(counts, counts != np.floor(counts), what, "is not a whole number")
-    as_count(counts.sum(), f"The sum of the {what}s", 0, MAX_UNITS)
-    return counts.astype(np.int64)
-
-
-def _as_vector(values: Any, what: str) -> Array:
-    try:
-        vector = np.atleast_1d(np.array(values, dtype=float))
-    except (TypeError, ValueError, OverflowError) as error:
-        raise LifeBayesError(f"The {what}s must be numbers: {error}.") from None
-    if vector.ndim != 1:
-        raise LifeBayesError(f"The {what}s must be a flat list, not of shape {vector.shape}.")
-    _refuse_first(vector, ~np.isfinite(vector), what, "is missing or infinite")
-    return vector
-
-
-def _refuse_first(values: Array, bad: Array, what: str, why: str) -> None:
-    if bad.any():
-        index = int(bad.argmax())
-        raise LifeBayesError(f"The {what} {values[index]:g} (entry {index + 1}) {why}.")
-
-
-def _total(counts: Array) -> Array:
-    total = counts.sum(axis=-1)
-    return total if total.ndim else int(total)
+def _tidied(times: Any, counts: Any) -> tuple[Array, Array]:
+    """Checked, sorted, merged and read-only."""
+    times = as_times(times)
+    counts = as_counts(counts, "count", len(times))
+    times, counts = times[counts > 0], counts[counts > 0]
+    if not (times[1:] > times[:-1]).all():
+        times, index = np.unique(times, return_inverse=True)
+        counts = np.bincount(index, counts, len(times)).astype(np.int64)
+    times.flags.writeable = counts.flags.writeable = False
+    return times, counts

@@ -1,11 +1,47 @@
-"""A family's formulas as tensors."""
+"""The log-likelihood as a PyTensor graph. Importing this module imports PyTensor."""
+
+from collections.abc import Mapping
+
+import numpy as np
 
 from ..support.namespace import Array
 from ..support.tensor import XP
+from .factors import FORMULAS, Factor
 from .family import Family
+from .observations import Observations
 
 
-def log_terms(family: Family, failed: bool, times: Array, values: dict[str, Array]) -> Array:
-    """log f or log S at `times`, as a tensor."""
-    formula = family.log_density if failed else family.log_survival
-    return formula(XP, XP.as_float(times), **{name: XP.as_float(x) for name, x in values.items()})
+def weighted_sum(factor: Factor, family: Family, values: Mapping[str, Array]) -> Array:
+    """A factor's part of the log-likelihood."""
+    times = tuple(map(XP.as_float, factor.times))
+    arguments = {name: XP.as_float(x) for name, x in values.items()}
+    terms = Factor(factor.kind, times, None).terms(XP, family, arguments)
+    return (XP.as_float(factor.weights) * terms).sum()
+
+
+def numbers_of(data: Observations, label: str) -> dict[str, Array]:
+    """Every number that a sample's graph holds, by a name that starts with `label`.
+
+    Density and survival are there even if empty, so that all plain samples share one graph.
+    """
+    empty = np.zeros(0)
+    found = {kind: Factor(kind, (empty,), empty) for kind in ("density", "survival")}
+    found |= {factor.kind: factor for factor in data.factors}
+    return {
+        f"{label}:{kind}:{i}": array
+        for kind in FORMULAS
+        if kind in found
+        for i, array in enumerate([found[kind].weights, *found[kind].times])
+    }
+
+
+def log_likelihood(
+    held: Mapping[str, Array], label: str, family: Family, values: Mapping[str, Array]
+) -> Array:
+    """From what `numbers_of` gave, or from tensors that stand for it."""
+    total = XP.as_float(0.0)
+    for kind in FORMULAS:
+        arrays = [x for name, x in held.items() if name.startswith(f"{label}:{kind}:")]
+        if arrays and not (isinstance(arrays[0], np.ndarray) and arrays[0].size == 0):
+            total = total + weighted_sum(Factor(kind, tuple(arrays[1:]), arrays[0]), family, values)
+    return total

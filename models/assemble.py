@@ -7,12 +7,13 @@ import numpy as np
 
 from ..likelihoods.families import get_family
 from ..likelihoods.family import Family
+from ..likelihoods.observations import Observations
 from ..likelihoods.plans import BinomialRemovals
 from ..likelihoods.plans.removals import progressive_removals
 from ..likelihoods.point import PROBABILITY, REAL, Point, Support
-from ..likelihoods.sample import Observations, Sample
+from ..likelihoods.sample import Sample
 from ..support.errors import LifeBayesError, as_number, unknown
-from .description import Parameter, Posterior
+from .description import Parameter, Posterior, Vector
 from .priors import FLAT, LOG_FLAT, Prior, as_prior
 from .quantities import Quantity
 from .terms import LifeTerm, RemovalTerm, Term
@@ -71,11 +72,19 @@ def life_term(label: str, family: Family, sample: Any, names: Mapping[str, str])
 
 
 def assemble(
-    terms: Sequence[Term], priors: Priors, fix: Fixed, derived: Sequence[Quantity] = ()
+    terms: Sequence[Term],
+    priors: Priors,
+    fix: Fixed,
+    derived: Sequence[Quantity] = (),
+    vectors: Sequence[Vector] = (),
 ) -> Posterior:
     """The posterior with these terms; a name that several terms use is one parameter."""
     chosen = {name: as_prior(prior) for name, prior in (priors or {}).items()}
     ranges, defaults = _ranges(terms)
+    for vector in vectors:
+        _check_vector(vector, ranges, {*chosen, *(fix or {})})
+        if vector.name in chosen:
+            chosen |= dict.fromkeys(vector.elements, chosen.pop(vector.name))
     hyper = [h for prior in chosen.values() for h in prior.hyperparameters if h not in ranges]
     for name in [*chosen, *(fix or {})]:
         if name not in ranges and name not in hyper:
@@ -102,7 +111,9 @@ def assemble(
         _check_failures(term, fixed)
     fixed = {name: value for name, value in fixed.items() if name in ranges}
     batch = life[0].sample.batch_shape
-    return Posterior(tuple(parameters), tuple(terms), fixed, tuple(derived), batch)
+    return Posterior(
+        tuple(parameters), tuple(terms), fixed, tuple(derived), batch, vectors=tuple(vectors)
+    )
 
 
 def _ranges(terms: Sequence[Term]) -> tuple[dict[str, Support], dict[str, Prior]]:
@@ -119,6 +130,18 @@ def _ranges(terms: Sequence[Term]) -> tuple[dict[str, Support], dict[str, Prior]
             ranges[name] = support & ranges[name] if name in ranges else support
             defaults[name] = LOG_FLAT if term.family.parameters[own] == "positive" else FLAT
     return ranges, defaults
+
+
+def _check_vector(vector: Vector, ranges: Mapping[str, Support], settled: set[str]) -> None:
+    for name in vector.elements:
+        if name not in ranges:
+            raise unknown(f"element of {vector.name}", name, ranges)
+        if name in settled:
+            raise LifeBayesError(
+                f"{name} has no prior or value of its own: give {vector.name} one."
+            )
+    if len({(float(ranges[n].lower), float(ranges[n].upper)) for n in vector.elements}) > 1:
+        raise LifeBayesError(f"The elements of {vector.name} must have one range.")
 
 
 def _parameter(name: str, prior: Prior, possible: Support, own: Mapping[str, Support]) -> Parameter:
@@ -159,9 +182,10 @@ def _check_failures(term: LifeTerm, fixed: Mapping[str, float]) -> None:
     family, first = term.family, float(np.min(term.sample.first_failure))
     threshold = term.names.get(family.threshold or "", "")
     origin = fixed.get(threshold, 0.0)
-    if first < origin:
+    if first < origin or (first == origin and term.sample.failed_before(origin)):
         raise LifeBayesError(
-            f"The threshold {threshold} is fixed at {origin:g}, but a unit failed at {first:g}."
+            f"The threshold {threshold} is fixed at {origin:g}, but a unit failed "
+            f"{'at' if term.sample.plain else 'by'} {first:g}."
         )
     if first == origin:
         values = term.values(Point(term.start() | dict(fixed)))

@@ -46,6 +46,22 @@ class Parameter:
         return str(self.prior) if whole else f"{self.prior} on ({lower:g}, {upper:g})"
 
 
+@dataclass(frozen=True)
+class Vector:
+    """Parameters that share a name and a prior, one for each label along a named dimension.
+
+    To the terms and the methods, each element is a scalar parameter called name[label].
+    """
+
+    name: str
+    dimension: str
+    labels: tuple[str, ...]
+
+    @cached_property
+    def elements(self) -> tuple[str, ...]:
+        return tuple(f"{self.name}[{label}]" for label in self.labels)
+
+
 @dataclass(frozen=True, eq=False)
 class Posterior:
     """Parameters with priors, the terms of the likelihood, and derived quantities.
@@ -59,6 +75,7 @@ class Posterior:
     fixed: Mapping[str, Array] = field(default_factory=dict)
     derived: tuple[Quantity, ...] = ()
     batch_shape: tuple[int, ...] = ()
+    vectors: tuple[Vector, ...] = field(default=(), kw_only=True)
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -78,15 +95,36 @@ class Posterior:
         return sum(term.size for term in self.terms)
 
     @property
+    def plain(self) -> bool:
+        """Whether every sample is a plain life test."""
+        return all(term.sample.plain for term in self.life_terms)
+
+    @property
     def proper_priors(self) -> bool:
         return all(parameter.proper for parameter in self.parameters)
+
+    @cached_property
+    def variables(self) -> dict[str, Vector | None]:
+        """The parameters as users see them, each vector in the place of its elements."""
+        owners = {element: vector for vector in self.vectors for element in vector.elements}
+        return {owners[n].name if n in owners else n: owners.get(n) for n in self.names}
+
+    def elements(self, name: str) -> tuple[str, ...]:
+        """A vector's scalars; any other name stands for itself."""
+        return vector.elements if self.vectors and (vector := self.variables.get(name)) else (name,)
+
+    def values_of(self, name: str, u: Array) -> Array:
+        """A quantity at the coordinates `u`. A vector's elements lie along a last axis."""
+        point, shape = self.point(u), u.shape[:-1]
+        each = [np.broadcast_to(self.quantity(n).value(point), shape) for n in self.elements(name)]
+        return np.stack(each, axis=-1) if self.variables.get(name) else each[0]
 
     def parameter(self, name: str) -> Parameter:
         return self.parameters[self.names.index(name)]
 
     def describe_priors(self) -> dict[str, str]:
         """Each parameter's prior or fixed value, as text."""
-        free = {parameter.name: parameter.describe_prior() for parameter in self.parameters}
+        free = {n: self.parameter(self.elements(n)[0]).describe_prior() for n in self.variables}
         return free | {name: f"fixed at {value:.10g}" for name, value in self.fixed.items()}
 
     def quantity(self, name: str) -> Quantity:

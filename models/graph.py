@@ -7,7 +7,7 @@ import numpy as np
 import pymc as pm
 
 from ..likelihoods.point import Point, Support
-from ..likelihoods.tensor import log_terms
+from ..likelihoods.tensor import log_likelihood, numbers_of
 from ..support.namespace import Array
 from ..support.tensor import XP
 from .description import Parameter, Posterior
@@ -27,10 +27,7 @@ def numbers(posterior: Posterior) -> dict[str, Array]:
         if isinstance(term, RemovalTerm):
             held |= {f"{term.label}:removed": term.removed, f"{term.label}:spared": term.spared}
             continue
-        parts = {failed: rest for failed, *rest in term.sample.parts}
-        for failed in (True, False):
-            times, counts = parts.get(failed, ([], []))
-            held |= {f"{term.label}:{failed}:times": times, f"{term.label}:{failed}:counts": counts}
+        held |= numbers_of(term.sample, term.label)
     return {k: np.asarray(v, dtype=float) for k, v in held.items() if not isinstance(v, str)}
 
 
@@ -45,7 +42,9 @@ def structure(posterior: Posterior) -> tuple[Any, ...]:
         for p in posterior.parameters
     ]
     terms = [(term.label, term.depends) for term in posterior.terms]
-    return repr((parameters, terms)), *(term.family for term in posterior.life_terms)
+    return repr((parameters, terms, posterior.vectors, list(numbers(posterior)))), *(
+        term.family for term in posterior.life_terms
+    )
 
 
 def build(posterior: Posterior, held: Mapping[str, Array] | None = None) -> pm.Model:
@@ -54,12 +53,21 @@ def build(posterior: Posterior, held: Mapping[str, Array] | None = None) -> pm.M
     `held` replaces `numbers(posterior)`, for instance by shared variables.
     """
     held = held or numbers(posterior)
-    start = posterior.point(posterior.start())
+    u = posterior.start()
     point = Point({name: held[f"{name}:fixed"] for name in posterior.fixed})
     point.logs.update({name: XP.log(value) for name, value in point.items()})
-    with pm.Model() as model:
-        for parameter in sorted(posterior.parameters, key=lambda p: bool(p.prior.hyperparameters)):
-            _add_variable(parameter, point, held, float(start[parameter.name]))
+    leads = {name: posterior.parameter(posterior.elements(name)[0]) for name in posterior.variables}
+    with pm.Model(coords={v.dimension: v.labels for v in posterior.vectors}) as model:
+        for name in sorted(leads, key=lambda name: bool(leads[name].prior.hyperparameters)):
+            vector, start = posterior.variables[name], posterior.values_of(name, u)
+            options = (
+                {"initval": start, "dims": vector.dimension}
+                if vector
+                else {"initval": float(start)}
+            )
+            _add_variable(name, leads[name], point, held, options)
+            for i, element in enumerate(vector.elements if vector else ()):
+                _place(point, element, point[name][i])
         for term in posterior.terms:
             pm.Potential(term.label, _log_likelihood(term, point, held))
         for quantity in posterior.derived:
@@ -68,14 +76,19 @@ def build(posterior: Posterior, held: Mapping[str, Array] | None = None) -> pm.M
     return model
 
 
-def _add_variable(p: Parameter, point: Point, held: Mapping[str, Array], start: float) -> None:
-    name, prior = p.name, p.prior
-    lower, upper = held[f"{name}:lower"], held[f"{name}:upper"]
+def _place(point: Point, name: str, x: Array) -> None:
+    point[name], point.logs[name], point.complement_logs[name] = x, XP.log(x), XP.log1p(-x)
+
+
+def _add_variable(
+    name: str, p: Parameter, point: Point, held: Mapping[str, Array], options: dict[str, Any]
+) -> None:
+    """A variable with the prior and range of `p`, which for a vector is its first element."""
+    prior, lower, upper = p.prior, held[f"{p.name}:lower"], held[f"{p.name}:upper"]
     arguments = [
-        point[a] if isinstance(a, str) else held.get(f"{name}:{i}")
+        point[a] if isinstance(a, str) else held.get(f"{p.name}:{i}")
         for i, a in enumerate(prior.arguments)
     ]
-    options: dict[str, Any] = {"initval": start}
     if isinstance(prior, Uniform) and p.proper:
         x = pm.Uniform(name, lower, upper, **options)
     else:
@@ -85,7 +98,7 @@ def _add_variable(p: Parameter, point: Point, held: Mapping[str, Array], start: 
             x = getattr(pm, prior.pymc)(name, *arguments, **options)
         else:
             x = (pm.HalfFlat if p.support.lower >= 0 else pm.Flat)(name, **options)
-    point[name], point.logs[name], point.complement_logs[name] = x, XP.log(x), XP.log1p(-x)
+    _place(point, name, x)
     if not p.proper and not isinstance(kernel := prior.log_kernel(point, name, *arguments), float):
         pm.Potential(f"{name}_prior", kernel)
 
@@ -105,17 +118,8 @@ def _transform(support: Support, lower: Array, upper: Array) -> Any:
 
 
 def _log_likelihood(term: Term, point: Point, held: Mapping[str, Array]) -> Array:
-    if not isinstance(term, LifeTerm):
-        p = XP.as_float(point[term.name])
-        return held[f"{term.label}:removed"] * XP.log(p) + held[f"{term.label}:spared"] * XP.log1p(
-            -p
-        )
-    values = {own: point[name] for own, name in term.names.items()}
-    total = XP.as_float(0.0)
-    for failed in (True, False):
-        times, counts = (held[f"{term.label}:{failed}:{part}"] for part in ("times", "counts"))
-        if not (isinstance(times, np.ndarray) and times.size == 0):
-            total = (
-                total + (XP.as_float(counts) * log_terms(term.family, failed, times, values)).sum()
-            )
-    return total
+    if isinstance(term, LifeTerm):
+        values = {own: point[name] for own, name in term.names.items()}
+        return log_likelihood(held, term.label, term.family, values)
+    p, removed, spared = point[term.name], *(f"{term.label}:{n}" for n in ("removed", "spared"))
+    return held[removed] * XP.log(p) + held[spared] * XP.log1p(-XP.as_float(p))

@@ -62,17 +62,5 @@ def life_quantity(term: LifeTerm, name: str) -> Quantity | None:
 
         if match[1] == "reliability":
             return quantity(PROBABILITY, logit_reliability)
-        return quantity(POSITIVE, lambda values: log_hazard(term, time, values))
+        return quantity(POSITIVE, lambda values: family.loghazard(time, values))
     return None
-
-
-def log_hazard(term: LifeTerm, time: Array, values: Point) -> Array:
-    """log f - log S. Where S is so small that this cancels, the slope of -log S instead."""
-    family = term.family
-    log_survival = family.logsf(time, values)
-    direct = family.logpdf(time, values) - log_survival
-    if np.all(log_survival > -1e7):
-        return direct
-    rise = family.logsf(time * (1 - 1e-6), values) - family.logsf(time * (1 + 1e-6), values)
-    slope = np.where(np.isfinite(rise), np.log(rise / (2e-6 * time)), np.inf)
-    return np.where(log_survival > -1e7, direct, slope)

@@ -59,6 +59,7 @@ def shrinkage_posterior(
     plain = posterior(sample, "exponential2", priors={"scale": InverseGamma(shape, scale)}, fix=fix)
     if guess is None:
         return plain
+    sample.require_plain("Shrinkage toward a guess")
     freedom = sample.failures - (threshold is None)
     excess = float(1 / entropy_factor(freedom + shape, loss_exponent(p)) - freedom)
     if not excess > -1e-9 * freedom:

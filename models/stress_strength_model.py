@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 from ..likelihoods.families import get_family
 from ..likelihoods.family import Family
-from ..likelihoods.sample import Observations, Sample
+from ..likelihoods.observations import Observations
+from ..likelihoods.sample import Sample
 from ..support.errors import LifeBayesError, unknown
 from .assemble import Fixed, Priors, assemble, life_term
 from .description import Posterior

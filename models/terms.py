@@ -8,8 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from ..likelihoods.family import Family
+from ..likelihoods.observations import Observations
 from ..likelihoods.point import Point
-from ..likelihoods.sample import Observations
+from ..likelihoods.rough import rough_weibull
+from ..likelihoods.sample import Sample
 from ..support.namespace import Array
 
 
@@ -29,10 +31,9 @@ class LifeTerm:
     def depends(self) -> tuple[str, ...]:
         return tuple(self.names.values())
 
-    @cached_property
+    @property
     def size(self) -> int:
-        """The number of times at which a formula is evaluated."""
-        return sum(times.shape[-1] for _, times, _ in self.sample.parts)
+        return self.sample.size
 
     def values(self, point: Point) -> Point:
         """The family's parameters, under the family's names."""
@@ -47,7 +48,8 @@ class LifeTerm:
         return self.sample.log_likelihood(self.family, values)
 
     def select(self, rows: Array) -> "LifeTerm":
-        return replace(self, sample=self.sample.select(rows))
+        batch = self.sample
+        return replace(self, sample=batch.select(rows) if np.ndim(rows) else Sample.of(batch, rows))
 
     def start(self) -> dict[str, Array]:
         """Rough values of the parameters, from a rough Weibull fit."""
@@ -55,7 +57,7 @@ class LifeTerm:
         first = sample.first_failure
         shift = np.where(np.isfinite(first), first / 2, 0.0) * bool(family.threshold)
         with np.errstate(all="ignore"):
-            shape, scale = _rough_weibull(sample, shift)
+            shape, scale = rough_weibull(sample, shift)
             guess = dict(family.start(shape, scale)) if family.start else self._search(scale)
         if family.threshold:
             guess[family.threshold] = shift
@@ -109,24 +111,3 @@ class RemovalTerm:
 
 
 Term = LifeTerm | RemovalTerm
-
-
-def _rough_weibull(sample: Observations, shift: Array) -> tuple[Array, Array]:
-    """The shape from the spread of the log failure times, and the likeliest scale given it."""
-    times = np.concatenate([sample.failure_times, sample.censored_times], axis=-1)
-    counts = np.concatenate([sample.failure_counts, sample.censored_counts], axis=-1)
-    times = times - np.asarray(shift)[..., None]
-    counts = counts * (times > 0)
-    logs = np.log(np.where(times > 0, times, 1.0))
-    failed = counts * (np.arange(times.shape[-1]) < sample.failure_times.shape[-1])
-    failures = np.maximum(failed.sum(axis=-1), 1)
-    mean = np.vecdot(failed, logs) / failures
-    spread = np.sqrt(np.vecdot(failed, (logs - mean[..., None]) ** 2) / failures)
-    last = np.where(counts > 0, logs, -np.inf).max(axis=-1)
-    last = np.where(np.isfinite(last), last, 0.0)
-    # The cap keeps scale ** shape finite, and is lower when units far outlive the failures.
-    cap = np.minimum(200 / (1 + np.abs(last)), 3 / np.maximum(last - mean, 1e-3))
-    shape = np.where(spread > 1e-9, np.minimum(1.28 / spread, cap), 1.0)
-    exposure = np.vecdot(counts, np.exp(shape[..., None] * np.minimum(logs - last[..., None], 0)))
-    log_scale = last + np.log(np.maximum(exposure, 1) / failures) / shape
-    return shape, np.exp(np.clip(log_scale, -300, 300))

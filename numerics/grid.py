@@ -32,11 +32,12 @@ _FARTHEST = 60.0
 
 @dataclass(frozen=True)
 class Axis:
-    """Nodes from z = -below to z = above."""
+    """Nodes from z = -below to z = above. An end that is `cut` stops at a valley."""
 
     step: float = 0.4
     below: float = 8.0
     above: float = 8.0
+    cut: tuple[bool, bool] = (False, False)
 
     @cached_property
     def z(self) -> Array:
@@ -101,6 +102,16 @@ class Grid:
         ]
         return np.array(faces)
 
+    @cached_property
+    def depth_for_sums(self) -> Array:
+        """`depth`, but with each cut end beyond every cut in depth, so that it lies in the rim."""
+        depth = self.depth
+        for k, axis in enumerate(self.axes):
+            for end in itertools.compress((0, -1), axis.cut):
+                depth = depth.copy()
+                depth.swapaxes(0, k)[end] = np.inf
+        return depth
+
     def with_axes(self, axes: tuple[Axis, ...]) -> "Grid | None":
         """The grid on other axes, or None if that would be the same or too large."""
         nodes = math.prod(len(axis.z) for axis in axes)
@@ -145,16 +156,23 @@ def widened(inside: Array, steps: int, d: int) -> Array:
     return near
 
 
-def adapt_grid(integrand: Integrand, mode: Mode, hopeless: Callable[[Grid], Array]) -> Grid:
+def adapt_grid(
+    integrand: Integrand,
+    mode: Mode,
+    hopeless: Callable[[Grid], Array],
+    trim: Callable[[Grid], Grid] = lambda grid: grid,
+) -> Grid:
     """A grid that is widened until the tails have died out, then refined until it is accurate.
 
-    The work stops early for a grid that is `hopeless`.
+    The work stops early for a grid that is `hopeless`. `trim` may cut an end, which then stays.
     """
     d = mode.u.shape[-1]
     grid = lay_grid(integrand, mode, (Axis() if d < 3 else Axis(0.5 if d == 3 else 0.65),) * d)
     while True:
+        grid = trim(grid)
         batch = tuple(range(2, grid.edges.ndim))
         short = ((grid.edges < DEPTH) & mode.converged).any(axis=batch)
+        short &= ~np.array([axis.cut for axis in grid.axes])
         axes = tuple(
             replace(axis, below=_widen(axis.below, below), above=_widen(axis.above, above))
             for axis, (below, above) in zip(grid.axes, short, strict=True)

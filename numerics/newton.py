@@ -114,6 +114,17 @@ def maximize(
     return Mode(u, value, frame, converged & (np.abs(frame).max(axis=(-1, -2)) < widest))
 
 
+def falls_away(f: Function, mode: Mode) -> Array:
+    """Whether f drops on both sides of each peak, as it does not where it creeps up to a plateau.
+
+    A tenth of a standard deviation should cost 0.005. A column of zeros in the frame is skipped.
+    """
+    steps = 0.1 * np.moveaxis(mode.frame, -1, 0)
+    steps = np.concatenate([steps, -steps])
+    with np.errstate(all="ignore"):
+        return ((f(mode.u + steps) < mode.value - 5e-4) | ~steps.any(axis=-1)).all(axis=0)
+
+
 def _finite_start(f: Function, u: Array, frame: Array) -> tuple[Array, Array]:
     """`u`, moved along the frame's axes wherever the function is not finite at it."""
     value = f(u)

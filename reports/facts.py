@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..estimators.fit.result import Fit
+from ..likelihoods.observations import KINDS
 from ..likelihoods.sample import Sample
 
 INTERVAL_NAMES = {
@@ -52,6 +53,11 @@ def counts(samples: Mapping[str, Sample]) -> dict[str, Any]:
     """The numbers of units as JSON: totals, and each sample's own if there are several."""
     keys = ("units", "failures", "censored")
     each = {label: {key: getattr(s, key) for key in keys} for label, s in samples.items()}
+    if not all(sample.plain for sample in samples.values()):
+        keys += tuple(KINDS)
+        each = {
+            label: each[label] | dict.fromkeys(KINDS, 0) | s.kinds for label, s in samples.items()
+        }
     totals: dict[str, Any] = {key: sum(one[key] for one in each.values()) for key in keys}
     if len(samples) > 1:
         return totals | {"samples": each}

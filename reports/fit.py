@@ -68,7 +68,7 @@ def fit_report(fit: Fit) -> Report:
     if lifetimes:
         parts.append(survival_picture(drawn))
         notes += ["The plots and the predictive check use quadrature."] * (drawn is not fit)
-    if lifetimes and len(fit.samples) == 1 and fit.sample.failure_times.any():
+    if lifetimes and len(fit.samples) == 1 and fit.sample.failed_after_zero:
         tests, left_out = applicable_tests(drawn)
         rows = [[test.name, show(test.statistic, 4), show(test.p_value, 3)] for test in tests]
         caption = " ".join(f"{test.name.capitalize()}: {test.note}" for test in tests)

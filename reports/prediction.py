@@ -2,6 +2,7 @@
 
 from ..decisions import Forecast, Prediction
 from ..estimators import Fit
+from ..estimators.fit.result import caveats
 from . import facts, plots
 from .document import Picture, Report, Table, show
 from .sections import survival_picture
@@ -59,6 +60,6 @@ def _about(
         stated,
         parts,
         warnings=warnings,
-        notes=notes,
+        notes=[*caveats(fit), *notes],
         inputs=facts.sources(fit),
     )

@@ -1,23 +1,26 @@
 """The report of a `Ranking`."""
 
+from ..diagnostics.goodness import distance_left_out
 from ..diagnostics.ranking import Ranking
 from . import facts, plots
 from .document import Picture, Report, Table, fixed
+from .sections import curve_caption
 
 
 def ranking_report(result: Ranking) -> Report:
+    plain = result.sample.plain
     header = [
         "family",
         "parameters",
         "log-lik.",
         "AIC",
         "BIC",
-        "KS",
+        *["KS"] * plain,
         *["elpd", "dse", "k"] * result.loo,
     ]
     rows = []
     for row in result.families:
-        numbers = [(row.log_likelihood, 4), (row.aic, 2), (row.bic, 2), (row.ks, 4)]
+        numbers = [(row.log_likelihood, 4), (row.aic, 2), (row.bic, 2), *[(row.ks, 4)] * plain]
         numbers += [(row.elpd_loo, 2), (row.elpd_dse, 1), (row.pareto_k, 2)] * result.loo
         values = ", ".join(f"{name} {value:.5g}" for name, value in row.parameters.items())
         rows.append(
@@ -28,8 +31,9 @@ def ranking_report(result: Ranking) -> Report:
             ]
         )
     caption = (
-        "Best first. KS is the largest gap between Kaplan-Meier and the fit. "
-        "The data barely tell apart families within 2 of each other in AIC."
+        "Best first. "
+        + "KS is the largest gap between Kaplan-Meier and the fit. " * plain
+        + "The data barely tell apart families within 2 of each other in AIC."
     )
     if result.loo:
         caption += (
@@ -46,9 +50,18 @@ def ranking_report(result: Ranking) -> Report:
         facts.data_facts({"": result.sample}) | ({} if result.loo else facts.prior_facts({})),
         [
             Table("Ranking", header, rows, caption, labels=2),
-            Picture("The best fits", lambda f: plots.ranking(result, f.subplots()), (8, 4.2)),
+            Picture(
+                "The best fits",
+                lambda f: plots.ranking(result, f.subplots()),
+                (8, 4.2),
+                curve_caption([result.sample], "the best fit"),
+            ),
         ],
         warnings=result.warnings,
-        notes=[f"The priors behind LOO. {'; '.join(stated)}."] * bool(stated),
+        notes=[
+            *result.sample.notes,
+            *distance_left_out(result.sample),
+            *[f"The priors behind LOO. {'; '.join(stated)}."] * bool(stated),
+        ],
         inputs=[result.sample.source],
     )

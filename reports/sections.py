@@ -1,11 +1,13 @@
 """Tables and pictures that several reports share."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from ..diagnostics.run_record import classical_tests
 from ..estimators.answers.marginal import LEAST_ESS
 from ..estimators.answers.sampled import LARGEST_RHAT, Chains
 from ..estimators.fit.result import Fit
+from ..likelihoods.nonparametric import estimate_survival
+from ..likelihoods.sample import Sample
 from . import plots
 from .document import Picture, Table, fixed, whole
 
@@ -15,8 +17,22 @@ def survival_picture(fit: Fit) -> Picture:
         "Fitted survival",
         lambda figure: plots.survival(fit, figure.subplots()),
         (8, 4.2),
-        "The band is pointwise. Crosses on the Kaplan-Meier curve mark censored units.",
+        f"The band is pointwise. {curve_caption(fit.samples.values(), 'the fit')}",
     )
+
+
+def curve_caption(samples: Iterable[Sample], anchor: str) -> str:
+    """How to read the nonparametric estimate, where `anchor` supplies what the data cannot show."""
+    curves = [estimate_survival(sample) for sample in samples]
+    text = f"Crosses on the {curves[0].name} curve mark censored units."
+    if any(curve.has_intervals for curve in curves):
+        text += " Within a grey box, the data do not say where the curve falls."
+    if any(curve.conditional for curve in curves):
+        text += (
+            " The data say nothing about ages at which no failure could have been seen, so the "
+            f"curve takes its level there from {anchor}."
+        )
+    return text
 
 
 def chain_parts(fits: Mapping[str, Fit]) -> list[Table | Picture]:

@@ -10,9 +10,10 @@ import numpy as np
 from ..estimators.answers.losses import GeneralEntropy
 from ..estimators.fit.batch import Request
 from ..likelihoods.families import get_family
+from ..likelihoods.observations import Observations
 from ..likelihoods.plans import BinomialRemovals
 from ..likelihoods.point import Point
-from ..likelihoods.sample import Observations, Sample, as_times
+from ..likelihoods.sample import Sample
 from ..models.assemble import posterior
 from ..models.description import Posterior
 from ..models.priors import Prior
@@ -40,9 +41,7 @@ class Cell:
     @cached_property
     def chunk(self) -> int:
         """The replicates in one task. It depends on the study alone, never on the workers."""
-        widest = max(
-            plan.failures + int(plan.removals[-1]) * bool(plan.earliest) for plan in self.case.plans
-        )
+        widest = max(plan.widest for plan in self.case.plans)
         methods = {estimator.method for estimator in self.study.estimators}
         slow = methods & {"nuts", "metropolis"} or (
             len(self.case.plans) > 1 and "quadrature" in methods
@@ -166,7 +165,7 @@ class Cell:
                 for name in family.parameters
             }
             batches.append(plan.draw(family, values, size, rng))
-            as_times(batches[-1].failure_times.ravel())
+            batches[-1].check_times()
         return batches
 
     def run(self, number: int) -> Array:

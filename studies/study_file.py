@@ -36,6 +36,7 @@ _KEYS: dict[str, Any] = {
 _PLAN_KEYS: dict[str, Any] = {
     "kind": str, "units": int, "failures": int, "removals": (str, *_LISTED),
     "removal_probability": _NUMBER, "deadline": _NUMBER, "deadlines": _LISTED,
+    "inspections": _LISTED,
 }  # fmt: skip
 _CASE_KEYS = {
     "name": str,
@@ -238,8 +239,7 @@ def _plan(item: Any) -> Plan:
         item = make_plan(
             **options, deadlines=[as_positive(time, "A deadline") for time in deadlines]
         )
-    most = item.failures + int(item.removals[-1]) * bool(item.earliest)
-    as_count(most, "The number of failures in a simulated test", 1, MAX_UNITS)
+    as_count(item.widest, "The number of failures in a simulated test", 1, MAX_UNITS)
     return item
 
 

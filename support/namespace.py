@@ -1,6 +1,6 @@
 """The array namespace `xp` that formulas are written against, and its NumPy form."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -20,8 +20,30 @@ class Namespace:
     unused branch of a `where`. Any other name is looked up in the backend.
     """
 
+    _log_least_gammainc = -6.0
+    """Below this, PyTensor's gradient of the lower incomplete gamma function loses digits."""
+
     def __getattr__(self, name: str) -> Any:
         raise AttributeError(name)
+
+    def both(self, function: Callable[[Array], Array], x: Array, y: Array) -> tuple[Array, Array]:
+        """An elementwise function at x and at y. A graph holds it only once."""
+        values = function(self.stack([x, y]))
+        return values[0], values[1]
+
+    def may_hold(self, condition: Array) -> bool:
+        """False if `condition` is known to hold nowhere, so that its branch can be skipped."""
+        return True
+
+    def log_softplus(self, x: Array) -> Array:
+        """log(log(1 + exp(x)))."""
+        inner = self.log(self.softplus(self.maximum(x, -_SATURATED)))
+        return inner + self.minimum(x + _SATURATED, 0.0)
+
+    def cloglog(self, log_p: Array) -> Array:
+        """log(-log(1 - p)), from log p."""
+        inner = self.log(-self.log1mexp(self.maximum(log_p, -_SATURATED)))
+        return inner + self.minimum(log_p + _SATURATED, 0.0)
 
     def log_inv_cloglog(self, z: Array) -> Array:
         """log(1 - exp(-exp(z)))."""
@@ -60,6 +82,27 @@ class Namespace:
         body = self._log_gammaincc_body(a, self.minimum(log_x, self.log(cut)))
         return self.where(x > cut, tail, body)
 
+    def cloglog_gammainc(self, a: Array, log_x: Array) -> Array:
+        """log(-log(1 - P)), where P is the regularized lower incomplete gamma function.
+
+        Where P is too small for the backend, Gauss-Laguerre quadrature takes over. With
+        s = y / (a - x), P is x^a exp(-x) / (Gamma(a) (a - x)) times the integral over y > 0 of
+        exp(-y) exp(-x (exp(-s) - 1 + s)), whose second factor is then smooth.
+        """
+        x = self.exp(log_x)
+        lead = a * log_x - x - self.gammaln(a + 1)
+        small = (lead < self._log_least_gammainc) & (a - x > 2.5 * self.sqrt(x))
+        if not self.may_hold(small):
+            return self.log(-self.log_gammaincc(a, log_x))
+        rest = self.log(-self.log_gammaincc(a, self.where(small, self.log(a + 1), log_x)))
+        log_x = self.where(small, log_x, self.log(a) - 10 - 10 / a)
+        x = self.exp(log_x)
+        nodes, weights = np.polynomial.laguerre.laggauss(24)
+        s = nodes / (a - x)[..., None]
+        integral = (weights * self.exp(-x[..., None] * (self.expm1(-s) + s))).sum(axis=-1)
+        log_p = a * log_x - x - self.gammaln(a) + self.log(integral / (a - x))
+        return self.where(small, self.cloglog(log_p), rest)
+
     def _log_gammaincc_body(self, a: Array, log_x: Array) -> Array:
         """Below x = 8, PyTensor 2's gradient of the upper function is good to only two digits."""
         x = self.exp(log_x)
@@ -76,6 +119,7 @@ class NumPyNamespace(Namespace):
     """
 
     exp = np.exp
+    _log_least_gammainc = -600.0
 
     def __init__(self, logs: Mapping[int, Array] | None = None) -> None:
         self._logs = logs or {}
@@ -86,6 +130,12 @@ class NumPyNamespace(Namespace):
     def log(self, x: Array) -> Array:
         known = self._logs.get(id(x))
         return np.log(x) if known is None else known
+
+    def both(self, function: Callable[[Array], Array], x: Array, y: Array) -> tuple[Array, Array]:
+        return function(x), function(y)
+
+    def may_hold(self, condition: Array) -> bool:
+        return bool(condition.any())
 
     def softplus(self, x: Array) -> Array:
         """log(1 + exp(x))."""

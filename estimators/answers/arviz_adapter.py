@@ -80,13 +80,12 @@ def inference_data(
     groups: Mapping[str, Mapping[str, Array]],
     dims: Mapping[str, list[str]],
     attrs: Mapping[str, Any],
+    coords: Mapping[str, list[str]],
 ) -> Any:
     """An `InferenceData` in 0.23, and a `DataTree` in 1.x."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)
-        az = arviz()
-        data = (
-            az.from_dict(**groups, dims=dims) if _is_legacy() else az.from_dict(groups, dims=dims)
-        )
+        az, axes = arviz(), {"dims": dims, "coords": coords}
+        data = az.from_dict(**groups, **axes) if _is_legacy() else az.from_dict(groups, **axes)
     data.posterior.attrs.update(attrs)
     return data

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...likelihoods.sample import Sample
 from ...models.description import Posterior
 from ...support.errors import LifeBayesWarning
 from ...support.namespace import Array
@@ -25,7 +26,12 @@ def to_inference_data(
             LifeBayesWarning,
             stacklevel=4,
         )
-    return az.inference_data(groups, dims, attrs)
+    return az.inference_data(groups, dims, attrs, labels(posterior))
+
+
+def labels(posterior: Posterior) -> dict[str, list[str]]:
+    """The coordinates of the vectors' dimensions."""
+    return {vector.dimension: list(vector.labels) for vector in posterior.vectors}
 
 
 def arviz_groups(
@@ -33,23 +39,25 @@ def arviz_groups(
 ) -> tuple[dict[str, dict[str, Array]], dict[str, list[str]]]:
     """The groups and their dimensions. The log-likelihood has a term per unit, for LOO."""
     point = posterior.point(u)
-    names = [*posterior.names, *(quantity.name for quantity in posterior.derived)]
+    names = [*posterior.variables, *(quantity.name for quantity in posterior.derived)]
     groups: dict[str, dict[str, Array]] = {
-        "posterior": {name: posterior.quantity(name).value(point) for name in names}
+        "posterior": {name: np.array(posterior.values_of(name, u)) for name in names}
     }
     if stats := getattr(solution, "stats", None):
         groups["sample_stats"] = stats
     size = u[..., 0].size * sum(term.sample.units for term in posterior.life_terms)
-    dims: dict[str, list[str]] = {}
+    dims = {vector.name: [vector.dimension] for vector in posterior.vectors}
     for term in posterior.life_terms if size <= most_terms else ():
-        times, failed, counts = term.sample.rows()
-        prefix = f"{term.label}_" * (len(posterior.life_terms) > 1)
-        terms = term.family.log_unit(times, failed, term.values(posterior.point(u)).with_new_axis())
+        sample, prefix = term.sample, f"{term.label}_" * (len(posterior.life_terms) > 1)
+        assert isinstance(sample, Sample)
+        terms = sample.unit_terms(term.family, term.values(point))
+        time, limits = sample.times_and_limits()
         for group, name, values in (
-            ("log_likelihood", "time", np.broadcast_to(terms, (*u.shape[:-1], len(times)))),
-            ("observed_data", "time", times),
-            ("constant_data", "failed", failed.astype(np.int8)),
+            ("log_likelihood", "time", np.broadcast_to(terms, (*u.shape[:-1], len(time)))),
+            ("observed_data", "time", time),
+            ("constant_data", "failed", sample.failed.astype(np.int8)),
+            *(("constant_data", name, x) for name, x in limits.items()),
         ):
-            groups.setdefault(group, {})[prefix + name] = np.repeat(values, counts, axis=-1)
+            groups.setdefault(group, {})[prefix + name] = np.repeat(values, sample.counts, axis=-1)
             dims[prefix + name] = [f"{prefix}unit"]
     return groups, dims

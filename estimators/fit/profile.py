@@ -32,7 +32,7 @@ def profile_likelihood(fit: Fit, name: str, reach: float = 3.5) -> Profile:
     covariance = mode.frame @ mode.frame.T
     u = np.tile(mode.u, (len(z), 1))
     if name in solution.on_boundary:
-        u[:, index] = 1.5 * z
+        u[:, index] = 1.5 * z + np.nan_to_num(mode.u[index], posinf=0, neginf=0)
     else:
         u += z[:, None] * covariance[index] / np.sqrt(covariance[index, index])
     free = [i for i in range(len(mode.u)) if i != index and np.isfinite(mode.u[i])]

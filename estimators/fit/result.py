@@ -116,7 +116,7 @@ class Fit:
     @property
     def notes(self) -> list[str]:
         """How the answer was reached, where that is not obvious from the method's name."""
-        notes = list(self.solution.notes)
+        notes = list(dict.fromkeys([*caveats(self), *self.solution.notes]))
         if self.method not in ("mle", "exact"):
             shown = [name for name, row in self.estimates().items() if row.estimate is not None]
             notes += tail_notes(self.reference or self.solution, shown, self.reporting.loss)
@@ -162,7 +162,7 @@ class Fit:
         """The rows of `summary`, as records."""
         names = [names] if isinstance(names, str) else names or self.reporting.names
         rows = {}
-        for name in names:
+        for name in [element for each in names for element in self.posterior.elements(each)]:
             key = (name, self._loss(loss), self._level(level), self._kind(name, kind))
             if key not in self._rows:
                 self._rows[key] = self._row(*key)
@@ -194,10 +194,8 @@ class Fit:
         return frame(rows, list(estimates))
 
     def draws(self, name: str) -> Array:
-        """Equally weighted posterior draws of a quantity, of shape (chains, draws)."""
-        u = self.coordinates
-        value = self.posterior.quantity(name).value(self.posterior.point(u))
-        return np.broadcast_to(value, u.shape[:-1])
+        """Equally weighted posterior draws, of shape (chains, draws). A vector adds an axis."""
+        return self.posterior.values_of(name, self.coordinates)
 
     @cached_property
     def coordinates(self) -> Array:
@@ -302,6 +300,14 @@ class Fit:
         sd = finite(sd, "spread")
         unique = tuple(dict.fromkeys([*reasons, doubt] if doubt else reasons))
         return Estimate(estimate, median, lower, upper, sd, mcse, kind, unique)
+
+
+def caveats(fit: Fit) -> list[str]:
+    """The notes that hold for anything computed from a fit: on its data, and on its grid."""
+    grid = fit.solution if fit.method == "quadrature" else fit.reference
+    return [n for sample in fit.samples.values() for n in sample.notes] + (
+        grid.notes if grid else []
+    )
 
 
 def drawn_values(fit: Fit, term: LifeTerm) -> Point:

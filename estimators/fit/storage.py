@@ -1,6 +1,6 @@
 """Saving a fit to a netCDF file that ArviZ opens, and loading it again.
 
-Beside ArviZ's groups, the group "lifebayes" holds the data as counts and the draws on their
+Beside ArviZ's groups, the group "lifebayes" holds the rows of the data and the draws on their
 unconstrained scale, and the file's attribute "lifebayes" holds the rest as JSON. Nothing is
 pickled. A deterministic method's answer is recomputed from the stored data and priors.
 """
@@ -15,39 +15,28 @@ import numpy as np
 
 from ...likelihoods.families import FAMILIES
 from ...likelihoods.family import Family
-from ...likelihoods.plans.by_name import plan_from_settings, plan_settings
-from ...likelihoods.plans.removals import progressive_removals
-from ...likelihoods.sample import Sample
-from ...models.assemble import assemble
-from ...models.description import Posterior
-from ...models.interference import reliability
-from ...models.terms import LifeTerm, RemovalTerm, Term
 from ...support.errors import LifeBayesError, NoEstimateError
 from ...support.namespace import Array
 from ...support.output import PathLike, replacing
+from ...support.words import listing
 from ..answers.losses import as_loss
 from ..answers.marginal import Solution
 from ..answers.sampled import Chains
 from ..answers.weighted import Weighted
 from ..methods.registry import METHODS
+from . import saved_model
 from .fitting import UNCHECKED, find_reference
-from .inference_data import arviz_groups
+from .inference_data import arviz_groups, labels
 from .result import Fit, Reporting
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _MAX_TERMS = 2 * 10**7
-_ARRAYS = ("failure_times", "failure_counts", "censored_times", "censored_counts", "removals")
 
 
 def save(fit: Fit, path: PathLike) -> None:
     import xarray as xr
 
-    arrays = {
-        f"sample{i}_{key}": getattr(sample, key)
-        for i, sample in enumerate(fit.samples.values())
-        for key in _ARRAYS
-        if getattr(sample, key) is not None
-    }
+    model, arrays = saved_model.describe(fit.posterior)
     try:
         groups, dims = arviz_groups(fit.posterior, fit.coordinates, fit.solution, _MAX_TERMS)
         arrays["coordinates"] = fit.coordinates
@@ -56,7 +45,10 @@ def save(fit: Fit, path: PathLike) -> None:
     if isinstance(fit.solution, Weighted):
         arrays |= {"proposals": fit.solution.u, "log_weights": fit.solution.log_weights}
     own = {name: ([f"{name}_{k}" for k in range(x.ndim)], x) for name, x in arrays.items()}
-    attributes = {"lifebayes_format": FORMAT_VERSION, "lifebayes": json.dumps(_describe(fit))}
+    attributes = {
+        "lifebayes_format": FORMAT_VERSION,
+        "lifebayes": json.dumps(model | _describe(fit)),
+    }
     with replacing(path, [sample.source for sample in fit.samples.values()]) as file:
         xr.Dataset(attrs=attributes).to_netcdf(file, engine="h5netcdf")
         xr.Dataset(own).to_netcdf(file, mode="a", group="lifebayes", engine="h5netcdf")
@@ -65,7 +57,10 @@ def save(fit: Fit, path: PathLike) -> None:
             data = xr.Dataset(
                 {name: (lead + dims.get(name, []), x) for name, x in variables.items()}
             )
-            data = data.assign_coords({dim: np.arange(size) for dim, size in data.sizes.items()})
+            named = labels(fit.posterior)
+            data = data.assign_coords(
+                {d: named.get(str(d), np.arange(n)) for d, n in data.sizes.items()}
+            )
             data.to_netcdf(file, mode="a", group=group, engine="h5netcdf")
 
 
@@ -92,6 +87,12 @@ def load(path: PathLike, families: Family | Iterable[Family] = ()) -> Fit:
             )
         record = json.loads(attributes["lifebayes"])
         arrays = {name: x.values for name, x in group("lifebayes").items()}
+        if attributes["lifebayes_format"] == 1:
+            record, arrays = saved_model.from_format_1(record, arrays)
+        if needs := sorted(set(record["requires"]) - saved_model.UNDERSTOOD):
+            raise LifeBayesError(
+                f"{path} uses {listing(needs)}, which this version cannot read. Upgrade lifebayes."
+            )
         stats = (
             {name: x.values for name, x in group("sample_stats").items()} if record["stats"] else {}
         )
@@ -105,23 +106,8 @@ def load(path: PathLike, families: Family | Iterable[Family] = ()) -> Fit:
 
 
 def _describe(fit: Fit) -> dict[str, Any]:
-    posterior, solution, shown = fit.posterior, fit.solution, fit.reporting
+    solution, shown = fit.solution, fit.reporting
     return {
-        "samples": [
-            {
-                "label": term.label,
-                "family": term.family.name,
-                "own_family": term.family is not FAMILIES.get(term.family.name),
-                "names": dict(term.names),
-                "name": sample.name,
-                "ending": sample.ending,
-                "plan": sample.plan and plan_settings(sample.plan),
-            }
-            for term, sample in zip(posterior.life_terms, fit.samples.values(), strict=True)
-        ],
-        "binomial_removals": len(posterior.terms) > len(posterior.life_terms),
-        "priors": {p.name: p.prior.exact_text() for p in posterior.parameters},
-        "fixed": dict(posterior.fixed),
         "reporting": {**vars(shown), "loss": shown.loss.exact_text()},
         "stats": bool(getattr(solution, "stats", None)),
         "solution": {key: getattr(solution, key) for key in ("warnings", "notes", "details")},
@@ -136,7 +122,7 @@ def _rebuild(
     stats: dict[str, Array],
     known: dict[str, Family],
 ) -> Fit:
-    posterior, method = _posterior(record, arrays, known), record["method"]
+    posterior, method = saved_model.rebuild(record, arrays, known), record["method"]
     solution: Solution
     if "log_weights" in arrays:
         solution = Weighted(posterior, arrays["proposals"], arrays["log_weights"])
@@ -164,25 +150,3 @@ def _rebuild(
     if "coordinates" in arrays:
         vars(fit)["coordinates"] = arrays["coordinates"]
     return fit
-
-
-def _posterior(
-    record: dict[str, Any], arrays: dict[str, Array], known: dict[str, Family]
-) -> Posterior:
-    life, extra = [], list[Term]()
-    for i, entry in enumerate(record["samples"]):
-        family = known.get(entry["family"])
-        if family is None or (entry["own_family"] and family is FAMILIES.get(family.name)):
-            raise LifeBayesError(
-                f"This fit used a family of your own, {entry['family']!r}. Pass it: load(path, "
-                "families=[family])."
-            )
-        family.check_names(entry["names"])
-        data: dict[str, Any] = {key: arrays.get(f"sample{i}_{key}") for key in _ARRAYS}
-        plan = entry["plan"] and plan_from_settings(entry["plan"])
-        sample = Sample(**data, plan=plan, name=entry["name"], ending=entry["ending"])
-        life.append(LifeTerm(entry["label"], family, sample, entry["names"]))
-        if record["binomial_removals"]:
-            extra.append(RemovalTerm.of(progressive_removals(sample)))
-    derived = [reliability(*life)] if len(life) == 2 else []
-    return assemble([*life, *extra], record["priors"], record["fixed"], derived)

@@ -153,7 +153,7 @@ def conditional(posterior: Posterior, name: str, point: Point) -> Law | None:
             return None
         a, b = arguments if isinstance(prior, Beta) else (1.0, 1.0)
         return BetaLaw(term.removed + a, term.spared + b)
-    whole_line = not (support.has_lower or support.has_upper or np.any(term.sample.censored))
+    whole_line = not (support.has_lower or support.has_upper) and term.sample.all_exact
     if whole_line and term.names.get(term.family.location or "") == name:
         return _normal(posterior, term, name, point)
     if support.has_upper or not support.starts_at_zero:
@@ -185,7 +185,11 @@ def rate_likelihood(term: LifeTerm, name: str, point: Point) -> PowerOfGamma | N
     family, sample = term.family, term.sample
     own = next(own for own, shared in term.names.items() if shared == name)
     rate = family.rates.get(own)
-    if rate is None or (rate.complete_only and np.any(sample.censored)):
+    if (
+        rate is None
+        or sample.beyond("late_entries")
+        or (rate.complete_only and not sample.all_exact)
+    ):
         return None
     trial = Point(point)
     trial.logs.pop(name, None)
@@ -200,8 +204,7 @@ def rate_likelihood(term: LifeTerm, name: str, point: Point) -> PowerOfGamma | N
             doubled = sample.log_likelihood(family, term.values(trial))
             exposure = shape * np.log(2) - doubled + sample.log_likelihood(family, values)
         else:
-            at = values.with_new_axis()
-            exposure = -sum(np.vecdot(family.logsf(t, at), count) for _, t, count in sample.parts)
+            exposure = sample.exposure(family, values)
         return PowerOfGamma(shape, np.log(exposure) - power * np.log(base), power)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...likelihoods.sample import Sample
+from ...likelihoods.shortcomings import remedy, shortcoming
 from ...models.description import Posterior
 from ...numerics.newton import Mode, maximize
 from ...support.errors import NoEstimateError
@@ -41,7 +42,7 @@ def improper(posterior: Posterior) -> NoEstimateError:
     return NoEstimateError(
         f"The posterior is improper under the priors given: {weakness(posterior)}. A proper prior "
         f"is needed for {' and '.join(p.name for p in loose)}, as in --prior "
-        f"'{loose[0].name}={example}', or a known value (--fix)."
+        f"'{loose[0].name}={example}', or a known value (--fix).{_more_data(posterior)}"
     )
 
 
@@ -49,6 +50,7 @@ def no_maximum(posterior: Posterior) -> NoEstimateError:
     return NoEstimateError(
         f"There is no finite maximum likelihood estimate: {weakness(posterior)}. A proper prior "
         "is needed, with a Bayesian method, or a known value for a parameter (--fix)."
+        + _more_data(posterior)
     )
 
 
@@ -56,17 +58,17 @@ def weakness(posterior: Posterior) -> str:
     """What these data lack, as far as can be told from them."""
     several = len(posterior.life_terms) > 1
     for term in posterior.life_terms:
-        sample, where = term.sample, f" in the {term.label} sample" * several
-        if not isinstance(sample, Sample) or len(sample.failure_times) > 1:
-            continue
-        if not sample.failures:
-            return f"no unit failed{where}, so nothing bounds the lifetime from above"
-        last = not np.any(sample.censored_times > sample.first_failure)
-        what = "there is only one failure" if sample.failures == 1 else "all failures are tied"
-        return f"{what}{where}{' and no unit outlived it' * last}, so the spread is undetermined"
+        where = f" in the {term.label} sample" * several
+        if isinstance(term.sample, Sample) and (found := shortcoming(term.sample, where)):
+            return found
     if not posterior.life_terms:
         return "every removal, or none, was made at the first chance"
     return (
         f"the {posterior.family_name} likelihood does not fall away as a parameter goes to zero or "
         "infinity, which often means that the family does not suit these data or their unit"
     )
+
+
+def _more_data(posterior: Posterior) -> str:
+    samples = [term.sample for term in posterior.life_terms if isinstance(term.sample, Sample)]
+    return next((f" It would also help to have {x}." for x in map(remedy, samples) if x), "")

@@ -1,11 +1,10 @@
 """How far a posterior reaches: a grid that holds all of it, or the finding that none can."""
 
-from functools import partial
-
 import numpy as np
 
 from ...models.description import Posterior
 from ...numerics.grid import Grid, Integrand, adapt_grid
+from ...numerics.valleys import cut_at_valleys, valleys
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array
 from .existence import improper, require_mode
@@ -19,9 +18,25 @@ class GridTooCoarseError(LifeBayesError):
 
 
 def checked_grid(block: Posterior) -> Grid:
-    """A grid that holds the whole of a proper posterior."""
-    grid = adapt_grid(integrand(block), block.remembered(require_mode), partial(runs_away, block))
-    open_ended = runs_away(block, grid) or not grid.edges.min() > _CLOSED
+    """A grid that holds the whole of a proper posterior.
+
+    With late entry, truncation or inspections, the likelihood can level off far from its peak, so
+    that flat priors give it infinite mass there. Behind a valley as deep as a closed tail, any
+    sensible prior would remove that mass and leave the peak as it is: the grid stops at the valley.
+    """
+    may_level_off = not (block.proper_priors or block.plain)
+
+    def hopeless(grid: Grid) -> bool:
+        outweighed = may_level_off and any(
+            v.depth <= _CLOSED and v.beyond > 0 for v in valleys(grid)
+        )
+        return bool(outweighed or runs_away(block, grid))
+
+    def trim(grid: Grid) -> Grid:
+        return cut_at_valleys(grid, _CLOSED) if may_level_off else grid
+
+    grid = adapt_grid(integrand(block), block.remembered(require_mode), hopeless, trim)
+    open_ended = hopeless(grid) or not grid.edges.min() > _CLOSED
     if open_ended and not block.proper_priors:
         raise improper(block)
     if open_ended or not grid.errors.max() < 0.02:
@@ -32,6 +47,21 @@ def checked_grid(block: Posterior) -> Grid:
             "peaks. Give more informative priors."
         )
     return grid
+
+
+def valley_notes(block: Posterior, grid: Grid) -> list[str]:
+    """What a user should know about a grid that stops at a valley."""
+    outward = [block.names[i] for i in nesting(block)][::-1]
+    for name, axis, depths in zip(outward, grid.axes, grid.edges, strict=True):
+        if any(axis.cut):
+            side = axis.cut.index(True)
+            return [
+                f"The likelihood levels off for extremely {('small', 'large')[side]} {name}, so "
+                "strictly the posterior is improper under these priors. That region lies beyond a "
+                f"valley where the density is {np.exp(-depths[side]):.0e} of its peak, and is left "
+                "out. A sensible proper prior (--prior) would remove it too."
+            ]
+    return []
 
 
 def _spread(grid: Grid) -> float:

@@ -19,9 +19,14 @@ from .quadrature import GridSolution
 
 
 def obstacle(posterior: Posterior) -> str | None:
-    if not closed_forms(posterior):
-        return "no parameter has a conjugate posterior"
-    return None
+    if closed_forms(posterior):
+        return None
+    for term in posterior.life_terms:
+        rates = term.family.rates.values()
+        survives = ["late_entries"] * any(not rate.complete_only for rate in rates)
+        if found := term.sample.beyond(*survives):
+            return f"with {found}, no parameter has a conjugate posterior"
+    return "no parameter has a conjugate posterior"
 
 
 def solve(posterior: Posterior) -> "ExactSolution":

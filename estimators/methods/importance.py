@@ -89,8 +89,9 @@ def paper_proposal(
     size = (draws, *posterior.batch_shape)
     if given and isinstance(prior, Gamma):
         sample = posterior.life_terms[0].sample
+        sample.require_plain("The paper's importance proposal")
         shape = sample.failures + prior.shape
-        rate = prior.rate + np.vecdot(1 / sample.failure_times, sample.failure_counts)
+        rate = prior.rate + sample.sum_over_failures(np.reciprocal)
         lam = PowerOfGamma(shape, np.log(rate), 1.0)
         log_lam = lam.draw(size, rng)
         pieces = np.array_split(

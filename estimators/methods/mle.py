@@ -10,7 +10,7 @@ from scipy import special
 from ...likelihoods.point import Point
 from ...models.description import Posterior
 from ...models.quantities import Quantity
-from ...numerics.newton import Mode, maximize
+from ...numerics.newton import Mode, falls_away, maximize
 from ...support.errors import NoEstimateError
 from ...support.namespace import Array
 from ..answers.losses import Loss, SquaredError
@@ -29,8 +29,8 @@ def solve(posterior: Posterior) -> "MaximumLikelihood":
 def maximum_likelihood(likelihood: Posterior) -> Mode:
     """The maximum, for one sample or a batch.
 
-    A bounded parameter may peak on its boundary, where its coordinate is infinite and its row and
-    column of the frame are zero.
+    A bounded parameter may peak on its boundary, where its coordinate is infinite, and a threshold
+    at a corner. Its row and column of the frame are then zero.
     """
     shape, d = likelihood.batch_shape, len(likelihood.parameters)
     u, frame, converged = (
@@ -43,7 +43,10 @@ def maximum_likelihood(likelihood: Posterior) -> Mode:
             (0.0, -np.inf, np.inf) if p.support.has_upper else (0.0,) for p in block.parameters
         ]
         start = block.start()
-        modes = [_pinned(block, start, np.array(pins)) for pins in itertools.product(*choices)]
+        options = list(map(np.array, itertools.product(*choices)))
+        modes = [_pinned(block, np.where(pins == 0, start, pins), pins == 0) for pins in options]
+        if not (block.plain or modes[0].converged.all()):
+            modes += _at_corners(block, modes[0].u)
         best, highest = modes[0], np.max([mode.value for mode in modes], axis=0)
         for mode in modes[1:]:
             better = mode.converged & (~best.converged | (mode.value > best.value))
@@ -56,26 +59,45 @@ def maximum_likelihood(likelihood: Posterior) -> Mode:
         columns = np.array(likelihood.columns(block))
         u[..., columns], frame[..., columns[:, None], columns] = best.u, best.frame
         converged &= best.converged & (best.value > highest - 1e-6 * (1 + np.abs(highest)))
+        if not block.plain:
+            converged &= falls_away(block.log_likelihood, best)
         if block is likelihood:
             return Mode(u, best.value, frame, converged)
     return Mode(u, likelihood.log_likelihood(u), frame, converged)
 
 
-def _pinned(block: Posterior, start: Array, pins: Array) -> Mode:
-    """The maximum with each coordinate whose pin is not zero held at it."""
-    free = np.flatnonzero(pins == 0)
-    if len(free) == len(pins):
+def _at_corners(block: Posterior, near: Array) -> list[Mode]:
+    """The maximum with each threshold held at the corner of the likelihood nearest to `near`."""
+    modes = []
+    for term in block.life_terms:
+        if (name := term.names.get(term.family.threshold or "")) in block.names:
+            i = block.names.index(name)
+            ages = np.moveaxis(term.sample.kinks(), -1, 0)
+            corners = np.nan_to_num(
+                block.parameters[i].support.unconstrain(ages), nan=-np.inf, neginf=-np.inf
+            )
+            with np.errstate(invalid="ignore"):
+                nearest = np.abs(corners - near[..., i]).argmin(axis=0)
+            start = near.copy()
+            start[..., i] = np.take_along_axis(corners, nearest[None], 0)[0]
+            modes.append(_pinned(block, start, np.arange(len(block.names)) != i))
+    return modes
+
+
+def _pinned(block: Posterior, start: Array, moves: Array) -> Mode:
+    """The maximum over the coordinates that move, with the others held at `start`."""
+    if moves.all():
         return maximize(block.log_likelihood, start, widest=WIDEST)
+    free, frame = np.flatnonzero(moves), np.zeros((*start.shape, len(moves)))
+    if not len(free):
+        value = block.log_likelihood(start)
+        return Mode(start, value, frame, np.isfinite(value))
 
     def embed(inner: Array) -> Array:
-        u = np.tile(pins, (*inner.shape[:-1], 1))
+        u = np.broadcast_to(start, (*inner.shape[:-1], len(moves))).copy()
         u[..., free] = inner
         return u
 
-    frame = np.zeros((*start.shape, len(pins)))
-    if not len(free):
-        value = block.log_likelihood(u := embed(start[..., free]))
-        return Mode(u, value, frame, np.isfinite(value))
     mode = maximize(
         lambda inner: block.log_likelihood(embed(inner)), start[..., free], widest=WIDEST
     )
@@ -106,6 +128,7 @@ class WaldMarginal(Marginal):
         super().__init__(quantity, len(likelihood.batch_shape))
         self.coordinate, spread = delta_method(likelihood, mode, quantity)
         self._names = likelihood.names
+        self._where = "on the boundary of" if np.isinf(mode.u).any() else "at a corner in"
         self._pinned = pinned(mode) & [name in quantity.depends for name in likelihood.names]
         self.spread = np.where(self._pinned.any(axis=-1), np.nan, spread)[()]
 
@@ -139,7 +162,7 @@ class WaldMarginal(Marginal):
     def quantile(self, p: Array) -> Array:
         if not self.batch_axes and self.sd() is None:
             held = " and ".join(itertools.compress(self._names, self._pinned))
-            why = f"the likelihood peaks on the boundary of {held}" * bool(held)
+            why = f"the likelihood peaks {self._where} {held}" * bool(held)
             raise NoEstimateError(
                 f"There is no Wald interval for {self.quantity.name}: "
                 f"{why or 'it is at the end of its range'}. A Bayesian method gives an interval."

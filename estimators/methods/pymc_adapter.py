@@ -81,11 +81,14 @@ class Whitened:
             with pm.Model() as self.model:
                 z: Any = pm.Flat("z", shape=d)
                 coordinates, log_jacobian = straight.formula(XP, [z[i] for i in range(d)], held)
-                u = {}
+                u, by_name = {}, {}
                 for parameter, x in zip(posterior.parameters, coordinates, strict=True):
                     # PyMC's map for an upper limit alone is decreasing, where ours is increasing.
                     flipped = parameter.support.has_upper and not parameter.support.has_lower
-                    u[original.rvs_to_values[original[parameter.name]]] = -x if flipped else x
+                    by_name[parameter.name] = -x if flipped else x
+                for name, vector in posterior.variables.items():
+                    x = XP.stack([by_name[n] for n in vector.elements]) if vector else by_name[name]
+                    u[original.rvs_to_values[original[name]]] = x
                 density: Any = graph_replace(original.logp(), u)
                 pm.Potential("posterior", density + log_jacobian)
 

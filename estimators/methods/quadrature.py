@@ -16,7 +16,7 @@ from ...numerics.grid_draws import draw_from_grid
 from ...numerics.lines import tabulate
 from ...support.namespace import Array
 from ..answers.marginal import Kernel, Marginal, Solution
-from ..geometry.extent import checked_grid
+from ..geometry.extent import checked_grid, valley_notes
 
 Grids = dict[Posterior, Grid]
 """A grid for each independent block."""
@@ -52,7 +52,7 @@ class Product:
                 with np.errstate(all="ignore"):
                     parameter.support.place(self.point, parameter.name, grid.u[..., i][index])
             self.weights = self.weights * grid.weights[index]
-            self.depth = self.depth + grid.depth[index]
+            self.depth = self.depth + grid.depth_for_sums[index]
 
     def finer(self) -> "Product | None":
         if len(self.grids) > 1 and self.weights.size * 2 ** len(self.axes) > _MAX_PRODUCT:
@@ -152,6 +152,7 @@ class GridSolution(Solution):
         self._products: dict[tuple[Posterior, ...], Product] = {}
         error = max(float(grid.errors.max()) for grid in grids.values())
         self.details = {"nodes": sum(grid.weights.size for grid in grids.values()), "error": error}
+        self.notes = [note for block, grid in grids.items() for note in valley_notes(block, grid)]
         if error > 1e-3:
             self.warnings.append(
                 f"Quadrature is accurate only to about {error:.0e} in probability."

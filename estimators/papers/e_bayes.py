@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import special
 
-from ...likelihoods.sample import Observations, Sample
+from ...likelihoods.families import FAMILIES
+from ...likelihoods.observations import Observations
+from ...likelihoods.sample import Sample
 from ...models.e_bayes_model import hierarchical_posterior
 from ...models.quantities import Quantity
 from ...numerics.gamma_rule import gamma_rule
@@ -51,7 +53,8 @@ class EBayes:
 
 
 def squared_time(data: Observations) -> Array:
-    return sum(np.vecdot(times**2, counts) for _, times, counts in data.parts)
+    """T: the exposure at a rate of one, which counts from each unit's entry."""
+    return data.exposure(FAMILIES["rayleigh"], {"lam": 1.0})
 
 
 def point_estimates(m: Array, total: Array, b: float, c: float) -> dict[str, Array]:
@@ -78,6 +81,7 @@ def e_bayes(
     `b` and `c` are in units of time squared; the defaults are the paper's.
     """
     quantity = hierarchical_posterior(sample, c).quantity("lam")
+    sample.require_plain("E-Bayes estimation", "late_entries")
     b, c, level, kind = (
         as_positive(b, "b"),
         float(c),

@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import special
 
-from ...likelihoods.sample import Observations, Sample
+from ...likelihoods.families import FAMILIES
+from ...likelihoods.observations import Observations
+from ...likelihoods.sample import Sample
 from ...models.priors import InverseGamma, Prior
 from ...models.shrinkage_model import (
     entropy_factor,
@@ -114,8 +116,7 @@ class Shrinkage:
 
 def total_time(data: Observations, threshold: Array) -> Array:
     """The time on test beyond the threshold, summed over all units."""
-    at = np.asarray(threshold)[..., None]
-    return sum(np.vecdot(np.maximum(times - at, 0), counts) for _, times, counts in data.parts)
+    return data.exposure(FAMILIES["exponential2"], {"scale": 1.0, "mu": threshold})
 
 
 def shrinkage(
@@ -134,6 +135,7 @@ def shrinkage(
         threshold: Its known value; by default it is estimated by the first failure.
     """
     shrinkage_posterior(sample, prior=prior, threshold=threshold)  # refuses bad data
+    sample.require_plain("Shrinkage estimation")
     guess, known = as_positive(guess, "The guess"), threshold is not None
     rule = ShrinkageRule(sample.failures, known, loss_exponent(p), scale_prior(prior))
     origin = float(sample.first_failure if threshold is None else threshold)
@@ -144,7 +146,7 @@ def shrinkage(
         )
     estimates, mle = rule.estimates(total, guess), total / sample.failures
     warnings, notes = [], []
-    if not known and not np.any(sample.censored_times < origin):
+    if not known and not np.any(sample.survivors()[0] < origin):
         estimates |= _bounded(rule, total, float(total_time(sample, 0.0)), guess)
         notes.append(
             "The threshold is estimated, which costs one degree of freedom. The bounded estimates "
@@ -159,7 +161,7 @@ def shrinkage(
         notes.append(
             "With this prior and p the guess has no weight. Try the hartigan prior, or p above 1."
         )
-    if not np.isin(sample.censored_times, sample.failure_times).all():
+    if not sample.progressive_type_ii:
         warnings.append(
             "The risks are those of a progressive Type-II test, which these data are not."
         )

@@ -18,6 +18,14 @@ def log_survival(xp: Namespace, t: Array, c: Array, k: Array) -> Array:
     return -k * xp.softplus(c * xp.log(t))
 
 
+def log_cumulative_hazard(xp: Namespace, t: Array, c: Array, k: Array) -> Array:
+    return xp.log(k) + xp.log_softplus(c * xp.log(t))
+
+
+def log_hazard(xp: Namespace, t: Array, c: Array, k: Array) -> Array:
+    return xp.log(c) + xp.log(k) - xp.log(t) - xp.softplus(-c * xp.log(t))
+
+
 def inverse_hazard(xp: Namespace, h: Array, c: Array, k: Array) -> Array:
     return xp.exp((h / k + xp.log1mexp(-h / k)) / c)
 
@@ -31,6 +39,8 @@ FAMILY = Family(
     {"c": "positive", "k": "positive"},
     log_density,
     log_survival,
+    log_cumulative_hazard=log_cumulative_hazard,
+    log_hazard=log_hazard,
     inverse_hazard=inverse_hazard,
     mean=mean,
     start=lambda shape, scale: {"c": shape, "k": 1 / np.log1p(scale**shape)},

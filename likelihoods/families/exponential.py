@@ -12,6 +12,14 @@ def log_survival(xp: Namespace, t: Array, scale: Array) -> Array:
     return -t / scale
 
 
+def log_cumulative_hazard(xp: Namespace, t: Array, scale: Array) -> Array:
+    return xp.log(t) - xp.log(scale)
+
+
+def log_hazard(xp: Namespace, t: Array, scale: Array) -> Array:
+    return xp.zeros_like(t) - xp.log(scale)
+
+
 def inverse_hazard(xp: Namespace, h: Array, scale: Array) -> Array:
     return h * scale
 
@@ -25,6 +33,8 @@ FAMILY = Family(
     {"scale": "positive"},
     log_density,
     log_survival,
+    log_cumulative_hazard=log_cumulative_hazard,
+    log_hazard=log_hazard,
     inverse_hazard=inverse_hazard,
     mean=mean,
     start=lambda shape, scale: {"scale": scale},

@@ -16,6 +16,10 @@ def log_survival(xp: Namespace, t: Array, alpha: Array, lam: Array) -> Array:
     return squared.log_survival(xp, t**2, alpha, lam)
 
 
+def log_cumulative_hazard(xp: Namespace, t: Array, alpha: Array, lam: Array) -> Array:
+    return squared.log_cumulative_hazard(xp, t**2, alpha, lam)
+
+
 def inverse_hazard(xp: Namespace, h: Array, alpha: Array, lam: Array) -> Array:
     return xp.sqrt(squared.inverse_hazard(xp, h, alpha, lam))
 
@@ -25,6 +29,7 @@ FAMILY = Family(
     {"alpha": "positive", "lam": "positive"},
     log_density,
     log_survival,
+    log_cumulative_hazard=log_cumulative_hazard,
     inverse_hazard=inverse_hazard,
     start=lambda shape, scale: {"alpha": shape / 2, "lam": scale**-2.0},
     rates={"alpha": Rate(complete_only=True)},

@@ -13,6 +13,14 @@ def log_survival(xp: Namespace, t: Array, alpha: Array, lam: Array) -> Array:
     return xp.log_inv_cloglog(xp.log(lam) - alpha * xp.log(t))
 
 
+def log_cumulative_hazard(xp: Namespace, t: Array, alpha: Array, lam: Array) -> Array:
+    return xp.log_neg_log_inv_cloglog(xp.log(lam) - alpha * xp.log(t))
+
+
+def log_hazard(xp: Namespace, t: Array, alpha: Array, lam: Array) -> Array:
+    return xp.log(alpha) - xp.log(t) + xp.inv_cloglog_logs(xp.log(lam) - alpha * xp.log(t))[0]
+
+
 def inverse_hazard(xp: Namespace, h: Array, alpha: Array, lam: Array) -> Array:
     return xp.exp((xp.log(lam) - xp.log_neg_log_inv_cloglog(xp.log(h))) / alpha)
 
@@ -26,6 +34,8 @@ FAMILY = Family(
     {"alpha": "positive", "lam": "positive"},
     log_density,
     log_survival,
+    log_cumulative_hazard=log_cumulative_hazard,
+    log_hazard=log_hazard,
     inverse_hazard=inverse_hazard,
     mean=mean,
     start=lambda shape, scale: {"alpha": shape / 2, "lam": scale ** (shape / 2) / 2},

@@ -13,6 +13,10 @@ def log_survival(xp: Namespace, t: Array, shape: Array, rate: Array) -> Array:
     return xp.log_gammaincc(shape, xp.log(rate) + xp.log(t))
 
 
+def log_cumulative_hazard(xp: Namespace, t: Array, shape: Array, rate: Array) -> Array:
+    return xp.cloglog_gammainc(shape, xp.log(rate) + xp.log(t))
+
+
 def inverse_hazard(xp: Namespace, h: Array, shape: Array, rate: Array) -> Array:
     x = xp.where(h < 0.7, xp.gammaincinv(shape, -xp.expm1(-h)), xp.gammainccinv(shape, xp.exp(-h)))
     # For a tiny shape x underflows, and F is the first term of its series.
@@ -29,6 +33,7 @@ FAMILY = Family(
     {"shape": "positive", "rate": "positive"},
     log_density,
     log_survival,
+    log_cumulative_hazard=log_cumulative_hazard,
     inverse_hazard=inverse_hazard,
     mean=mean,
     start=lambda shape, scale: {"shape": shape**1.5, "rate": shape**1.5 / scale},

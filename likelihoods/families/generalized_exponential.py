@@ -14,6 +14,11 @@ def log_survival(xp: Namespace, t: Array, alpha: Array, lam: Array) -> Array:
     return xp.log_inv_cloglog(xp.log(alpha) + xp.log_neg_log_inv_cloglog(z))
 
 
+def log_cumulative_hazard(xp: Namespace, t: Array, alpha: Array, lam: Array) -> Array:
+    flip = xp.log_neg_log_inv_cloglog
+    return flip(xp.log(alpha) + flip(xp.log(lam) + xp.log(t)))
+
+
 def inverse_hazard(xp: Namespace, h: Array, alpha: Array, lam: Array) -> Array:
     flip = xp.log_neg_log_inv_cloglog
     return xp.exp(flip(flip(xp.log(h)) - xp.log(alpha)) - xp.log(lam))
@@ -29,6 +34,7 @@ FAMILY = Family(
     {"alpha": "positive", "lam": "positive"},
     log_density,
     log_survival,
+    log_cumulative_hazard=log_cumulative_hazard,
     inverse_hazard=inverse_hazard,
     mean=mean,
     start=lambda shape, scale: {"alpha": shape**2, "lam": shape / scale},

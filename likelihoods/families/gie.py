@@ -13,7 +13,15 @@ def log_density(xp: Namespace, t: Array, alpha: Array, lam: Array) -> Array:
 
 
 def log_survival(xp: Namespace, t: Array, alpha: Array, lam: Array) -> Array:
-    return -xp.exp(xp.log(alpha) + xp.log_neg_log_inv_cloglog(xp.log(lam) - xp.log(t)))
+    return -xp.exp(log_cumulative_hazard(xp, t, alpha, lam))
+
+
+def log_cumulative_hazard(xp: Namespace, t: Array, alpha: Array, lam: Array) -> Array:
+    return xp.log(alpha) + xp.log_neg_log_inv_cloglog(xp.log(lam) - xp.log(t))
+
+
+def log_hazard(xp: Namespace, t: Array, alpha: Array, lam: Array) -> Array:
+    return xp.log(alpha) - xp.log(t) + xp.inv_cloglog_logs(xp.log(lam) - xp.log(t))[0]
 
 
 def inverse_hazard(xp: Namespace, h: Array, alpha: Array, lam: Array) -> Array:
@@ -34,6 +42,8 @@ FAMILY = Family(
     {"alpha": "positive", "lam": "positive"},
     log_density,
     log_survival,
+    log_cumulative_hazard=log_cumulative_hazard,
+    log_hazard=log_hazard,
     inverse_hazard=inverse_hazard,
     mean=mean,
     start=lambda shape, scale: {"alpha": shape**2, "lam": scale * shape / 2},

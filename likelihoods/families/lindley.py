@@ -10,6 +10,8 @@ FAMILY = Family(
     {"beta": "positive"},
     partial(power_lindley.log_density, alpha=1.0),
     partial(power_lindley.log_survival, alpha=1.0),
+    log_cumulative_hazard=partial(power_lindley.log_cumulative_hazard, alpha=1.0),
+    log_hazard=partial(power_lindley.log_hazard, alpha=1.0),
     inverse_hazard=partial(power_lindley.inverse_hazard, alpha=1.0),
     mean=partial(power_lindley.mean, alpha=1.0),
     start=lambda shape, scale: {"beta": 1.5 / scale},

@@ -13,6 +13,14 @@ def log_survival(xp: Namespace, t: Array, shape: Array, scale: Array) -> Array:
     return -xp.softplus(shape * (xp.log(t) - xp.log(scale)))
 
 
+def log_cumulative_hazard(xp: Namespace, t: Array, shape: Array, scale: Array) -> Array:
+    return xp.log_softplus(shape * (xp.log(t) - xp.log(scale)))
+
+
+def log_hazard(xp: Namespace, t: Array, shape: Array, scale: Array) -> Array:
+    return xp.log(shape) - xp.log(t) - xp.softplus(shape * (xp.log(scale) - xp.log(t)))
+
+
 def inverse_hazard(xp: Namespace, h: Array, shape: Array, scale: Array) -> Array:
     return xp.exp(xp.log(scale) + (h + xp.log1mexp(-h)) / shape)
 
@@ -26,6 +34,8 @@ FAMILY = Family(
     {"shape": "positive", "scale": "positive"},
     log_density,
     log_survival,
+    log_cumulative_hazard=log_cumulative_hazard,
+    log_hazard=log_hazard,
     inverse_hazard=inverse_hazard,
     mean=mean,
     start=lambda shape, scale: {"shape": shape, "scale": scale},

@@ -15,6 +15,20 @@ def log_survival(xp: Namespace, t: Array, mu: Array, sigma: Array) -> Array:
     return xp.log_ndtr((mu - xp.log(t)) / sigma)
 
 
+def log_cumulative_hazard(xp: Namespace, t: Array, mu: Array, sigma: Array) -> Array:
+    z = (xp.log(t) - mu) / sigma
+    early = xp.cloglog(xp.log_ndtr(xp.minimum(z, 0.0)))
+    return xp.where(z < 0, early, xp.log(-xp.log_ndtr(-xp.maximum(z, 0.0))))
+
+
+def log_hazard(xp: Namespace, t: Array, mu: Array, sigma: Array) -> Array:
+    z = (xp.log(t) - mu) / sigma
+    low, high = xp.minimum(z, 0.0), xp.maximum(z, 0.0)
+    early = -(low**2) / 2 - xp.log(xp.erfc(low / np.sqrt(2)))
+    ratio = xp.where(z < 0, early, -xp.log(xp.erfcx(high / np.sqrt(2))))
+    return ratio - xp.log(sigma) - xp.log(t) - np.log(np.pi / 2) / 2
+
+
 def inverse_hazard(xp: Namespace, h: Array, mu: Array, sigma: Array) -> Array:
     return xp.exp(mu - sigma * xp.ndtri_exp(-h))
 
@@ -28,6 +42,8 @@ FAMILY = Family(
     {"mu": "real", "sigma": "positive"},
     log_density,
     log_survival,
+    log_cumulative_hazard=log_cumulative_hazard,
+    log_hazard=log_hazard,
     inverse_hazard=inverse_hazard,
     mean=mean,
     start=lambda shape, scale: {"mu": np.log(scale), "sigma": 1.28 / shape},

@@ -4,6 +4,8 @@ t^alpha is a mixture of an exponential and a gamma of shape 2, both with rate be
 scale parameter, so the fit depends on the unit of time.
 """
 
+import numpy as np
+
 from ...support.namespace import Array, Namespace
 from ..family import Family
 
@@ -18,6 +20,22 @@ def log_density(xp: Namespace, t: Array, alpha: Array, beta: Array) -> Array:
 def log_survival(xp: Namespace, t: Array, alpha: Array, beta: Array) -> Array:
     z = xp.log(beta) + alpha * xp.log(t)
     return xp.softplus(z - xp.softplus(xp.log(beta))) - xp.exp(z)
+
+
+def log_cumulative_hazard(xp: Namespace, t: Array, alpha: Array, beta: Array) -> Array:
+    # With v = beta t^alpha / (beta + 1), H = v (beta + g), where g = 1 - log(1 + v) / v.
+    log_beta = xp.log(beta)
+    log_v, cut = alpha * xp.log(t) - xp.softplus(-log_beta), np.log(1e-3)
+    v, large = xp.exp(xp.minimum(log_v, cut)), xp.maximum(log_v, cut)
+    series = log_v + xp.log(1 / 2 - v * (1 / 3 - v * (1 / 4 - v * (1 / 5 - v / 6))))
+    log_g = xp.where(log_v < cut, series, xp.log1p(-xp.softplus(large) * xp.exp(-large)))
+    return log_v + log_beta + xp.softplus(log_g - log_beta)
+
+
+def log_hazard(xp: Namespace, t: Array, alpha: Array, beta: Array) -> Array:
+    log_beta, z = xp.log(beta), alpha * xp.log(t)
+    mixture = xp.softplus(z) - xp.softplus(xp.softplus(z) + log_beta)
+    return xp.log(alpha) + 2 * log_beta + z - xp.log(t) + mixture
 
 
 def inverse_hazard(xp: Namespace, h: Array, alpha: Array, beta: Array) -> Array:
@@ -42,6 +60,8 @@ FAMILY = Family(
     {"alpha": "positive", "beta": "positive"},
     log_density,
     log_survival,
+    log_cumulative_hazard=log_cumulative_hazard,
+    log_hazard=log_hazard,
     inverse_hazard=inverse_hazard,
     mean=mean,
     start=lambda shape, scale: {"alpha": 0.8 * shape, "beta": 1.5 * scale ** (-0.8 * shape)},

@@ -12,6 +12,14 @@ def log_survival(xp: Namespace, t: Array, lam: Array) -> Array:
     return -lam * t**2
 
 
+def log_cumulative_hazard(xp: Namespace, t: Array, lam: Array) -> Array:
+    return xp.log(lam) + 2 * xp.log(t)
+
+
+def log_hazard(xp: Namespace, t: Array, lam: Array) -> Array:
+    return xp.log(lam) + xp.log(2 * t)
+
+
 def inverse_hazard(xp: Namespace, h: Array, lam: Array) -> Array:
     return xp.sqrt(h / lam)
 
@@ -25,6 +33,8 @@ FAMILY = Family(
     {"lam": "positive"},
     log_density,
     log_survival,
+    log_cumulative_hazard=log_cumulative_hazard,
+    log_hazard=log_hazard,
     inverse_hazard=inverse_hazard,
     mean=mean,
     start=lambda shape, scale: {"lam": scale**-2.0},

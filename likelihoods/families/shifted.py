@@ -15,11 +15,21 @@ def shifted(base: Family, name: str) -> Family:
     def log_survival(xp: Namespace, t: Array, mu: Array, **rest: Array) -> Array:
         return base.log_survival(xp, xp.maximum(t - mu, 0.0), **rest)
 
+    def log_cumulative_hazard(xp: Namespace, t: Array, mu: Array, **rest: Array) -> Array:
+        age = xp.where(t > mu, t - mu, 1.0)
+        return xp.where(t > mu, base.log_cumulative(xp, age, rest), -xp.inf)
+
+    def log_hazard(xp: Namespace, t: Array, mu: Array, **rest: Array) -> Array:
+        age = xp.where(t >= mu, t - mu, 1.0)
+        return xp.where(t >= mu, base.log_rate(xp, age, rest), -xp.inf)
+
     return Family(
         name,
         {**base.parameters, "mu": "threshold"},
         log_density,
         log_survival,
+        log_cumulative_hazard=log_cumulative_hazard,
+        log_hazard=log_hazard,
         inverse_hazard=lambda xp, h, mu, **rest: mu + base_inverse(xp, h, **rest),
         mean=lambda xp, mu, **rest: mu + base_mean(xp, **rest),
         start=base.start,

@@ -11,7 +11,15 @@ def log_density(xp: Namespace, t: Array, shape: Array, scale: Array) -> Array:
 
 
 def log_survival(xp: Namespace, t: Array, shape: Array, scale: Array) -> Array:
-    return -xp.exp(shape * (xp.log(t) - xp.log(scale)))
+    return -xp.exp(log_cumulative_hazard(xp, t, shape, scale))
+
+
+def log_cumulative_hazard(xp: Namespace, t: Array, shape: Array, scale: Array) -> Array:
+    return shape * (xp.log(t) - xp.log(scale))
+
+
+def log_hazard(xp: Namespace, t: Array, shape: Array, scale: Array) -> Array:
+    return log_cumulative_hazard(xp, t, shape, scale) + (xp.log(shape) - xp.log(t))
 
 
 def inverse_hazard(xp: Namespace, h: Array, shape: Array, scale: Array) -> Array:
@@ -27,6 +35,8 @@ FAMILY = Family(
     {"shape": "positive", "scale": "positive"},
     log_density,
     log_survival,
+    log_cumulative_hazard=log_cumulative_hazard,
+    log_hazard=log_hazard,
     inverse_hazard=inverse_hazard,
     mean=mean,
     start=lambda shape, scale: {"shape": shape, "scale": scale},

@@ -4,6 +4,7 @@ from .base import Plan, SampleBatch
 from .by_name import PLANS, make_plan
 from .classic import BinomialRemovals, Complete, Progressive, TypeI, TypeII
 from .hybrid import Adaptive, GeneralizedHybrid, HybridI, HybridII
+from .inspections import Inspections
 from .removals import format_removals, parse_removals
 
 __all__ = [
@@ -14,6 +15,7 @@ __all__ = [
     "GeneralizedHybrid",
     "HybridI",
     "HybridII",
+    "Inspections",
     "Plan",
     "Progressive",
     "SampleBatch",

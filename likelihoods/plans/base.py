@@ -7,7 +7,7 @@ failure. A failure exactly at a deadline counts as observed.
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,9 +15,11 @@ import numpy as np
 from ...support.errors import LifeBayesError, as_count
 from ...support.namespace import Array
 from ...support.words import plural
+from ..checks import as_times
 from ..families import get_family
 from ..family import Family
-from ..sample import Observations, Sample, as_times
+from ..observations import Observations
+from ..sample import Sample
 from .removals import format_removals
 
 Seed = int | np.random.Generator | np.random.SeedSequence | None
@@ -41,6 +43,11 @@ class Plan:
         """The planned number of failures."""
         return len(self.removals)
 
+    @property
+    def widest(self) -> int:
+        """The most rows of failures that one test can have."""
+        return self.failures + int(self.removals[-1]) * bool(self.earliest)
+
     def describe(self) -> str:
         return f"{self.kind}: {', '.join([plural(self.units, 'unit'), *self._terms()])}"
 
@@ -53,12 +60,8 @@ class Plan:
 
     def validate(self, sample: Sample) -> Sample:
         """`sample` with this plan attached, if the plan could have produced it."""
-        if sample.units != self.units:
-            raise LifeBayesError(
-                f"The plan has {plural(self.units, 'unit')}, but the data's "
-                f"{plural(sample.failures, 'failure')} and {sample.censored:,} removed or censored "
-                f"add up to {sample.units:,}."
-            )
+        sample.require_plain(f"A {self.kind} plan")
+        self._check_units(sample)
         rebuilt = self._rebuild(sample)
         for name in ("censored_times", "censored_counts"):
             if not np.array_equal(getattr(rebuilt, name), getattr(sample, name)):
@@ -66,7 +69,15 @@ class Plan:
                     f"The plan censors {_withdrawals(rebuilt)}, but the data have "
                     f"{_withdrawals(sample)}."
                 )
-        return rebuilt.named(sample.name, sample.source)
+        return replace(sample, removals=rebuilt.removals, plan=self, ending=rebuilt.ending)
+
+    def _check_units(self, sample: Sample) -> None:
+        if sample.units != self.units:
+            raise LifeBayesError(
+                f"The plan has {plural(self.units, 'unit')}, but the data's "
+                f"{plural(sample.failures, 'failure')} and {sample.censored:,} removed or censored "
+                f"add up to {sample.units:,}."
+            )
 
     def simulate(
         self, family: str | Family, values: Mapping[str, float], seed: Seed = None
@@ -90,9 +101,9 @@ class Plan:
         number of units then running, whatever was removed before.
         """
         planned = self._draw_removals(size, rng)
-        extra = int(self.removals[-1]) if self.earliest else 0
-        as_count(size * (self.failures + extra), "The number of failures to simulate", 1, 10**8)
-        gaps = rng.standard_exponential((size, self.failures + extra))
+        extra = self.widest - self.failures
+        as_count(size * self.widest, "The number of failures to simulate", 1, 10**8)
+        gaps = rng.standard_exponential((size, self.widest))
 
         def failure_times(removals: Array) -> Array:
             before = np.pad(removals[:, :-1], ((0, 0), (1, extra)))
@@ -108,7 +119,7 @@ class Plan:
         return np.broadcast_to(self.removals, (size, self.failures))
 
     def _rebuild(self, sample: Sample) -> Sample:
-        return self.record(np.repeat(sample.failure_times, sample.failure_counts))
+        return self.record(sample.ordered_failures())
 
     def _run(self, times: Array, planned: Array) -> tuple[Array, Array, Array, Array]:
         """Apply the rule to rows of failure times that would occur if the test never stopped.
@@ -149,14 +160,17 @@ class Plan:
         unseen = np.full(max(self.failures - len(times), 0), np.inf)
         return self._batch(np.concatenate([times, unseen])[None], planned[None])[0]
 
-    def _check_record(self, times: Array) -> None:
-        m, seen = self.failures, len(times)
-        record = f"The record has {plural(seen, 'failure')}, but"
-        if seen and times[-1] > self.latest:
+    def _check_deadline(self, times: Array) -> None:
+        if len(times) and times[-1] > self.latest:
             raise LifeBayesError(
                 f"A failure at {times[-1]:g} is after the deadline {self.latest:g}, when the test "
                 "had ended."
             )
+
+    def _check_record(self, times: Array) -> None:
+        m, seen = self.failures, len(times)
+        record = f"The record has {plural(seen, 'failure')}, but"
+        self._check_deadline(times)
         if seen < m and self.latest == math.inf:
             raise LifeBayesError(f"{record} this plan runs until failure {m}.")
         if seen > m and times[m - 1] >= self.earliest:
@@ -196,17 +210,12 @@ class SampleBatch(Observations):
         return (self[index] for index in range(len(self)))
 
     def __getitem__(self, index: int) -> Sample:
-        assert self.plan is not None and self.removals is not None
+        if self.removals is None:
+            return Sample.of(self, index, plan=self.plan, ending=self.plan.ending(None))
         seen = self.failures[index]
-        return Sample(
-            failure_times=self.failure_times[index],
-            failure_counts=self.failure_counts[index],
-            censored_times=self.censored_times[index],
-            censored_counts=self.censored_counts[index],
-            removals=self.removals[index, :seen],
-            plan=self.plan,
-            ending=self.plan.ending(self.failure_times[index, :seen]),
-        )
+        ending = self.plan.ending(self.failure_times[index, :seen])
+        removals = self.removals[index, :seen]
+        return Sample.of(self, index, removals=removals, plan=self.plan, ending=ending)
 
 
 def generator(seed: Seed) -> np.random.Generator:

@@ -8,6 +8,7 @@ from ...support.errors import LifeBayesError, as_count, unknown
 from .base import Plan
 from .classic import BinomialRemovals, Complete, Progressive, TypeI, TypeII
 from .hybrid import Adaptive, GeneralizedHybrid, HybridI, HybridII
+from .inspections import Inspections
 from .removals import format_removals
 
 PLANS: dict[str, tuple[type[Plan], tuple[str, ...], int]] = {
@@ -20,6 +21,7 @@ PLANS: dict[str, tuple[type[Plan], tuple[str, ...], int]] = {
     "hybrid-ii": (HybridII, ("removals",), 1),
     "generalized-hybrid": (GeneralizedHybrid, ("removals",), 2),
     "adaptive": (Adaptive, ("removals",), 1),
+    "inspections": (Inspections, ("units", "inspections"), 0),
 }
 """Each kind's class, the settings that it needs, and its number of deadlines."""
 
@@ -32,6 +34,7 @@ def make_plan(
     removals: Any = None,
     removal_probability: float | None = None,
     deadlines: Sequence[float] = (),
+    inspections: Sequence[float] | None = None,
 ) -> Plan:
     """The plan of that kind. Without a kind, the simplest that uses all the settings given.
 
@@ -43,7 +46,8 @@ def make_plan(
                 "Several kinds of plan have a deadline. Name one (--plan): hybrid-i, hybrid-ii, "
                 "generalized-hybrid or adaptive."
             )
-        options = {"binomial": removal_probability, "progressive": removals, "type-ii": failures}
+        options = {"inspections": inspections, "binomial": removal_probability}
+        options |= {"progressive": removals, "type-ii": failures}
         given = (name for name, value in options.items() if value is not None)
         kind = next(given, "type-i" if deadlines else "complete")
     kind = str(kind).lower().replace("_", "-").replace("-1", "-i").replace("-2", "-ii")
@@ -53,11 +57,15 @@ def make_plan(
     if "removals" in needs and removals is None and units is not None and failures is not None:
         removals = TypeII(units, failures).removals
     settings = {"units": units, "failures": failures, "removals": removals}
-    settings["removal probability"] = removal_probability
+    settings |= {"removal probability": removal_probability, "inspections": inspections}
+    if kind == "inspections" and inspections is None:  # each inspection is a deadline
+        if not deadlines:
+            raise LifeBayesError("An inspections plan needs its times (--deadline, for each).")
+        settings["inspections"], deadlines = deadlines, ()
     for name, value in settings.items():
         if name in needs and value is None:
             raise LifeBayesError(f"A {kind} plan needs its {name} (--{name.replace(' ', '-')}).")
-        if name.startswith("removal") and name not in needs and value is not None:
+        if name not in ("units", "failures", *needs) and value is not None:
             raise LifeBayesError(f"A {kind} plan takes no {name}.")
     if len(deadlines) != count:
         raise LifeBayesError(
@@ -75,6 +83,8 @@ def make_plan(
 def plan_settings(plan: Plan) -> dict[str, Any]:
     """Plain values from which `plan_from_settings` makes the plan again."""
     kind = next(name for name, entry in PLANS.items() if entry[0] is type(plan))
+    if isinstance(plan, Inspections):
+        return {"kind": kind, "arguments": [plan.units, plan.times.tolist()]}
     values = {
         "units": plan.units,
         "failures": plan.failures,

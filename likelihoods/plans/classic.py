@@ -7,7 +7,8 @@ import numpy as np
 from ...support.errors import LifeBayesError, as_count, as_number, as_positive
 from ...support.namespace import Array
 from ...support.words import plural
-from ..sample import Sample, as_counts, as_times
+from ..checks import as_counts, as_times
+from ..sample import Sample
 from .base import Plan
 from .removals import MAX_FAILURES, parse_removals, progressive_removals
 
@@ -105,8 +106,7 @@ class BinomialRemovals(TypeII):
         return self._sample(np.sort(as_times(times)), np.asarray(sample.removals))
 
     def _rebuild(self, sample: Sample) -> Sample:
-        times = np.repeat(sample.failure_times, sample.failure_counts)
-        return self.record(times, progressive_removals(sample))
+        return self.record(sample.ordered_failures(), progressive_removals(sample))
 
     def _draw_removals(self, size: int, rng: np.random.Generator) -> Array:
         if self.probability is None:

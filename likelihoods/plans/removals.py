@@ -38,8 +38,12 @@ def format_removals(removals: Any) -> str:
     return ",".join(f"{r}*{n}" if n > 2 else ",".join([str(r)] * n) for r, n in runs)
 
 
-def progressive_removals(sample: Sample) -> Array:
-    """The removal at each failure, for a sample that is progressive Type-II beyond doubt."""
+def progressive_removals(sample: Sample, *, any_tie: bool = False) -> Array:
+    """The removal at each failure, for a sample that is progressive Type-II beyond doubt.
+
+    With `any_tie`, units removed where several failed are taken to follow the last of those.
+    """
+    sample.require_plain("A progressive Type-II test")
     if sample.removals is not None and sample.removals.sum() == sample.censored:
         return sample.removals
     stray = np.setdiff1d(sample.censored_times, sample.failure_times)
@@ -49,7 +53,7 @@ def progressive_removals(sample: Sample) -> Array:
             "nothing failed."
         )
     at = np.searchsorted(sample.failure_times, sample.censored_times)
-    if (tied := sample.failure_counts[at] > 1).any():
+    if (tied := sample.failure_counts[at] > 1).any() and not any_tie:
         raise LifeBayesError(
             f"Several units failed at {sample.censored_times[tied][0]:g}, so it is not known which "
             "failure the removals there followed. Give the data as the columns time and removed."

@@ -105,7 +105,7 @@ def prediction(result: Prediction, ax: Any = None) -> Any:
 
 
 def ranking(result: Ranking, ax: Any = None, best: int = 5) -> Any:
-    """The survival functions of the best families, over Kaplan-Meier."""
+    """The survival functions of the best families, over the nonparametric estimate."""
     ax, times = axes_or_new(ax), lifetime.time_grid(result.sample)
     for i, (name, fit) in enumerate(list(result.fits.items())[:best]):
         term = fit.posterior.life_terms[0]
@@ -117,6 +117,8 @@ def ranking(result: Ranking, ax: Any = None, best: int = 5) -> Any:
             linewidth=1.3,
             label=literal(name),
         )
-    lifetime.draw_kaplan_meier(ax, result.sample, INK, "Kaplan-Meier")
+    lead = next(iter(result.fits.values()), None)
+    anchor = lifetime.fitted_survival(lead, lead.posterior.life_terms[0]) if lead else np.ones_like
+    lifetime.draw_estimate(ax, result.sample, anchor, INK)
     ax.set_xlim(0, times[-1])
     return finish(ax, "time", "survival", legend=True)

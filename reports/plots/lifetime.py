@@ -1,12 +1,13 @@
 """A fit against its data. Each plot takes a fit and optional axes, and returns them."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from ...diagnostics import curves
-from ...diagnostics.product_limit import kaplan_meier
 from ...estimators.fit.result import Fit
+from ...likelihoods.nonparametric import estimate_survival
 from ...likelihoods.sample import Sample
 from ...models.terms import LifeTerm
 from ...support.errors import LifeBayesError
@@ -14,18 +15,20 @@ from ...support.namespace import Array
 from .style import INK, axes_or_new, colour, finish, literal
 
 _MOST_POINTS = 400
+_GREY = "#d5dbe1"
 
 
 def survival(fit: Fit, ax: Any = None) -> Any:
-    """The fitted survival function and its band, over the Kaplan-Meier estimate."""
+    """The fitted survival function and its band, over the Kaplan-Meier or Turnbull estimate."""
     ax, several = axes_or_new(ax), len(fit.samples) > 1
-    times = time_grid(*fit.samples.values())
+    times, lowest, named = time_grid(*fit.samples.values()), 1.0, set()
     for i, term in enumerate(fit.posterior.life_terms):
         sample = fit.samples[term.label]
         band = curves.Band(*np.exp(-np.array(curves.cumulative_hazard(fit, term, times))))
         _draw_band(ax, fit, times, band, f"{term.label}: " * several + term.family.name, colour(i))
-        draw_kaplan_meier(ax, sample, colour(i) if several else INK, "Kaplan-Meier" * (i == 0))
-    lowest = min(float(kaplan_meier(s).survival.min(initial=1)) for s in fit.samples.values())
+        name, shade = estimate_survival(sample).name, colour(i) if several else INK
+        least = draw_estimate(ax, sample, fitted_survival(fit, term), shade, name not in named)
+        lowest, named = min(lowest, least), named | {name}
     ax.set_xlim(0, times[-1])
     if lowest < 0.6:
         ax.set_ylim(0, 1.02)
@@ -33,16 +36,49 @@ def survival(fit: Fit, ax: Any = None) -> Any:
     return finish(ax, "time", "survival", legend=True)
 
 
-def draw_kaplan_meier(ax: Any, sample: Sample, shade: str, label: str) -> None:
-    estimate, ticks = kaplan_meier(sample), _some(sample.censored_times)
-    steps = np.concatenate([[0], _some(estimate.times, 2000), sample.rows()[0][-1:]])
-    ax.step(steps, estimate(steps), where="post", color=shade, linewidth=1.1, label=label)
-    ax.plot(ticks, estimate(ticks), "+", color=shade, markersize=7)
+def fitted_survival(fit: Fit, term: LifeTerm) -> Callable[[Array], Array]:
+    """The middle of the fit's band, as a function of age."""
+
+    def at(ages: Array) -> Array:
+        heights = np.ones(len(ages))
+        if (later := ages > 0).any():
+            heights[later] = np.exp(-curves.cumulative_hazard(fit, term, ages[later]).middle)
+        return heights
+
+    return at
+
+
+def draw_estimate(
+    ax: Any, sample: Sample, fitted: Callable[[Array], Array], shade: str, labelled: bool = True
+) -> float:
+    """Draw the nonparametric estimate, and return its lowest point."""
+    curve = estimate_survival(sample)
+    lines, (before, after) = curve.lines(fitted), curve.levels(fitted)
+    ages, heights = (
+        np.concatenate([np.append(_some(line[k], 4000), np.nan) for line in lines]) for k in (0, 1)
+    )
+    ax.plot(ages, heights, color=shade, linewidth=1.1, label=curve.name * labelled)
+    if curve.has_intervals:
+        box = _some(np.flatnonzero(curve.left < curve.right))
+        width, drop = (curve.right - curve.left)[box], (before - after)[box]
+        bars = ax.bar(
+            curve.left[box], drop, width, after[box], align="edge", color=_GREY, zorder=0.6
+        )
+        for bar in bars:
+            bar.sticky_edges.y.clear()
+    ticks = _some(sample.survivors()[0])
+    ax.plot(ticks, _height_at(ticks, lines), "+", color=shade, markersize=7)
+    return float(after.min(initial=1))
+
+
+def _height_at(ages: Array, lines: list[tuple[Array, Array]]) -> Array:
+    corners, heights = map(np.concatenate, zip(*lines, strict=True))
+    return heights[np.maximum(np.searchsorted(corners, ages, "right") - 1, 0)]
 
 
 def pp(fit: Fit, ax: Any = None) -> Any:
     """The fitted against the observed fraction failed, at each failure."""
-    ax, (times, observed) = axes_or_new(ax), _positions(fit.sample)
+    ax, (times, observed) = axes_or_new(ax), _positions(fit)
     fitted = -np.expm1(-curves.cumulative_hazard(fit, _term(fit), times).middle)
     top = min(1.0, 1.1 * max(observed.max(), fitted.max()))
     ax.plot([0, top], [0, top], color=colour(0))
@@ -52,13 +88,14 @@ def pp(fit: Fit, ax: Any = None) -> Any:
 
 def probability_paper(fit: Fit, ax: Any = None) -> Any:
     """The fraction failed on Weibull paper, where a Weibull distribution is a straight line."""
-    ax, (times, observed) = axes_or_new(ax), _positions(fit.sample)
-    times, observed = times[times > 0], observed[times > 0]
+    ax, (times, observed) = axes_or_new(ax), _positions(fit)
+    shown = (times > 0) & (observed > 0) & (observed < 1)
+    times, observed = times[shown], observed[shown]
     if not len(times):
         raise LifeBayesError("Probability paper needs a failure after time 0.")
     grid = np.geomspace(times[0] / 1.3, times[-1] * 1.3, 120)
     heights = -np.log1p(-observed)
-    low, high = heights[0] / 3, heights[-1] * 2
+    low, high = heights.min() / 3, heights.max() * 2
     band = curves.Band(
         *np.clip(curves.cumulative_hazard(fit, _term(fit), grid), low / 100, high * 100)
     )
@@ -75,17 +112,22 @@ def probability_paper(fit: Fit, ax: Any = None) -> Any:
 
 
 def density(fit: Fit, ax: Any = None) -> Any:
-    """The fitted density over a histogram of the Kaplan-Meier mass, which allows for censoring."""
+    """The fitted density over a histogram of the nonparametric estimate's mass."""
     ax, sample = axes_or_new(ax), fit.sample
-    estimate, times = kaplan_meier(sample), time_grid(sample)
+    curve, times = estimate_survival(sample), time_grid(sample)
+    before, after = curve.levels(fitted_survival(fit, _term(fit)))
+    bins = int(np.clip(2 * sample.failures ** (1 / 3), 3, 30)) + 1
     edges = np.linspace(
-        0, sample.rows()[0][-1] or 1.0, int(np.clip(2 * sample.failures ** (1 / 3), 3, 30)) + 2
+        curve.spans[0, 0], max(sample.last_time, curve.spans[0, 0]) or 1.0, bins + 1
     )
-    mass = np.histogram(estimate.times, edges, weights=estimate.before - estimate.survival)[0]
-    ax.stairs(mass / np.diff(edges), edges, fill=True, color="#d5dbe1")
+    wide, drop = curve.left < curve.right, before - after
+    mass = np.histogram(curve.right[~wide], edges, weights=drop[~wide])[0]
+    shares = np.clip((edges[:, None] - curve.left[wide]) / (curve.right - curve.left)[wide], 0, 1)
+    heights = (mass + np.diff(shares @ drop[wide])) / np.maximum(np.diff(edges), 1e-300)
+    ax.stairs(heights, edges, fill=True, color=_GREY)
     band = curves.density(fit, _term(fit), times)
     _draw_band(ax, fit, times, band, fit.family, colour(0))
-    ax.set(xlim=(0, times[-1]), ylim=(0, 1.15 * max(mass.max() / edges[1], _height(band))))
+    ax.set(xlim=(0, times[-1]), ylim=(0, 1.15 * max(heights.max(), _height(band))))
     return finish(ax, "time", "density", "Density")
 
 
@@ -115,16 +157,19 @@ def _height(band: curves.Band) -> float:
 
 
 def time_grid(*samples: Sample) -> Array:
-    last = max(sample.rows()[0][-1] for sample in samples) or 1.0
+    last = max(sample.last_time for sample in samples) or 1.0
     return 1.05 * last * np.linspace(0.01, 1, 160) ** 1.8
 
 
-def _positions(sample: Sample) -> tuple[Array, Array]:
-    """Failure times, and the middle of the Kaplan-Meier step at each."""
-    if not sample.failures:
+def _positions(fit: Fit) -> tuple[Array, Array]:
+    """Ages and the fractions failed: the middle of each step, or the end of each interval."""
+    if not fit.sample.failures:
         raise LifeBayesError("This plot needs a failure.")
-    estimate = kaplan_meier(sample)
-    return _some(estimate.times), _some(1 - (estimate.before + estimate.survival) / 2)
+    curve = estimate_survival(fit.sample)
+    before, after = curve.levels(fitted_survival(fit, _term(fit)))
+    inside = (curve.left == curve.right) | (after < 1e-12)  # no paper reaches 100%
+    ages = np.where(inside, (curve.left + curve.right) / 2, curve.right)
+    return _some(ages), _some(1 - np.where(inside, (before + after) / 2, after))
 
 
 def _some(values: Array, most: int = _MOST_POINTS) -> Array:

@@ -59,7 +59,7 @@ def reproduce(out: Reproduction) -> None:
 
 
 def _families(repairs: Sample) -> list[Row]:
-    times = np.repeat(repairs.failure_times, repairs.failure_counts)
+    times = repairs.ordered_failures()
     times[np.argmax(times == 4.0)] = 4.4
     rows = []
     for label, sample in (("standard", repairs), ("4.4 for 4.0", Sample.complete(times))):

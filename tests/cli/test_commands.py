@@ -162,3 +162,21 @@ assert not {{"pymc", "pytensor"}} & set(sys.modules)
 """
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
     assert done.returncode == 0, done.stderr.decode()
+
+
+def test_inspections_and_late_entry_run_through_every_command(answer, call, tmp_path):
+    late = "channing-house --ignore-column sex"
+    fit = answer(f"fit {late} -f weibull -m quadrature --save fit.nc")
+    assert (fit["failures"], fit["late_entries"], fit["warnings"]) == (176, 462, [])
+    assert fit["notes"][0].startswith("4 units censored at their entry age")
+    assert answer("show fit.nc")["estimates"] == fit["estimates"]
+    assert answer(f"predict {late} -f weibull --within 12")["notes"][:2] == fit["notes"][:2]
+    assert answer("compare part-cracks -f weibull -m importance --seed 1")["agree"]
+    ranking = answer("rank part-cracks -f weibull,lognormal --report rank.html")
+    assert [row["ks"] for row in ranking["families"]] == [None, None] and ranking["notes"]
+    record = answer("record part-cracks --out again.csv")
+    assert record["rows"][-1] == {"lower": 1932, "upper": None, "count": 73}
+    assert answer("record again.csv")["rows"] == record["rows"]
+    (tmp_path / "bad.csv").write_text("entry,lower,upper\n0,1,2\n0,5,3\n")
+    status, _, error = call("fit bad.csv -f weibull")
+    assert status == 2 and "bad.csv: Row 3: the lower limit 5" in error

@@ -184,8 +184,7 @@ def test_a_numeric_status_follows_r_and_says_so():
         ("time,status\n1,failed\n2,interval-censored", "left- or interval"),
         ("time\n1\n<2\n3", "left- or interval"),
         ("time\n1\n2-4\n3", "left- or interval"),
-        ("start,stop,event\n1,2,1\n2,5,0", "interval-censored"),
-        ("left,right\n1,2\n2,5", "interval-censored"),
+        ("start,stop,event\n1,2,1\n2,5,0", "--entry-column"),
         ("time,status\n1+,failed\n2,failed", "Row 2"),
         ("time,notes\n1,\n2,still running\n3,cracked", "status"),
         ("time,status\n1,5,F\n2,5,S", "3 cells"),
@@ -200,9 +199,7 @@ def test_a_bad_file_is_refused_with_its_place_and_cause(text, cause):
         read(text)
 
 
-def test_left_censored_scipy_data_and_missing_files_are_refused(tmp_path):
-    with pytest.raises(lb.LifeBayesError, match="Left-censored"):
-        lb.read(stats.CensoredData(uncensored=[1], left=[2]))
+def test_missing_files_are_refused(tmp_path):
     with pytest.raises(lb.LifeBayesError, match="No such file"):
         lb.read(tmp_path / "absent.csv")
     with pytest.raises(lb.LifeBayesError, match="Cannot read"):
@@ -256,9 +253,10 @@ def test_any_file_is_read_or_refused(text, options):
     assert sample.units > 0 and np.all(sample.rows()[0] >= 0)
 
 
+@pytest.mark.filterwarnings("ignore:Column .* is not used")
 def test_every_bundled_data_set_loads_and_has_a_source():
     sizes = {name: lb.datasets.load(name).units for name in lb.datasets.names()}
-    assert (len(sizes), sizes["bank-waiting"], sizes["carbon-hybrid-stress"]) == (17, 100, 69)
+    assert (len(sizes), sizes["bank-waiting"], sizes["carbon-hybrid-stress"]) == (24, 100, 69)
     assert "Proschan" in lb.datasets.describe("aircraft-8044")
 
 

@@ -1,6 +1,7 @@
 import mpmath as mp
 import numpy as np
 import pytest
+from definitions import SURVIVAL
 from helpers import GOMPERTZ, TRUTHS
 from hypothesis import given
 from hypothesis import strategies as st
@@ -9,26 +10,6 @@ from scipy import stats
 
 import lifebayes as lb
 
-# Survival functions as they are defined, evaluated to 400 digits.
-SURVIVAL = {
-    "power-lindley": lambda x, alpha, beta: (
-        (1 + beta * x**alpha / (beta + 1)) * mp.exp(-beta * x**alpha)
-    ),
-    "weibull": lambda x, shape, scale: mp.exp(-((x / scale) ** shape)),
-    "exponential": lambda x, scale: mp.exp(-x / scale),
-    "exponential2": lambda x, scale, mu: mp.exp(-(x - mu) / scale),
-    "rayleigh": lambda x, lam: mp.exp(-lam * x**2),
-    "rayleigh2": lambda x, lam, mu: mp.exp(-lam * (x - mu) ** 2),
-    "gie": lambda x, alpha, lam: (1 - mp.exp(-lam / x)) ** alpha,
-    "generalized-exponential": lambda x, alpha, lam: 1 - (1 - mp.exp(-lam * x)) ** alpha,
-    "exponentiated-rayleigh": lambda x, alpha, lam: 1 - (1 - mp.exp(-lam * x**2)) ** alpha,
-    "burr12": lambda x, c, k: (1 + x**c) ** -k,
-    "frechet": lambda x, alpha, lam: 1 - mp.exp(-lam * x**-alpha),
-    "log-logistic": lambda x, shape, scale: 1 / (1 + (x / scale) ** shape),
-    "lognormal": lambda x, mu, sigma: mp.ncdf((mu - mp.log(x)) / sigma),
-    "gamma": lambda x, shape, rate: mp.gammainc(shape, rate * x, regularized=True),
-    "lindley": lambda x, beta: (1 + beta * x / (beta + 1)) * mp.exp(-beta * x),
-}
 HAZARDS = np.array([1e-9, 1e-3, 0.5, 3.0, 40.0, 600.0])
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pymc as pm
 import pytensor
 import pytest
-from helpers import GOMPERTZ, VAGUE, reference
+from helpers import GOMPERTZ, VAGUE, field_sample, reference
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
@@ -38,6 +38,7 @@ def test_plain_pm_sample_matches_the_reference_without_divergences():
         ) < 4 * arviz_adapter.mcse(draws)
 
 
+FIELD = field_sample("weibull", {"shape": 2, "scale": 3}, 30)
 POSTERIORS = {
     "default priors": lambda: lb.models.posterior(FLUID, "weibull"),
     "proper priors": lambda: lb.models.posterior(
@@ -63,6 +64,9 @@ POSTERIORS = {
     "shrinkage": lambda: lb.models.shrinkage_posterior(FLUID, 7, prior="hartigan"),
     "two samples": lambda: lb.models.stress_strength_posterior(STRESS, STRENGTH, "rayleigh2"),
     "own family": lambda: lb.models.posterior(FLUID, GOMPERTZ),
+    "every kind of row": lambda: lb.models.posterior(FIELD, "lognormal"),
+    "own family, every kind of row": lambda: lb.models.posterior(FIELD, GOMPERTZ),
+    "threshold, every kind of row": lambda: lb.models.posterior(FIELD, "rayleigh2"),
 }
 
 

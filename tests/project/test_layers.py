@@ -62,3 +62,16 @@ def test_each_convenience_exists_and_is_deferred():
 def test_every_room_has_its_folder_of_tests():
     for name in ROOMS:
         assert list(ROOT.joinpath("tests", *name.split(".")).rglob("test_*.py")), name
+
+
+def test_only_the_likelihoods_take_a_samples_arrays_apart():
+    private = {"failure_times", "failure_counts", "censored_times", "censored_counts"}
+    private |= {"table", "distinct", "given", "factors"}
+    found = [
+        (name, ast.unparse(node))
+        for name, tree in TREES.items()
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Attribute) and node.attr in private
+        if not name.startswith("likelihoods") and ast.unparse(node.value) != "self"
+    ]
+    assert found == []

@@ -4,9 +4,13 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 
 import lifebayes as lb
+from lifebayes.models.assemble import assemble
+from lifebayes.models.description import Vector
+from lifebayes.models.terms import LifeTerm
 
 ROOT = Path(__file__).parents[2]
 REFERENCE = ROOT / "tests" / "reference"
@@ -72,8 +76,10 @@ def assert_within_error(fit, name, expected, loss="squared"):
 
 
 def assert_same_data(first, second):
-    for ours, theirs in zip(first.rows(), second.rows(), strict=True):
-        np.testing.assert_array_equal(ours, theirs)
+    ours, theirs = first.to_columns(), second.to_columns()
+    assert ours.keys() == theirs.keys()
+    for name in ours:
+        np.testing.assert_array_equal(ours[name], theirs[name])
 
 
 def assert_mean(values, expected, errors=4):
@@ -94,3 +100,38 @@ def run_test_by_hand(lifetimes, removals, rng, earliest=0.0, latest=np.inf, hurr
     if failures[-1] < earliest:
         return failures + [t for t in alive if t <= earliest], earliest
     return failures, failures[-1]
+
+
+def field_sample(family, values, units=80, seed=0, truncated=True):
+    """Every kind of row at once: units enter late, are inspected or watched, and may be lost."""
+    rng, family = np.random.default_rng(seed), lb.likelihoods.get_family(family)
+    first = np.where(rng.random(units) < 0.4, rng.uniform(0, 0.5, units), 0)
+    last = np.where(rng.random(units) < 0.2 * truncated, rng.uniform(0.6, 0.95, units), 1)
+    life, *visits = first + (last - first) * rng.random((4, units))
+    visits = np.sort(visits, axis=0)
+    lower = np.where(visits < life, visits, first).max(axis=0)
+    upper = np.where(visits >= life, visits, last).min(axis=0)
+    watched = (rng.random(units) < 0.4) & (upper < 1)
+
+    def ages(q):
+        inside = family.ppf(np.clip(q, 1e-9, 1 - 1e-9), values)
+        return np.where(q == 0, 0, np.where(q == 1, np.inf, inside))
+
+    limits = (ages(np.where(watched, life, x)) for x in (lower, upper))
+    return lb.Sample.from_intervals(*limits, entry=ages(first), truncated_above=ages(last))
+
+
+def scale_by_voltage(**priors):
+    """A Weibull with one shape, and a vector of scales with an element for each voltage."""
+    frame = pd.read_csv(ROOT / "datasets" / "data" / "insulating-fluid-voltages.csv")
+    vector = Vector("scale", "kv", tuple(map(str, frame.kv.unique())))
+    terms = [
+        LifeTerm(
+            f"kv{kv}",
+            lb.FAMILIES["weibull"],
+            lb.read(group.time),
+            {"shape": "shape", "scale": name},
+        )
+        for (kv, group), name in zip(frame.groupby("kv"), vector.elements, strict=True)
+    ]
+    return assemble(terms, priors, None, vectors=[vector])

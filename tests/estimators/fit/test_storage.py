@@ -1,7 +1,7 @@
 import h5netcdf
 import numpy as np
 import pytest
-from helpers import GOMPERTZ, REFERENCE, assert_same_data
+from helpers import GOMPERTZ, REFERENCE, assert_same_data, field_sample, scale_by_voltage
 from pytest import approx
 
 import lifebayes as lb
@@ -12,6 +12,8 @@ AIRCRAFT = lb.datasets.load("aircraft-7912-scheme-1")
 HYBRID = lb.plans.GeneralizedHybrid("2,0*6,3", 0.5, 2).simulate(
     "weibull", {"shape": 2, "scale": 1.5}, seed=1
 )
+FIELD = field_sample("weibull", {"shape": 2, "scale": 3}, 30)
+INSPECTED = lb.plans.Inspections(40, [1, 2, 4]).found([5, 12, 14])
 FITS = {
     "chains": lambda: lb.fit(
         AIRCRAFT,
@@ -33,10 +35,14 @@ FITS = {
     "two samples": lambda: lb.stress_strength(
         FLUID, AIRCRAFT, "rayleigh2", "exact", fix={"mu": 0.1}
     ),
+    "every kind of row": lambda: lb.fit(FIELD, "weibull", "importance", seed=3, draws=2000),
+    "inspections": lambda: lb.fit(INSPECTED, "lognormal", "quadrature"),
+    "vector": lambda: lb.fit_posterior(scale_by_voltage(scale="gamma(1,0.01)"), "mh", seed=3),
     "own family": lambda: lb.fit(FLUID, GOMPERTZ, "quadrature", priors={"b": "gamma(2,10)"}),
 }
 
 
+@pytest.mark.filterwarnings("ignore:Quadrature cannot handle")
 @pytest.mark.parametrize("case", FITS)
 def test_a_fit_comes_back_whole_and_arviz_opens_it(case, tmp_path):
     fit, path = FITS[case](), tmp_path / "fit.nc"
@@ -63,7 +69,7 @@ def test_a_fit_comes_back_whole_and_arviz_opens_it(case, tmp_path):
         )
     opened = arviz().from_netcdf(path)
     if case != "mle":
-        name = fit.posterior.names[0]
+        *_, name = fit.posterior.variables
         assert np.array_equal(again.draws(name), fit.draws(name))
         assert np.array_equal(opened.posterior[name].values, fit.draws(name))
 
@@ -83,10 +89,31 @@ def test_a_file_in_format_1_opens():
     )
 
 
+def test_a_file_in_format_2_opens_with_its_rows_and_further_columns():
+    fit = lb.load(REFERENCE / "fit-format-2.nc")
+    assert (fit.method, fit.seed, fit.draws("shape").shape) == ("mh", 5, (2, 100))
+    assert fit.priors == {"shape": "gamma(4, 2)", "scale": "lognormal(1, 1)"}
+    assert fit.sample.to_frame(columns=True).fillna(-1).to_dict("list") == {
+        "lower": [0, 1, 2, 3, 5],
+        "upper": [2, 4, 2, 3, np.inf],
+        "count": [2, 3, 1, 1, 4],
+        "entry": [0, 1, 0, 1, 2],
+        "truncated_above": [np.inf, np.inf, 6, np.inf, np.inf],
+        "mode": ["wear", "ترک", "wear", "ترک", ""],
+        "kv": [30, 30, -1, 34, 34],
+    }
+    stored = arviz().from_netcdf(REFERENCE / "fit-format-2.nc").posterior["shape"]
+    assert np.array_equal(stored, fit.draws("shape"))
+
+
 def test_what_cannot_be_loaded_is_refused_with_the_cause(tmp_path):
     path = tmp_path / "fit.nc"
     FITS["own family"]().save(path)
     with pytest.raises(lb.LifeBayesError, match="family of your own"):
+        lb.load(path)
+    with h5netcdf.File(path, "a") as file:
+        file.attrs["lifebayes"] = file.attrs["lifebayes"].replace('["life"]', '["life", "frailty"]')
+    with pytest.raises(lb.LifeBayesError, match=r"uses frailty.*Upgrade"):
         lb.load(path)
     with h5netcdf.File(path, "a") as file:
         file.attrs["lifebayes_format"] = 99

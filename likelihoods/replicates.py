@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..likelihoods.family import Family
-from ..likelihoods.plans import BinomialRemovals, Progressive, TypeI
-from ..likelihoods.point import Point
-from ..likelihoods.sample import Observations, Sample
 from ..support.namespace import Array
+from .family import Family
+from .observations import Observations
+from .plans import BinomialRemovals, Progressive, TypeI
+from .plans.removals import progressive_removals
+from .point import Point
 from .product_limit import risk_sets
+from .sample import Sample
 
 
 class Replicator(NamedTuple):
@@ -22,14 +24,12 @@ class Replicator(NamedTuple):
 
 def replicator(sample: Sample) -> Replicator:
     """By the sample's plan if it is known, and otherwise by what its censoring times show."""
+    sample.require_plain("A simulated test of fit")
     plan = sample.plan
     if isinstance(plan, BinomialRemovals):  # the removals made say nothing about the lifetimes
         plan = Progressive(sample.removals)
-    elif plan is None and np.isin(sample.censored_times, sample.failure_times).all():
-        removals = np.zeros(sample.failures)
-        at = np.searchsorted(sample.failure_times, sample.censored_times)
-        removals[sample.failure_counts.cumsum()[at] - 1] = sample.censored_counts
-        plan = Progressive(removals)
+    elif plan is None and sample.progressive_type_ii:
+        plan = Progressive(progressive_removals(sample, any_tie=True))
     if plan is not None and not isinstance(plan, TypeI):
         return Replicator(f"as {plan.kind if sample.censored else 'complete'} tests", plan.draw)
     return Replicator(

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..likelihoods.sample import Observations, Sample
 from ..support.namespace import Array
+from .observations import Observations
+from .sample import Sample
 
 
 @dataclass(frozen=True)
@@ -26,12 +27,21 @@ class KaplanMeier:
 
 
 def kaplan_meier(sample: Sample) -> KaplanMeier:
-    """A unit censored at a failure time is still at risk then."""
+    """A unit is at risk after its entry age, up to and including its own time.
+
+    With late entry this is the survival given survival to the first entry age.
+    """
+    sample.require_plain("The Kaplan-Meier estimate, unlike Turnbull's,", "late_entries")
     times, at_risk, failures = risk_sets(sample)
-    failed = failures > 0
-    return KaplanMeier(
-        times[failed], np.cumprod(1 - failures[failed] / at_risk[failed]), at_risk[failed]
-    )
+    times, at_risk, failures = (x[failures > 0] for x in (times, at_risk, failures))
+    if (entry := sample.table.entry) is not None:
+        rows = sample.table  # a unit that fails at its entry age is at risk then
+        at_once = (rows.exact & (rows.lower == entry)) | (entry == 0)
+        ages = np.where(at_once, np.nextafter(entry, -1), entry)
+        order = np.argsort(ages)
+        waiting = np.append(rows.count[order][::-1].cumsum()[::-1], 0)
+        at_risk = at_risk - waiting[np.searchsorted(ages[order], times)]
+    return KaplanMeier(times, np.cumprod(1 - failures / at_risk), at_risk)
 
 
 def risk_sets(data: Observations) -> tuple[Array, Array, Array]:

@@ -1,0 +1,81 @@
+"""From a column's cells to its values, refusing a bad cell by its row."""
+
+import re
+
+import numpy as np
+
+from ..likelihoods.checks import MAX_UNITS, TIME_RANGE
+from ..support.errors import LifeBayesError
+from ..support.namespace import Array
+from . import vocabulary
+from .layout import INTERVALS, Column
+from .limits import is_blank
+from .numbers import to_number, without_plus
+
+
+def times(column: Column, mark: str, gaps: bool = False) -> tuple[Array, Array]:
+    found, plus = [], []
+    for index, cell in enumerate(column.cells):
+        if cell == "" and gaps:
+            continue
+        bare, censored = without_plus(cell)
+        value = to_number(bare, mark)
+        if value is None or not _is_time(value):
+            raise _bad_cell(column, index, "time", value)
+        found.append(value + 0.0)
+        plus.append(censored)
+    return np.array(found), np.array(plus, dtype=bool)
+
+
+def counts(column: Column, mark: str, gaps: bool) -> Array:
+    values = [0.0 if gaps and cell == "" else to_number(cell, mark) for cell in column.cells]
+    for index, value in enumerate(values):
+        if value is None or not 0 <= value <= MAX_UNITS or value != int(value):
+            raise _bad_cell(column, index, "count", value)
+    return np.array(values)
+
+
+def _bad_cell(column: Column, index: int, what: str, value: float | None) -> LifeBayesError:
+    cell = column.cells[index]
+    if cell == "":
+        why = f"the {what} is missing"
+    elif value is None and re.fullmatch(
+        r"[<≤].*\d.*|[\d.,]+ ?(-|\u2013|to|\.\.) ?[\d.,]*|[(\[].*\d.*[,;].*[)\]]", str(cell)
+    ):
+        why = f"{cell!r} is left- or interval-censored. {INTERVALS[:-1]}"
+    elif value is None:
+        why = f"{str(cell)[:40]!r} is not a number"
+    elif value < 0:
+        why = f"the {what} {value:g} is negative"
+    elif what == "time":
+        why = f"the time {value:g} is outside {TIME_RANGE[0]:g} to {TIME_RANGE[1]:g}"
+    else:
+        why = f"the count {value:g} is not a whole number of at most {MAX_UNITS:,}"
+    return LifeBayesError(f"{column.where(index)}: {why}.")
+
+
+def limits(column: Column, mark: str, endless: bool) -> Array:
+    """Ages that may be blank, which gives NaN, and if `endless` may be infinite."""
+    found = []
+    for index, cell in enumerate(column.cells):
+        value = to_number(cell, mark)
+        if value is None and is_blank(cell):
+            value = np.nan
+        elif value is None and endless and vocabulary.ENDLESS.fullmatch(str(cell)):
+            value = np.inf
+        elif value is None or not _is_time(value):
+            raise _bad_cell(column, index, "time", value)
+        found.append(value + 0.0)
+    return np.array(found)
+
+
+def further(column: Column, mark: str) -> Array:
+    """Numbers, with NaN for a blank, if no cell is anything else; otherwise text."""
+    numbers = {c: np.nan if is_blank(c) else to_number(c, mark) for c in set(column.cells)}
+    if None not in numbers.values():
+        return np.array([numbers[cell] for cell in column.cells], dtype=float)
+    return np.array([c if isinstance(c, str) else f"{c:.15g}" for c in column.cells], dtype=object)
+
+
+def _is_time(value: float) -> bool:
+    return value == 0 or TIME_RANGE[0] <= value <= TIME_RANGE[1]

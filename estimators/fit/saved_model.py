@@ -1,0 +1,115 @@
+"""A `Posterior` as JSON and arrays, for saved fits.
+
+A model is a list of samples, a list of terms over them, vectors and derived quantities. A term's
+family is a tree, and the term has a place for a formula per parameter. Whatever a reader must
+understand to rebuild the model is named in "requires", so a new kind of model needs no new format,
+and an older reader refuses it by name.
+"""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+from ...likelihoods import saved_rows
+from ...likelihoods.families import FAMILIES
+from ...likelihoods.family import Family
+from ...likelihoods.plans.removals import progressive_removals
+from ...likelihoods.sample import Sample
+from ...models.assemble import assemble
+from ...models.description import Posterior, Vector
+from ...models.interference import reliability
+from ...models.terms import LifeTerm, RemovalTerm, Term
+from ...support.errors import LifeBayesError
+from ...support.namespace import Array
+
+Record = dict[str, Any]
+UNDERSTOOD = {"life", "removals", "reliability", "vectors"}
+
+
+def describe(posterior: Posterior) -> tuple[Record, dict[str, Array]]:
+    samples, terms, arrays = [], [], {}
+    for i, term in enumerate(posterior.life_terms):
+        assert isinstance(term.sample, Sample)
+        entry, held = saved_rows.describe(term.sample)
+        own = term.family is not FAMILIES.get(term.family.name)
+        samples.append(entry)
+        terms.append(_life(i, term.label, term.family.name, own, term.names))
+        arrays |= {f"sample{i}_{name}": array for name, array in held.items()}
+    binomial = any(isinstance(term, RemovalTerm) for term in posterior.terms)
+    record = _model(samples, terms, binomial, bool(posterior.derived), posterior.vectors)
+    leads = {name: posterior.parameter(posterior.elements(name)[0]) for name in posterior.variables}
+    priors = {name: parameter.prior.exact_text() for name, parameter in leads.items()}
+    return record | {"priors": priors, "fixed": dict(posterior.fixed)}, arrays
+
+
+def rebuild(record: Record, arrays: Mapping[str, Array], known: Mapping[str, Family]) -> Posterior:
+    samples = [
+        saved_rows.rebuild(entry, _of_sample(arrays, i))
+        for i, entry in enumerate(record["samples"])
+    ]
+    terms: list[Term] = []
+    for entry in record["terms"]:
+        sample = samples[entry["sample"]]
+        if entry["kind"] == "removals":
+            terms.append(RemovalTerm.of(progressive_removals(sample)))
+        else:
+            family = _family(entry["family"], known)
+            family.check_names(entry["names"])
+            terms.append(LifeTerm(entry["label"], family, sample, entry["names"]))
+    life = [term for term in terms if isinstance(term, LifeTerm)]
+    derived = [reliability(*(life[i] for i in entry["terms"])) for entry in record["derived"]]
+    vectors = [Vector(v["name"], v["dimension"], tuple(v["labels"])) for v in record["vectors"]]
+    return assemble(terms, record["priors"], record["fixed"], derived, vectors)
+
+
+def from_format_1(record: Record, arrays: dict[str, Array]) -> tuple[Record, dict[str, Array]]:
+    """Format 1 has a family in each sample's entry, and exact and right-censored times only."""
+    old, arrays = record["samples"], dict(arrays)
+    terms = [
+        _life(i, s["label"], s["family"], s["own_family"], s["names"]) for i, s in enumerate(old)
+    ]
+    for i in range(len(old)):
+        rows = saved_rows.from_format_1(_of_sample(arrays, i))
+        arrays |= {f"sample{i}_{name}": array for name, array in rows.items()}
+    samples = [entry | {"columns": []} for entry in old]
+    return record | _model(samples, terms, record["binomial_removals"], len(old) == 2), arrays
+
+
+def _life(sample: int, label: str, family: str, own: bool, names: Mapping[str, str]) -> Record:
+    tree = {"name": family, "own": own, "parts": []}
+    term = {"kind": "life", "sample": sample, "label": label}
+    return term | {"family": tree, "names": dict(names), "formulas": {}}
+
+
+def _model(
+    samples: list[Record],
+    life: list[Record],
+    binomial: bool,
+    stress_strength: bool,
+    vectors: tuple[Vector, ...] = (),
+) -> Record:
+    terms = life + [{"kind": "removals", "sample": 0}] * binomial
+    derived = [{"kind": "reliability", "terms": [0, 1]}] * stress_strength
+    return {
+        "requires": sorted({each["kind"] for each in terms + derived})
+        + ["vectors"] * bool(vectors),
+        "samples": samples,
+        "terms": terms,
+        "derived": derived,
+        "vectors": list(map(asdict, vectors)),
+    }
+
+
+def _of_sample(arrays: Mapping[str, Array], i: int) -> dict[str, Array]:
+    prefix = f"sample{i}_"
+    return {name.removeprefix(prefix): x for name, x in arrays.items() if name.startswith(prefix)}
+
+
+def _family(tree: Record, known: Mapping[str, Family]) -> Family:
+    family = known.get(tree["name"])
+    if family is None or (tree["own"] and family is FAMILIES.get(family.name)):
+        raise LifeBayesError(
+            f"This fit used a family of your own, {tree['name']!r}. Pass it: load(path, "
+            "families=[family])."
+        )
+    return family

@@ -1,0 +1,190 @@
+"""The table of observations.
+
+A row says that `count` units failed in (`lower`, `upper`], and could only have been seen failing in
+(`entry`, `truncated_above`]. Equal limits are an exact failure, and an infinite `upper` is a unit
+still running.
+"""
+
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..support.errors import LifeBayesError, LifeBayesWarning
+from ..support.namespace import Array
+from ..support.words import plural
+from .checks import as_counts, as_times
+
+LIFE_COLUMNS = ("lower", "upper", "count", "entry", "truncated_above")
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Arrays with a row along their last axis. A batch of samples has an axis before it.
+
+    `entry` and `truncated_above` are None where no row has one. A further column holds floats, or
+    text.
+    """
+
+    lower: Array
+    upper: Array
+    count: Array
+    entry: Array | None = None
+    truncated_above: Array | None = None
+    columns: Mapping[str, Array] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return self.lower.shape[-1]
+
+    @cached_property
+    def exact(self) -> Array:
+        return self.lower == self.upper
+
+    @cached_property
+    def running(self) -> Array:
+        return self.upper == np.inf
+
+    @cached_property
+    def inspected(self) -> Array:
+        """The failures that are known only within an interval."""
+        return ~(self.exact | self.running)
+
+    @property
+    def starts(self) -> Array:
+        """`entry`, with a zero for each row that has none."""
+        return np.zeros(self.lower.shape) if self.entry is None else self.entry
+
+    @property
+    def ends(self) -> Array:
+        """`truncated_above`, with infinity for each row that has none."""
+        given = self.truncated_above
+        return np.full(self.lower.shape, np.inf) if given is None else given
+
+    @cached_property
+    def last_seen(self) -> Array:
+        """Each row's latest finite limit."""
+        return np.where(self.running, self.lower, self.upper)
+
+    def life_columns(self) -> dict[str, Array]:
+        return {name: x for name in LIFE_COLUMNS if (x := getattr(self, name)) is not None}
+
+    def take(self, index: Any) -> "Rows":
+        """Some rows of one sample, or some samples of a batch."""
+        return Rows(
+            **{name: x[index] for name, x in self.life_columns().items()},
+            columns={name: x[index] for name, x in self.columns.items()},
+        )
+
+    def merged(self, columns: Iterable[str] = ()) -> "Rows":
+        """In order of time, with rows joined that differ only in other columns than `columns`."""
+        rows = replace(self, columns={name: self.columns[name] for name in columns})
+        rows = rows.take(rows.count > 0)
+        keys = [x for name, x in rows.life_columns().items() if name != "count"]
+        keys += [np.unique(x, return_inverse=True)[1] for x in rows.columns.values()]
+        first, count = join(keys, rows.count)
+        return replace(rows.take(first), count=count)
+
+
+def join(keys: list[Array], amounts: Array) -> tuple[Array, Array]:
+    """In the order of `keys`: the first of each set of equal rows, and that set's sum."""
+    order = np.lexsort(keys[::-1])
+    new = np.ones(len(order), dtype=bool)
+    new[1:] = np.any([np.not_equal(x[1:], x[:-1]) for x in (key[order] for key in keys)], axis=0)
+    return order[new], np.add.reduceat(amounts[order], np.flatnonzero(new))
+
+
+def stacked(tables: list[Rows]) -> Rows:
+    """The life columns of several tables, one below another."""
+    columns = zip(*((t.lower, t.upper, t.count, t.starts, t.ends) for t in tables), strict=True)
+    return _without_unused(*map(np.concatenate, columns))
+
+
+def status_limits(times: Any, failed: Any) -> tuple[Array, Array]:
+    """`lower` and `upper` of units that failed at their time, or were still running then."""
+    times, flags = as_times(times), np.atleast_1d(np.asarray(failed))
+    if flags.shape != times.shape or flags.dtype.kind not in "biuf" or np.any(flags * (flags != 1)):
+        raise LifeBayesError(
+            f"`failed` needs one True or False (1 or 0) for each of the {len(times)} times."
+        )
+    return times, np.where(flags.astype(bool), times, np.inf)
+
+
+def checked_rows(
+    lower: Any,
+    upper: Any,
+    count: Any = None,
+    entry: Any = None,
+    truncated_above: Any = None,
+    columns: Mapping[str, Any] | None = None,
+    where: Callable[[int], str] = lambda index: f"Row {index + 1}",
+) -> Rows:
+    """Rows from a user's columns, in which None and NaN are blanks. `where` names a row."""
+    lower = as_times(lower, "lower limit", np.nan)
+
+    def column(values: Any, what: str, blank: float) -> Array:
+        times = as_times(blank if values is None else values, what, blank)
+        if values is not None and np.ndim(values) and len(times) != len(lower):
+            raise LifeBayesError(
+                f"There are {plural(len(lower), 'row')} but {plural(len(times), what)}."
+            )
+        return np.broadcast_to(times, lower.shape)
+
+    upper, entry = column(upper, "upper limit", np.inf), column(entry, "entry age", 0.0)
+    end = column(truncated_above, "truncation age", np.inf)
+    count = as_counts(np.ones(len(lower)) if count is None else count, "count", len(lower))
+
+    def refuse(bad: Array, why: str) -> None:
+        if bad.any():
+            i = int(bad.argmax())
+            text = why.format(*(f"{x[i]:.12g}" for x in (lower, upper, entry, end)))
+            more = f" So it is in {plural(int(bad.sum()) - 1, 'more row')}." * bool(bad.sum() > 1)
+            raise LifeBayesError(f"{where(i)}: {text}.{more}")
+
+    blank, running = np.isnan(lower), upper == np.inf
+    left = blank | ((lower == 0) & (upper > 0) & ~running)
+    refuse(blank & running & (entry == 0), "both limits are blank")
+    refuse(lower > upper, "the lower limit {0} is above the upper limit {1}")
+    refuse(end <= entry, "truncated_above, {3}, is not after the entry age {2}")
+    refuse((lower == upper) & (upper < entry), "the failure at {1} is before the entry age {2}")
+    refuse(left & (upper <= entry), "a unit cannot fail by {1} if it entered at age {2}")
+    refuse(running & (lower < entry), "the unit is censored at {0}, before its entry age {2}")
+    refuse(
+        ~left & (lower < entry),
+        "the lower limit {0} is before the entry age {2}. Leave it blank to mean the entry age",
+    )
+    lower = np.where(left, entry, lower)
+    refuse(~running & (upper > end), "the failure by {1} is after truncated_above, {3}")
+    refuse(running & (lower >= end), "the unit is still running at {0}, past truncated_above, {3}")
+    if (doomed := running & (end < np.inf) & (count > 0)).any():
+        warnings.warn(
+            f"{where(int(doomed.argmax()))} is still running but has a truncated_above, which says "
+            "that it is in the data only because it fails by then. Such rows are read as failures "
+            "up to that age; if the units may live longer, leave truncated_above blank.",
+            LifeBayesWarning,
+            stacklevel=3,
+        )
+    kept = {str(name): _further(name, x, len(lower)) for name, x in (columns or {}).items()}
+    rows = replace(_without_unused(lower, np.minimum(upper, end), count, entry, end), columns=kept)
+    for array in (*rows.life_columns().values(), *kept.values()):
+        array.flags.writeable = False
+    return rows
+
+
+def _without_unused(lower: Array, upper: Array, count: Array, entry: Array, end: Array) -> Rows:
+    late, early = entry.any(), (end < np.inf).any()
+    return Rows(lower, upper, count, entry if late else None, end if early else None)
+
+
+def _further(name: str, values: Any, length: int) -> Array:
+    array = np.atleast_1d(np.array(values, dtype=None if hasattr(values, "dtype") else object))
+    if array.shape != (length,):
+        raise LifeBayesError(f"The column {name!r} needs a value for each of the {length} rows.")
+    if array.dtype.kind in "iuf":
+        return array.astype(float)
+    cells = [None if str(x) in ("None", "nan", "<NA>", "NaT") else x for x in array]
+    if all(x is None or np.issubdtype(type(x), np.number) for x in cells):
+        return np.array(cells, dtype=float)
+    return np.array(["" if x is None else str(x) for x in cells], dtype=object)

@@ -1,0 +1,49 @@
+"""A `Sample` as JSON and numeric arrays, for saved fits."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..support.namespace import Array
+from .observations import ARRAYS, Observations
+from .plans.by_name import plan_from_settings, plan_settings
+from .rows import LIFE_COLUMNS, checked_rows
+from .sample import Sample
+
+
+def describe(sample: Sample) -> tuple[dict[str, Any], dict[str, Array]]:
+    """The rows as they were given. A column of text is stored as indices into its levels."""
+    rows = sample.table if sample.given is None else sample.given
+    arrays, columns = rows.life_columns(), []
+    for k, (name, values) in enumerate(rows.columns.items()):
+        levels = None
+        if values.dtype == object:
+            levels, values = np.unique(values, return_inverse=True)
+        arrays[f"column{k}"] = values
+        columns.append({"name": name, "levels": None if levels is None else levels.tolist()})
+    if sample.removals is not None:
+        arrays["removals"] = sample.removals
+    plan = sample.plan and plan_settings(sample.plan)
+    return {"name": sample.name, "ending": sample.ending, "plan": plan, "columns": columns}, arrays
+
+
+def rebuild(entry: Mapping[str, Any], arrays: Mapping[str, Array]) -> Sample:
+    columns = {}
+    for k, column in enumerate(entry["columns"]):
+        values, levels = arrays[f"column{k}"], column["levels"]
+        columns[column["name"]] = values if levels is None else np.array(levels, object)[values]
+    life = {name: arrays[name] for name in LIFE_COLUMNS if name in arrays}
+    return Sample(
+        given=checked_rows(**life, columns=columns),
+        removals=arrays.get("removals"),
+        plan=entry["plan"] and plan_from_settings(entry["plan"]),
+        name=entry["name"],
+        ending=entry["ending"],
+    )
+
+
+def from_format_1(arrays: Mapping[str, Array]) -> dict[str, Array]:
+    """The columns of a sample that was saved as times of failure and of censoring."""
+    parts: dict[str, Any] = {name: arrays[name] for name in ARRAYS}
+    return Observations(**parts).table.life_columns()

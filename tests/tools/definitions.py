@@ -1,0 +1,56 @@
+"""The families and the likelihood as they are defined, sharing no code with the library."""
+
+import mpmath as mp
+import numpy as np
+
+SURVIVAL = {
+    "power-lindley": lambda x, alpha, beta: (
+        (1 + beta * x**alpha / (beta + 1)) * mp.exp(-beta * x**alpha)
+    ),
+    "weibull": lambda x, shape, scale: mp.exp(-((x / scale) ** shape)),
+    "exponential": lambda x, scale: mp.exp(-x / scale),
+    "exponential2": lambda x, scale, mu: mp.exp(-(x - mu) / scale),
+    "rayleigh": lambda x, lam: mp.exp(-lam * x**2),
+    "rayleigh2": lambda x, lam, mu: mp.exp(-lam * (x - mu) ** 2),
+    "gie": lambda x, alpha, lam: (1 - mp.exp(-lam / x)) ** alpha,
+    "generalized-exponential": lambda x, alpha, lam: 1 - (1 - mp.exp(-lam * x)) ** alpha,
+    "exponentiated-rayleigh": lambda x, alpha, lam: 1 - (1 - mp.exp(-lam * x**2)) ** alpha,
+    "burr12": lambda x, c, k: (1 + x**c) ** -k,
+    "frechet": lambda x, alpha, lam: 1 - mp.exp(-lam * x**-alpha),
+    "log-logistic": lambda x, shape, scale: 1 / (1 + (x / scale) ** shape),
+    "lognormal": lambda x, mu, sigma: mp.ncdf((mu - mp.log(x)) / sigma),
+    "gamma": lambda x, shape, rate: mp.gammainc(shape, rate * x, regularized=True),
+    "lindley": lambda x, beta: (1 + beta * x / (beta + 1)) * mp.exp(-beta * x),
+}
+SURVIVAL["gompertz"] = lambda x, a, b: mp.exp(-a / b * mp.expm1(b * x))
+
+
+def exact_log_likelihood(name, values, rows):
+    """In mpmath, from rows of (lower, upper, count, entry, truncated_above)."""
+    start = values["mu"] if name.endswith("2") and name != "burr12" else 0
+
+    def survival(x):
+        return 0 if x == np.inf else 1 if x <= start else SURVIVAL[name](mp.mpf(x), **values)
+
+    total = 0
+    for lower, upper, count, entry, end in rows:
+        chance = survival(max(lower, entry)) - survival(upper)
+        if lower == upper:
+            t, step = mp.mpf(lower), lower * mp.mpf(10) ** -40
+            chance = (survival(t - step) - survival(t + step)) / (2 * step)
+        total += count * mp.log(chance / (survival(entry) - survival(end)))
+    return total
+
+
+def scipy_log_likelihood(law, frame):
+    """For a SciPy distribution whose parameters have a last axis of one, and `Sample.to_frame`."""
+    frame = dict(frame)
+    if "time" in frame:
+        frame["lower"] = frame["time"]
+        frame["upper"] = np.where(frame["status"] == "failed", frame["time"], np.inf)
+    lower, upper, count = (np.asarray(frame[key]) for key in ("lower", "upper", "count"))
+    entry, end = np.asarray(frame.get("entry", 0)), np.asarray(frame.get("truncated_above", np.inf))
+    with np.errstate(all="ignore"):
+        chance = np.where(lower == upper, law.pdf(lower), law.sf(lower) - law.sf(upper))
+        terms = np.log(chance) - np.log(law.sf(entry) - law.sf(end))
+    return np.nan_to_num(terms, nan=-1e9, posinf=-1e9, neginf=-1e9) @ count
