@@ -14,6 +14,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import special
 
 from ..support.namespace import Array
 from .newton import Function, Mode, maximize
@@ -199,13 +200,30 @@ def lay_grid(integrand: Integrand, mode: Mode, axes: tuple[Axis, ...]) -> Grid:
                 u, frame = np.concatenate([u[..., :k], peak.u], axis=-1), peak.frame
             lower = triangular(frame)
             z = axis.z.reshape(-1, *[1] * (u.ndim - 1)) / _STRETCH
+            step = _STRETCH * np.sinh(z)[..., None] * lower[..., 0]
             u = u + np.zeros((*z.shape, 1))
-            u[..., k:] += _STRETCH * np.sinh(z)[..., None] * lower[..., 0]
+            u[..., k:] += step
+            if k + 1 < len(axes):
+                u = _near_ridge(integrand, u, step, k + 1)
             log_width = log_width + np.log(lower[..., 0, 0] * np.cosh(z) * axis.step)
             frame = lower[..., 1:, 1:]
         u = u[..., restore]
         log_weights = integrand.log_density(u) + log_width
     return Grid(integrand, mode, axes, u, np.where(log_weights < np.inf, log_weights, -np.inf))
+
+
+def _near_ridge(integrand: Integrand, u: Array, step: Array, k: int) -> Array:
+    """The best of three guesses at where a ridge lies, after a `step` along its tangent to `u`.
+
+    The coordinates from k on may be linear in the one before, or, as that is often a logarithm, in
+    its exponential or the inverse of that. Newton's method can fail from the wrong guess.
+    """
+    along = step[..., :1]
+    guesses = np.stack([u, u, u])
+    guesses[1:, ..., k:] += step[..., 1:] * (special.exprel(np.stack([along, -along])) - 1)
+    heights = integrand.log_density(guesses[..., np.argsort(integrand.order)])
+    best = np.where(heights < np.inf, heights, -np.inf).argmax(axis=0)
+    return np.take_along_axis(guesses, best[None, ..., None], axis=0)[0]
 
 
 def conditional_mode(integrand: Integrand, u: Array, k: int, frame: Array) -> Mode:

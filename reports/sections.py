@@ -27,6 +27,8 @@ def curve_caption(samples: Iterable[Sample], anchor: str) -> str:
     text = f"Crosses on the {curves[0].name} curve mark censored units."
     if any(curve.has_intervals for curve in curves):
         text += " Within a grey box, the data do not say where the curve falls."
+    if any(curve.spans[:, 0].any() for curve in curves):
+        text += " With late entry the first steps can rest on few units, and shift all the rest."
     if any(curve.conditional for curve in curves):
         text += (
             " The data say nothing about ages at which no failure could have been seen, so the "

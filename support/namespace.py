@@ -152,6 +152,9 @@ class NumPyNamespace(Namespace):
     def _log_gammaincc_body(self, a: Array, log_x: Array) -> Array:
         x = np.exp(log_x)
         lower = special.gammainc(a, x)
-        body = np.where(lower < 0.5, np.log1p(-lower), np.log(special.gammaincc(a, x)))
+        body = np.asarray(np.log1p(-lower))
+        late = (lower > 0.9) & (log_x >= -_SATURATED)  # the upper function is several times slower
+        shapes, ages = (np.broadcast_to(each, body.shape)[late] for each in (a, x))
+        body[late] = np.log(special.gammaincc(shapes, ages))
         first_term = self.log1mexp(a * log_x - special.gammaln(a + 1))
         return np.where(log_x < -_SATURATED, first_term, body)

@@ -11,6 +11,8 @@ from .existence import improper, require_mode
 
 _CLOSED = 13.0
 """The least depth at a grid's edge, a billion standard deviations out, for a tail to have ended."""
+_FAR = 100.0
+"""Mass at this distance from the mode, in the log of a parameter, has run away."""
 
 
 class GridTooCoarseError(LifeBayesError):
@@ -27,10 +29,7 @@ def checked_grid(block: Posterior) -> Grid:
     may_level_off = not (block.proper_priors or block.plain)
 
     def hopeless(grid: Grid) -> bool:
-        outweighed = may_level_off and any(
-            v.depth <= _CLOSED and v.beyond > 0 for v in valleys(grid)
-        )
-        return bool(outweighed or runs_away(block, grid))
+        return bool((may_level_off and _levels_off(block, grid)) or runs_away(block, grid))
 
     def trim(grid: Grid) -> Grid:
         return cut_at_valleys(grid, _CLOSED) if may_level_off else grid
@@ -47,6 +46,24 @@ def checked_grid(block: Posterior) -> Grid:
             "peaks. Give more informative priors."
         )
     return grid
+
+
+def _levels_off(block: Posterior, grid: Grid) -> bool:
+    """Whether the density has a plateau that no deep valley parts from the peak.
+
+    The nodes spread out ever faster, so on a plateau their weights rise. They come to outweigh the
+    peak, unless the formulas first overflow. So under an improper prior it is enough that they rise
+    far, or until they end abruptly.
+    """
+    outward = nesting(block)[::-1]
+    loose = [not block.parameters[i].proper for i in outward]
+    for valley in valleys(grid):
+        rises = valley.abruptly or valley.depth + valley.beyond > 2
+        if valley.depth <= _CLOSED and (valley.beyond > 0 or (rises and loose[valley.axis])):
+            return True
+    heaviest = np.unravel_index(grid.log_weights.argmax(), grid.log_weights.shape)
+    far = np.abs(grid.u[heaviest] - grid.mode.u)[outward] > _FAR
+    return bool((far & loose & (grid.edges.min(axis=1) == 0)).any())
 
 
 def valley_notes(block: Posterior, grid: Grid) -> list[str]:
@@ -81,7 +98,7 @@ def runs_away(posterior: Posterior, grid: Grid) -> Array:
     support = posterior.parameters[outer].support
     if not support.has_lower or posterior.parameters[outer].proper:
         return np.zeros(posterior.batch_shape, dtype=bool)
-    far = np.abs(grid.u[..., outer] - grid.mode.u[..., outer]) > 100
+    far = np.abs(grid.u[..., outer] - grid.mode.u[..., outer]) > _FAR
     return (grid.weights * far).sum(axis=grid.dimensions) > 0.05
 
 

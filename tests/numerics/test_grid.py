@@ -21,3 +21,15 @@ def test_newton_finds_a_funnels_peak_and_the_grid_its_mass_mean_and_quantiles():
     assert (grid.weights * grid.u[..., 1]).sum() == approx(1.49)
     table, _ = tabulate(grid.u[..., 0], grid.weights)
     assert table(np.array([-2.0, 0.5])) == approx([-0.4, 1.35], abs=1e-4)
+
+
+def test_a_ridge_that_curves_away_from_its_tangent_is_followed():
+    """300 exp(x) - y is the log of a unit exponential, as a rate's log is given a shape."""
+
+    def curved(u):
+        x, w = u[..., 0], u[..., 1] - 300 * np.exp(u[..., 0])
+        return -(x**2) / 2 - w - np.exp(-w)
+
+    mode = maximize(curved, np.array([0.0, 300.0]))
+    grid = adapt_grid(Integrand(curved, [0, 1], 1), mode, lambda grid: False)
+    assert np.exp(grid.log_weights).sum() == approx(np.sqrt(2 * np.pi), rel=1e-6)

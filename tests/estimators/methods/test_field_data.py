@@ -19,7 +19,7 @@ MIXED = field_sample("weibull", TRUTHS["weibull"])
 LEVELS = np.array([0.025, 0.5, 0.975])
 
 
-@pytest.mark.parametrize("row", pd.read_csv(REFERENCE / "survreg-intervals.csv").itertuples())
+@pytest.mark.parametrize("row", [*pd.read_csv(REFERENCE / "survreg-intervals.csv").itertuples()])
 def test_mle_and_its_errors_match_rs_survreg(row):
     fit = lb.fit(lb.datasets.load(row.data), row.family.replace("logl", "log-l"), "mle")
     first, second = fit.estimates(fit.posterior.names).values()
@@ -115,6 +115,55 @@ def test_a_plateau_beyond_a_deep_valley_is_left_out_and_said_to_be():
     vague = {"shape": "lognormal(2,30)", "scale": "lognormal(7,30)"}
     proper = lb.fit(CHANNING, "weibull", "quadrature", priors=vague)
     assert flat.reference.marginal("B10").median == approx(proper.median("B10"), rel=1e-4)
+
+
+def test_a_plateau_is_found_though_the_formulas_overflow_on_it():
+    """As alpha falls to zero F is exp(-lam) at every age, a level within e^-10 of the peak."""
+    failed = [0.21, 0.48, 0.55, 0.58, 0.63, 0.65, 0.66, 0.81, 0.87, 0.89, 0.91]
+    running = [0.06, 0.15, 0.25, 0.26, 0.27, 0.27, 0.34, 0.5, 0.58]
+    once = lb.Sample.from_intervals([0] * 11 + running, failed + [None] * 9)
+    level = lb.log_likelihood(once, "frechet", alpha=1e-12, lam=-np.log(11 / 20))
+    assert level == approx(11 * np.log(11 / 20) + 9 * np.log(9 / 20))
+    with pytest.raises(lb.NoEstimateError, match="improper"):
+        lb.fit(once, "frechet", "quadrature")
+
+
+def test_a_users_own_weibull_is_refused_where_ours_is():
+    def log_survival(xp, t, k, s):
+        return -((t / s) ** k)
+
+    def log_density(xp, t, k, s):
+        return xp.log(k / t) + k * xp.log(t / s) - (t / s) ** k
+
+    own = lb.Family("own", {"k": "positive", "s": "positive"}, log_density, log_survival)
+    for seed in range(4):
+        rng = np.random.default_rng(seed)
+        times, ends = rng.weibull(2, 60), rng.uniform(0.5, 2, 60)
+        seen = times[times < ends]
+        sample = lb.Sample.from_intervals(seen, seen, truncated_above=ends[times < ends])
+        for family in ("weibull", own):
+            with pytest.raises(lb.NoEstimateError, match="improper"):
+                lb.fit(sample, family, "quadrature")
+
+
+def test_a_long_tail_that_does_end_is_not_taken_for_a_plateau():
+    """One failure from outside the truncation makes the density fall as scale^-shape."""
+    times = np.random.default_rng(1).weibull(2, 400)
+    seen = np.append(times[times < 0.6], 0.9)
+    ends = np.append(np.full(len(seen) - 1, 0.6), np.inf)
+    fit = lb.fit(
+        lb.Sample.from_intervals(seen, seen, truncated_above=ends), "weibull", "quadrature"
+    )
+    shape, log_scale = np.geomspace(0.8, 4, 300)[:, None], np.linspace(-1.5, 14, 4000)
+    n, rate = len(seen), np.exp(-shape * log_scale)
+    log_density = n * np.log(shape * rate) + (shape - 1) * np.log(seen).sum()
+    log_density -= rate * (seen**shape).sum(axis=1, keepdims=True)
+    log_density -= (n - 1) * np.log(-np.expm1(-rate * 0.6**shape))
+    mass = np.exp(log_density - log_density.max()).sum(axis=0)
+    below = (mass.cumsum() - mass / 2) / mass.sum()
+    limits = np.log(fit.interval("scale", 0.95, "equal-tailed"))
+    assert np.interp(limits, log_scale, below) == approx([0.025, 0.975], abs=5e-4)
+    assert not any("levels off" in note for note in fit.notes)
 
 
 def intervals(*rows, **more):
