@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from .numbers import Cell
 
@@ -78,6 +79,7 @@ _LABELS = _words("""
 """)
 
 
+@lru_cache(1024, typed=True)
 def plain(cell: Cell) -> str:
     """Lower-case words without accents or punctuation; "FailureTime_1" is "failure time 1"."""
     if not isinstance(cell, str):
@@ -89,6 +91,7 @@ def plain(cell: Cell) -> str:
     return " ".join(re.findall(r"[^\W_]+", text.casefold())) or text.strip()
 
 
+@lru_cache(1024, typed=True)
 def _name(header: Cell) -> str:
     """A header without its unit or remark in brackets."""
     return plain(re.sub(r"[(\[].*", "", str(header)).strip() or header)

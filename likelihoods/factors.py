@@ -55,7 +55,7 @@ class Factor:
 def by_row(rows: Rows) -> Iterator[tuple[Array, Factor]]:
     """For one sample: each factor, and the row that each of its entries belongs to."""
     for kind, held, times, sign in _parts(rows):
-        if len(index := np.flatnonzero(held)):
+        if len(index := held.nonzero()[0]):
             yield index, Factor(kind, tuple(t[index] for t in times), sign * rows.count[index])
 
 

@@ -199,8 +199,11 @@ def arrays_of(rows: Rows) -> list[Array]:
     """The four `ARRAYS` of a table."""
     arrays = []
     for held in (rows.exact, rows.running):
-        order = leading(held)
-        arrays += [np.take_along_axis(x, order, -1) for x in (rows.lower, rows.count * held)]
+        if held.ndim == 1:
+            arrays += [rows.lower[held], rows.count[held]]
+        else:
+            order = leading(held)
+            arrays += [np.take_along_axis(x, order, -1) for x in (rows.lower, rows.count * held)]
     return arrays
 
 

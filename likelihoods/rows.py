@@ -125,8 +125,10 @@ def checked_rows(
     lower = as_times(lower, "lower limit", np.nan)
 
     def column(values: Any, what: str, blank: float) -> Array:
-        times = as_times(blank if values is None else values, what, blank)
-        if values is not None and np.ndim(values) and len(times) != len(lower):
+        if values is None:
+            return np.full(len(lower), blank)
+        times = as_times(values, what, blank)
+        if np.ndim(values) and len(times) != len(lower):
             raise LifeBayesError(
                 f"There are {plural(len(lower), 'row')} but {plural(len(times), what)}."
             )

@@ -222,6 +222,7 @@ def _near_ridge(integrand: Integrand, u: Array, step: Array, k: int) -> Array:
     guesses = np.stack([u, u, u])
     guesses[1:, ..., k:] += step[..., 1:] * (special.exprel(np.stack([along, -along])) - 1)
     heights = integrand.log_density(guesses[..., np.argsort(integrand.order)])
+    heights[0] += 1e3  # the tangent stays unless it is hopeless, because the frame suits it
     best = np.where(heights < np.inf, heights, -np.inf).argmax(axis=0)
     return np.take_along_axis(guesses, best[None, ..., None], axis=0)[0]
 

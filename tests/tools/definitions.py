@@ -3,6 +3,15 @@
 import mpmath as mp
 import numpy as np
 
+
+def gamma_survival(x, shape, rate):
+    """mpmath's upper function is slow at hundreds of digits; the lower needs more of them."""
+    if rate * x > 1000:
+        return mp.gammainc(shape, rate * x, regularized=True)
+    with mp.extradps(int(rate * x) + 10):
+        return 1 - mp.gammainc(shape, 0, rate * x, regularized=True)
+
+
 SURVIVAL = {
     "power-lindley": lambda x, alpha, beta: (
         (1 + beta * x**alpha / (beta + 1)) * mp.exp(-beta * x**alpha)
@@ -19,7 +28,7 @@ SURVIVAL = {
     "frechet": lambda x, alpha, lam: 1 - mp.exp(-lam * x**-alpha),
     "log-logistic": lambda x, shape, scale: 1 / (1 + (x / scale) ** shape),
     "lognormal": lambda x, mu, sigma: mp.ncdf((mu - mp.log(x)) / sigma),
-    "gamma": lambda x, shape, rate: mp.gammainc(shape, rate * x, regularized=True),
+    "gamma": gamma_survival,
     "lindley": lambda x, beta: (1 + beta * x / (beta + 1)) * mp.exp(-beta * x),
 }
 SURVIVAL["gompertz"] = lambda x, a, b: mp.exp(-a / b * mp.expm1(b * x))
