@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint benchmarks notebooks clean
+.PHONY: demo test sweep lint benchmarks notebooks clean
 
 demo: $(VENV)/installed
 	$(BIN)/lifebayes compare aircraft-7912-scheme-1 --family power-lindley --report report.html
@@ -12,6 +12,9 @@ demo: $(VENV)/installed
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest -n 2 --dist worksteal
+
+sweep: $(VENV)/installed-dev
+	$(BIN)/pytest -n 2 --dist worksteal -m sweep
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from definitions import exact_log_likelihood
-from helpers import GOMPERTZ, TRUTHS, field_sample
+from helpers import GOMPERTZ, TRUTHS, field_sample, swept
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
@@ -60,7 +60,7 @@ def test_every_kind_of_row_matches_mpmath(name):
     assert sample.unit_terms(FAMILIES[name], VALUES[name]) @ sample.counts == approx(sum(expected))
 
 
-@pytest.mark.parametrize("name", FAMILIES)
+@pytest.mark.parametrize("name", swept(FAMILIES, quick=FAMILIES.keys() - {"gamma"}))
 def test_narrow_intervals_in_both_far_tails_match_mpmath_in_value_and_gradient(name):
     import pytensor
     import pytensor.tensor as pt

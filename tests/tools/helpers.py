@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 from scipy import stats
 
 import lifebayes as lb
@@ -100,6 +101,11 @@ def run_test_by_hand(lifetimes, removals, rng, earliest=0.0, latest=np.inf, hurr
     if failures[-1] < earliest:
         return failures + [t for t in alive if t <= earliest], earliest
     return failures, failures[-1]
+
+
+def swept(names, quick):
+    """Parameters of which `make test` runs those that are `quick`, and `make sweep` the rest."""
+    return [pytest.param(name, marks=[pytest.mark.sweep] * (name not in quick)) for name in names]
 
 
 def field_sample(family, values, units=80, seed=0, truncated=True):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from definitions import scipy_log_likelihood
-from helpers import GOMPERTZ, REFERENCE, TRUTHS, field_sample
+from helpers import GOMPERTZ, REFERENCE, TRUTHS, field_sample, swept
 from pytest import approx
 from scipy import optimize, stats
 from scipy.interpolate import CubicSpline
@@ -71,7 +71,7 @@ def test_mle_and_quadrature_match_brute_force_on_scipys_likelihood(sample, shape
     assert [mle.estimate("shape"), mle.estimate("scale")] == approx(np.exp(best.x), rel=1e-5)
 
 
-@pytest.mark.parametrize("name", [*lb.FAMILIES, "own"])
+@pytest.mark.parametrize("name", swept([*lb.FAMILIES, "own"], ["lognormal", "rayleigh2", "own"]))
 def test_every_family_recovers_its_truth_and_the_samplers_agree(name):
     family, truth = (GOMPERTZ, {"a": 0.2, "b": 0.5}) if name == "own" else (name, TRUTHS[name])
     sample = field_sample(family, truth, 80, seed=3)
