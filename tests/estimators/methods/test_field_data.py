@@ -74,7 +74,7 @@ def test_mle_and_quadrature_match_brute_force_on_scipys_likelihood(sample, shape
 @pytest.mark.parametrize("name", swept([*lb.FAMILIES, "own"], ["lognormal", "rayleigh2", "own"]))
 def test_every_family_recovers_its_truth_and_the_samplers_agree(name):
     family, truth = (GOMPERTZ, {"a": 0.2, "b": 0.5}) if name == "own" else (name, TRUTHS[name])
-    sample = field_sample(family, truth, 80, seed=3)
+    sample = field_sample(family, truth, 150, seed=3)
     priors = {"b": "gamma(2,2)"} if name == "own" else None
     methods = ["mh", "importance", "mle"]
     result = lb.compare_samplers(sample, family, priors=priors, methods=methods, seed=1)
