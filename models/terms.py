@@ -59,9 +59,31 @@ class LifeTerm:
         with np.errstate(all="ignore"):
             shape, scale = rough_weibull(sample, shift)
             guess = dict(family.start(shape, scale)) if family.start else self._search(scale)
-        if family.threshold:
-            guess[family.threshold] = shift
+            if family.threshold:
+                guess[family.threshold] = shift
+            if family.start and np.any(scale > 10 * (last := sample.table.last_seen.max(axis=-1))):
+                guess = self._within_data(guess, shape, first, last)
         return {self.names[name]: value for name, value in guess.items()}
+
+    def _within_data(
+        self, guess: dict[str, Array], shape: Array, first: Array, last: Array
+    ) -> dict[str, Array]:
+        """`guess`, unless it is far less likely than one whose scale lies among the data.
+
+        Under heavy censoring the Weibull's scale is an extrapolation, which misleads a family with
+        a thinner left tail.
+        """
+        assert self.family.start
+        kept = {name: x for name, x in guess.items() if name == self.family.threshold}
+        trials = [guess] + [
+            dict(self.family.start(each, scale)) | kept
+            for each in (shape, np.ones_like(shape))
+            for scale in (np.where(first < last, first, last), last)
+        ]
+        values = {name: np.array([trial[name] + 0 * shape for trial in trials]) for name in guess}
+        heights = np.nan_to_num(self.sample.log_likelihood(self.family, values), nan=-np.inf)
+        best = np.where(heights.max(axis=0) > heights[0] + 1e3, heights.argmax(axis=0), 0)
+        return {name: np.take_along_axis(x, best[None], 0)[0] for name, x in values.items()}
 
     def _search(self, scale: Array) -> dict[str, Array]:
         """For a family with no starting rule, the best of a few natural magnitudes."""

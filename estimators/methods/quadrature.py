@@ -11,6 +11,7 @@ from scipy import special
 from ...likelihoods.point import Point
 from ...models.description import Posterior
 from ...models.quantities import Quantity
+from ...numerics.far_tail import lower_tail
 from ...numerics.grid import MAX_DIMENSIONS, SMOOTH, Grid, aliasing, settled, shells, widened
 from ...numerics.grid_draws import draw_from_grid
 from ...numerics.lines import tabulate
@@ -23,6 +24,8 @@ Grids = dict[Posterior, Grid]
 
 _MAX_PRODUCT = 1_500_000
 _PIECE = 10_000
+_SEAM = -4.6
+"""The normal score below which a quantile comes from the far tail's own table."""
 
 
 def obstacle(posterior: Posterior) -> str | None:
@@ -120,7 +123,15 @@ class GridMarginal(Marginal):
         with np.errstate(invalid="ignore"):
             scores = special.ndtri(p)
             coordinates = np.where(np.isfinite(scores), self._table(scores), scores)
+            if (far := np.isfinite(scores) & (scores < _SEAM)).any():
+                coordinates = np.where(far, self._far(np.where(far, scores, _SEAM)), coordinates)
         return self.quantity.support.constrain(coordinates)
+
+    @cached_property
+    def _far(self) -> Callable[[Array], Array]:
+        product, point = self._levels[0]
+        at_seam = float(self._table(np.array(_SEAM)))
+        return lower_tail(point.coordinates["x"], product.weights, _SEAM, at_seam)
 
     def average(self, kernel: Kernel) -> Array:
         """The sum over the nodes above the first cut at which the terms have died out."""
