@@ -20,6 +20,7 @@ def record(
     """Show how a file is read, and how its test ended under a plan."""
     from ..reports import facts
     from ..reports.document import Report, Table
+    from ..reports.units import in_unit
     from ..support.output import write_text
 
     sample = test.apply(reader.read(data))
@@ -35,9 +36,16 @@ def record(
             [sample.source],
         )
     stated = facts.data_facts({"": sample})
-    stated |= {"Further columns": ", ".join(sample.columns)} if sample.columns else {}
+    shown = [name if name in ("status", "count") else in_unit(name, [sample]) for name in header]
+    uses = [
+        [str(use.number), use.name, use.part or "left out", use.detail]
+        for use in (sample.reading.columns if sample.reading else ())
+    ]
+    tables = [Table("Columns", ["number", "header", "part", "remark"], uses, labels=4)] * bool(uses)
     return Outcome(
-        Report("Sample", stated, [Table("Rows", header, cells, labels=0)], notes=sample.notes),
+        Report(
+            "Sample", stated, [*tables, Table("Rows", shown, cells, labels=0)], notes=sample.notes
+        ),
         lambda: (
             facts.counts({"": sample})
             | {"rows": [dict(zip(header, row, strict=True)) for row in rows]}

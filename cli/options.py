@@ -1,6 +1,7 @@
 """The options that several commands take, in groups."""
 
 import os
+import warnings
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -168,14 +169,46 @@ class Reader:
     mode_column: Annotated[
         str | None, option("The column that says why a unit failed.", metavar="COLUMN")
     ] = None
+    at_risk_column: Annotated[
+        str | None, option("The column of units at risk, inspected or shipped.", metavar="COLUMN")
+    ] = None
+    failures_column: Annotated[
+        str | None, option("The column of numbers of failures.", metavar="COLUMN")
+    ] = None
+    start_date_column: Annotated[
+        str | None, option("The column of dates from which ages count.", metavar="COLUMN")
+    ] = None
+    end_date_column: Annotated[
+        str | None, option("The column of failure dates, blank if running.", metavar="COLUMN")
+    ] = None
+    as_of: Annotated[
+        str | None, option("The date to which running units are aged.", metavar="DATE")
+    ] = None
+    time_unit: Annotated[
+        str | None, option("The unit of time; for dates, days by default.", metavar="UNIT")
+    ] = None
+    date_format: Annotated[
+        str | None, option("dmy, mdy, ymd, or a pattern such as %d/%m/%Y.", metavar="FORMAT")
+    ] = None
+    inspections: Annotated[
+        bool, option("Failures happened since the time listed before.", "--inspections")
+    ] = False
+    where: Annotated[
+        list[str] | None,
+        option("Keep some rows, as in 'kv=34' or 'kv<300'. Repeatable.", metavar="CONDITION"),
+    ] = None
     failed_value: Annotated[
-        list[str] | None, option("The status code that means failed. Repeatable.", metavar="CODE")
+        list[str] | None,
+        option("A code that means failed; all others are censored. Repeatable.", metavar="CODE"),
     ] = None
     ignore_column: Annotated[
         list[str] | None, option("A column to leave out. Repeatable.", metavar="COLUMN")
     ] = None
     decimal: Annotated[str | None, option("The decimal mark: . or ,", metavar="MARK")] = None
-    layout: Annotated[str | None, option("columns, rows or list.", metavar="KIND")] = None
+    layout: Annotated[
+        str | None,
+        option("columns, rows, list, life-table, inspected-once or nevada.", metavar="KIND"),
+    ] = None
     sheet: Annotated[str | None, option("The sheet of a workbook.", metavar="NAME")] = None
     encoding: Annotated[str | None, option("The encoding of a text file.", metavar="NAME")] = None
 
@@ -186,7 +219,7 @@ class Reader:
 
         if data != "-" and not os.path.exists(os.path.expanduser(data)):
             if data in datasets.names():
-                return datasets.load(data, ignore=self.ignore_column or ())
+                return self._bundled(data)
             if not set(data) & set("./\\"):
                 raise refusal(
                     f"No such file: {data}. {unknown('data set', data, datasets.names())}"
@@ -194,6 +227,20 @@ class Reader:
         return datasets.read(
             data, **{name.removesuffix("_column"): x for name, x in vars(self).items()}
         )
+
+    def _bundled(self, name: str) -> "Sample":
+        from .. import datasets
+        from ..support.errors import LifeBayesWarning
+
+        given = {key: x for key, x in vars(self).items() if x}
+        used = {
+            key: given.pop(key) for key in ("where", "inspections", "time_unit") if key in given
+        }
+        ignore = given.pop("ignore_column", ())
+        for key in given:
+            message = f"--{key.replace('_', '-')} does not apply to the bundled data set {name}."
+            warnings.warn(message, LifeBayesWarning, stacklevel=2)
+        return datasets.load(name, ignore=ignore, **used)
 
 
 @dataclass
@@ -268,4 +315,5 @@ class PlanOptions:
         plan = self.make(None if sample.all_exact else sample.units)
         if not sample.all_exact:
             return plan.validate(sample)
-        return plan.record(sample.ordered_failures()).named(sample.name, sample.source)
+        recorded = plan.record(sample.ordered_failures())
+        return recorded.named(sample.name, sample.source).read_as(sample.reading)

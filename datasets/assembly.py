@@ -1,6 +1,7 @@
-"""From columns whose parts are known to a `Sample`."""
+"""From columns whose parts are known to rows of observations, and from those to a `Sample`."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,24 +9,91 @@ from ..likelihoods.rows import checked_rows
 from ..likelihoods.sample import Sample
 from ..support.errors import LifeBayesError
 from ..support.namespace import Array
-from . import values
-from .layout import Column
+from . import ages, values
+from .account import Account
+from .status import read_status
+from .table import Column
+
+_NUMERIC = ("time", "censored-times", "lower", "upper", "entry", "truncated_above")
+_NUMERIC += ("count", "failures", "removed")
 
 
-def sample_from(
-    columns: dict[str, Column], further: dict[str, Array], stated: Array | None, mark: str
-) -> Sample:
-    """`stated` says whether each row failed, if a column does. `mark` is the decimal mark."""
+class Records(NamedTuple):
+    """Observations, not yet checked against each other.
+
+    Attributes:
+        each: The table's row that each came from.
+        by_row: Whether the first of them are the table's rows, one for one.
+        removals: Those of a complete or progressive test, if the table lists one.
+    """
+
+    lower: Array
+    upper: Array
+    counts: Array
+    each: Array
+    entry: Array | None = None
+    truncated_above: Array | None = None
+    by_row: bool = True
+    removals: Array | None = None
+
+
+def sample_from(account: Account, records: Records, further: dict[str, Array]) -> Sample:
+    numbers, each = account.data.columns[0].rows, records.each
+    kept = {name: column[each] for name, column in further.items()}
+    limits = records.entry, records.truncated_above
+    rows = checked_rows(*records[:3], *limits, kept, lambda i: f"Row {numbers[each[i]]}")
+    sample = Sample(given=rows)
+    if records.removals is not None and sample.plain:
+        known = Sample.progressive(records.lower[: len(numbers)], records.removals)
+        return replace(sample, removals=known.removals, plan=known.plan, ending=known.ending)
+    return sample
+
+
+def previous_times(times: Array) -> Array:
+    """The listed time before each, or 0."""
+    listed = np.unique(np.append(times, 0.0))
+    return listed[np.maximum(np.searchsorted(listed, times) - 1, 0)]
+
+
+def records(account: Account) -> Records:
+    """For a table with a row per unit or per time."""
+    columns = dict(account.roles)
+    stated = read_status(account) if "status" in columns else None
+    if account.request.inspections and columns.keys() & {"lower", "start_date"}:
+        raise LifeBayesError(
+            "--inspections takes one schedule of ages for all units, so it does not go with "
+            "columns of limits or of dates."
+        )
+    if "start_date" in columns:
+        derived, stated = ages.from_dates(account, stated)
+        columns |= derived
+    elif "end_date" in columns:
+        stated = ages.ended(account, stated)
+    columns = ages.in_one_unit(account, columns)
+    mark = account.decimal_mark(c for role, c in columns.items() if role in _NUMERIC)
     if "censored-times" in columns:
-        return _side_by_side(columns, mark)
+        found = _side_by_side(columns, mark)
+    else:
+        found = _by_row(columns, stated, mark)
+        if "time" not in account.request.named and "start_date" not in columns:
+            _refuse_durations(account, found)
+    if not account.request.inspections:
+        return found
+    before = np.fmax(previous_times(found.lower), np.nan if found.entry is None else found.entry)
+    return found._replace(lower=np.where(found.upper < np.inf, before, found.lower), removals=None)
+
+
+def _by_row(columns: dict[str, Column], stated: Array | None, mark: str) -> Records:
     lower, upper = _limits(columns, stated, mark)
     counts = np.ones(len(lower))
     for role in columns.keys() & {"count", "failures"}:
         counts = counts * values.counts(columns[role], mark, gaps=role == "failures")
     each = np.arange(len(lower))
     removed = _removed(columns, upper, mark) if "removed" in columns else None
-    listed = columns.keys() == {"time"} or (removed is not None and np.all(counts == 1))
-    in_order = listed and np.all(lower == upper)
+    listed = columns.keys() - {"mode"} == {"time"} or (removed is not None and np.all(counts == 1))
+    removals = None
+    if listed and np.all(lower == upper):
+        removals = np.zeros(len(lower)) if removed is None else removed
     if removed is not None:  # units that are withdrawn get a row of their own
         lower = np.tile(lower, 2)
         upper = np.append(upper, np.full(len(upper), np.inf))
@@ -34,29 +102,18 @@ def sample_from(
         values.limits(columns[role], mark, role != "entry")[each] if role in columns else None
         for role in ("entry", "truncated_above")
     )
-    lead = columns.get("time") or columns["lower"]
-    kept = {name: column[each] for name, column in further.items()}
-    rows = checked_rows(
-        lower, upper, counts, entry, end, kept, lambda i: f"Row {lead.rows[each[i]]}"
-    )
-    sample = Sample(given=rows)
-    if in_order and sample.plain:
-        times = lower[: len(lead.cells)]
-        known = Sample.complete(times) if removed is None else Sample.progressive(times, removed)
-        return replace(sample, removals=known.removals, plan=known.plan, ending=known.ending)
-    return sample
+    return Records(lower, upper, counts, each, entry, end, removals=removals)
 
 
-def refuse_durations(columns: dict[str, Column], further: dict[str, Array], mark: str) -> None:
+def _refuse_durations(account: Account, found: Records) -> None:
     """Refuse to take for an age the time since entry, if another column shows that it is that."""
-    if columns.keys() >= {"time", "entry"}:
-        entry = np.nan_to_num(values.limits(columns["entry"], mark, False))
-        ages = entry + values.times(columns["time"], mark)[0]
-        for name, column in further.items() if entry.any() else ():
-            if column.dtype == float and np.mean(np.isclose(column, ages)) > 0.9:
+    if found.entry is not None and "time" in account.roles and np.any(found.entry > 0):
+        total = (np.nan_to_num(found.entry) + found.lower)[: len(account.data)]
+        for column in account.free:
+            if column.numbers is not None and np.mean(np.isclose(column.numbers, total)) > 0.9:
                 raise LifeBayesError(
-                    f"Column {columns['time'].label} is the time since entry, and {name!r} the "
-                    "age. Name the age with --time-column (time=)."
+                    f"Column {account.roles['time'].label} is the time since entry, and "
+                    f"{column.label} the age. Name the age with --time-column (time=)."
                 )
 
 
@@ -106,7 +163,7 @@ def _removed(columns: dict[str, Column], upper: Array, mark: str) -> Array:
     return removed
 
 
-def _side_by_side(columns: dict[str, Column], mark: str) -> Sample:
+def _side_by_side(columns: dict[str, Column], mark: str) -> Records:
     if len(columns) > 2:
         raise LifeBayesError(
             "Separate columns of failure and censoring times take no other column."
@@ -118,4 +175,9 @@ def _side_by_side(columns: dict[str, Column], mark: str) -> Sample:
             f"Column {columns['censored-times'].label} looks like a status, not like times. "
             "Name the columns with --time-column and --status-column."
         )
-    return Sample.from_status(np.append(first, second), np.append(~plus, np.zeros(len(second))))
+    filled = [columns[role].cells for role in ("time", "censored-times")]
+    each = np.array(
+        [i for cells in filled for i, cell in enumerate(cells) if cell != ""], dtype=int
+    )
+    times, failed = np.append(first, second), np.append(~plus, np.zeros(len(second), dtype=bool))
+    return Records(times, np.where(failed, times, np.inf), np.ones(len(times)), each, by_row=False)

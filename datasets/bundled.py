@@ -8,8 +8,9 @@ from importlib import resources
 from typing import Any
 
 from ..likelihoods.sample import Sample
-from ..support.errors import unknown
+from ..support.errors import LifeBayesError, unknown
 from .reader import read
+from .vocabulary import unit_named
 
 _FOLDER = resources.files(__package__) / "data"
 
@@ -30,13 +31,31 @@ def names() -> list[str]:
     return list(_catalogue())
 
 
-def load(name: str, *, ignore: str | Iterable[str] = ()) -> Sample:
-    """A bundled data set; `names()` lists them. `ignore` leaves out those columns that it has."""
-    _entry(name)
+def load(
+    name: str,
+    *,
+    ignore: str | Iterable[str] = (),
+    where: Any = None,
+    inspections: bool = False,
+    time_unit: str | None = None,
+) -> Sample:
+    """A bundled data set; `names()` lists them.
+
+    `ignore` leaves out those columns that it has. The other arguments are those of `read`.
+    """
+    unit = _entry(name).get("unit")
+    if unit and time_unit and unit_named(time_unit) != unit:
+        raise LifeBayesError(f"The times of {name} are in {unit}, not {time_unit}.")
     text = (_FOLDER / f"{name}.csv").read_text(encoding="utf-8")
     unwanted = {column.lower() for column in ([ignore] if isinstance(ignore, str) else ignore)}
     header = text.partition("\n")[0].split(",")
-    return read(io.StringIO(text), ignore=unwanted.intersection(header)).named(name)
+    return read(
+        io.StringIO(text),
+        ignore=unwanted.intersection(header),
+        where=where,
+        inspections=inspections,
+        time_unit=unit or time_unit,
+    ).named(name)
 
 
 def describe(name: str) -> str:

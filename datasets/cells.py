@@ -1,29 +1,18 @@
-"""From a file's bytes to rows of cells: encodings, separators and workbooks."""
+"""Rows of cells, and how text is split into them."""
 
-import codecs
 import csv
-import io
+import datetime
 import re
-import unicodedata
-import warnings
-import zipfile
 from typing import Any, NamedTuple
 
-from ..support.errors import LifeBayesError, unknown
+import numpy as np
+
+from ..support.errors import LifeBayesError
+from .decoding import tidied
 from .numbers import Cell, looks_numeric
 
 MAX_BYTES = 200_000_000
 MAX_ROWS = 5_000_000
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_CODE_PAGES = ["cp1252", "cp1256", "cp1251", "cp1250", "cp932", "gb18030", "mac_roman"]
-_PUNCTUATION = str.maketrans({"\u060c": ",", "\u061b": ";", "\u2212": "-"})
-_PUNCTUATION |= {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # full-width forms
 
 
 class Row(NamedTuple):
@@ -41,20 +30,12 @@ class Sheet(NamedTuple):
     separator: str = ""
 
 
-def parse(data: bytes | str, encoding: str | None, sheet: str | None, decimal: str | None) -> Sheet:
-    if len(data) > MAX_BYTES:
-        raise too_large()
-    if isinstance(data, bytes) and data.startswith(b"PK\x03\x04"):
-        return Sheet(_workbook(data, sheet))
-    if sheet is not None:
-        raise LifeBayesError("A sheet was named, but the file is not an xlsx workbook.")
-    text = data if isinstance(data, str) else _decode(data, encoding)
+def split(text: str, decimal: str | None) -> Sheet:
     if "\0" in text:
-        raise LifeBayesError("The file is neither text nor an xlsx workbook. Save it as CSV.")
-    if not text.isascii():  # direction marks and byte-order marks are invisible format characters
-        hidden = {ord(c): None for c in set(text) if unicodedata.category(c) == "Cf"}
-        text = text.translate(hidden).translate(_PUNCTUATION)
-    return _split(re.split(r"\r\n|\r|\n", text.rstrip("\x1a")), decimal)
+        raise LifeBayesError(
+            "The file is neither text, an xlsx workbook nor Parquet. Save it as CSV."
+        )
+    return _split(re.split(r"\r\n|\r|\n", tidied(text).rstrip("\x1a")), decimal)
 
 
 def too_large() -> LifeBayesError:
@@ -65,12 +46,35 @@ def too_large() -> LifeBayesError:
 
 
 def as_cell(value: Any) -> Cell:
-    """A value from a workbook or a DataFrame."""
-    value = value.item() if hasattr(value, "item") and getattr(value, "ndim", 1) == 0 else value
+    """A value from a workbook or a DataFrame. A date or a duration becomes text."""
+    if type(value) is not float and type(value) is not str:
+        value = _plain_value(value)
     if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e308:
-        return float(value)
-    text = "" if value is None else str(value).strip()
+        return float(value) if isinstance(value, float) or abs(value) < 2**53 else str(value)
+    text = "" if value is None else tidied(str(value)).strip()
     return "" if text in ("nan", "<NA>", "NaT") else text
+
+
+def _plain_value(value: Any) -> Any:
+    """NumPy would give a date or a duration as a count of nanoseconds, and a masked value as 0."""
+    if value is np.ma.masked:
+        return None
+    if isinstance(value, np.datetime64):
+        value = value.astype("datetime64[us]").item()
+    elif isinstance(value, np.timedelta64):
+        if np.datetime_data(value.dtype)[0] in ("Y", "M", "generic"):
+            raise LifeBayesError(f"The duration {value} has no fixed length. Give plain numbers.")
+        if np.isnat(value):
+            return None
+        seconds = value / np.timedelta64(1, "s")
+        return f"{seconds // 86400:.0f} days {_clock(seconds % 86400)}"
+    if isinstance(value, datetime.datetime):
+        return str(value).removesuffix(" 00:00:00")
+    return value.item() if hasattr(value, "item") and getattr(value, "ndim", 1) == 0 else value
+
+
+def _clock(seconds: float) -> str:
+    return f"{seconds // 3600:.0f}:{seconds % 3600 // 60:02.0f}:{seconds % 60:012.9f}"
 
 
 def rows_of(numbered: Any) -> list[Row]:
@@ -85,27 +89,6 @@ def rows_of(numbered: Any) -> list[Row]:
         if len(rows) > MAX_ROWS:
             raise too_large()
     return rows
-
-
-def _decode(data: bytes, encoding: str | None) -> str:
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise LifeBayesError("This is an old or encrypted Excel file. Save it as xlsx or CSV.")
-    encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and data[:400].count(0) > len(data[:400]) / 4:
-        encoding = "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
-    try:
-        return data.decode(encoding or "utf-8")
-    except (LookupError, ValueError) as error:
-        if encoding:
-            raise LifeBayesError(f"Cannot read the file as {encoding}: {error}.") from None
-    from charset_normalizer import from_bytes
-
-    # Accents stand alone among plain letters; other scripts fill whole words with high bytes.
-    if re.search(rb"[\x80-\xff]{3}", data) and (
-        best := from_bytes(data, cp_isolation=_CODE_PAGES).best()
-    ):
-        return str(best)
-    return data.decode("cp1252", errors="replace")
 
 
 def _split(lines: list[str], decimal: str | None) -> Sheet:
@@ -174,42 +157,3 @@ def _is_list(lines: list[str]) -> bool:
         and all(map(looks_numeric, map(str.strip, line.split(","))))
         for line in lines
     )
-
-
-def _workbook(data: bytes, sheet: str | None) -> list[Row]:
-    import openpyxl
-
-    sheets: dict[str, list[Row]] = {}
-    try:
-        if (
-            sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
-            > 5 * MAX_BYTES
-        ):
-            raise too_large()
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            book: Any = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            for page in book.worksheets:
-                page.reset_dimensions()
-                values = (
-                    [as_cell(value) for value in row] for row in page.iter_rows(values_only=True)
-                )
-                sheets[page.title] = rows_of(enumerate(values, 1))
-    except LifeBayesError:
-        raise
-    except Exception as error:  # a damaged archive can raise nearly anything
-        raise LifeBayesError(f"Cannot open the file as an xlsx workbook: {error}.") from None
-    if sheet is not None:
-        if sheet not in sheets:
-            raise unknown("sheet", sheet, sheets)
-        return sheets[sheet]
-    filled = [
-        name
-        for name, rows in sheets.items()
-        if any(any(map(looks_numeric, row.cells)) for row in rows)
-    ]
-    if len(filled) > 1:
-        raise LifeBayesError(
-            f"Several sheets hold numbers: {', '.join(filled)}. Choose one with --sheet (sheet=)."
-        )
-    return sheets[filled[0]] if filled else []

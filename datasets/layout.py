@@ -1,54 +1,25 @@
 """Finding the table among rows of cells: under a header, along rows, or as a plain list."""
 
 import re
-from dataclasses import dataclass, field
 
-from ..support.errors import LifeBayesError, unknown
-from . import vocabulary
+from ..support.errors import LifeBayesError
+from . import dates, periods, vocabulary, words
 from .cells import Row, Sheet
-from .numbers import Cell, looks_numeric, without_plus
+from .numbers import Cell, looks_numeric, shown, without_plus
+from .table import Column, Table
 
-LAYOUTS = ("columns", "rows", "list")
 INTERVALS = "Give left- and interval-censored times in two columns, lower and upper."
 _TIMES = ("time", "maybe-time", "censored-times")
 
 
-@dataclass(frozen=True, eq=False)
-class Column:
-    """A variable: its header, its cells, and the row and column of the file that each came from."""
-
-    name: str
-    cells: list[Cell]
-    rows: list[int] = field(repr=False)
-    positions: list[int] | int = field(repr=False)
-
-    @property
-    def label(self) -> str:
-        return repr(self.name) if self.name else str(self._position(0))
-
-    def where(self, index: int) -> str:
-        name = f" ({self.name})" if self.name else ""
-        return f"Row {self.rows[index]}, column {self._position(index)}{name}"
-
-    def _position(self, index: int) -> int:
-        return self.positions if isinstance(self.positions, int) else self.positions[index]
-
-
-@dataclass(frozen=True)
-class Table:
-    columns: list[Column]
-    title: str = ""
-    """Whatever stood above the table, which may explain its codes."""
-
-
 def find_table(sheet: Sheet, layout: str | None, time: str | None) -> Table:
     """`time` is the user's name or number for the time column, if they gave one."""
-    if layout not in (None, *LAYOUTS):
-        raise unknown("layout", layout, LAYOUTS)
     rows = sheet.rows
-    start = next((i for i, row in enumerate(rows) if _is_data(row)), None)
-    if start is None:
-        raise LifeBayesError("There are no data: no row holds a number.")
+    start = _first_of_data(rows)
+    if layout in (None, "nevada") and _heads_periods(rows, start):
+        return _by_columns(sheet, start)
+    ordered = layout in ("life-table", "inspected-once")
+    layout = layout if layout in ("columns", "rows", "list") else None
     if layout in (None, "columns") and (header := _named_header(rows, time)) is not None:
         if len(rows[header].cells) > 1 or not _is_ragged_list(rows[header + 1 :], sheet.separator):
             return _by_columns(sheet, header)
@@ -60,7 +31,7 @@ def find_table(sheet: Sheet, layout: str | None, time: str | None) -> Table:
     if layout != "list" and above and width - 1 <= len(above) and (len(above) > 1 or width == 1):
         return _by_columns(sheet, start - 1)
     _check_title(rows[:start])
-    if layout == "list" or (layout is None and time is None and _is_list(rows[start:])):
+    if layout == "list" or (not (layout or time or ordered) and _is_list(rows[start:])):
         places = [
             (row.number, i + 1, c)
             for row in rows[start:]
@@ -68,9 +39,13 @@ def find_table(sheet: Sheet, layout: str | None, time: str | None) -> Table:
             if c != ""
         ]
         numbers, positions, cells = (list(part) for part in zip(*places, strict=True))
-        return Table([Column("", cells, numbers, positions)], _title(rows[:start]))
+        return Table([Column("", cells, numbers, positions)], _title(rows[:start]), "list")
     table = Table(_columns([""] * width, rows[start:]), _title(rows[:start]))
-    if time is None and sum(any(map(looks_numeric, c.cells)) for c in table.columns) > 1:
+    if (
+        time is None
+        and not ordered
+        and sum(any(map(looks_numeric, c.cells)) for c in table.columns) > 1
+    ):
         raise LifeBayesError(
             f"The file has {width} columns of numbers and no header to say what they are. Add a "
             "header such as time,status or time,removed, or give their numbers (--time-column 1 "
@@ -78,6 +53,44 @@ def find_table(sheet: Sheet, layout: str | None, time: str | None) -> Table:
             "are decimal marks, --decimal ,"
         )
     return table
+
+
+def _first_of_data(rows: list[Row]) -> int:
+    """The first row with a number, or of a run of rows with dates or durations in one column."""
+    numbered = next((i for i, row in enumerate(rows[:1000]) if _is_data(row)), None)
+    for i, row in enumerate(rows[: 1000 if numbered is None else numbered]):
+        below = rows[i + 1].cells if i + 1 < len(rows) else row.cells
+        above = rows[i - 1].cells if i else []
+        headed = len(above) >= len(row.cells) and not any(map(_is_moment, above))
+        pairs = zip(row.cells, below, strict=False)
+        alone = len(below) > len(row.cells) and i > 0 and not any(map(_is_moment, below))
+        if headed and not alone and any(_is_moment(a) and _is_moment(b) for a, b in pairs):
+            return i
+    if numbered is None:
+        numbered = next((i for i, row in enumerate(rows) if _is_data(row)), None)
+    if numbered is None:
+        raise LifeBayesError("There are no data: no row holds a number, or a date under a header.")
+    return numbered
+
+
+def _is_moment(cell: Cell) -> bool:
+    return dates.written(cell) is not None or dates.duration(cell) is not None
+
+
+def _is_dated(row: Row) -> bool:
+    return any(map(_is_moment, row.cells))
+
+
+def _heads_periods(rows: list[Row], start: int) -> bool:
+    """Whether the first row with numbers is a header, such as: Month, Shipped, 1, 2, 3."""
+    cells = [cell for cell in rows[start].cells if not vocabulary.is_total(cell)]
+    lead = next((j for j, cell in enumerate(cells) if looks_numeric(cell)), 0)
+    below = rows[start + 1].cells if start + 1 < len(rows) else []
+    if not 0 < lead < min(len(cells) - 1, len(below) + 1) or not looks_numeric(below[lead - 1]):
+        return False
+    found = periods.number([shown(cell) for cell in cells[lead:]])
+    steps = found and {b - a for a, b in zip(found.numbers, found.numbers[1:], strict=False)}
+    return steps == {1} and vocabulary.plain(cells[lead - 1]) not in words.BLANK
 
 
 def _is_data(row: Row) -> bool:
@@ -100,7 +113,7 @@ def _named_header(rows: list[Row], time: str | None) -> int | None:
     """The row that names a time column and has numbers below it; of several, the fullest."""
     best, most = None, 0
     for i, row in enumerate(rows[:200]):
-        if any(map(looks_numeric, row.cells)):
+        if any(map(looks_numeric, row.cells)) or (best is not None and _is_dated(row)):
             if best is not None and len(row.cells) >= most and looks_numeric(row.cells[0]):
                 break
             continue
@@ -119,15 +132,13 @@ def _named_header(rows: list[Row], time: str | None) -> int | None:
 def _by_columns(sheet: Sheet, header: int) -> Table:
     rows = sheet.rows
     _check_title(rows[: header + 1])
-    names = [str(cell).lstrip("# ") for cell in rows[header].cells]
+    names = [shown(cell).lstrip("# ") for cell in rows[header].cells]
     if sheet.separator == " " and names[0] == "" and rows[header].cells[0] == "#":
         names.pop(0)
     body = [
         row for row in rows[header + 1 :] if not _is_remark(row) and row.cells != rows[header].cells
     ]
-    if body and all(
-        c == "" or vocabulary.plain(c) in vocabulary.UNITS | {"-"} for c in body[0].cells
-    ):
+    if body and all(c == "" or vocabulary.plain(c) in words.UNITS | {"-"} for c in body[0].cells):
         body = body[1:]
     if not body:
         raise LifeBayesError("There are no data below the header.")
@@ -181,7 +192,7 @@ def _by_rows(rows: list[Row], title: str) -> Table:
     if len({len(column.cells) for column in filled}) != 1:
         lengths = ", ".join(f"{column.label} has {len(column.cells)}" for column in filled)
         raise LifeBayesError(f"The rows of the table need the same number of cells: {lengths}.")
-    return Table(filled, title)
+    return Table(filled, title, "rows")
 
 
 def _is_ragged_list(rows: list[Row], separator: str) -> bool:
@@ -216,7 +227,7 @@ def _check_title(rows: list[Row]) -> None:
         mistyped = re.match(r"[-<>.(\[]?\s*\d", first) and not re.search(
             r"[^\W\d]{3}| [^\W\d]", first
         )
-        if mistyped or vocabulary.plain(first) in vocabulary.MISSING:
+        if mistyped or vocabulary.plain(first) in words.MISSING:
             raise LifeBayesError(
                 f"Row {row.number}, column 1: {first!r} is neither a time nor a header above the "
                 f"data. {INTERVALS}"

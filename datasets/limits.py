@@ -1,9 +1,9 @@
 """Finding the columns of interval limits, entry ages and truncation ages."""
 
 from ..support.errors import LifeBayesError
-from . import status, vocabulary
-from .layout import Column
+from . import looks, vocabulary
 from .numbers import looks_numeric
+from .table import Column, is_blank
 
 ROLES = ("lower", "upper", "entry", "truncated_above")
 
@@ -18,8 +18,7 @@ def find(columns: list[Column], named: set[str]) -> dict[str, list[Column]]:
         if (kind := vocabulary.limit(column.name)) and _holds_ages(column):
             found[kind].append(column)
     for column in found["entry"] if "entry" not in named else ():
-        numbers = [str(i + 1) for i in range(len(column.cells))]
-        if len(numbers) > 2 and list(map(vocabulary.plain, column.cells)) == numbers:
+        if looks.numbers_rows(column) and vocabulary.plain(column.cells[0]) == "1":
             raise LifeBayesError(
                 f"Column {column.label} may number the rows, or hold the ages at which observation "
                 "began. Name it with --entry-column (entry=), or leave it out with --ignore-column "
@@ -36,7 +35,7 @@ def find(columns: list[Column], named: set[str]) -> dict[str, list[Column]]:
 def refuse_unclear(columns: list[Column]) -> None:
     """Refuse columns that sound like a limit, but do not say which."""
     for column in columns:
-        if set(status.codes(column)) - {"0", ""}:
+        if looks.codes(column) - {"0", ""}:
             raise LifeBayesError(
                 f"Column {column.label} looks like one end of an interval. If units failed between "
                 "two ages, name those with --lower-column and --upper-column (lower=, upper=). If "
@@ -44,10 +43,6 @@ def refuse_unclear(columns: list[Column]) -> None:
                 "or the last at which a failure could be recorded, with --truncated-above-column. "
                 "Otherwise leave it out with --ignore-column (ignore=)."
             )
-
-
-def is_blank(cell: str | float) -> bool:
-    return isinstance(cell, str) and (cell == "" or vocabulary.plain(cell) in vocabulary.BLANK)
 
 
 def _holds_ages(column: Column) -> bool:

@@ -75,3 +75,7 @@ def decimal_mark(cells: Iterable[Cell], separator: str) -> str:
             "--decimal . or --decimal , (decimal=)."
         )
     return "," if only[","] > only["."] else "."
+
+
+def shown(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"

@@ -1,24 +1,25 @@
 """`read`: from a file, a stream or a table in memory to a `Sample`."""
 
 import os
-import sys
-from collections.abc import Callable, Iterable, Mapping
+import warnings
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..likelihoods.sample import Sample
-from ..support.errors import LifeBayesError, unknown
+from ..support.errors import LifeBayesError, LifeBayesWarning, unknown
 from ..support.namespace import Array
-from . import cells, roles, values
-from .assembly import refuse_durations, sample_from
-from .cells import Sheet
-from .layout import Column, Table, find_table
-from .numbers import decimal_mark
-from .status import read_status
+from . import assembly, counted, leftovers, nevada, roles, selection, values, workbook
+from .account import Account, Request
+from .decoding import is_garbled
+from .sources import Source, open_table
+from .table import Column
+from .totals import without_totals
 
 Name = str | int | None
+LAYOUTS = ("columns", "rows", "list", *counted.LAYOUTS, "nevada")
 
 
 def read(
@@ -33,8 +34,17 @@ def read(
     entry: Name = None,
     truncated_above: Name = None,
     mode: Name = None,
+    at_risk: Name = None,
+    failures: Name = None,
+    start_date: Name = None,
+    end_date: Name = None,
     failed_value: Any = None,
     ignore: str | Iterable[str] = (),
+    where: str | Iterable[str] | Mapping[str, Any] | None = None,
+    inspections: bool = False,
+    as_of: Any = None,
+    time_unit: str | None = None,
+    date_format: str | None = None,
     decimal: str | None = None,
     layout: str | None = None,
     sheet: str | None = None,
@@ -42,120 +52,118 @@ def read(
 ) -> Sample:
     """Read life data. What is ambiguous is refused, with the argument that settles it.
 
+    `Sample.reading` says what became of each column.
+
     Args:
-        source: The path of a text or xlsx file, "-" for standard input, an open file, a DataFrame,
-            a mapping of columns, a sequence of times, or SciPy's `CensoredData`.
+        source: The path of a text, xlsx or Parquet file, "-" for standard input, an open file, a
+            table of pandas, Polars or PyArrow, a mapping of columns, a sequence of times, or
+            SciPy's `CensoredData`.
         time: The column of times, by header or by number from 1.
         status: The column that says whether a unit failed.
         count: The column that says how many units a row stands for.
         removed: The column of units withdrawn at each time.
         lower: The column of ages that units are known to have outlived.
         upper: The column of ages by which they had failed.
-        entry: The column of ages at which observation began.
+        entry: The column of ages, or of dates, at which observation began.
         truncated_above: The column of the last ages at which a failure could have been recorded.
         mode: The column that says why a unit failed. It is kept as "mode".
-        failed_value: The status code, or a list of codes, that means failed.
+        at_risk: The column of the numbers at risk, inspected or shipped.
+        failures: The column of the numbers that failed.
+        start_date: The column of dates from which ages count.
+        end_date: The column of dates of failure, blank for a unit still running.
+        failed_value: The status code, or a list of codes, that means failed. Every other code
+            means censored.
         ignore: Columns to leave out. Any other that has no part is kept in `Sample.columns`.
+        where: The rows to keep: a condition such as "kv=34" or "kv<300", a list of them, or a
+            mapping of a column to its value.
+        inspections: Whether the failures listed at a time happened since the time listed before.
+        as_of: The date to which running units are aged.
+        time_unit: The unit of ages from dates (days by default) or durations, or a name for the
+            unit that the times are in.
+        date_format: "dmy", "mdy", "ymd" or a pattern for `datetime.strptime`.
         decimal: "." or ",".
-        layout: "columns", "rows" (a wide table) or "list" (every cell is a time).
+        layout: "columns", "rows" (a wide table), "list" (every cell is a time), "life-table",
+            "inspected-once" or "nevada".
         sheet: The sheet of a workbook.
         encoding: The encoding of a text file.
     """
-    if isinstance(source, Sample):
-        return source
-    if type(source).__name__ == "CensoredData":
-        return _from_scipy(source)
-    if decimal not in (None, ".", ","):
-        raise unknown("decimal mark", decimal, ["'.'", "','"])
     given = {"time": time, "status": status, "count": count, "removed": removed, "mode": mode}
     given |= {"lower": lower, "upper": upper, "entry": entry, "truncated_above": truncated_above}
-    named = {role: str(name) for role, name in given.items() if name is not None}
-    codes = [str(code) for code in _listed(failed_value)]
+    given |= {"at_risk": at_risk, "failures": failures}
+    given |= {"start_date": start_date, "end_date": end_date}
+    request = Request(
+        {role: str(name) for role, name in given.items() if name is not None},
+        [str(name) for name in _listed(ignore)],
+        [str(code) for code in _listed(failed_value)],
+        selection.as_conditions(where),
+        layout,
+        bool(inspections),
+        None if as_of is None else str(as_of).strip(),
+        time_unit,
+        date_format,
+        decimal,
+    )
+    if isinstance(source, Sample) or type(source).__name__ == "CensoredData":
+        sample = source if isinstance(source, Sample) else _from_scipy(source)
+        if not (request.where or inspections or time_unit):
+            return sample
+        return read(
+            sample.to_columns(True), where=where, inspections=inspections, time_unit=time_unit
+        ).named(sample.name, sample.source)
+    if decimal not in (None, ".", ","):
+        raise unknown("decimal mark", decimal, ["'.'", "','"])
+    if layout not in (None, *LAYOUTS):
+        raise unknown("layout", layout, LAYOUTS)
     name = Path(source).name if isinstance(source, str | os.PathLike) else ""
     name, path = ("standard input", "") if name == "-" else (name, name and os.path.abspath(source))
     try:
-        if isinstance(source, str | os.PathLike) or hasattr(source, "read"):
-            grid = cells.parse(_contents(source), encoding, sheet, decimal)
-            table = find_table(grid, layout, named.get("time", named.get("lower")))
-        else:
-            grid, table = Sheet([]), _from_memory(source)
-        ignored = [str(n) for n in _listed(ignore)]
-        chosen, rest = roles.assign(table.columns, named, ignored, bool(codes))
-        numeric = [c for role, c in chosen.items() if role not in ("status", "mode")]
-        mark = decimal or decimal_mark((x for c in numeric for x in c.cells), grid.separator)
-        further, failed = _further(rest, chosen.pop("mode", None), mark), None
-        if "status" in chosen:
-            failed = read_status(chosen["status"], codes, table.title, "lower" in chosen)
-        if time is None:
-            refuse_durations(chosen, further, mark)
-        return sample_from(chosen, further, failed, mark).named(name, path)
+        lead = request.named.get("time", request.named.get("lower"))
+        sample = _interpret(open_table(source, layout, lead, sheet, encoding, decimal), request)
     except LifeBayesError as error:
         raise LifeBayesError(f"{name}: {error}" if name else str(error)) from None
+    for message in sample.reading.warnings if sample.reading else ():
+        warnings.warn(message, LifeBayesWarning, stacklevel=2)
+    return sample.named(name, path)
+
+
+def _interpret(source: Source, request: Request) -> Sample:
+    table, notes, doubts = without_totals(source.data)
+    ignored = [table.find(name) for name in request.ignore]
+    for column in table.columns:
+        if column not in ignored and workbook.UNCOMPUTED in column.unique:
+            raise workbook.uncomputed(column.where(column.cells.index(workbook.UNCOMPUTED)))
+    try:
+        kept = selection.select(table, request.where, request.decimal, request.date_format)
+        account = Account(
+            kept.data, request, *source[1:], kept.columns, notes, doubts + kept.warnings
+        )
+        records = _records(account)
+        sample = assembly.sample_from(account, records, _further(account))
+        leftovers.audit(account, records)
+    except LifeBayesError as error:
+        garbled = [c for c in table.columns if is_garbled(c.name, source.guessed)]
+        if not garbled or "--encoding" in str(error):
+            raise
+        raise LifeBayesError(
+            f"{error} The header {garbled[0].label} may not have been decoded rightly: save the "
+            "file as UTF-8, or give its encoding with --encoding (encoding=)."
+        ) from None
+    return sample.read_as(account.reading())
+
+
+def _records(account: Account) -> assembly.Records:
+    if chart := nevada.recognise(account):
+        return nevada.records(account, chart)
+    if counted.recognise(account):
+        return counted.records(account)
+    roles.assign(account)
+    return assembly.records(account)
 
 
 def _listed(value: Any) -> list[Any]:
     if value is None:
         return []
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-
-
-def _up_to_the_limit(read: Callable[[int], Any]) -> bytes | str:
-    """In pieces, because asking for the whole limit at once would reserve that much memory."""
-    pieces = [read(2**16)]
-    size = len(pieces[0])
-    while pieces[-1] and size <= cells.MAX_BYTES:
-        pieces.append(read(2**16))
-        size += len(pieces[-1])
-    return pieces[0][:0].join(pieces)
-
-
-def _contents(source: Any) -> bytes | str:
-    try:
-        if isinstance(source, str) and source == "-":
-            source = getattr(sys.stdin, "buffer", sys.stdin)
-        if read := getattr(source, "read", None):
-            return _up_to_the_limit(read)
-        path = Path(source).expanduser()
-        if path.stat().st_size > cells.MAX_BYTES:
-            raise cells.too_large()
-        with path.open("rb") as file:
-            return _up_to_the_limit(file.read)
-    except FileNotFoundError:
-        raise LifeBayesError(f"No such file: {source}") from None
-    except LifeBayesError:
-        raise
-    except (OSError, ValueError) as error:
-        raise LifeBayesError(
-            f"Cannot read the file: {getattr(error, 'strerror', error)}."
-        ) from None
-
-
-def _from_memory(source: Any) -> Table:
-    """Rows are numbered from 1, without the header."""
-    if getattr(getattr(source, "dtype", None), "names", None):
-        source = {name: source[name] for name in source.dtype.names}
-    if isinstance(source, Mapping) or hasattr(source, "columns"):
-        pairs = [(str(name), _listed(x)) for name, x in source.items()]
-        if isinstance(index_name := getattr(getattr(source, "index", None), "name", None), str):
-            pairs.append((index_name, list(source.index)))  # pyright: ignore[reportAttributeAccessIssue]
-    elif isinstance(source, Iterable) and not isinstance(source, bytes):
-        pairs = [("", list(source))]
-    else:
-        raise LifeBayesError(
-            f"Cannot read data from {type(source).__name__}: give a path or a table."
-        )
-    lengths = {len(x) for _, x in pairs}
-    if len(lengths) != 1 or 0 in lengths:
-        raise LifeBayesError("The table has no rows, or its columns differ in length.")
-    rows = list(range(1, lengths.pop() + 1))
-    columns = [
-        Column(n, [cells.as_cell(v) for v in x], rows, j) for j, (n, x) in enumerate(pairs, 1)
-    ]
-    filled = [i for i in range(len(rows)) if any(c.cells[i] != "" for c in columns)]
-    if len(columns) > 1 and 0 < len(filled) < len(rows):
-        rows = [rows[i] for i in filled]
-        columns = [Column(c.name, [c.cells[i] for i in filled], rows, c.positions) for c in columns]
-    return Table(columns)
 
 
 def _from_scipy(data: Any) -> Sample:
@@ -168,10 +176,12 @@ def _from_scipy(data: Any) -> Sample:
     )
 
 
-def _further(columns: list[Column], mode: Column | None, mark: str) -> dict[str, Array]:
+def _further(account: Account) -> dict[str, Array]:
     """By header, or by header and number where that is taken. The mode's is always "mode"."""
-    kept = {"mode": values.further(mode, mark)} if mode else {}
-    for column in columns:
+    mode = account.roles.get("mode")
+    rest: list[Column] = [c for c in account.free if c.name and c.unique != [""]]
+    kept = {"mode": values.further(mode, account.mark)} if mode else {}
+    for column in rest:
         name = f"{column.name} ({len(kept) + 1})" if column.name in kept else column.name
-        kept[name] = values.further(column, mark)
+        kept[name] = values.further(column, account.mark)
     return kept

@@ -1,196 +1,267 @@
-"""Deciding which column plays which part."""
+"""Deciding which column plays which part, in a table with a row per unit or per time."""
 
-import warnings
-from collections.abc import Mapping, Sequence
+import numpy as np
 
-from ..support.errors import LifeBayesError, LifeBayesWarning, unknown
-from . import limits, status, vocabulary
-from .layout import Column
-from .numbers import looks_numeric
-
-_IGNORE = "--ignore-column (ignore=)"
+from ..support.errors import LifeBayesError
+from . import ages, dates, limits, looks, vocabulary, words
+from .account import IGNORE, Account, option
+from .decoding import is_garbled
+from .table import Column
 
 
-def assign(
-    columns: list[Column], named: Mapping[str, str], ignore: Sequence[str], coded: bool
-) -> tuple[dict[str, Column], list[Column]]:
-    """The columns by role, and the further columns, which have none and are not ignored.
+class _Free:
+    """The columns that have no part yet, by what their headers say."""
 
-    The roles are time, status, count, removed, failures, censored-times, mode and `limits.ROLES`.
-    `named` holds the user's choices. `coded` says that they gave the code for a failure.
+    def __init__(self, account: Account) -> None:
+        self.account = account
+        self.dated = [column for column in account.free if dates.holds_dates(column)]
+        headed = any(column.name for column in account.data.columns)
+        self.roles = {c: vocabulary.role(c.name) * headed for c in account.free}
+        self.roles |= {c: "label" for c in account.selectors if self.roles.get(c) == ""}
+        # A blank column that would change the sample stays, so that its blanks are refused.
+        self.roles = {
+            c: role
+            for c, role in self.roles.items()
+            if c not in self.dated and (role in ("status", "removed", "count") or c.unique != [""])
+        }
+
+    def all(self) -> list[Column]:
+        return [column for column in self.account.free if column in self.roles]
+
+    def having(self, *wanted: str) -> list[Column]:
+        return [column for column in self.all() if self.roles[column] in wanted]
+
+    def numeric(self, *wanted: str) -> list[Column]:
+        return [column for column in self.having(*wanted) if column.mostly_numbers]
+
+    def sides(self) -> tuple[list[Column], list[Column]]:
+        """The numeric columns whose headers speak of failures, and those of censoring."""
+        says = {
+            c: {"failures": True, "censorings": False}.get(
+                self.roles[c], vocabulary.polarity(c.name)
+            )
+            for c in self.all()
+            if c.mostly_numbers
+        }
+        return [c for c in says if says[c] is True], [c for c in says if says[c] is False]
+
+
+def assign(account: Account) -> None:
+    """Fill the account's roles: time, status, count, removed, failures, censored-times, mode,
+    start_date, end_date, last_seen, and `limits.ROLES`.
     """
-    roles = {role: _find(columns, name) for role, name in named.items()}
-    if len(set(roles.values())) < len(roles):
-        raise LifeBayesError("One column was named for two purposes.")
-    taken = [*roles.values(), *(_find(columns, name) for name in ignore)]
-    free = {column: vocabulary.role(column.name) for column in columns if column not in taken}
-    # A blank column that would change the sample stays, so that its blanks are refused.
-    needed = ("status", "removed", "count")
-    ages = limits.find(list(free), set(roles))
-    free = {c: role for c, role in free.items() if role in needed or any(x != "" for x in c.cells)}
-
-    if not any(column.name for column in columns):
-        free = dict.fromkeys(free, "")
-
-    def take(role: str, candidates: list[Column]) -> None:
-        if role in roles or not candidates:
-            return
-        if len(candidates) > 1:
-            option = "ignore" if role in ("failures", "censored-times") else role
-            raise LifeBayesError(
-                f"Columns {' and '.join(c.label for c in candidates)} could each be the {role}. "
-                f"Settle it with --{option.replace('_', '-')}-column ({option}=)."
-            )
-        roles[role] = candidates[0]
-        free.pop(candidates[0], None)
-
-    def having(*wanted: str) -> list[Column]:
-        return [column for column, role in free.items() if role in wanted]
-
-    for role, candidates in ages.items():
-        take(role, candidates)
-    lone = [c for c in free if _is_lone_upper(c) and (having("time") or "time" in roles)]
-    limits.refuse_unclear([c for c in having("interval") + lone if _is_numeric(c)])
-    if "upper" in roles:
-        if "lower" not in roles or "time" in roles:
-            raise LifeBayesError(
-                "The upper limits go with a column of lower limits (--lower-column), and take the "
-                "place of the time column."
-            )
-        roles["time"] = roles["upper"]
-    if "time" not in roles and not any(map(_is_numeric, having("time", "maybe-time"))):
-        failures, censored = _sides(free)
-        if len(failures) == len(censored) == 1:  # a column of failure times beside one of the rest
-            take("time", failures)
-            take("censored-times", censored)
-    for kinds in (("time",), ("maybe-time",), ("", "failures"), ("label",)):
-        numeric = [column for column in having(*kinds) if _is_numeric(column)]
-        if "label" in kinds and len(columns) > 1:
-            numeric = []
-        take(
-            "time",
-            [c for c in numeric if not status.looks_like_flag(c)] or numeric
-            if "" in kinds
-            else numeric,
+    free, roles = _Free(account), account.roles
+    for role, candidates in limits.find(
+        [c for c in account.free if c not in free.dated], set(roles)
+    ).items():
+        account.take(role, candidates)
+    lone = [c for c in free.all() if _is_lone_upper(c) and (free.having("time") or "time" in roles)]
+    limits.refuse_unclear([c for c in free.having("interval") + lone if c.mostly_numbers])
+    if "upper" in roles and ("lower" not in roles or "time" in roles):
+        raise LifeBayesError(
+            "The upper limits go with a column of lower limits (--lower-column), and take the "
+            "place of the time column."
         )
-    take("time", having("time"))
-    if "time" not in roles:
+    if _goes_by_dates(account, free):
+        ages.assign(account, free.dated)
+    elif "upper" not in roles:
+        _assign_time(account, free)
+    _assign_counts(account, free)
+    _assign_status(account, free)
+
+
+def _goes_by_dates(account: Account, free: _Free) -> bool:
+    request, roles = account.request, account.roles
+    if "start_date" in roles or request.as_of:
+        if clash := roles.keys() & {"time", "lower", "upper"}:
+            raise LifeBayesError(
+                f"Column {roles[min(clash)].label} gives the ages, so --start-date-column and "
+                "--as-of do not apply. Leave out one or the other."
+            )
+        return True
+    timed = free.numeric("time", "maybe-time") or _spans(free)
+    if roles.keys() & {"time", "upper"} or timed or len(free.dated) + ("end_date" in roles) < 2:
+        return False
+    unknown = [c for c in free.numeric("") if not (looks.is_flag(c) or looks.numbers_rows(c))]
+    if unknown and not request.date_format:
+        raise LifeBayesError(
+            f"The ages may be in column {unknown[0].label}, or follow from the dates. Name one "
+            f"with {option('time')} or {option('start_date')}."
+        )
+    return True
+
+
+def _spans(free: _Free) -> list[Column]:
+    return [c for c in free.having("time", "maybe-time", "") if dates.holds_durations(c)]
+
+
+def _assign_time(account: Account, free: _Free) -> None:
+    columns = account.data.columns
+    if "time" not in account.roles and not free.numeric("time", "maybe-time"):
+        failures, censored = free.sides()
+        if len(failures) == len(censored) == 1:  # a column of failure times beside one of the rest
+            account.take("time", failures)
+            account.take("censored-times", censored)
+    account.take("time", free.numeric("time"))
+    account.take("time", [c for c in free.having("time") if _has_digits(c)])
+    account.take("time", free.numeric("maybe-time"))
+    account.take("time", _spans(free))
+    # A column that is headed as a time but holds dates leaves no room for a guess.
+    if not any(vocabulary.role(column.name) == "time" for column in free.dated):
+        unknown = free.numeric("", "failures")
+        account.take("time", [c for c in unknown if not looks.is_flag(c)] or unknown)
+        account.take("time", free.numeric("label") * (len(columns) == 1))
+    account.take("time", free.having("time"))
+    if "time" not in account.roles:
+        held = [c for c in free.dated if c.filled]
         raise LifeBayesError(
             f"None of the columns {', '.join(c.label for c in columns)} is clearly the time. "
-            "Name it with --time-column (time=)."
+            + f"Column {held[0].label if held else ''} holds dates or calendar years. " * bool(held)
+            + f"Name it with {option('time')}"
+            + f", or dates with {option('start_date')} and {option('end_date')}" * bool(held)
+            + "."
         )
-    take("censored-times", having("censored-times"))
-    take("count", having("count"))
-    failures, censored = _sides(free)
-    counted = having("failures", "censorings") or not all(map(_is_binary, failures + censored))
-    if "status" not in roles and failures and (censored or having("removed")) and counted:
-        take("failures", failures)  # a life table: so many failed, so many withdrawn
-        take("removed", censored + having("removed"))
-    elif "status" not in roles and not coded and not any(map(_has_zero, having("failures"))):
-        take("count", having("failures"))
-    take("removed", having("removed", "censorings"))
-    named_status = having("status", "failures")
-    worded = [c for c in free if status.has_status_words(c)]
-    explicit = [c for c in named_status if vocabulary.polarity(c.name) is not None]
-    clear = [c for c in named_status if c in explicit or c in worded or _is_named_status(c)]
-    take("status", clear or named_status or worded)
-    flags = [c for c, role in free.items() if _may_be_status(c, role)]
-    if coded:
-        take("status", flags)
+    account.take("censored-times", free.having("censored-times"))
+
+
+def _assign_counts(account: Account, free: _Free) -> None:
+    roles, coded = account.roles, bool(account.request.failed_values)
+    for column in free.having("count") if "count" not in roles else ():
+        _check_count(account, column)
+    account.take("count", free.having("count"))
+    failures, censored = free.sides()
+    removed = free.having("removed")
+    many = free.having("failures", "censorings") or not all(map(_is_binary, failures + censored))
+    if "failures" in roles or (
+        "status" not in roles and failures and (censored or removed) and many
+    ):
+        account.take("failures", failures)  # so many failed, so many withdrawn
+        account.take("removed", censored + removed)
+    elif "status" not in roles and not coded and not any(map(_has_zero, free.having("failures"))):
+        account.take("count", free.having("failures"))
+    for column in free.having("removed") if "removed" not in roles else ():
+        _check_removed(account, column)
+    account.take("removed", free.having("removed", "censorings"))
+
+
+def _check_count(account: Account, column: Column) -> None:
+    x = column.numbers
+    if x is None or len(x) < 4:
+        return
+    if looks.numbers_rows(column) and x.min() <= 1:
+        why = "number the rows"
+    elif vocabulary.plain(column.name).startswith("weight") and x.min() > 10:
+        why = "be a mass"
+    else:
+        return
+    raise LifeBayesError(
+        f"Column {column.label} may count units, or {why}. Name it with {option('count')}, or "
+        f"leave it out with {IGNORE}."
+    )
+
+
+def _check_removed(account: Account, column: Column) -> None:
+    """Tell a yes or no for each unit from the removals of a progressive test, which is in order."""
+    codes, name = looks.codes(column), vocabulary.plain(column.name)
+    if not (codes <= words.TRUE | words.FALSE and codes & words.TRUE):
+        return
+    if account.request.failed_values and not any(map(looks.is_status, account.free)):
+        return account.take("status", [column])
+    if account.request.failed_values and "status" in account.roles:
+        return
+    time = account.roles.get("time")
+    in_order = time is not None and (np.diff(time.amounts[time.amounts > 0]) >= 0).all()
+    per_unit = any(vocabulary.is_id(c.name) or dates.holds_dates(c) for c in account.free)
+    pure = set(name.split()) <= words.REMOVED | words.MANY | {"i"}
+    if _is_binary(column) and pure and name not in ("removed", "withdrawn", "entfernt"):
+        return
+    flag = (
+        f"If it says which units failed, pass {option('status')} with --failed-value for the code "
+        "that means failed."
+    )
+    if not (_is_binary(column) and pure and in_order) or per_unit:
+        raise LifeBayesError(
+            f"Column {column.label} holds only yes or no, so it may be a status. {flag} If it "
+            f"counts further units withdrawn at each failure, name it with {option('removed')}. "
+            f"Otherwise leave it out with {IGNORE}."
+        )
+    account.warnings.append(
+        f"Column {column.label} holds only 0 and 1, and is read as further units withdrawn at each "
+        f"failure. Confirm that with {option('removed')}. {flag}"
+    )
+
+
+def _assign_status(account: Account, free: _Free) -> None:
+    roles, wanted = account.roles, {vocabulary.plain(x) for x in account.request.failed_values}
+    headed = free.having("status", "failures")
+    worded = [c for c in free.all() if not c.mostly_numbers and looks.has_status_words(c)]
+    clear = [c for c in headed if c in worded or _is_named_status(c)]
+    flags = [c for c in free.all() if _may_be_status(c, free.roles[c])]
+    if wanted:
+        holding = [c for c in free.all() if wanted & looks.codes(c) and free.roles[c] != "time"]
+        for kind in (clear, headed, worded, flags, [c for c in holding if looks.levels(c)]):
+            account.take("status", [c for c in kind if c in holding])
+        account.take("status", [c for c in holding if not c.mostly_numbers])
+    modes = [c for c in headed if vocabulary.is_mode(c.name) and c not in worded]
+    account.take("status", clear or [c for c in headed if c not in modes] or worded)
+    if wanted:
+        account.take("status", flags)
         if "status" not in roles:
             raise LifeBayesError(
                 "A failed value was given, but no column is the status: name it with "
                 "--status-column."
             )
-    elif flags and not roles.keys() & {"status", "upper"}:
+    if not roles.keys() & {
+        "status",
+        "upper",
+        "removed",
+        "failures",
+        "censored-times",
+        "start_date",
+    }:
+        ages.assign_end(account, free.dated)
+    flags = [c for c in flags if not is_garbled(c.name, account.guessed)]
+    if flags and not roles.keys() & {"status", "upper"} and not _blank_ends(account):
         raise LifeBayesError(
             f"Column {flags[0].label} looks like a status. Give the code that means failed with "
-            f"--failed-value (failed_value=), or leave the column out with {_IGNORE}. If it counts "
-            "units, name it with --count-column or --removed-column."
+            f"--failed-value (failed_value=), or leave the column out with {IGNORE}. If it counts "
+            "units, name it with --count-column or --removed-column. For a status that is not "
+            "found, pass --status-column."
         )
-    _check_rest(free, roles)
-    if "upper" in roles:
-        del roles["time"]
-    return roles, [column for column in free if column.name]
 
 
-def _check_rest(free: dict[Column, str], roles: dict[str, Column]) -> None:
-    """Say what is being left out, if it could have mattered."""
-    for column, role in free.items():
-        counts = all(code.isdigit() for code in status.codes(column)) and role == ""
-        if counts and not roles.keys() & {"status", "removed", "upper"} and _has_zero(column):
-            raise LifeBayesError(
-                f"Column {column.label} may count removed units. Name it with --removed-column "
-                f"(removed=), or leave it out with {_IGNORE}."
-            )
-        repeats = len(set(column.cells)) < len(column.cells)
-        telling = role in ("status", "count", "removed", "failures", "censorings")
-        levels = [] if telling else _levels(column)
-        if telling or levels or (counts and repeats):
-            pooled = f", so its levels ({', '.join(levels)}) are pooled" * bool(levels)
-            message = (
-                f"Column {column.label} is not used{pooled}. To say that this is right, pass "
-                f"{_IGNORE}."
-            )
-            warnings.warn(message, LifeBayesWarning, stacklevel=5)
-
-
-def _levels(column: Column) -> list[str]:
-    """The few values by which a column sorts the rows into groups, if it does."""
-    values = list(dict.fromkeys(column.cells))
-    few = 1 < len(values) <= min(12, len(column.cells) / 2) and "" not in values
-    if not few or vocabulary.is_remark(column.name) or vocabulary.plain(column.name) == "mode":
-        return []
-    return [value if isinstance(value, str) else f"{value:g}" for value in values]
+def _blank_ends(account: Account) -> bool:
+    """Whether a date of failure already tells the units that failed from the rest."""
+    end = account.roles.get("end_date")
+    return end is not None and end.has_blanks and vocabulary.date_side(end.name) == "failure"
 
 
 def _is_lone_upper(column: Column) -> bool:
     return vocabulary.limit(column.name) == "upper" and "upper" in vocabulary.plain(column.name)
 
 
-def _find(columns: list[Column], name: str) -> Column:
-    for matches in (
-        [c for c in columns if c.name == name],
-        [c for c in columns if c.name and vocabulary.plain(c.name) == vocabulary.plain(name)],
-        [c for c in columns if str(c.positions) == name],
-    ):
-        if len(matches) > 1:
-            raise LifeBayesError(f"Several columns are called {name!r}: give its number instead.")
-        if matches:
-            return matches[0]
-    raise unknown("column", name, [column.name or column.label for column in columns])
-
-
-def _sides(free: dict[Column, str]) -> tuple[list[Column], list[Column]]:
-    """The numeric columns whose headers speak of failures, and those that speak of censoring."""
-    says = {
-        c: {"failures": True, "censorings": False}.get(r, vocabulary.polarity(c.name))
-        for c, r in free.items()
-    }
-    numeric = [c for c in free if _is_numeric(c)]
-    return [c for c in numeric if says[c] is True], [c for c in numeric if says[c] is False]
-
-
 def _may_be_status(column: Column, role: str) -> bool:
-    if role == "time":
+    if role == "time" or (
+        vocabulary.is_mode(column.name) and not column.has_blanks and not column.mostly_numbers
+    ):
         return False
-    if role == "label" and (column.name or len(set(column.cells)) == len(column.cells)):
+    if role == "label" and (column.name or len(column.unique) == len(column.cells)):
         return False
-    return status.looks_like_flag(column)
+    return looks.is_flag(column)
 
 
 def _is_named_status(column: Column) -> bool:
-    return bool({"status", "state"} & set(vocabulary.plain(column.name).split()))
+    named = {"status", "state"} & set(vocabulary.plain(column.name).split())
+    return bool(named) or vocabulary.polarity(column.name) is not None
 
 
-def _is_numeric(column: Column) -> bool:
-    filled = [cell for cell in column.cells[:200] if cell != ""]
-    return 2 * sum(map(looks_numeric, filled)) >= max(len(filled), 1)
+def _has_digits(column: Column) -> bool:
+    return any(character.isdigit() for cell in column.filled[:20] for character in str(cell))
 
 
 def _is_binary(column: Column) -> bool:
-    return set(status.codes(column)) <= {"0", "1"}
+    return looks.codes(column) <= {"0", "1"}
 
 
 def _has_zero(column: Column) -> bool:
-    return "0" in status.codes(column)
+    return column.numbers is not None and bool((column.numbers == 0).any())

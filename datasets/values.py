@@ -8,9 +8,9 @@ from ..likelihoods.checks import MAX_UNITS, TIME_RANGE
 from ..support.errors import LifeBayesError
 from ..support.namespace import Array
 from . import vocabulary
-from .layout import INTERVALS, Column
-from .limits import is_blank
-from .numbers import to_number, without_plus
+from .layout import INTERVALS
+from .numbers import shown, to_number, without_plus
+from .table import Column, is_blank
 
 
 def times(column: Column, mark: str, gaps: bool = False) -> tuple[Array, Array]:
@@ -28,7 +28,7 @@ def times(column: Column, mark: str, gaps: bool = False) -> tuple[Array, Array]:
 
 
 def counts(column: Column, mark: str, gaps: bool) -> Array:
-    values = [0.0 if gaps and cell == "" else to_number(cell, mark) for cell in column.cells]
+    values = [0.0 if gaps and is_blank(cell) else to_number(cell, mark) for cell in column.cells]
     for index, value in enumerate(values):
         if value is None or not 0 <= value <= MAX_UNITS or value != int(value):
             raise _bad_cell(column, index, "count", value)
@@ -71,10 +71,11 @@ def limits(column: Column, mark: str, endless: bool) -> Array:
 
 def further(column: Column, mark: str) -> Array:
     """Numbers, with NaN for a blank, if no cell is anything else; otherwise text."""
-    numbers = {c: np.nan if is_blank(c) else to_number(c, mark) for c in set(column.cells)}
-    if None not in numbers.values():
-        return np.array([numbers[cell] for cell in column.cells], dtype=float)
-    return np.array([c if isinstance(c, str) else f"{c:.15g}" for c in column.cells], dtype=object)
+    if column.mostly_numbers or not column.filled:
+        numbers = {cell: to_number(cell, mark) for cell in column.filled}
+        if None not in numbers.values():
+            return np.array([numbers.get(cell, np.nan) for cell in column.cells], dtype=float)
+    return np.array(list(map(shown, column.cells)), dtype=object)
 
 
 def _is_time(value: float) -> bool:

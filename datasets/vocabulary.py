@@ -1,94 +1,23 @@
-"""The words that people use in headers and for a unit's status."""
+"""What a header or a cell says, by the words in it."""
 
 import re
-import unicodedata
 from functools import lru_cache
 
+from . import words as w
 from .numbers import Cell
 
-
-def _words(text: str) -> frozenset[str]:
-    return frozenset(word.replace("_", " ") for word in text.split())
-
-
-FAILED = _words("""
-    f fail fails failed failure failing dead death died event broken broke breakdown exact observed
-    uncensored not_censored non_censored ausfall ausgefallen defekt defaillance panne fallo falla
-    falha guasto отказ خرابی شکست خراب 失效 故障
-""")
-CENSORED = _words("""
-    s c + rc cens censor censored censoring right right_censored rightcensored susp suspend
-    suspended suspension survived survivor surviving alive running still_running working operating
-    in_service ok pass passed removed withdrawn unfailed not_failed no_failure no_event runout
-    run_out zensiert intakt censure censuree censurado suspendu سانسور سانسور_شده
-""")
-TRUE = _words("1 true t yes y ja oui si wahr vrai بله")
-FALSE = _words("0 false f no n nein non falsch faux خیر")
-OTHER_CENSORING = _words("""
-    l lc left left_censored leftcensored left_censoring i ic interval interval_censored
-    intervalcensored interval_censoring
-""")
-MISSING = _words("na nan n_a null none")
-UNITS = _words("""
-    s sec secs second seconds min mins minute minutes h hr hrs hour hours d day days week weeks
-    month months year years cycle cycles km mile miles stunden tage heures horas
-""")
-
-_TIME = (UNITS - {"s", "h", "d"}) | _words("""
-    time times lifetime lifetimes life duration durations ttf tbf futime mileage runtime zeit dauer
-    lebensdauer laufzeit ausfallzeit temps duree tiempo tempo время زمان عمر 时间 寿命
-""")
-_MAYBE_TIME = _words("t x y xi ti x_i t_i age value values data strength stress obs observation")
-_COUNT = _words("""
-    count counts n freq frequency quantity qty weight weights number_in_state number_of_units units
-    n_units num_units no_of_units unit_count multiplicity anzahl nombre cantidad تعداد
-""")
-_REMOVED = _words(
-    "r ri r_i removed removal removals withdrawn withdrawals entfernt entnommen حذف حذف_شده"
-)
-_MANY = _words("n no num number count of units")
-_SAYS_FAILED = (FAILED - {"f"}) | _words("delta δ e event_observed observed_event")
-_SAYS_CENSORED = _words("""
-    censored right_censored suspended suspension survived alive running zensiert censurado runout
-    still_running not_failed سانسور_شده
-""")
-_STATUS = _words("""
-    status state cens censor censoring censored indicator flag outcome result event fail failed
-    failure suspended suspension zustand etat statut estado fustat وضعیت 状态
-""")
-_INTERVAL = _words("""
-    left lower start entry begin from time2 xl tl l last_inspected last_inspection last_good
-    truncation truncated
-""")
-_ENTRY = _words("""
-    entry enter entered ageentry entryage left_truncation left_truncated truncated_below
-    truncation_left delayed_entry late_entry
-""")
-_TRUNCATED_ABOVE = _words("truncated_above right_truncation truncation_right right_truncated")
-_LOWER, _UPPER = _words("lower left xl l lo low lb"), _words("upper right xr xu r u hi high ub")
-_LAST_GOOD = _words("last_inspected last_inspection last_good last_ok previous_inspection")
-_LIMITS = _words("age at of bound limit end endpoint interval censoring")
-BLANK = MISSING | _words("* - ?")
 ENDLESS = re.compile(r"\+?(inf|infinity|∞)", re.IGNORECASE)
-_REMARKS = _words("comment comments note notes remark remarks description date id serial")
-_LABELS = _words("""
-    i j id index idx row no nr serial sn unit item sample specimen part name batch lot group
-    operator site rig station chamber position supplier vendor model machine line shift lab location
-    comment comments note notes remark remarks date temp temperature voltage kv load humidity
-    pressure sex gender treatment arm unnamed
-""")
 
 
-@lru_cache(1024, typed=True)
+@lru_cache(4096, typed=True)
 def plain(cell: Cell) -> str:
     """Lower-case words without accents or punctuation; "FailureTime_1" is "failure time 1"."""
     if not isinstance(cell, str):
-        return f"{cell:g}"
+        return f"{cell:.15g}"
     if re.fullmatch(r"-?\d+([.,]0*)?", cell):
         return str(int(re.split("[.,]", cell)[0][:30]))
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", cell).replace("ي", "ی").replace("ك", "ک")
-    text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return " ".join(re.findall(r"[^\W_]+", text.casefold())) or text.strip()
+    text = w.fold(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID$)", " ", cell))
+    return " ".join(re.findall(r"[^\W_]+", text)) or text.strip()
 
 
 @lru_cache(1024, typed=True)
@@ -97,40 +26,50 @@ def _name(header: Cell) -> str:
     return plain(re.sub(r"[(\[].*", "", str(header)).strip() or header)
 
 
+def _words(header: Cell) -> set[str]:
+    return set(_name(header).split())
+
+
+def _counted(header: Cell) -> str:
+    """What a header such as "number of units at risk" counts."""
+    return " ".join(word for word in _name(header).split() if word not in w.MANY)
+
+
+@lru_cache(1024, typed=True)
 def role(header: Cell) -> str:
     """What a header says that its column is; "" if it says nothing.
 
-    One of: time, maybe-time, failure-times, censored-times, count, removed, failures, censorings,
-    status, interval and label.
+    One of: time, maybe-time, censored-times, count, at-risk, inspected, removed, failures,
+    censorings, status, interval and label.
     """
-    name = _name(header)
-    words = set(name.split())
-    rest = " ".join(word for word in name.split() if word not in _MANY)
-    timed = bool(words & _TIME or plain(header).split()[-1:] in [[u] for u in UNITS if len(u) > 1])
-    if name in _INTERVAL or (
-        words & _INTERVAL and (timed or words & {"bound", "censored", "limit"})
+    name, words, rest = _name(header), _words(header), _counted(header)
+    last = plain(header).rpartition(" ")[2]
+    timed = bool(words & w.TIME or (len(last) > 1 and last in w.UNITS))
+    calendar = set() < words & w.TIME <= {"year", "month", "week", "day"}
+    if calendar and w.CALENDAR.search(name) and not words & ({"since", "from", "after"} | w.AGE):
+        return "label"
+    if name in w.INTERVAL or (
+        words & w.INTERVAL and (timed or words & {"bound", "censored", "limit"})
     ):
         return "interval"
-    if name in _COUNT:
+    if name in w.COUNT:
         return "count"
-    if rest in _REMOVED or (words & (_REMOVED - {"r"}) and not timed):
+    if rest in w.AT_RISK | w.INSPECTED:
+        return "at-risk" if rest in w.AT_RISK else "inspected"
+    if rest in w.REMOVED or (words & (w.REMOVED - {"r"}) and not timed):
         return "removed"
-    if rest in ("failures", "deaths", "events") or (rest in FAILED and rest != name):
+    if rest in w.FAILURES or (rest in w.FAILED and rest != name):
         return "failures"
-    if rest == "suspensions" or (rest in _SAYS_CENSORED and rest != name):
+    if rest == "suspensions" or (rest in w.SAYS_CENSORED and rest != name):
         return "censorings"
     if timed and not words & {"date", "stamp", "id"}:
-        if words & {"censored", "censoring", "suspension", "suspended"} and not words & {
-            "or",
-            "failure",
-        }:
-            return "censored-times"
-        return "time"
-    if words & _STATUS or polarity(header) is not None or name in ("c", "d", "f s", "f or s"):
+        censored = words & {"censored", "censoring", "suspension", "suspended"}
+        return "censored-times" if censored and not words & {"or", "failure"} else "time"
+    if words & w.STATUS or polarity(header) is not None or name in ("c", "d", "f s", "f or s"):
         return "status"
-    if name in _MAYBE_TIME:
+    if name in w.MAYBE_TIME or (words & w.AGE and not words & w.GROUPS):
         return "maybe-time"
-    return "label" if words & _LABELS or not words else ""
+    return "label" if words & (w.IDS | w.GROUPS | w.REMARKS | {"date"}) or not words else ""
 
 
 def limit(header: Cell) -> str:
@@ -138,22 +77,16 @@ def limit(header: Cell) -> str:
 
     One of: entry, truncated-above, last-good, and lower and upper, which count only as a pair.
     """
-    name = " ".join(word for word in _name(header).split() if word not in _TIME | _LIMITS)
-    kinds = {"entry": _ENTRY, "truncated-above": _TRUNCATED_ABOVE, "last-good": _LAST_GOOD}
-    kinds |= {"lower": _LOWER, "upper": _UPPER}
+    name = " ".join(word for word in _name(header).split() if word not in w.TIME | w.LIMITS)
+    kinds = {"entry": w.ENTRY, "truncated-above": w.TRUNCATED_ABOVE, "last-good": w.LAST_GOOD}
+    kinds |= {"lower": w.LOWER, "upper": w.UPPER}
     return next((kind for kind, names in kinds.items() if name in names), "")
-
-
-def is_remark(header: Cell) -> bool:
-    """Whether a header is that of free text, or of a unit's name."""
-    return bool(set(_name(header).split()) & _REMARKS)
 
 
 def polarity(header: Cell) -> bool | None:
     """Whether a 1 or a TRUE under this header is a failure; None if the header does not say."""
-    fillers = ("is", "has", "was", "flag", "indicator", "unit", "occurred")
-    name = " ".join(word for word in _name(header).split() if word not in fillers)
-    return True if name in _SAYS_FAILED else False if name in _SAYS_CENSORED else None
+    name = " ".join(x for x in _name(header).split() if x not in w.FLAG | {"unit", "occurred"})
+    return True if name in w.SAYS_FAILED else False if name in w.SAYS_CENSORED else None
 
 
 def legend(text: str) -> dict[str, bool]:
@@ -163,6 +96,102 @@ def legend(text: str) -> dict[str, bool]:
     if re.search(r"^[^=]*[^\W\d]\s*=\s*\d", text):
         pairs = [(code, word) for word, code in re.findall(r"([^\W\d]+)\s*=\s*(\d)\b", text)]
     for code, word in pairs:
-        if plain(word) in FAILED | CENSORED:
-            found[code] = plain(word) in FAILED
+        if plain(word) in w.FAILED | w.CENSORED:
+            found[code] = plain(word) in w.FAILED
     return found
+
+
+def is_known(text: str) -> bool:
+    """Whether a header or a cell has a word that we know."""
+    return bool(re.search(r"\w", text) and (role(text) or plain(text) in w.CENSORED))
+
+
+def is_remark(header: Cell) -> bool:
+    """Whether a header is that of free text."""
+    return bool(_words(header) & w.REMARKS)
+
+
+def is_id(header: Cell) -> bool:
+    """Whether a header is that of a unit's own name or number."""
+    rest = _words(header) - {"machine", "part"}
+    return role(header) == "label" and bool(rest & w.IDS) and not rest & (w.GROUPS | {"date"})
+
+
+def is_mode(header: Cell) -> bool:
+    words = _words(header)
+    return bool(words & w.MODES or (words & w.FAILED and words & {"type", "code", "description"}))
+
+
+def is_age(header: Cell) -> bool:
+    return bool(_words(header) & w.AGE)
+
+
+def is_lifetime(header: Cell) -> bool:
+    """Whether a header names the time itself, and not only a unit such as years."""
+    return bool(_words(header) & w.LIFETIME)
+
+
+def is_start(header: Cell) -> bool:
+    """Whether a header is that of the start of an interval."""
+    return limit(header) in ("lower", "last-good") or role(header) == "interval"
+
+
+def is_spared(header: Cell) -> bool:
+    """Whether a header counts the units that have not failed, rather than those withdrawn."""
+    return _counted(header) in w.SPARED
+
+
+def is_shipped(header: Cell) -> bool:
+    dated = is_dated(header) or _words(header) & w.PERIODS
+    return role(header) == "count" or bool(w.SHIPPED.search(_name(header)) and not dated)
+
+
+def is_total(cell: Cell) -> bool:
+    """Whether a cell labels a total or an average, as "Total units" or "Lot A total" is."""
+    if not isinstance(cell, str) or len(cell) > 30 or not re.search(r"[^\W\d]{2}", cell):
+        return False
+    if cell.isascii() and not re.search("(?i)tot|sum|som|gesamt|all|av|me|mi|mo|raz|top", cell):
+        return False
+    name = plain(cell)
+    return name in w.TOTALS or bool(re.fullmatch(r"(sub)?total \w+|.* (sub)?total", name))
+
+
+def is_dated(header: Cell) -> bool:
+    """Whether a header is that of dates. "Miles to date" is not."""
+    name, words = _name(header), _words(header)
+    return bool(w.DATED.search(name) and name != "data" and not words & (w.TIME - {"time"}))
+
+
+def is_yearly(header: Cell) -> bool:
+    return bool(w.YEARLY.search(plain(header)))
+
+
+def date_side(header: Cell) -> str:
+    """What happened on the dates: entry, last-seen, failure, end or start; "" if unsaid."""
+    return next((side for side, stems in w.DATE_SIDES.items() if stems.search(plain(header))), "")
+
+
+def is_period_word(word: str) -> bool:
+    return not word or plain(word) in w.PERIODS
+
+
+@lru_cache(256)
+def month(word: str) -> int | None:
+    """From a month's name, or its first three letters or more."""
+    start = w.fold(word)
+    found = [i for i, names in enumerate(w.MONTHS, 1) if any(n.startswith(start) for n in names)]
+    return found[0] if len(found) == 1 and len(start) > 2 else None
+
+
+def unit_named(word: str) -> str | None:
+    """A unit's usual name, from any of its spellings."""
+    return w.UNIT_NAMES.get(plain(word))
+
+
+def unit(header: str) -> str | None:
+    """The unit that a header states, if it states one and no multiple of it."""
+    words = plain(header).split()
+    bracketed = plain(" ".join(re.findall(r"[(\[](.*?)[)\]]", header)))
+    found = {w.UNIT_NAMES[x] for x in words if x in w.UNITS and (len(x) > 1 or x == bracketed)}
+    scaled = w.SCALED.intersection(words) or re.search(r"\d", header)
+    return found.pop() if len(found) == 1 and not scaled else None

@@ -5,14 +5,17 @@ from . import plans
 from .families import FAMILIES, get_family
 from .family import Family
 from .potential import censored_logp, censored_potential, log_likelihood
+from .reading import ColumnUse, Reading
 from .sample import Sample
 
 __all__ = [
     "FAMILIES",
+    "ColumnUse",
     "Family",
     "LifeBayesError",
     "LifeBayesWarning",
     "NoEstimateError",
+    "Reading",
     "Sample",
     "censored_logp",
     "censored_potential",

@@ -1,5 +1,6 @@
 """Checking the times and counts that a user gives."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -39,16 +40,45 @@ def as_counts(values: Any, what: str, length: int | None = None) -> Array:
     return counts.astype(np.int64)
 
 
+def same_index(columns: Iterable[Any]) -> None:
+    """Refuse pandas Series whose rows would be paired differently by position and by label."""
+    indexes = [x.index for x in columns if hasattr(getattr(x, "index", None), "equals")]
+    if not all(index.equals(indexes[0]) for index in indexes[1:]):
+        raise LifeBayesError(
+            "The Series have different indexes, so their rows cannot be paired. Put them in one "
+            "DataFrame to pair them by label, or pass their values to pair them by position."
+        )
+
+
+def unmasked(values: Any) -> Any:
+    """With None for each masked value, of which NumPy would otherwise use what lies beneath."""
+    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
+        return np.where(np.ma.getmaskarray(values), np.array(None), values.data.astype(object))
+    return values
+
+
 def _as_vector(values: Any, what: str) -> Array:
     try:
-        if hasattr(values, "to_numpy"):  # pandas' own missing value is no float
-            values = values.to_numpy(na_value=np.nan)
+        if type(values) is not np.ndarray or values.dtype.kind not in "fiu":
+            values = _without_units(values)
         vector = np.array(values, dtype=float, ndmin=1)
     except (TypeError, ValueError, OverflowError) as error:
         raise LifeBayesError(f"The {what}s must be numbers: {error}.") from None
     if vector.ndim != 1:
         raise LifeBayesError(f"The {what}s must be a flat list, not of shape {vector.shape}.")
     return vector
+
+
+def _without_units(values: Any) -> Any:
+    """NumPy would count a date or a duration in nanoseconds."""
+    array = np.asarray(values)
+    if array.dtype.kind in "mM" or any(
+        isinstance(x, np.timedelta64 | np.datetime64) for x in array.flat if array.dtype == object
+    ):
+        raise TypeError("these are dates or durations. Pass them to read(), with a time_unit")
+    if hasattr(values, "isna"):  # pandas' own missing value is no float
+        return np.where(np.asarray(values.isna()), np.nan, array)
+    return unmasked(values) if isinstance(values, np.ma.MaskedArray) else array
 
 
 def _filled(vector: Array, what: str, blank: float | None) -> Array:

@@ -122,6 +122,11 @@ class Observations:
                 f"{what} needs exact failure times{watched}, and these data have {found}."
             )
 
+    @property
+    def latest(self) -> Array:
+        """The greatest age at which anything was seen, for each sample."""
+        return self.table.last_seen.max(axis=-1)
+
     @cached_property
     def first_failure(self) -> Array:
         """The earliest age by which a unit is known to have failed; infinite if none did."""

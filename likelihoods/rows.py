@@ -16,7 +16,7 @@ import numpy as np
 from ..support.errors import LifeBayesError, LifeBayesWarning
 from ..support.namespace import Array
 from ..support.words import plural
-from .checks import as_counts, as_times
+from .checks import as_counts, as_times, same_index, unmasked
 
 LIFE_COLUMNS = ("lower", "upper", "count", "entry", "truncated_above")
 
@@ -104,7 +104,7 @@ def stacked(tables: list[Rows]) -> Rows:
 
 def status_limits(times: Any, failed: Any) -> tuple[Array, Array]:
     """`lower` and `upper` of units that failed at their time, or were still running then."""
-    times, flags = as_times(times), np.atleast_1d(np.asarray(failed))
+    times, flags = as_times(times), np.atleast_1d(np.asarray(unmasked(failed)))
     if flags.shape != times.shape or flags.dtype.kind not in "biuf" or np.any(flags * (flags != 1)):
         raise LifeBayesError(
             f"`failed` needs one True or False (1 or 0) for each of the {len(times)} times."
@@ -122,6 +122,7 @@ def checked_rows(
     where: Callable[[int], str] = lambda index: f"Row {index + 1}",
 ) -> Rows:
     """Rows from a user's columns, in which None and NaN are blanks. `where` names a row."""
+    same_index([lower, upper, count, entry, truncated_above, *(columns or {}).values()])
     lower = as_times(lower, "lower limit", np.nan)
 
     def column(values: Any, what: str, blank: float) -> Array:
@@ -181,6 +182,7 @@ def _without_unused(lower: Array, upper: Array, count: Array, entry: Array, end:
 
 
 def _further(name: str, values: Any, length: int) -> Array:
+    values = unmasked(values)
     array = np.atleast_1d(np.array(values, dtype=None if hasattr(values, "dtype") else object))
     if array.shape != (length,):
         raise LifeBayesError(f"The column {name!r} needs a value for each of the {length} rows.")

@@ -11,10 +11,11 @@ import numpy as np
 from ..support.errors import LifeBayesError
 from ..support.namespace import Array
 from ..support.words import plural
-from .checks import as_counts, as_times
+from .checks import as_counts, as_times, same_index
 from .factors import unit_terms
 from .family import Family
 from .observations import ARRAYS, Observations, arrays_of
+from .reading import Reading
 from .rows import Rows, checked_rows, status_limits
 
 if TYPE_CHECKING:
@@ -39,11 +40,13 @@ class Sample(Observations):
         name: A label for reports.
         ending: How the test ended, in words, if its plan is known.
         source: The file that it was read from, which no output may replace.
+        reading: How its table was read, if it came from one.
     """
 
     name: str = field(default="")
     ending: str = field(default="")
     source: str = field(default="")
+    reading: Reading | None = field(default=None)
 
     def __post_init__(self) -> None:
         arrays = [getattr(self, name) for name in ARRAYS]
@@ -90,6 +93,7 @@ class Sample(Observations):
 
         It takes `entry`, `truncated_above` and `columns` as `from_intervals` does.
         """
+        same_index([times, failed, counts, *more.values(), *(more.get("columns") or {}).values()])
         lower, upper = status_limits(times, failed)
         if more:
             return cls.from_intervals(lower, upper, counts, **more)
@@ -115,6 +119,7 @@ class Sample(Observations):
         """
         from .plans import BinomialRemovals, Progressive, parse_removals
 
+        same_index([times, removals])
         times = as_times(times)
         if not len(times):
             raise LifeBayesError("The sample has no units.")
@@ -136,6 +141,16 @@ class Sample(Observations):
         twin = copy.copy(self)
         vars(twin).update(name=name, source=source or self.source)
         return twin
+
+    def read_as(self, reading: Reading | None) -> "Sample":
+        twin = copy.copy(self)
+        vars(twin).update(reading=reading)
+        return twin
+
+    @property
+    def time_unit(self) -> str | None:
+        """Such as "days", if the table or its reader said."""
+        return self.reading and self.reading.time_unit
 
     @cached_property
     def distinct(self) -> Rows:
@@ -170,7 +185,7 @@ class Sample(Observations):
     @property
     def last_time(self) -> float:
         """The greatest age at which anything was seen."""
-        return float(self.table.last_seen.max())
+        return float(self.latest)
 
     @property
     def progressive_type_ii(self) -> bool:
@@ -249,13 +264,13 @@ class Sample(Observations):
     @property
     def notes(self) -> list[str]:
         """What a reader of any result should know about these data."""
-        rows = self.table
+        rows, notes = self.table, list(self.reading.notes if self.reading else ())
         if rows.entry is None:
-            return []
+            return notes
         idle = int(rows.count[rows.running & (rows.lower == rows.entry)].sum())
         verbs = ("its", "adds") if idle == 1 else ("their", "add")
         note = "{} censored at {} entry age {} nothing to the likelihood."
-        return [note.format(plural(idle, "unit"), *verbs)] * bool(idle)
+        return notes + [note.format(plural(idle, "unit"), *verbs)] * bool(idle)
 
     def __repr__(self) -> str:
         return f"<Sample {self.name + ': ' if self.name else ''}{self.describe()}>"

@@ -8,6 +8,7 @@ import numpy as np
 from ..support.namespace import Array
 from .observations import ARRAYS, Observations
 from .plans.by_name import plan_from_settings, plan_settings
+from .reading import Reading
 from .rows import LIFE_COLUMNS, checked_rows
 from .sample import Sample
 
@@ -25,7 +26,8 @@ def describe(sample: Sample) -> tuple[dict[str, Any], dict[str, Array]]:
     if sample.removals is not None:
         arrays["removals"] = sample.removals
     plan = sample.plan and plan_settings(sample.plan)
-    return {"name": sample.name, "ending": sample.ending, "plan": plan, "columns": columns}, arrays
+    entry = {"name": sample.name, "ending": sample.ending, "plan": plan, "columns": columns}
+    return entry | {"reading": sample.reading and sample.reading.to_dict()}, arrays
 
 
 def rebuild(entry: Mapping[str, Any], arrays: Mapping[str, Array]) -> Sample:
@@ -40,6 +42,7 @@ def rebuild(entry: Mapping[str, Any], arrays: Mapping[str, Array]) -> Sample:
         plan=entry["plan"] and plan_from_settings(entry["plan"]),
         name=entry["name"],
         ending=entry["ending"],
+        reading=Reading.from_dict(entry["reading"]) if entry.get("reading") else None,
     )
 
 

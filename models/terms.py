@@ -61,8 +61,8 @@ class LifeTerm:
             guess = dict(family.start(shape, scale)) if family.start else self._search(scale)
             if family.threshold:
                 guess[family.threshold] = shift
-            if family.start and np.any(scale > 10 * (last := sample.table.last_seen.max(axis=-1))):
-                guess = self._within_data(guess, shape, first, last)
+            if family.start and np.any(scale > 10 * sample.latest):
+                guess = self._within_data(guess, shape, first, sample.latest)
         return {self.names[name]: value for name, value in guess.items()}
 
     def _within_data(

@@ -36,7 +36,10 @@ def comparison_report(comparison: Comparison) -> Report:
         parts,
         comparison.verdict,
         comparison.agree,
-        [w for w in comparison.warnings if w not in (*comparison.problems, *point_only)],
+        facts.with_doubts(
+            lead.samples.values(),
+            [w for w in comparison.warnings if w not in (*comparison.problems, *point_only)],
+        ),
         list(dict.fromkeys([*notes, *point_only])),
         facts.sources(lead),
     )

@@ -1,11 +1,12 @@
 """What every output states about its data, model and priors."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ..estimators.fit.result import Fit
 from ..likelihoods.observations import KINDS
 from ..likelihoods.sample import Sample
+from .units import unit_caption
 
 INTERVAL_NAMES = {
     "hpd": "highest posterior density",
@@ -20,12 +21,20 @@ def data_facts(samples: Mapping[str, Sample]) -> dict[str, str]:
     for label, sample in samples.items():
         key = label.capitalize() if len(samples) > 1 else "Data"
         facts[key] = f"{sample.name + ': ' if sample.name else ''}{sample.describe()}"
+        if sample.reading:
+            facts[f"{key} read" if len(samples) > 1 else "Read"] = str(sample.reading)
         if sample.plan is not None and sample.censored:
             plan = f"{sample.plan.describe()}; {sample.ending}"
             facts[f"{key} plan" if len(samples) > 1 else "Plan"] = (
                 plan if len(plan) < 400 else sample.plan.kind
             )
     return facts
+
+
+def with_doubts(samples: Iterable[Sample], warnings: Iterable[str]) -> list[str]:
+    """A result's warnings, after those that reading its data gave."""
+    doubts = [text for sample in samples if sample.reading for text in sample.reading.warnings]
+    return list(dict.fromkeys([*doubts, *warnings]))
 
 
 def prior_facts(priors: Mapping[str, str]) -> dict[str, str]:
@@ -59,11 +68,17 @@ def counts(samples: Mapping[str, Sample]) -> dict[str, Any]:
             label: each[label] | dict.fromkeys(KINDS, 0) | s.kinds for label, s in samples.items()
         }
     totals: dict[str, Any] = {key: sum(one[key] for one in each.values()) for key in keys}
+    read = {
+        label: {"time_unit": s.time_unit, "reading": s.reading and s.reading.to_dict()}
+        for label, s in samples.items()
+    }
     if len(samples) > 1:
-        return totals | {"samples": each}
-    (sample,) = samples.values()
-    return totals | (
-        {"plan": sample.plan.describe(), "ending": sample.ending} if sample.plan else {}
+        return totals | {"samples": {label: each[label] | read[label] for label in samples}}
+    ((label, sample),) = samples.items()
+    return (
+        totals
+        | read[label]
+        | ({"plan": sample.plan.describe(), "ending": sample.ending} if sample.plan else {})
     )
 
 
@@ -76,4 +91,5 @@ def interval_caption(fit: Fit) -> str:
     )
     return (
         f"Estimate: {what}. Interval: {level} {INTERVAL_NAMES[fit.reporting.interval]}{exception}."
+        + unit_caption(fit.samples.values())
     )

@@ -48,7 +48,7 @@ def brief_report(fit: Fit) -> Report:
         f"Fit: {facts.subject(fit)}",
         facts.fit_facts(fit) | {"Method": method},
         [Table("Estimates", header, cells, facts.interval_caption(fit))],
-        warnings=fit.warnings,
+        warnings=facts.with_doubts(fit.samples.values(), fit.warnings),
         notes=fit.notes,
         inputs=facts.sources(fit),
     )

@@ -4,6 +4,7 @@ from ..estimators import EBayes, Shrinkage
 from ..models.priors import InverseGamma
 from . import facts, plots
 from .document import Picture, Report, Table
+from .units import unit_caption
 
 
 def shrinkage_report(result: Shrinkage) -> Report:
@@ -30,7 +31,8 @@ def shrinkage_report(result: Shrinkage) -> Report:
                 "Estimates",
                 ["estimator", "scale", "risk"],
                 rows,
-                f"Risks are exact, if the true scale is {result.risk_scale:.5g}.",
+                f"Risks are exact, if the true scale is {result.risk_scale:.5g}."
+                + unit_caption([result.sample]),
             ),
             Picture(
                 "Risk against the guess",
@@ -38,8 +40,8 @@ def shrinkage_report(result: Shrinkage) -> Report:
                 (8, 4.5),
             ),
         ],
-        warnings=result.warnings,
-        notes=result.notes,
+        warnings=facts.with_doubts([result.sample], result.warnings),
+        notes=[*result.sample.notes, *result.notes],
         inputs=[result.sample.source],
     )
 
@@ -56,7 +58,15 @@ def e_bayes_report(result: EBayes) -> Report:
     return Report(
         "Estimates of the Rayleigh rate lam",
         facts.data_facts({"": result.sample}) | facts.prior_facts(result.priors),
-        [Table("Estimates", ["estimator", "mean", "median", "lower", "upper"], rows, caption)],
-        warnings=result.warnings,
+        [
+            Table(
+                "Estimates",
+                ["estimator", "mean", "median", "lower", "upper"],
+                rows,
+                caption + unit_caption([result.sample]),
+            )
+        ],
+        notes=result.sample.notes,
+        warnings=facts.with_doubts([result.sample], result.warnings),
         inputs=[result.sample.source],
     )

@@ -6,6 +6,7 @@ from ..estimators.fit.result import caveats
 from . import facts, plots
 from .document import Picture, Report, Table, show
 from .sections import survival_picture
+from .units import unit_caption
 
 
 def prediction_report(result: Prediction) -> Report:
@@ -23,7 +24,7 @@ def prediction_report(result: Prediction) -> Report:
         "Predicted failure times",
         [*["removed at"] * removed, "failure", "median", "lower", "upper"],
         rows,
-        f"Interval: {100 * result.level:g}% equal-tailed. {how}",
+        f"Interval: {100 * result.level:g}% equal-tailed. {how}{unit_caption([fit.sample])}",
         1 + removed,
     )
     return _about(
@@ -37,7 +38,7 @@ def prediction_report(result: Prediction) -> Report:
 
 def forecast_report(result: Forecast) -> Report:
     table = Table(
-        f"Failures within a further {result.within:g}",
+        f"Failures within a further {result.within:g} {result.fit.sample.time_unit or ''}".strip(),
         ["survivors", "expected", "median", "lower", "upper"],
         [[result.survivors, result.expected, result.median, result.lower, result.upper]],
         f"The limits are whole numbers, so the {100 * result.level:g}% interval holds "
@@ -59,7 +60,7 @@ def _about(
         f"{title}: {facts.subject(fit)}",
         stated,
         parts,
-        warnings=warnings,
+        warnings=facts.with_doubts(fit.samples.values(), warnings),
         notes=[*caveats(fit), *notes],
         inputs=facts.sources(fit),
     )

@@ -5,6 +5,7 @@ from ..diagnostics.ranking import Ranking
 from . import facts, plots
 from .document import Picture, Report, Table, fixed
 from .sections import curve_caption
+from .units import unit_caption
 
 
 def ranking_report(result: Ranking) -> Report:
@@ -49,7 +50,7 @@ def ranking_report(result: Ranking) -> Report:
         f"Families by {result.by}",
         facts.data_facts({"": result.sample}) | ({} if result.loo else facts.prior_facts({})),
         [
-            Table("Ranking", header, rows, caption, labels=2),
+            Table("Ranking", header, rows, caption + unit_caption([result.sample]), labels=2),
             Picture(
                 "The best fits",
                 lambda f: plots.ranking(result, f.subplots()),
@@ -57,7 +58,7 @@ def ranking_report(result: Ranking) -> Report:
                 curve_caption([result.sample], "the best fit"),
             ),
         ],
-        warnings=result.warnings,
+        warnings=facts.with_doubts([result.sample], result.warnings),
         notes=[
             *result.sample.notes,
             *distance_left_out(result.sample),

@@ -169,6 +169,7 @@ def _with_a_thin_tail(
         densest_at_end = 20 * abs(inner - end) < 1.01 * abs(outer - end) or inner == end
         if densest_at_end or not np.isfinite(slope):
             return rough
+        tail = 0.0
         for _ in range(4):
             costs = sign * (slope * np.exp(logs) - limits(np.exp(logs))[0])
             best = int(np.nan_to_num(costs, nan=np.inf, posinf=np.inf).argmin())

@@ -13,6 +13,7 @@ from ...estimators.papers.shrinkage import ShrinkageRule
 from ...models.priors import Prior
 from ...models.shrinkage_model import loss_exponent, scale_prior
 from ...support.errors import as_count
+from ..units import in_unit, quantity_label
 from . import lifetime
 from .style import INK, axes_or_new, colour, finish, literal
 
@@ -33,7 +34,7 @@ def profile(fit: Fit, name: str, ax: Any = None) -> Any:
     )
     if len(values) and values[0] > 0 and values[-1] > 20 * values[0] and name != "p":
         ax.set_xscale("log")
-    return finish(ax, name, "profile log-likelihood")
+    return finish(ax, quantity_label(name, fit.samples.values()), "profile log-likelihood")
 
 
 def shrinkage_risk(
@@ -101,7 +102,7 @@ def prediction(result: Prediction, ax: Any = None) -> Any:
     if rows and max(upper) > 30 * min(lower):
         ax.set_xscale("log")
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False, fontsize="small")
-    return finish(ax, "time", "" if removed else "rank")
+    return finish(ax, in_unit("time", [result.fit.sample]), "" if removed else "rank")
 
 
 def ranking(result: Ranking, ax: Any = None, best: int = 5) -> Any:
@@ -121,4 +122,4 @@ def ranking(result: Ranking, ax: Any = None, best: int = 5) -> Any:
     anchor = lifetime.fitted_survival(lead, lead.posterior.life_terms[0]) if lead else np.ones_like
     lifetime.draw_estimate(ax, result.sample, anchor, INK)
     ax.set_xlim(0, times[-1])
-    return finish(ax, "time", "survival", legend=True)
+    return finish(ax, in_unit("time", [result.sample]), "survival", legend=True)

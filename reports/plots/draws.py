@@ -13,6 +13,7 @@ from ...estimators.answers.weighted import WeightedMarginal
 from ...estimators.fit.result import Fit
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array
+from ..units import quantity_label
 from .style import INK, colour, figure_or_new, finish, grid_size, literal, panel_grid
 
 Fits = Fit | Mapping[str, Fit]
@@ -23,7 +24,7 @@ def posteriors(fits: Fits, figure: Any = None) -> Any:
     fits = _by_label(fits)
     names = max((fit.reporting.names for fit in fits.values()), key=len)
     figure = figure_or_new(figure, grid_size(len(names)))
-    legend = {}
+    legend, samples = {}, [sample for fit in fits.values() for sample in fit.samples.values()]
     for name, ax in zip(names, panel_grid(figure, len(names)), strict=True):
         covering = {
             k: fit
@@ -42,7 +43,7 @@ def posteriors(fits: Fits, figure: Any = None) -> Any:
             ax.axvline(value, color=INK, linestyle=":", label="mle")
             ax.set_xlim(limits)
         ax.set_yticks([])
-        finish(ax, title=name).spines["left"].set_visible(False)
+        finish(ax, title=quantity_label(name, samples)).spines["left"].set_visible(False)
         legend |= {
             label: handle for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)
         }

@@ -12,6 +12,7 @@ from ...likelihoods.sample import Sample
 from ...models.terms import LifeTerm
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array
+from ..units import in_unit, per_unit
 from .style import INK, axes_or_new, colour, finish, literal
 
 _MOST_POINTS = 400
@@ -33,7 +34,7 @@ def survival(fit: Fit, ax: Any = None) -> Any:
     if lowest < 0.6:
         ax.set_ylim(0, 1.02)
     ax.ticklabel_format(axis="y", useOffset=False)
-    return finish(ax, "time", "survival", legend=True)
+    return finish(ax, in_unit("time", fit.samples.values()), "survival", legend=True)
 
 
 def fitted_survival(fit: Fit, term: LifeTerm) -> Callable[[Array], Array]:
@@ -102,7 +103,7 @@ def probability_paper(fit: Fit, ax: Any = None) -> Any:
     _draw_band(ax, fit, grid, band, fit.family, colour(0))
     ax.plot(times, heights, "o", color=INK, markersize=3.5)
     ax.set(xscale="log", yscale="log", ylim=(low, high), xlim=grid[[0, -1]])
-    finish(ax, "time", "percent failed", "Weibull probability paper")
+    finish(ax, in_unit("time", [fit.sample]), "percent failed", "Weibull probability paper")
     percents = np.array([*10.0 ** np.arange(-10, 1), 3, 10, 25, 50, 75, 90, 99])
     marks = -np.log1p(-percents / 100)
     inside = (marks >= low) & (marks <= high)
@@ -128,7 +129,7 @@ def density(fit: Fit, ax: Any = None) -> Any:
     band = curves.density(fit, _term(fit), times)
     _draw_band(ax, fit, times, band, fit.family, colour(0))
     ax.set(xlim=(0, times[-1]), ylim=(0, 1.15 * max(heights.max(), _height(band))))
-    return finish(ax, "time", "density", "Density")
+    return finish(ax, in_unit("time", [sample]), per_unit("density", [sample]), "Density")
 
 
 def hazard(fit: Fit, ax: Any = None) -> Any:
@@ -137,7 +138,7 @@ def hazard(fit: Fit, ax: Any = None) -> Any:
     band = curves.hazard(fit, _term(fit), times)
     _draw_band(ax, fit, times, band, fit.family, colour(0))
     ax.set(xlim=(0, times[-1]), ylim=(0, 1.15 * _height(band)))
-    return finish(ax, "time", "hazard", "Hazard")
+    return finish(ax, in_unit("time", [fit.sample]), per_unit("hazard", [fit.sample]), "Hazard")
 
 
 def _term(fit: Fit) -> LifeTerm:

@@ -1,0 +1,196 @@
+"""Tables of a time, a number of units and how many of them failed."""
+
+import numpy as np
+
+from ..support.errors import LifeBayesError
+from ..support.namespace import Array
+from . import ages, dates, looks, values, vocabulary
+from .account import IGNORE, Account, option
+from .assembly import Records, previous_times
+from .table import Column
+
+LAYOUTS = ("life-table", "inspected-once")
+_ROLES = ("time", "at_risk", "failures")
+_SIZES = ("at-risk", "inspected")
+_KNOWN = ("", "count", "maybe-time", "status")
+
+
+def recognise(account: Account) -> bool:
+    """Whether the table is one, in which case its columns have been given their roles."""
+    request, named = account.request, account.request.named
+    stated = request.layout in LAYOUTS or "at_risk" in named
+    if not stated and (named.keys() - {"time", "failures", "mode"} or request.failed_values):
+        return False
+    numeric = {
+        c: vocabulary.role(c.name)
+        for c in account.free
+        if (c.mostly_numbers or dates.holds_durations(c)) and not dates.holds_dates(c)
+        if c not in account.selectors
+    }
+    found = _candidates(account, numeric)
+    if not stated and (len(found) < 3 or not _is_counted(account, found, numeric)):
+        return False
+    if len(found) < 3:
+        if request.layout == "life-table" and _lists_withdrawals(numeric):
+            return False
+        role = next(role for role in _ROLES if role not in found)
+        raise LifeBayesError(
+            "This layout needs a time, the number of units at risk or inspected, and the number "
+            f"that failed. Name the {role.replace('_', ' ')} column with {option(role)}."
+        )
+    for role, column in found.items():
+        account.take(role, [column])
+    account.layout = request.layout if request.layout in LAYOUTS else _layout(account)
+    account.allow_only([*_ROLES, "mode", "lower"], f"the {account.layout} layout")
+    return True
+
+
+def _candidates(account: Account, numeric: dict[Column, str]) -> dict[str, Column]:
+    """By the headers; then the rest by their order and size, if they are just enough."""
+
+    def having(*roles: str) -> list[Column]:
+        return [c for c, role in numeric.items() if role in roles and c not in found.values()]
+
+    found = {role: account.roles[role] for role in _ROLES if role in account.roles}
+    ends = [c for c in numeric if vocabulary.limit(c.name) == "upper" or c.name.lower() == "end"]
+    failing = [c for c in numeric if vocabulary.polarity(c.name) and c.could_count]
+    for role, choices in (
+        ("time", having("time") or having("maybe-time") or ends),
+        ("at_risk", having(*_SIZES) or having("count")),
+        ("failures", having("failures") or failing),
+    ):
+        if role not in found and len(choices) == 1:
+            found[role] = choices[0]
+    spared = [c for c in numeric if vocabulary.is_spared(c.name) and c not in found.values()]
+    if "at_risk" not in found and len(spared) == 1 and "failures" in found:
+        found["at_risk"] = spared[0]
+    missing, rest = [role for role in _ROLES if role not in found], having(*_KNOWN)
+    if len(rest) > len(missing):
+        rest = [column for column in rest if not looks.numbers_rows(column)]
+    if len(missing) == len(rest):
+        found |= dict(zip(missing, rest, strict=True))
+        if {"at_risk", "failures"} <= set(missing) and _sum(rest[-1]) > _sum(rest[-2]):
+            found |= {"at_risk": rest[-1], "failures": rest[-2]}
+    return found
+
+
+def _sum(column: Column) -> float:
+    return float(column.amounts.sum())
+
+
+def _lists_withdrawals(numeric: dict[Column, str]) -> list[Column]:
+    return [
+        c
+        for c, role in numeric.items()
+        if role in ("removed", "censorings") or vocabulary.polarity(c.name) is False
+    ]
+
+
+def _is_counted(account: Account, found: dict[str, Column], numeric: dict[Column, str]) -> bool:
+    """Whether columns that could play the parts really look like such a table."""
+    time, size, failures = (found[role] for role in _ROLES)
+    if not (size.could_count and failures.could_count) or len(size.cells) < 2:
+        return False
+    units, failed = _units(size, size.amounts, failures.amounts)
+    listed = _sum(failures) + sum(map(_sum, _lists_withdrawals(numeric)))
+    if numeric.get(size) in _SIZES:
+        return listed != units.max() or not _lists_withdrawals(numeric)
+    falls = time.numbers is not None and _first_rise(time.numbers, units, failed) is None
+    if vocabulary.is_spared(size.name):  # a running tally, or the units withdrawn at each time?
+        return falls and len(units) > 2
+    if any(looks.is_status(c) for c in account.free if c is not failures and c is not size):
+        return False
+    if failed.max() <= 1:
+        return falls and len(units) > 3 and bool(failed.any())
+    return bool((units >= failed).all()) and not _lists_withdrawals(numeric)
+
+
+def _units(column: Column, size: Array, failed: Array) -> tuple[Array, Array]:
+    return size + failed * vocabulary.is_spared(column.name), failed
+
+
+def _first_rise(times: Array, units: Array, failed: Array) -> int | None:
+    """The first row with more units than the one before it left, or with the same time."""
+    order = np.argsort(times, kind="stable")
+    bad = (units[order][1:] > (units - failed)[order][:-1]) | (np.diff(times[order]) == 0)
+    return int(order[1:][bad.argmax()]) if bad.any() else None
+
+
+def _layout(account: Account) -> str:
+    """Which layout the table has, where that is certain."""
+    time, size, failures = (account.roles[role] for role in _ROLES)
+    if account.request.inspections:
+        return "life-table"
+    counts = [c.amounts for c in (time, size, failures) if c.numbers is not None]
+    if vocabulary.role(size.name) == "inspected" and len(counts) == 3:
+        distinct = len(time.unique) == len(time.cells)
+        if distinct and (np.diff(counts[1][np.argsort(counts[0])]) > 0).any():
+            return "inspected-once"
+    raise LifeBayesError(
+        f"At each {time.label}, column {size.label} looks like a number of units, and "
+        f"{failures.label} like how many of them failed. If the same units were followed, pass "
+        "--inspections for failures found at those times, or --layout life-table for failures at "
+        "exactly those times. If each unit was seen once, pass --layout inspected-once (in Python, "
+        "inspections= and layout=). If it is no such table, name the columns with --time-column, "
+        f"--status-column and --count-column, or leave one out with {IGNORE}."
+    )
+
+
+def records(account: Account) -> Records:
+    starts = [c for c in account.free if vocabulary.is_start(c.name) and c.mostly_numbers]
+    account.take("lower", starts if account.request.inspections else ())
+    columns = ages.in_one_unit(account, account.roles)
+    mark = account.decimal_mark(c for role, c in columns.items() if role in _ROLES)
+    time, size = columns["time"], columns["at_risk"]
+    times, plus = values.times(time, mark)
+    if plus.any():
+        raise LifeBayesError(f"{time.where(int(plus.argmax()))}: a + has no meaning in this table.")
+    counts = values.counts(size, mark, False), values.counts(columns["failures"], mark, True)
+    units, failed = _units(size, *counts)
+    if (over := failed > units).any():
+        i = int(over.argmax())
+        raise LifeBayesError(f"{size.where(i)}: {failed[i]:g} of {units[i]:g} units cannot fail.")
+    left = units - failed
+    if account.layout == "inspected-once":
+        account.parts[size], lower = "inspected", np.zeros(len(times))
+    else:
+        left = _leavers(size, times, units, failed)
+        lower = previous_times(times) if account.request.inspections else times
+        if "lower" in columns:
+            lower = values.limits(columns["lower"], mark, False)
+    if vocabulary.is_spared(size.name):
+        account.parts[size] = "not failed"
+    _check_withdrawals(account, left)
+    return Records(
+        np.append(lower, times),
+        np.append(times, np.full(len(times), np.inf)),
+        np.append(failed, left),
+        np.tile(np.arange(len(times)), 2),
+    )
+
+
+def _leavers(size: Column, times: Array, units: Array, failed: Array) -> Array:
+    if (i := _first_rise(times, units, failed)) is not None:
+        raise LifeBayesError(
+            f"{size.where(i)}: in a life table each time comes once, with no more units than the "
+            "time before it left. If the table holds several groups, keep one with --where "
+            "(where=). If each unit was seen once, pass --layout inspected-once. The failures must "
+            "be new ones, not a running total."
+        )
+    order, left = np.argsort(times), units - failed
+    left[order[:-1]] -= units[order[1:]]
+    return left
+
+
+def _check_withdrawals(account: Account, left: Array) -> None:
+    """A column of units withdrawn is harmless if the other two imply it."""
+    numeric = {c: vocabulary.role(c.name) for c in account.free if c.could_count}
+    for column in _lists_withdrawals(numeric):
+        listed = column.amounts
+        if vocabulary.is_spared(column.name) or (listed != left).sum() <= 1:
+            account.details[column] = "implied by the other columns"
+        else:
+            raise LifeBayesError(
+                f"{column.where(int((listed != left).argmax()))}: the units withdrawn do not match "
+                f"the fall in {account.roles['at_risk'].label}. Leave one out with {IGNORE}."
+            )

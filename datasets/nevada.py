@@ -1,0 +1,215 @@
+"""Nevada tables: a row per shipment, its size, and its returns in each calendar period."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..support.errors import LifeBayesError
+from ..support.namespace import Array
+from . import periods, values, vocabulary
+from .account import IGNORE, Account, option
+from .assembly import Records
+from .table import Column, is_blank
+
+
+class Chart(NamedTuple):
+    size: Column
+    returns: list[Column]
+    totals: list[Column]
+
+
+def recognise(account: Account) -> Chart | None:
+    """The parts of the table, if it is one: by a run of periods as headers, or by its staircase."""
+    request = account.request
+    stated = request.layout == "nevada"
+    if not stated and (
+        request.layout or request.named.keys() - {"at_risk"} or request.failed_values
+    ):
+        return None
+    free = account.free
+    totals = [c for c in free if vocabulary.is_total(c.name) and c.could_count]
+    counts = [c for c in free if c.could_count or not c.filled]
+    returns = _run_of_periods([c for c in free if c not in totals]) or _staircase(counts, totals)
+    if not returns and stated:
+        returns = [c for c in counts[1:] if c not in totals]
+        returns = counts if "at_risk" in account.roles else returns
+    sizes = [c for c in free if c not in returns and c.mostly_numbers and _may_be_size(c)]
+    sizes = [c for c in sizes if not periods.are_periods(c)] or sizes
+    named = [c for c in sizes if vocabulary.is_shipped(c.name)]
+    if not named:
+        least = sum(c.amounts for c in returns)
+        named = [
+            c for c in sizes if c.could_count and np.any(c.amounts > least) and c not in totals
+        ]
+    timed = any(
+        vocabulary.role(c.name) == "time" and c.mostly_numbers and not periods.are_periods(c)
+        for c in free
+        if c not in returns
+    )
+    if not stated and (len(returns) < 2 or timed or not (named or "at_risk" in account.roles)):
+        return None
+    account.take("at_risk", named)
+    if not returns or "at_risk" not in account.roles:
+        raise LifeBayesError(
+            "A Nevada table has a row per shipment, with its size and then its returns in each "
+            f"period. Name the column of sizes with {option('at_risk')}."
+        )
+    account.allow_only(["at_risk"], "a Nevada table")
+    size = account.roles["at_risk"]
+    return Chart(size, returns, [column for column in totals if column is not size])
+
+
+def _may_be_size(column: Column) -> bool:
+    return vocabulary.role(column.name) in ("", "count", "at-risk") or vocabulary.is_shipped(
+        column.name
+    )
+
+
+def _run_of_periods(columns: list[Column]) -> list[Column]:
+    """The longest run of neighbouring columns whose headers are periods."""
+    runs: list[list[Column]] = [[]]
+    for column in columns:
+        if periods.is_period(column.name) and (column.mostly_numbers or not column.filled):
+            runs[-1].append(column)
+        else:
+            runs.append([])
+    run = max(runs, key=len)
+    return run if len(run) > 1 and periods.number([c.name for c in run]) else []
+
+
+def _staircase(counts: list[Column], totals: list[Column]) -> list[Column]:
+    """The last columns, if each is filled from the top and one row deeper than the one before."""
+    columns, run = [c for c in counts if c not in totals], []
+    for column in reversed(columns):
+        filled = [not is_blank(cell) for cell in column.cells]
+        depth = sum(filled)
+        if not all(filled[:depth]) or (run and depth != run[-1][1] - 1) or not depth:
+            break
+        run.append((column, depth))
+    speaking = any(vocabulary.role(column.name) not in ("", "label") for column, _ in run)
+    enough = len(run) > 1 and run[-1][1] == 1 and not speaking
+    return [column for column, _ in reversed(run)] if enough else []
+
+
+def records(account: Account, chart: Chart) -> Records:
+    size, returns = chart.size, chart.returns
+    account.layout = "nevada"
+    account.parts |= {size: "shipped"} | dict.fromkeys(returns, "returns")
+    mark = account.decimal_mark([size, *returns])
+    counts = np.column_stack([values.counts(column, mark, True) for column in returns])
+    filled = np.array([[not is_blank(cell) for cell in column.cells] for column in returns]).T
+    left = values.counts(size, mark, False) - counts.sum(axis=1)
+    if (left < 0).any():
+        raise LifeBayesError(
+            f"{size.where(int((left < 0).argmax()))}: more units came back than were shipped."
+        )
+    for column in chart.totals:
+        if not np.array_equal(values.counts(column, mark, True), counts.sum(axis=1)):
+            raise LifeBayesError(
+                f"Column {column.label} is not the sum of the returns beside it. Correct it, or "
+                f"leave it out with {IGNORE}."
+            )
+        account.details[column] = "a total"
+    first, last = _spans(account, chart, counts, filled)
+    ages = np.arange(len(returns)) - first[:, None] + 1.0
+    if (early := (ages < 1) & (counts > 0)).any():
+        i, j = np.argwhere(early)[0]
+        raise LifeBayesError(f"{returns[j].where(i)}: these units came back before they shipped.")
+    i, j = np.nonzero(counts)
+    return Records(
+        np.append(ages[i, j] - account.request.inspections, np.maximum(last - first + 1, 0)),
+        np.append(ages[i, j], np.full(len(left), np.inf)),
+        np.append(counts[i, j], left),
+        np.append(i, np.arange(len(left))),
+        by_row=False,
+    )
+
+
+def _spans(account: Account, chart: Chart, counts: Array, filled: Array) -> tuple[Array, Array]:
+    """For each shipment, the columns of its first period in service and of its last."""
+    height, width = counts.shape
+    headers = [column.name for column in chart.returns]
+    numbered = periods.number(headers, account.request.date_format)
+    if numbered and np.any(np.diff(numbered.numbers) != 1):
+        j = int((np.diff(numbered.numbers) != 1).argmax())
+        raise LifeBayesError(
+            f"The returns jump from {headers[j]!r} to {headers[j + 1]!r}. A Nevada table needs a "
+            "column for every period, in order."
+        )
+    _settle_unit(account, numbered.unit if numbered else "periods")
+    depth, last = filled.sum(axis=1), np.full(height, width - 1)
+    from_left = (filled == (np.arange(width) < depth[:, None])).all()
+    by_age = numbered and numbered.counted and numbered.numbers[0] <= 1
+    if by_age and from_left and depth.min() < width and depth.max() == width:
+        account.notes.append("The columns of returns were read as ages, not as calendar periods.")
+        return np.zeros(height), depth - 1
+    shipped = _shipped_in(account, headers)
+    if shipped is None:
+        return _by_position(chart, counts, filled), last
+    same = (np.arange(width) == shipped[:, None]) & filled
+    at_once = (counts[same] > 0).any() or (shipped.min() == 0 and same.any())
+    if (shipped < -1).any():
+        raise LifeBayesError(
+            f"Row {chart.size.rows[int(shipped.argmin())]} shipped more than a period before "
+            f"{headers[0]!r}, so its early returns are unknown. Add their columns, or leave the "
+            "row out with --where (where=)."
+        )
+    if at_once and (shipped < 0).any():
+        raise LifeBayesError(
+            f"Some units came back in the period in which they shipped, but row "
+            f"{chart.size.rows[int(shipped.argmin())]} has no column for that period. Add it."
+        )
+    if at_once:
+        account.notes.append("A return in the period of its shipment has age 1.")
+    _refuse_unfinished(chart, counts, filled, shipped + 1)
+    return shipped + (not at_once), last
+
+
+def _refuse_unfinished(chart: Chart, counts: Array, filled: Array, first: Array) -> None:
+    """Where zeros are written out, a blank is a period that was not observed."""
+    due = np.arange(counts.shape[1]) >= first[:, None]
+    if (due & filled & (counts == 0)).any() and (gaps := due & ~filled).any():
+        i, j = np.argwhere(gaps)[0]
+        raise LifeBayesError(
+            f"{chart.returns[j].where(i)} is blank, though other periods with no returns hold a 0. "
+            "Write 0, or leave out the periods that were not observed."
+        )
+
+
+def _shipped_in(account: Account, headers: Sequence[str]) -> Array | None:
+    """Each shipment's own period, counted from the first column of returns, if a column says."""
+    for column in account.free:
+        labels = (column.whole or column).unique
+        found = periods.place(labels, headers, account.request.date_format)
+        if found is not None and len(labels) > 1 - (len(column.cells) == 1):
+            account.parts[column] = "period shipped"
+            return np.array([found[cell] for cell in column.cells])
+    return None
+
+
+def _by_position(chart: Chart, counts: Array, filled: Array) -> Array:
+    """With no labels to go by, a shipment starts at its first cell, or one after the row above."""
+    height, width = counts.shape
+    first, steps = np.where(filled.any(axis=1), filled.argmax(axis=1), width), np.arange(height)
+    whole = (filled == (np.arange(width) >= first[:, None])).all()
+    written_out = whole and (first[0] == 0) and (np.diff(first) > 0).all()
+    if written_out and (np.array_equal(first, steps) or (counts[filled] == 0).any()):
+        return first
+    if chart.size.whole is None and height <= width + 1 and not np.tril(counts, -1).any():
+        return steps
+    if whole and chart.size.whole is not None and first.any():
+        return first
+    raise LifeBayesError(
+        "The table looks like warranty returns, but does not show when each shipment went into "
+        "service. Label its rows and columns with their months or dates, or leave blank the cells "
+        "before each shipment and write 0 in the rest. If it is no such table, pass --layout "
+        "columns."
+    )
+
+
+def _settle_unit(account: Account, unit: str) -> None:
+    given = account.time_unit and (vocabulary.unit_named(account.time_unit) or account.time_unit)
+    if given and unit not in ("periods", given):
+        raise LifeBayesError(f"A Nevada table's ages are its own periods: {unit}, not {given}.")
+    account.time_unit = given or unit
