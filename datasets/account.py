@@ -88,7 +88,9 @@ class Account:
 
     def decimal_mark(self, columns: Iterable[Column]) -> str:
         """Settle the table's decimal mark, by the columns whose numbers enter the sample."""
-        cells = (cell for column in columns for cell in (column.whole or column).unique)
+        columns = [column.whole or column for column in columns]
+        plain = self.separator != ";" and all(c.plain_numbers is not None for c in columns)
+        cells = () if plain else (cell for column in columns for cell in column.unique)
         self.mark = self.request.decimal or decimal_mark(cells, self.separator)
         return self.mark
 

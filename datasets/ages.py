@@ -143,7 +143,7 @@ def _up_to_as_of(account: Account, calendar: Calendar, start: Array, end: Array)
                 "(as_of=), such as 2025-01-31."
             )
         return end
-    if (as_of := calendar.moment(given)) is None or not -9e9 < as_of < 8e9:
+    if (as_of := calendar.moment(given)) is None or not dates.is_plausible(as_of):
         raise LifeBayesError(f"--as-of (as_of=) takes a date such as 2025-01-31, not {given!r}.")
     account.as_of = dates.iso(as_of)
     after = f"the date is after --as-of, {account.as_of}"

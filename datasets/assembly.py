@@ -59,6 +59,11 @@ def records(account: Account) -> Records:
     """For a table with a row per unit or per time."""
     columns = dict(account.roles)
     stated = read_status(account) if "status" in columns else None
+    once = account.request.layout == "inspected-once"
+    if once and (account.request.inspections or columns.keys() & {"lower", "removed"}):
+        raise LifeBayesError(
+            "--layout inspected-once does not go with --inspections, limits or removals."
+        )
     if account.request.inspections and columns.keys() & {"lower", "start_date"}:
         raise LifeBayesError(
             "--inspections takes one schedule of ages for all units, so it does not go with "
@@ -77,9 +82,12 @@ def records(account: Account) -> Records:
         found = _by_row(columns, stated, mark)
         if "time" not in account.request.named and "start_date" not in columns:
             _refuse_durations(account, found)
-    if not account.request.inspections:
+    if not (account.request.inspections or once):
         return found
-    before = np.fmax(previous_times(found.lower), np.nan if found.entry is None else found.entry)
+    account.layout = "inspected-once" if once else account.layout
+    before = np.fmax(
+        previous_times(found.lower) * (not once), np.nan if found.entry is None else found.entry
+    )
     return found._replace(lower=np.where(found.upper < np.inf, before, found.lower), removals=None)
 
 

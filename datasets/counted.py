@@ -22,13 +22,15 @@ def recognise(account: Account) -> bool:
     if not stated and (named.keys() - {"time", "failures", "mode"} or request.failed_values):
         return False
     numeric = {
-        c: vocabulary.role(c.name)
+        c: vocabulary.role(c.name) if c.name else ""
         for c in account.free
         if (c.mostly_numbers or dates.holds_durations(c)) and not dates.holds_dates(c)
         if c not in account.selectors
     }
     found = _candidates(account, numeric)
     if not stated and (len(found) < 3 or not _is_counted(account, found, numeric)):
+        return False
+    if request.layout == "inspected-once" and _lists_units(account, found):
         return False
     if len(found) < 3:
         if request.layout == "life-table" and _lists_withdrawals(numeric):
@@ -74,6 +76,26 @@ def _candidates(account: Account, numeric: dict[Column, str]) -> dict[str, Colum
     return found
 
 
+def _lists_units(account: Account, found: dict[str, Column]) -> bool:
+    """Whether each row has a status, and not a number of failures."""
+    named, failures = account.request.named, found.get("failures")
+    if named.keys() & {"at_risk", "failures"}:
+        return False
+    if "status" in named or account.request.failed_values or failures is None:
+        return (
+            "status" in named
+            or any(map(looks.is_status, account.free))
+            or bool(account.request.failed_values)
+        )
+    size = found.get("at_risk")
+    if size and vocabulary.role(size.name) == "count" and failures.amounts.max() == 1:
+        raise LifeBayesError(
+            f"Column {failures.label} may count failures, or say whether all {size.label} units "
+            f"failed. Name it with {option('failures')} or {option('status')}."
+        )
+    return size is None and failures.amounts.max() <= 1
+
+
 def _sum(column: Column) -> float:
     return float(column.amounts.sum())
 
@@ -97,12 +119,15 @@ def _is_counted(account: Account, found: dict[str, Column], numeric: dict[Column
         return listed != units.max() or not _lists_withdrawals(numeric)
     falls = time.numbers is not None and _first_rise(time.numbers, units, failed) is None
     if vocabulary.is_spared(size.name):  # a running tally, or the units withdrawn at each time?
-        return falls and len(units) > 2
+        return falls and (len(units) > 2 or size not in _lists_withdrawals(numeric))
     if any(looks.is_status(c) for c in account.free if c is not failures and c is not size):
         return False
     if failed.max() <= 1:
         return falls and len(units) > 3 and bool(failed.any())
-    return bool((units >= failed).all()) and not _lists_withdrawals(numeric)
+    stress = numeric.get(failures) == "" and (failed.min() > 10 or looks.is_design(failures, None))
+    return (
+        bool((units >= failed).all()) and (falls or not stress) and not _lists_withdrawals(numeric)
+    )
 
 
 def _units(column: Column, size: Array, failed: Array) -> tuple[Array, Array]:
@@ -137,6 +162,8 @@ def _layout(account: Account) -> str:
 
 
 def records(account: Account) -> Records:
+    if account.request.inspections and account.layout == "inspected-once":
+        raise LifeBayesError("--layout inspected-once does not go with --inspections.")
     starts = [c for c in account.free if vocabulary.is_start(c.name) and c.mostly_numbers]
     account.take("lower", starts if account.request.inspections else ())
     columns = ages.in_one_unit(account, account.roles)
@@ -154,6 +181,7 @@ def records(account: Account) -> Records:
     if account.layout == "inspected-once":
         account.parts[size], lower = "inspected", np.zeros(len(times))
     else:
+        _check_tally(account, times, units, failed)
         left = _leavers(size, times, units, failed)
         lower = previous_times(times) if account.request.inspections else times
         if "lower" in columns:
@@ -167,6 +195,18 @@ def records(account: Account) -> Records:
         np.append(failed, left),
         np.tile(np.arange(len(times)), 2),
     )
+
+
+def _check_tally(account: Account, times: Array, units: Array, failed: Array) -> None:
+    """Refuse for the number at risk an unknown column that counts those left after the failures."""
+    size, order = account.roles["at_risk"], np.argsort(times)
+    falls, failed = -np.diff(units[order]), failed[order]
+    unknown = "at_risk" not in account.request.named and not vocabulary.is_spared(size.name)
+    if unknown and len(falls) > 1 and (falls == failed[1:]).all() and (falls != failed[:-1]).any():
+        raise LifeBayesError(
+            f"Column {size.label} seems to count the units left after each time's failures. If so, "
+            f"head it 'surviving'. If it counts those before, name it with {option('at_risk')}."
+        )
 
 
 def _leavers(size: Column, times: Array, units: Array, failed: Array) -> Array:

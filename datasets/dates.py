@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
-from typing import NamedTuple
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -40,55 +42,75 @@ class Written(NamedTuple):
     seconds: float = 0.0
 
     def at(self, order: str) -> float | None:
-        """Seconds since 1970 if the fields stand in `order`, which a clear date overrides."""
-        order = order if len(self.orders) > 1 else "".join(self.orders)
-        year, month, day = (self.fields[order.index(part)] for part in "ymd")
-        year += (2000 if year < 69 else 1900) * (year < 100)
-        try:
-            return (datetime(year, month, day) - _EPOCH).total_seconds() + self.seconds
-        except ValueError:
-            return None
+        """Seconds since 1970 if the fields stand in `order`; None if they cannot."""
+        day = _midnight(self.fields, order) if order in self.orders else None
+        return None if day is None else day + self.seconds
+
+
+@lru_cache(2**15)
+def _midnight(fields: tuple[int, int, int], order: str) -> float | None:
+    year, month, day = (fields[order.index(part)] for part in "ymd")
+    try:
+        return (datetime(full_year(year), month, day) - _EPOCH).total_seconds()
+    except ValueError:
+        return None
+
+
+def full_year(year: int) -> int:
+    """Two digits mean 1969 to 2068, as in POSIX."""
+    return year + (2000 if year < 69 else 1900) * (year < 100)
 
 
 def written(cell: Cell) -> Written | None:
     """The parts of a date in text; None if the text is no date."""
     if not isinstance(cell, str) or not 5 < len(cell) < 60:
         return None
-    seconds = 0.0
-    if ":" in cell and (clock := _CLOCK.search(cell)):
-        hour, minute, second, half, sign, *zone = clock.groups()
-        if int(hour) > (12 if half else 24) or int(minute) > 59:
-            return None
-        hours = int(hour) % 12 + 12 * (half in "pP") if half else int(hour)
-        shift = int(f"{sign}1") * (60 * int(zone[0]) + int(zone[1] or 0)) if sign else 0
-        seconds = 3600 * hours + 60 * (int(minute) - shift) + float(second or 0)
-        cell = cell[: clock.start()]
+    if ":" not in cell:
+        return _day(cell)
+    if not (clock := _CLOCK.search(cell, 5)):
+        return None
+    day, seconds = _day(cell[: clock.start()]), _past_midnight(clock.groups())
+    return None if day is None or seconds is None else Written(day.fields, day.orders, seconds)
+
+
+@lru_cache(2**11)
+def _past_midnight(clock: tuple[Any, ...]) -> float | None:
+    hour, minute, second, half, sign, *zone = clock
+    if int(hour) > (12 if half else 24) or int(minute) > 59:
+        return None
+    hours = int(hour) % 12 + 12 * (half in "pP") if half else int(hour)
+    shift = int(f"{sign}1") * (60 * int(zone[0]) + int(zone[1] or 0)) if sign else 0
+    return 3600 * hours + 60 * (int(minute) - shift) + float(second or 0)
+
+
+@lru_cache(2**14)
+def _day(cell: str) -> Written | None:
     if match := _FIELDS.fullmatch(cell):
         first, _, second, third = match.groups()
         orders = {(4, 1): ("ymd",), (4, 2): ("ymd",), (2, 2): ("dmy", "mdy", "ymd")}
         orders |= dict.fromkeys([(1, 2), (1, 4), (2, 4)], ("dmy", "mdy"))
         found = orders.get((len(first), len(third)))
-        return Written((int(first), int(second), int(third)), found, seconds) if found else None
+        return Written((int(first), int(second), int(third)), found) if found else None
     if match := _EASTERN.fullmatch(cell):
-        return Written((int(match[1]), int(match[2]), int(match[3] or 1)), ("ymd",), seconds)
+        return Written((int(match[1]), int(match[2]), int(match[3] or 1)), ("ymd",))
     if match := _MONTH.fullmatch(cell):
         year, month = int(match[1] or match[4]), int(match[2] or match[3])
         return Written((year, month, 1), ("ymd",)) if year in YEARS and 0 < month < 13 else None
-    return _with_month_name(cell, seconds)
+    return _with_month_name(cell)
 
 
-def _with_month_name(text: str, seconds: float) -> Written | None:
+def _with_month_name(text: str) -> Written | None:
     names = [w for w in re.findall(r"[^\W\d_]+", text) if w.casefold() not in words.DATE_FILLERS]
     numbers = re.findall(r"\d+", text)
     if len(names) != 1 or not (month := vocabulary.month(names[0])):
         return None
     match [len(number) for number in numbers]:
         case [4]:
-            return Written((int(numbers[0]), month, 1), ("ymd",), seconds)
+            return Written((int(numbers[0]), month, 1), ("ymd",))
         case [4, 1 | 2]:
-            return Written((int(numbers[0]), month, int(numbers[1])), ("ymd",), seconds)
+            return Written((int(numbers[0]), month, int(numbers[1])), ("ymd",))
         case [1 | 2, 2 | 4]:
-            return Written((int(numbers[1]), month, int(numbers[0])), ("ymd",), seconds)
+            return Written((int(numbers[1]), month, int(numbers[0])), ("ymd",))
     return None
 
 
@@ -106,6 +128,11 @@ def holds_dates(column: Column) -> bool:
     if kinds == {"digits"} and len(cells) > 2 and not vocabulary.is_id(column.name):
         return True
     return None not in kinds and len(kinds) == 1 and vocabulary.is_dated(column.name)
+
+
+def is_moment(cell: Cell) -> bool:
+    """Whether a cell is a date or a duration in text."""
+    return written(cell) is not None or duration(cell) is not None
 
 
 def is_date(cell: Cell) -> bool:
@@ -173,22 +200,19 @@ class Calendar:
 
     def _by_library(self, cell: Cell) -> datetime | None:
         text = cell if isinstance(cell, str) else f"{cell:.15g}"
-        try:
-            if self.pattern:
+        if self.pattern:
+            with suppress(ValueError, re.error):
                 return datetime.strptime(text, self.pattern)
-        except (ValueError, re.error):
-            pass
-        try:
-            return datetime.fromisoformat(text) if _ISO.fullmatch(text) else None
-        except ValueError:
-            return None
+        if _ISO.fullmatch(text):
+            with suppress(ValueError):
+                return datetime.fromisoformat(text)
+        return None
 
     def _settle(self) -> None:
         """Keep the orders under which the fewest cells are no date."""
         days = {(parts.fields, parts.orders) for parts in self._unclear.values()}
         faults = {
-            order: sum(order not in can or Written(x, can).at(order) is None for x, can in days)
-            for order in self.orders
+            order: sum(Written(*day).at(order) is None for day in days) for order in self.orders
         }
         self.orders = tuple(k for k in faults if faults[k] == min(faults.values()))
 
@@ -209,8 +233,9 @@ class Calendar:
             self._add(cell)
         if (parts := self._unclear.get(cell)) is None:
             return self._clear[cell]
-        found = {order: parts.at(order) for order in self.orders if order in parts.orders}
-        found = {order: x for order, x in found.items() if x is not None}
+        if len(self.orders) == 1:
+            return parts.at(self.orders[0])
+        found = {order: x for order in self.orders if (x := parts.at(order)) is not None}
         if len(set(found.values())) > 1:
             choices = " or ".join(f"{order} for {iso(x)[:10]}" for order, x in found.items())
             raise LifeBayesError(
@@ -221,7 +246,6 @@ class Calendar:
 
     def read(self, column: Column) -> Array:
         """Seconds since 1970, with NaN where there is no date yet."""
-        first, last = (Written((year, 1, 2), ("ymd",)).at("") or 0 for year in (1700, 2199))
         found = {}
         for cell in column.filled:
             if (moment := self.moment(cell)) is None and is_open(cell):
@@ -231,7 +255,7 @@ class Calendar:
                 if cell in self._unclear:
                     hint = f" in the order {self.orders[0]}"
                 why = f"is not a date{hint}. Correct it, or give the form with {_OPTION}"
-            elif not first < moment < last or abs(moment - _SPREADSHEET_ZERO) < 3 * DAY:
+            elif not is_plausible(moment):
                 why = (
                     "looks like a placeholder, or a date in another calendar than the Gregorian. "
                     "Leave the cell blank if there is no date"
@@ -253,6 +277,12 @@ def _stated_order(text: str) -> str:
             f"{_OPTION} takes dmy, mdy, ymd or a pattern such as %d/%m/%Y, not {text!r}."
         )
     return order
+
+
+def is_plausible(seconds: float) -> bool:
+    """Whether a date lies in `YEARS`, and is not the one that a spreadsheet shows for 0."""
+    year = 1970 + seconds / (365.25 * DAY)
+    return YEARS.start <= year < YEARS.stop and abs(seconds - _SPREADSHEET_ZERO) > 3 * DAY
 
 
 def moment_of(seconds: float) -> datetime:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..likelihoods.checks import same_index
 from ..support.errors import LifeBayesError
+from . import vocabulary
 from .cells import MAX_ROWS, as_cell, too_large
 from .table import Column, Table
 
@@ -71,6 +72,8 @@ def _pairs(source: Any) -> Pairs:
         raise LifeBayesError(
             f"Cannot read data from {type(source).__name__}: give a path or a table."
         )
+    if getattr(source, "ndim", 1) > 1:
+        raise LifeBayesError("An array of several columns needs their names: give a DataFrame.")
     values = _values(source)
     if values and all(isinstance(row, Mapping) for row in values):
         names = dict.fromkeys(name for row in values for name in row)
@@ -96,8 +99,10 @@ def _from_pandas(source: Any) -> Pairs:
     if hasattr(source, "columns"):
         pairs = [(str(name), _values(x)) for name, x in source.items()]
     else:
-        pairs = [(str(source.name or "") * bool(levels), _values(source))]
-        levels = levels * bool(pairs[0][0])
+        # The values are times, unless they describe an index of times, as value_counts gives.
+        telling = vocabulary.role(str(source.name)) in ("count", "status", "failures", "removed")
+        levels = levels * telling
+        pairs = [(str(source.name) * bool(levels), _values(source))]
     names = [name for name, _ in pairs]
     return pairs + [
         (n, _values(source.index.get_level_values(n))) for n in levels if n not in names

@@ -3,8 +3,9 @@
 import re
 
 from ..support.errors import LifeBayesError
-from . import dates, periods, vocabulary, words
+from . import periods, vocabulary, words
 from .cells import Row, Sheet
+from .dates import is_moment
 from .numbers import Cell, looks_numeric, shown, without_plus
 from .table import Column, Table
 
@@ -18,7 +19,7 @@ def find_table(sheet: Sheet, layout: str | None, time: str | None) -> Table:
     start = _first_of_data(rows)
     if layout in (None, "nevada") and _heads_periods(rows, start):
         return _by_columns(sheet, start)
-    ordered = layout in ("life-table", "inspected-once")
+    ordered = layout in ("life-table", "inspected-once", "nevada")
     layout = layout if layout in ("columns", "rows", "list") else None
     if layout in (None, "columns") and (header := _named_header(rows, time)) is not None:
         if len(rows[header].cells) > 1 or not _is_ragged_list(rows[header + 1 :], sheet.separator):
@@ -61,10 +62,10 @@ def _first_of_data(rows: list[Row]) -> int:
     for i, row in enumerate(rows[: 1000 if numbered is None else numbered]):
         below = rows[i + 1].cells if i + 1 < len(rows) else row.cells
         above = rows[i - 1].cells if i else []
-        headed = len(above) >= len(row.cells) and not any(map(_is_moment, above))
+        headed = len(above) >= len(row.cells) and not any(map(is_moment, above))
         pairs = zip(row.cells, below, strict=False)
-        alone = len(below) > len(row.cells) and i > 0 and not any(map(_is_moment, below))
-        if headed and not alone and any(_is_moment(a) and _is_moment(b) for a, b in pairs):
+        alone = len(below) > len(row.cells) and i > 0 and not any(map(is_moment, below))
+        if headed and not alone and any(is_moment(a) and is_moment(b) for a, b in pairs):
             return i
     if numbered is None:
         numbered = next((i for i, row in enumerate(rows) if _is_data(row)), None)
@@ -73,12 +74,8 @@ def _first_of_data(rows: list[Row]) -> int:
     return numbered
 
 
-def _is_moment(cell: Cell) -> bool:
-    return dates.written(cell) is not None or dates.duration(cell) is not None
-
-
 def _is_dated(row: Row) -> bool:
-    return any(map(_is_moment, row.cells))
+    return any(map(is_moment, row.cells))
 
 
 def _heads_periods(rows: list[Row], start: int) -> bool:
@@ -158,7 +155,8 @@ def _by_columns(sheet: Sheet, header: int) -> Table:
 
 
 def _is_remark(row: Row) -> bool:
-    return bool(re.match(r"#(\s|$)", str(row.cells[0])))
+    first = row.cells[0]
+    return isinstance(first, str) and first[:1] == "#" and not first[1:2].strip()
 
 
 def _columns(names: list[str], body: list[Row]) -> list[Column]:
@@ -171,11 +169,11 @@ def _columns(names: list[str], body: list[Row]) -> list[Column]:
 
 
 def _is_wide(rows: list[Row], time: str | None) -> bool:
-    labelled = [row for row in rows if not looks_numeric(row.cells[0])]
-    return len(labelled) == len(rows) and any(
-        _names_time(row.cells[0], time) and len(row.cells) > 1 and looks_numeric(row.cells[1])
-        for row in labelled
+    timed = any(
+        len(row.cells) > 1 and looks_numeric(row.cells[1]) and _names_time(row.cells[0], time)
+        for row in rows[:200]
     )
+    return timed and not any(looks_numeric(row.cells[0]) for row in rows)
 
 
 def _by_rows(rows: list[Row], title: str) -> Table:

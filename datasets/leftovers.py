@@ -8,7 +8,7 @@ import numpy as np
 from ..support.errors import LifeBayesError
 from ..support.namespace import Array
 from ..support.words import listing
-from . import dates, looks, vocabulary
+from . import dates, looks, vocabulary, words
 from .account import IGNORE, Account, option
 from .assembly import Records
 from .decoding import is_garbled
@@ -47,7 +47,10 @@ def audit(account: Account, records: Records) -> None:
     for column in account.free:
         account.details[column] = _harmless(column, known) or _named(column, known)
     for column in account.selectors:
-        if account.parts.get(column) in ("time", "status", "end_date", "upper", "lower", "mode"):
+        ending = account.parts.get(column) in ("time", "status", "end_date", "upper", "lower")
+        if (ending or vocabulary.is_mode(column.name)) and len(account.data) < len(
+            (column.whole or column).cells
+        ):
             account.warnings.append(
                 f"Column {column.label} says how a life ended, so selecting rows by it biases the "
                 "fit. Units that did not fail, or failed otherwise, should stay in as censored."
@@ -59,7 +62,8 @@ def _harmless(column: Column, known: Known) -> str | None:
     role, unique = vocabulary.role(column.name), len(column.filled) == looks.filled_rows(column)
     if not column.filled:
         return "empty"
-    if len(column.unique) == 1 and (role not in _COUNTING or column in known.account.selectors):
+    same = len(column.unique) == 1 or (column.numbers is not None and np.ptp(column.numbers) == 0)
+    if same and (role not in _COUNTING or column in known.account.selectors):
         return "constant"
     if dates.holds_dates(column):
         return _dates(column, known)
@@ -69,8 +73,8 @@ def _harmless(column: Column, known: Known) -> str | None:
         return "an id" if unique else None
     if role in ("at-risk", "inspected") and column.numbers is not None:
         return "implied by the other columns" if np.nanmax(column.numbers) == known.units else None
-    if role in ("", "label") and (looks.numbers_rows(column) or looks.is_serial(column)):
-        return None if _counts_down(column, known) else "an id"
+    if role in ("", "label") and _numbers_units(column, known):
+        return "an id"
     if _repeats_status(column, known):
         return "implied by the status"
     if len(column.filled) == 1 and (
@@ -88,8 +92,32 @@ def _harmless(column: Column, known: Known) -> str | None:
     return None
 
 
+def _numbers_units(column: Column, known: Known) -> bool:
+    """A few numbers that could be counts are taken for ids only in a column before the data."""
+    columns, parts = known.account.data.columns, known.account.parts
+    leads = not any(other in parts for other in columns[: columns.index(column)])
+    if not (leads or len(column.cells) > 7) or _counts_down(column, known):
+        return False
+    return looks.numbers_rows(column) or (
+        looks.is_serial(column) and leads and not _could_be_entry(column, known)
+    )
+
+
 def _repeats_status(column: Column, known: Known) -> bool:
-    if known.failed is None or len(column.unique) != 2 or not looks.is_status(column):
+    """Whether a second status agrees with the first. One in words may not contradict it."""
+    if known.failed is None or not known.has("status") or not looks.is_status(column):
+        return False
+    if looks.codes(column) <= words.FAILED | words.CENSORED:
+        spared = np.array([vocabulary.plain(cell) in words.CENSORED for cell in column.cells])
+        if (clash := spared & known.failed).any():
+            raise LifeBayesError(
+                f"{column.where(int(clash.argmax()))} says censored, but column "
+                f"{known.account.roles['status'].label} says failed. Correct it, or leave one "
+                f"out with {IGNORE}."
+            )
+        if known.account.request.failed_values:
+            return True
+    if len(column.unique) != 2:
         return False
     first = np.array([cell == column.unique[0] for cell in column.cells])
     return bool((first == known.failed).all() or (first != known.failed).all())
@@ -146,7 +174,8 @@ def _named(column: Column, known: Known) -> str:
             f"Otherwise leave it out with {IGNORE}."
         )
     second = role in ("time", "maybe-time") and column.mostly_numbers and _time_is_settled(known)
-    if second and not (vocabulary.is_age(column.name) and _could_be_entry(column, known)):
+    alike = vocabulary.is_age(column.name) or vocabulary.unit(column.name) == account.time_unit
+    if second and not (alike and _could_be_entry(column, known)):
         return "another time"
     detail, message = _warning(column, known)
     account.warnings.append(f"Column {column.label} {message} {_SILENCE}")
@@ -259,14 +288,13 @@ def _warning(column: Column, known: Known) -> tuple[str, str]:
             f"has the same id in several rows. {repairs} If it names groups, they are pooled: "
             f"choose one with {where}."
         )
-    if vocabulary.is_mode(column.name) or (
-        known.account.request.failed_values and looks.is_status(column)
-    ):
+    if vocabulary.is_mode(column.name):
         return f"{len(column.filled)} levels, pooled", (
             f"is not used, so its levels ({_some(column)}) are pooled. To fit one mode of failure, "
             "and censor the rest, pass --status-column and --failed-value."
         )
-    if repeats and named_units and not column.mostly_numbers:
+    in_runs = column.could_count and np.count_nonzero(np.diff(column.amounts)) < len(column.filled)
+    if repeats and named_units and (not column.mostly_numbers or (in_runs and not levels)):
         return "repeated values, pooled", (
             f"is not used, so its levels ({_some(column)}) are pooled. To fit one, pass {where}. "
             f"If it names units: {repairs[0].lower()}{repairs[1:]}"

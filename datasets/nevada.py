@@ -61,9 +61,8 @@ def recognise(account: Account) -> Chart | None:
 
 
 def _may_be_size(column: Column) -> bool:
-    return vocabulary.role(column.name) in ("", "count", "at-risk") or vocabulary.is_shipped(
-        column.name
-    )
+    role = column.name and vocabulary.role(column.name)
+    return role in ("", "count", "at-risk") or vocabulary.is_shipped(column.name)
 
 
 def _run_of_periods(columns: list[Column]) -> list[Column]:
@@ -148,7 +147,8 @@ def _spans(account: Account, chart: Chart, counts: Array, filled: Array) -> tupl
     if shipped is None:
         return _by_position(chart, counts, filled), last
     same = (np.arange(width) == shipped[:, None]) & filled
-    at_once = (counts[same] > 0).any() or (shipped.min() == 0 and same.any())
+    padded = ((np.arange(width) < shipped[:, None]) & filled).any()
+    at_once = (counts[same] > 0).any() or (shipped.min() == 0 and same.any() and not padded)
     if (shipped < -1).any():
         raise LifeBayesError(
             f"Row {chart.size.rows[int(shipped.argmin())]} shipped more than a period before "
@@ -180,11 +180,12 @@ def _refuse_unfinished(chart: Chart, counts: Array, filled: Array, first: Array)
 def _shipped_in(account: Account, headers: Sequence[str]) -> Array | None:
     """Each shipment's own period, counted from the first column of returns, if a column says."""
     for column in account.free:
-        labels = (column.whole or column).unique
-        found = periods.place(labels, headers, account.request.date_format)
-        if found is not None and len(labels) > 1 - (len(column.cells) == 1):
-            account.parts[column] = "period shipped"
-            return np.array([found[cell] for cell in column.cells])
+        whole = column.whole or column
+        if len(whole.unique) > 1 or len(whole.cells) == 1:
+            found = periods.place(whole.cells, headers, account.request.date_format)
+            if found is not None:
+                account.parts[column] = "period shipped"
+                return np.array(found)[np.isin(whole.rows, column.rows)]
     return None
 
 

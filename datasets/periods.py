@@ -35,11 +35,13 @@ class Periods(NamedTuple):
 def _label(cell: Cell) -> Label | None:
     text = shown(cell)
     if match := _QUARTER.fullmatch(text):
-        year = int(match[1] or match[3] or 0) % 100
+        year = dates.full_year(int(match[1] or match[3] or 0))
         return Label("quarters", 4 * year + int(match[2]), 4 * (not (match[1] or match[3])))
     match = _NAMED_MONTH.fullmatch(text)
     if match and (month := int(match[3]) if match[3] else vocabulary.month(match[1])):
-        return Label("months", 12 * int(match[2] or 0) + month, 12 * (not match[2]))
+        return Label(
+            "months", 12 * dates.full_year(int(match[2] or 0)) + month, 12 * (not match[2])
+        )
     if (match := _COUNTED.fullmatch(text)) and vocabulary.is_period_word(match[1]):
         return Label(f"counted {vocabulary.plain(match[1])}", int(match[2]))
     return None
@@ -77,7 +79,7 @@ def _from_dates(cells: Sequence[Cell], date_format: str | None, lead: int) -> li
     if step >= 28 and (step > 28 or len({d % 28 for d in days[:lead]}) > 1 or lead < 3):
         months = round(step / 30.4)
         unit = {1: "months", 3: "quarters", 12: "years"}.get(months, "periods")
-        return [Label(unit, (12 * (m.year % 100) + m.month - 1) // months + 1) for m in moments]
+        return [Label(unit, (12 * m.year + m.month - 1) // months + 1) for m in moments]
     unit = {1: "days", 7: "weeks"}.get(step, "periods")
     return [Label(unit, (day - days[0]) // step) for day in days] if step else None
 
@@ -108,27 +110,38 @@ def number(headers: Sequence[str], date_format: str | None = None) -> Periods | 
 
 def place(
     cells: Sequence[Cell], headers: Sequence[str], date_format: str | None
-) -> dict[Cell, float] | None:
-    """How many periods after the first header each distinct row label lies; None if they are not
+) -> list[float] | None:
+    """How many periods after the first header each row's label lies; None if the labels are not
     periods of the headers' kind.
     """
     labels = _labels([*headers, *cells], date_format, len(headers))
     if labels is None:
         return _by_text(cells, headers)
     first, own = labels[0], labels[len(headers) :]
+    found = [label.number - first.number for label in own]
     if cycle := max(label.cycle for label in labels):
-        numbers = _unwrapped([label._replace(cycle=cycle) for label in own])
-        start = (numbers[0] - first.number + cycle // 2) % cycle - cycle // 2
-        return {cell: start + x - numbers[0] for cell, x in zip(cells, numbers, strict=True)}
-    found = {cell: label.number - first.number for cell, label in zip(cells, own, strict=True)}
-    plausible = all(-1 <= x <= len(headers) for x in found.values())
+        return _without_years(found, cycle, len(headers))
+    plausible = all(-1 <= x <= len(headers) for x in found)
     return found if plausible or not first.kind.startswith("counted") else None
 
 
-def _by_text(cells: Sequence[Cell], headers: Sequence[str]) -> dict[Cell, float] | None:
+def _without_years(offsets: list[float], cycle: int, width: int) -> list[float] | None:
+    """A table of less than a year has one place for each month. In a longer one, order decides."""
+    early = max(1, (cycle - width) // 2)
+    if width < cycle:
+        return [(x + early) % cycle - early for x in offsets]
+    for step in (1, -1):
+        numbers = _unwrapped([Label("", x, cycle) for x in offsets[::step]])
+        shift = (numbers[0] + cycle // 2) % cycle - cycle // 2 - numbers[0]
+        if numbers[-1] + shift <= width:
+            return [x + shift for x in numbers][::step]
+    return None
+
+
+def _by_text(cells: Sequence[Cell], headers: Sequence[str]) -> list[float] | None:
     """In any language, the labels after the first are also headers."""
     columns = {vocabulary.plain(header): float(j) for j, header in enumerate(headers)}
     found = [columns.get(vocabulary.plain(cell)) for cell in cells]
     if len(found) < 2 or None in found[1:] or len(columns) < len(headers):
         return None
-    return {cell: -1.0 if x is None else x for cell, x in zip(cells, found, strict=True)}
+    return [-1.0 if x is None else x for x in found]

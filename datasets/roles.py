@@ -128,7 +128,7 @@ def _assign_counts(account: Account, free: _Free) -> None:
     roles, coded = account.roles, bool(account.request.failed_values)
     for column in free.having("count") if "count" not in roles else ():
         _check_count(account, column)
-    account.take("count", free.having("count"))
+    account.take("count", [c for c in free.having("count") if _has_digits(c) or not c.filled])
     failures, censored = free.sides()
     removed = free.having("removed")
     many = free.having("failures", "censorings") or not all(map(_is_binary, failures + censored))

@@ -47,7 +47,10 @@ def select(
         meets = _meets(column, relation, value, decimal, date_format)
         blank = np.array([is_blank(cell) for cell in column.cells])
         if not (keep & meets).any():
-            held = [shown(cell) for cell in dict.fromkeys(np.array(column.cells, object)[keep])]
+            held = [
+                shown(cell) or "blanks"
+                for cell in dict.fromkeys(np.array(column.cells, object)[keep])
+            ]
             raise LifeBayesError(
                 f"No row meets {' and '.join(conditions[: len(named) + 1])}. Column {column.label} "
                 f"holds {', '.join(held[:12])}{', ...' * (len(held) > 12)}."

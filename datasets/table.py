@@ -1,5 +1,6 @@
 """A table's columns as they stand in the file, before any is given a part."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -10,6 +11,8 @@ from ..support.errors import LifeBayesError, unknown
 from ..support.namespace import Array
 from . import vocabulary, words
 from .numbers import Cell, looks_numeric, to_number
+
+_NOT_PLAIN = re.compile(r"[^-+0-9.eE ]|\+(?<![eE]\+)")
 
 
 def is_blank(cell: Cell) -> bool:
@@ -62,11 +65,22 @@ class Column:
         return 2 * sum(map(looks_numeric, cells)) >= max(len(cells), 1)
 
     @cached_property
+    def plain_numbers(self) -> Array | None:
+        """The values, if every cell is a number as a program writes it. Those are read at once."""
+        text = " ".join([cell for cell in self.cells if isinstance(cell, str)])
+        try:
+            return None if _NOT_PLAIN.search(text) else np.array(self.cells, dtype=float)
+        except ValueError:
+            return None
+
+    @cached_property
     def numbers(self) -> Array | None:
         """The values by whichever decimal mark serves, with NaN for a blank; None for text.
 
         They are for judging what a column is. `values` reads those that enter the sample.
         """
+        if self.plain_numbers is not None:
+            return self.plain_numbers
         for mark in ".,":
             if all(to_number(cell, mark) is not None for cell in self.filled[:200]):
                 found = {cell: to_number(cell, mark) for cell in self.filled}

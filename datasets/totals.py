@@ -1,8 +1,12 @@
 """Recognising the rows of a table that sum up the others."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from ..support.errors import LifeBayesError
+from ..support.namespace import Array
 from ..support.words import listing
 from . import vocabulary, words
 from .numbers import Cell, looks_numeric, to_number
@@ -14,7 +18,7 @@ def without_totals(table: Table) -> tuple[Table, list[str], list[str]]:
     labelled = {
         i: column
         for column in table.columns
-        if (labels := {cell for cell in column.unique if vocabulary.is_total(cell)})
+        if (labels := _labels(column))
         for i, cell in enumerate(column.cells)
         if cell in labels
     }
@@ -37,12 +41,23 @@ def without_totals(table: Table) -> tuple[Table, list[str], list[str]]:
     return body, [f"{subject} left out."], []
 
 
+def _labels(column: Column) -> set[Cell]:
+    """Where a column has very many values, a total is sought only near its ends."""
+    cells = column.unique
+    return set(
+        filter(vocabulary.is_total, cells if len(cells) < 4000 else cells[:50] + cells[-50:])
+    )
+
+
 def _is_total(table: Table, body: Table, index: int, label: Column) -> bool:
     """Whether a row with a word such as "total" is one. The word may also describe a failure."""
     cells = [column.cells[index] for column in table.columns]
+    if len(cells) == 1 and index < len(table) - 1:  # its sum may be the next cell
+        return False
     if body.columns[table.columns.index(label)].mostly_numbers or _has_gap(cells, body):
         return True
-    if any(_sums(cells, body)):
+    summaries = (np.nansum, np.nanmean, np.nanmedian) if label is table.columns[0] else (np.nansum,)
+    if any(any(_sums(cells, body, summary, 1e-3)) for summary in summaries):
         return True
     if label is table.columns[0] and index == len(table) - 1:
         raise LifeBayesError(
@@ -91,13 +106,18 @@ def _has_gap(cells: list[Cell], body: Table) -> bool:
     return any(cell == "" and not column.has_blanks for cell, column in pairs)
 
 
-def _sums(cells: list[Cell], body: Table) -> list[bool]:
+def _sums(
+    cells: list[Cell],
+    body: Table,
+    summary: Callable[[Array], Any] = np.nansum,
+    rounding: float = 1e-6,
+) -> list[bool]:
     """For each number in the row, whether its column adds up to it, as far as it is rounded."""
     found = []
     for cell, column in zip(cells, body.columns, strict=True):
         if looks_numeric(cell):
             x = column.numbers
-            total = np.nan if x is None else np.nansum(x)
+            total = np.nan if x is None else summary(x)
             values = [to_number(cell, mark) for mark in ".,"]
-            found.append(any(v is not None and abs(v - total) <= 1e-6 * abs(v) for v in values))
+            found.append(any(v is not None and abs(v - total) <= rounding * abs(v) for v in values))
     return found

@@ -14,6 +14,9 @@ from .table import Column, is_blank
 
 
 def times(column: Column, mark: str, gaps: bool = False) -> tuple[Array, Array]:
+    plain = column.plain_numbers if mark == "." else None
+    if plain is not None and ((plain >= TIME_RANGE[0]) & (plain <= TIME_RANGE[1])).all():
+        return plain, np.zeros(len(plain), dtype=bool)
     found, plus = [], []
     for index, cell in enumerate(column.cells):
         if cell == "" and gaps:
@@ -28,6 +31,13 @@ def times(column: Column, mark: str, gaps: bool = False) -> tuple[Array, Array]:
 
 
 def counts(column: Column, mark: str, gaps: bool) -> Array:
+    if (
+        mark == "."
+        and column.plain_numbers is not None
+        and column.could_count
+        and column.amounts.max() <= MAX_UNITS
+    ):
+        return column.amounts
     values = [0.0 if gaps and is_blank(cell) else to_number(cell, mark) for cell in column.cells]
     for index, value in enumerate(values):
         if value is None or not 0 <= value <= MAX_UNITS or value != int(value):

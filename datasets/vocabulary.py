@@ -69,7 +69,10 @@ def role(header: Cell) -> str:
         return "status"
     if name in w.MAYBE_TIME or (words & w.AGE and not words & w.GROUPS):
         return "maybe-time"
-    return "label" if words & (w.IDS | w.GROUPS | w.REMARKS | {"date"}) or not words else ""
+    if w.SERIAL.search(name) or not words:
+        return "label"
+    labels = words & (w.IDS | w.GROUPS | w.REMARKS | {"date"})
+    return "label" if labels and not w.COUNTING.search(name) else ""
 
 
 def limit(header: Cell) -> str:
@@ -114,7 +117,8 @@ def is_remark(header: Cell) -> bool:
 def is_id(header: Cell) -> bool:
     """Whether a header is that of a unit's own name or number."""
     rest = _words(header) - {"machine", "part"}
-    return role(header) == "label" and bool(rest & w.IDS) and not rest & (w.GROUPS | {"date"})
+    named = bool(rest & w.IDS or w.SERIAL.search(_name(header)))
+    return role(header) == "label" and named and not rest & (w.GROUPS | {"date"})
 
 
 def is_mode(header: Cell) -> bool:
@@ -148,9 +152,7 @@ def is_shipped(header: Cell) -> bool:
 
 def is_total(cell: Cell) -> bool:
     """Whether a cell labels a total or an average, as "Total units" or "Lot A total" is."""
-    if not isinstance(cell, str) or len(cell) > 30 or not re.search(r"[^\W\d]{2}", cell):
-        return False
-    if cell.isascii() and not re.search("(?i)tot|sum|som|gesamt|all|av|me|mi|mo|raz|top", cell):
+    if not isinstance(cell, str) or len(cell) > 30 or cell[-1:].isdigit():
         return False
     name = plain(cell)
     return name in w.TOTALS or bool(re.fullmatch(r"(sub)?total \w+|.* (sub)?total", name))

@@ -100,7 +100,13 @@ MANY = _words("n no num number count of units")
 FAILURES = _words("failures deaths events ausfalle defaillances pannes fallos fallas falhas отказы")
 AT_RISK = _words("at_risk atrisk risk risk_set sample_size on_test entering exposed a_risque")
 INSPECTED = _words("inspected examined tested checked gepruft inspectes inspeccionados")
-SPARED = _words("surviving survivors survived remaining alive unfailed not_failed still_running")
+SPARED = _words("""
+    surviving survivors survived remaining alive unfailed not_failed still_running passed pass ok
+    good sound intact intakt
+""")
+COUNTING = _stems(
+    "count_ _qty quantit freq _size anzahl menge cantidad (number|n[or]|num\\w*).(of|de|di)_"
+)
 SHIPPED = _stems("ship sold sale deliver produc built install geliefert verkauf vend envi 出荷 销")
 SAYS_FAILED = (FAILED - {"f"}) | _words("delta δ e event_observed observed_event")
 SAYS_CENSORED = _words("""
@@ -126,6 +132,7 @@ IDS = _words("""
     i j id ids index idx row no nr serial sn unit item sample specimen name asset subject patient
     vin tag system device nummer seriennummer numero serie номер شماره 编号 序号 番号 №
 """)
+SERIAL = _stems("_seri[ae] \\wnumm?ero?_")
 GROUPS = _words("""
     part batch lot group operator site rig station chamber position supplier vendor model machine
     line shift lab location temp temperature voltage kv load humidity pressure sex gender treatment
@@ -154,7 +161,7 @@ DATE_SIDES = {
     ),
     "end": _stems("""
         _end_ _ende_ _stop retire remov replac return decommiss scrap out.of.service _exit ausbau
-        stilleg ausserbetrieb _fin_ retrait retiro _baja_ claim
+        stilll?eg ausserbetrieb _fin_ retrait retiro _baja_ claim
     """),
     "start": _stems("""
         start begin install in.?service commission _ship _sale sold purchas manufactur _mfg build

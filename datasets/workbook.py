@@ -9,7 +9,7 @@ from typing import Any
 
 from ..support.errors import LifeBayesError, unknown
 from .cells import MAX_BYTES, Row, as_cell, rows_of, too_large
-from .dates import written
+from .dates import is_moment
 from .numbers import Cell, looks_numeric
 
 UNCOMPUTED = "=(no stored value)"
@@ -32,7 +32,7 @@ def read_sheet(data: bytes, sheet: str | None) -> list[Row]:
             raise unknown("sheet", sheet, sheets)
         return sheets[sheet]
     filled = _holding(sheets, lambda cell: looks_numeric(cell) or cell == UNCOMPUTED)
-    if len(filled := filled or _holding(sheets, written)) > 1:
+    if len(filled := filled or _holding(sheets, is_moment)) > 1:
         raise LifeBayesError(
             f"Several sheets hold numbers: {', '.join(filled)}. Choose one with --sheet (sheet=)."
         )
