@@ -26,6 +26,7 @@ BENCHMARKS = {
     "process": processes.nuts,
     "imports": processes.light,
     "scaling": scaling.rows,
+    "dates": scaling.dates,
 }
 PACKAGES = ("pymc", "nutpie", "numpy", "scipy", "surpyval", "lifelines", "reliability")
 

@@ -7,12 +7,18 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import truth
-from measure import Row, duration, gap, race, verdict
+from measure import Row, duration, gap, process, race, verdict
 
 import lifebayes as lb
 
 _SLACK = 1.25  # for timing noise, and for arrays that outgrow the processor's cache
+_READ = """
+import sys, lifebayes as lb
+rows = lb.read(sys.argv[1], as_of="2025-01-01", date_format="dmy").to_columns()
+assert rows["time"] @ rows["count"] == int(sys.argv[2])
+"""
 
 
 def rows() -> Iterator[Row]:
@@ -23,6 +29,34 @@ def rows() -> Iterator[Row]:
             work = f"Read and fit by `{method}`"
             yield from _pair(work, method, {"10,000 rows": small, "100,000 rows": large}, 10)
             yield from _pair(work, method, {"a count of 1,000": few, "of 1,000,000": many}, 1)
+
+
+def dates() -> Iterator[Row]:
+    """Reading alone, each in a process of its own, because tracing a million rows takes minutes."""
+    with tempfile.TemporaryDirectory() as folder:
+        results = {}
+        for size in (10, 100_000, 1_000_000):
+            path, exposure = _dated_file(Path(folder), size)
+            results[size] = process(["-c", _READ, path, exposure])
+        floor = np.array(results.pop(10))
+        small, large = (np.array(each) - floor for each in results.values())
+        time, memory = large / small
+        text = f"time x{time:.1f} and memory x{memory:.1f}, for rows x10"
+        for size, (seconds, megabytes) in zip(results, (small, large), strict=True):
+            met = verdict(text, max(time, memory) <= _SLACK * 10) * (size == 1_000_000)
+            figure = f"{duration(seconds)}, {megabytes:.3g} MB"
+            yield Row("Read ages from dates", f"{size:,} rows", figure, None, met)
+
+
+def _dated_file(folder: Path, size: int) -> tuple[Path, int]:
+    """A fleet with serial numbers and day-first dates, and its days in service by NumPy's count."""
+    rng, as_of = np.random.default_rng(1), np.datetime64("2025-01-01")
+    start = as_of - rng.integers(1, 3650, size).astype("m8[D]")
+    end = np.minimum(start + np.ceil(3000 * rng.weibull(2, size)).astype("m8[D]"), as_of)
+    table = pd.DataFrame({"serial": np.char.add("SN", np.arange(size).astype(str))})
+    table["installed"], table["failed on"] = start, pd.Series(end).where(end < as_of)
+    table.to_csv(path := folder / f"{size}.csv", index=False, date_format="%d/%m/%Y")
+    return path, int((end - start).astype(int).sum())
 
 
 def _file(folder: Path, size: int, count: int) -> Path:

@@ -74,6 +74,8 @@ class Account:
             raise LifeBayesError(
                 f"Columns {' and '.join(c.label for c in candidates)} could each be the "
                 f"{role.replace('_', ' ')}. Settle it with {way}."
+                + " Name any other part too, as with --entry-column or --count-column."
+                * (role == "time")
             )
         self.roles[role], self.parts[candidates[0]] = candidates[0], role
 

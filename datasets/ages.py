@@ -7,7 +7,8 @@ from ..support.namespace import Array
 from ..support.words import plural
 from . import dates, vocabulary
 from .account import IGNORE, Account, option
-from .dates import DAY, Calendar
+from .date_reader import Calendar
+from .dates import DAY
 from .table import Column
 
 _SECONDS = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "days": DAY, "weeks": 7 * DAY}

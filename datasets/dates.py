@@ -1,16 +1,10 @@
 """Dates and durations as people and programs write them."""
 
 import re
-from collections.abc import Sequence
-from contextlib import suppress
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from ..support.errors import LifeBayesError
-from ..support.namespace import Array
 from . import vocabulary, words
 from .numbers import Cell, to_number
 from .table import Column, is_blank
@@ -19,15 +13,13 @@ DAY = 86400.0
 YEARS = range(1700, 2200)
 """Outside these, a date is a placeholder or belongs to another calendar."""
 
-_EPOCH = datetime(1970, 1, 1)
+EPOCH = datetime(1970, 1, 1)
 _SPREADSHEET_ZERO = -25569 * DAY
-_OPTION = "--date-format (date_format=)"
 _CLOCK = re.compile(
     r"[\sT,]+(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*(?:([ap])\.?m\.?)?"
     r"\s*(?:Z|UTC|GMT|([-+])(\d\d):?(\d\d)?)?$",
     re.IGNORECASE,
 )
-_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d[\d:.]*(?:Z|[-+]\d\d:\d\d)?)?")
 _FIELDS = re.compile(r"(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?")
 _EASTERN = re.compile(r"(\d{4}) ?[年년] ?(\d\d?) ?[月월](?: ?(\d\d?) ?[日일])?")
 _MONTH = re.compile(r"(\d{4})[-/](\d\d?)|(\d\d?)[-/](\d{4})")
@@ -51,7 +43,7 @@ class Written(NamedTuple):
 def _midnight(fields: tuple[int, int, int], order: str) -> float | None:
     year, month, day = (fields[order.index(part)] for part in "ymd")
     try:
-        return (datetime(full_year(year), month, day) - _EPOCH).total_seconds()
+        return (datetime(full_year(year), month, day) - EPOCH).total_seconds()
     except ValueError:
         return None
 
@@ -154,7 +146,7 @@ def _kind_of_number(x: float) -> str | None:
     return "serial" if 1e4 < x < 8e4 else "epoch" if 3e8 < x < 4e9 else None
 
 
-def _from_number(x: float) -> float | None:
+def from_number(x: float) -> float | None:
     """A year, 20240131, a spreadsheet's count of days, or Unix time."""
     match _kind_of_number(x):
         case "year":
@@ -168,117 +160,6 @@ def _from_number(x: float) -> float | None:
     return None
 
 
-class Calendar:
-    """Reads the dates of some columns, which must share one order of day, month and year."""
-
-    def __init__(self, columns: Sequence[Column], date_format: str | None) -> None:
-        self.pattern = date_format if "%" in (date_format or "") else None
-        self.orders = ("dmy", "mdy", "ymd")
-        if date_format and not self.pattern:
-            self.orders = (_stated_order(date_format),)
-        self._clear: dict[Cell, float | None] = {}
-        self._unclear: dict[Cell, Written] = {}
-        for column in columns:
-            for cell in (column.whole or column).filled:
-                self._add(cell)
-            self._refuse_half_converted(column.whole or column)
-        self._settle()
-
-    def _add(self, cell: Cell) -> None:
-        if (moment := self._by_library(cell)) is not None:
-            moment = moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment
-            self._clear[cell] = (moment - _EPOCH).total_seconds()
-        elif (parts := written(cell)) is None:
-            number = None if self.pattern and isinstance(cell, str) else to_number(cell, ".")
-            self._clear[cell] = None if number is None else _from_number(number)
-        elif len(parts.orders) == 1:
-            self._clear[cell] = parts.at(parts.orders[0])
-        elif self.pattern:
-            self._clear[cell] = None
-        else:
-            self._unclear[cell] = parts
-
-    def _by_library(self, cell: Cell) -> datetime | None:
-        text = cell if isinstance(cell, str) else f"{cell:.15g}"
-        if self.pattern:
-            with suppress(ValueError, re.error):
-                return datetime.strptime(text, self.pattern)
-        if _ISO.fullmatch(text):
-            with suppress(ValueError):
-                return datetime.fromisoformat(text)
-        return None
-
-    def _settle(self) -> None:
-        """Keep the orders under which the fewest cells are no date."""
-        days = {(parts.fields, parts.orders) for parts in self._unclear.values()}
-        faults = {
-            order: sum(Written(*day).at(order) is None for day in days) for order in self.orders
-        }
-        self.orders = tuple(k for k in faults if faults[k] == min(faults.values()))
-
-    def _refuse_half_converted(self, column: Column) -> None:
-        """A spreadsheet in another locale swaps day and month where it can, and leaves the rest."""
-        texts = [self._unclear[cell].fields for cell in column.filled if cell in self._unclear]
-        if texts and all(max(fields[:2]) > 12 for fields in texts):
-            days = [int(str(cell)[8:10]) for cell in column.filled if _ISO.fullmatch(str(cell))]
-            if days and max(days) <= 12:
-                raise LifeBayesError(
-                    f"Column {column.label} mixes two forms of date, as when a spreadsheet has "
-                    "swapped day and month wherever it could. Check them, and write all alike."
-                )
-
-    def moment(self, cell: Cell) -> float | None:
-        """Seconds since 1970; None if the cell is no date."""
-        if cell not in self._clear and cell not in self._unclear:
-            self._add(cell)
-        if (parts := self._unclear.get(cell)) is None:
-            return self._clear[cell]
-        if len(self.orders) == 1:
-            return parts.at(self.orders[0])
-        found = {order: x for order in self.orders if (x := parts.at(order)) is not None}
-        if len(set(found.values())) > 1:
-            choices = " or ".join(f"{order} for {iso(x)[:10]}" for order, x in found.items())
-            raise LifeBayesError(
-                f"The date {cell} could be read in more than one way. Give its order with "
-                f"{_OPTION}: {choices}."
-            )
-        return next(iter(found.values()), None)
-
-    def read(self, column: Column) -> Array:
-        """Seconds since 1970, with NaN where there is no date yet."""
-        found = {}
-        for cell in column.filled:
-            if (moment := self.moment(cell)) is None and is_open(cell):
-                continue
-            if moment is None:
-                hint = f" in the form {self.pattern}" if self.pattern else ""
-                if cell in self._unclear:
-                    hint = f" in the order {self.orders[0]}"
-                why = f"is not a date{hint}. Correct it, or give the form with {_OPTION}"
-            elif not is_plausible(moment):
-                why = (
-                    "looks like a placeholder, or a date in another calendar than the Gregorian. "
-                    "Leave the cell blank if there is no date"
-                )
-            else:
-                found[cell] = moment
-                continue
-            raise LifeBayesError(f"{column.where(column.cells.index(cell))}: {cell!r} {why}.")
-        return np.array([found.get(cell, np.nan) for cell in column.cells], dtype=float)
-
-
-def _stated_order(text: str) -> str:
-    """From dmy, DD/MM/YYYY or day-first."""
-    named = {"dayfirst": "dmy", "monthfirst": "mdy", "yearfirst": "ymd", "iso": "ymd"}
-    letters = re.sub(r"[^a-z]", "", text.casefold())
-    order = named.get(letters) or re.sub(r"(.)\1+", r"\1", letters.split("h")[0])
-    if order not in ("dmy", "mdy", "ymd"):
-        raise LifeBayesError(
-            f"{_OPTION} takes dmy, mdy, ymd or a pattern such as %d/%m/%Y, not {text!r}."
-        )
-    return order
-
-
 def is_plausible(seconds: float) -> bool:
     """Whether a date lies in `YEARS`, and is not the one that a spreadsheet shows for 0."""
     year = 1970 + seconds / (365.25 * DAY)
@@ -286,7 +167,7 @@ def is_plausible(seconds: float) -> bool:
 
 
 def moment_of(seconds: float) -> datetime:
-    return _EPOCH + timedelta(seconds=seconds)
+    return EPOCH + timedelta(seconds=seconds)
 
 
 def iso(seconds: float) -> str:

@@ -101,7 +101,7 @@ def _names_time(cell: Cell, time: str | None) -> bool:
         return vocabulary.plain(cell) == vocabulary.plain(time)
     return (
         isinstance(cell, str)
-        and not looks_numeric(cell)
+        and not (looks_numeric(cell) or is_moment(cell))
         and (vocabulary.role(cell) in _TIMES or vocabulary.limit(cell) == "lower")
     )
 

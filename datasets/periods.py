@@ -8,6 +8,7 @@ import numpy as np
 
 from ..support.errors import LifeBayesError
 from . import dates, vocabulary
+from .date_reader import Calendar
 from .numbers import Cell, shown
 from .table import Column
 
@@ -69,7 +70,7 @@ def _labels(cells: Sequence[Cell], date_format: str | None, lead: int) -> list[L
 
 def _from_dates(cells: Sequence[Cell], date_format: str | None, lead: int) -> list[Label] | None:
     column = Column("periods", list(cells), [1] * len(cells), 1)
-    calendar = dates.Calendar([column], date_format)
+    calendar = Calendar([column], date_format)
     seconds = [calendar.moment(cell) for cell in cells]
     moments = [dates.moment_of(x) for x in seconds if x is not None]
     if len(moments) < len(cells):

@@ -11,6 +11,7 @@ from ..support.errors import LifeBayesError
 from ..support.namespace import Array
 from ..support.words import plural
 from . import dates
+from .date_reader import Calendar
 from .numbers import Cell, decimal_mark, shown, to_number
 from .table import Column, Table, is_blank
 
@@ -120,7 +121,7 @@ def _keys(
         return first
 
     if dates.holds_dates(column):
-        moment = key(dates.Calendar([column], date_format).moment)
+        moment = key(Calendar([column], date_format).moment)
         return moment, moment
     mark = decimal or decimal_mark(column.filled if column.mostly_numbers else (), "")
     return (

@@ -20,6 +20,10 @@ def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.casefold() in words.BLANK
 
 
+def _if_sane(values: Array) -> Array | None:
+    return None if (np.abs(values) > 1e150).any() else values
+
+
 @dataclass(frozen=True, eq=False)
 class Column:
     """A variable: its header, its cells, and the row and column of the file that each came from.
@@ -69,7 +73,7 @@ class Column:
         """The values, if every cell is a number as a program writes it. Those are read at once."""
         text = " ".join([cell for cell in self.cells if isinstance(cell, str)])
         try:
-            return None if _NOT_PLAIN.search(text) else np.array(self.cells, dtype=float)
+            return None if _NOT_PLAIN.search(text) else _if_sane(np.array(self.cells, dtype=float))
         except ValueError:
             return None
 
@@ -85,7 +89,7 @@ class Column:
             if all(to_number(cell, mark) is not None for cell in self.filled[:200]):
                 found = {cell: to_number(cell, mark) for cell in self.filled}
                 if found and None not in found.values():
-                    return np.array([found.get(cell, np.nan) for cell in self.cells], dtype=float)
+                    return _if_sane(np.array([found.get(cell, np.nan) for cell in self.cells]))
         return None
 
     @cached_property

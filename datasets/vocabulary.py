@@ -67,7 +67,9 @@ def role(header: Cell) -> str:
         return "censored-times" if censored and not words & {"or", "failure"} else "time"
     if words & w.STATUS or polarity(header) is not None or name in ("c", "d", "f s", "f or s"):
         return "status"
-    if name in w.MAYBE_TIME or (words & w.AGE and not words & w.GROUPS):
+    if name in w.MAYBE_TIME or (
+        (words & w.AGE or w.TIMED.search(name)) and not words & (w.GROUPS | {"date", "id"})
+    ):
         return "maybe-time"
     if w.SERIAL.search(name) or not words:
         return "label"
@@ -128,6 +130,11 @@ def is_mode(header: Cell) -> bool:
 
 def is_age(header: Cell) -> bool:
     return bool(_words(header) & w.AGE)
+
+
+def is_vague(header: Cell) -> bool:
+    """Whether a header such as "value" or "stress" is as likely something else as the time."""
+    return _name(header) in w.VAGUE
 
 
 def is_lifetime(header: Cell) -> bool:

@@ -72,7 +72,9 @@ LIFETIME = _words("""
 """)
 TIME = (UNITS - {"s", "h", "d"}) | LIFETIME | {"mileage"}
 AGE = _words("age alter edad idade eta возраст سن 年龄")
-MAYBE_TIME = AGE | _words("t x y xi ti x_i t_i value values data strength stress obs observation")
+VAGUE = _words("x y value values data strength stress obs observation")
+MAYBE_TIME = AGE | VAGUE | _words("t xi ti x_i t_i")
+TIMED = _stems("time_ zeit_ dauer_ stunden_")
 INTERVAL = _words("""
     left lower start entry begin from time2 xl tl l last_inspected last_inspection last_good
     truncation truncated

@@ -180,3 +180,38 @@ def test_inspections_and_late_entry_run_through_every_command(answer, call, tmp_
     (tmp_path / "bad.csv").write_text("entry,lower,upper\n0,1,2\n0,5,3\n")
     status, _, error = call("fit bad.csv -f weibull")
     assert status == 2 and "bad.csv: Row 3: the lower limit 5" in error
+
+
+FLEET = "asset,plant,installed,failed on\n" + "".join(
+    f"A{k},{'NS'[k % 2]},2020-01-{k + 1:02},{f'2020-{k + 2:02}-15' * (k < 6)}\n" for k in range(10)
+)
+
+
+@pytest.mark.parametrize(
+    "line", ["record", "fit -f weibull -m mle", "rank -f weibull", "predict -f weibull --within 3"]
+)
+def test_every_output_says_how_the_table_was_read(call, answer, tmp_path, line):
+    (tmp_path / "fleet.csv").write_text(FLEET)
+    line += " fleet.csv --as-of 2021-01-01 --time-unit months"
+    text = " ".join(call(line)[1].split())
+    assert "start date = 'installed'" in text and "'plant' (2 levels, pooled)" in text
+    assert "months" in text
+    found = answer(line)
+    parts = [column["part"] for column in found["reading"]["columns"]]
+    assert (found["time_unit"], parts) == ("months", [None, None, "start date", "end date"])
+    assert any("'plant'" in warning for warning in found["warnings"])
+
+
+def test_a_saved_fit_keeps_its_reading_and_its_warning(answer, tmp_path):
+    (tmp_path / "fleet.csv").write_text(FLEET)
+    first = answer("fit fleet.csv -f weibull -m mle --as-of 2021-01-01 --save fit.nc")
+    again = answer("show fit.nc")
+    assert (again["reading"], again["warnings"]) == (first["reading"], first["warnings"])
+
+
+def test_a_bundled_data_set_takes_where_and_says_which_options_it_ignores(answer):
+    found = answer("record motorettes --where celsius=170 --failed-value x")
+    assert (found["units"], found["time_unit"]) == (10, "hours")
+    assert found["warnings"] == [
+        "--failed-value does not apply to the bundled data set motorettes."
+    ]

@@ -221,7 +221,8 @@ def test_row_order_and_splitting_counts_change_nothing(rows, random):
     )
 
 
-WORDS = "time status count removed event failures censored start F S failed x # é"
+WORDS = "time status count removed event failures censored start end F S failed x # é"
+WORDS += " id age n.risk shipped Jan Feb Mar Total year date 2020-01-05 3/4/2021 1:30:00 -"
 NUMBERS = '0 1 2 -1 1.5 1,5 1,234 3+ 1e999 \u06f1 ² nan "'
 CELLS = st.sampled_from(["", *WORDS.split(), *NUMBERS.split()])
 TABLES = st.builds(
@@ -242,6 +243,10 @@ TABLES = st.builds(
             {"layout": "columns"},
             {"time": 1},
             {"failed_value": "F"},
+            {"layout": "life-table"},
+            {"layout": "nevada"},
+            {"as_of": "2022-01-01", "time_unit": "days"},
+            {"where": "1>1"},
         ]
     ),
 )

@@ -1,6 +1,8 @@
 """Reference answers, and small tools that many tests use."""
 
+import io
 import json
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -141,3 +143,15 @@ def scale_by_voltage(**priors):
         for (kv, group), name in zip(frame.groupby("kv"), vector.elements, strict=True)
     ]
     return assemble(terms, priors, None, vectors=[vector])
+
+
+def read_table(text, **options):
+    """Read a table whose rows are parted by " / ", and fail on any warning."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        return read_warned(text, **options)
+
+
+def read_warned(text, **options):
+    data = text if isinstance(text, bytes) else text.replace(" / ", "\n").encode()
+    return lb.read(io.BytesIO(data), **options)

@@ -130,3 +130,23 @@ def test_every_family_answers_or_says_why_not(case):
                 values = [row.estimate, row.median, row.lower, row.upper]
                 assert all(np.isfinite(x) for x in values if x is not None)
                 assert None not in values or row.reasons
+
+
+@pytest.mark.parametrize(("unit", "survivors"), [(1.0, 5000), (1e-4, 10**6)])
+def test_a_maximum_far_from_the_rough_weibull_matches_the_profile_likelihood(unit, survivors):
+    times, end = unit * np.array([2.0, 50, 700, 9000]), unit * 2e4
+    sample = lb.Sample.from_status([*times, end], [1, 1, 1, 1, 0], [1, 1, 1, 1, survivors])
+
+    def alpha(lam):
+        bases = np.log(-np.expm1(-lam / np.append(times, end)))
+        return -4 / (bases[:4].sum() + survivors * bases[4])
+
+    def profile(log_lam):
+        ratios = np.exp(log_lam) / times
+        terms = np.log(ratios * alpha(np.exp(log_lam))) - ratios - np.log(-np.expm1(-ratios))
+        return -terms.sum()
+
+    best = optimize.minimize_scalar(profile, bounds=np.log(unit * np.array([0.01, 100])))
+    fit = lb.fit(sample, "gie", "mle")
+    assert fit.estimate("lam") == pytest.approx(np.exp(best.x), rel=1e-3)
+    assert fit.estimate("alpha") == pytest.approx(alpha(np.exp(best.x)), rel=1e-3)

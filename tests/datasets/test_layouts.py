@@ -1,0 +1,220 @@
+"""Inspections, life tables, units inspected once and Nevada tables."""
+
+import calendar
+import datetime as dt
+import io
+from collections import Counter
+
+import openpyxl
+import pandas as pd
+import polars as pl
+import pytest
+from helpers import assert_same_data, read_table
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import lifebayes as lb
+
+intervals = lb.Sample.from_intervals
+EXACT = lb.Sample.from_status([10, 10, 20, 40, 40], [1, 0, 1, 1, 0], [2, 1, 3, 5, 19])
+FOUND = intervals([0, 10, 10, 20, 40], [10, None, 20, 40, None], [2, 1, 3, 5, 19])
+ONCE = intervals([0, 10, 0, 20, 0, 40], [10, None, 20, None, 40, None], [2, 28, 3, 24, 5, 19])
+ROWS = " / 10,30,2 / 20,27,3 / 40,24,5"
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["time,at risk,failed", "time,n.risk,n.event", "hours,n,failures", "Czas,Zagrożone,Uszkodzone"],
+)
+def test_a_counted_table_is_refused_until_its_layout_is_given(header):
+    with pytest.raises(lb.LifeBayesError, match=r"--inspections.*life-table.*inspected-once"):
+        read_table(header + ROWS)
+    assert_same_data(read_table(header + ROWS, layout="life-table"), EXACT)
+    assert_same_data(read_table(header + ROWS, inspections=True), FOUND)
+    assert_same_data(read_table(header + ROWS, layout="inspected-once"), ONCE)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time,status,count / 10,F,2 / 10,S,1 / 20,F,3 / 40,F,5 / 40,S,19",
+        "time,failures,withdrawn / 10,2,1 / 20,3,0 / 40,5,19",
+        "time,at risk,failures,withdrawn / 10,30,2,1 / 20,27,3,0 / 40,24,5,0",
+        "time,failures,surviving / 10,2,28 / 20,3,24 / 40,5,19",
+        "failures,time,sample size / 5,40,24 / 3,20,27 / 2,10,30",
+        "start,end,at risk,failures / 0,10,30,2 / 10,20,27,3 / 20,40,24,5",
+    ],
+)
+def test_failures_found_at_inspections_lie_between_the_listed_times(text):
+    assert_same_data(read_table(text, inspections=True), FOUND)
+
+
+def test_an_inspection_that_found_nothing_still_narrows_the_next():
+    sample = read_table("time,status,count / 10,F,0 / 20,F,3 / 20,S,5", inspections=True)
+    assert_same_data(sample, intervals([10, 20], [20, None], [3, 5]))
+
+
+def test_units_inspected_once_in_other_forms():
+    text = "age,passed,failed / 10,28,2 / 20,24,3 / 40,19,5"
+    assert_same_data(read_table(text, layout="inspected-once"), ONCE)
+    sample = read_table("age,failed / 10,0 / 20,1", layout="inspected-once")
+    assert_same_data(sample, intervals([10, 0], [None, 20]))
+    growing = read_table("age,inspected,failed / 10,5,1 / 20,9,3")
+    assert_same_data(growing, intervals([0, 10, 0, 20], [10, None, 20, None], [1, 4, 3, 6]))
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "cause"),
+    [
+        (
+            "time,at risk,failed / 10,30,2 / 20,29,3",
+            {"layout": "life-table"},
+            "Row 3.*no more units",
+        ),
+        ("time,at risk,failed / 10,3,4 / 20,0,0", {"layout": "life-table"}, "4 of 3 units"),
+        ("time,at risk / 10,30 / 20,27", {"layout": "life-table"}, "--failures-column"),
+        ("time,at risk / 10,30 / 20,27", {}, "--at-risk-column"),
+        ("time,x1,failed / 1,48,2 / 2,45,3 / 3,40,5", {"inspections": True}, "left after"),
+        ("age,n,failed / 1,4,0 / 2,5,1", {"layout": "inspected-once"}, "--status-column"),
+        ("time,at risk,failed" + ROWS, {"layout": "life-table", "as_of": 2020}, "does not apply"),
+        ("lower,upper / 1,2", {"inspections": True}, "does not go with"),
+        (
+            "time,at risk,failures,withdrawn / 10,30,2,5 / 20,27,3,4 / 40,24,5,0",
+            {"inspections": True},
+            "do not match",
+        ),
+    ],
+)
+def test_a_counted_table_that_does_not_add_up_is_refused(text, options, cause):
+    with pytest.raises(lb.LifeBayesError, match=cause):
+        read_table(text, **options)
+
+
+RETURNS = lb.Sample.from_status([1, 2, 3, 3, 2, 1], [1, 1, 1, 0, 0, 0], [6, 7, 3, 93, 75, 47])
+NEVADA = "{},100,1,3,3 / {},81,,2,4 / {},50,,,3"
+
+
+@pytest.mark.parametrize(
+    ("header", "labels", "unit"),
+    [
+        ("Month,Shipped,Dec,Jan,Feb", "Nov Dec Jan", "months"),
+        ("Monat,Stück,März,April,Mai", "Februar März April", "months"),
+        ("kk,kpl,helmi,maalis,huhti", "tammi helmi maalis", "periods"),
+        ("Lot,Sold,Dec-99,Jan-00,Feb-00", "Nov-99 Dec-99 Jan-00", "months"),
+        ("Month,Qty,2024-01,2024-02,2024-03", "2024-01 2024-02 2024-03", "months"),
+        ("Week,n,2024-01-08,2024-01-15,2024-01-22", "2024-01-01 2024-01-08 2024-01-15", "weeks"),
+        ("Quarter,Shipped,2023Q4,2024Q1,2024Q2", "2023Q3 2023Q4 2024Q1", "quarters"),
+        ("Year,Sold,2021,2022,2023", "2020 2021 2022", "years"),
+        ("Lot,Shipped,1,2,3", "A B C", "periods"),
+        ("Lot,Ship,Month1,Month2,Month3", "A B C", "months"),
+    ],
+)
+def test_a_nevada_table_is_recognised_by_itself(header, labels, unit):
+    sample = read_table(f"{header} / {NEVADA.format(*labels.split())}")
+    assert_same_data(sample, RETURNS)
+    assert (sample.reading.layout, sample.time_unit) == ("nevada", unit)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "m,n,Feb,Mar,Apr,Total / Jan,100,1,3,3,7 / Feb,81,0,2,4,6 / Mar,50,0,0,3,3"
+        " / Total,231,1,5,10,16",
+        "m,n,Feb,Mar,Apr / Mar,50,-,-,3 / Feb,81,-,2,4 / Jan,100,1,3,3",
+        "m,n,Jan,Feb,Mar,Apr / Jan,100,0,1,3,3 / Feb,81,0,0,2,4 / Mar,50,0,0,0,3",
+        "m,Feb,Mar,Apr,shipped / Jan,1,3,3,100 / Feb,,2,4,81 / Mar,,,3,50",
+        "lot,shipped,1,2,3 / A,100,1,3,3 / B,81,2,4, / C,50,3,,",
+    ],
+)
+def test_other_forms_of_a_nevada_table(text):
+    assert_same_data(read_table(text), RETURNS)
+
+
+def test_a_nevada_table_goes_by_its_labels_where_a_month_had_no_shipment_or_no_return():
+    sample = read_table("m,n,Feb,Mar,Apr / Jan,10,,,1 / Mar,20,,,2", inspections=True)
+    assert_same_data(sample, intervals([2, 3, 0, 1], [3, None, 1, None], [1, 9, 2, 18]))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("m,n,Feb,Mar / Jan,5,4,3 / Feb,9,,1", "Row 2.*more units came back"),
+        ("m,n,Mar,Apr,May / Feb,9,1,1,1 / May,9,1,,", "Row 3.*before they shipped"),
+        ("m,n,Feb,Apr / Jan,9,1,1 / Feb,9,,1", "jump from 'Feb' to 'Apr'"),
+        ("m,n,Apr,May / Jan,9,1,1 / Apr,9,,1", "early returns are unknown"),
+        ("m,n,Feb,Mar / Jan,9,0, / Feb,9,,1", "Row 2.*is blank"),
+        ("m,n,Feb,Mar,Total / Jan,9,1,1,3 / Feb,9,,1,1", "not the sum"),
+        ("lot,n,1,2 / A,9,1,1 / B,9,2,0", "when each shipment"),
+        ("m,n,1/2/2024,1/3/2024 / 1/1/2024,9,1,1 / 1/2/2024,9,,1", "--date-format"),
+    ],
+)
+def test_a_nevada_table_that_is_unclear_is_refused(text, cause):
+    with pytest.raises(lb.LifeBayesError, match=cause):
+        read_table(text)
+
+
+def _text(rows, separator=","):
+    return "\n".join(separator.join("" if x is None else str(x) for x in row) for row in rows)
+
+
+def _workbook(rows):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for row in rows:
+        book.active.append(row)
+    book.save(file)
+    return file.getvalue()
+
+
+@st.composite
+def fleets(draw):
+    """For each month's shipment, its units' ages at failure, or None for one still running."""
+    months = draw(st.integers(2, 15))
+    lives = [st.none() | st.integers(1, months - i) for i in range(months)]
+    return [[None, *draw(st.lists(life, max_size=3))] for life in lives]
+
+
+@settings(max_examples=25, deadline=None)
+@given(fleets(), st.integers(0, 11), st.randoms(use_true_random=False))
+def test_one_sample_comes_back_from_every_layout(fleet, first, random):
+    months = len(fleet)
+    units = [(i, x or months - i, x is not None) for i, lot in enumerate(fleet) for x in lot]
+    expected = lb.Sample.from_status([u[1] for u in units], [u[2] for u in units])
+    random.shuffle(units)
+    ages, tally = range(1, months + 1), Counter(u[1:] for u in units)
+    names = [calendar.month_abbr[(first + k) % 12 + 1] for k in range(months + 1)]
+    day = [dt.date(2023, first + 1, 13) + dt.timedelta(weeks=k) for k in range(months + 1)]
+    dated = [(f"U{k}", day[i], day[i + t] if f else None) for k, (i, t, f) in enumerate(units)]
+    by_dates = {"as_of": day[-1], "time_unit": "weeks"}
+    head = ("asset", "installed", "failed on")
+    returns = [
+        [None] * i + [lot.count(t) for t in ages[: months - i]] for i, lot in enumerate(fleet)
+    ]
+    at_risk = [(t, sum(u[1] >= t for u in units), tally[t, True]) for t in ages]
+    other = [(t + 0.5, "F", "b") for _, t, _ in units]
+    tables = [
+        ([("id", "time", "event"), *((f"U{k}", u[1], int(u[2])) for k, u in enumerate(units))], {}),
+        ([("Qty", "State", "Hours"), *((n, "SF"[f], t) for (t, f), n in tally.items())], {}),
+        ([("lower", "upper"), *((t, t if f else None) for _, t, f in units)], {}),
+        ([("time", "failures", "suspensions"), *((t, tally[t, 1], tally[t, 0]) for t in ages)], {}),
+        ([("aika", "jäljellä", "viat"), *at_risk], {"layout": "life-table", "at_risk": 2}),
+        (
+            [("time", "status", "lot"), *other, *((t, "SF"[f], "a") for _, t, f in units)],
+            {"where": "lot=a"},
+        ),
+        (
+            [("Month", "Shipped", *names[1:])]
+            + [(names[i], len(lot), *returns[i]) for i, lot in enumerate(fleet)],
+            {},
+        ),
+        ([head, *dated], by_dates),
+    ]
+    for form in ("%d/%m/%Y", "%m-%d-%Y 12:00 AM", "%d %B %Y"):
+        rows = [(k, a.strftime(form), b and b.strftime(form)) for k, a, b in dated]
+        tables.append(([head, *rows], by_dates))
+    for rows, options in tables:
+        assert_same_data(read_table(_text(rows, random.choice(",;\t")), **options), expected)
+    rows, options = random.choice(tables)
+    assert_same_data(read_table(_workbook(rows), **options), expected)
+    frame = pd.DataFrame(rows[1:]).set_axis(rows[0], axis=1)
+    assert_same_data(lb.read(frame, **options), expected)
+    assert_same_data(lb.read(pl.DataFrame(dated, head, orient="row"), **by_dates), expected)
