@@ -86,8 +86,9 @@ def _heads_periods(rows: list[Row], start: int) -> bool:
     if not 0 < lead < min(len(cells) - 1, len(below) + 1) or not looks_numeric(below[lead - 1]):
         return False
     found = periods.number([shown(cell) for cell in cells[lead:]])
-    steps = found and {b - a for a, b in zip(found.numbers, found.numbers[1:], strict=False)}
-    return steps == {1} and vocabulary.plain(cells[lead - 1]) not in words.BLANK
+    return (
+        bool(found and found.consecutive) and vocabulary.plain(cells[lead - 1]) not in words.BLANK
+    )
 
 
 def _is_data(row: Row) -> bool:

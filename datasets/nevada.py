@@ -1,5 +1,6 @@
 """Nevada tables: a row per shipment, its size, and its returns in each calendar period."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -74,7 +75,10 @@ def _run_of_periods(columns: list[Column]) -> list[Column]:
         else:
             runs.append([])
     run = max(runs, key=len)
-    return run if len(run) > 1 and periods.number([c.name for c in run]) else []
+    if len(run) < 2 or not periods.number([c.name for c in run]):
+        return []
+    orders = [(each, periods.number([c.name for c in each])) for each in (run, run[::-1])]
+    return next((each for each, found in orders if found and found.consecutive), run)
 
 
 def _staircase(counts: list[Column], totals: list[Column]) -> list[Column]:
@@ -95,7 +99,9 @@ def records(account: Account, chart: Chart) -> Records:
     size, returns = chart.size, chart.returns
     account.layout = "nevada"
     account.parts |= {size: "shipped"} | dict.fromkeys(returns, "returns")
-    mark = account.decimal_mark([size, *returns])
+    mark = (
+        account.request.decimal or _mark_of_counts(size) or account.decimal_mark([size, *returns])
+    )
     counts = np.column_stack([values.counts(column, mark, True) for column in returns])
     filled = np.array([[not is_blank(cell) for cell in column.cells] for column in returns]).T
     left = values.counts(size, mark, False) - counts.sum(axis=1)
@@ -125,12 +131,22 @@ def records(account: Account, chart: Chart) -> Records:
     )
 
 
+def _mark_of_counts(column: Column) -> str | None:
+    """In a count, 1,200 and 1.200 can only be thousands."""
+    matches = (
+        re.fullmatch(r"[1-9]\d{0,2}([.,])\d{3}", str(cell))
+        for cell in column.unique
+        if isinstance(cell, str)
+    )
+    return next(({".": ",", ",": "."}[match[1]] for match in matches if match), None)
+
+
 def _spans(account: Account, chart: Chart, counts: Array, filled: Array) -> tuple[Array, Array]:
     """For each shipment, the columns of its first period in service and of its last."""
     height, width = counts.shape
     headers = [column.name for column in chart.returns]
     numbered = periods.number(headers, account.request.date_format)
-    if numbered and np.any(np.diff(numbered.numbers) != 1):
+    if numbered and not numbered.consecutive:
         j = int((np.diff(numbered.numbers) != 1).argmax())
         raise LifeBayesError(
             f"The returns jump from {headers[j]!r} to {headers[j + 1]!r}. A Nevada table needs a "

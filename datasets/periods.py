@@ -32,6 +32,10 @@ class Periods(NamedTuple):
     unit: str
     counted: bool
 
+    @property
+    def consecutive(self) -> bool:
+        return bool((np.diff(self.numbers) == 1).all())
+
 
 def _label(cell: Cell) -> Label | None:
     text = shown(cell)

@@ -123,11 +123,17 @@ def test_a_nevada_table_is_recognised_by_itself(header, labels, unit):
         "m,n,Feb,Mar,Apr / Mar,50,-,-,3 / Feb,81,-,2,4 / Jan,100,1,3,3",
         "m,n,Jan,Feb,Mar,Apr / Jan,100,0,1,3,3 / Feb,81,0,0,2,4 / Mar,50,0,0,0,3",
         "m,Feb,Mar,Apr,shipped / Jan,1,3,3,100 / Feb,,2,4,81 / Mar,,,3,50",
+        "m,n,Apr,Mar,Feb / Jan,100,3,3,1 / Feb,81,4,2, / Mar,50,3,,",
         "lot,shipped,1,2,3 / A,100,1,3,3 / B,81,2,4, / C,50,3,,",
     ],
 )
 def test_other_forms_of_a_nevada_table(text):
     assert_same_data(read_table(text), RETURNS)
+
+
+@pytest.mark.parametrize("size", ["1,200", "1.200", "1 200"])
+def test_a_shipments_size_may_have_a_thousands_separator(size):
+    assert read_table(f"m;n;Feb;Mar / Jan;{size};1;2 / Feb;9;;1").units == 1209
 
 
 def test_a_nevada_table_goes_by_its_labels_where_a_month_had_no_shipment_or_no_return():
