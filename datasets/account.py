@@ -76,6 +76,8 @@ class Account:
                 f"{role.replace('_', ' ')}. Settle it with {way}."
                 + " Name any other part too, as with --entry-column or --count-column."
                 * (role == "time")
+                + " For warranty returns, pass --layout nevada."
+                * (role == "time" and len(candidates) > 2)
             )
         self.roles[role], self.parts[candidates[0]] = candidates[0], role
 

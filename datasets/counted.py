@@ -113,12 +113,16 @@ def _is_counted(account: Account, found: dict[str, Column], numeric: dict[Column
     time, size, failures = (found[role] for role in _ROLES)
     if not (size.could_count and failures.could_count) or len(size.cells) < 2:
         return False
-    units, failed = _units(size, size.amounts, failures.amounts)
+    failed = failures.amounts
+    units = size.amounts + failed * _counts_spared(account, size)
     listed = _sum(failures) + sum(map(_sum, _lists_withdrawals(numeric)))
     if numeric.get(size) in _SIZES:
         return listed != units.max() or not _lists_withdrawals(numeric)
     falls = time.numbers is not None and _first_rise(time.numbers, units, failed) is None
     if vocabulary.is_spared(size.name):  # a running tally, or the units withdrawn at each time?
+        falls |= (
+            time.numbers is not None and _first_rise(time.numbers, size.amounts, failed) is None
+        )
         return falls and (len(units) > 2 or size not in _lists_withdrawals(numeric))
     if any(looks.is_status(c) for c in account.free if c is not failures and c is not size):
         return False
@@ -130,8 +134,9 @@ def _is_counted(account: Account, found: dict[str, Column], numeric: dict[Column
     )
 
 
-def _units(column: Column, size: Array, failed: Array) -> tuple[Array, Array]:
-    return size + failed * vocabulary.is_spared(column.name), failed
+def _counts_spared(account: Account, size: Column) -> bool:
+    """Whether the column of units leaves out those that failed in its row."""
+    return "at_risk" not in account.request.named and vocabulary.is_spared(size.name)
 
 
 def _first_rise(times: Array, units: Array, failed: Array) -> int | None:
@@ -172,8 +177,11 @@ def records(account: Account) -> Records:
     times, plus = values.times(time, mark)
     if plus.any():
         raise LifeBayesError(f"{time.where(int(plus.argmax()))}: a + has no meaning in this table.")
-    counts = values.counts(size, mark, False), values.counts(columns["failures"], mark, True)
-    units, failed = _units(size, *counts)
+    listed, failed = (
+        values.counts(size, mark, False),
+        values.counts(columns["failures"], mark, True),
+    )
+    units = listed + failed * _counts_spared(account, size)
     if (over := failed > units).any():
         i = int(over.argmax())
         raise LifeBayesError(f"{size.where(i)}: {failed[i]:g} of {units[i]:g} units cannot fail.")
@@ -181,12 +189,12 @@ def records(account: Account) -> Records:
     if account.layout == "inspected-once":
         account.parts[size], lower = "inspected", np.zeros(len(times))
     else:
-        _check_tally(account, times, units, failed)
+        _check_tally(account, times, listed, failed)
         left = _leavers(size, times, units, failed)
         lower = previous_times(times) if account.request.inspections else times
         if "lower" in columns:
             lower = values.limits(columns["lower"], mark, False)
-    if vocabulary.is_spared(size.name):
+    if _counts_spared(account, size):
         account.parts[size] = "not failed"
     _check_withdrawals(account, left)
     return Records(
@@ -197,15 +205,21 @@ def records(account: Account) -> Records:
     )
 
 
-def _check_tally(account: Account, times: Array, units: Array, failed: Array) -> None:
-    """Refuse for the number at risk an unknown column that counts those left after the failures."""
+def _check_tally(account: Account, times: Array, listed: Array, failed: Array) -> None:
+    """Refuse a column whose values count the units after each time's failures, if it is read as
+    counting those before; and the other way round.
+    """
     size, order = account.roles["at_risk"], np.argsort(times)
-    falls, failed = -np.diff(units[order]), failed[order]
-    unknown = "at_risk" not in account.request.named and not vocabulary.is_spared(size.name)
-    if unknown and len(falls) > 1 and (falls == failed[1:]).all() and (falls != failed[:-1]).any():
+    falls, failed = -np.diff(listed[order]), failed[order]
+    before, after = failed[:-1], failed[1:]
+    own, other = (after, before) if _counts_spared(account, size) else (before, after)
+    contrary = len(falls) > 1 and (falls == other).all() and (falls != own).any()
+    only_before = own is after and (falls >= before).all() and (falls < after).any()
+    if "at_risk" not in account.request.named and (contrary or only_before):
         raise LifeBayesError(
-            f"Column {size.label} seems to count the units left after each time's failures. If so, "
-            f"head it 'surviving'. If it counts those before, name it with {option('at_risk')}."
+            f"The header and the values of column {size.label} disagree. If it counts the units "
+            "left after each time's failures, head it 'surviving'. If it counts those before, name "
+            f"it with {option('at_risk')}."
         )
 
 

@@ -25,7 +25,7 @@ def find_table(sheet: Sheet, layout: str | None, time: str | None) -> Table:
         if len(rows[header].cells) > 1 or not _is_ragged_list(rows[header + 1 :], sheet.separator):
             return _by_columns(sheet, header)
         start = header + 1
-    elif layout == "rows" or (layout is None and _is_wide(rows[start:], time)):
+    elif layout == "rows" or (layout is None and _is_wide(rows, start, time)):
         return _by_rows(rows[start:], _title(rows[:start]))
     width = max(len(row.cells) for row in rows[start:])
     above = rows[start - 1].cells if start else []
@@ -169,12 +169,15 @@ def _columns(names: list[str], body: list[Row]) -> list[Column]:
     return [column for column in columns if column.name or any(c != "" for c in column.cells)]
 
 
-def _is_wide(rows: list[Row], time: str | None) -> bool:
+def _is_wide(rows: list[Row], start: int, time: str | None) -> bool:
+    """Under a full header, a row labelled x or t is more likely a unit than a row of times."""
+    headed = start > 0 and len(rows[start - 1].cells) >= len(rows[start].cells) and time is None
     timed = any(
         len(row.cells) > 1 and looks_numeric(row.cells[1]) and _names_time(row.cells[0], time)
-        for row in rows[:200]
+        for row in rows[start : start + 200]
+        if not (headed and len(str(row.cells[0])) == 1)
     )
-    return timed and not any(looks_numeric(row.cells[0]) for row in rows)
+    return timed and not any(looks_numeric(row.cells[0]) for row in rows[start:])
 
 
 def _by_rows(rows: list[Row], title: str) -> Table:

@@ -31,7 +31,9 @@ def recognise(account: Account) -> Chart | None:
     free = account.free
     totals = [c for c in free if vocabulary.is_total(c.name) and c.could_count]
     counts = [c for c in free if c.could_count or not c.filled]
-    returns = _run_of_periods([c for c in free if c not in totals]) or _staircase(counts, totals)
+    returns = _run_of_periods([c for c in free if c not in totals]) or _staircase(
+        [c for c in counts if c not in totals], [c for c in free if not c.mostly_numbers]
+    )
     if not returns and stated:
         returns = [c for c in counts[1:] if c not in totals]
         returns = counts if "at_risk" in account.roles else returns
@@ -81,18 +83,23 @@ def _run_of_periods(columns: list[Column]) -> list[Column]:
     return next((each for each, found in orders if found and found.consecutive), run)
 
 
-def _staircase(counts: list[Column], totals: list[Column]) -> list[Column]:
-    """The last columns, if each is filled from the top and one row deeper than the one before."""
-    columns, run = [c for c in counts if c not in totals], []
-    for column in reversed(columns):
-        filled = [not is_blank(cell) for cell in column.cells]
-        depth = sum(filled)
-        if not all(filled[:depth]) or (run and depth != run[-1][1] - 1) or not depth:
-            break
-        run.append((column, depth))
-    speaking = any(vocabulary.role(column.name) not in ("", "label") for column, _ in run)
-    enough = len(run) > 1 and run[-1][1] == 1 and not speaking
-    return [column for column, _ in reversed(run)] if enough else []
+def _staircase(columns: list[Column], labels: list[Column]) -> list[Column]:
+    """The last columns, from one that only the first shipment reaches.
+
+    Either each is filled one row deeper than the one before, or the later rows are labelled with
+    their headers.
+    """
+    filled = [[not is_blank(cell) for cell in column.cells[:100]] for column in columns]
+    later = [[vocabulary.plain(cell) for cell in column.cells[1:100]] for column in labels]
+    headers = [vocabulary.plain(column.name) for column in columns]
+    for j in range(1, len(columns) - 1):
+        steps = all(f == [i <= k for i in range(len(f))] for k, f in enumerate(filled[j:]))
+        named = any(len(x) > 1 and x[: len(columns) - j] == headers[j : j + len(x)] for x in later)
+        speaking = any(vocabulary.role(column.name) not in ("", "label") for column in columns[j:])
+        if (named or (steps and len(filled[j]) > 1)) and not speaking:
+            own = any(vocabulary.plain(column.cells[0]) == headers[j - 1] for column in labels)
+            return columns[j - own :]
+    return []
 
 
 def records(account: Account, chart: Chart) -> Records:
@@ -121,6 +128,11 @@ def records(account: Account, chart: Chart) -> Records:
     if (early := (ages < 1) & (counts > 0)).any():
         i, j = np.argwhere(early)[0]
         raise LifeBayesError(f"{returns[j].where(i)}: these units came back before they shipped.")
+    if not account.request.inspections:
+        account.notes.append(
+            "Each return counts as a failure at the very end of its period. With few periods that "
+            "overstates the wear-out: --inspections lets it lie anywhere within the period."
+        )
     i, j = np.nonzero(counts)
     return Records(
         np.append(ages[i, j] - account.request.inspections, np.maximum(last - first + 1, 0)),

@@ -172,7 +172,11 @@ def is_dated(header: Cell) -> bool:
 
 
 def is_yearly(header: Cell) -> bool:
-    return bool(w.YEARLY.search(plain(header)))
+    """Whether numbers such as 1998 under a header are calendar years."""
+    return bool(
+        w.YEARLY.search(plain(header))
+        or (w.CALENDAR.search(plain(header)) and role(header) in ("", "label"))
+    )
 
 
 def date_side(header: Cell) -> str:

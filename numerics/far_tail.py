@@ -5,12 +5,12 @@ are interpolated, which is less accurate, but equally so in a tail of 1e-15.
 """
 
 import numpy as np
-from scipy import interpolate, special
+from scipy import special
 
 from ..support.namespace import Array
 from .lines import Table
 
-_PARTS, _POINTS = 16, 200_000
+_PARTS, _POINTS = 16, 40_000
 _DEEPEST = -38.0
 """The log of the thinnest tail that a grid covers whole."""
 
@@ -38,6 +38,8 @@ def lower_tail(values: Array, weights: Array, seam: float, at_seam: float) -> Ta
 
 def _cumulative(values: Array, weights: Array) -> tuple[Array, Array]:
     """Values in order, and the log of the mass up to each, from points between the nodes."""
+    from scipy import interpolate
+
     logs = np.log(np.maximum(weights, 1e-300))
     values = np.clip(np.nan_to_num(values, nan=1e100), -1e100, 1e100)
     for axis, size in enumerate(values.shape):

@@ -122,8 +122,9 @@ class GridMarginal(Marginal):
     def quantile(self, p: Array) -> Array:
         with np.errstate(invalid="ignore"):
             scores = special.ndtri(p)
-            coordinates = np.where(np.isfinite(scores), self._table(scores), scores)
-            if (far := np.isfinite(scores) & (scores < _SEAM)).any():
+            finite = np.isfinite(scores)
+            coordinates = np.where(finite, self._table(scores), scores)
+            if np.count_nonzero(far := finite & (scores < _SEAM)):
                 coordinates = np.where(far, self._far(np.where(far, scores, _SEAM)), coordinates)
         return self.quantity.support.constrain(coordinates)
 

@@ -17,7 +17,13 @@ def parts(sample):
 
 @pytest.mark.parametrize(
     "header",
-    ["build_year,age,failed", "Baujahr,Alter,Ausfall", "año,edad,fallo", "model year,miles,event"],
+    [
+        "build_year,age,failed",
+        "Baujahr,Alter,Ausfall",
+        "año,edad,fallo",
+        "model year,miles,event",
+        "installed,age,failed",
+    ],
 )
 def test_a_calendar_year_is_not_the_time(header):
     sample = read_table(f"{header} / 2011,12,1 / 2016,7,0 / 1993,30,1 / 2005,18,0")
@@ -360,3 +366,7 @@ def test_a_time_unit_names_plain_numbers_and_never_converts_them():
         read_table("hours / 1 / 2", time_unit="days")
     with pytest.raises(lb.LifeBayesError, match="different units"):
         read_table("entry (months),age (years) / 3,5 / 1,7")
+
+
+def test_units_named_x_and_y_are_not_a_table_printed_in_rows():
+    assert_same_data(read_table("nimi,kesto / x,5 / b,7.5"), lb.Sample.complete([5, 7.5]))

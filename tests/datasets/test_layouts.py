@@ -49,6 +49,15 @@ def test_failures_found_at_inspections_lie_between_the_listed_times(text):
     assert_same_data(read_table(text, inspections=True), FOUND)
 
 
+def test_a_column_named_as_at_risk_is_that_whatever_its_header():
+    sample = read_table("time,remaining,failed" + ROWS, at_risk="remaining", inspections=True)
+    assert_same_data(sample, FOUND)
+
+
+def test_a_nevada_table_may_have_more_periods_than_shipments():
+    assert read_table("erä,kpl,aa,bb,cc,dd / x,50,1,1,1,1 / y,40,,1,1,1").last_time == 4
+
+
 def test_an_inspection_that_found_nothing_still_narrows_the_next():
     sample = read_table("time,status,count / 10,F,0 / 20,F,3 / 20,S,5", inspections=True)
     assert_same_data(sample, intervals([10, 20], [20, None], [3, 5]))
@@ -75,6 +84,7 @@ def test_units_inspected_once_in_other_forms():
         ("time,at risk / 10,30 / 20,27", {"layout": "life-table"}, "--failures-column"),
         ("time,at risk / 10,30 / 20,27", {}, "--at-risk-column"),
         ("time,x1,failed / 1,48,2 / 2,45,3 / 3,40,5", {"inspections": True}, "left after"),
+        ("time,remaining,failed / 1,50,5 / 2,45,3 / 3,42,1", {"inspections": True}, "left after"),
         ("age,n,failed / 1,4,0 / 2,5,1", {"layout": "inspected-once"}, "--status-column"),
         ("time,at risk,failed" + ROWS, {"layout": "life-table", "as_of": 2020}, "does not apply"),
         ("lower,upper / 1,2", {"inspections": True}, "does not go with"),
@@ -124,6 +134,9 @@ def test_a_nevada_table_is_recognised_by_itself(header, labels, unit):
         "m,n,Jan,Feb,Mar,Apr / Jan,100,0,1,3,3 / Feb,81,0,0,2,4 / Mar,50,0,0,0,3",
         "m,Feb,Mar,Apr,shipped / Jan,1,3,3,100 / Feb,,2,4,81 / Mar,,,3,50",
         "m,n,Apr,Mar,Feb / Jan,100,3,3,1 / Feb,81,4,2, / Mar,50,3,,",
+        "kk,kpl,helmi,maalis,huhti / tammi,100,1,3,3 / helmi,81,0,2,4 / maalis,50,0,0,3",
+        "kk,kpl,tammi,helmi,maalis / tammi,100,1,3,3 / helmi,81,0,2,4 / maalis,50,0,0,3",
+        "erä,kpl,aa,bb,cc / x,100,1,3,3 / y,81,,2,4 / z,50,,,3",
         "lot,shipped,1,2,3 / A,100,1,3,3 / B,81,2,4, / C,50,3,,",
     ],
 )
