@@ -28,10 +28,11 @@ def has_status_words(column: Column) -> bool:
     Remarks that mention failures alone do not count: they change nothing if every unit failed.
     """
     found, spared = codes(column) - {""}, _TELLING - words.FAILED
-    spoken = any(code in _TELLING or spared.intersection(code.split()) for code in found)
-    some = "" in column.unique and any(_TELLING.intersection(code.split()) for code in found)
-    mentions = some and not vocabulary.is_remark(column.name)
-    return spoken or mentions or found in ({"f", "s"}, {"f", "c"}, {"+"})
+    remark, blanks = vocabulary.is_remark(column.name), "" in column.unique
+    spoken = any(code in spared or spared.intersection(code.split()) for code in found)
+    exact = bool(found & _TELLING) and (blanks or not remark)
+    mentions = blanks and not remark and any(_TELLING.intersection(c.split()) for c in found)
+    return spoken or exact or mentions or found in ({"f", "s"}, {"f", "c"}, {"+"})
 
 
 def is_flag(column: Column) -> bool:

@@ -148,9 +148,10 @@ def _check_count(account: Account, column: Column) -> None:
     x = column.numbers
     if x is None or len(x) < 4:
         return
-    if looks.numbers_rows(column) and x.min() <= 1:
+    name = vocabulary.plain(column.name)
+    if name in ("n", "units", "nombre") and looks.numbers_rows(column) and x.min() <= 1:
         why = "number the rows"
-    elif vocabulary.plain(column.name).startswith("weight") and x.min() > 10:
+    elif name.startswith("weight") and x.min() > 10:
         why = "be a mass"
     else:
         return
@@ -211,14 +212,7 @@ def _assign_status(account: Account, free: _Free) -> None:
                 "A failed value was given, but no column is the status: name it with "
                 "--status-column."
             )
-    if not roles.keys() & {
-        "status",
-        "upper",
-        "removed",
-        "failures",
-        "censored-times",
-        "start_date",
-    }:
+    if roles.keys() <= {"time", "count", "entry", "truncated_above", "lower", "mode", "end_date"}:
         ages.assign_end(account, free.dated)
     flags = [c for c in flags if not is_garbled(c.name, account.guessed)]
     if flags and not roles.keys() & {"status", "upper"} and not _blank_ends(account):

@@ -168,7 +168,7 @@ def is_total(cell: Cell) -> bool:
 def is_dated(header: Cell) -> bool:
     """Whether a header is that of dates. "Miles to date" is not."""
     name, words = _name(header), _words(header)
-    return bool(w.DATED.search(name) and name != "data" and not words & (w.TIME - {"time"}))
+    return bool(w.DATED.search(name) and not words & (w.TIME - {"time"}))
 
 
 def is_yearly(header: Cell) -> bool:

@@ -152,7 +152,7 @@ TOTALS = _words("""
 
 # Dates
 
-DATED = _stems("date_ _date _dt_ datum fecha _data_ timestamp дата تاریخ 日期 日付 日_ _on_")
+DATED = _stems("_date datum _dt_ fecha _data.d[aeio]_ timestamp дата تاریخ 日期 日付 _on$")
 YEARLY = _stems("year _yr jahr annee _anos?_ _ann[oi]_ _jaar _rok_ _год سال 年 vintage")
 CALENDAR = _stems("install manufactur _mfg build built produc model ship purchas calendar birth")
 DATE_SIDES = {

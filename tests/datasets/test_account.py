@@ -370,3 +370,16 @@ def test_a_time_unit_names_plain_numbers_and_never_converts_them():
 
 def test_units_named_x_and_y_are_not_a_table_printed_in_rows():
     assert_same_data(read_table("nimi,kesto / x,5 / b,7.5"), lb.Sample.complete([5, 7.5]))
+
+
+@pytest.mark.parametrize(
+    ("text", "units"),
+    [
+        ("time on wing / 21000 / 43824 / 56000", 3),
+        ("test data / 21000 / 43824 / 56000", 3),
+        ("time,count / 5,1 / 6,2 / 8,3 / 9,4", 10),
+        ("time,comment / 5,broken / 6,leak / 8,noisy", 3),
+    ],
+)
+def test_plain_data_that_resemble_something_else_are_read(text, units):
+    assert read_table(text).failures == units
