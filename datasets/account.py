@@ -7,6 +7,7 @@ from ..likelihoods.reading import ColumnUse, Reading
 from ..support.errors import LifeBayesError
 from .numbers import decimal_mark
 from .table import Column, Table
+from .vocabulary import unit_named
 
 IGNORE = "--ignore-column (ignore=)"
 
@@ -51,7 +52,8 @@ class Account:
     warnings: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self.layout, self.time_unit = self.data.layout, self.request.time_unit
+        unit = self.request.time_unit
+        self.layout, self.time_unit = self.data.layout, unit and (unit_named(unit) or unit)
         self.as_of: str | None = None
         self.mark = self.request.decimal or "."
         self.roles = {role: self.data.find(name) for role, name in self.request.named.items()}

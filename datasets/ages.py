@@ -71,7 +71,7 @@ def ended(account: Account, stated: Array | None) -> Array:
     for cell in column.filled:
         if cell in dated and not dates.is_date(cell) and not account.request.date_format:
             raise LifeBayesError(
-                f"{column.where(column.cells.index(cell))}: {cell!r} is neither a date nor blank, "
+                f"{column.where_first(cell)}: {cell!r} is neither a date nor blank, "
                 "so it does not say whether the unit failed."
             )
     _note_blanks(account)
@@ -105,7 +105,7 @@ def from_dates(account: Account, stated: Array | None) -> tuple[dict[str, Column
     end = np.where(np.isnan(end), read.get("last_seen", np.nan), end)
     end = _up_to_as_of(account, calendar, start, end)
     _refuse(used["end_date"], end < start, "the end is before the start date")
-    seconds = _seconds(account, "days")
+    seconds = _seconds(account)
     ages = {"time": end - start}
     if "entry" in used:
         ages["entry"] = np.fmax(read["entry"] - start, 0)
@@ -159,8 +159,8 @@ def _refuse(column: Column, bad: Array, why: str) -> None:
         raise LifeBayesError(f"{column.where(int(bad.argmax()))}: {why}.{more}")
 
 
-def _seconds(account: Account, default: str) -> float:
-    unit = vocabulary.unit_named(account.time_unit or default) or account.time_unit
+def _seconds(account: Account) -> float:
+    unit = account.time_unit or "days"
     if unit not in _SECONDS:
         raise unknown("time unit", unit, _SECONDS)
     account.time_unit = unit
@@ -183,14 +183,14 @@ def in_one_unit(account: Account, columns: dict[str, Column]) -> dict[str, Colum
             f"Column {next(iter(spans.values())).label} holds durations. Choose the unit to count "
             f"them in with {_UNIT}, such as hours or days."
         )
-    converted = {role: _as_numbers(c, _seconds(account, "")) for role, c in spans.items()}
+    converted = {role: _as_numbers(c, _seconds(account)) for role, c in spans.items()}
     stated = {
         unit: column
         for column in ages.values()
         if column not in (*spans.values(), *derived) and (unit := vocabulary.unit(column.name))
     }
     _take_unit_column(account, stated)
-    given = account.time_unit and (vocabulary.unit_named(account.time_unit) or account.time_unit)
+    given = account.time_unit
     if len(stated) > 1:
         units = " and ".join(f"{column.label} in {unit}" for unit, column in stated.items())
         raise LifeBayesError(f"The ages are in different units: {units}. Convert them to one.")
@@ -226,7 +226,7 @@ def _as_numbers(column: Column, unit: float) -> Column:
     found = {cell: dates.duration(cell) for cell in column.filled}
     for cell, seconds in found.items():
         if seconds is None:
-            where = column.where(column.cells.index(cell))
+            where = column.where_first(cell)
             raise LifeBayesError(f"{where}: {cell!r} is not a duration such as 36:15:00.")
     cells = [(found[cell] or 0.0) / unit if cell in found else cell for cell in column.cells]
     return Column(column.name, cells, column.rows, column.positions)

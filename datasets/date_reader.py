@@ -112,7 +112,7 @@ class Calendar:
             else:
                 found[cell] = moment
                 continue
-            raise LifeBayesError(f"{column.where(column.cells.index(cell))}: {cell!r} {why}.")
+            raise LifeBayesError(f"{column.where_first(cell)}: {cell!r} {why}.")
         return np.array([found.get(cell, np.nan) for cell in column.cells], dtype=float)
 
 

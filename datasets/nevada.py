@@ -238,7 +238,7 @@ def _by_position(chart: Chart, counts: Array, filled: Array) -> Array:
 
 
 def _settle_unit(account: Account, unit: str) -> None:
-    given = account.time_unit and (vocabulary.unit_named(account.time_unit) or account.time_unit)
+    given = account.time_unit
     if given and unit not in ("periods", given):
         raise LifeBayesError(f"A Nevada table's ages are its own periods: {unit}, not {given}.")
     account.time_unit = given or unit

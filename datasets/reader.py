@@ -131,7 +131,7 @@ def _interpret(source: Source, request: Request) -> Sample:
     ignored = [table.find(name) for name in request.ignore]
     for column in table.columns:
         if column not in ignored and workbook.UNCOMPUTED in column.unique:
-            raise workbook.uncomputed(column.where(column.cells.index(workbook.UNCOMPUTED)))
+            raise workbook.uncomputed(column.where_first(workbook.UNCOMPUTED))
     try:
         kept = selection.select(table, request.where, request.decimal, request.date_format)
         account = Account(

@@ -92,7 +92,7 @@ def _meets(
             )
         for cell in column.filled:
             if not isinstance(of_cell(cell), float) and not dates.is_open(cell):
-                where = column.where(column.cells.index(cell))
+                where = column.where_first(cell)
                 raise LifeBayesError(f"{where}: {cell!r} cannot be compared with {value}.")
         keys = {cell: of_cell(cell) for cell in column.filled}
         met = {c for c, x in keys.items() if isinstance(x, float) and _ORDERS[relation](x, limit)}

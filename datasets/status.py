@@ -33,13 +33,13 @@ def read_status(account: Account) -> Array:
         other = code in words.OTHER_CENSORING and not (own_codes and "censor" not in code)
         if other or (code == "-1" and not given):
             raise LifeBayesError(
-                f"{_where(column, cell)}: {cell!r} marks a left- or interval-censored unit. "
-                f"{INTERVALS}"
+                f"{column.where_first(cell)}: {cell!r} marks a left- or "
+                f"interval-censored unit. {INTERVALS}"
             )
         if (code == "" or code in words.MISSING) and not _blank_is_a_code(found, given):
             raise LifeBayesError(
-                f"{_where(column, cell)}: the status is missing. If a blank is one of two codes, "
-                f"give the one that means failed with {_OPTION}."
+                f"{column.where_first(cell)}: the status is missing. If a blank is one of two "
+                f"codes, give the one that means failed with {_OPTION}."
             )
     meaning = inspected | (_stated(account, found) if given else _inferred(account, found))
     failed = [shown(every[code]) or "blank" for code in every if meaning[code]]
@@ -47,10 +47,6 @@ def read_status(account: Account) -> Array:
         account.details[column] = f"failed if {_list(failed)}"
     by_cell = {cell: meaning[vocabulary.plain(cell)] for cell in column.unique}
     return np.array([by_cell[cell] for cell in column.cells], dtype=bool)
-
-
-def _where(column: Column, cell: Cell) -> str:
-    return column.where(column.cells.index(cell))
 
 
 def _blank_is_a_code(found: Codes, given: list[str]) -> bool:
@@ -77,8 +73,9 @@ def _stated(account: Account, found: Codes) -> dict[str, bool]:
         alike = len(code) > 3 and not re.search(r"\d|\b\w\b", code) and code not in words.CENSORED
         if code in words.FAILED or (alike and difflib.get_close_matches(code, failed, 1, 0.82)):
             account.warnings.append(
-                f"{_where(column, found[code])}: {found[code]!r} is read as censored, as is every "
-                f"code but {' and '.join(values)}. If it means failed, repeat {_OPTION} for it."
+                f"{column.where_first(found[code])}: {found[code]!r} is read as censored, as is "
+                f"every code but {' and '.join(values)}. If it means failed, repeat {_OPTION} "
+                "for it."
             )
     return {code: code in failed for code in found}
 
@@ -111,7 +108,7 @@ def _inferred(account: Account, found: Codes) -> dict[str, bool]:
         known = words.TRUE | words.FALSE
     if present & known and (strange := [found[code] for code in found if code not in known]):
         raise LifeBayesError(
-            f"{_where(column, strange[0])}: {strange[0]!r} is not a status that is understood. "
+            f"{column.where_first(strange[0])}: {strange[0]!r} is not a status that is understood. "
             f"Write failed or censored, or give the codes that mean failed with {_OPTION}. If the "
             f"column counts units, name it with --failures-column or --removed-column. If it is no "
             f"status, leave it out with {IGNORE}."

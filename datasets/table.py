@@ -46,6 +46,9 @@ class Column:
         name = f" ({self.name})" if self.name else ""
         return f"Row {self.rows[index]}, column {self._position(index)}{name}"
 
+    def where_first(self, cell: Cell) -> str:
+        return self.where(self.cells.index(cell))
+
     def _position(self, index: int) -> int:
         return self.positions if isinstance(self.positions, int) else self.positions[index]
 
