@@ -2,12 +2,12 @@
 
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Iterator
 from typing import Any
 
 from ..support.errors import LifeBayesError, unknown
+from ..support.quiet import quietly
 from .cells import MAX_BYTES, Row, as_cell, rows_of, too_large
 from .dates import is_moment
 from .numbers import Cell, looks_numeric
@@ -20,8 +20,7 @@ _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 
 def read_sheet(data: bytes, sheet: str | None) -> list[Row]:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with quietly():
             sheets = dict(_sheets(data))
     except LifeBayesError:
         raise

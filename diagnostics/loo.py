@@ -20,13 +20,14 @@ class Loo:
     """`elpd` sums every unit's log predictive density, or probability if it was censored.
 
     `scores` are its terms, a unit's for each row of the sample. `pareto_k` is the largest among the
-    rows that were not refitted.
+    rows that were not refitted. `threshold` names one that the first failure limits.
     """
 
     scores: Array
     counts: Array
     pareto_k: float
     refits: int
+    threshold: str = ""
 
     @property
     def elpd(self) -> float:
@@ -56,13 +57,14 @@ def leave_one_out(fit: Fit) -> Loo:
         if varied.any():
             log_weights[varied], shapes[rows[varied]] = az.smooth_weights(-terms[varied])
         scores[rows] = special.logsumexp(log_weights + terms, axis=1)
-    if term.family.threshold in fit.posterior.names and sample.failures:
+    threshold = term.family.threshold or ""
+    if threshold := threshold * (threshold in fit.posterior.names and sample.failures > 0):
         shapes[sample.first_failed_row] = np.inf
     shapes = np.where(np.isnan(shapes), np.inf, shapes)
     doubtful = [row for row in np.argsort(-shapes)[:_MOST_REFITS] if shapes[row] > LARGEST_K]
     for row in doubtful:
         scores[row], shapes[row] = _refit(fit, row), 0.0
-    return Loo(scores, counts, float(min(shapes.max(), 99)), len(doubtful))
+    return Loo(scores, counts, float(min(shapes.max(), 99)), len(doubtful), threshold)
 
 
 def _refit(fit: Fit, row: int) -> float:

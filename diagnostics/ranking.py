@@ -1,7 +1,6 @@
 """Ordering families by how well they fit one sample."""
 
 import math
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -16,6 +15,7 @@ from ..models.assemble import Fixed, Priors, life_term
 from ..models.priors import as_prior
 from ..support.errors import LifeBayesError, LifeBayesWarning, NoEstimateError, as_count, unknown
 from ..support.progress import task
+from ..support.quiet import quietly
 from .goodness import distance
 from .loo import Loo, leave_one_out
 
@@ -36,7 +36,7 @@ class Ranked:
 
     `ks` is the largest gap between Kaplan-Meier and the fit, for a plain life test. BIC counts all
     units. `elpd_dse` is the standard error of the gap between this family's `elpd_loo` and the
-    highest.
+    highest. `threshold` names an estimated threshold, for which LOO refits.
     """
 
     family: str
@@ -51,6 +51,7 @@ class Ranked:
     pareto_k: float | None = None
     priors: dict[str, str] = field(default_factory=dict)
     reason: str = ""
+    threshold: str = field(default="", repr=False)
 
 
 @dataclass(frozen=True)
@@ -71,8 +72,19 @@ class Ranking:
     def warnings(self) -> list[str]:
         return [f"{row.family}: {row.reason}" for row in self.families if row.reason]
 
+    @property
+    def notes(self) -> list[str]:
+        """Where LOO is not by importance sampling alone."""
+        return [
+            f"{row.family}: importance sampling is invalid for the first failure, which limits the "
+            f"threshold {row.threshold}. Its LOO term comes from a refit without it."
+            for row in self.families
+            if row.threshold
+        ]
+
     def records(self) -> list[dict[str, Any]]:
         absent = () if self.loo else ("elpd_loo", "elpd_se", "elpd_dse", "pareto_k", "priors")
+        absent += ("threshold",)
         return [{k: v for k, v in asdict(row).items() if k not in absent} for row in self.families]
 
     def summary(self) -> "pd.DataFrame":
@@ -121,8 +133,7 @@ def rank(
         if not any(key in (each, each.rpartition(".")[2]) for each in keys):
             raise unknown("parameter", key, keys)
     rows, fits, scored = [], {}, []
-    with task("Ranking families", len(chosen)) as advance, warnings.catch_warnings():
-        warnings.simplefilter("ignore", LifeBayesWarning)
+    with task("Ranking families", len(chosen)) as advance, quietly(LifeBayesWarning):
         for name, family in chosen.items():
             rows.append(row := Ranked(name))
             options = {"fix": _own(fix, family), "removals": "fixed", "seed": seed}
@@ -172,6 +183,7 @@ def _fill_loo(row: Ranked, result: Fit) -> Loo:
     found = leave_one_out(result)
     row.elpd_loo, row.elpd_se = found.elpd, found.standard_error()
     row.pareto_k, row.priors = found.pareto_k, result.priors
+    row.threshold = found.threshold
     if found.pareto_k > LARGEST_K:
         row.reason = (
             f"LOO is unreliable: Pareto k is {found.pareto_k:.2f} after {found.refits} refits."

@@ -70,6 +70,8 @@ class Family:
         rates: The parameters that have a conjugate prior when the others are known.
         location: A parameter in which the log-likelihood of complete data is quadratic.
         innermost: The parameter that acts most like a scale; quadrature nests it last.
+        log_concave: Whether log time is a location and a scale away from one log-concave law.
+            Without truncation the likelihood then has one peak, and no other is looked for.
     """
 
     name: str
@@ -85,6 +87,7 @@ class Family:
     rates: Mapping[str, Rate] = field(default_factory=dict, repr=False, kw_only=True)
     location: str | None = field(default=None, repr=False, kw_only=True)
     innermost: str | None = field(default=None, repr=False, kw_only=True)
+    log_concave: bool = field(default=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if not isinstance(self.parameters, Mapping) or not self.parameters:
@@ -222,6 +225,12 @@ class Family:
             total = terms.sum(axis=-1)
             # Terms that have not died out at the last node mean an infinite mean, or all but.
             return np.where(terms[..., -1] <= 1e-6 * total, total, np.inf)
+
+    def log_mean_life(self, values: Mapping[str, Array]) -> Array:
+        """Its log, which for a mean that is itself a parameter never overflows."""
+        if mean := self.mean:
+            return self._evaluate(lambda xp, **given: xp.log(mean(xp, **given)), values)
+        return np.log(self.mean_life(values))
 
     def _bisect(self, hazard: Array, values: Mapping[str, Array]) -> Array:
         log_time, half = np.zeros(()), _LOG_TIME_LIMIT / 2

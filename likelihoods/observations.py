@@ -105,6 +105,11 @@ class Observations:
         return not self.kinds
 
     @property
+    def untruncated(self) -> bool:
+        """Whether any unit's failure would have been recorded, whenever it came."""
+        return not self.beyond("left_censored", "interval_censored")
+
+    @property
     def all_exact(self) -> bool:
         """Whether the likelihood is a product of densities."""
         return self.plain and not np.any(self.censored)

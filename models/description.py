@@ -38,12 +38,37 @@ class Parameter:
         bounded = self.support.has_lower and self.support.has_upper
         return self.prior.proper or (bounded and isinstance(self.prior, Uniform))
 
+    @property
+    def cut(self) -> bool:
+        """Whether the prior reaches beyond the parameter's range."""
+        ours, whole = self.support, self.prior.support
+        return bool(ours.lower != whole.lower or ours.upper != whole.upper)
+
+    @property
+    def log_share(self) -> float:
+        """The log of the mass that a proper prior, given in numbers, has within the range."""
+        prior, ours, whole = self.prior, self.support, self.prior.support
+        a, b = map(float, prior.arguments)
+        with np.errstate(all="ignore"):
+            low = prior.log_cdf(ours.lower, a, b) if ours.lower > whole.lower else -np.inf
+            high = prior.log_cdf(ours.upper, a, b) if ours.upper < whole.upper else 0.0
+            return float(high + np.log(-np.expm1(low - high)) if low < high else -np.inf)
+
+    def log_prior(self, point: Point) -> Array:
+        """The log prior density of the value, normalised if the prior is proper."""
+        prior, kernel = self.prior, self.prior.log_density(point, self.name)
+        if not self.proper or prior.hyperparameters:
+            return kernel
+        if isinstance(prior, Uniform):
+            return -np.log(self.support.upper - self.support.lower)
+        share = self.log_share
+        return kernel + prior.log_constant(*prior.arguments) - (share if share > -np.inf else 0)
+
     def describe_prior(self) -> str:
         lower, upper = float(self.support.lower), float(self.support.upper)
         if isinstance(self.prior, Uniform) and self.proper:
             return str(Uniform(lower, upper))
-        whole = (lower, upper) == (self.prior.support.lower, self.prior.support.upper)
-        return str(self.prior) if whole else f"{self.prior} on ({lower:g}, {upper:g})"
+        return f"{self.prior} on ({lower:g}, {upper:g})" if self.cut else str(self.prior)
 
 
 @dataclass(frozen=True)
@@ -255,11 +280,11 @@ class Posterior:
             result[..., i] = function(parameter.support, array[..., i])
         return result
 
-    def _place(self, u: Array) -> tuple[Point, Array]:
-        point, log_jacobian = Point(self.fixed), 0.0
-        for i, parameter in enumerate(self.parameters):
-            log_jacobian = log_jacobian + parameter.support.place(point, parameter.name, u[..., i])
-        return point, log_jacobian
+    def _place(self, u: Array) -> tuple[Point, list[Array]]:
+        """The point, and the log of each parameter's Jacobian."""
+        point = Point(self.fixed)
+        slopes = [p.support.place(point, p.name, u[..., i]) for i, p in enumerate(self.parameters)]
+        return point, slopes
 
     @cached_property
     def _points_per_call(self) -> int:
@@ -275,10 +300,12 @@ class Posterior:
             parts = [self._evaluate(flat[i : i + step], with_prior) for i in range(0, count, step)]
             return np.concatenate(parts).reshape(u.shape[:-1])
         with np.errstate(all="ignore"):
-            point, log_jacobian = self._place(u)
+            point, slopes = self._place(u)
             total = np.zeros(u.shape[:-1])
-            if with_prior:
-                total += log_jacobian + self.log_prior(point)
+            # Deep in a funnel a prior and its Jacobian are huge and opposite. They must cancel
+            # before they meet the other terms, which they would round away.
+            for p, slope in zip(self.parameters, slopes, strict=True) if with_prior else ():
+                total += slope + p.prior.log_density(point, p.name)
             for term in self.terms:
                 total += term.log_likelihood(point)
             return np.where(total < np.inf, total, -np.inf)

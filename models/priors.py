@@ -11,10 +11,11 @@ from scipy import special
 
 from ..likelihoods.point import POSITIVE, PROBABILITY, REAL, Point, Support
 from ..support.errors import LifeBayesError, as_number, unknown
-from ..support.namespace import Array
+from ..support.namespace import Array, Namespace, NumPyNamespace
 
 Argument = float | str
 """A number, or the name of another parameter, which makes the model hierarchical."""
+_NUMPY = NumPyNamespace()
 
 
 @dataclass(frozen=True)
@@ -76,8 +77,38 @@ class Prior:
         """The part of the log-density that depends on the value. Serves NumPy and PyTensor."""
         raise NotImplementedError
 
-    def log_constant(self, a: Array, b: Array, /) -> Array:
-        return a * np.log(b) - special.gammaln(a)
+    def log_constant(self, a: Array, b: Array, /, xp: Namespace = _NUMPY) -> Array:
+        """What the kernel lacks of a proper prior's log-density."""
+        return a * xp.log(b) - xp.gammaln(a)
+
+    def log_cdf(self, x: float, a: float, b: float, /) -> float:
+        """The log of a proper prior's probability below a value within its support."""
+        raise NotImplementedError
+
+    def _summit(self, a: float, b: float, /) -> tuple[float, float] | None:
+        return None
+
+    @cached_property
+    def summit(self) -> tuple[float, float] | None:
+        """Where the prior peaks on the unconstrained scale of its support, and its spread there."""
+        numeric = self.proper and not self.hyperparameters
+        return self._summit(*map(float, self.arguments)) if numeric else None
+
+    @property
+    def informative(self) -> bool:
+        """Whether it is anything but flat, or flat on the log scale."""
+        return self not in (FLAT, LOG_FLAT)
+
+    def surprise(self, point: Point, name: str) -> Array:
+        """How far the log-density of that scale lies below its summit, at `point[name]`."""
+
+        def height(point: Point, name: str) -> Array:
+            total = self.log_density(point, name)
+            total = total + point.log(name) if self.support.has_lower else total
+            return total + point.log_complement(name) if self.support.has_upper else total
+
+        assert self.summit
+        return height(self.support.to_point(np.array(self.summit[0])), "x") - height(point, name)
 
 
 def _times(coefficient: Array, value: Array) -> Array:
@@ -99,6 +130,12 @@ class Gamma(Prior):
     def log_kernel(self, point: Point, name: str, a: Array, b: Array, /) -> Array:
         return (a - 1) * point.log(name) - _times(b, point[name])
 
+    def log_cdf(self, x: float, a: float, b: float, /) -> float:
+        return np.log(special.gammainc(a, b * x))
+
+    def _summit(self, a: float, b: float, /) -> tuple[float, float]:
+        return math.log(a) - math.log(b), a**-0.5
+
 
 @dataclass(frozen=True)
 class InverseGamma(Prior):
@@ -110,6 +147,12 @@ class InverseGamma(Prior):
 
     def log_kernel(self, point: Point, name: str, a: Array, b: Array, /) -> Array:
         return -(a + 1) * point.log(name) - _times(b, 1 / point[name])
+
+    def log_cdf(self, x: float, a: float, b: float, /) -> float:
+        return np.log(special.gammaincc(a, b / x))
+
+    def _summit(self, a: float, b: float, /) -> tuple[float, float]:
+        return math.log(b) - math.log(a), a**-0.5
 
 
 @dataclass(frozen=True)
@@ -127,8 +170,14 @@ class Beta(Prior):
     def log_kernel(self, point: Point, name: str, a: Array, b: Array, /) -> Array:
         return (a - 1) * point.log(name) + (b - 1) * point.log_complement(name)
 
-    def log_constant(self, a: Array, b: Array, /) -> Array:
-        return -special.betaln(a, b)
+    def log_constant(self, a: Array, b: Array, /, xp: Namespace = _NUMPY) -> Array:
+        return xp.gammaln(a + b) - xp.gammaln(a) - xp.gammaln(b)
+
+    def log_cdf(self, x: float, a: float, b: float, /) -> float:
+        return np.log(special.betainc(a, b, x))
+
+    def _summit(self, a: float, b: float, /) -> tuple[float, float]:
+        return math.log(a) - math.log(b), math.sqrt(1 / a + 1 / b)
 
 
 @dataclass(frozen=True)
@@ -180,8 +229,14 @@ class Normal(Prior):
     def log_kernel(self, point: Point, name: str, a: Array, b: Array, /) -> Array:
         return -(((point[name] - a) / b) ** 2) / 2 if self.proper else 0.0
 
-    def log_constant(self, a: Array, b: Array, /) -> Array:
-        return -np.log(b)
+    def log_constant(self, a: Array, b: Array, /, xp: Namespace = _NUMPY) -> Array:
+        return -xp.log(b) - np.log(2 * np.pi) / 2
+
+    def log_cdf(self, x: float, a: float, b: float, /) -> float:
+        return special.log_ndtr((self.support.unconstrain(x) - a) / b)
+
+    def _summit(self, a: float, b: float, /) -> tuple[float, float]:
+        return a, b
 
 
 @dataclass(frozen=True)

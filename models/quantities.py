@@ -47,7 +47,7 @@ def life_quantity(term: LifeTerm, name: str) -> Quantity | None:
         return Quantity(name, term.depends, support, lambda point: function(term.values(point)))
 
     if name == "mean_life":
-        return quantity(POSITIVE, lambda values: np.log(family.mean_life(values)))
+        return quantity(POSITIVE, family.log_mean_life)
     if match := re.fullmatch(r"B([\d.][\d.e+-]*)", name):
         fraction = as_fraction(
             as_positive(match[1], "A B-life's percentage") / 100, f"{name} / 100"

@@ -5,6 +5,9 @@ centred on the conditional mode and scaled by the conditional spread, and so on 
 follows a curved ridge or a funnel. Along each axis the nodes are evenly spaced in z, where the
 distance from the centre is 3 sinh(z / 3) standard deviations, so a few nodes reach a heavy tail.
 The trapezoid rule then converges geometrically, and dropping every other node shows its error.
+
+A density with several peaks has a centre for each along every line, and z is the average of the
+values that each would give. The nodes then crowd about all of them.
 """
 
 import itertools
@@ -18,6 +21,7 @@ from scipy import special
 
 from ..support.namespace import Array
 from .newton import Function, Mode, maximize
+from .summits import log_mass
 
 DEPTH = 50.0
 """The grid reaches out until the log of a node's weight is this far below the largest."""
@@ -25,6 +29,7 @@ TOLERANCE = 1e-5
 SMOOTH = 3e-3
 """A sum needs no finer grid if its aliasing is less than this share of it."""
 MAX_DIMENSIONS = 4
+REACH = 8.0
 _MAX_NODES = 1_500_000
 _MAX_EVALUATIONS = 2e9
 _STRETCH = 3.0
@@ -36,8 +41,8 @@ class Axis:
     """Nodes from z = -below to z = above. An end that is `cut` stops at a valley."""
 
     step: float = 0.4
-    below: float = 8.0
-    above: float = 8.0
+    below: float = REACH
+    above: float = REACH
     cut: tuple[bool, bool] = (False, False)
 
     @cached_property
@@ -66,13 +71,17 @@ class Integrand:
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Nodes `u` and their log-weights, with an array axis per entry of `axes`, innermost first."""
+    """Nodes `u` and their log-weights, with an array axis per entry of `axes`, innermost first.
+
+    `rivals` are one sample's peaks besides `mode`.
+    """
 
     integrand: Integrand
     mode: Mode
     axes: tuple[Axis, ...]
     u: Array
     log_weights: Array
+    rivals: tuple[Mode, ...] = ()
 
     @property
     def dimensions(self) -> tuple[int, ...]:
@@ -120,7 +129,7 @@ class Grid:
         total = nodes * self.mode.converged.size
         if axes == self.axes or nodes > _MAX_NODES or cost > _MAX_EVALUATIONS or total > 2e7:
             return None
-        return lay_grid(self.integrand, self.mode, axes)
+        return lay_grid(self.integrand, self.mode, axes, self.rivals)
 
     def finer(self) -> "Grid | None":
         return self.with_axes(tuple(replace(axis, step=axis.step / 2) for axis in self.axes))
@@ -162,17 +171,26 @@ def adapt_grid(
     mode: Mode,
     hopeless: Callable[[Grid], Array],
     trim: Callable[[Grid], Grid] = lambda grid: grid,
+    rivals: tuple[Mode, ...] = (),
 ) -> Grid:
     """A grid that is widened until the tails have died out, then refined until it is accurate.
 
     The work stops early for a grid that is `hopeless`. `trim` may cut an end, which then stays.
     """
     d = mode.u.shape[-1]
-    grid = lay_grid(integrand, mode, (Axis() if d < 3 else Axis(0.5 if d == 3 else 0.65),) * d)
+    step = (0.4, 0.4, 0.5, 0.65)[d - 1] / min(1 + len(rivals), (6, 3, 2, 1)[d - 1])
+    return adapt(lay_grid(integrand, mode, (Axis(step),) * d, rivals), hopeless, trim, DEPTH)
+
+
+def adapt(
+    grid: Grid, hopeless: Callable[[Grid], Array], trim: Callable[[Grid], Grid], depth: float
+) -> Grid:
+    """The same from a first `grid`, until its edges lie at `depth`."""
+    mode, d = grid.mode, len(grid.axes)
     while True:
         grid = trim(grid)
         batch = tuple(range(2, grid.edges.ndim))
-        short = ((grid.edges < DEPTH) & mode.converged).any(axis=batch)
+        short = ((grid.edges < depth) & mode.converged).any(axis=batch)
         short &= ~np.array([axis.cut for axis in grid.axes])
         axes = tuple(
             replace(axis, below=_widen(axis.below, below), above=_widen(axis.above, above))
@@ -189,27 +207,78 @@ def adapt_grid(
         grid = better
 
 
-def lay_grid(integrand: Integrand, mode: Mode, axes: tuple[Axis, ...]) -> Grid:
+def lay_grid(
+    integrand: Integrand, mode: Mode, axes: tuple[Axis, ...], rivals: tuple[Mode, ...] = ()
+) -> Grid:
+    """Each rival's ridge is followed as the mode's is, along the axis that a batch would have."""
     order = integrand.order
-    restore = np.argsort(order)
-    u, frame, log_width = mode.u[..., order], mode.frame[..., order, :], 0.0
+    u, frame, log_width = mode.u, mode.frame, 0.0
+    if rivals:
+        u, frame = (
+            np.array(x) for x in zip(*((m.u, m.frame) for m in (mode, *rivals)), strict=True)
+        )
+    u, frame = u[..., order], frame[..., order, :]
     with np.errstate(all="ignore"):
         for k, axis in enumerate(reversed(axes)):
             if k:
                 peak = conditional_mode(integrand, u, k, frame)
+                peak = _living(peak) if rivals else peak
                 u, frame = np.concatenate([u[..., :k], peak.u], axis=-1), peak.frame
             lower = triangular(frame)
-            z = axis.z.reshape(-1, *[1] * (u.ndim - 1)) / _STRETCH
-            step = _STRETCH * np.sinh(z)[..., None] * lower[..., 0]
+            z, spread = axis.z.reshape(-1, *[1] * (u.ndim - 1)), lower[..., 0, 0]
+            if rivals:
+                distance, width = _among(z, u[..., k], spread)
+            else:
+                distance, width = _STRETCH * np.sinh(z / _STRETCH), spread * np.cosh(z / _STRETCH)
+            step = distance[..., None] * lower[..., 0]
             u = u + np.zeros((*z.shape, 1))
             u[..., k:] += step
             if k + 1 < len(axes):
                 u = _near_ridge(integrand, u, step, k + 1)
-            log_width = log_width + np.log(lower[..., 0, 0] * np.cosh(z) * axis.step)
+            log_width = log_width + np.log(width * axis.step)
             frame = lower[..., 1:, 1:]
-        u = u[..., restore]
+        if rivals:
+            u, log_width = u[..., 0, :], np.asarray(log_width)[..., 0]
+        u = u[..., np.argsort(order)]
         log_weights = integrand.log_density(u) + log_width
-    return Grid(integrand, mode, axes, u, np.where(log_weights < np.inf, log_weights, -np.inf))
+    log_weights = np.where(log_weights < np.inf, log_weights, -np.inf)
+    return Grid(integrand, mode, axes, u, log_weights, rivals)
+
+
+def _living(ridges: Mode) -> Mode:
+    """On each line, the heaviest ridge takes the place of any that is lost or has died out."""
+    mass = np.nan_to_num(log_mass(ridges), nan=-np.inf, posinf=-np.inf, neginf=-np.inf)
+    mass = np.where(ridges.converged | ~ridges.converged.any(-1, keepdims=True), mass, -np.inf)
+    alive = mass > mass.max(axis=-1, keepdims=True) - DEPTH
+    index = np.where(alive, np.arange(mass.shape[-1]), mass.argmax(axis=-1, keepdims=True))
+    u = np.take_along_axis(ridges.u, index[..., None], -2)
+    return replace(ridges, u=u, frame=np.take_along_axis(ridges.frame, index[..., None, None], -3))
+
+
+def _among(z: Array, centres: Array, spreads: Array) -> tuple[Array, Array]:
+    """Nodes among the centres on a last axis: their distance from each in its spread, and dx / dz.
+
+    The usual range of z reaches as far beyond the outermost centres as it does beyond a single one.
+    """
+    scales = _STRETCH * spreads
+
+    def score(x: Array) -> Array:
+        return np.arcsinh((x - centres) / scales).mean(axis=-1, keepdims=True)
+
+    def ends(scores: Array) -> tuple[Array, Array]:
+        each = centres + scales * np.sinh(scores)
+        return each.min(axis=-1, keepdims=True), each.max(axis=-1, keepdims=True)
+
+    first, last = score(ends(-REACH / _STRETCH)[0]), score(ends(REACH / _STRETCH)[1])
+    slope = (last - first) / (2 * REACH)
+    wanted = first + slope * (z + REACH)
+    (low, high), x = ends(wanted), centres
+    for _ in range(60):
+        x = (low + high) / 2
+        short = score(x) < wanted
+        low, high = np.where(short, x, low), np.where(short, high, x)
+    crowding = (1 / np.hypot(x - centres, scales)).mean(axis=-1, keepdims=True)
+    return (x - centres) / spreads, slope / crowding
 
 
 def _near_ridge(integrand: Integrand, u: Array, step: Array, k: int) -> Array:

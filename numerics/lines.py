@@ -25,7 +25,7 @@ _REACH = 4.8
 _WIDE, _KNEE = 50.0, 4.0
 """Values that span more than the first may be smoother as the arcsinh of values over the second."""
 _TRIAL_LEVELS = special.ndtr(np.linspace(-_REACH - 1, _REACH + 1, 71))
-_SCORES, _DENSE_SCORES = np.linspace(-_REACH, _REACH, 65), np.linspace(-_REACH, _REACH, 961)
+_SCORES = np.linspace(-_REACH, _REACH, 65)
 
 
 class LineDistribution:
@@ -188,24 +188,45 @@ def _invert(lines: LineDistribution, y: Array) -> tuple[Table, float]:
     atoms = lowest > -_REACH or highest < _REACH
     apart = np.append(True, z[1:] - z[:-1] > 0.06) & (np.abs(z) < _REACH + 0.3)
     gaps = np.diff(z[apart], prepend=-_REACH, append=_REACH)
-    if not atoms and gaps.max() < 0.45:  # the trial values are already spread well enough
-        return _smooth(z[apart], y[apart]), error
-    targets = _DENSE_SCORES if atoms else _SCORES
-    for attempt in range(4):
-        new_y = np.interp(targets, z, y)
+    if not atoms and gaps.max() < 0.45 and _gentle(z[apart], y[apart]):
+        return _smooth(z[apart], y[apart]), error  # the trial values are spread well enough
+    for _ in range(0 if atoms else 3):
+        new_y = np.interp(_SCORES, z, y)
         p, error = lines.cdf(new_y)
         new_z = special.ndtri(np.clip(p, 1e-12, 1 - 1e-12))
-        close = np.abs(new_z - targets) < 0.05
-        if not atoms and close[10:-10].all():
+        close = np.abs(new_z - _SCORES) < 0.05
+        if close[10:-10].all() and _gentle(new_z[close], new_y[close]):
             return _smooth(new_z[close], new_y[close]), error
         y, z = _increasing(np.concatenate([y, new_y]), np.concatenate([z, new_z]))
-        if attempt == 2:
-            targets, atoms = _DENSE_SCORES, True
+    y, z, error = _bisected(lines, y, z)
 
     def rough(at: Array) -> Array:
         return np.where(at < lowest, -np.inf, np.where(at > highest, np.inf, np.interp(at, z, y)))
 
     return rough, error
+
+
+def _gentle(z: Array, y: Array) -> bool:
+    """Whether polynomials can follow the points. They cannot leap the gap between two peaks."""
+    with np.errstate(all="ignore"):
+        log_slopes = np.log((y[1:] - y[:-1]) / (z[1:] - z[:-1]))
+        bends = np.diff((log_slopes[1:] - log_slopes[:-1]) / (z[2:] - z[:-2]))
+        return bool(np.all(np.abs(bends * (z[3:] - z[:-3]))[np.abs(z[1:-2]) < 4] < 0.25))
+
+
+def _bisected(lines: LineDistribution, y: Array, z: Array) -> tuple[Array, Array, float]:
+    """More points, until straight lines between them hold. Also the bound on the error."""
+    error = lines.cdf(y)[1]
+    for _ in range(24):
+        wide = (np.diff(z) > 0.01) & (z[1:] > -_REACH) & (z[:-1] < _REACH)
+        middle = np.sinh((np.arcsinh(y[:-1]) + np.arcsinh(y[1:])) / 2)
+        middle = middle[wide & (middle > y[:-1]) & (middle < y[1:])]
+        if not len(middle):
+            break
+        p, new_error = lines.cdf(middle)
+        new_z, error = special.ndtri(np.clip(p, 1e-12, 1 - 1e-12)), max(error, new_error)
+        y, z = _increasing(np.concatenate([y, middle]), np.concatenate([z, new_z]))
+    return y, z, error
 
 
 def _smooth(z: Array, y: Array) -> Table:

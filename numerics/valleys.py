@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .grid import DEPTH, Grid, lay_grid
+from .grid import DEPTH, REACH, Grid, lay_grid
 
 
 class Valley(NamedTuple):
-    """It lies at |z| = `reach` on one `side` of an axis, 0 below or 1 above.
+    """It lies at `reach` from z = 0 on one `side` of an axis, 0 below or 1 above.
 
     Its `depth`, and the height of what lies `beyond` it, are logs of mass relative to the centre.
     The mass beyond ends `abruptly` if it is still rising where it vanishes within a step or two.
@@ -26,21 +26,35 @@ class Valley(NamedTuple):
 
 
 def valleys(grid: Grid) -> Iterator[Valley]:
-    """The first valley on each side of each axis of one sample's grid, where there is one."""
+    """The first valley on each side of each axis of one sample's grid, beyond all its peaks."""
     for k, axis in enumerate(grid.axes):
         others = tuple(j for j in grid.dimensions if j != k)
         with np.errstate(divide="ignore"):
             profile = np.asarray(special.logsumexp(grid.log_weights, axis=others))
-        centre = int(np.abs(axis.z).argmin())
-        for side, heights in enumerate((profile[centre::-1], profile[centre:])):
-            heights = heights - heights[0]
+        first, last = _span_of_peaks(grid, k)
+        for side, outward in enumerate((slice(first, None, -1), slice(last, None))):
+            heights = profile[outward] - profile[first : last + 1].max()
             lowest = np.minimum.accumulate(heights)
             risen = np.flatnonzero((heights > lowest + 0.5) & (lowest < -0.5))
             if len(risen):
                 at = int(heights[: risen[0]].argmin())
                 top = at + int(heights[at:].argmax())
                 abruptly = bool((heights[top + 1 : top + 3] < heights[top] - DEPTH).any())
-                yield Valley(k, side, at * axis.step, -heights[at], heights[top], abruptly)
+                reach = (2 * side - 1) * axis.z[outward][at]
+                yield Valley(k, side, reach, -heights[at], heights[top], abruptly)
+
+
+def _span_of_peaks(grid: Grid, k: int) -> tuple[int, int]:
+    """The first and last nodes of an axis at which a peak may lie. Inner lines differ in that."""
+    z, places = grid.axes[k].z, np.zeros(1)
+    if grid.rivals and k < len(grid.axes) - 1:
+        places = 0.75 * REACH * np.array([-1, 1])
+    elif grid.rivals:
+        outer = grid.integrand.order[0]
+        nodes = grid.u[..., outer].reshape(-1, len(z))[0]
+        places = np.interp([peak.u[outer] for peak in (grid.mode, *grid.rivals)], nodes, z)
+    nearest = np.abs(z - places[:, None]).argmin(axis=1)
+    return int(nearest.min()), int(nearest.max())
 
 
 def cut_at_valleys(grid: Grid, least: float) -> Grid:
@@ -51,5 +65,6 @@ def cut_at_valleys(grid: Grid, least: float) -> Grid:
             cut = (axis.cut[0] or valley.side == 0, axis.cut[1] or valley.side == 1)
             ends = {("below", "above")[valley.side]: valley.reach}
             axes[valley.axis] = replace(axis, cut=cut, **ends)
-            return cut_at_valleys(lay_grid(grid.integrand, grid.mode, tuple(axes)), least)
+            shorter = lay_grid(grid.integrand, grid.mode, tuple(axes), grid.rivals)
+            return cut_at_valleys(shorter, least)
     return grid

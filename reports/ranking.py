@@ -61,6 +61,7 @@ def ranking_report(result: Ranking) -> Report:
         warnings=facts.with_doubts([result.sample], result.warnings),
         notes=[
             *result.sample.notes,
+            *result.notes,
             *distance_left_out(result.sample),
             *[f"The priors behind LOO. {'; '.join(stated)}."] * bool(stated),
         ],

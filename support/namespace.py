@@ -21,7 +21,7 @@ class Namespace:
     """
 
     _log_least_gammainc = -6.0
-    """Below this, PyTensor's gradient of the lower incomplete gamma function loses digits."""
+    """Below this, a tensor's gradient of the lower incomplete gamma function loses digits."""
 
     def __getattr__(self, name: str) -> Any:
         raise AttributeError(name)
@@ -104,10 +104,12 @@ class Namespace:
         return self.where(small, self.cloglog(log_p), rest)
 
     def _log_gammaincc_body(self, a: Array, log_x: Array) -> Array:
-        """Below x = 8, PyTensor 2's gradient of the upper function is good to only two digits."""
-        x = self.exp(log_x)
-        early = self.log1p(-self.gammainc(a, self.minimum(x, 8.0)))
-        return self.where(x < 8, early, self.log(self.gammaincc(a, self.maximum(x, 8.0))))
+        """Only the smaller of the two functions is exact enough to take a logarithm from."""
+        x = self.exp(self.maximum(log_x, -_SATURATED))
+        early = self.log1p(-self.gammainc(a, self.minimum(x, a)))
+        body = self.where(x < a, early, self.log(self.gammaincc(a, self.maximum(x, a))))
+        first_term = self.log1mexp(a * self.minimum(log_x, -_SATURATED) - self.gammaln(a + 1))
+        return self.where(log_x < -_SATURATED, first_term, body)
 
 
 class NumPyNamespace(Namespace):

@@ -1,5 +1,6 @@
 """The PyTensor form of the array namespace. Importing it imports PyTensor."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,24 @@ class TensorNamespace(Namespace):
         low, high = self.minimum(z, -1.0), self.maximum(z, -1.0)
         tail = self.log(self.erfcx(-low / np.sqrt(2)) / 2) - low**2 / 2
         return self.where(z < -1, tail, self.log1p(-self.erfc(high / np.sqrt(2)) / 2))
+
+    def gammainc(self, a: Array, x: Array) -> Array:
+        return self._smooth_in_shape(pt.gammainc, a, x)
+
+    def gammaincc(self, a: Array, x: Array) -> Array:
+        return self._smooth_in_shape(pt.gammaincc, a, x)
+
+    def _smooth_in_shape(self, function: Callable[..., Array], a: Array, x: Array) -> Array:
+        """function(a, x), as a parabola through three shapes that have no gradient.
+
+        PyTensor differentiates an incomplete gamma function in its shape by a series, which for a
+        large shape runs for up to a million terms. The parabola's slope costs two more values.
+        """
+        held = self.exp(self.as_float(self.floor(self.log(a) * 2.0**40).astype("int64")) / 2.0**40)
+        step = 2.0**-16 * held / self.sqrt(1 + held)
+        low, middle, high = (function(shape, x) for shape in (held - step, held, held + step))
+        s = (a - held) / step
+        return middle + s * (high - low + s * (high + low - 2 * middle)) / 2
 
     def as_float(self, x: Array) -> Array:
         """`x` in double precision; PyTensor would hold a small constant in a narrower type."""

@@ -3,7 +3,6 @@
 Chains are arrays of shape (chains, draws).
 """
 
-import warnings
 from collections.abc import Mapping
 from functools import cache
 from importlib import import_module, metadata
@@ -12,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...support.namespace import Array
+from ...support.quiet import quietly
 
 
 @cache
@@ -21,8 +21,7 @@ def _is_legacy() -> bool:
 
 @cache
 def arviz() -> Any:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", FutureWarning)  # 0.23 announces 1.0 on import
+    with quietly(FutureWarning):  # 0.23 announces 1.0 on import
         return import_module("arviz")
 
 
@@ -69,8 +68,7 @@ def autocorrelation(chains: Array) -> Array:
 
 def smooth_weights(log_weights: Array) -> tuple[Array, Array]:
     """Pareto-smoothed, normalised log-weights along the last axis, and their tail's shape k."""
-    with np.errstate(all="ignore"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with np.errstate(all="ignore"), quietly():
         # 1.x takes log-likelihoods, whose negatives are the log-weights.
         smoothed, k = _stats().psislw(log_weights.copy() if _is_legacy() else -log_weights)
     return np.asarray(smoothed), np.asarray(k)
@@ -83,8 +81,7 @@ def inference_data(
     coords: Mapping[str, list[str]],
 ) -> Any:
     """An `InferenceData` in 0.23, and a `DataTree` in 1.x."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)
+    with quietly(UserWarning):
         az, axes = arviz(), {"dims": dims, "coords": coords}
         data = az.from_dict(**groups, **axes) if _is_legacy() else az.from_dict(groups, **axes)
     data.posterior.attrs.update(attrs)

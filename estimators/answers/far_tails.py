@@ -16,9 +16,13 @@ def tail_notes(solution: Solution, names: list[str], loss: Loss) -> list[str]:
     heavy = [name for name in names if not solution.marginal(name).has_variance(loss)]
     infinite = [n for n in _infinite_in_theory(solution.posterior, names, loss) if n not in heavy]
     notes = [
-        f"The posterior of {name} has a heavy tail. Its {loss.describe()} leaves out a tail of "
-        "probability below 1e-10, where it may diverge, and has no standard error: prefer the "
-        "median."
+        f"The posterior of {name} has a heavy tail. Its {loss.describe()} "
+        + (
+            "exists, but rests on rare and extreme values"
+            if solution.marginal(name).tail_followed
+            else "leaves out a tail of probability below 1e-10, where it may diverge"
+        )
+        + ", and has no standard error: prefer the median."
         for name in heavy
     ]
     return notes + [

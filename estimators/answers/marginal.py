@@ -34,12 +34,18 @@ class Marginal:
 
     error: float | None = None
     """A bound on the error in probability of a deterministic quantile."""
+    tail_followed = False
+    """Whether an average has been followed to the end of a slow tail, with nothing left out."""
 
     def __init__(self, quantity: Quantity, batch_axes: int = 0) -> None:
         self.quantity, self.batch_axes = quantity, batch_axes
 
     def quantile(self, p: Array) -> Array:
         raise NotImplementedError
+
+    def coordinates_at(self, p: Array) -> Array:
+        """The quantiles on the unconstrained scale, where they neither round nor overflow."""
+        return self.quantity.support.unconstrain(self.quantile(p))
 
     def average(self, kernel: Kernel) -> Array:
         """The posterior mean of `kernel`; NaN if it is infinite or rests on the far tail."""

@@ -17,6 +17,9 @@ from .weighted import WeightedMarginal
 
 TARGET_ESS = 1000
 LARGEST_RHAT = 1.01
+_ATTEMPTS = 4
+_MOST_WORK = 1e9
+"""A further attempt may take so many evaluations of a formula, which is about half a minute."""
 
 
 @dataclass(frozen=True)
@@ -99,6 +102,8 @@ class Chains(Solution):
             self.details["divergences"] = int(self.stats["diverging"].sum())
         self.setup_seconds = 0.0
         """Time spent importing and compiling, which a later fit of the same model is spared."""
+        self.work = 0.0
+        """The evaluations of a formula that the run took."""
 
     @cached_property
     def point(self) -> Point:
@@ -129,6 +134,11 @@ class Chains(Solution):
         return min(each.ess for each in self.convergence.values())
 
     def faults(self) -> list[str]:
+        count, transitions = self.details.get("divergences"), self.u[..., 0].size
+        return self.unmixed() + [f"{count} of {transitions:,} transitions diverged"] * bool(count)
+
+    def unmixed(self) -> list[str]:
+        """The faults that more draws may cure."""
         faults = []
         for name, each in self.convergence.items():
             if math.isinf(each.r_hat):
@@ -137,8 +147,6 @@ class Chains(Solution):
                 faults.append(f"R-hat of {name} is {each.r_hat:.3f}, above {LARGEST_RHAT}")
             elif not each.ess >= LEAST_ESS:
                 faults.append(f"{name} has {each.ess:.0f} effective draws, fewer than {LEAST_ESS}")
-        if count := self.details.get("divergences"):
-            faults.append(f"{count} of {self.u[..., 0].size:,} transitions diverged")
         return faults
 
 
@@ -147,11 +155,18 @@ def run_long_enough(
 ) -> Chains:
     """`run(draws, attempt)`, repeated with more draws up to `most`, until the chains are good.
 
-    A number of draws that the user chose is run once, as it is.
+    A number of draws that the user chose stays as it is, and is run again only after a divergence.
     """
-    attempt, chains = 0, run(settings.draws or draws, 0)
-    while not settings.draws and draws < most and (chains.faults() or chains.ess < TARGET_ESS):
+    draws, most = settings.draws or draws, settings.draws or most
+    chains = run(draws, 0)
+    for attempt in range(1, _ATTEMPTS):
+        short = draws < most and (chains.unmixed() or chains.ess < TARGET_ESS)
+        if not (short or chains.details.get("divergences")):
+            break
         factor = np.clip(2 * TARGET_ESS / max(chains.ess, 1), 2, 10)
-        attempt, draws = attempt + 1, min(int(round(draws * factor, -2)), most)
-        chains = run(draws, attempt)
+        more = min(int(round(draws * factor, -2)), most) if short else draws
+        if chains.work * more / draws > _MOST_WORK:
+            chains.notes.append("The sampler stopped at its limit of work. Set --draws for more.")
+            break
+        draws, chains = more, run(more, attempt)
     return chains

@@ -6,7 +6,6 @@ method takes no batch.
 """
 
 import contextlib
-import warnings
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from functools import partial
@@ -16,9 +15,11 @@ import numpy as np
 from ...models.description import Posterior
 from ...support.errors import LifeBayesError, LifeBayesWarning
 from ...support.namespace import Array
+from ...support.quiet import quietly
 from ..answers.losses import Loss
 from ..answers.marginal import Solution
 from ..answers.sampled import Sampling
+from ..geometry.peaks import contested
 from ..methods import exact, quick_quadrature
 from ..methods.registry import METHODS
 from .fitting import fit_posterior
@@ -67,6 +68,9 @@ def _in_stages(posterior: Posterior, method: str, request: Request, settings: Sa
     pending = np.all([term.sample.failures > 0 for term in posterior.life_terms], axis=0)
     pending = np.broadcast_to(pending, posterior.batch_shape).copy()
     alone = ~pending  # with no failure, a threshold has no upper limit, unlike the rest's
+    if method not in ("mle", "exact", "lindley"):  # a batch is solved about one peak
+        alone |= contested(posterior)
+        pending &= ~alone
     for solve, size in _stages(posterior, method, request, settings):
         rows = np.flatnonzero(pending)
         for start in range(0, len(rows), size):
@@ -108,8 +112,7 @@ def _read(solution: Solution, request: Request) -> Array:
 
 def _alone(posterior: Posterior, method: str, request: Request, settings: Sampling) -> Array:
     answer = request.blank(1)[..., 0]
-    with warnings.catch_warnings(), contextlib.suppress(LifeBayesError):
-        warnings.simplefilter("ignore", LifeBayesWarning)
+    with quietly(LifeBayesWarning), contextlib.suppress(LifeBayesError):
         fit = fit_posterior(posterior, method, progress=False, **asdict(settings))
         for i, name in enumerate(request.names):
             for j, loss in enumerate(request.losses):

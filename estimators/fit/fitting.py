@@ -2,7 +2,6 @@
 
 import secrets
 import time
-import warnings
 from collections.abc import Iterable
 from dataclasses import asdict, replace
 from typing import Any
@@ -15,15 +14,18 @@ from ...models import assemble
 from ...models.assemble import Fixed, Priors
 from ...models.description import Posterior
 from ...models.stress_strength_model import stress_strength_posterior
-from ...support.errors import LifeBayesError, LifeBayesWarning, as_count, as_positive
+from ...support.errors import LifeBayesError, as_count, as_positive
 from ...support.progress import showing, task
+from ...support.quiet import warn
 from ..answers import agreement, arviz_adapter
 from ..answers.estimate import check_interval, check_level
 from ..answers.losses import Loss, as_loss
 from ..answers.marginal import Solution
 from ..answers.sampled import Sampling
+from ..geometry.conflict import cautions
 from ..geometry.extent import GridTooCoarseError
 from ..methods import quadrature
+from ..methods.guard import doubts
 from ..methods.registry import Method, check_proposal, get_method
 from .result import Fit, Reporting
 
@@ -105,8 +107,8 @@ def fit_posterior(
 ) -> Fit:
     """Run a method on any `Posterior`.
 
-    An improper posterior is refused. A sampler that has not converged, or that disagrees with
-    quadrature, raises a `LifeBayesWarning`.
+    An improper posterior is refused. A method that has not converged or that a second method
+    contradicts, and a prior that conflicts with the data, raise a `LifeBayesWarning`.
 
     Args:
         seed: Makes the run repeatable. Without one, a fresh seed is drawn and kept in the result.
@@ -149,8 +151,7 @@ def fit_posterior(
             "Quadrature cannot handle this posterior, so nothing has checked the sampler's answer, "
             "that the posterior is proper, or that its means exist."
         )
-    for message in (*result.problems, *result.solution.warnings):
-        warnings.warn(message, LifeBayesWarning, stacklevel=3)
+    warn((*result.problems, *result.solution.warnings), stacklevel=3)
     return result
 
 
@@ -171,6 +172,10 @@ def run(
     problems = not_converged(name, solution)
     seconds = time.perf_counter() - started - getattr(solution, "setup_seconds", 0.0)
     shown = replace(shown, names=tuple(filter(solution.covers, shown.names)))
+    if name == "quadrature":
+        problems += doubts(solution, shown.names)
+    if name != "mle":
+        solution.warnings += posterior.remembered(cautions)
     return Fit(posterior, name, solution, shown, settings.seed, seconds, reference, problems)
 
 

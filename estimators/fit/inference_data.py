@@ -1,32 +1,52 @@
 """A fit in the form that ArviZ reads."""
 
-import warnings
+import math
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from ...likelihoods.predictive import replicate_units
 from ...likelihoods.sample import Sample
 from ...models.description import Posterior
-from ...support.errors import LifeBayesWarning
+from ...models.terms import LifeTerm
 from ...support.namespace import Array
+from ...support.quiet import warn
 from ..answers import arviz_adapter as az
 from ..answers.marginal import Solution
 
 _MAX_TERMS = 10**8
+_PREDICTIVE_SHARE = 5
+"""Predictive draws are dearer than terms of the likelihood, so their limit is so many times lower."""
+
+
+@dataclass
+class Groups:
+    """ArviZ's groups, the dimensions of their variables, and a `warnings` attribute by group."""
+
+    variables: dict[str, dict[str, Array]] = field(default_factory=dict)
+    dims: dict[str, list[str]] = field(default_factory=dict)
+    warnings: dict[str, str] = field(default_factory=dict)
+
+    def add(self, group: str, name: str, values: Array, *dims: str) -> None:
+        self.variables.setdefault(group, {})[name] = values
+        if dims:
+            self.dims[name] = list(dims)
 
 
 def to_inference_data(
-    posterior: Posterior, u: Array, solution: Solution, attrs: dict[str, str]
+    posterior: Posterior, u: Array, solution: Solution, seed: int, attrs: dict[str, str]
 ) -> Any:
-    groups, dims = arviz_groups(posterior, u, solution, _MAX_TERMS)
-    if "log_likelihood" not in groups:
-        warnings.warn(
-            f"The log_likelihood group is left out: units x draws is above {_MAX_TERMS:,}. "
-            "`rank(..., loo=True)` works from the counts.",
-            LifeBayesWarning,
-            stacklevel=4,
-        )
-    return az.inference_data(groups, dims, attrs, labels(posterior))
+    groups = arviz_groups(posterior, u, solution, seed, _MAX_TERMS)
+    data = az.inference_data(groups.variables, groups.dims, attrs, labels(posterior))
+    for group, message in groups.warnings.items():
+        data[group].attrs["warning"] = message
+    missing = (
+        "The log_likelihood and posterior_predictive groups are left out: units x draws is above "
+        f"{_MAX_TERMS:,}. `rank(..., loo=True)` works from the counts."
+    )
+    warn([*groups.warnings.values(), *[missing] * ("log_likelihood" not in groups.variables)], 4)
+    return data
 
 
 def labels(posterior: Posterior) -> dict[str, list[str]]:
@@ -35,29 +55,63 @@ def labels(posterior: Posterior) -> dict[str, list[str]]:
 
 
 def arviz_groups(
-    posterior: Posterior, u: Array, solution: Solution, most_terms: int
-) -> tuple[dict[str, dict[str, Array]], dict[str, list[str]]]:
-    """The groups and their dimensions. The log-likelihood has a term per unit, for LOO."""
-    point = posterior.point(u)
-    names = [*posterior.variables, *(quantity.name for quantity in posterior.derived)]
-    groups: dict[str, dict[str, Array]] = {
-        "posterior": {name: np.array(posterior.values_of(name, u)) for name in names}
-    }
+    posterior: Posterior, u: Array, solution: Solution, seed: int, most_terms: int
+) -> Groups:
+    """The log-likelihood and the predictive draws have an entry per unit, for LOO."""
+    groups, point = Groups(), posterior.point(u)
+    for name in [*posterior.variables, *(quantity.name for quantity in posterior.derived)]:
+        groups.add("posterior", name, np.array(posterior.values_of(name, u)))
+    for name, vector in posterior.variables.items():
+        with np.errstate(all="ignore"):
+            each = [posterior.parameter(n).log_prior(point) for n in posterior.elements(name)]
+        each = [x + np.zeros(u.shape[:-1]) for x in each]
+        if vector:
+            groups.add("log_prior", name, np.stack(each, axis=-1), vector.dimension)
+        else:
+            groups.add("log_prior", name, each[0])
     if stats := getattr(solution, "stats", None):
-        groups["sample_stats"] = stats
+        groups.variables["sample_stats"] = stats
     size = u[..., 0].size * sum(term.sample.units for term in posterior.life_terms)
-    dims = {vector.name: [vector.dimension] for vector in posterior.vectors}
+    stride, rng = math.ceil(size * _PREDICTIVE_SHARE / most_terms), np.random.default_rng([seed, 1])
     for term in posterior.life_terms if size <= most_terms else ():
-        sample, prefix = term.sample, f"{term.label}_" * (len(posterior.life_terms) > 1)
-        assert isinstance(sample, Sample)
-        terms = sample.unit_terms(term.family, term.values(point))
-        time, limits = sample.times_and_limits()
-        for group, name, values in (
-            ("log_likelihood", "time", np.broadcast_to(terms, (*u.shape[:-1], len(time)))),
-            ("observed_data", "time", time),
-            ("constant_data", "failed", sample.failed.astype(np.int8)),
-            *(("constant_data", name, x) for name, x in limits.items()),
-        ):
-            groups.setdefault(group, {})[prefix + name] = np.repeat(values, sample.counts, axis=-1)
-            dims[prefix + name] = [f"{prefix}unit"]
-    return groups, dims
+        _add_units(groups, posterior, term, u, stride, rng)
+        if (name := term.names.get(term.family.threshold or "")) in posterior.names:
+            groups.warnings["log_likelihood"] = (
+                "LOO by importance sampling, such as ArviZ's loo, is invalid for this fit, whatever "
+                f"its Pareto k: without the first failure, the threshold {name} could lie where no "
+                "draw does. Use `rank(..., loo=True)`, which refits."
+            )
+    return groups
+
+
+def _add_units(
+    groups: Groups,
+    posterior: Posterior,
+    term: LifeTerm,
+    u: Array,
+    stride: int,
+    rng: np.random.Generator,
+) -> None:
+    """The predictive draws belong to one in `stride` of the posterior's."""
+    sample, prefix = term.sample, f"{term.label}_" * (len(posterior.life_terms) > 1)
+    assert isinstance(sample, Sample)
+    terms = sample.unit_terms(term.family, term.values(posterior.point(u)))
+    time, limits = sample.times_and_limits()
+    for group, name, values in (
+        ("log_likelihood", "time", np.broadcast_to(terms, (*u.shape[:-1], len(time)))),
+        ("observed_data", "time", time),
+        ("observed_data", "failed", sample.failed.astype(np.int8)),
+        ("constant_data", "failed", sample.failed.astype(np.int8)),
+        *(("constant_data", name, x) for name, x in limits.items()),
+    ):
+        groups.add(group, prefix + name, np.repeat(values, sample.counts, axis=-1), f"{prefix}unit")
+    u = u[:, ::stride]
+    values = term.values(posterior.point(u.reshape(-1, u.shape[-1])))
+    drawn = replicate_units(sample, term.family, values, u[..., 0].size, rng)
+    for name, x in zip(("time", "failed"), drawn, strict=True):
+        groups.add("posterior_predictive", prefix + name, x.reshape(*u.shape[:2], -1))
+    if stride > 1:
+        groups.warnings["posterior_predictive"] = (
+            f"The posterior_predictive group has one draw in {stride} of the posterior's, to save "
+            "memory. Take the same of the other groups for a check that pairs them, such as LOO-PIT."
+        )

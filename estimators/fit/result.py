@@ -2,7 +2,6 @@
 
 import json
 import math
-import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -14,13 +13,10 @@ from ...likelihoods.point import Point
 from ...likelihoods.sample import Sample
 from ...models.description import Posterior
 from ...models.terms import LifeTerm
-from ...support.errors import (
-    LifeBayesError,
-    LifeBayesWarning,
-    NoEstimateError,
-)
+from ...support.errors import LifeBayesError, NoEstimateError
 from ...support.namespace import Array
 from ...support.output import PathLike
+from ...support.quiet import warn
 from ...support.versions import versions
 from ..answers.estimate import Estimate, check_interval, check_level
 from ..answers.far_tails import tail_notes
@@ -128,8 +124,7 @@ class Fit:
         Raises `NoEstimateError` if it does not exist.
         """
         value, doubt = self._estimate(name, self._loss(loss))
-        if doubt:
-            warnings.warn(doubt, LifeBayesWarning, stacklevel=2)
+        warn([doubt] if doubt else [], stacklevel=2)
         return value
 
     def median(self, name: str) -> float:
@@ -204,10 +199,10 @@ class Fit:
 
     @cached_property
     def idata(self) -> Any:
-        """The fit for ArviZ, with a log-likelihood term for every unit, censored ones too."""
+        """The fit for ArviZ, with a log-likelihood term and predictive draws for every unit."""
         run = {"family": self.family, "method": self.method, "seed": str(self.seed)}
         run["priors"] = json.dumps(self.priors)
-        return to_inference_data(self.posterior, self.coordinates, self.solution, run)
+        return to_inference_data(self.posterior, self.coordinates, self.solution, self.seed, run)
 
     def save(self, path: PathLike) -> None:
         """Write a netCDF file that `lifebayes.load` and ArviZ open."""
@@ -256,13 +251,10 @@ class Fit:
         if abs(value - right) < (high - low) / 8:
             return value, None
         if sampled:
-            doubt = (
+            return right, (
                 f"The {loss.describe()} of {name} rests on rare draws: {self.method} gives "
-                f"{value:.5g} where quadrature gives {right:.5g}."
+                f"{value:.5g}, so quadrature's {right:.5g} is shown. Prefer the median."
             )
-            if abs(value - right) > high - low:
-                raise NoEstimateError(f"{doubt} Use quadrature's, or the median.")
-            return value, doubt
         return value, (
             f"The {self.method} approximation is poor for {name}: it gives {value:.5g} where "
             f"quadrature gives {right:.5g}."

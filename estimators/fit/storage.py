@@ -26,7 +26,7 @@ from ..answers.weighted import Weighted
 from ..methods.registry import METHODS
 from . import saved_model
 from .fitting import UNCHECKED, find_reference
-from .inference_data import arviz_groups, labels
+from .inference_data import Groups, arviz_groups, labels
 from .result import Fit, Reporting
 
 FORMAT_VERSION = 2
@@ -38,10 +38,10 @@ def save(fit: Fit, path: PathLike) -> None:
 
     model, arrays = saved_model.describe(fit.posterior)
     try:
-        groups, dims = arviz_groups(fit.posterior, fit.coordinates, fit.solution, _MAX_TERMS)
+        groups = arviz_groups(fit.posterior, fit.coordinates, fit.solution, fit.seed, _MAX_TERMS)
         arrays["coordinates"] = fit.coordinates
     except NoEstimateError:
-        groups, dims = {}, {}
+        groups = Groups()
     if isinstance(fit.solution, Weighted):
         arrays |= {"proposals": fit.solution.u, "log_weights": fit.solution.log_weights}
     own = {name: ([f"{name}_{k}" for k in range(x.ndim)], x) for name, x in arrays.items()}
@@ -52,10 +52,11 @@ def save(fit: Fit, path: PathLike) -> None:
     with replacing(path, [sample.source for sample in fit.samples.values()]) as file:
         xr.Dataset(attrs=attributes).to_netcdf(file, engine="h5netcdf")
         xr.Dataset(own).to_netcdf(file, mode="a", group="lifebayes", engine="h5netcdf")
-        for group, variables in groups.items():
+        for group, variables in groups.variables.items():
             lead = [] if group.endswith("_data") else ["chain", "draw"]
             data = xr.Dataset(
-                {name: (lead + dims.get(name, []), x) for name, x in variables.items()}
+                {name: (lead + groups.dims.get(name, []), x) for name, x in variables.items()},
+                attrs={"warning": groups.warnings[group]} if group in groups.warnings else {},
             )
             named = labels(fit.posterior)
             data = data.assign_coords(

@@ -23,14 +23,6 @@ def find_mode(posterior: Posterior, rough: bool = False) -> Mode:
     )
 
 
-def require_mode(posterior: Posterior) -> Mode:
-    """The same, or for one sample a refusal. A batch keeps the samples that have no peak."""
-    mode = find_mode(posterior)
-    if not (posterior.batch_shape or mode.converged):
-        raise improper(posterior)
-    return mode
-
-
 def improper(posterior: Posterior) -> NoEstimateError:
     loose = [parameter for parameter in posterior.parameters if not parameter.proper]
     if not loose:

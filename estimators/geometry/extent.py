@@ -7,7 +7,8 @@ from ...numerics.grid import Grid, Integrand, adapt_grid
 from ...numerics.valleys import cut_at_valleys, valleys
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array
-from .existence import improper, require_mode
+from .existence import improper
+from .peaks import require_peaks
 
 _CLOSED = 13.0
 """The least depth at a grid's edge, a billion standard deviations out, for a tail to have ended."""
@@ -34,7 +35,8 @@ def checked_grid(block: Posterior) -> Grid:
     def trim(grid: Grid) -> Grid:
         return cut_at_valleys(grid, _CLOSED) if may_level_off else grid
 
-    grid = adapt_grid(integrand(block), block.remembered(require_mode), hopeless, trim)
+    mode, *rivals = require_peaks(block)
+    grid = adapt_grid(integrand(block), mode, hopeless, trim, tuple(rivals))
     open_ended = hopeless(grid) or not grid.edges.min() > _CLOSED
     if open_ended and not block.proper_priors:
         raise improper(block)

@@ -5,22 +5,35 @@ failures most lifetime posteriors are both. So the inner parameters of each bloc
 to their conditional mode, and scaled by their conditional spread, given the block's outer
 parameter. The map is one-to-one and its Jacobian is counted: it changes how fast a sampler mixes,
 and never what it converges to.
+
+A posterior with several peaks has such a chart for each, and they are laid over one another. Every
+point is shared out among the peaks, smoothly, and the density of z adds up each chart's share. So z
+has one peak, and choosing a chart in proportion to its term gives each peak its exact weight. This
+is the Warp-U transformation of Wang, Jones and Meng.
 """
 
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property, reduce
 
 import numpy as np
 
 from ...models.description import Posterior
 from ...numerics.grid import conditional_mode, triangular
-from ...numerics.newton import Function
+from ...numerics.newton import Function, Mode
+from ...numerics.summits import log_mass
 from ...support.namespace import Array, Namespace, NumPyNamespace
-from .existence import require_mode
 from .extent import integrand, nesting
+from .peaks import require_peaks
 
 _STEP, _HALF = 0.25, 80
 _KNOTS = _STEP * np.arange(-_HALF, _HALF + 1)
+_FREEDOM = 12.0
+"""Of the t distributions by which the peaks share out a point."""
+_FAINTEST, _MOST = 14.0, 6
+"""The charts are of the heaviest few peaks, down to this log of mass below the first."""
+Numbers = Mapping[str, Array]
 
 
 @dataclass(frozen=True)
@@ -29,50 +42,102 @@ class Straightening:
 
     Attributes:
         outers: For each parameter, the index of its block's outer parameter.
-        numbers: "centre" and "frame", the linear part; and by parameter, "shift" and "stretch",
-            the departures from it at each knot of the outer z.
+        charts: For each peak: "centre" and "frame", the linear part; by parameter, "shift" and
+            "stretch", the departures from it at each knot of the outer z; and if there are several
+            peaks, the logs of the peak's "height" and of the frame's "volume".
     """
 
     outers: tuple[int, ...]
-    numbers: Mapping[str, Array]
+    charts: tuple[Numbers, ...]
+
+    @cached_property
+    def numbers(self) -> dict[str, Array]:
+        return {f"{n}@{k}": x for k, chart in enumerate(self.charts) for n, x in chart.items()}
 
     def formula(
-        self, xp: Namespace, z: Sequence[Array], numbers: Mapping[str, Array]
-    ) -> tuple[list[Array], Array]:
-        """Each coordinate and the log-Jacobian, up to a constant, for NumPy and PyTensor."""
-        u, log_jacobian, frame = [], 0.0, numbers["frame"]
+        self, xp: Namespace, z: Sequence[Array], numbers: Numbers
+    ) -> list[tuple[list[Array], Array]]:
+        """For each chart, the coordinates and the log of the factor on the density there.
+
+        It serves NumPy and PyTensor, and leaves out a constant.
+        """
+        charts = [{n: numbers[f"{n}@{k}"] for n in chart} for k, chart in enumerate(self.charts)]
+        images = [self._forward(xp, z, chart) for chart in charts]
+        if len(charts) == 1:
+            return images
+        terms = []
+        for chart, (u, log_jacobian) in zip(charts, images, strict=True):
+            own = _log_t(xp, z) + chart["height"]
+            claims = [self._claim(xp, u, other) for other in charts if other is not chart]
+            whole = reduce(xp.logaddexp, claims, own - log_jacobian)
+            terms.append((u, own + chart["volume"] - whole))
+        return terms
+
+    def _forward(self, xp: Namespace, z: Sequence[Array], chart: Numbers) -> tuple[list, Array]:
+        u, log_jacobian, frame = [], 0.0, chart["frame"]
         for i, outer in enumerate(self.outers):
-            u.append(numbers["centre"][i] + frame[i, outer] * z[outer])
+            u.append(chart["centre"][i] + frame[i, outer] * z[outer])
             if i != outer:
-                shift, stretch = _splines(
-                    xp, z[outer], numbers[f"shift{i}"], numbers[f"stretch{i}"]
-                )
-                inner = sum(
-                    frame[i, j] * z[j] for j, own in enumerate(self.outers) if own == outer != j
-                )
+                shift, stretch = _splines(xp, z[outer], chart[f"shift{i}"], chart[f"stretch{i}"])
+                inner = sum(frame[i, j] * z[j] for j in self._inners(outer))
                 u[i], log_jacobian = u[i] + shift + xp.exp(stretch) * inner, log_jacobian + stretch
         return u, log_jacobian
 
-    def __call__(self, z: Array) -> tuple[Array, Array]:
-        u, log_jacobian = self.formula(
-            NumPyNamespace(), [z[..., i] for i in range(z.shape[-1])], self.numbers
-        )
-        return np.stack(u, axis=-1), log_jacobian
+    def _claim(self, xp: Namespace, u: Sequence[Array], chart: Numbers) -> Array:
+        """The log-density that a peak's t distribution, carried by its chart, has at `u`."""
+        z, log_jacobian, frame = [], 0.0, chart["frame"]
+        for outer in dict.fromkeys(self.outers):
+            z.append(along := (u[outer] - chart["centre"][outer]) / frame[outer, outer])
+            offsets = {}
+            for i in self._inners(outer):
+                shift, stretch = _splines(xp, along, chart[f"shift{i}"], chart[f"stretch{i}"])
+                ridge = chart["centre"][i] + frame[i, outer] * along + shift
+                offsets[i], log_jacobian = (u[i] - ridge) * xp.exp(-stretch), log_jacobian + stretch
+            z += [sum(chart["inverse"][i, j] * x for j, x in offsets.items()) for i in offsets]
+        return chart["height"] + _log_t(xp, z) - log_jacobian
+
+    def _inners(self, outer: int) -> list[int]:
+        return [j for j, own in enumerate(self.outers) if own == outer != j]
+
+    def _images(self, z: Array) -> list[tuple[Array, Array]]:
+        with np.errstate(all="ignore"):
+            terms = self.formula(NumPyNamespace(), list(np.moveaxis(z, -1, 0)), self.numbers)
+        return [(np.stack(u, axis=-1), log_factor) for u, log_factor in terms]
 
     def density_of(self, posterior: Posterior) -> Function:
         """The log posterior density of z."""
+        return lambda z: reduce(np.logaddexp, _heights(posterior, self._images(z)))
 
-        def log_density(z: Array) -> Array:
-            u, log_jacobian = self(z)
-            return posterior.log_density(u) + log_jacobian
+    def coordinates(self, posterior: Posterior, z: Array, rng: np.random.Generator) -> Array:
+        """The posterior's coordinates at draws of z."""
+        images = self._images(z)
+        if len(images) == 1:
+            return images[0][0]
+        heights = np.array(_heights(posterior, images))
+        chosen = (heights + rng.gumbel(size=heights.shape)).argmax(axis=0)
+        return np.choose(chosen[..., None], [u for u, _ in images])
 
-        return log_density
+    def starts(self, posterior: Posterior, chains: int, rng: np.random.Generator) -> Array:
+        """Values of z spread about zero, so that R-hat can tell chains that do not meet."""
+        z, log_density = (
+            rng.uniform(-1.5, 1.5, (chains, len(self.outers))),
+            self.density_of(posterior),
+        )
+        return np.where((log_density(z) < log_density(0 * z) - 20)[:, None], z / 10, z)
 
     @property
     def flare(self) -> float:
         """The most that a conditional spread changes within three standard deviations, as a log."""
         stretches = [x for name, x in self.numbers.items() if name.startswith("stretch")]
         return max((float(np.abs(x[np.abs(_KNOTS) <= 3]).max()) for x in stretches), default=0.0)
+
+
+def _heights(posterior: Posterior, images: list[tuple[Array, Array]]) -> list[Array]:
+    return [np.fmax(posterior.log_density(u) + log_factor, -np.inf) for u, log_factor in images]
+
+
+def _log_t(xp: Namespace, z: Sequence[Array]) -> Array:
+    return -(_FREEDOM + len(z)) / 2 * xp.log1p(sum(x * x for x in z) / _FREEDOM)
 
 
 def _splines(xp: Namespace, z: Array, *tables: Array) -> list[Array]:
@@ -85,17 +150,32 @@ def _splines(xp: Namespace, z: Array, *tables: Array) -> list[Array]:
 
 
 def straighten(posterior: Posterior) -> Straightening:
-    d = len(posterior.parameters)
-    outers, numbers = [0] * d, {"centre": np.zeros(d), "frame": np.zeros((d, d))}
+    outers = [0] * len(posterior.parameters)
     for block in posterior.blocks:
-        mode, order = block.remembered(require_mode), nesting(block)
-        columns, lower = np.array(posterior.columns(block))[order], triangular(mode.frame[order])
-        numbers["centre"][columns], numbers["frame"][columns[:, None], columns] = (
-            mode.u[order],
-            lower,
-        )
+        columns = posterior.columns(block)
         for i in columns:
-            outers[i] = int(columns[0])
+            outers[i] = columns[nesting(block)[0]]
+    choices = list(itertools.product(*map(require_peaks, posterior.blocks)))
+    masses = np.array([sum(map(log_mass, modes)) for modes in choices])
+    kept = [choices[i] for i in np.argsort(-masses)[:_MOST] if masses[i] > masses[0] - _FAINTEST]
+    charts = [_chart(posterior, modes) for modes in kept]
+    for chart, modes in zip(charts, kept, strict=True) if kept[1:] else ():
+        inner = chart["frame"] * (np.arange(len(outers)) != outers)
+        chart["inverse"] = np.linalg.inv(np.where(np.eye(len(outers)), chart["frame"], inner))
+        chart["height"] = np.array(sum(mode.value for mode in modes) - masses[0])
+        chart["volume"] = np.array(np.linalg.slogdet(chart["frame"])[1])
+    return Straightening(tuple(outers), tuple(charts))
+
+
+def _chart(posterior: Posterior, modes: Sequence[Mode]) -> dict[str, Array]:
+    """The map about one peak of each block."""
+    d = len(posterior.parameters)
+    numbers = {"centre": np.zeros(d), "frame": np.zeros((d, d))}
+    for block, mode in zip(posterior.blocks, modes, strict=True):
+        order = nesting(block)
+        columns, lower = np.array(posterior.columns(block))[order], triangular(mode.frame[order])
+        numbers["centre"][columns] = mode.u[order]
+        numbers["frame"][columns[:, None], columns] = lower
         if len(order) > 1:
             line = mode.u[order] + _KNOTS[:, None] * lower[:, 0]
             with np.errstate(all="ignore"):
@@ -113,4 +193,4 @@ def straighten(posterior: Posterior) -> Straightening:
             for k, i in enumerate(columns[1:]):
                 numbers[f"shift{i}"] = np.nan_to_num(peak.u[held, k] - line[held, k + 1])
                 numbers[f"stretch{i}"] = np.nan_to_num(stretch[held, k])
-    return Straightening(tuple(outers), numbers)
+    return numbers

@@ -14,7 +14,7 @@ from ...support.namespace import Array
 from ..answers.sampled import TARGET_ESS, Sampling
 from ..answers.weighted import Weighted
 from ..geometry.conjugate import PowerOfGamma, conditional
-from ..geometry.existence import require_mode
+from ..geometry.existence import find_mode
 from ..geometry.straighten import straighten
 
 PROPOSALS = ("adaptive", "paper")
@@ -26,26 +26,26 @@ def solve(posterior: Posterior, settings: Sampling) -> Weighted:
         return Weighted(posterior, *propose(posterior, draws, settings.rng))
 
     paper = settings.proposal == "paper"
-    propose = paper_proposal if paper else _about_the_peak
+    propose = paper_proposal if paper else about_the_peaks
     result = run(settings.draws or (10_000 if paper else 20_000))
     if posterior.batch_shape:
-        result.sound = posterior.remembered(require_mode).converged
+        result.sound = posterior.remembered(find_mode).converged
     elif not (paper or settings.draws) and (result.faults() or result.ess < TARGET_ESS):
         return run(200_000)
     return result
 
 
-def _about_the_peak(
+def about_the_peaks(
     posterior: Posterior, draws: int, rng: np.random.Generator
 ) -> tuple[Array, Array]:
     """The adaptive proposal: in straightened coordinates, which a batch does not have."""
     if posterior.batch_shape:
-        mode = posterior.remembered(require_mode)
+        mode = posterior.remembered(find_mode)
         return adaptive_proposal(posterior.log_density, mode.u, mode.frame, draws, rng)
     straight, d = posterior.remembered(straighten), len(posterior.parameters)
     density = straight.density_of(posterior)
     z, log_weights = adaptive_proposal(density, np.zeros(d), np.eye(d), draws, rng)
-    return straight(z)[0], log_weights
+    return straight.coordinates(posterior, z, rng), log_weights
 
 
 def adaptive_proposal(

@@ -5,7 +5,8 @@ Each independent block of the posterior gets the sampler that its paper gives it
 - the removal probability is drawn from its beta posterior;
 - a threshold with conjugate rates gets Metropolis within Gibbs;
 - anything else gets a normal random walk from the mode, whose covariance is the inverse of the
-  observed information. Where that would not mix, the walk runs in straightened coordinates.
+  observed information. Where that would not mix, or there are several peaks, the walk runs in
+  straightened coordinates.
 """
 
 from collections.abc import Callable
@@ -20,7 +21,7 @@ from ...support.namespace import Array
 from ...support.progress import task
 from ..answers.sampled import Chains, Sampling, run_long_enough
 from ..geometry.conjugate import BetaLaw, closed_form, conditional
-from ..geometry.existence import require_mode
+from ..geometry.peaks import require_peaks
 from ..geometry.straighten import straighten
 
 PROPOSALS = ("paper", "log")
@@ -31,7 +32,7 @@ Step = Callable[[Array], tuple[Array, Array]]
 
 
 def solve(posterior: Posterior, settings: Sampling) -> Chains:
-    modes = [block.remembered(require_mode) for block in posterior.blocks]
+    modes = [require_peaks(block)[0] for block in posterior.blocks]
     tune = 300 if settings.tune is None else settings.tune
     # While the data are few, a step costs little more for many chains than for one.
     many = int(np.clip(_EVALUATIONS_PER_STEP // max(posterior.size, 1), 8, 96))
@@ -45,6 +46,7 @@ def solve(posterior: Posterior, settings: Sampling) -> Chains:
             posterior, modes, size, tune * 3**attempt, proposal, settings.rng, thin
         )
         chains = Chains(posterior, u)
+        chains.work = float(size[0] * draws * thin * posterior.size)
         chains.sound = np.all([mode.converged for mode in modes], axis=0)
         chains.notes = notes + [f"mh keeps one step in {thin}."] * (thin > 1)
         chains.details |= {"acceptance": min(rates), "thin": thin}
@@ -67,13 +69,14 @@ def sample(
     notes, rates = [], []
     advance = partial(_advance, draws=size[1], tune=tune, thin=thin)
     for block, mode in zip(posterior.blocks, modes, strict=True):
-        start = _scatter(block, mode, size[0], rng)
+        rivals = [] if block.batch_shape else require_peaks(block)[1:]
+        start = _scatter(block, [mode, *rivals], size[0], rng)
         if isinstance(law := closed_form(block), BetaLaw):
             draws, rate, how = law.draw(u.shape[:-1], rng)[..., None], 1.0, "its beta posterior"
-        elif (threshold := _gibbs_threshold(block, mode)) is not None:
+        elif not rivals and (threshold := _gibbs_threshold(block, mode)) is not None:
             draws, rate = advance(_within_gibbs(block, mode, threshold, rng), start)
             how = "Metropolis within Gibbs"
-        elif proposal == "paper" or (proposal is None and _is_round(block, mode)):
+        elif proposal == "paper" or (proposal is None and not rivals and _is_round(block, mode)):
             x = block.constrain(start)
             frame = np.exp(block.log_slopes(mode.u))[..., None] * mode.frame
             x, rate = advance(random_walk(block.log_density_of_values, x, frame, rng), x)
@@ -112,11 +115,9 @@ def _straightened_walk(
     block: Posterior, chains: int, advance: Callable[..., Any], rng: np.random.Generator
 ) -> tuple[Array, float]:
     straight, d = block.remembered(straighten), len(block.parameters)
-    log_density = straight.density_of(block)
-    start = rng.uniform(-1.5, 1.5, (chains, d))
-    start[log_density(start) < log_density(0 * start) - 20] = 0
+    log_density, start = straight.density_of(block), straight.starts(block, chains, rng)
     z, rate = advance(random_walk(log_density, start, 2.4 / np.sqrt(d) * np.eye(d), rng), start)
-    return straight(z)[0], rate
+    return straight.coordinates(block, z, rng), rate
 
 
 def _within_gibbs(block: Posterior, mode: Mode, threshold: int, rng: np.random.Generator) -> Step:
@@ -160,11 +161,15 @@ def _is_round(block: Posterior, mode: Mode) -> bool:
         return bool(np.linalg.norm(moves @ axes / lengths, axis=-1).max() < 6)
 
 
-def _scatter(block: Posterior, mode: Mode, chains: int, rng: np.random.Generator) -> Array:
-    """Starting points spread around the mode, so that R-hat can tell chains that do not meet."""
-    start = mode.u + apply(mode.frame, rng.uniform(-1.5, 1.5, (chains, *mode.u.shape)))
-    plausible = block.log_density(start) > mode.value - 20
-    return np.where(plausible[..., None], start, mode.u)
+def _scatter(block: Posterior, modes: list[Mode], chains: int, rng: np.random.Generator) -> Array:
+    """Starting points spread around each peak, so that R-hat can tell chains that do not meet."""
+    offsets = rng.uniform(-1.5, 1.5, (chains, *modes[0].u.shape))
+    starts = np.empty(offsets.shape)
+    for k, mode in enumerate(modes[:chains]):
+        start = mode.u + apply(mode.frame, offsets[k :: len(modes)])
+        plausible = block.log_density(start) > mode.value - 20
+        starts[k :: len(modes)] = np.where(plausible[..., None], start, mode.u)
+    return starts
 
 
 def _advance(step: Step, state: Array, draws: int, tune: int, thin: int) -> tuple[Array, float]:

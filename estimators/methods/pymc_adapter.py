@@ -2,48 +2,65 @@
 
 The user's model is sampled in the coordinates z of a `Straightening`. Its data, prior
 constants and that map are shared variables, so one compilation serves every later data set.
+Each interface that is not public is reached through `_private`, and has a slower public route.
 """
 
 import logging
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, reduce
+from importlib import import_module
 from typing import Any
 
 import numba
 import numpy as np
 import pymc as pm
-from pymc.pytensorf import rewrite_pregrad
 from pytensor.compile.sharedvalue import shared
 from pytensor.configdefaults import config
 from pytensor.gradient import grad
-from pytensor.graph.replace import graph_replace
+from pytensor.graph import graph_replace, rewrite_graph
 
 from ...models import graph
 from ...models.description import Posterior
 from ...support.namespace import Array
+from ...support.quiet import quietly
 from ...support.tensor import XP
 from ..geometry.straighten import Straightening
 
 _PARALLEL_FROM = 3000
 """With this many numbers in a model, a gradient takes long enough for chains to share the cores."""
+_DEEPEST = 8
+"""A NUTS trajectory doubles at most so often. In straightened coordinates two or three suffice."""
+_STATS = ("diverging", "energy", "depth", "step_size", "n_steps")
+Draws = tuple[Array, dict[str, Array]]
+"""Draws of z, and the sampler's statistics."""
 
 
 @contextmanager
-def _quietly() -> Iterator[None]:
-    """Silence the libraries' chatter; convergence is judged and reported by the caller."""
+def _alone() -> Iterator[None]:
+    """PyMC and PyTensor for one thread, in double precision, and without their chatter.
+
+    Convergence is judged and reported by the caller.
+    """
     loggers = [logging.getLogger(name) for name in ("pymc", "pytensor")]
-    levels = [logger.level for logger in loggers]
-    try:
-        for logger in loggers:
-            logger.setLevel(logging.ERROR)
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.simplefilter("ignore")
+    with quietly(), np.errstate(all="ignore"), config.change_flags(floatX="float64"):
+        levels = [logger.level for logger in loggers]
+        try:
+            for logger in loggers:
+                logger.setLevel(logging.ERROR)
             yield
-    finally:
-        for logger, level in zip(loggers, levels, strict=True):
-            logger.setLevel(level)
+        finally:
+            for logger, level in zip(loggers, levels, strict=True):
+                logger.setLevel(level)
+
+
+def _private(owner: Any, path: str) -> Any:
+    """What a module or object has at a dotted path that is not public; None if that has gone."""
+    try:
+        owner = import_module(owner) if isinstance(owner, str) else owner
+        return reduce(getattr, path.split("."), owner)
+    except (ImportError, AttributeError):
+        return None
 
 
 def inputs(posterior: Posterior, straight: Straightening) -> dict[str, Array]:
@@ -76,21 +93,16 @@ class Whitened:
         self.shared = {name: shared(x, name=name) for name, x in _pack(values).items()}
         held = _unpack(values, **self.shared)
         self._dimensions = d = len(posterior.parameters)
-        with _quietly():
-            original: Any = graph.build(posterior, held)
-            with pm.Model() as self.model:
-                z: Any = pm.Flat("z", shape=d)
-                coordinates, log_jacobian = straight.formula(XP, [z[i] for i in range(d)], held)
-                u, by_name = {}, {}
-                for parameter, x in zip(posterior.parameters, coordinates, strict=True):
-                    # PyMC's map for an upper limit alone is decreasing, where ours is increasing.
-                    flipped = parameter.support.has_upper and not parameter.support.has_lower
-                    by_name[parameter.name] = -x if flipped else x
-                for name, vector in posterior.variables.items():
-                    x = XP.stack([by_name[n] for n in vector.elements]) if vector else by_name[name]
-                    u[original.rvs_to_values[original[name]]] = x
-                density: Any = graph_replace(original.logp(), u)
-                pm.Potential("posterior", density + log_jacobian)
+        original: Any = graph.build(posterior, held)
+        with pm.Model(model=None) as self.model:
+            z: Any = pm.Flat("z", shape=d)
+            terms = [
+                _density_at(original, posterior, coordinates) + log_factor
+                for coordinates, log_factor in straight.formula(XP, [z[i] for i in range(d)], held)
+            ]
+            if terms[1:]:  # a chart can carry z to where the formulas overflow
+                terms = [XP.where(term > -1e300, term, -1e300) for term in terms]
+            pm.Potential("posterior", reduce(XP.logaddexp, terms))
 
     @cached_property
     def nuts(self) -> Any:
@@ -102,48 +114,90 @@ class Whitened:
         model: Any = self.model
         arguments: dict[Any, Any] = {x: x.type() for x in self.shared.values()}
         (z,) = model.value_vars
-        with _quietly():
-            logp: Any = rewrite_pregrad(graph_replace(model.logp(), arguments))
-            function: Any = pm.compile(
-                [z, *arguments.values()], [logp, grad(logp, z)], mode="NUMBA"
-            )
-            function.vm.jit_fn(np.zeros(self._dimensions), *(x.get_value() for x in arguments))
-        return function.vm.jit_fn
+        logp: Any = graph_replace(model.logp(), arguments)
+        if rewrite := _private("pymc.pytensorf", "rewrite_pregrad"):
+            logp = rewrite(logp)
+        else:
+            logp = rewrite_graph(logp, include=("canonicalize", "stabilize"))
+        function: Any = pm.compile([z, *arguments.values()], [logp, grad(logp, z)], mode="NUMBA")
+        function(np.zeros(self._dimensions), *(x.get_value() for x in arguments))
+        return function
 
     @cached_property
     def _nuts_without_lock(self) -> Any:
-        function = self.nuts
+        function = _private(self.nuts, "vm.jit_fn")
         return numba.njit(nogil=True)(lambda z, packed, edges: function(z, packed, edges))
 
     @cached_property
     def metropolis(self) -> Any:
-        options = {} if config.cxx else {"compile_kwargs": {"mode": "NUMBA"}}
-        with _quietly(), self.model:
-            return pm.Metropolis([self.model["z"]], scaling=2.4, tune_interval=10**9, **options)
+        return self._step(pm.Metropolis, scaling=2.4, tune_interval=10**9)
+
+    def _step(self, kind: Any, **options: Any) -> Any:
+        options |= {} if config.cxx else {"compile_kwargs": {"mode": "NUMBA"}}
+        with self.model:
+            return kind([self.model["z"]], **options)
 
     def sample_nuts(
-        self, values: dict[str, Array], **options: Any
-    ) -> tuple[Array, dict[str, Array]]:
-        import nutpie
-        from nutpie.compiled_pyfunc import from_pyfunc
+        self,
+        values: dict[str, Array],
+        starts: Array,
+        advance: Callable[[float], None],
+        target_accept: float,
+        **options: Any,
+    ) -> Draws:
+        """`options` are draws, tune and random_seed."""
+        with _alone():
+            if from_pyfunc := _private("nutpie.compiled_pyfunc", "from_pyfunc"):
+                model, cores = self._for_nutpie(from_pyfunc, values, starts, advance)
+                trace = import_module("nutpie").sample(
+                    model,
+                    seed=options.pop("random_seed"),
+                    chains=len(starts),
+                    cores=cores,
+                    target_accept=target_accept,
+                    maxdepth=_DEEPEST,
+                    progress_bar=False,
+                    save_warmup=False,
+                    **options,
+                )
+                stats = trace.sample_stats
+            else:
+                step = self._step(pm.NUTS, target_accept=target_accept, max_treedepth=_DEEPEST)
+                trace = self._by_pymc(step, values, starts, advance, **options)
+                stats = {**trace.sample_stats.data_vars, "depth": trace.sample_stats["tree_depth"]}
+        return _whole(trace, len(starts), options["draws"]), {k: stats[k].values for k in _STATS}
 
-        packed, edges = _pack(values).values()
-        parallel, d = len(packed) > _PARALLEL_FROM, self._dimensions
-        function = self._nuts_without_lock if parallel else self.nuts
+    def _for_nutpie(
+        self,
+        from_pyfunc: Callable[..., Any],
+        values: dict[str, Array],
+        starts: Array,
+        advance: Callable[[float], None],
+    ) -> tuple[Any, int | None]:
+        """nutpie's model, and the cores that it may use."""
+        (packed, edges), d = _pack(values).values(), self._dimensions
+        bare = _private(self.nuts, "vm.jit_fn")
+        parallel = bare is not None and len(packed) > _PARALLEL_FROM
+        function = self._nuts_without_lock if parallel else bare or self.nuts
 
         def density(z: Array) -> tuple[float, Array]:
             logp, gradient = function(z, packed, edges)
             return float(logp), gradient
 
+        def record(z: Array) -> dict[str, Array]:
+            advance(1)
+            return {"z": z}
+
         model = from_pyfunc(
-            d, lambda: density, lambda *_: lambda z: {"z": z}, [np.dtype(float)], [(d,)], ["z"]
+            d,
+            lambda: density,
+            lambda *_: record,
+            [np.dtype(float)],
+            [(d,)],
+            ["z"],
+            make_initial_point_fn=lambda seed: starts[seed % len(starts)].copy(),
         )
-        options |= {"cores": None if parallel else 1, "progress_bar": False, "save_warmup": False}
-        with _quietly():
-            trace: Any = nutpie.sample(model, **options)
-        z = _whole(trace, options["chains"], options["draws"])
-        stats = ("diverging", "energy", "depth", "step_size", "n_steps")
-        return z, {k: trace.sample_stats[k].values for k in stats}
+        return model, None if parallel else 1
 
     def sample_metropolis(
         self,
@@ -151,12 +205,27 @@ class Whitened:
         starts: Array,
         advance: Callable[[float], None],
         **options: Any,
-    ) -> tuple[Array, dict[str, Array]]:
+    ) -> Draws:
+        with _alone():
+            # The step shuffles its order of dimensions in place, which would carry over.
+            if (order := _private(self.metropolis, "enum_dims")) is not None:
+                order.sort()
+            elif self._dimensions > 1:
+                del self.metropolis
+            trace = self._by_pymc(self.metropolis, values, starts, advance, **options)
+        z = _whole(trace, len(starts), options["draws"])
+        return z, {"accepted": trace.sample_stats["accepted"].values}
+
+    def _by_pymc(
+        self,
+        step: Any,
+        values: dict[str, Array],
+        starts: Array,
+        advance: Callable[[float], None],
+        **options: Any,
+    ) -> Any:
         for name, value in _pack(values).items():
             self.shared[name].set_value(value)
-        # The step shuffles these in place, from run to run.
-        if self.metropolis.enum_dims is not None:
-            self.metropolis.enum_dims.sort()
         taken = [0] * len(starts)
 
         def count(draw: Any, **_: Any) -> None:
@@ -166,20 +235,30 @@ class Whitened:
             taken[draw.chain] += 1
             advance(1)
 
-        with _quietly():
-            trace: Any = pm.sample(
-                model=self.model,
-                step=self.metropolis,
-                chains=len(starts),
-                initvals=[{"z": start} for start in starts],
-                cores=1,
-                progressbar=False,
-                compute_convergence_checks=False,
-                callback=count,
-                **options,
-            )
-        z = _whole(trace, len(starts), options["draws"])
-        return z, {"accepted": trace.sample_stats["accepted"].values}
+        return pm.sample(
+            model=self.model,
+            step=step,
+            chains=len(starts),
+            initvals=[{"z": start} for start in starts],
+            cores=1,
+            progressbar=False,
+            compute_convergence_checks=False,
+            callback=count,
+            **options,
+        )
+
+
+def _density_at(model: Any, posterior: Posterior, coordinates: list[Array]) -> Any:
+    """The model's log-density, with tensors for the posterior's coordinates."""
+    u, by_name = {}, {}
+    for parameter, x in zip(posterior.parameters, coordinates, strict=True):
+        # PyMC's map for an upper limit alone is decreasing, where ours is increasing.
+        flipped = parameter.support.has_upper and not parameter.support.has_lower
+        by_name[parameter.name] = -x if flipped else x
+    for name, vector in posterior.variables.items():
+        x = XP.stack([by_name[n] for n in vector.elements]) if vector else by_name[name]
+        u[model.rvs_to_values[model[name]]] = x
+    return graph_replace(model.logp(), u)
 
 
 def _whole(trace: Any, chains: int, draws: int) -> Array:
@@ -193,8 +272,11 @@ def _whole(trace: Any, chains: int, draws: int) -> Array:
 _COMPILED: dict[tuple[Any, ...], Whitened] = {}
 
 
-def whitened(posterior: Posterior, straight: Straightening) -> Whitened:
-    key = graph.structure(posterior)
-    if key not in _COMPILED:
-        _COMPILED[key] = Whitened(posterior, straight)
-    return _COMPILED[key]
+def whitened(posterior: Posterior, straight: Straightening, method: str) -> Whitened:
+    """The model, compiled for "nuts" or "metropolis"."""
+    key = (*graph.structure(posterior), len(straight.charts))
+    with _alone():
+        if key not in _COMPILED:
+            _COMPILED[key] = Whitened(posterior, straight)
+        getattr(_COMPILED[key], method)
+        return _COMPILED[key]

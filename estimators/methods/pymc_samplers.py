@@ -9,76 +9,76 @@ import numpy as np
 
 from ...models.description import Posterior
 from ...support.errors import LifeBayesError
-from ...support.namespace import Array
 from ...support.progress import task
+from ...support.quiet import EXCLUSIVE
 from ..answers.sampled import Chains, Sampling, run_long_enough
 from ..geometry.conjugate import BetaLaw, closed_forms
 from ..geometry.straighten import straighten
 
-Run = Callable[[Any, dict[str, Array], int, int, int], tuple[Array, dict[str, Array]]]
-"""(whitened model, its inputs, draws, attempt, seed) to draws of z and the sampler's statistics."""
+_ACCEPTANCE = (0.85, 0.97, 0.995, 0.999)
+_OVERHEAD = 150
+"""What a gradient costs before any data, in evaluations of a formula."""
 
 
 def nuts(posterior: Posterior, settings: Sampling) -> Chains:
-    """NUTS by nutpie. A further attempt takes smaller steps as well as more draws."""
+    """NUTS by nutpie. Each further attempt takes smaller steps."""
 
-    def run(model: Any, values: dict[str, Array], draws: int, attempt: int, seed: int) -> Any:
-        with task("Sampling with nuts"):
-            return model.sample_nuts(
-                values,
-                draws=draws,
-                tune=200 * (1 + 2 * attempt) if settings.tune is None else max(settings.tune, 1),
-                chains=settings.chains or 4,
-                seed=seed,
-                target_accept=(0.85, 0.97, 0.995)[min(attempt, 2)],
-            )
+    def options(attempt: int) -> dict[str, Any]:
+        tune = 200 * (1 + 2 * attempt) if settings.tune is None else max(settings.tune, 1)
+        return {"tune": tune, "target_accept": _ACCEPTANCE[attempt]}
 
-    return _sample(posterior, settings, "nuts", run, 2000, 16_000)
+    return _sample(posterior, settings, "nuts", options, 2000, 16_000)
 
 
 def metropolis(posterior: Posterior, settings: Sampling) -> Chains:
     """PyMC's Metropolis. In whitened coordinates its proposal is shaped by the Hessian."""
 
-    def run(model: Any, values: dict[str, Array], draws: int, attempt: int, seed: int) -> Any:
-        tune = 200 * (1 + attempt) if settings.tune is None else settings.tune
-        size = (settings.chains or 4, len(values["centre"]))
-        starts = np.random.default_rng(seed).uniform(-1, 1, size)
-        with task("Sampling with metropolis", size[0] * (tune + draws)) as advance:
-            return model.sample_metropolis(
-                values, starts, advance, draws=draws, tune=tune, random_seed=seed
-            )
+    def options(attempt: int) -> dict[str, Any]:
+        return {"tune": 200 * (1 + attempt) if settings.tune is None else settings.tune}
 
-    return _sample(posterior, settings, "metropolis", run, 4000, 30_000)
+    return _sample(posterior, settings, "metropolis", options, 4000, 30_000)
 
 
 def _sample(
-    posterior: Posterior, settings: Sampling, method: str, run: Run, draws: int, most: int
+    posterior: Posterior,
+    settings: Sampling,
+    method: str,
+    options: Callable[[int], dict[str, Any]],
+    draws: int,
+    most: int,
 ) -> Chains:
+    """`options` gives the sampler's own, for the number of the attempt."""
     rng = settings.rng
     sampled, spikes = _without_spikes(posterior)
     straight = straighten(sampled)
     started = time.perf_counter()
-    with task(f"Compiling the PyMC model for {method}"):
+    with task(f"Compiling the PyMC model for {method}"), EXCLUSIVE:
         from . import pymc_adapter
 
         values = pymc_adapter.inputs(sampled, straight)
-        model = pymc_adapter.whitened(sampled, straight)
-        getattr(model, method)
+        sample = getattr(pymc_adapter.whitened(sampled, straight, method), f"sample_{method}")
     setup_seconds = time.perf_counter() - started
 
     def attempt(draws: int, number: int) -> Chains:
+        starts = straight.starts(sampled, settings.chains or 4, rng)
+        own = options(number) | {"draws": draws, "random_seed": int(rng.integers(2**31))}
+        label = f"Sampling with {method}" + f", attempt {number + 1}" * bool(number)
         try:
-            z, stats = run(model, values, draws, number, int(rng.integers(2**31)))
+            with task(label, len(starts) * (own["tune"] + draws)) as advance:
+                z, stats = sample(values, starts, advance, **own)
         except RuntimeError as error:
             raise LifeBayesError(
                 f"{method} cannot start: the PyMC model overflows near the posterior's mode. "
                 "Change the unit of time so that the times are nearer 1, or use mh or quadrature."
             ) from error
         u = np.empty((*z.shape[:2], len(posterior.parameters)))
-        u[..., posterior.columns(sampled)] = straight(z)[0]
+        u[..., posterior.columns(sampled)] = straight.coordinates(sampled, z, rng)
         for name, law in spikes.items():
             u[..., posterior.names.index(name)] = law.draw(z.shape[:2], rng)
-        return Chains(posterior, u, stats)
+        chains = Chains(posterior, u, stats)
+        steps = stats["n_steps"].sum() if "n_steps" in stats else z.size
+        chains.work = float(steps) * (_OVERHEAD + sampled.size * len(straight.charts))
+        return chains
 
     chains = run_long_enough(attempt, settings, draws, most)
     chains.setup_seconds = setup_seconds

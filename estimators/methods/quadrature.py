@@ -15,6 +15,7 @@ from ...numerics.far_tail import lower_tail
 from ...numerics.grid import MAX_DIMENSIONS, SMOOTH, Grid, aliasing, settled, shells, widened
 from ...numerics.grid_draws import draw_from_grid
 from ...numerics.lines import tabulate
+from ...numerics.slow_tail import log_average
 from ...support.namespace import Array
 from ..answers.marginal import Kernel, Marginal, Solution
 from ..geometry.extent import checked_grid, valley_notes
@@ -120,13 +121,16 @@ class GridMarginal(Marginal):
         return table
 
     def quantile(self, p: Array) -> Array:
+        return self.quantity.support.constrain(self.coordinates_at(p))
+
+    def coordinates_at(self, p: Array) -> Array:
         with np.errstate(invalid="ignore"):
             scores = special.ndtri(p)
             finite = np.isfinite(scores)
             coordinates = np.where(finite, self._table(scores), scores)
             if np.count_nonzero(far := finite & (scores < _SEAM)):
                 coordinates = np.where(far, self._far(np.where(far, scores, _SEAM)), coordinates)
-        return self.quantity.support.constrain(coordinates)
+        return coordinates
 
     @cached_property
     def _far(self) -> Callable[[Array], Array]:
@@ -135,23 +139,47 @@ class GridMarginal(Marginal):
         return lower_tail(point.coordinates["x"], product.weights, _SEAM, at_seam)
 
     def average(self, kernel: Kernel) -> Array:
-        """The sum over the nodes above the first cut at which the terms have died out."""
+        return self._sum(kernel, lambda x: np.log(kernel(x)))
+
+    @cached_property
+    def _mean(self) -> Array:
+        return self._sum(lambda x: x["x"], lambda x: x.log("x"))
+
+    def _sum(self, kernel: Kernel, log_kernel: Kernel) -> float:
+        """The sum over the nodes above the first cut at which the terms have died out.
+
+        Terms that have not, but are not growing either, are followed beyond the grid.
+        """
         value, index = np.nan, 0
         while level := self._level(index):
             product, point = level
             with np.errstate(all="ignore"):
-                terms = product.weights * kernel(point)
+                terms, rims = product.weights * kernel(point), []
                 for near, rim in product.shells:
                     size = np.abs(terms[near]).sum()
-                    if settled(np.abs(terms[rim]).sum(), size):
+                    rims.append(np.abs(terms[rim]).sum())
+                    if settled(rims[-1], size):
                         break
                 else:
-                    return np.nan
+                    slow = rims[-1] < 3 * rims[0] and terms[product.shells[-1][0]].min() >= 0
+                    return self._slow_sum(product, log_kernel) if slow else np.nan
             terms = np.where(near, terms, 0.0)
             value = float(terms.sum())
             if max(aliasing(terms, product.axes, k) for k in range(terms.ndim)) <= SMOOTH * size:
                 break
             index += 1
+        return value
+
+    def _slow_sum(self, product: Product, log_kernel: Kernel) -> float:
+        (block, grid), *others = product.grids.items()
+        if others or any(any(axis.cut) for axis in grid.axes):
+            return np.nan
+
+        def at(u: Array) -> Array:
+            return log_kernel(self.quantity.support.to_point(self.quantity(block.point(u))))
+
+        value = float(np.exp(log_average(grid, at)))
+        self.tail_followed |= math.isfinite(value)
         return value
 
 

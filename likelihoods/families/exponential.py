@@ -39,4 +39,5 @@ FAMILY = Family(
     mean=mean,
     start=lambda shape, scale: {"scale": scale},
     rates={"scale": Rate(power=-1.0)},
+    log_concave=True,
 )

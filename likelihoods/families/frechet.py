@@ -40,4 +40,5 @@ FAMILY = Family(
     mean=mean,
     start=lambda shape, scale: {"alpha": shape / 2, "lam": scale ** (shape / 2) / 2},
     rates={"lam": Rate(complete_only=True)},
+    log_concave=True,
 )

@@ -39,4 +39,5 @@ FAMILY = Family(
     inverse_hazard=inverse_hazard,
     mean=mean,
     start=lambda shape, scale: {"shape": shape, "scale": scale},
+    log_concave=True,
 )

@@ -50,4 +50,5 @@ FAMILY = Family(
     rates={"sigma": Rate(power=-2.0, complete_only=True, weight=0.5)},
     location="mu",
     innermost="mu",
+    log_concave=True,
 )

@@ -39,4 +39,5 @@ FAMILY = Family(
     mean=mean,
     start=lambda shape, scale: {"lam": scale**-2.0},
     rates={"lam": Rate()},
+    log_concave=True,
 )

@@ -41,4 +41,5 @@ FAMILY = Family(
     mean=mean,
     start=lambda shape, scale: {"shape": shape, "scale": scale},
     rates={"scale": Rate(power=lambda known: -known["shape"])},
+    log_concave=True,
 )

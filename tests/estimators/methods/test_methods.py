@@ -210,7 +210,8 @@ def test_ctrl_c_in_one_metropolis_chain_stops_them_all():
         if len(steps) == 150:
             raise KeyboardInterrupt
 
-    model, values = (f(posterior, straight) for f in (pymc_adapter.whitened, pymc_adapter.inputs))
+    model = pymc_adapter.whitened(posterior, straight, "metropolis")
+    values = pymc_adapter.inputs(posterior, straight)
     with pytest.raises(KeyboardInterrupt):
         model.sample_metropolis(values, np.zeros((4, 1)), advance, draws=500, tune=100)
     assert len(steps) == 150

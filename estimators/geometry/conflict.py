@@ -1,0 +1,93 @@
+"""Priors that the data contradict, and posteriors with several peaks, in words.
+
+A prior's conflict is twice what the best log-density gains when that prior is set aside. For a
+normal prior and likelihood, that is the squared gap between their centres over the sum of their
+variances: the statistic of Box's prior predictive check.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...likelihoods.point import POSITIVE
+from ...models.description import Posterior
+from ...models.priors import FLAT, LOG_FLAT, Uniform
+from ...numerics.newton import maximize
+from ...numerics.summits import log_mass
+from ...support.namespace import Array
+from ...support.words import listing
+from .peaks import peaks, surprises
+
+_LIMIT = 9.0
+"""Three standard deviations."""
+_KEPT = 0.01
+"""The power to which a prior is set aside. Without it one last failure would favour any shape."""
+
+
+def cautions(posterior: Posterior) -> list[str]:
+    return [message for b in posterior.blocks for message in _conflicts(b) + _several_peaks(b)]
+
+
+def _conflicts(block: Posterior) -> list[str]:
+    """The worst prior's conflict; and then those of the others, without it."""
+    used = {name for term in block.terms for name in term.depends}
+    suspects = [i for i, p in enumerate(block.parameters) if p.name in used and p.prior.informative]
+    if not (suspects and block.remembered(peaks)):
+        return []
+    gain, larger, i = max((*_gain(block, i), i) for i in suspects)
+    if not gain > _LIMIT:
+        return []
+    parameter, free = block.parameters[i], _without_prior(block, i)
+    where = f"{'larger' if larger else 'smaller'} values"
+    if found := free.remembered(peaks):
+        where = f"a value near {free.constrain(found[0].u)[i]:.3g}"
+    return [
+        f"The prior {parameter.prior} on {parameter.name} conflicts with the data, which point to "
+        f"{where}. The answer rests on that prior: check it, and its unit.",
+        *_conflicts(free),
+    ]
+
+
+def _gain(block: Posterior, i: int) -> tuple[float, bool]:
+    """The conflict of one prior, and whether the parameter grows without it."""
+    prior, found = block.parameters[i].prior, block.remembered(peaks)
+    top = max(found, key=lambda peak: peak.value)
+    if prior.summit:
+
+        def relaxed(u: Array) -> Array:
+            height = block.log_density(u) + (1 - _KEPT) * surprises(block, u)[..., i]
+            return np.where(height < np.inf, height, -np.inf)
+
+        ends = maximize(relaxed, np.array([top.u, block.start()]), iterations=40, tolerance=1e-3)
+        best = int(np.nan_to_num(ends.value, nan=-np.inf).argmax())
+        return 2 * float(ends.value[best] - top.value), bool(ends.u[best, i] > top.u[i])
+    free = _without_prior(block, i)
+    if not (isinstance(prior, Uniform) and (outside := free.remembered(peaks))):
+        return 0.0, False
+    if prior.lower < free.constrain(outside[0].u)[i] < prior.upper:
+        return 0.0, False
+    within = maximize(
+        lambda u: free.log_density(free.unconstrain(block.constrain(u))), top.u, iterations=20
+    )
+    return 2 * float(outside[0].value - within.value), False
+
+
+def _without_prior(block: Posterior, i: int) -> Posterior:
+    parameters = list(block.parameters)
+    flat = LOG_FLAT if parameters[i].possible is POSITIVE else FLAT
+    parameters[i] = replace(parameters[i], prior=flat)
+    return replace(block, parameters=tuple(parameters))
+
+
+def _several_peaks(block: Posterior) -> list[str]:
+    found = block.remembered(peaks)
+    places = [
+        ", ".join(f"{n} {x:.3g}" for n, x in zip(block.names, block.constrain(p.u), strict=True))
+        for p in found
+        if log_mass(p) > log_mass(found[0]) - 7
+    ]
+    message = (
+        f"The posterior has {len(places)} peaks, near {listing([f'({x})' for x in places])}. A "
+        "mean or an interval may span values between them that are themselves unlikely."
+    )
+    return [message] * (len(places) > 1)
