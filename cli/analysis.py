@@ -98,10 +98,7 @@ def rank(
     result = diagnostics.rank(sample, names, by=by, loo=loo, seed=seed or 0, **model.arguments())
     return Outcome(
         o.written(reports.report(result), report),
-        lambda: (
-            counts({"": sample})
-            | {"by": result.by, "families": result.records(), "notes": result.notes}
-        ),
+        lambda: counts({"": sample}) | {"by": result.by, "families": result.records()},
     )
 
 

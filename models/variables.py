@@ -46,7 +46,7 @@ def add_ordinary(name: str, p: Parameter, point: Point, start: Array, dims: str 
         name,
         *arguments * drawable,
         dist=distribution,
-        support_point=lambda rv, *_: XP.full_like(rv, np.asarray(start, dtype=config.floatX)),
+        support_point=lambda rv, *_: XP.constant(np.asarray(start, dtype=rv.dtype)),
         class_name="Truncated" * (cut and drawable) + kind,
         default_transform=_transform(support, lower, upper, probability=kind == "Beta"),
         dims=dims,

@@ -234,7 +234,7 @@ def lay_grid(
             u = u + np.zeros((*z.shape, 1))
             u[..., k:] += step
             if k + 1 < len(axes):
-                u = _near_ridge(integrand, u, step, k + 1)
+                u = near_ridge(integrand, u, step, k + 1)
             log_width = log_width + np.log(width * axis.step)
             frame = lower[..., 1:, 1:]
         if rivals:
@@ -281,7 +281,7 @@ def _among(z: Array, centres: Array, spreads: Array) -> tuple[Array, Array]:
     return (x - centres) / spreads, slope / crowding
 
 
-def _near_ridge(integrand: Integrand, u: Array, step: Array, k: int) -> Array:
+def near_ridge(integrand: Integrand, u: Array, step: Array, k: int) -> Array:
     """The best of three guesses at where a ridge lies, after a `step` along its tangent to `u`.
 
     The coordinates from k on may be linear in the one before, or, as that is often a logarithm, in

@@ -14,30 +14,29 @@ from .newton import Function
 
 _ENDED = 14.0
 """The terms have died out where their log is this far below the largest."""
+_GROWTH = 12
+"""The grid may come to have so many times the nodes."""
 
 
 def log_average(grid: Grid, log_kernel: Function) -> float:
     """The log of the average of exp(log_kernel(u)); NaN unless its terms are seen to die out."""
-    overflow = np.False_
+    most, cut_off = max(_GROWTH * grid.log_weights.size, 5000), False
 
     def tilted(grid: Grid) -> Grid:
-        nonlocal overflow
+        nonlocal cut_off
         with np.errstate(all="ignore"):
-            terms = np.where(
-                grid.log_weights > -np.inf, grid.log_weights + log_kernel(grid.u), -np.inf
-            )
+            terms = grid.log_weights + np.where(grid.log_weights > -np.inf, log_kernel(grid.u), 0)
         overflow = ~(terms < np.inf)
-        return replace(grid, log_weights=np.where(overflow, -np.inf, terms))
-
-    mass = special.logsumexp(grid.log_weights)
+        grid = replace(grid, log_weights=np.where(overflow, -np.inf, terms))
+        beside = widened(overflow, 1, len(grid.axes)) & ~overflow
+        cut_off = not grid.depth.min(initial=np.inf, where=beside) > _ENDED
+        return grid
 
     def hopeless(terms: Grid) -> bool:
-        return bool(terms.log_weights.max() > mass + start + 30)
+        return bool(cut_off or terms.log_weights.max() > ceiling or terms.log_weights.size > most)
 
-    start = tilted(grid).log_weights.max() - mass
+    ceiling = tilted(grid).log_weights.max() + 30
     terms = adapt(grid, hopeless, tilted, _ENDED + 2)
-    beside = widened(overflow, 1, len(grid.axes)) & ~overflow
-    ended = min(terms.edges.min(), terms.depth.min(initial=np.inf, where=beside)) > _ENDED
-    if hopeless(terms) or not (ended and terms.errors.max() < 1e-3):
+    if hopeless(terms) or not (terms.edges.min() > _ENDED and terms.errors.max() < 1e-3):
         return np.nan
-    return float(special.logsumexp(terms.log_weights) - mass)  # pyright: ignore[reportOperatorIssue]
+    return float(np.subtract(*(special.logsumexp(g.log_weights) for g in (terms, grid))))

@@ -35,6 +35,10 @@ class Namespace:
         """False if `condition` is known to hold nowhere, so that its branch can be skipped."""
         return True
 
+    def capped(self, x: Array) -> tuple[Array, Array]:
+        """x held at 1e100, and the log of the factor by which it is larger, which never overflows."""
+        return self.minimum(x, 1e100), self.maximum(self.log(x) - np.log(1e100), 0.0)
+
     def log_softplus(self, x: Array) -> Array:
         """log(log(1 + exp(x)))."""
         inner = self.log(self.softplus(self.maximum(x, -_SATURATED)))

@@ -84,5 +84,7 @@ def inference_data(
     with quietly(UserWarning):
         az, axes = arviz(), {"dims": dims, "coords": coords}
         data = az.from_dict(**groups, **axes) if _is_legacy() else az.from_dict(groups, **axes)
+        if _is_legacy():  # its from_dict drops this group
+            data.add_groups(log_prior=az.dict_to_dataset(groups["log_prior"], **axes))
     data.posterior.attrs.update(attrs)
     return data

@@ -17,7 +17,7 @@ from ..answers.marginal import Solution
 
 _MAX_TERMS = 10**8
 _PREDICTIVE_SHARE = 5
-"""Predictive draws are dearer than terms of the likelihood, so their limit is so many times lower."""
+"""Predictive draws are dearer than terms of the likelihood, so their limit is so much lower."""
 
 
 @dataclass
@@ -77,7 +77,7 @@ def arviz_groups(
         _add_units(groups, posterior, term, u, stride, rng)
         if (name := term.names.get(term.family.threshold or "")) in posterior.names:
             groups.warnings["log_likelihood"] = (
-                "LOO by importance sampling, such as ArviZ's loo, is invalid for this fit, whatever "
+                "LOO by importance sampling, as in ArviZ's loo, is invalid for this fit, whatever "
                 f"its Pareto k: without the first failure, the threshold {name} could lie where no "
                 "draw does. Use `rank(..., loo=True)`, which refits."
             )
@@ -113,5 +113,5 @@ def _add_units(
     if stride > 1:
         groups.warnings["posterior_predictive"] = (
             f"The posterior_predictive group has one draw in {stride} of the posterior's, to save "
-            "memory. Take the same of the other groups for a check that pairs them, such as LOO-PIT."
+            "memory. Take the same of the other groups for a check that pairs them, like LOO-PIT."
         )

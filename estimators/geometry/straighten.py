@@ -20,7 +20,7 @@ from functools import cached_property, reduce
 import numpy as np
 
 from ...models.description import Posterior
-from ...numerics.grid import conditional_mode, triangular
+from ...numerics.grid import Integrand, conditional_mode, near_ridge, triangular
 from ...numerics.newton import Function, Mode
 from ...numerics.summits import log_mass
 from ...support.namespace import Array, Namespace, NumPyNamespace
@@ -177,20 +177,28 @@ def _chart(posterior: Posterior, modes: Sequence[Mode]) -> dict[str, Array]:
         numbers["centre"][columns] = mode.u[order]
         numbers["frame"][columns[:, None], columns] = lower
         if len(order) > 1:
-            line = mode.u[order] + _KNOTS[:, None] * lower[:, 0]
-            with np.errstate(all="ignore"):
-                peak = conditional_mode(integrand(block), line, 1, lower[1:, 1:])
-                stretch = np.log(
-                    np.linalg.norm(peak.frame, axis=-1) / np.linalg.norm(lower[1:, 1:], axis=-1)
-                )
-                sound = peak.converged & (peak.value + stretch.sum(axis=-1) > mode.value - 45)
-            # Outside the run of sound knots around the mode, the last sound one is held.
-            reach = [
-                int(np.append(side, False).argmin())
-                for side in (sound[_HALF - 1 :: -1], sound[_HALF + 1 :])
-            ]
-            held = np.clip(np.arange(len(_KNOTS)), _HALF - reach[0], _HALF + reach[1])
+            shifts, stretches = _ridge(integrand(block), mode, lower)
             for k, i in enumerate(columns[1:]):
-                numbers[f"shift{i}"] = np.nan_to_num(peak.u[held, k] - line[held, k + 1])
-                numbers[f"stretch{i}"] = np.nan_to_num(stretch[held, k])
+                numbers[f"shift{i}"], numbers[f"stretch{i}"] = shifts[:, k], stretches[:, k]
     return numbers
+
+
+def _ridge(density: Integrand, mode: Mode, lower: Array) -> tuple[Array, Array]:
+    """Control points for the conditional mode's gap from its tangent, and its log spread."""
+    steps = _KNOTS[:, None] * lower[:, 0]
+    line, frame = mode.u[density.order] + steps, lower[1:, 1:]
+    with np.errstate(all="ignore"):
+        peak = conditional_mode(density, near_ridge(density, line, steps, 1), 1, frame)
+        shift, spread = peak.u - line[:, 1:], np.linalg.norm(peak.frame, axis=-1)
+        stretch = np.log(spread / np.linalg.norm(frame, axis=-1))
+        sound = peak.converged & (peak.value + stretch.sum(axis=-1) > mode.value - 45)
+    # Outside the run of sound knots around the mode, the last sound one is held.
+    below, above = (
+        int(np.append(side, False).argmin())
+        for side in (sound[_HALF - 1 :: -1], sound[_HALF + 1 :])
+    )
+    run, ends = slice(_HALF - below, _HALF + above + 1), ((_HALF - below, _HALF - above), (0, 0))
+    shift, stretch = np.nan_to_num(shift[run]), np.nan_to_num(stretch[run])
+    if len(shift) > 2:  # a spline passes inside a bend, by many spreads if the ridge is narrow
+        shift -= np.pad(np.diff(shift, 2, axis=0), ((1, 1), (0, 0)), "edge") / 8
+    return np.pad(shift, ends, "edge"), np.pad(stretch, ends, "edge")

@@ -27,11 +27,13 @@ def log_hazard(xp: Namespace, t: Array, c: Array, k: Array) -> Array:
 
 
 def inverse_hazard(xp: Namespace, h: Array, c: Array, k: Array) -> Array:
-    return xp.exp((h / k + xp.log1mexp(-h / k)) / c)
+    return xp.exp((h / k + xp.log_inv_cloglog(xp.log(h) - xp.log(k))) / c)
 
 
 def mean(xp: Namespace, c: Array, k: Array) -> Array:
-    return xp.where(c * k > 1, k * xp.beta(k - 1 / c, 1 + 1 / c), xp.inf)
+    k, log_excess = xp.capped(k)  # beyond the cap, the mean falls as k ** (-1 / c)
+    log_mean = xp.log(k) + xp.betaln(k - 1 / c, 1 + 1 / c) - log_excess / c
+    return xp.where(c * k > 1, xp.exp(log_mean), xp.inf)
 
 
 FAMILY = Family(

@@ -25,8 +25,9 @@ def inverse_hazard(xp: Namespace, h: Array, alpha: Array, lam: Array) -> Array:
 
 
 def mean(xp: Namespace, alpha: Array, lam: Array) -> Array:
+    alpha, log_excess = xp.capped(alpha)  # beyond the cap, digamma is the logarithm
     harmonic = xp.where(alpha < 1e-8, alpha * xp.pi**2 / 6, xp.digamma(alpha + 1) - xp.digamma(1))
-    return harmonic / lam
+    return (harmonic + log_excess) / lam
 
 
 FAMILY = Family(

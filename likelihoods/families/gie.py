@@ -32,9 +32,10 @@ def mean(xp: Namespace, alpha: Array, lam: Array) -> Array:
     # The quantile approaches lam exp(h / alpha), whose mean is lam alpha / (alpha - 1). What is
     # left after taking that away is bounded, so its integral is easy however heavy the tail.
     h, weights = hazard_rule()
-    r = h / alpha[..., None]
-    rest = xp.where(r > 15, -0.5, -1 / xp.log1mexp(-r) - xp.exp(xp.minimum(r, 15)))
-    return xp.where(alpha > 1, lam * (alpha / (alpha - 1) + rest @ (weights * xp.exp(-h))), xp.inf)
+    log_r = xp.log(h) - xp.log(alpha)[..., None]
+    r = xp.exp(log_r)
+    rest = xp.where(r > 15, -0.5, -1 / xp.log_inv_cloglog(log_r) - xp.exp(xp.minimum(r, 15)))
+    return xp.where(alpha > 1, lam * (1 / (1 - 1 / alpha) + rest @ (weights * xp.exp(-h))), xp.inf)
 
 
 FAMILY = Family(

@@ -42,12 +42,13 @@ def inverse_hazard(xp: Namespace, h: Array, alpha: Array, beta: Array) -> Array:
     # With v = beta t^alpha / (beta + 1), h = beta v + v - log(1 + v). The closed form through
     # Lambert's W loses all its digits near the branch point, where beta and h are small. Newton's
     # method descends to the root from the bound v - log(1 + v) >= v^2 / (2 + 2v).
+    log_beta, (beta, log_excess) = xp.log(beta), xp.capped(beta)  # beyond the cap, v = h / beta
     v = 2 * h / (beta - h + xp.hypot(beta + h, xp.sqrt(2 * h)))
     v = xp.where(h > beta, (h - beta + xp.hypot(beta + h, xp.sqrt(2 * h))) / (2 * beta + 1), v)
     for _ in range(5):
         excess = xp.where(v < 1e-4, v * v * (1 / 2 - v / 3 + v * v / 4), v - xp.log1p(v))
         v = v - (beta * v + excess - h) / (beta + v / (1 + v))
-    return xp.exp((xp.log(v) + xp.softplus(-xp.log(beta))) / alpha)
+    return xp.exp((xp.log(v) - log_excess + xp.softplus(-log_beta)) / alpha)
 
 
 def mean(xp: Namespace, alpha: Array, beta: Array) -> Array:

@@ -14,7 +14,7 @@ ROWS = ("censored", "inspected", "censored", "late entry", "censored", "truncate
 PRIORS = ("default", "agreeing", "conflicting")
 KINDS = ("lognormal", "gamma", "normal", "inverse-gamma", "normal", "uniform")
 RUN = 8
-"""So many cases in a row have one family, kind of row and kind of prior, and share compiled code."""
+"""So many cases in a row have one family, kind of row and of prior, and share compiled code."""
 LEVELS = np.array([0.025, 0.5, 0.975])
 _DOUBTS = ("accurate only", "are good to", "nothing has checked")
 

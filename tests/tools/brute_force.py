@@ -1,7 +1,7 @@
 """Posteriors of one or two parameters by brute force, sharing no code with the library.
 
 It looks for no peak and takes no derivative. Each parameter's whole range is scanned, and intervals
-are split again and again where they may hold mass. Between nodes the log-density is a straight line.
+are split again and again where they may hold mass. Between nodes the log-density is linear.
 """
 
 from dataclasses import dataclass
@@ -166,7 +166,7 @@ def cell_masses(x, y):
 
 
 def scan(function, low, high, lines, rounds, splits):
-    """Nodes and values on each line. An interval is cut in four if it is heavy or beside a summit."""
+    """Nodes and values on each line. A heavy interval, or one beside a summit, is cut in four."""
     x = np.sinh(np.linspace(np.arcsinh(low), np.arcsinh(high), 61)) + np.zeros((lines, 1))
     y = function(x)
     for _ in range(rounds):
