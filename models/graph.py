@@ -40,6 +40,7 @@ def structure(posterior: Posterior) -> tuple[Any, ...]:
             (p.name, type(p.prior), p.proper),
             [a if isinstance(a, str) else None for a in p.prior.arguments],
             (p.support.has_lower, p.support.has_upper, p.support.starts_at_zero),
+            p.support.is_probability,
         )
         for p in posterior.parameters
     ]
@@ -53,7 +54,8 @@ def build(posterior: Posterior, held: Mapping[str, Array] | None = None) -> pm.M
     """An ordinary model: a variable per parameter, and a potential per term of the likelihood.
 
     `held` replaces `numbers(posterior)`, for instance by shared variables. The model is then for
-    our own samplers: it has the same density, and never joins a model that the user has open.
+    our own samplers: its variables are the posterior's coordinates, and it never joins a model that
+    the user has open.
     """
     ordinary, held = held is None, held or numbers(posterior)
     point = Point({name: held[f"{name}:fixed"] for name in posterior.fixed})

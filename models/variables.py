@@ -64,9 +64,18 @@ def add_ordinary(name: str, p: Parameter, point: Point, start: Array, dims: str 
 def add_for_sampling(
     name: str, p: Parameter, point: Point, held: Mapping[str, Array], dims: str | None
 ) -> None:
-    """A flat variable with its prior as a potential, which holds where the value overflows."""
-    limits = held[f"{p.name}:lower"], held[f"{p.name}:upper"]
-    place(point, name, pm.Flat(name, default_transform=_transform(p.support, *limits), dims=dims))
+    """A flat variable for the coordinate, with a prior that holds where the value overflows."""
+    u, support = pm.Flat(name, dims=dims), p.support
+    lower, upper = held[f"{p.name}:lower"], held[f"{p.name}:upper"]
+    if support.has_lower and support.has_upper:
+        x = XP.sigmoid(u) if support.is_probability else (upper - lower) * XP.sigmoid(u)
+        pm.Potential(f"{name}_jacobian", -XP.softplus(u) - XP.softplus(-u))
+    elif support.has_lower or support.has_upper:
+        x = XP.exp(u) if support.has_lower else upper - XP.exp(-u)
+        pm.Potential(f"{name}_jacobian", (1.0 if support.has_lower else -1.0) * u)
+    else:
+        x = u
+    place(point, name, lower + x if support.has_lower and not support.starts_at_zero else x)
     arguments = [
         point[a] if isinstance(a, str) else held.get(f"{p.name}:{i}", a)
         for i, a in enumerate(p.prior.arguments)
@@ -82,7 +91,7 @@ def _add_kernel(name: str, p: Parameter, point: Point, arguments: list[Array]) -
         pm.Potential(f"{name}_prior", kernel)
 
 
-def _transform(support: Support, lower: Array, upper: Array, probability: bool = False) -> Any:
+def _transform(support: Support, lower: float, upper: float, probability: bool) -> Any:
     transforms = pm.distributions.transforms
     if probability and support.is_probability:
         return transforms.logodds

@@ -250,11 +250,7 @@ class Whitened:
 
 def _density_at(model: Any, posterior: Posterior, coordinates: list[Array]) -> Any:
     """The model's log-density, with tensors for the posterior's coordinates."""
-    u, by_name = {}, {}
-    for parameter, x in zip(posterior.parameters, coordinates, strict=True):
-        # PyMC's map for an upper limit alone is decreasing, where ours is increasing.
-        flipped = parameter.support.has_upper and not parameter.support.has_lower
-        by_name[parameter.name] = -x if flipped else x
+    u, by_name = {}, dict(zip(posterior.names, coordinates, strict=True))
     for name, vector in posterior.variables.items():
         x = XP.stack([by_name[n] for n in vector.elements]) if vector else by_name[name]
         u[model.rvs_to_values[model[name]]] = x

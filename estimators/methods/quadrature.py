@@ -148,7 +148,7 @@ class GridMarginal(Marginal):
     def _sum(self, kernel: Kernel, log_kernel: Kernel) -> float:
         """The sum over the nodes above the first cut at which the terms have died out.
 
-        Terms that have not, but are not growing either, are followed beyond the grid.
+        Terms that have not, but may yet, are followed beyond the grid.
         """
         value, index = np.nan, 0
         while level := self._level(index):
@@ -161,7 +161,8 @@ class GridMarginal(Marginal):
                     if settled(rims[-1], size):
                         break
                 else:
-                    slow = rims[-1] < 3 * rims[0] and terms[product.shells[-1][0]].min() >= 0
+                    growth = 3 if terms.ndim == 1 else 1  # only along one axis is a try cheap
+                    slow = rims[-1] < growth * rims[0] and terms[product.shells[-1][0]].min() >= 0
                     return self._slow_sum(product, log_kernel) if slow else np.nan
             terms = np.where(near, terms, 0.0)
             value = float(terms.sum())
