@@ -272,12 +272,18 @@ def _among(z: Array, centres: Array, spreads: Array) -> tuple[Array, Array]:
     first, last = score(ends(-REACH / _STRETCH)[0]), score(ends(REACH / _STRETCH)[1])
     slope = (last - first) / (2 * REACH)
     wanted = first + slope * (z + REACH)
-    (low, high), x = ends(wanted), centres
-    for _ in range(60):
-        x = (low + high) / 2
-        short = score(x) < wanted
-        low, high = np.where(short, x, low), np.where(short, high, x)
-    crowding = (1 / np.hypot(x - centres, scales)).mean(axis=-1, keepdims=True)
+    low, high = ends(wanted)
+    x, crowding = (low + high) / 2, 1.0
+    for i in range(120):  # Newton's steps where they stay in the bracket, and else halving it
+        gap = score(x) - wanted
+        crowding = (1 / np.hypot(x - centres, scales)).mean(axis=-1, keepdims=True)
+        going = np.abs(gap) > 1e-10 + 1e-15 * np.abs(x) * crowding
+        if not going.any():
+            break
+        low, high, new = np.where(gap < 0, x, low), np.where(gap < 0, high, x), x - gap / crowding
+        x = np.where(
+            going, np.where((low < new) & (new < high) & (i % 4 < 3), new, (low + high) / 2), x
+        )
     return (x - centres) / spreads, slope / crowding
 
 

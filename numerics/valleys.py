@@ -1,6 +1,6 @@
 """Where a density, having fallen from its peak, begins to gain mass again."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -25,8 +25,11 @@ class Valley(NamedTuple):
     abruptly: bool
 
 
-def valleys(grid: Grid) -> Iterator[Valley]:
-    """The first valley on each side of each axis of one sample's grid, beyond all its peaks."""
+def valleys(grid: Grid, finite: Sequence[bool]) -> Iterator[Valley]:
+    """The first valley on each side of each axis of one sample's grid, beyond all its peaks.
+
+    Along an axis that is known to hold `finite` mass, one more hill does not make a valley.
+    """
     for k, axis in enumerate(grid.axes):
         others = tuple(j for j in grid.dimensions if j != k)
         with np.errstate(divide="ignore"):
@@ -41,7 +44,8 @@ def valleys(grid: Grid) -> Iterator[Valley]:
                 top = at + int(heights[at:].argmax())
                 abruptly = bool((heights[top + 1 : top + 3] < heights[top] - DEPTH).any())
                 reach = (2 * side - 1) * axis.z[outward][at]
-                yield Valley(k, side, reach, -heights[at], heights[top], abruptly)
+                if abruptly or not (finite[k] and heights[-1] < heights[top] - 3):
+                    yield Valley(k, side, reach, -heights[at], heights[top], abruptly)
 
 
 def _span_of_peaks(grid: Grid, k: int) -> tuple[int, int]:
@@ -57,14 +61,14 @@ def _span_of_peaks(grid: Grid, k: int) -> tuple[int, int]:
     return int(nearest.min()), int(nearest.max())
 
 
-def cut_at_valleys(grid: Grid, least: float) -> Grid:
+def cut_at_valleys(grid: Grid, least: float, finite: Sequence[bool]) -> Grid:
     """The grid without what lies beyond a valley that is at `least` so deep, if that has weight."""
-    for valley in valleys(grid):
+    for valley in valleys(grid, finite):
         axes, axis = list(grid.axes), grid.axes[valley.axis]
         if valley.depth > least and valley.beyond > -DEPTH and not axis.cut[valley.side]:
             cut = (axis.cut[0] or valley.side == 0, axis.cut[1] or valley.side == 1)
             ends = {("below", "above")[valley.side]: valley.reach}
             axes[valley.axis] = replace(axis, cut=cut, **ends)
             shorter = lay_grid(grid.integrand, grid.mode, tuple(axes), grid.rivals)
-            return cut_at_valleys(shorter, least)
+            return cut_at_valleys(shorter, least, finite)
     return grid

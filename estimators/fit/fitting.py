@@ -3,6 +3,7 @@
 import secrets
 import time
 from collections.abc import Iterable
+from contextlib import nullcontext
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -141,7 +142,8 @@ def fit_posterior(
             settings,
             find_reference(posterior) if needs_check else None,
         )
-    found = distances(result)
+        with task("Checking the answer against quadrature") if needs_check else nullcontext():
+            found = distances(result)
     farthest = agreement.worst(found)
     if farthest and abs(farthest.z) > agreement.limit(len(found)):
         problem = f"{method} disagrees with quadrature: {farthest.describe()} it."
@@ -168,12 +170,13 @@ def run(
         with task("Loading ArviZ"):
             arviz_adapter.load()
     started = time.perf_counter()
-    solution = method.run(posterior, settings)
-    problems = not_converged(name, solution)
-    seconds = time.perf_counter() - started - getattr(solution, "setup_seconds", 0.0)
-    shown = replace(shown, names=tuple(filter(solution.covers, shown.names)))
-    if name == "quadrature":
-        problems += doubts(solution, shown.names)
+    with task("Integrating by quadrature") if name == "quadrature" else nullcontext():
+        solution = method.run(posterior, settings)
+        problems = not_converged(name, solution)
+        seconds = time.perf_counter() - started - getattr(solution, "setup_seconds", 0.0)
+        shown = replace(shown, names=tuple(filter(solution.covers, shown.names)))
+        if name == "quadrature":
+            problems += doubts(solution, shown.names)
     if name != "mle":
         solution.warnings += posterior.remembered(cautions)
     return Fit(posterior, name, solution, shown, settings.seed, seconds, reference, problems)

@@ -12,7 +12,7 @@ import numpy as np
 from ...likelihoods.point import POSITIVE
 from ...models.description import Posterior
 from ...models.priors import FLAT, LOG_FLAT, Uniform
-from ...numerics.newton import maximize
+from ...numerics.newton import Mode, maximize
 from ...numerics.summits import log_mass
 from ...support.namespace import Array
 from ...support.words import listing
@@ -79,12 +79,18 @@ def _without_prior(block: Posterior, i: int) -> Posterior:
     return replace(block, parameters=tuple(parameters))
 
 
+def _parted(block: Posterior, first: Mode, second: Mode) -> bool:
+    """Whether the density between two peaks falls to half of the lower one's."""
+    between = block.log_density(np.linspace(first.u, second.u, 12))
+    return bool(between.min() < min(first.value, second.value) - np.log(2))
+
+
 def _several_peaks(block: Posterior) -> list[str]:
     found = block.remembered(peaks)
     places = [
         ", ".join(f"{n} {x:.3g}" for n, x in zip(block.names, block.constrain(p.u), strict=True))
-        for p in found
-        if log_mass(p) > log_mass(found[0]) - 7
+        for k, p in enumerate(found)
+        if log_mass(p) > log_mass(found[0]) - 7 and all(_parted(block, p, q) for q in found[:k])
     ]
     message = (
         f"The posterior has {len(places)} peaks, near {listing([f'({x})' for x in places])}. A "

@@ -33,7 +33,7 @@ def checked_grid(block: Posterior) -> Grid:
         return bool((may_level_off and _levels_off(block, grid)) or runs_away(block, grid))
 
     def trim(grid: Grid) -> Grid:
-        return cut_at_valleys(grid, _CLOSED) if may_level_off else grid
+        return cut_at_valleys(grid, _CLOSED, _bounded(block)) if may_level_off else grid
 
     mode, *rivals = require_peaks(block)
     grid = adapt_grid(integrand(block), mode, hopeless, trim, tuple(rivals))
@@ -59,13 +59,19 @@ def _levels_off(block: Posterior, grid: Grid) -> bool:
     """
     outward = nesting(block)[::-1]
     loose = [not block.parameters[i].proper for i in outward]
-    for valley in valleys(grid):
+    for valley in valleys(grid, _bounded(block)):
         rises = valley.abruptly or valley.depth + valley.beyond > 2
         if valley.depth <= _CLOSED and (valley.beyond > 0 or (rises and loose[valley.axis])):
             return True
     heaviest = np.unravel_index(grid.log_weights.argmax(), grid.log_weights.shape)
     far = np.abs(grid.u[heaviest] - grid.mode.u)[outward] > _FAR
     return bool((far & loose & (grid.edges.min(axis=1) == 0)).any())
+
+
+def _bounded(block: Posterior) -> list[bool]:
+    """For each axis of a grid, whether its parameter has a proper prior between two limits."""
+    parameters = [block.parameters[i] for i in nesting(block)[::-1]]
+    return [p.proper and p.support.has_lower and p.support.has_upper for p in parameters]
 
 
 def valley_notes(block: Posterior, grid: Grid) -> list[str]:

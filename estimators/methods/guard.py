@@ -34,7 +34,7 @@ def doubts(solution: Solution, names: Iterable[str]) -> tuple[str, ...]:
     for draws, errors in ((4000, 3), (100_000, 5)):
         if not names:
             return ()
-        run = about_the_peaks(posterior, min(draws, most), rng)
+        run = about_the_peaks(posterior, min(draws, most), rng, freedom=1.0)  # reaches far tails
         names = list(found := _contradicted(solution, names, *run, errors))
     return tuple(
         f"quadrature disagrees with importance sampling, which puts {share:.1%} of the posterior "

@@ -11,6 +11,7 @@ from ...models.priors import Gamma
 from ...numerics.newton import Function, apply
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array
+from ...support.progress import task
 from ..answers.sampled import TARGET_ESS, Sampling
 from ..answers.weighted import Weighted
 from ..geometry.conjugate import PowerOfGamma, conditional
@@ -23,7 +24,8 @@ _FREEDOM = 4.0
 
 def solve(posterior: Posterior, settings: Sampling) -> Weighted:
     def run(draws: int) -> Weighted:
-        return Weighted(posterior, *propose(posterior, draws, settings.rng))
+        with task("Sampling by importance"):
+            return Weighted(posterior, *propose(posterior, draws, settings.rng))
 
     paper = settings.proposal == "paper"
     propose = paper_proposal if paper else about_the_peaks
@@ -36,22 +38,27 @@ def solve(posterior: Posterior, settings: Sampling) -> Weighted:
 
 
 def about_the_peaks(
-    posterior: Posterior, draws: int, rng: np.random.Generator
+    posterior: Posterior, draws: int, rng: np.random.Generator, freedom: float = _FREEDOM
 ) -> tuple[Array, Array]:
     """The adaptive proposal: in straightened coordinates, which a batch does not have."""
     if posterior.batch_shape:
         mode = posterior.remembered(find_mode)
-        return adaptive_proposal(posterior.log_density, mode.u, mode.frame, draws, rng)
+        return adaptive_proposal(posterior.log_density, mode.u, mode.frame, draws, rng, freedom)
     straight, d = posterior.remembered(straighten), len(posterior.parameters)
     density = straight.density_of(posterior)
-    z, log_weights = adaptive_proposal(density, np.zeros(d), np.eye(d), draws, rng)
+    z, log_weights = adaptive_proposal(density, np.zeros(d), np.eye(d), draws, rng, freedom)
     return straight.coordinates(posterior, z, rng), log_weights
 
 
 def adaptive_proposal(
-    log_density: Function, centre: Array, frame: Array, draws: int, rng: np.random.Generator
+    log_density: Function,
+    centre: Array,
+    frame: Array,
+    draws: int,
+    rng: np.random.Generator,
+    freedom: float,
 ) -> tuple[Array, Array]:
-    """Draws and log-weights from a multivariate t.
+    """Draws and log-weights from a multivariate t with so many degrees of `freedom`.
 
     It starts at `centre` with the spread of `frame`, and is then moved to the mean and covariance
     that two pilot runs estimate. The pilots' draws are not used.
@@ -60,9 +67,9 @@ def adaptive_proposal(
 
     def propose(count: int) -> tuple[Array, Array, Array]:
         z = rng.standard_normal((count, *centre.shape))
-        z /= np.sqrt(rng.chisquare(_FREEDOM, (*z.shape[:-1], 1)) / _FREEDOM)
+        z /= np.sqrt(rng.chisquare(freedom, (*z.shape[:-1], 1)) / freedom)
         u = centre + apply(frame, z)
-        log_proposal = -(_FREEDOM + d) / 2 * np.log1p((z * z).sum(axis=-1) / _FREEDOM)
+        log_proposal = -(freedom + d) / 2 * np.log1p((z * z).sum(axis=-1) / freedom)
         return z, u, log_density(u) - log_proposal
 
     for _ in range(2):

@@ -5,11 +5,12 @@ import faulthandler
 import sys
 import traceback
 from collections import Counter
-from pathlib import Path
 
+import awkward
+import brute_force
 import joblib
+from awkward import FAULTS, RUN
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tools"))
 
 LONGEST = 120
 """Seconds after which a fit, with its compiling, counts as a hang."""
@@ -17,10 +18,6 @@ CLEAN = 0.99
 
 
 def judge_all(numbers, methods, cache):
-    sys.path.insert(0, str(Path(__file__).parents[1] / "tools"))
-    import awkward
-    import brute_force
-
     found = []
     for number in numbers:
         case, answers = awkward.case(number), {}
@@ -43,8 +40,6 @@ def judge_all(numbers, methods, cache):
 
 
 def main():
-    from awkward import FAULTS, RUN
-
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first", type=int, default=0, help="the first case's number")
     parser.add_argument("--fits", type=int, default=1080, help="for each method")

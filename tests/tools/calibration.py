@@ -9,13 +9,10 @@ import argparse
 import sys
 import warnings
 from dataclasses import dataclass
-from pathlib import Path
 
 import joblib
 import numpy as np
 from scipy import stats
-
-sys.path.insert(0, str(Path(__file__).parents[1] / "tools"))
 
 import brute_force as bf
 from awkward import quantile
@@ -23,6 +20,13 @@ from awkward import quantile
 import lifebayes as lb
 
 KEPT = 100
+RUNS = {
+    "nuts": {"chains": 2, "draws": 250},
+    "metropolis": {"chains": 1, "draws": 1500},
+    "mh": {"chains": 10, "draws": 400},
+    "importance": {"draws": 4000},
+}
+"""Short runs, which still leave the draws that are kept all but independent."""
 FALSE_ALARM = 0.01
 """The chance that a whole run fails though every sampler is right."""
 
@@ -72,7 +76,7 @@ def ranks(design, method, seed, fit=lb.fit):
     sample = lb.Sample.from_intervals(*rows.T[:3], entry=rows[:, 3])
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore", lb.LifeBayesWarning)
-        result = fit(sample, design.family, method, priors=priors, seed=seed, progress=False)
+        result = fit(sample, design.family, method, priors=priors, seed=seed, **RUNS[method])
         drawn = [result.draws(name).ravel() for name in design.priors]
         kept = np.linspace(0, len(drawn[0]) - 1, KEPT).astype(int)
         drawn = [
@@ -98,7 +102,7 @@ def calibrate(name, method, replicates):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--replicates", type=int, default=200, help="for each design and method")
-    parser.add_argument("--methods", default="nuts,metropolis,mh,importance")
+    parser.add_argument("--methods", default=",".join(RUNS))
     parser.add_argument("--jobs", type=int, default=2)
     options = parser.parse_args()
     methods = options.methods.split(",")
