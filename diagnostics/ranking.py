@@ -32,7 +32,7 @@ CRITERIA = {
 
 @dataclass
 class Ranked:
-    """One family's row. What could not be computed is None, and `reason` says why.
+    """One family's row. `reason` says why a value is None, or is in doubt.
 
     `ks` is the largest gap between Kaplan-Meier and the fit, for a plain life test. BIC counts all
     units. `elpd_dse` is the standard error of the gap between this family's `elpd_loo` and the
@@ -184,8 +184,10 @@ def _fill_loo(row: Ranked, result: Fit) -> Loo:
     row.elpd_loo, row.elpd_se = found.elpd, found.standard_error()
     row.pareto_k, row.priors = found.pareto_k, result.priors
     row.threshold = found.threshold
+    said = [*result.problems, *result.solution.warnings, row.reason]
     if found.pareto_k > LARGEST_K:
-        row.reason = (
+        said[-1] = (
             f"LOO is unreliable: Pareto k is {found.pareto_k:.2f} after {found.refits} refits."
         )
+    row.reason = " ".join(filter(None, said))
     return found

@@ -9,7 +9,8 @@ import pymc as pm
 from ..likelihoods.point import Point
 from ..likelihoods.tensor import log_likelihood, numbers_of
 from ..support.namespace import Array
-from ..support.tensor import XP
+from ..support.opaque import OPAQUE
+from ..support.tensor import XP, TensorNamespace
 from .description import Posterior
 from .priors import Uniform
 from .terms import LifeTerm, RemovalTerm, Term
@@ -74,16 +75,18 @@ def build(posterior: Posterior, held: Mapping[str, Array] | None = None) -> pm.M
             for i, element in enumerate(vector.elements if vector else ()):
                 place(point, element, point[name][i])
         for term in posterior.terms:
-            pm.Potential(term.label, _log_likelihood(term, point, held))
+            pm.Potential(term.label, _log_likelihood(term, point, held, XP if ordinary else OPAQUE))
         for quantity in posterior.derived:
             if quantity.formula:
                 pm.Deterministic(quantity.name, XP.sigmoid(quantity.formula(XP, point)))
     return model
 
 
-def _log_likelihood(term: Term, point: Point, held: Mapping[str, Array]) -> Array:
+def _log_likelihood(
+    term: Term, point: Point, held: Mapping[str, Array], xp: TensorNamespace
+) -> Array:
     if isinstance(term, LifeTerm):
         values = {own: point[name] for own, name in term.names.items()}
-        return log_likelihood(held, term.label, term.family, values)
+        return log_likelihood(held, term.label, term.family, values, xp)
     p, removed, spared = point[term.name], *(f"{term.label}:{n}" for n in ("removed", "spared"))
     return held[removed] * XP.log(p) + held[spared] * XP.log1p(-XP.as_float(p))

@@ -10,12 +10,11 @@ from ..family import Family, Rate
 
 
 def log_density(xp: Namespace, t: Array, c: Array, k: Array) -> Array:
-    z = c * xp.log(t)
-    return xp.log(c) + xp.log(k) - xp.log(t) - xp.softplus(-z) - k * xp.softplus(z)
+    return log_hazard(xp, t, c, k) + log_survival(xp, t, c, k)
 
 
 def log_survival(xp: Namespace, t: Array, c: Array, k: Array) -> Array:
-    return -k * xp.softplus(c * xp.log(t))
+    return -xp.exp(log_cumulative_hazard(xp, t, c, k))
 
 
 def log_cumulative_hazard(xp: Namespace, t: Array, c: Array, k: Array) -> Array:

@@ -70,7 +70,7 @@ def test_a_walk_that_cannot_cross_between_peaks_says_so():
 
 def test_a_batch_gives_what_the_single_fit_gives():
     plan = lb.plans.Complete(20)
-    batch = plan.simulate("lognormal", {"mu": 4.56, "sigma": 0.1}, size=6, seed=1)
+    batch = plan.simulate_batch("lognormal", {"mu": 4.56, "sigma": 0.1}, 6, 1)
     posterior = lb.models.posterior(batch, "lognormal", priors=far_prior(0.158))
     request = Request(("mu",), (lb.SquaredError(),), 0.95, "equal-tailed")
     for i, found in enumerate(fit_batch(posterior, "quadrature", request, Sampling(1))[0].T):
