@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test sweep lint benchmarks notebooks clean
+.PHONY: demo test test-long sweep lint benchmarks notebooks clean
 
 demo: $(VENV)/installed
 	$(BIN)/lifebayes compare aircraft-7912-scheme-1 --family power-lindley --report report.html
@@ -13,8 +13,12 @@ demo: $(VENV)/installed
 test: $(VENV)/installed-dev
 	$(BIN)/pytest -n 2 --dist worksteal
 
-sweep: $(VENV)/installed-dev
+test-long: $(VENV)/installed-dev
 	$(BIN)/pytest -n 2 --dist worksteal -m sweep
+
+sweep: test-long
+	$(BIN)/python tests/tools/sweep.py
+	$(BIN)/python tests/tools/calibration.py
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

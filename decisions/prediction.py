@@ -116,7 +116,7 @@ def predict(
         for rank, row in zip(all_ranks.tolist(), times.tolist(), strict=True):
             median, lower, upper = (x if x < 1e290 else None for x in row)
             intervals.append(Predicted(rank, size, age if removed else None, median, lower, upper))
-    warnings = [*fit.problems, *coarse_warning(error)]
+    warnings = [*fit.problems, *fit.solution.warnings, *coarse_warning(error)]
     if any(each.upper is None for each in intervals):
         warnings.append(
             "Some limits are too large for floating point: the posterior is very diffuse."

@@ -76,7 +76,7 @@ def forecast(
         "The survivors have many ages, so their number of failures is taken as binomial with the "
         "exact mean and variance, given the parameters."
     ] * (len(ages) > 1 and final.exact_cdf is None)
-    warnings = [*fit.problems, *coarse_warning(error)]
+    warnings = [*fit.problems, *fit.solution.warnings, *coarse_warning(error)]
     return Forecast(
         fit,
         within,

@@ -62,9 +62,8 @@ def build(posterior: Posterior, held: Mapping[str, Array] | None = None) -> pm.M
     point = Point({name: held[f"{name}:fixed"] for name in posterior.fixed})
     point.logs.update({name: XP.log(value) for name, value in point.items()})
     leads = {name: posterior.parameter(posterior.elements(name)[0]) for name in posterior.variables}
-    coords, parent = {v.dimension: v.labels for v in posterior.vectors}, {"model": None}
-    start = posterior.start()
-    with pm.Model(coords=coords, **({} if ordinary else parent)) as model:
+    coords, start = {v.dimension: v.labels for v in posterior.vectors}, posterior.start()
+    with pm.Model(coords=coords) if ordinary else pm.Model(coords=coords, model=None) as model:
         for name in sorted(leads, key=lambda name: bool(leads[name].prior.hyperparameters)):
             vector = posterior.variables[name]
             dims = vector.dimension if vector else None

@@ -77,7 +77,7 @@ class Prior:
         """The part of the log-density that depends on the value. Serves NumPy and PyTensor."""
         raise NotImplementedError
 
-    def log_constant(self, a: Array, b: Array, /, xp: Namespace = _NUMPY) -> Array:
+    def log_constant(self, a: Array, b: Array, /, *, xp: Namespace = _NUMPY) -> Array:
         """What the kernel lacks of a proper prior's log-density."""
         return a * xp.log(b) - xp.gammaln(a)
 
@@ -170,7 +170,7 @@ class Beta(Prior):
     def log_kernel(self, point: Point, name: str, a: Array, b: Array, /) -> Array:
         return (a - 1) * point.log(name) + (b - 1) * point.log_complement(name)
 
-    def log_constant(self, a: Array, b: Array, /, xp: Namespace = _NUMPY) -> Array:
+    def log_constant(self, a: Array, b: Array, /, *, xp: Namespace = _NUMPY) -> Array:
         return xp.gammaln(a + b) - xp.gammaln(a) - xp.gammaln(b)
 
     def log_cdf(self, x: float, a: float, b: float, /) -> float:
@@ -229,7 +229,7 @@ class Normal(Prior):
     def log_kernel(self, point: Point, name: str, a: Array, b: Array, /) -> Array:
         return -(((point[name] - a) / b) ** 2) / 2 if self.proper else 0.0
 
-    def log_constant(self, a: Array, b: Array, /, xp: Namespace = _NUMPY) -> Array:
+    def log_constant(self, a: Array, b: Array, /, *, xp: Namespace = _NUMPY) -> Array:
         return -xp.log(b) - np.log(2 * np.pi) / 2
 
     def log_cdf(self, x: float, a: float, b: float, /) -> float:

@@ -39,8 +39,8 @@ def add_ordinary(name: str, p: Parameter, point: Point, start: Array, dims: str 
         *given, size = inputs
         if not (cut and drawable):
             return getattr(pm, kind).dist(*given, size=size)
-        limits = (x if np.isfinite(x) else None for x in (lower, upper))
-        return pm.Truncated.dist(getattr(pm, kind).dist(*given), *limits, size=size)
+        low, high = (x if np.isfinite(x) else None for x in (lower, upper))
+        return pm.Truncated.dist(getattr(pm, kind).dist(*given), low, high, size=size)
 
     x = pm.CustomDist(
         name,
@@ -55,10 +55,8 @@ def add_ordinary(name: str, p: Parameter, point: Point, start: Array, dims: str 
     if not drawable:
         _add_kernel(name, p, point, arguments)
     elif cut and prior.hyperparameters:  # the cut is of the joint prior, so it does not rescale
-        whole = getattr(pm, kind).dist(*arguments)
-        pm.Potential(
-            f"{name}_prior", pm.logp(whole, x) - pm.logp(distribution(*arguments, None), x)
-        )
+        whole: Any = pm.logp(getattr(pm, kind).dist(*arguments), x)
+        pm.Potential(f"{name}_prior", whole - pm.logp(distribution(*arguments, None), x))
 
 
 def add_for_sampling(

@@ -248,7 +248,8 @@ def lay_grid(
 def _living(ridges: Mode) -> Mode:
     """On each line, the heaviest ridge takes the place of any that is lost or has died out."""
     mass = np.nan_to_num(log_mass(ridges), nan=-np.inf, posinf=-np.inf, neginf=-np.inf)
-    mass = np.where(ridges.converged | ~ridges.converged.any(-1, keepdims=True), mass, -np.inf)
+    found = np.asarray(ridges.converged)
+    mass = np.where(found | ~found.any(-1, keepdims=True), mass, -np.inf)
     alive = mass > mass.max(axis=-1, keepdims=True) - DEPTH
     index = np.where(alive, np.arange(mass.shape[-1]), mass.argmax(axis=-1, keepdims=True))
     u = np.take_along_axis(ridges.u, index[..., None], -2)

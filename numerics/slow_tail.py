@@ -39,4 +39,5 @@ def log_average(grid: Grid, log_kernel: Function) -> float:
     terms = adapt(grid, hopeless, tilted, _ENDED + 2)
     if hopeless(terms) or not (terms.edges.min() > _ENDED and terms.errors.max() < 1e-3):
         return np.nan
-    return float(np.subtract(*(special.logsumexp(g.log_weights) for g in (terms, grid))))
+    total, mass = (np.asarray(special.logsumexp(g.log_weights)) for g in (terms, grid))
+    return float(total - mass)

@@ -36,7 +36,7 @@ class Namespace:
         return True
 
     def capped(self, x: Array) -> tuple[Array, Array]:
-        """x held at 1e100, and the log of the factor by which it is larger, which never overflows."""
+        """x held at 1e100, and the log of the factor by which it is larger. Neither overflows."""
         return self.minimum(x, 1e100), self.maximum(self.log(x) - np.log(1e100), 0.0)
 
     def log_softplus(self, x: Array) -> Array:

@@ -11,6 +11,7 @@ import numpy as np
 import pytensor.tensor as pt
 from pytensor.graph.basic import Apply
 from pytensor.graph.op import Op
+from pytensor.graph.traversal import ancestors
 
 from .namespace import Array, NumPyNamespace
 from .tensor import TensorNamespace
@@ -62,3 +63,9 @@ class OpaqueNamespace(TensorNamespace):
 
 
 OPAQUE = OpaqueNamespace()
+
+
+def calls_to_numpy(output: Array) -> int:
+    """How many such nodes a graph has."""
+    nodes = {variable.owner for variable in ancestors([output]) if variable.owner}
+    return sum(isinstance(node.op, _GammaFunction) for node in nodes)

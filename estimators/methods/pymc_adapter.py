@@ -18,11 +18,13 @@ import pymc as pm
 from pytensor.compile.sharedvalue import shared
 from pytensor.configdefaults import config
 from pytensor.gradient import grad
-from pytensor.graph import graph_replace, rewrite_graph
+from pytensor.graph.replace import graph_replace
+from pytensor.graph.rewriting.utils import rewrite_graph
 
 from ...models import graph
 from ...models.description import Posterior
 from ...support.namespace import Array
+from ...support.opaque import calls_to_numpy
 from ...support.quiet import quietly
 from ...support.tensor import XP
 from ..geometry.straighten import Straightening
@@ -103,6 +105,8 @@ class Whitened:
             if terms[1:]:  # a chart can carry z to where the formulas overflow
                 terms = [XP.where(term > -1e300, term, -1e300) for term in terms]
             pm.Potential("posterior", reduce(XP.logaddexp, terms))
+        self.overhead = 150 + 1500 * calls_to_numpy(self.model["posterior"])
+        """What a gradient costs before any data, in evaluations of a formula."""
 
     @cached_property
     def nuts(self) -> Any:

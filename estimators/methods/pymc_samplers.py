@@ -16,8 +16,6 @@ from ..geometry.conjugate import BetaLaw, closed_forms
 from ..geometry.straighten import straighten
 
 _ACCEPTANCE = (0.85, 0.97, 0.995, 0.999)
-_OVERHEAD = 150
-"""What a gradient costs before any data, in evaluations of a formula."""
 
 
 def nuts(posterior: Posterior, settings: Sampling) -> Chains:
@@ -56,7 +54,8 @@ def _sample(
         from . import pymc_adapter
 
         values = pymc_adapter.inputs(sampled, straight)
-        sample = getattr(pymc_adapter.whitened(sampled, straight, method), f"sample_{method}")
+        model = pymc_adapter.whitened(sampled, straight, method)
+        sample = getattr(model, f"sample_{method}")
     setup_seconds = time.perf_counter() - started
 
     def attempt(draws: int, number: int) -> Chains:
@@ -77,7 +76,7 @@ def _sample(
             u[..., posterior.names.index(name)] = law.draw(z.shape[:2], rng)
         chains = Chains(posterior, u, stats)
         steps = stats["n_steps"].sum() if "n_steps" in stats else z.size
-        chains.work = float(steps) * (_OVERHEAD + sampled.size * len(straight.charts))
+        chains.work = float(steps) * (model.overhead + sampled.size * len(straight.charts))
         return chains
 
     chains = run_long_enough(attempt, settings, draws, most)

@@ -10,12 +10,11 @@ import sys
 import warnings
 from dataclasses import dataclass
 
+import brute_force as bf
 import joblib
 import numpy as np
-from scipy import stats
-
-import brute_force as bf
 from awkward import quantile
+from scipy import stats
 
 import lifebayes as lb
 

@@ -106,7 +106,7 @@ def run_test_by_hand(lifetimes, removals, rng, earliest=0.0, latest=np.inf, hurr
 
 
 def swept(names, quick):
-    """Parameters of which `make test` runs those that are `quick`, and `make sweep` the rest."""
+    """Parameters of which `make test` runs those that are `quick`, `make test-long` the rest."""
     return [pytest.param(name, marks=[pytest.mark.sweep] * (name not in quick)) for name in names]
 
 

@@ -11,7 +11,6 @@ import brute_force
 import joblib
 from awkward import FAULTS, RUN
 
-
 LONGEST = 120
 """Seconds after which a fit, with its compiling, counts as a hang."""
 CLEAN = 0.99

@@ -151,3 +151,12 @@ def test_the_prior_at_fault_is_named(priors, blamed):
 def test_ranking_by_loo_passes_on_a_conflict():
     ranking = lb.rank(SAMPLE, ["lognormal", "weibull"], loo=True, priors=far_prior(0.168))
     assert [x[:22] for x in ranking.warnings if "conflicts" in x] == ["lognormal: The prior n"]
+
+
+def test_a_conflict_reaches_predictions_comparisons_and_saved_fits(tmp_path):
+    sample, options = lb.datasets.load("generator-fans"), {"priors": {"shape": "gamma(400,8)"}}
+    lb.fit(sample, "weibull", "quadrature", **options).save(tmp_path / "fit.nc")
+    fit = lb.load(tmp_path / "fit.nc")
+    compared = lb.compare_samplers(sample, "weibull", methods=["importance"], seed=1, **options)
+    for result in (fit, lb.predict(fit, future=2), lb.forecast(fit, within=100), compared):
+        assert sum("on shape conflicts" in x for x in result.warnings) == 1

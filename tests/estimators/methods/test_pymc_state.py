@@ -4,6 +4,7 @@ import tomllib
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 
+import mpmath as mp
 import numpy as np
 import pymc as pm
 import pytensor
@@ -13,6 +14,7 @@ from packaging.requirements import Requirement
 
 import lifebayes as lb
 from lifebayes.estimators.methods import pymc_adapter
+from lifebayes.support.opaque import OPAQUE
 
 BANK = lb.datasets.load("bank-waiting")
 PRIVATE = ("vm.jit_fn", "from_pyfunc", "rewrite_pregrad", "enum_dims")
@@ -86,3 +88,24 @@ def test_libraries_with_private_uses_have_an_upper_limit():
     requirements = map(Requirement, project["dependencies"])
     capped = {r.name for r in requirements if any(s.operator == "<" for s in r.specifier)}
     assert capped >= {"pymc", "pytensor", "nutpie", "arviz", "numba"}
+
+
+@pytest.mark.parametrize(
+    ("function", "shape", "x"),
+    [("log_gammaincc", *at) for at in ((0.01, 1e-9), (2.5, 3), (4e4, 3.99e4), (3, 2000))]
+    + [("cloglog_gammainc", *at) for at in ((0.3, 0.2), (900, 100), (900, 950))],
+)
+def test_the_samplers_gamma_functions_and_slopes_match_mpmath(function, shape, x):
+    def exact(a, log_x):
+        if mp.exp(log_x) < a:
+            log_q = mp.log1p(-mp.gammainc(a, 0, mp.exp(log_x), regularized=True))
+        else:
+            log_q = mp.log(mp.gammainc(a, mp.exp(log_x), regularized=True))
+        return log_q if function == "log_gammaincc" else mp.log(-log_q)
+
+    inputs, at = pytensor.tensor.dscalars(2), (shape, np.log(x))
+    value = getattr(OPAQUE, function)(*inputs)
+    found = pytensor.function(inputs, [value, *pytensor.grad(value, inputs)], mode="FAST_COMPILE")
+    with mp.workdps(30):
+        expected = [float(mp.diff(exact, at, order)) for order in ((0, 0), (1, 0), (0, 1))]
+    assert np.array(found(*at)) == pytest.approx(expected, rel=1e-6)
