@@ -20,11 +20,10 @@ _WORK = 100_000
 def peaks(block: Posterior) -> list[Mode]:
     """One sample's peaks, the heaviest first; none if the density rises on and on."""
     first = block.remembered(find_mode)
-    known = [first] if first.converged else []
     if has_one_peak(block):
-        return known
+        return [first] if first.converged else []
     starts = np.concatenate([_pulled(block), _scattered(block)])
-    found = summits(block.log_density, starts, np.inf if block.proper_priors else WIDEST, known)
+    found = summits(block.log_density, starts, np.inf if block.proper_priors else WIDEST, first)
     if not found or max(peak.value for peak in found) < first.value - 1e-3:
         return []
     found.sort(key=log_mass, reverse=True)

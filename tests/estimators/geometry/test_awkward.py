@@ -29,6 +29,7 @@ CASES = {
     "a narrow bent ridge": awkward.case(94),
     "a parameter that overflows": awkward.case(90),
     "a hill beyond the entry ages": awkward.case(468),
+    "a peak where a threshold meets an inspection": awkward.case(948),
 }
 
 

@@ -160,3 +160,25 @@ def test_a_conflict_reaches_predictions_comparisons_and_saved_fits(tmp_path):
     compared = lb.compare_samplers(sample, "weibull", methods=["importance"], seed=1, **options)
     for result in (fit, lb.predict(fit, future=2), lb.forecast(fit, within=100), compared):
         assert sum("on shape conflicts" in x for x in result.warnings) == 1
+
+
+@pytest.mark.parametrize("method", ["quadrature", "mh", "importance"])
+def test_a_family_of_ones_own_may_peak_at_a_kink(method):
+    def log_density(xp, t, centre, spread):
+        return -xp.abs(xp.log(t) - centre) / spread - xp.log(2 * spread * t)
+
+    def log_survival(xp, t, centre, spread):
+        z = (xp.log(t) - centre) / spread
+        return xp.log1p(-xp.exp(xp.minimum(z, 0)) / 2) - xp.maximum(z, 0)
+
+    parameters = {"centre": "real", "spread": "positive"}
+    formulas = {"mean": lambda xp, centre, spread: xp.exp(centre) / xp.maximum(1 - spread**2, 0)}
+    family = lb.Family("log-laplace", parameters, log_density, log_survival, **formulas)
+    fit = lb.fit(lb.Sample.complete(TIMES[:9]), family, method, seed=1)
+    centres = np.linspace(3.5, 5.5, 200_001)  # the spread integrates out in closed form
+    mass = (np.abs(np.log(TIMES[:9]) - centres[:, None]).sum(axis=1) ** -9.0).cumsum()
+    levels = np.array([0.025, 0.5, 0.975])
+    below = np.interp(fit.quantile("centre", levels), centres, mass / mass[-1])
+    allowed = 0.012 if method == "quadrature" else 4 / np.sqrt(1000)
+    assert (np.abs(below - levels) < allowed * np.sqrt(levels * (1 - levels))).all()
+    assert not fit.problems
