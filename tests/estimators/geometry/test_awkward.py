@@ -57,6 +57,7 @@ def test_a_slice_of_the_sweep_has_no_fault(number):
     assert awkward.judge(awkward.case(number), "quadrature").outcome not in awkward.FAULTS
 
 
+@pytest.mark.sweep
 def test_calibration_passes_a_sampler_and_fails_one_that_counts_each_unit_thrice():
     def overconfident(sample, *arguments, **options):
         return lb.fit(lb.read(sample.to_frame().eval("count = 3 * count")), *arguments, **options)

@@ -50,7 +50,7 @@ def test_quadrature_matches_brute_force_however_the_peaks_share_the_mass(sd):
 
 
 @pytest.mark.parametrize(
-    "method", swept(["nuts", "metropolis", "mh", "importance"], "nuts mh importance")
+    "method", swept(["nuts", "metropolis", "mh", "importance"], ["nuts", "mh", "importance"])
 )
 def test_samplers_weigh_the_peaks_as_brute_force_does(method):
     fit = lb.fit(SAMPLE, "lognormal", method, priors=far_prior(0.158), seed=1)
