@@ -42,6 +42,7 @@ def test_a_future_sample_of_1000_matches_integration_at_every_kind_of_rank():
             )[0] == approx(level, abs=5e-5)
 
 
+@pytest.mark.sweep
 def test_bayesian_intervals_reach_their_coverage_and_plug_in_ones_do_not():
     rng, truth = np.random.default_rng(3), {"shape": 1.5, "scale": 2.0}
     covered = {"quadrature": [], "mle": []}

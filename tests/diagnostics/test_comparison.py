@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 import lifebayes as lb
 
@@ -32,6 +33,7 @@ def test_the_verdict_catches_a_stuck_chain_and_the_report_still_renders():
     assert "NOT CONVERGED" in result.to_html()
 
 
+@pytest.mark.sweep
 def test_the_verdict_is_quiet_on_correct_samplers_across_seeds():
     assert all(judge(exact_draws(seed)).agree for seed in range(25))
     for seed in range(12):

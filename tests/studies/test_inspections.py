@@ -57,7 +57,10 @@ def test_a_study_matches_a_sum_over_every_possible_outcome():
 @pytest.mark.parametrize("method", ["mle", "quadrature"])
 @pytest.mark.parametrize(
     ("family", "truth"),
-    [("weibull", {"shape": 2.5, "scale": 2.5}), ("exponential2", {"scale": 1.5, "mu": 0.9})],
+    [
+        ("weibull", {"shape": 2.5, "scale": 2.5}),
+        pytest.param("exponential2", {"scale": 1.5, "mu": 0.9}, marks=pytest.mark.sweep),
+    ],
 )
 def test_a_batch_gives_what_single_fits_give_and_refuses_the_same(method, family, truth):
     batch = PLAN.simulate_batch(family, truth, 25, seed=2)

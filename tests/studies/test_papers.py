@@ -15,6 +15,7 @@ def reproduce(paper, folder, replicates=None):
     return result
 
 
+@pytest.mark.sweep
 def test_power_lindleys_real_data_tables_agree(tmp_path):
     result = reproduce("power-lindley", tmp_path, 20)
     assert result.counts("planes") == {"agrees": 12, "close": 0, "differs": 0}
@@ -32,6 +33,7 @@ def test_simulated_values_match_the_exact_ones_and_misprints_are_marked(paper, t
     assert result.counts("table-2")["differs"] > 20
 
 
+@pytest.mark.sweep
 def test_the_inverted_exponential_ranking_needs_the_mistyped_value(tmp_path):
     rows = reproduce("inverted-exponential", tmp_path, 10).tables["table-3"][1]
     gie = {r["data"]: r["verdict"] for r in rows if (r["family"], r["figure"]) == ("gie", "-log L")}
