@@ -178,7 +178,7 @@ def _with_a_thin_tail(
         tail = 0.0
         for _ in range(4):
             costs = sign * (slope * np.exp(logs) - limits(np.exp(logs))[0])
-            best = int(np.nan_to_num(costs, nan=np.inf, posinf=np.inf).argmin())
+            best = int(np.where(np.isfinite(costs), costs, np.inf).argmin())
             tail = np.exp(logs[best]) * (costs[best] < -sign * end)
             logs = np.linspace(logs[max(best - 1, 0)], logs[min(best + 1, len(logs) - 1)], 17)
     return limits(np.array(tail))[::sign]

@@ -1,6 +1,9 @@
 """The shortest interval, where a very long upper tail leaves almost nothing below it."""
 
+import awkward
 import numpy as np
+import pytest
+from helpers import swept
 from pytest import approx
 from scipy import integrate, optimize, special, stats
 
@@ -38,3 +41,13 @@ def test_an_inverse_gammas_hpd_limits_have_equal_densities():
 def test_an_interval_still_starts_at_zero_where_the_density_is_highest_there():
     fit = lb.fit(lb.Sample.from_status([3, 10], [1, 0]), "exponential", "quadrature", at=[1])
     assert fit.interval("hazard(1)") == approx((0, -np.log(0.05) / 13), rel=1e-3, abs=0)
+
+
+@pytest.mark.filterwarnings("ignore::lifebayes.LifeBayesWarning")
+@pytest.mark.parametrize("number", swept([782, 306], [782]))
+def test_weighted_draws_that_underflow_leave_quantiles_in_order_and_the_interval_right(number):
+    case = awkward.case(number)
+    fit = lb.fit(case.sample, case.family, "importance", priors=case.prior_texts, seed=number)
+    quantiles = fit.quantile("B10", np.geomspace(1e-300, 0.5, 3000))
+    assert np.isfinite(quantiles).all() and (np.diff(quantiles) >= 0).all()
+    assert awkward.judge(case, "importance").outcome == "right"
