@@ -13,6 +13,7 @@ from ..likelihoods.family import Family
 from ..likelihoods.sample import Sample
 from ..models.assemble import Fixed, Priors, life_term
 from ..models.priors import as_prior
+from ..models.quantities import b_life_fraction
 from ..support.errors import LifeBayesError, LifeBayesWarning, NoEstimateError, as_count, unknown
 from ..support.progress import task
 from ..support.quiet import quietly
@@ -111,7 +112,8 @@ def rank(
         families: Names or `Family` objects; by default all that ship.
         by: "aic", "bic", "log-likelihood" or "loo". The default is aic, or loo if `loo` is set.
         loo: Add PSIS-LOO, from each family's posterior.
-        priors: For LOO. A key is a parameter's name, in every family that has it, or FAMILY.NAME.
+        priors: For LOO. A key is a B-life or a parameter's name, in every family that has it, or
+            FAMILY.NAME.
         fix: Known values, with the same keys.
         seed: For the draws behind LOO.
     """
@@ -129,7 +131,7 @@ def rank(
     life_term("", next(iter(chosen.values())), sample, {})
     priors = {key: as_prior(prior) for key, prior in (priors or {}).items()}
     keys = [f"{f.name}.{name}" for f in chosen.values() for name in f.parameters]
-    for key in [*priors, *(fix or {})]:
+    for key in [*(key for key in priors if not _is_b_life(key, chosen)), *(fix or {})]:
         if not any(key in (each, each.rpartition(".")[2]) for each in keys):
             raise unknown("parameter", key, keys)
     rows, fits, scored = [], {}, []
@@ -164,8 +166,16 @@ def rank(
 
 def _own(settings: Mapping[str, Any] | None, family: Family) -> dict[str, Any]:
     settings = settings or {}
-    keys = ((name, key) for name in family.parameters for key in (name, f"{family.name}.{name}"))
+    b_lives = [
+        key.removeprefix(f"{family.name}.") for key in settings if _is_b_life(key, [family.name])
+    ]
+    names = [*family.parameters, *b_lives]
+    keys = ((name, key) for name in names for key in (name, f"{family.name}.{name}"))
     return {name: settings[key] for name, key in keys if key in settings}
+
+
+def _is_b_life(key: str, families: Iterable[str]) -> bool:
+    return any(b_life_fraction(key.removeprefix(f"{name}.")) for name in families)
 
 
 def _fill(row: Ranked, result: Fit) -> Fit:

@@ -70,6 +70,10 @@ class Family:
         rates: The parameters that have a conjugate prior when the others are known.
         location: A parameter in which the log-likelihood of complete data is quadratic.
         innermost: The parameter that acts most like a scale; quadrature nests it last.
+        scale_parameter: The parameter that sets the scale of time, whose prior gives way to one on
+            a B-life. By default, the last that can put a B-life anywhere.
+        scale_at: `(xp, t, h, **others)`, the log of that parameter (if it is real, its value) at
+            which -log S(t) is the number h. Found numerically if not given.
         log_concave: Whether log time is a location and a scale away from one log-concave law.
             Without truncation the likelihood then has one peak, and no other is looked for.
     """
@@ -87,6 +91,8 @@ class Family:
     rates: Mapping[str, Rate] = field(default_factory=dict, repr=False, kw_only=True)
     location: str | None = field(default=None, repr=False, kw_only=True)
     innermost: str | None = field(default=None, repr=False, kw_only=True)
+    scale_parameter: str | None = field(default=None, repr=False, kw_only=True)
+    scale_at: Formula | None = field(default=None, repr=False, kw_only=True)
     log_concave: bool = field(default=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -95,6 +101,8 @@ class Family:
         for kind in self.parameters.values():
             if kind not in SUPPORTS:
                 raise unknown("kind of parameter", kind, SUPPORTS)
+        if (self.scale_parameter or self.scale_at) and self.scale_parameter not in self.parameters:
+            raise unknown("scale parameter", self.scale_parameter, self.parameters)
         for formula in (self.log_density, self.log_survival):
             try:
                 inspect.signature(formula).bind(None, None, **self.parameters)

@@ -5,7 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..support.namespace import Array
+from ..support.opaque import NumPyOp
 from ..support.tensor import XP, TensorNamespace
+from .anchor import Anchor
 from .factors import FORMULAS, Factor
 from .family import Family
 from .observations import Observations
@@ -52,3 +54,38 @@ def log_likelihood(
             factor = Factor(kind, tuple(arrays[1:]), arrays[0])
             total = total + weighted_sum(factor, family, values, xp)
     return total
+
+
+def anchored_parameter(anchor: Anchor, given: Mapping[str, Array]) -> Array:
+    """`Anchor.values` for tensors: the parameter, from the age that stands in its place."""
+    family, others = anchor.family, {name: XP.as_float(x) for name, x in given.items()}
+    if family.scale_at:
+        coordinate = family.scale_at(XP, others.pop(anchor.parameter), anchor.hazard, **others)
+    else:
+        coordinate = _Solved(anchor).make_node(*(others[n] for n in family.parameters)).outputs[0]
+    support = family.support(anchor.parameter)
+    if support.has_upper:
+        return XP.sigmoid(coordinate)
+    return XP.exp(coordinate) if support.has_lower else coordinate
+
+
+class _Solved(NumPyOp):
+    """An anchor's coordinate where the family has no formula for it."""
+
+    __props__ = ("anchor",)
+
+    def __init__(self, anchor: Anchor) -> None:
+        self.anchor = anchor
+
+    def evaluate(self, *inputs: Array) -> list[Array]:
+        kinds, d = self.anchor.family.parameters, len(inputs)
+        steps = [
+            1e-5 * (np.abs(x) + (kind in ("real", "threshold")))
+            for x, kind in zip(inputs, kinds.values(), strict=True)
+        ]
+        stencil = np.hstack([np.zeros((d, 1)), np.eye(d), -np.eye(d)])
+        moved = [
+            x + np.multiply.outer(s, h) for x, s, h in zip(inputs, stencil, steps, strict=True)
+        ]
+        f = self.anchor.coordinate(dict(zip(kinds, moved, strict=True)))
+        return [f[0], *((f[1 + i] - f[1 + d + i]) / (2 * steps[i]) for i in range(d))]

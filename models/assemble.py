@@ -1,18 +1,19 @@
 """From samples, families, priors and fixed values to a checked `Posterior`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..likelihoods.families import get_family
-from ..likelihoods.family import Family
+from ..likelihoods.family import SUPPORTS, Family
 from ..likelihoods.observations import Observations
 from ..likelihoods.plans import BinomialRemovals
 from ..likelihoods.plans.removals import progressive_removals
 from ..likelihoods.point import PROBABILITY, REAL, Point, Support
 from ..likelihoods.sample import Sample
 from ..support.errors import LifeBayesError, as_number, unknown
+from .b_life_priors import choices, with_b_life
 from .description import Parameter, Posterior, Vector
 from .priors import FLAT, LOG_FLAT, Prior, as_prior
 from .quantities import Quantity
@@ -36,7 +37,8 @@ def posterior(
         sample: The data.
         family: A name or a `Family`.
         priors: By parameter. The default is flat on the log of a positive parameter, flat on a
-            real one, and uniform on a probability or, up to the first failure, on a threshold.
+            real one, and uniform on a probability or, up to the first failure, on a threshold. A
+            prior on a B-life, such as "B10", takes the place of the one on the scale.
         fix: Parameters whose values are known.
         removals: "binomial" adds the removal probability p; "fixed" leaves it out. The default
             follows the sample's plan.
@@ -80,7 +82,8 @@ def assemble(
 ) -> Posterior:
     """The posterior with these terms; a name that several terms use is one parameter."""
     chosen = {name: as_prior(prior) for name, prior in (priors or {}).items()}
-    ranges, defaults = _ranges(terms)
+    terms, chosen = with_b_life(terms, chosen, fix or {})
+    ranges, kinds = _ranges(terms)
     for vector in vectors:
         _check_vector(vector, ranges, {*chosen, *(fix or {})})
         if vector.name in chosen:
@@ -88,7 +91,7 @@ def assemble(
     hyper = [h for prior in chosen.values() for h in prior.hyperparameters if h not in ranges]
     for name in [*chosen, *(fix or {})]:
         if name not in ranges and name not in hyper:
-            raise unknown("parameter", name, ranges)
+            raise unknown("parameter", name, choices(terms, ranges, name in chosen))
     fixed = {name: _fixed_value(terms, name, value) for name, value in (fix or {}).items()}
     if both := chosen.keys() & fixed.keys():
         raise LifeBayesError(f"{min(both)} has both a prior and a fixed value: give one of them.")
@@ -102,7 +105,9 @@ def assemble(
     parameters = []
     for name, possible in (ranges | dict.fromkeys(hyper, REAL)).items():
         if name not in fixed:
-            prior = _with_values(chosen.get(name) or defaults[name], fixed)
+            kind = kinds.get(name) or _kind_of_hyperparameter(name, chosen.values())
+            prior = chosen.get(name) or (LOG_FLAT if kind == "positive" else FLAT)
+            prior = _with_values(prior.on(name, SUPPORTS[kind]), fixed)
             parameters.append(_parameter(name, prior, possible, ranges))
     if not parameters:
         raise LifeBayesError("Every parameter is fixed, so there is nothing to estimate.")
@@ -116,20 +121,28 @@ def assemble(
     )
 
 
-def _ranges(terms: Sequence[Term]) -> tuple[dict[str, Support], dict[str, Prior]]:
+def _ranges(terms: Sequence[Term]) -> tuple[dict[str, Support], dict[str, str]]:
+    """Each parameter's range, and its kind."""
     ranges: dict[str, Support] = {}
-    defaults: dict[str, Prior] = {}
+    kinds: dict[str, str] = {}
     for term in terms:
         if isinstance(term, RemovalTerm):
-            ranges[term.name], defaults[term.name] = PROBABILITY, FLAT
+            ranges[term.name], kinds[term.name] = PROBABILITY, "probability"
             continue
         for own, name in term.names.items():
-            support = term.family.support(own)
+            is_age = term.anchor and own == term.anchor.parameter
+            kinds[name] = "positive" if is_age else term.family.parameters[own]
+            support = SUPPORTS[kinds[name]]
             if own == term.family.threshold:
                 support = Support(0.0, term.sample.first_failure)
             ranges[name] = support & ranges[name] if name in ranges else support
-            defaults[name] = LOG_FLAT if term.family.parameters[own] == "positive" else FLAT
-    return ranges, defaults
+    return ranges, kinds
+
+
+def _kind_of_hyperparameter(name: str, priors: Iterable[Prior]) -> str:
+    """It is positive if any prior needs it to be."""
+    roles = (zip(prior.arguments, prior.least, strict=False) for prior in priors)
+    return "positive" if any(a == name and x >= 0 for role in roles for a, x in role) else "real"
 
 
 def _check_vector(vector: Vector, ranges: Mapping[str, Support], settled: set[str]) -> None:

@@ -110,6 +110,12 @@ class Posterior:
     def life_terms(self) -> tuple[LifeTerm, ...]:
         return tuple(term for term in self.terms if isinstance(term, LifeTerm))
 
+    @cached_property
+    def replaced(self) -> dict[str, str]:
+        """By name, each B-life that stands in the place of a parameter, and that parameter."""
+        anchors = [(term, term.anchor.parameter) for term in self.life_terms if term.anchor]
+        return {term.names[name]: name for term, name in anchors}
+
     @property
     def family_name(self) -> str:
         return ", ".join(dict.fromkeys(term.family.name for term in self.life_terms))
@@ -165,7 +171,8 @@ class Posterior:
         single = len(self.life_terms) == 1
         if single and (found := life_quantity(self.life_terms[0], str(name))):
             return found
-        raise unknown("quantity", name, [*self.names, *derived, *LIFE_QUANTITIES * single])
+        known = [*self.names, *self.replaced.values(), *derived, *LIFE_QUANTITIES * single]
+        raise unknown("quantity", name, dict.fromkeys(known))
 
     def point(self, u: Array) -> Point:
         """The values, fixed ones included, at the coordinates `u`."""

@@ -7,7 +7,7 @@ import numpy as np
 import pymc as pm
 
 from ..likelihoods.point import Point
-from ..likelihoods.tensor import log_likelihood, numbers_of
+from ..likelihoods.tensor import anchored_parameter, log_likelihood, numbers_of
 from ..support.namespace import Array
 from ..support.opaque import OPAQUE
 from ..support.tensor import XP, TensorNamespace
@@ -86,6 +86,9 @@ def _log_likelihood(
 ) -> Array:
     if isinstance(term, LifeTerm):
         values = {own: point[name] for own, name in term.names.items()}
+        if anchor := term.anchor:
+            name = anchor.parameter
+            values[name] = pm.Deterministic(name, anchored_parameter(anchor, values))
         return log_likelihood(held, term.label, term.family, values, xp)
     p, removed, spared = point[term.name], *(f"{term.label}:{n}" for n in ("removed", "spared"))
     return held[removed] * XP.log(p) + held[spared] * XP.log1p(-XP.as_float(p))

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from ..likelihoods.point import POSITIVE, PROBABILITY, REAL, Point, Support
-from ..support.errors import LifeBayesError, as_number, unknown
+from ..support.errors import LifeBayesError, as_fraction, as_number, unknown
 from ..support.namespace import Array, Namespace, NumPyNamespace
 
 Argument = float | str
@@ -28,6 +28,8 @@ class Prior:
     least: ClassVar[tuple[float, ...]] = ()
     """The smallest value of each argument."""
     may_be_infinite: ClassVar[tuple[str, ...]] = ()
+    _stated: ClassVar["Prior | None"] = None
+    """The `Between` that this law stands for. It is shown and saved in that form."""
 
     def __post_init__(self) -> None:
         for field, least in zip(fields(self), self.least, strict=True):
@@ -42,12 +44,19 @@ class Prior:
             object.__setattr__(self, field.name, float(value))
 
     def __str__(self) -> str:
+        if self._stated:
+            return str(self._stated)
         shown = (a if isinstance(a, str) else f"{a:.10g}" for a in self.arguments)
         return f"{self.label}({', '.join(shown)})"
 
     def exact_text(self) -> str:
         """Text that `as_prior` reads back without rounding."""
-        return f"{self.label}({', '.join(map(str, self.arguments))})"
+        shown = self._stated or self
+        return f"{shown.label}({', '.join(map(str, shown.arguments))})"
+
+    def on(self, name: str, kind: Support) -> "Prior":
+        """The law that this stands for, on a quantity that is real, positive or a probability."""
+        return self
 
     @cached_property
     def arguments(self) -> tuple[Argument, ...]:
@@ -254,11 +263,73 @@ class LogNormal(Normal):
         return super().log_kernel(Point({name: log_x}), name, a, b) - log_x
 
 
+@dataclass(frozen=True)
+class _LogitNormal(Normal):
+    """The logit of x is normal(mu, sigma)."""
+
+    label, pymc = "logit-normal", "LogitNormal"
+
+    @property
+    def support(self) -> Support:
+        return PROBABILITY
+
+    def log_kernel(self, point: Point, name: str, a: Array, b: Array, /) -> Array:
+        log_x, log_rest = point.log(name), point.log_complement(name)
+        return super().log_kernel(Point({name: log_x - log_rest}), name, a, b) - log_x - log_rest
+
+
+@dataclass(frozen=True)
+class Between(Prior):
+    """A share `level` of the mass lies between two limits, and the rest in two equal tails.
+
+    It is lognormal for a positive quantity, normal for a real one, and logit-normal for a
+    probability.
+    """
+
+    low: float
+    high: float
+    level: float = 0.95
+    label = "between"
+
+    def __post_init__(self) -> None:
+        vars(self).update(
+            low=as_number(self.low, "The low limit of a between prior"),
+            high=as_number(self.high, "The high limit of a between prior"),
+            level=as_fraction(self.level, "The level of a between prior (0.95 for 95%)"),
+        )
+        if self.low >= self.high:
+            raise LifeBayesError(
+                f"The prior {self} needs its low limit first, and below its high limit."
+                + " To hold a parameter at one value, use `fix` (--fix)." * (self.low == self.high)
+            )
+
+    def __str__(self) -> str:
+        return super().__str__().replace(", 0.95)", ")")
+
+    @property
+    def proper(self) -> bool:
+        return True
+
+    def on(self, name: str, kind: Support) -> Prior:
+        if not kind.lower < self.low < self.high < kind.upper:
+            what = "a probability" if kind.has_upper else "positive"
+            where = "strictly between 0 and 1" if kind.has_upper else "above zero"
+            raise LifeBayesError(f"{name} is {what}, so the limits of {self} must lie {where}.")
+        low, high = map(float, kind.unconstrain(np.array([self.low, self.high])))
+        sigma = (high - low) / (2 * math.sqrt(2) * float(special.erfinv(self.level)))
+        law = _LogitNormal if kind.has_upper else LogNormal if kind.has_lower else Normal
+        prior = law((low + high) / 2, as_number(sigma, f"The spread of {self}"))
+        vars(prior)["_stated"] = self
+        return prior
+
+
 FLAT = Uniform(-math.inf, math.inf)
 LOG_FLAT = Gamma(0, 0)
 
 _NAMED = {"flat": FLAT, "log-flat": LOG_FLAT}
-_KINDS = {kind.label: kind for kind in (Gamma, InverseGamma, Beta, Uniform, Normal, LogNormal)}
+_KINDS = {
+    kind.label: kind for kind in (Between, Gamma, InverseGamma, Beta, Uniform, Normal, LogNormal)
+}
 _ALIASES = {"invgamma": "inverse-gamma", "inversegamma": "inverse-gamma", "logflat": "log-flat"}
 _ALIASES |= {"inv-gamma": "inverse-gamma", "log-normal": "lognormal"}
 
@@ -270,8 +341,8 @@ def as_prior(prior: Any) -> Prior:
     match = isinstance(prior, str) and re.fullmatch(r"\s*([\w-]+)\s*(?:\(([^()]*)\))?\s*", prior)
     if not match:
         raise LifeBayesError(
-            f"Cannot read the prior {prior!r}. Write it as in gamma(2, 0.5). To hold a parameter "
-            "at one value, use `fix` (--fix)."
+            f"Cannot read the prior {prior!r}. Write it as in between(1.5, 3) or gamma(2, 0.5). To "
+            "hold a parameter at one value, use `fix` (--fix)."
         )
     label = match[1].lower().replace("_", "-")
     label = _ALIASES.get(label, label)
@@ -281,7 +352,12 @@ def as_prior(prior: Any) -> Prior:
     if label not in _KINDS:
         raise unknown("prior", prior.strip(), [*_KINDS, *_NAMED])
     kind = _KINDS[label]
-    if len(texts) != 2:
+    if kind is Between and len(texts) not in (2, 3):
+        raise LifeBayesError(
+            f"The prior {prior!r} needs two limits, and may have a level: between(1000, 20000) or "
+            "between(1000, 20000, 0.99). Write numbers without commas in them."
+        )
+    if kind is not Between and len(texts) != 2:
         names = ", ".join(field.name for field in fields(kind))
         raise LifeBayesError(f"The prior {prior!r} needs two arguments: {label}({names}).")
     arguments: list[Any] = [_argument(text) for text in texts]

@@ -39,8 +39,18 @@ class Quantity:
             return self.coordinate(point)
 
 
+def b_life_fraction(name: str) -> float | None:
+    """0.1 for "B10"; None for a name that is not a B-life's."""
+    if not (match := re.fullmatch(r"B([\d.][\d.e+-]*)", name)):
+        return None
+    return as_fraction(as_positive(match[1], "A B-life's percentage") / 100, f"{name} / 100")
+
+
 def life_quantity(term: LifeTerm, name: str) -> Quantity | None:
-    """The quantity called mean_life, B10 (any percentage), reliability(t) or hazard(t), or None."""
+    """The quantity called mean_life, B10 (any percentage), reliability(t) or hazard(t), or None.
+
+    A parameter that has given way to a B-life is such a quantity too.
+    """
     family = term.family
 
     def quantity(support: Support, function: Callable[[Point], Array]) -> Quantity:
@@ -48,10 +58,9 @@ def life_quantity(term: LifeTerm, name: str) -> Quantity | None:
 
     if name == "mean_life":
         return quantity(POSITIVE, family.log_mean_life)
-    if match := re.fullmatch(r"B([\d.][\d.e+-]*)", name):
-        fraction = as_fraction(
-            as_positive(match[1], "A B-life's percentage") / 100, f"{name} / 100"
-        )
+    if term.anchor and name == term.anchor.parameter:
+        return quantity(family.support(name), lambda values: values.coordinates[name])
+    if fraction := b_life_fraction(name):
         return quantity(POSITIVE, lambda values: np.log(family.ppf(fraction, values)))
     if match := re.fullmatch(r"(reliability|hazard)\((.*)\)", name):
         time = as_positive(match[2], f"The time in {name}")

@@ -2,11 +2,12 @@
 
 import itertools
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
+from ..likelihoods.anchor import Anchor
 from ..likelihoods.family import Family
 from ..likelihoods.observations import Observations
 from ..likelihoods.point import Point
@@ -19,13 +20,15 @@ from ..support.namespace import Array
 class LifeTerm:
     """The censored likelihood of one sample.
 
-    `names` maps each of the family's parameters to its name in the model.
+    `names` maps each of the family's parameters to its name in the model. With an `anchor`, the
+    model has a B-life in the place of one of them.
     """
 
     label: str
     family: Family
     sample: Observations
     names: Mapping[str, str]
+    anchor: Anchor | None = field(default=None, kw_only=True)
 
     @property
     def depends(self) -> tuple[str, ...]:
@@ -37,7 +40,12 @@ class LifeTerm:
 
     def values(self, point: Point) -> Point:
         """The family's parameters, under the family's names."""
-        return point.renamed(self.names)
+        values = point.renamed(self.names)
+        return self.anchor.values(values) if self.anchor else values
+
+    def anchored(self, b_life: str, anchor: Anchor) -> "LifeTerm":
+        """The same likelihood as a function of a B-life, and of the other parameters."""
+        return replace(self, names={**self.names, anchor.parameter: b_life}, anchor=anchor)
 
     @cached_property
     def _renames(self) -> bool:
@@ -63,6 +71,8 @@ class LifeTerm:
                 guess[family.threshold] = shift
             if family.start and np.any(scale > 10 * sample.latest):
                 guess = self._within_data(guess, shape, first, sample.latest)
+            if self.anchor:
+                guess[self.anchor.parameter] = family.time_at(self.anchor.hazard, guess)
         return {self.names[name]: value for name, value in guess.items()}
 
     def _within_data(

@@ -48,7 +48,9 @@ def add_ordinary(name: str, p: Parameter, point: Point, start: Array, dims: str 
         dist=distribution,
         support_point=lambda rv, *_: XP.constant(np.asarray(start, dtype=rv.dtype)),
         class_name="Truncated" * (cut and drawable) + kind,
-        default_transform=_transform(support, lower, upper, probability=kind == "Beta"),
+        default_transform=_transform(
+            support, lower, upper, probability=kind in ("Beta", "LogitNormal")
+        ),
         dims=dims,
     )
     place(point, name, x)

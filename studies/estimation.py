@@ -59,6 +59,8 @@ class Estimator:
         )
         if families and (posterior.family_name not in families or len(posterior.life_terms) > 1):
             raise LifeBayesError(f"{self.method} is for one sample from {' or '.join(families)}.")
+        if self.method == "shrinkage" and posterior.replaced:
+            raise LifeBayesError("shrinkage needs a prior on the scale, not on a B-life.")
         for term in posterior.life_terms if families else ():
             term.sample.require_plain(self.method)
         if self.method == "shrinkage" and not all(

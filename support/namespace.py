@@ -107,6 +107,18 @@ class Namespace:
         log_p = a * log_x - x - self.gammaln(a) + self.log(integral / (a - x))
         return self.where(small, self.cloglog(log_p), rest)
 
+    def log_gammaincinv(self, a: Array, p: float) -> Array:
+        """log x, where the regularized lower incomplete gamma function of x is p.
+
+        For a tiny shape x underflows, and p is the first term of its series.
+        """
+        first = (np.log(p) + self.gammaln(a + 1)) / a
+        tiny = first < -_SATURATED
+        return self.where(tiny, first, self._log_gammaincinv_body(self.where(tiny, 1.0, a), p))
+
+    def _log_gammaincinv_body(self, a: Array, p: float) -> Array:
+        return self.log(self.gammaincinv(a, p))
+
     def _log_gammaincc_body(self, a: Array, log_x: Array) -> Array:
         """Only the smaller of the two functions is exact enough to take a logarithm from."""
         x = self.exp(self.maximum(log_x, -_SATURATED))

@@ -20,28 +20,23 @@ _STEP = 2.0**-16
 _STENCIL = np.array([[0, 1, -1, 0, 0], [0, 0, 0, 1, -1]])
 
 
-class _GammaFunction(Op):
-    """A namespace's function of (shape, log x), and its two slopes by central differences."""
+class NumPyOp(Op):
+    """An elementwise function that NumPy evaluates, with its slope in each input."""
 
-    __props__ = ("function",)
-
-    def __init__(self, function: str) -> None:
-        self.function = function
+    def evaluate(self, *inputs: Array) -> list[Array]:
+        """The value, and then the slopes."""
+        raise NotImplementedError
 
     def make_node(self, *inputs: Any) -> Apply:
-        a, log_x = pt.broadcast_arrays(*inputs)
-        return Apply(self, [a, log_x], [log_x.type() for _ in range(3)])
+        given = pt.broadcast_arrays(*inputs)
+        return Apply(self, given, [given[-1].type() for _ in range(1 + len(given))])
 
     def perform(self, node: Any, inputs: Any, output_storage: Any) -> None:
-        a, log_x = inputs
         with np.errstate(all="ignore"):
-            step = _STEP / np.sqrt(1 + a)
-            across, along = np.multiply.outer(_STENCIL, step)
-            f = getattr(NumPyNamespace(), self.function)(a * (1 + across), log_x + along)
-            slopes = (f[1] - f[2]) / (2 * step * a), (f[3] - f[4]) / (2 * step)
+            value, *slopes = self.evaluate(*inputs)
         slopes = (np.where(np.isfinite(slope), slope, 0.0) for slope in slopes)
-        for cell, value in zip(output_storage, (f[0], *slopes), strict=True):
-            cell[0] = np.asarray(value)
+        for cell, each in zip(output_storage, (value, *slopes), strict=True):
+            cell[0] = np.asarray(each)
 
     def pullback(self, inputs: Any, outputs: Any, cotangents: Any) -> list[Any]:
         return [cotangents[0] * slope for slope in outputs[1:]]
@@ -49,6 +44,22 @@ class _GammaFunction(Op):
     def L_op(self, inputs: Any, outputs: Any, output_grads: Any) -> list[Any]:
         """PyTensor 2's name for `pullback`."""
         return self.pullback(inputs, outputs, output_grads)
+
+
+class _GammaFunction(NumPyOp):
+    """A namespace's function of (shape, log x), and its two slopes by central differences."""
+
+    __props__ = ("function",)
+
+    def __init__(self, function: str) -> None:
+        self.function = function
+
+    def evaluate(self, *inputs: Array) -> list[Array]:
+        a, log_x = inputs
+        step = _STEP / np.sqrt(1 + a)
+        across, along = np.multiply.outer(_STENCIL, step)
+        f = getattr(NumPyNamespace(), self.function)(a * (1 + across), log_x + along)
+        return [f[0], (f[1] - f[2]) / (2 * step * a), (f[3] - f[4]) / (2 * step)]
 
 
 class OpaqueNamespace(TensorNamespace):
@@ -68,4 +79,4 @@ OPAQUE = OpaqueNamespace()
 def calls_to_numpy(output: Array) -> int:
     """How many such nodes a graph has."""
     nodes = {variable.owner for variable in ancestors([output]) if variable.owner}
-    return sum(isinstance(node.op, _GammaFunction) for node in nodes)
+    return sum(isinstance(node.op, NumPyOp) for node in nodes)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pytensor.tensor as pt
+from pytensor.gradient import disconnected_grad
 
 from .namespace import Array, Namespace
 
@@ -32,6 +33,11 @@ class TensorNamespace(Namespace):
 
     def gammaincc(self, a: Array, x: Array) -> Array:
         return self._smooth_in_shape(pt.gammaincc, a, x)
+
+    def _log_gammaincinv_body(self, a: Array, p: float) -> Array:
+        return self._smooth_in_shape(
+            lambda a, p: disconnected_grad(pt.log(pt.gammaincinv(a, p))), a, p
+        )
 
     def _smooth_in_shape(self, function: Callable[..., Array], a: Array, x: Array) -> Array:
         """function(a, x), as a parabola through three shapes that have no gradient.

@@ -216,7 +216,11 @@ def reporting(
 ) -> Reporting:
     if posterior.batch_shape:
         raise LifeBayesError("A fit takes one Sample; index the batch, or run a study.")
-    names = [quantity.name for quantity in posterior.derived] + list(posterior.names)
+    names = [quantity.name for quantity in posterior.derived]
+    names += [
+        *(posterior.replaced.get(name, name) for name in posterior.names),
+        *posterior.replaced,
+    ]
     times = [as_positive(time, "A time") for time in np.atleast_1d(at).tolist()]
     if len(posterior.life_terms) == 1:
         percentages = np.atleast_1d(b_lives).tolist()

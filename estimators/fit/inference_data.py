@@ -59,7 +59,8 @@ def arviz_groups(
 ) -> Groups:
     """The log-likelihood and the predictive draws have an entry per unit, for LOO."""
     groups, point = Groups(), posterior.point(u)
-    for name in [*posterior.variables, *(quantity.name for quantity in posterior.derived)]:
+    derived = [*posterior.replaced.values(), *(quantity.name for quantity in posterior.derived)]
+    for name in [*posterior.variables, *derived]:
         groups.add("posterior", name, np.array(posterior.values_of(name, u)))
     for name, vector in posterior.variables.items():
         with np.errstate(all="ignore"):

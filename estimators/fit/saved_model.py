@@ -23,7 +23,7 @@ from ...support.errors import LifeBayesError
 from ...support.namespace import Array
 
 Record = dict[str, Any]
-UNDERSTOOD = {"life", "removals", "reliability", "vectors"}
+UNDERSTOOD = {"life", "removals", "reliability", "vectors", "b_life_prior"}
 
 
 def describe(posterior: Posterior) -> tuple[Record, dict[str, Array]]:
@@ -33,10 +33,12 @@ def describe(posterior: Posterior) -> tuple[Record, dict[str, Array]]:
         entry, held = saved_rows.describe(term.sample)
         own = term.family is not FAMILIES.get(term.family.name)
         samples.append(entry)
-        terms.append(_life(i, term.label, term.family.name, own, term.names))
+        names = {key: posterior.replaced.get(name, name) for key, name in term.names.items()}
+        terms.append(_life(i, term.label, term.family.name, own, names))
         arrays |= {f"sample{i}_{name}": array for name, array in held.items()}
     binomial = any(isinstance(term, RemovalTerm) for term in posterior.terms)
     record = _model(samples, terms, binomial, bool(posterior.derived), posterior.vectors)
+    record["requires"] += ["b_life_prior"] * bool(posterior.replaced)
     leads = {name: posterior.parameter(posterior.elements(name)[0]) for name in posterior.variables}
     priors = {name: parameter.prior.exact_text() for name, parameter in leads.items()}
     return record | {"priors": priors, "fixed": dict(posterior.fixed)}, arrays

@@ -30,20 +30,30 @@ def improper(posterior: Posterior) -> NoEstimateError:
             f"The posterior has no peak that can be located: {weakness(posterior)}. Check that "
             "the priors suit the unit of the data, or make them more informative."
         )
-    example = "normal(MEAN,SD)" if loose[0].support.lower < 0 else "gamma(SHAPE,RATE)"
     return NoEstimateError(
         f"The posterior is improper under the priors given: {weakness(posterior)}. A proper prior "
-        f"is needed for {' and '.join(p.name for p in loose)}, as in --prior "
-        f"'{loose[0].name}={example}', or a known value (--fix).{_more_data(posterior)}"
+        f"is needed for {' and '.join(p.name for p in loose)}, or a known value (--fix). "
+        f"{_ranges_to_state(posterior)}{_more_data(posterior)}"
     )
 
 
 def no_maximum(posterior: Posterior) -> NoEstimateError:
     return NoEstimateError(
         f"There is no finite maximum likelihood estimate: {weakness(posterior)}. A proper prior "
-        "is needed, with a Bayesian method, or a known value for a parameter (--fix)."
-        + _more_data(posterior)
+        "is needed, with a Bayesian method, or a known value for a parameter (--fix). "
+        f"{_ranges_to_state(posterior)}{_more_data(posterior)}"
     )
+
+
+def _ranges_to_state(posterior: Posterior) -> str:
+    """The simplest priors that would do, with B10 in the place of the scale."""
+    names = [parameter.name for parameter in posterior.parameters if not parameter.proper]
+    if len(posterior.life_terms) == 1 and not posterior.replaced:
+        scale = (term := posterior.life_terms[0]).names.get(term.family.scale_parameter or "")
+        names = [name for name in names if name != scale] + ["B10"] * (scale in names)
+    priors = " ".join(f"--prior '{name}=between(LOW,HIGH)'" for name in names)
+    meaning = ", where B10 is the age by which 10% fail" * ("B10" in names)
+    return f"Say what is plausible, as in {priors}{meaning}."
 
 
 def weakness(posterior: Posterior) -> str:

@@ -21,6 +21,8 @@ from .quadrature import GridSolution
 def obstacle(posterior: Posterior) -> str | None:
     if closed_forms(posterior):
         return None
+    if posterior.replaced:
+        return f"with a prior on {min(posterior.replaced)}, no parameter has a conjugate posterior"
     for term in posterior.life_terms:
         rates = term.family.rates.values()
         survives = ["late_entries"] * any(not rate.complete_only for rate in rates)

@@ -35,6 +35,10 @@ def mean(xp: Namespace, c: Array, k: Array) -> Array:
     return xp.where(c * k > 1, xp.exp(log_mean), xp.inf)
 
 
+def scale_at(xp: Namespace, t: Array, h: float, c: Array) -> Array:
+    return xp.log(h) - xp.log_softplus(c * xp.log(t))
+
+
 FAMILY = Family(
     "burr12",
     {"c": "positive", "k": "positive"},
@@ -44,6 +48,8 @@ FAMILY = Family(
     log_hazard=log_hazard,
     inverse_hazard=inverse_hazard,
     mean=mean,
+    scale_parameter="k",
+    scale_at=scale_at,
     start=lambda shape, scale: {"c": shape, "k": 1 / np.log1p(scale**shape)},
     rates={"k": Rate()},
 )

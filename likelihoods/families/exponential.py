@@ -28,6 +28,10 @@ def mean(xp: Namespace, scale: Array) -> Array:
     return scale
 
 
+def scale_at(xp: Namespace, t: Array, h: float) -> Array:
+    return xp.log(t) - xp.log(h)
+
+
 FAMILY = Family(
     "exponential",
     {"scale": "positive"},
@@ -37,6 +41,8 @@ FAMILY = Family(
     log_hazard=log_hazard,
     inverse_hazard=inverse_hazard,
     mean=mean,
+    scale_parameter="scale",
+    scale_at=scale_at,
     start=lambda shape, scale: {"scale": scale},
     rates={"scale": Rate(power=-1.0)},
     log_concave=True,

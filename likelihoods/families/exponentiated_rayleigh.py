@@ -24,6 +24,10 @@ def inverse_hazard(xp: Namespace, h: Array, alpha: Array, lam: Array) -> Array:
     return xp.sqrt(squared.inverse_hazard(xp, h, alpha, lam))
 
 
+def scale_at(xp: Namespace, t: Array, h: float, alpha: Array) -> Array:
+    return squared.scale_at(xp, t, h, alpha) - xp.log(t)
+
+
 FAMILY = Family(
     "exponentiated-rayleigh",
     {"alpha": "positive", "lam": "positive"},
@@ -31,6 +35,8 @@ FAMILY = Family(
     log_survival,
     log_cumulative_hazard=log_cumulative_hazard,
     inverse_hazard=inverse_hazard,
+    scale_parameter="lam",
+    scale_at=scale_at,
     start=lambda shape, scale: {"alpha": shape / 2, "lam": scale**-2.0},
     rates={"alpha": Rate(complete_only=True)},
     innermost="lam",

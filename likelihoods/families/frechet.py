@@ -29,6 +29,10 @@ def mean(xp: Namespace, alpha: Array, lam: Array) -> Array:
     return xp.where(alpha > 1, xp.exp(xp.log(lam) / alpha + xp.gammaln(1 - 1 / alpha)), xp.inf)
 
 
+def scale_at(xp: Namespace, t: Array, h: float, alpha: Array) -> Array:
+    return alpha * xp.log(t) + xp.log_neg_log_inv_cloglog(xp.log(h))
+
+
 FAMILY = Family(
     "frechet",
     {"alpha": "positive", "lam": "positive"},
@@ -38,6 +42,8 @@ FAMILY = Family(
     log_hazard=log_hazard,
     inverse_hazard=inverse_hazard,
     mean=mean,
+    scale_parameter="lam",
+    scale_at=scale_at,
     start=lambda shape, scale: {"alpha": shape / 2, "lam": scale ** (shape / 2) / 2},
     rates={"lam": Rate(complete_only=True)},
     log_concave=True,

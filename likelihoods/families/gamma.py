@@ -1,5 +1,7 @@
 """Gamma: f(t) = rate^shape t^(shape - 1) exp(-rate t) / Gamma(shape)."""
 
+import numpy as np
+
 from ...support.namespace import Array, Namespace
 from ..family import Family, Rate
 
@@ -28,6 +30,10 @@ def mean(xp: Namespace, shape: Array, rate: Array) -> Array:
     return shape / rate
 
 
+def scale_at(xp: Namespace, t: Array, h: float, shape: Array) -> Array:
+    return xp.log_gammaincinv(shape, -np.expm1(-h)) - xp.log(t)
+
+
 FAMILY = Family(
     "gamma",
     {"shape": "positive", "rate": "positive"},
@@ -36,6 +42,8 @@ FAMILY = Family(
     log_cumulative_hazard=log_cumulative_hazard,
     inverse_hazard=inverse_hazard,
     mean=mean,
+    scale_parameter="rate",
+    scale_at=scale_at,
     start=lambda shape, scale: {"shape": shape**1.5, "rate": shape**1.5 / scale},
     rates={"rate": Rate(complete_only=True, weight="shape")},
 )

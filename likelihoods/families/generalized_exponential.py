@@ -30,6 +30,11 @@ def mean(xp: Namespace, alpha: Array, lam: Array) -> Array:
     return (harmonic + log_excess) / lam
 
 
+def scale_at(xp: Namespace, t: Array, h: float, alpha: Array) -> Array:
+    flip = xp.log_neg_log_inv_cloglog
+    return flip(flip(xp.log(h)) - xp.log(alpha)) - xp.log(t)
+
+
 FAMILY = Family(
     "generalized-exponential",
     {"alpha": "positive", "lam": "positive"},
@@ -38,6 +43,8 @@ FAMILY = Family(
     log_cumulative_hazard=log_cumulative_hazard,
     inverse_hazard=inverse_hazard,
     mean=mean,
+    scale_parameter="lam",
+    scale_at=scale_at,
     start=lambda shape, scale: {"alpha": shape**2, "lam": shape / scale},
     rates={"alpha": Rate(complete_only=True)},
     innermost="lam",

@@ -38,6 +38,10 @@ def mean(xp: Namespace, alpha: Array, lam: Array) -> Array:
     return xp.where(alpha > 1, lam * (1 / (1 - 1 / alpha) + rest @ (weights * xp.exp(-h))), xp.inf)
 
 
+def scale_at(xp: Namespace, t: Array, h: float, alpha: Array) -> Array:
+    return xp.log(t) + xp.log_neg_log_inv_cloglog(xp.log(h) - xp.log(alpha))
+
+
 FAMILY = Family(
     "gie",
     {"alpha": "positive", "lam": "positive"},
@@ -47,6 +51,8 @@ FAMILY = Family(
     log_hazard=log_hazard,
     inverse_hazard=inverse_hazard,
     mean=mean,
+    scale_parameter="lam",
+    scale_at=scale_at,
     start=lambda shape, scale: {"alpha": shape**2, "lam": scale * shape / 2},
     rates={"alpha": Rate()},
     innermost="alpha",

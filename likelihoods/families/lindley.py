@@ -14,5 +14,7 @@ FAMILY = Family(
     log_hazard=partial(power_lindley.log_hazard, alpha=1.0),
     inverse_hazard=partial(power_lindley.inverse_hazard, alpha=1.0),
     mean=partial(power_lindley.mean, alpha=1.0),
+    scale_parameter="beta",
+    scale_at=partial(power_lindley.scale_at, alpha=1.0),
     start=lambda shape, scale: {"beta": 1.5 / scale},
 )

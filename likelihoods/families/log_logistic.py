@@ -1,5 +1,7 @@
 """Log-logistic: S(t) = 1 / (1 + (t / scale)^shape), as SciPy's `fisk`."""
 
+import numpy as np
+
 from ...support.namespace import Array, Namespace
 from ..family import Family
 
@@ -29,6 +31,10 @@ def mean(xp: Namespace, shape: Array, scale: Array) -> Array:
     return xp.where(shape > 1, scale / xp.sinc(1 / shape), xp.inf)
 
 
+def scale_at(xp: Namespace, t: Array, h: float, shape: Array) -> Array:
+    return xp.log(t) - np.log(np.expm1(h)) / shape
+
+
 FAMILY = Family(
     "log-logistic",
     {"shape": "positive", "scale": "positive"},
@@ -38,6 +44,8 @@ FAMILY = Family(
     log_hazard=log_hazard,
     inverse_hazard=inverse_hazard,
     mean=mean,
+    scale_parameter="scale",
+    scale_at=scale_at,
     start=lambda shape, scale: {"shape": shape, "scale": scale},
     log_concave=True,
 )

@@ -1,6 +1,7 @@
 """Lognormal: log t is normal with mean mu and standard deviation sigma."""
 
 import numpy as np
+from scipy import special
 
 from ...support.namespace import Array, Namespace
 from ..family import Family, Rate
@@ -37,6 +38,10 @@ def mean(xp: Namespace, mu: Array, sigma: Array) -> Array:
     return xp.exp(mu + sigma**2 / 2)
 
 
+def scale_at(xp: Namespace, t: Array, h: float, sigma: Array) -> Array:
+    return xp.log(t) + sigma * special.ndtri_exp(-h)
+
+
 FAMILY = Family(
     "lognormal",
     {"mu": "real", "sigma": "positive"},
@@ -46,6 +51,8 @@ FAMILY = Family(
     log_hazard=log_hazard,
     inverse_hazard=inverse_hazard,
     mean=mean,
+    scale_parameter="mu",
+    scale_at=scale_at,
     start=lambda shape, scale: {"mu": np.log(scale), "sigma": 1.28 / shape},
     rates={"sigma": Rate(power=-2.0, complete_only=True, weight=0.5)},
     location="mu",

@@ -56,6 +56,19 @@ def mean(xp: Namespace, alpha: Array, beta: Array) -> Array:
     return xp.exp(log_moment) * (1 + 1 / (alpha * (beta + 1)))
 
 
+def scale_at(xp: Namespace, t: Array, h: float, alpha: Array) -> Array:
+    # With x = t^alpha, w = beta x, r = w / (x + w) and v = w (1 - r), h = w r + v - log(1 + v). In
+    # logs that has a slope between 1 and 2, and w lies between h and about h + sqrt(2 h).
+    log_x = alpha * xp.log(t)
+    log_w = np.log(h) + np.log1p(np.sqrt(2 / h)) * xp.exp(-xp.softplus(-log_x / 2))
+    for _ in range(4):
+        w, r = xp.exp(log_w), xp.exp(-xp.softplus(log_x - log_w))
+        v = w * (1 - r)
+        reached = w * r + (v - xp.log1p(v))
+        log_w = log_w - xp.log(reached / h) * reached * (1 + v) / (w * (r * (2 - r) + v))
+    return log_w - log_x
+
+
 FAMILY = Family(
     "power-lindley",
     {"alpha": "positive", "beta": "positive"},
@@ -65,5 +78,7 @@ FAMILY = Family(
     log_hazard=log_hazard,
     inverse_hazard=inverse_hazard,
     mean=mean,
+    scale_parameter="beta",
+    scale_at=scale_at,
     start=lambda shape, scale: {"alpha": 0.8 * shape, "beta": 1.5 * scale ** (-0.8 * shape)},
 )

@@ -28,6 +28,10 @@ def mean(xp: Namespace, lam: Array) -> Array:
     return xp.sqrt(xp.pi / lam) / 2
 
 
+def scale_at(xp: Namespace, t: Array, h: float) -> Array:
+    return xp.log(h) - 2 * xp.log(t)
+
+
 FAMILY = Family(
     "rayleigh",
     {"lam": "positive"},
@@ -37,6 +41,8 @@ FAMILY = Family(
     log_hazard=log_hazard,
     inverse_hazard=inverse_hazard,
     mean=mean,
+    scale_parameter="lam",
+    scale_at=scale_at,
     start=lambda shape, scale: {"lam": scale**-2.0},
     rates={"lam": Rate()},
     log_concave=True,

@@ -6,8 +6,8 @@ from ..family import Family
 
 def shifted(base: Family, name: str) -> Family:
     """The family of mu + X, where X belongs to `base`."""
-    base_inverse, base_mean = base.inverse_hazard, base.mean
-    assert base_inverse is not None and base_mean is not None
+    base_inverse, base_mean, base_scale = base.inverse_hazard, base.mean, base.scale_at
+    assert base_inverse is not None and base_mean is not None and base_scale is not None
 
     def log_density(xp: Namespace, t: Array, mu: Array, **rest: Array) -> Array:
         return xp.where(t >= mu, base.log_density(xp, xp.maximum(t - mu, 0.0), **rest), -xp.inf)
@@ -32,6 +32,8 @@ def shifted(base: Family, name: str) -> Family:
         log_hazard=log_hazard,
         inverse_hazard=lambda xp, h, mu, **rest: mu + base_inverse(xp, h, **rest),
         mean=lambda xp, mu, **rest: mu + base_mean(xp, **rest),
+        scale_parameter=base.scale_parameter,
+        scale_at=lambda xp, t, h, mu, **rest: base_scale(xp, t - mu, h, **rest),
         start=base.start,
         rates=base.rates,
     )

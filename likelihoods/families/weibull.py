@@ -30,6 +30,10 @@ def mean(xp: Namespace, shape: Array, scale: Array) -> Array:
     return xp.exp(xp.log(scale) + xp.gammaln(1 + 1 / shape))
 
 
+def scale_at(xp: Namespace, t: Array, h: float, shape: Array) -> Array:
+    return xp.log(t) - xp.log(h) / shape
+
+
 FAMILY = Family(
     "weibull",
     {"shape": "positive", "scale": "positive"},
@@ -39,6 +43,8 @@ FAMILY = Family(
     log_hazard=log_hazard,
     inverse_hazard=inverse_hazard,
     mean=mean,
+    scale_parameter="scale",
+    scale_at=scale_at,
     start=lambda shape, scale: {"shape": shape, "scale": scale},
     rates={"scale": Rate(power=lambda known: -known["shape"])},
     log_concave=True,
