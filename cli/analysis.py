@@ -29,7 +29,7 @@ def fit(
 
     posterior = _posterior(data, family, model, test, reader, [report, save])
     result = fit_posterior(
-        posterior, method, **vars(summary), **quantities.arguments(), **vars(sampler)
+        posterior, method, **summary.arguments(), **quantities.arguments(), **vars(sampler)
     )
     return fitted(result, report, save)
 
@@ -65,7 +65,7 @@ def compare(
         posterior,
         report,
         methods=methods,
-        **vars(summary),
+        **summary.arguments(),
         **quantities.arguments(),
         **vars(sampler),
     )
@@ -115,13 +115,29 @@ def predict(
     ] = False,
     within: Annotated[
         float | None,
-        o.option("Predict how many survivors fail within this further time.", metavar="TIME"),
+        o.option("Predict how many units fail within this further time.", metavar="TIME"),
+    ] = None,
+    periods: Annotated[
+        int | None, o.option("For --within: so many periods of that length.", metavar="N")
+    ] = None,
+    ship: Annotated[
+        str | None,
+        o.option(
+            "For --within: new units at the start of each period, as 1000 or as 900,1200,1500.",
+            metavar="UNITS",
+        ),
+    ] = None,
+    warranty: Annotated[
+        float | None, o.option("For --within: count failures only up to this age.", metavar="AGE")
+    ] = None,
+    bound: Annotated[
+        str | None, o.option("For --within: give this one-sided limit.", metavar="lower|upper")
     ] = None,
     survivors: Annotated[
         str,
         o.option(
-            "For --within: all censored units (default), or those censored last.",
-            metavar="all|last",
+            "For --within: all censored units run on (default), those censored last, or none.",
+            metavar="all|last|none",
         ),
     ] = "all",
     rank: Annotated[list[int] | None, o.option("Only this rank. Repeatable.")] = None,
@@ -135,6 +151,7 @@ def predict(
 ) -> Outcome:
     """Predict when, or how many, units will fail."""
     from .. import decisions, estimators, reports
+    from ..reports.prediction import forecast_report
     from . import records
 
     if (future is not None) + removed + (within is not None) != 1 or (rank and within is not None):
@@ -142,12 +159,16 @@ def predict(
             "Give one of --future SIZE, --removed and --within TIME; --rank goes with the first "
             "two."
         )
+    asked = {"periods": periods, "ship": ship, "warranty": warranty, "bound": bound}
+    asked = {name: value for name, value in asked.items() if value is not None}
+    if asked and within is None:
+        raise o.refusal(f"--{next(iter(asked))} goes with --within, the length of a period.")
     posterior = _posterior(data, family, model, test, reader, [report])
     result = estimators.fit_posterior(posterior, method, level=level, **vars(sampler))
     if within is not None:
-        count = decisions.forecast(result, within, survivors=survivors)
+        count = decisions.forecast(result, within, survivors=survivors, **asked)
         return Outcome(
-            o.written(reports.report(count), report),
+            o.written(forecast_report(count, brief=report is None), report),
             lambda: records.model(result) | count.numbers(),
         )
     times = decisions.predict(result, future, removed=removed, ranks=rank or None)

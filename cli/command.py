@@ -75,11 +75,8 @@ def _execute(work: Callable[[], Outcome], as_json: bool, quiet: bool) -> int:
     messages = list(dict.fromkeys([*ours, *outcome.report.warnings]))
     if as_json:
         record["warnings"] = list(dict.fromkeys([*messages, *record.get("warnings", ())]))
-        print(
-            json.dumps(
-                _strict(record | {"notes": list(outcome.report.notes)}), indent=2, allow_nan=False
-            )
-        )
+        record["notes"] = list(dict.fromkeys([*record.get("notes", ()), *outcome.report.notes]))
+        print(json.dumps(_strict(record), indent=2, allow_nan=False))
     else:
         print(outcome.report.text(warnings=False))
     sys.stdout.flush()

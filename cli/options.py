@@ -35,7 +35,13 @@ Method = Annotated[str, typer.Option("--method", "-m", help=_METHODS, metavar="N
 Level = Annotated[float, typer.Option(help="The probability within an interval.")]
 Interval = Annotated[
     str | None,
-    option("hpd (default) or equal-tailed; for mle, log-wald (default) or wald.", metavar="KIND"),
+    option(
+        "hpd (default) or equal-tailed; for mle, log-wald (default), wald or likelihood.",
+        metavar="KIND",
+    ),
+]
+Bound = Annotated[
+    str | None, option("Give this one-sided limit, at --level.", metavar="lower|upper")
 ]
 Seed = Annotated[int | None, option("Makes the run repeatable.")]
 ReportPath = Annotated[
@@ -88,7 +94,10 @@ def written(report: "Report", path: str | None) -> "Report":
 class Model:
     prior: Annotated[
         list[str] | None,
-        option("A prior, as in 'alpha=gamma(2,0.5)'. Repeatable.", metavar="NAME=PRIOR"),
+        option(
+            "A prior, as in 'shape=between(1.5,3)' or 'B10=between(1000,20000)'. Repeatable.",
+            metavar="NAME=PRIOR",
+        ),
     ] = None
     fix: Annotated[list[str] | None, option("A known value. Repeatable.", metavar="NAME=VALUE")] = (
         None
@@ -98,13 +107,29 @@ class Model:
         return {"priors": assignments(self.prior, "--prior"), "fix": assignments(self.fix, "--fix")}
 
 
+def _unless_default(context: typer.Context, loss: str) -> str:
+    source = context.get_parameter_source("loss")
+    return "" if source and source.name == "DEFAULT" else loss or " "
+
+
 @dataclass
 class Summary:
     loss: Annotated[
-        str, typer.Option("--loss", help="squared, entropy:C or linex:C.", metavar="LOSS")
+        str,
+        typer.Option(
+            "--loss",
+            help="squared, entropy:C or linex:C.",
+            metavar="LOSS",
+            callback=_unless_default,
+        ),
     ] = "squared"
     interval: Interval = None
     level: Level = 0.95
+    bound: Bound = None
+
+    def arguments(self) -> dict[str, Any]:
+        """A loss is passed on only if the user chose it."""
+        return {key: x for key, x in vars(self).items() if key != "loss" or x}
 
 
 @dataclass

@@ -49,8 +49,10 @@ def stress_strength(
         x, y, family, strength_family=strength_family, common=common or (), **model.arguments()
     )
     if compare:
-        return compared(posterior, report, **vars(summary), **vars(sampler))
-    return fitted(fit_posterior(posterior, method, **vars(summary), **vars(sampler)), report, save)
+        return compared(posterior, report, **summary.arguments(), **vars(sampler))
+    return fitted(
+        fit_posterior(posterior, method, **summary.arguments(), **vars(sampler)), report, save
+    )
 
 
 def shrinkage(

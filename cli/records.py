@@ -26,6 +26,7 @@ def fit(result: Fit) -> dict[str, Any]:
         model(result)
         | _settings(result)
         | {"estimates": estimates, "seconds": seconds, "diagnostics": run}
+        | {"warnings": result.warnings, "notes": result.notes}
     )
 
 
@@ -44,7 +45,8 @@ def comparison(result: Comparison) -> dict[str, Any]:
     head = {"agree": result.agree, "verdict": result.verdict, **model(lead), **_settings(lead)}
     del head["method"]
     rest = {"reference": result.reference, "limit": result.limit, "skipped": dict(result.skipped)}
-    return head | rest | {"methods": methods, "warnings": result.warnings}
+    notes = [note for each in result.fits.values() for note in each.notes]
+    return head | rest | {"methods": methods, "warnings": result.warnings, "notes": notes}
 
 
 def duration(result: Duration) -> dict[str, Any]:
@@ -77,6 +79,7 @@ def _settings(result: Fit) -> dict[str, Any]:
     return {
         "loss": str(shown.loss),
         "level": shown.level,
+        "bound": shown.bound,
         "seed": result.seed,
         "versions": result.versions,
     }

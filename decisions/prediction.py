@@ -137,7 +137,10 @@ def lifetime_nodes(fit: Fit, solution: Solution) -> tuple[Family, Point, Array]:
 
 
 def refined(
-    fit: Fit, solve: Callable[[Solution], Array], measure: Callable[[Solution, Array], Array]
+    fit: Fit,
+    solve: Callable[[Solution], Array],
+    measure: Callable[[Solution, Array], Array],
+    most: float = MAX_NODES,
 ) -> tuple[Array, float]:
     """`solve` on ever finer nodes, until the probabilities from `measure` settle."""
     solution, error = fit.solution, 0.0
@@ -146,7 +149,7 @@ def refined(
         error = float(
             np.nan_to_num(np.abs(measure(finer, answer) - measure(solution, answer))).max()
         )
-        if error < _TOLERANCE or len(lifetime_nodes(fit, finer)[2]) > MAX_NODES:
+        if error < _TOLERANCE or len(lifetime_nodes(fit, finer)[2]) > most:
             break
         solution, answer = finer, solve(finer)
     return answer, error

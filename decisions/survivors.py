@@ -1,26 +1,57 @@
-"""How many of a test's survivors will fail within a further period."""
+"""How many units will fail, period by period, among the survivors and new shipments."""
 
-from dataclasses import dataclass
-from typing import Any
+import math
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy import special
 
-from ..estimators.answers.estimate import check_level
+from ..estimators.answers.estimate import check_bound, check_level, limit_levels
 from ..estimators.answers.marginal import Solution
 from ..estimators.fit.result import Fit
-from ..support.errors import LifeBayesError, as_positive, unknown
+from ..support.errors import LifeBayesError, as_count, as_positive, unknown
 from ..support.namespace import Array
-from .prediction import coarse_warning, further_hazard, lifetime_nodes, refined
+from ..support.progress import task
+from .counts import Count
+from .fleet import Fleet, Outlook
+from .prediction import MAX_NODES, coarse_warning, lifetime_nodes, refined
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_PERIODS = 500
 _EXACT_WORK = 6e7
+_WORK = 1e8
+"""Finer nodes are taken while nodes times groups times periods stays below this."""
+
+
+@dataclass(frozen=True)
+class Failures:
+    """A number of failures. The limits are whole, so they hold `coverage`, at least the level."""
+
+    expected: float
+    median: int
+    lower: int | None
+    upper: int | None
+    coverage: float
+
+
+@dataclass(frozen=True)
+class Period(Failures):
+    """The failures in the period that ends at `end` from now, and all of them until then."""
+
+    end: float
+    shipped: int
+    cumulative: Failures
 
 
 @dataclass(frozen=True)
 class Forecast:
     """The result of `lifebayes.forecast`.
 
-    The limits are whole numbers, so the interval holds `coverage`, which is at least `level`.
+    `expected` and its like are those of the first of the `periods`. The limits are whole numbers,
+    so the interval holds `coverage`, which is at least `level`.
     """
 
     fit: Fit
@@ -28,110 +59,152 @@ class Forecast:
     survivors: int
     expected: float
     median: int
-    lower: int
-    upper: int
+    lower: int | None
+    upper: int | None
     level: float
     coverage: float
     warnings: list[str]
     notes: list[str]
+    periods: tuple[Period, ...] = field(default=(), kw_only=True)
+    bound: str | None = field(default=None, kw_only=True)
+    warranty: float | None = field(default=None, kw_only=True)
 
     def numbers(self) -> dict[str, Any]:
-        return {k: v for k, v in vars(self).items() if k not in ("fit", "warnings", "notes")}
+        found = {k: v for k, v in vars(self).items() if k not in ("fit", "warnings", "notes")}
+        return found | {"periods": list(map(asdict, self.periods))}
+
+    def summary(self) -> "pd.DataFrame":
+        """A row per period."""
+        from ..support.frames import frame
+
+        keys = ("expected", "median", "lower", "upper")
+        rows = [
+            {key: getattr(period, key) for key in ("end", "shipped", *keys)}
+            | {f"cumulative_{key}": getattr(period.cumulative, key) for key in keys}
+            for period in self.periods
+        ]
+        return frame(rows, list(range(1, len(rows) + 1)))
 
 
 def forecast(
-    fit: Fit, within: float, *, survivors: str = "all", level: float | None = None
+    fit: Fit,
+    within: float,
+    *,
+    periods: int | None = None,
+    ship: int | Iterable[int] = 0,
+    warranty: float | None = None,
+    survivors: str = "all",
+    level: float | None = None,
+    bound: str | None = None,
 ) -> Forecast:
-    """The number of censored units that fail if each runs for a further time `within`.
+    """The failures in each of some periods of length `within`. A failed unit is not replaced.
+
+    An `mle` fit is plugged in. Any other is averaged over, so the limits carry the uncertainty of
+    the parameters as well as the randomness of the count.
 
     Args:
-        survivors: "all" censored units, each from its own age, or only those censored "last".
-        level: The least probability within the interval; by default the fit's.
+        periods: Their number; by default one, or one for each entry of `ship`.
+        ship: New units that start at each period's start: one number for all, or one for each.
+        warranty: The age beyond which a failure is not counted.
+        survivors: The censored units that run on, each from its own age: "all", only those censored
+            "last", or "none".
+        level: The least probability within the limits; by default the fit's.
+        bound: "upper" or "lower", for a one-sided limit.
     """
-    within = as_positive(within, "The further period")
     level = fit.reporting.level if level is None else check_level(level)
-    if survivors not in ("all", "last"):
-        raise unknown("choice of survivors", survivors, ["all", "last"])
-    if not fit.sample.censored:
-        raise LifeBayesError("Every unit has failed, so there are no survivors to forecast.")
-    start = -1 if survivors == "last" else 0
-    ages, counts = (column[start:] for column in fit.sample.survivors())
-    laws: dict[Solution, _Count] = {}
-
-    def law(solution: Solution) -> _Count:
-        if solution not in laws:
-            laws[solution] = _Count(fit, solution, ages, counts, within)
-        return laws[solution]
-
-    solved: list[_Count] = []
-
-    def solve(solution: Solution) -> Array:
-        solved.append(law(solution))
-        return solved[-1].quantile(np.array([0.5, (1 - level) / 2, (1 + level) / 2]))
-
-    limits, error = refined(fit, solve, lambda solution, k: law(solution).cdf(k))
-    final, (median, lower, upper) = solved[-1], limits.tolist()
-    coverage = float(np.diff(final.cdf(np.array([lower - 1, upper])))[0])
+    levels = np.array([0.5, *limit_levels(level, check_bound(bound))])
+    warranty = None if warranty is None else as_positive(warranty, "The warranty")
+    within, shipments = as_positive(within, "The further period"), _shipments(ship, periods)
+    as_positive(within * len(shipments), "The end of the last period")
+    fleet = _fleet(fit, survivors, shipments, within, warranty or math.inf)
+    with task("Forecasting", len(shipments)) as advance:
+        outlook, error = _outlook(fit, fleet.condensed(*lifetime_nodes(fit, fit.solution)), levels)
+        rows, rough, work = [], 0.0, _EXACT_WORK / min(2 * len(shipments) - 1, 30)
+        for j, shipped in enumerate(shipments.tolist()):
+            counts = [outlook.count(start, j + 1, work) for start in dict.fromkeys([j, 0])]
+            found = [_failures(count, levels, bound) for count in counts]
+            rows.append(
+                Period(
+                    **vars(found[0]), end=(j + 1) * within, shipped=shipped, cumulative=found[-1]
+                )
+            )
+            rough = max(rough, *(count.error for count in counts))
+            advance(1)
     notes = [
-        "The survivors have many ages, so their number of failures is taken as binomial with the "
-        "exact mean and variance, given the parameters."
-    ] * (len(ages) > 1 and final.exact_cdf is None)
-    warnings = [*fit.problems, *fit.solution.warnings, *coarse_warning(error)]
+        "Given the parameters, the number of failures is taken as binomial with the exact mean and "
+        f"variance. That may be off by {rough:.0e} in probability."
+    ] * (rough > 2e-3)
     return Forecast(
         fit,
         within,
-        final.size,
-        final.expected,
-        median,
-        lower,
-        upper,
-        level,
-        coverage,
-        warnings,
-        notes,
+        int(fleet.units.sum()),
+        level=level,
+        warnings=[*fit.problems, *fit.solution.warnings, *coarse_warning(error)],
+        notes=notes,
+        **vars(rows[0].cumulative),
+        periods=tuple(rows),
+        bound=bound,
+        warranty=warranty,
     )
 
 
-class _Count:
-    """A sum of binomials, one for each age, averaged over the nodes of a solution."""
-
-    def __init__(
-        self, fit: Fit, solution: Solution, ages: Array, counts: Array, within: float
-    ) -> None:
-        family, values, self.weights = lifetime_nodes(fit, solution)
-        self.size, nodes = int(counts.sum()), len(self.weights)
-        exact = len(ages) > 1 and nodes * len(ages) * (self.size / 2 + 1) < _EXACT_WORK
-        turns = (
-            np.exp(-2j * np.pi * np.arange((self.size + 1) // 2 + 1) / (self.size + 1))
-            if exact
-            else np.ones(1)
+def _shipments(ship: Any, periods: Any) -> Array:
+    listed = ship.split(",") if isinstance(ship, str) else np.atleast_1d(np.array(ship, object))
+    sizes = [as_count(size, "A shipment", 0, 10**12) for size in listed]
+    periods = as_count(len(sizes) if periods is None else periods, "periods", 1, MAX_PERIODS)
+    if len(sizes) not in (1, periods):
+        raise LifeBayesError(
+            f"There are {len(sizes)} shipments for {periods} periods. Give one number for all, "
+            "without a comma in it, or one for each."
         )
-        transform, self.mean, self.square = np.ones((nodes, len(turns)), complex), 0.0, 0.0
-        for age, count in zip(ages, counts, strict=True):
-            p = -np.expm1(-further_hazard(family, age, age + within, values))
-            self.mean, self.square = self.mean + count * p, self.square + count * p**2
-            if exact:
-                transform *= (1 + p[:, None] * (turns - 1)) ** count
-        self.expected = float(self.weights @ self.mean)
-        self.exact_cdf = (
-            np.fft.irfft(self.weights @ transform, self.size + 1).cumsum() if exact else None
+    return np.broadcast_to(sizes, periods)
+
+
+def _fleet(fit: Fit, survivors: str, shipments: Array, within: float, warranty: float) -> Fleet:
+    choices = {"all": slice(None), "last": slice(-1, None), "none": slice(0)}
+    if survivors not in choices:
+        raise unknown("choice of survivors", survivors, choices)
+    ages, units = (column[choices[survivors]] for column in fit.sample.survivors())
+    covered = ages < warranty
+    if not (covered.any() or shipments.any()):
+        why = (
+            "Every unit has failed"
+            if not fit.sample.censored
+            else f"Every unit is past the warranty of {warranty:g}"
+            if len(ages)
+            else "No unit runs on"
         )
+        raise LifeBayesError(
+            f"{why}, so there are no survivors to forecast. --ship adds new units."
+        )
+    return Fleet(ages[covered], units[covered], shipments, within, warranty)
 
-    def cdf(self, k: Array) -> Array:
-        if self.exact_cdf is not None:
-            return np.where(k < 0, 0.0, self.exact_cdf[k])
-        p = np.clip(self.square / np.maximum(self.mean, 1e-150), 1e-150, 1)
-        rest, column = self.mean / p - k[:, None], np.maximum(k[:, None], 0)
-        below = np.where(rest > 1e-9, special.betaincc(column + 1, np.maximum(rest, 1e-9), p), 1.0)
-        return np.where(k < 0, 0.0, below @ self.weights)
 
-    def quantile(self, levels: Array) -> Array:
-        low, high = np.full(len(levels), -1), np.full(len(levels), self.size)
-        while np.any(high - low > 1):
-            middle = (low + high + 1) // 2
-            enough = self.cdf(middle) >= levels
-            low, high = (
-                np.where(enough, low, np.minimum(middle, high - 1)),
-                np.where(enough, middle, high),
-            )
-        return high
+def _outlook(fit: Fit, fleet: Fleet, levels: Array) -> tuple[Outlook, float]:
+    """On nodes that are fine enough for the first period and for the total, and their error."""
+    periods, solved = len(fleet.shipments), []
+    ends, laws = dict.fromkeys([1, periods]), {}
+
+    def counts(solution: Solution) -> list[Count]:
+        if solution not in laws:
+            outlook = Outlook(fleet, *lifetime_nodes(fit, solution))
+            laws[solution] = [outlook.count(0, end, 0) for end in ends]
+        return laws[solution]
+
+    def solve(solution: Solution) -> Array:
+        solved.append(solution)
+        return np.array([count.quantile(levels) for count in counts(solution)])
+
+    def measure(solution: Solution, limits: Array) -> Array:
+        return np.array([count.cdf(k) for count, k in zip(counts(solution), limits, strict=True)])
+
+    groups = len(fleet.ages) + np.count_nonzero(fleet.shipments)
+    error = refined(fit, solve, measure, min(MAX_NODES, _WORK / groups / max(periods, 10)))[1]
+    return Outlook(fleet, *lifetime_nodes(fit, solved[-1])), error
+
+
+def _failures(count: Count, levels: Array, bound: str | None) -> Failures:
+    median, lower, upper = count.quantile(levels).tolist()
+    coverage = float(np.diff(count.cdf(np.array([lower - 1, upper])))[0])
+    lower, upper = None if bound == "upper" else lower, None if bound == "lower" else upper
+    return Failures(count.expected, median, lower, upper, min(coverage, 1.0))

@@ -9,6 +9,7 @@ from .comparison import Comparison, compare_posterior, compare_samplers
 from .convergence import geweke, heidelberger_welch, raftery_lewis
 from .goodness import FitTest, bootstrap_test, ks_test, likelihood_ratio_test, predictive_check
 from .ranking import Ranking, rank
+from .sensitivity import Sensitivity, prior_sensitivity
 
 __getattr__ = from_above(__name__, "reports", "Report", "plots", "report")
 
@@ -17,6 +18,7 @@ __all__ = [
     "FitTest",
     "Ranking",
     "Report",
+    "Sensitivity",
     "bootstrap_test",
     "compare_posterior",
     "compare_samplers",
@@ -27,6 +29,7 @@ __all__ = [
     "likelihood_ratio_test",
     "plots",
     "predictive_check",
+    "prior_sensitivity",
     "raftery_lewis",
     "rank",
     "report",

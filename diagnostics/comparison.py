@@ -8,7 +8,7 @@ import numpy as np
 
 from ..estimators.answers import agreement
 from ..estimators.answers.estimate import check_interval
-from ..estimators.answers.losses import Loss
+from ..estimators.answers.losses import USUAL_LOSS, Loss
 from ..estimators.answers.sampled import Chains
 from ..estimators.fit import fitting
 from ..estimators.fit.result import Fit
@@ -138,9 +138,10 @@ def compare_posterior(
     methods: Iterable[str] | None = None,
     others: Mapping[str, Any] | None = None,
     seed: int | None = None,
-    loss: Loss | str = "squared",
+    loss: Loss | str = USUAL_LOSS,
     level: float = 0.95,
     interval: str | None = None,
+    bound: str | None = None,
     at: float | Iterable[float] = (),
     b_lives: float | Iterable[float] = (10,),
     draws: int | None = None,
@@ -156,7 +157,8 @@ def compare_posterior(
         others: Your own samplers' output, by a label: what `pm.sample` returns, or a mapping from
             each parameter to an array of shape (chains, draws). They are judged like the rest.
     """
-    shown = fitting.reporting(posterior, loss, level, check_interval(interval, "nuts"), at, b_lives)
+    kind = check_interval(interval, "nuts")
+    shown = fitting.reporting(posterior, loss, level, kind, at, b_lives, bound)
     settings = fitting.sampling(seed, draws, tune, chains, proposal)
     possible = applicable(posterior)
     wanted = (
@@ -180,7 +182,7 @@ def compare_posterior(
             own = replace(settings, proposal=proposal if proposal in method.proposals else None)
             checked = None if name in fitting.UNCHECKED else truth
             try:
-                style = replace(shown, interval=check_interval(interval, name))
+                style = replace(shown, interval=check_interval(shown.interval, name))
                 fits[name] = fitting.run(posterior, name, method, style, own, checked)
             except LifeBayesError as error:
                 skipped[name] = str(error)

@@ -108,16 +108,17 @@ class Prior:
         """Whether it is anything but flat, or flat on the log scale."""
         return self not in (FLAT, LOG_FLAT)
 
+    def log_height(self, point: Point, name: str) -> Array:
+        """The log-density of that scale, at `point[name]`. A uniform prior has none."""
+        total = self.log_density(point, name)
+        total = total + point.log(name) if self.support.has_lower else total
+        return total + point.log_complement(name) if self.support.has_upper else total
+
     def surprise(self, point: Point, name: str) -> Array:
-        """How far the log-density of that scale lies below its summit, at `point[name]`."""
-
-        def height(point: Point, name: str) -> Array:
-            total = self.log_density(point, name)
-            total = total + point.log(name) if self.support.has_lower else total
-            return total + point.log_complement(name) if self.support.has_upper else total
-
+        """How far that lies below its summit."""
         assert self.summit
-        return height(self.support.to_point(np.array(self.summit[0])), "x") - height(point, name)
+        top = self.support.to_point(np.array(self.summit[0]))
+        return self.log_height(top, "x") - self.log_height(point, name)
 
 
 def _times(coefficient: Array, value: Array) -> Array:

@@ -47,6 +47,10 @@ class LifeTerm:
         """The same likelihood as a function of a B-life, and of the other parameters."""
         return replace(self, names={**self.names, anchor.parameter: b_life}, anchor=anchor)
 
+    def unanchored(self) -> "LifeTerm":
+        own = {self.anchor.parameter: self.anchor.parameter} if self.anchor else {}
+        return replace(self, names={**self.names, **own}, anchor=None)
+
     @cached_property
     def _renames(self) -> bool:
         return any(own != name for own, name in self.names.items())

@@ -2,7 +2,7 @@
 
 from ..diagnostics.comparison import Comparison
 from ..diagnostics.run_record import run_record
-from ..estimators.fit.result import Fit
+from ..estimators.fit.result import Fit, asides
 from ..estimators.methods.registry import METHODS
 from . import facts, plots
 from .document import Picture, Report, Table, fixed, show, whole
@@ -28,6 +28,8 @@ def comparison_report(comparison: Comparison) -> Report:
         parts.append(survival_picture(lead))
     parts += chain_parts(fits)
     notes = [note for fit in fits.values() for note in fit.notes]
+    quiet = set().union(*(asides(fit) for fit in fits.values() if fit.method != "lindley"))
+    notes += [warning for warning in comparison.warnings if warning in quiet]
     notes += [f"{name} gave no answer. {reason}" for name, reason in comparison.skipped.items()]
     point_only = [w for w in comparison.warnings if w.startswith("Lindley's expansion gives point")]
     return Report(
@@ -38,7 +40,11 @@ def comparison_report(comparison: Comparison) -> Report:
         comparison.agree,
         facts.with_doubts(
             lead.samples.values(),
-            [w for w in comparison.warnings if w not in (*comparison.problems, *point_only)],
+            [
+                w
+                for w in comparison.warnings
+                if w not in (*comparison.problems, *point_only, *quiet)
+            ],
         ),
         list(dict.fromkeys([*notes, *point_only])),
         facts.sources(lead),
@@ -107,8 +113,8 @@ def _estimates(comparison: Comparison, lead: Fit) -> Table:
         "Estimates",
         ["quantity", "method", "estimate", "median", "lower", "upper", "MCSE", "z"],
         rows,
-        f"{facts.interval_caption(lead)} For mle, the maximum and a Wald interval on the log or "
-        "logit scale. z is the largest distance from the reference, in Monte Carlo errors, among "
-        "the mean, the median and the 2.5% and 97.5% points.",
+        f"{facts.estimate_caption(lead)} {facts.interval_caption(lead)} For mle, the maximum and "
+        "Wald limits on the log or logit scale. z is the largest distance from the reference, in "
+        "Monte Carlo errors, among the mean, the median and the 2.5% and 97.5% points.",
         labels=2,
     )

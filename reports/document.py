@@ -32,6 +32,7 @@ class Table:
     labels: int = 1
     brief: bool = True
     """Whether the text form shows it too."""
+    footnote: str = ""
 
     def cells(self) -> list[list[str]]:
         """As text. A label that repeats the one above is left blank."""
@@ -48,9 +49,8 @@ class Table:
         lines = [
             "  ".join(f(c, w) for f, c, w in zip(sides, row, widths, strict=True)) for row in rows
         ]
-        return "\n".join(
-            [self.title, *(f"  {line}".rstrip() for line in lines), *_wrap(self.caption, "  ")]
-        )
+        below = [*_wrap(self.caption, "  "), *_wrap(self.footnote, "  ")]
+        return "\n".join([self.title, *(f"  {line}".rstrip() for line in lines), *below])
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,8 @@ INTERVAL_NAMES = {
     "equal-tailed": "equal-tailed",
     "log-wald": "Wald, on the log or logit scale",
     "wald": "Wald",
+    "likelihood": "profile likelihood",
+    "weibayes": "the classical one for no failures (Weibayes)",
 }
 
 
@@ -45,7 +47,12 @@ def prior_facts(priors: Mapping[str, str]) -> dict[str, str]:
 
 
 def fit_facts(fit: Fit) -> dict[str, str]:
-    return data_facts(fit.samples) | {"Family": fit.family} | prior_facts(fit.priors)
+    priors = {
+        name: text + (f", in place of a prior on {scale}" if scale else "")
+        for name, text in fit.priors.items()
+        for scale in [fit.posterior.replaced.get(name)]
+    }
+    return data_facts(fit.samples) | {"Family": fit.family} | prior_facts(priors)
 
 
 def subject(fit: Fit) -> str:
@@ -82,14 +89,18 @@ def counts(samples: Mapping[str, Sample]) -> dict[str, Any]:
     )
 
 
-def interval_caption(fit: Fit) -> str:
-    rows, level = fit.estimates(), f"{100 * fit.reporting.level:g}%"
+def estimate_caption(fit: Fit) -> str:
     what = "maximum likelihood estimate" if fit.method == "mle" else fit.reporting.loss.describe()
-    other = [name for name, row in rows.items() if row.interval != fit.reporting.interval]
-    exception = f" (equal-tailed for {' and '.join(other)}, which has no interior mode)" * bool(
-        other
-    )
-    return (
-        f"Estimate: {what}. Interval: {level} {INTERVAL_NAMES[fit.reporting.interval]}{exception}."
-        + unit_caption(fit.samples.values())
-    )
+    return f"Estimate: {what}."
+
+
+def interval_caption(fit: Fit) -> str:
+    rows, shown = fit.estimates(), fit.reporting
+    level, units = f"{100 * shown.level:g}%", unit_caption(fit.samples.values())
+    if shown.bound:
+        kind = next(iter(rows.values())).interval
+        how = "a posterior quantile" if kind == "equal-tailed" else INTERVAL_NAMES[kind]
+        return f"Bound: {level} one-sided, {how}.{units}"
+    other = [name for name, row in rows.items() if row.interval != shown.interval]
+    exception = f" (equal-tailed for {' and '.join(other)}, which has no interior mode)"
+    return f"Interval: {level} {INTERVAL_NAMES[shown.interval]}{exception * bool(other)}.{units}"

@@ -5,57 +5,57 @@ from typing import Any
 
 from ..diagnostics.goodness import applicable_tests
 from ..estimators import Fit
+from ..estimators.fit.result import asides, caveats
 from ..estimators.methods.registry import METHODS
+from ..estimators.methods.weibayes import NoFailures
 from . import facts, plots
 from .document import Picture, Report, Table, show
+from .estimates import estimates_table
+from .headline import headline
 from .plots.style import grid_size, panel_grid
+from .priors import prior_parts
 from .sections import chain_parts, survival_picture
 
 
 def brief_report(fit: Fit) -> Report:
     """A fit's data, priors and estimates, without the tests and plots."""
-    rows = fit.estimates()
-    columns = {
-        "estimate": "estimate",
-        "median": "median",
-        "lower": "lower",
-        "upper": "upper",
-        "sd": "sd",
-    }
-    columns = {"estimate": "estimate"} if fit.method == "lindley" else columns
-    if fit.method == "mle":
-        columns = {"estimate": "estimate", "lower": "lower", "upper": "upper", "sd": "std. error"}
-    cells = [[name, *(getattr(row, key) for key in columns)] for name, row in rows.items()]
-    header, run = ["quantity", *columns.values()], fit.diagnostics
+    quiet, notes = asides(fit), [*caveats(fit), *fit.solution.notes]
+    return Report(
+        f"Fit: {facts.subject(fit)}",
+        facts.fit_facts(fit) | {"Method": _method(fit)},
+        [estimates_table(fit)],
+        headline(fit),
+        not fit.problems,
+        facts.with_doubts(fit.samples.values(), [w for w in fit.warnings if w not in quiet]),
+        fit.notes if fit.reporting.loss_asked else list(dict.fromkeys(notes)),
+        facts.sources(fit),
+    )
+
+
+def _method(fit: Fit) -> str:
+    run = fit.diagnostics
     method = fit.method + (f" ({METHODS[fit.method].description})" if fit.method in METHODS else "")
     if (ess := getattr(fit.solution, "ess", None)) is not None:
-        header.append("MCSE")
-        cells = [[*line, show(row.mcse, 2)] for line, row in zip(cells, rows.values(), strict=True)]
         quality = (
             f"R-hat {max(run['r_hat'].values()):.3f}"
             if "r_hat" in run
             else f"Pareto k {run['pareto_k']:.2f}"
         )
-        method += f", seed {fit.seed}: ESS {ess:,.0f}, {quality}"
-        method += ", agrees with quadrature" * bool(fit.reference and not fit.problems)
-    elif "error" in run:
-        method += (
-            f": {run['nodes']:,} nodes, error below {max(run['error'], 1e-9):.0e} in probability"
-        )
-    elif "log_likelihood" in run:
-        method += f": log-likelihood {run['log_likelihood']:.4f}"
-    return Report(
-        f"Fit: {facts.subject(fit)}",
-        facts.fit_facts(fit) | {"Method": method},
-        [Table("Estimates", header, cells, facts.interval_caption(fit))],
-        warnings=facts.with_doubts(fit.samples.values(), fit.warnings),
-        notes=fit.notes,
-        inputs=facts.sources(fit),
-    )
+        checked = ", agrees with quadrature" * bool(fit.reference and not fit.problems)
+        return f"{method}, seed {fit.seed}: ESS {ess:,.0f}, {quality}{checked}"
+    if "error" in run:
+        error = max(run["error"], 1e-9)
+        return f"{method}: {run['nodes']:,} nodes, error below {error:.0e} in probability"
+    if "log_likelihood" in run:
+        return f"{method}: log-likelihood {run['log_likelihood']:.4f}"
+    return method
 
 
 def fit_report(fit: Fit) -> Report:
     brief = brief_report(fit)
+    if isinstance(fit.solution, NoFailures):
+        picture = Picture("Reliability", lambda f: plots.bound(fit, f.subplots()), (8, 4.2))
+        return replace(brief, parts=[*brief.parts, picture])
     parts, notes = list(brief.parts), list(brief.notes)
     drawn = (
         replace(fit, method="quadrature", solution=fit.reference)
@@ -66,7 +66,7 @@ def fit_report(fit: Fit) -> Report:
         map(drawn.solution.covers, drawn.solution.posterior.names)
     )
     if lifetimes:
-        parts.append(survival_picture(drawn))
+        parts += [survival_picture(drawn), *prior_parts(drawn)]
         notes += ["The plots and the predictive check use quadrature."] * (drawn is not fit)
     if lifetimes and len(fit.samples) == 1 and fit.sample.failed_after_zero:
         tests, left_out = applicable_tests(drawn)
@@ -81,7 +81,7 @@ def fit_report(fit: Fit) -> Report:
         notes += left_out
     if fit.method == "mle":
         names = fit.solution.posterior.names
-        caption = "The dashed line cuts off the likelihood ratio interval."
+        caption = "The dashed line cuts off the two-sided likelihood ratio interval."
         parts.append(
             Picture(
                 "Profile likelihoods", lambda f: _profiles(fit, f), grid_size(len(names)), caption

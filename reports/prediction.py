@@ -1,12 +1,18 @@
 """The reports of a `Prediction` and of a `Forecast`."""
 
+import math
+from dataclasses import replace
+
 from ..decisions import Forecast, Prediction
 from ..estimators import Fit
 from ..estimators.fit.result import caveats
+from ..support.words import plural
 from . import facts, plots
 from .document import Picture, Report, Table, show
+from .headline import age, exactly, rounded
+from .priors import prior_parts
 from .sections import survival_picture
-from .units import unit_caption
+from .units import in_unit, unit_caption
 
 
 def prediction_report(result: Prediction) -> Report:
@@ -36,17 +42,82 @@ def prediction_report(result: Prediction) -> Report:
     )
 
 
-def forecast_report(result: Forecast) -> Report:
-    table = Table(
-        f"Failures within a further {result.within:g} {result.fit.sample.time_unit or ''}".strip(),
-        ["survivors", "expected", "median", "lower", "upper"],
-        [[result.survivors, result.expected, result.median, result.lower, result.upper]],
-        f"The limits are whole numbers, so the {100 * result.level:g}% interval holds "
-        f"{100 * result.coverage:.1f}%.",
-        labels=0,
+def forecast_report(result: Forecast, brief: bool = False) -> Report:
+    """A `brief` one leaves out the work on the priors."""
+    fit, several = result.fit, len(result.periods) > 1
+    chart = Picture(
+        "Forecast",
+        lambda figure: plots.forecast(result, figure),
+        (10, 3.8) if several else (8, 3.8),
+        "Each band holds for one period or one total, not for all at once." * several,
     )
-    return _about(
-        result.fit, "Forecast", [table, survival_picture(result.fit)], result.warnings, result.notes
+    parts = [_forecast_table(result), chart, survival_picture(fit)]
+    parts += [] if brief else prior_parts(fit)
+    horizon = min(
+        fit.sample.survivors()[0].max(initial=0) * bool(result.survivors) + result.periods[-1].end,
+        result.warranty or math.inf,
+    )
+    beyond = [
+        f"The data reach {age(fit.sample.last_time, fit.sample.time_unit)} and the forecast "
+        f"{age(horizon, fit.sample.time_unit)}, so much of it rests on the {fit.family} family."
+    ] * (horizon > 1.5 * fit.sample.last_time)
+    report = _about(fit, "Forecast", parts, result.warnings, [*result.notes, *beyond])
+    return replace(report, verdict=_forecast_sentence(result), sound=not fit.problems)
+
+
+def _forecast_sentence(result: Forecast) -> str:
+    total, unit = result.periods[-1].cumulative, result.fit.sample.time_unit
+    shipped = sum(period.shipped for period in result.periods)
+    groups = [f"{plural(result.survivors, 'unit')} in service"] * bool(result.survivors)
+    groups += [f"{shipped:,} to be shipped" if groups else plural(shipped, "new unit")] * bool(
+        shipped
+    )
+    if result.bound:
+        limits = f"{result.bound} bound: {getattr(total, result.bound):,}"
+    else:
+        limits = f"interval: {total.lower:,} to {total.upper:,}"
+    span = f"{result.periods[-1].end:,.10g}"
+    return (
+        f"Expect {rounded(total.expected)} failures "
+        + (f"in the next {span} {unit}" if unit else f"within a further time of {span}")
+        + f", among {' and '.join(groups)} ({exactly(result.level)} {limits})."
+    )
+
+
+def _forecast_table(result: Forecast) -> Table:
+    unit, periods, level = result.fit.sample.time_unit or "", result.periods, exactly(result.level)
+    limits = [result.bound] if result.bound else ["lower", "upper"]
+    kind = f"{result.bound} bound" if result.bound else "interval"
+    caption = (
+        "Plug-in: the limits ignore the uncertainty of the parameters, so they are too narrow."
+        if result.fit.method == "mle"
+        else "The limits carry the uncertainty of the parameters and the randomness of the count."
+    )
+    if result.warranty:
+        caption += f" Failures after {age(result.warranty, unit)} are not counted."
+    ships = ["shipped"] * any(period.shipped for period in periods)
+    if len(periods) == 1:
+        keys = [*ships, "expected", "median", *limits]
+        return Table(
+            f"Failures within a further {result.within:g} {unit}".strip(),
+            ["survivors", *keys],
+            [[result.survivors, *(getattr(periods[0], key) for key in keys)]],
+            f"{caption} They are whole numbers, so the {level} {kind} holds "
+            f"{100 * result.coverage:.1f}%.",
+            labels=0,
+        )
+    keys = ["expected", *limits]
+    rows = [
+        [j + 1, f"{period.end:,.10g}", *(getattr(period, key) for key in [*ships, *keys])]
+        + [getattr(period.cumulative, key) for key in keys]
+        for j, period in enumerate(periods)
+    ]
+    return Table(
+        "Failures by period",
+        ["period", in_unit("ends", [result.fit.sample]), *ships, *keys, "cumulative", *limits],
+        rows,
+        f"{caption} They are whole numbers, so each {kind} holds at least {level}.",
+        labels=0,
     )
 
 

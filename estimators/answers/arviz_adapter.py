@@ -88,3 +88,12 @@ def inference_data(
             data.add_groups(log_prior=az.dict_to_dataset(groups["log_prior"], **axes))
     data.posterior.attrs.update(attrs)
     return data
+
+
+def power_scaling(draws: Mapping[str, Array], log_factor: Array) -> dict[str, float]:
+    """How fast each quantity's distribution moves as one factor of the density gains a power."""
+    groups = {"posterior": draws, "log_prior": {"factor": log_factor}}
+    data, az = inference_data(groups, {}, {}, {}), arviz()
+    with np.errstate(all="ignore"), quietly():
+        found = az.psens(data) if _is_legacy() else az.psense(data)
+    return {name: float(found[name]) for name in draws}

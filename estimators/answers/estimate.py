@@ -1,16 +1,20 @@
 """A row of a summary, and the checks of what is asked of it."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from ...support.errors import LifeBayesError, as_fraction, unknown
 
-INTERVALS = ("hpd", "equal-tailed", "log-wald", "wald")
+INTERVALS = ("hpd", "equal-tailed", "log-wald", "wald", "likelihood")
+BOUNDS = ("lower", "upper")
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """One row of a summary. A value that does not exist is None, and `reasons` says why."""
+    """One row of a summary. A value that does not exist is None, and `reasons` says why.
+
+    `asides` are the reasons that call for no action, unless the mean was what the user asked for.
+    """
 
     estimate: float | None
     median: float | None
@@ -20,10 +24,15 @@ class Estimate:
     mcse: float | None
     interval: str
     reasons: tuple[str, ...] = ()
+    asides: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
 
     def numbers(self) -> dict[str, Any]:
         """The fields for JSON. A missing spread or Monte Carlo error is left out."""
-        absent = ["reasons", *(key for key in ("sd", "mcse") if getattr(self, key) is None)]
+        absent = [
+            "reasons",
+            "asides",
+            *(key for key in ("sd", "mcse") if getattr(self, key) is None),
+        ]
         return {key: value for key, value in asdict(self).items() if key not in absent}
 
 
@@ -39,9 +48,22 @@ def check_interval(kind: str | None, method: str) -> str:
     if kind not in (None, *INTERVALS):
         raise unknown("interval", kind, INTERVALS)
     if method == "mle":
-        return "wald" if kind == "wald" else "log-wald"
-    if kind in ("wald", "log-wald"):
+        return kind if kind in ("wald", "likelihood") else "log-wald"
+    if kind in ("wald", "log-wald", "likelihood"):
         raise LifeBayesError(
             f"A {kind} interval belongs to the mle method; use hpd or equal-tailed."
         )
     return kind or "hpd"
+
+
+def check_bound(side: str | None) -> str | None:
+    if side not in (None, *BOUNDS):
+        raise unknown("bound", side, BOUNDS)
+    return side
+
+
+def limit_levels(level: float, side: str | None) -> tuple[float, float]:
+    """The probabilities below the two limits of an equal-tailed interval, or of a bound."""
+    if side is None:
+        return (1 - level) / 2, (1 + level) / 2
+    return (1 - level, 1.0) if side == "lower" else (0.0, level)

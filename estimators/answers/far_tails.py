@@ -11,12 +11,12 @@ from .marginal import Solution
 _OFFSETS = np.array([0.0, *(sign * far for far in (5, 20, 60, 1e4, 1e8) for sign in (1, -1))])
 
 
-def tail_notes(solution: Solution, names: list[str], loss: Loss) -> list[str]:
-    """What a reader should know about estimates that a tail of the posterior can sway."""
+def tail_notes(solution: Solution, names: list[str], loss: Loss) -> dict[str, str]:
+    """What a reader should know about each estimate that a tail of the posterior can sway."""
     heavy = [name for name in names if not solution.marginal(name).has_variance(loss)]
     infinite = [n for n in _infinite_in_theory(solution.posterior, names, loss) if n not in heavy]
-    notes = [
-        f"The posterior of {name} has a heavy tail. Its {loss.describe()} "
+    notes = {
+        name: f"The posterior of {name} has a heavy tail. Its {loss.describe()} "
         + (
             "exists, but rests on rare and extreme values"
             if solution.marginal(name).tail_followed
@@ -24,12 +24,12 @@ def tail_notes(solution: Solution, names: list[str], loss: Loss) -> list[str]:
         )
         + ", and has no standard error: prefer the median."
         for name in heavy
-    ]
-    return notes + [
-        f"Strictly, the {loss.describe()} of {name} does not exist, because of a tail whose "
+    }
+    return notes | {
+        name: f"Strictly, the {loss.describe()} of {name} does not exist, because of a tail whose "
         "probability is below 1e-10. The value shown leaves it out."
         for name in infinite
-    ]
+    }
 
 
 def _infinite_in_theory(posterior: Posterior, names: list[str], loss: Loss) -> list[str]:

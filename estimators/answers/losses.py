@@ -129,6 +129,14 @@ class Linex(_Asymmetric):
         return f"linex:{self.c:g}"
 
 
+class _Unasked(str):
+    pass
+
+
+USUAL_LOSS: str = _Unasked("squared")
+"""The default. A report can tell it from a request for posterior means."""
+
+
 def as_loss(loss: Any) -> Loss:
     """A `Loss` as it is, or the one that "squared", "entropy:C" or "linex:C" names."""
     if isinstance(loss, Loss):

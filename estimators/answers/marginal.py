@@ -127,6 +127,10 @@ class Marginal:
         lower, upper = self.limits(level, kind)
         return float(lower), float(upper)
 
+    def bound(self, side: str, level: float, kind: str) -> float:
+        """The "lower" or "upper" one-sided limit. It is a quantile, whatever the `kind`."""
+        return float(self.quantile(np.array(1 - level if side == "lower" else level)))
+
     def limits(self, level: float, kind: str) -> Array:
         return interval_from(self.quantile, level, kind, self.batch_axes)
 

@@ -19,15 +19,15 @@ from ...support.errors import LifeBayesError, as_count, as_positive
 from ...support.progress import showing, task
 from ...support.quiet import warn
 from ..answers import agreement, arviz_adapter
-from ..answers.estimate import check_interval, check_level
-from ..answers.losses import Loss, as_loss
+from ..answers.estimate import check_bound, check_interval, check_level
+from ..answers.losses import USUAL_LOSS, Loss, as_loss
 from ..answers.marginal import Solution
 from ..answers.sampled import Sampling
 from ..geometry.conflict import cautions
 from ..geometry.extent import GridTooCoarseError
 from ..methods import quadrature
 from ..methods.guard import doubts
-from ..methods.registry import Method, check_proposal, get_method
+from ..methods.registry import Method, check_proposal, for_limits
 from .result import Fit, Reporting
 
 MAX_DRAWS = 20_000_000
@@ -51,11 +51,12 @@ def fit(
         sample: The data.
         family: A name or a `Family`.
         method: nuts, metropolis, mh, importance, quadrature, exact, lindley or mle.
-        priors: By parameter, as objects from `lifebayes.priors` or text such as "gamma(2, 0.5)".
+        priors: By parameter, as objects from `lifebayes.priors` or text such as "between(1.5, 3)".
+            One on a B-life, such as "B10", takes the place of the one on the scale.
         fix: Parameters whose values are known.
         removals: "binomial" to estimate the removal probability p as well.
-        options: Those of `fit_posterior`: seed, loss, level, interval, at, b_lives, draws, tune,
-            chains, proposal and progress.
+        options: Those of `fit_posterior`: seed, loss, level, interval, bound, at, b_lives, draws,
+            tune, chains, proposal and progress.
     """
     posterior = assemble.posterior(sample, family, priors=priors, fix=fix, removals=removals)
     return fit_posterior(posterior, method, **options)
@@ -95,9 +96,10 @@ def fit_posterior(
     method: str = "nuts",
     *,
     seed: int | None = None,
-    loss: Loss | str = "squared",
+    loss: Loss | str = USUAL_LOSS,
     level: float = 0.95,
     interval: str | None = None,
+    bound: str | None = None,
     at: float | Iterable[float] = (),
     b_lives: float | Iterable[float] = (10,),
     draws: int | None = None,
@@ -115,8 +117,10 @@ def fit_posterior(
         seed: Makes the run repeatable. Without one, a fresh seed is drawn and kept in the result.
         loss: "squared", "entropy:C", "linex:C" or a `Loss`.
         level: The probability within an interval.
-        interval: "hpd" (the default) or "equal-tailed"; for mle, "log-wald" (the default)
-            or "wald".
+        interval: "hpd" (the default) or "equal-tailed"; for mle, "log-wald" (the default),
+            "wald" or "likelihood".
+        bound: "lower" or "upper", for one-sided limits at `level`. A posterior's are quantiles.
+            With no failures and only the scale unknown, mle gives the classical bound (Weibayes).
         at: Times at which the summary shows the reliability and the hazard.
         b_lives: Percentages failed for which the summary shows the time.
         draws: Per chain. By default a sampler runs until it has 1,000 effective draws.
@@ -125,8 +129,8 @@ def fit_posterior(
         proposal: For mh, "paper" or "log"; for importance, "adaptive" or "paper".
         progress: Whether long work reports on standard error.
     """
-    chosen = get_method(method, posterior)
-    shown = reporting(posterior, loss, level, check_interval(interval, method), at, b_lives)
+    shown = reporting(posterior, loss, level, check_interval(interval, method), at, b_lives, bound)
+    chosen = for_limits(method, posterior, bound)
     settings = sampling(seed, draws, tune, chains, proposal)
     for option, value in asdict(settings).items():
         if value is not None and option not in ("seed", *chosen.settings):
@@ -212,7 +216,13 @@ def distances(result: Fit, references: Iterable[Solution] = ()) -> list[agreemen
 
 
 def reporting(
-    posterior: Posterior, loss: Loss | str, level: float, interval: str, at: Any, b_lives: Any
+    posterior: Posterior,
+    loss: Loss | str,
+    level: float,
+    interval: str,
+    at: Any,
+    b_lives: Any,
+    bound: str | None = None,
 ) -> Reporting:
     if posterior.batch_shape:
         raise LifeBayesError("A fit takes one Sample; index the batch, or run a study.")
@@ -229,7 +239,14 @@ def reporting(
     names += [f"{kind}({time:.10g})" for time in times for kind in ("reliability", "hazard")]
     for name in names:
         posterior.quantity(name)
-    return Reporting(tuple(dict.fromkeys(names)), as_loss(loss), check_level(level), interval)
+    return Reporting(
+        tuple(dict.fromkeys(names)),
+        as_loss(loss),
+        check_level(level),
+        "equal-tailed" if bound and interval == "hpd" else interval,
+        check_bound(bound),
+        loss is not USUAL_LOSS,
+    )
 
 
 def sampling(

@@ -18,13 +18,14 @@ from ...support.namespace import Array
 from ...support.output import PathLike
 from ...support.quiet import warn
 from ...support.versions import versions
-from ..answers.estimate import Estimate, check_interval, check_level
+from ..answers.estimate import Estimate, check_bound, check_interval, check_level
 from ..answers.far_tails import tail_notes
 from ..answers.losses import Loss, as_loss
 from ..answers.marginal import Marginal, Solution
 from ..answers.sampled import DrawMarginal
 from ..answers.weighted import WeightedMarginal
 from ..geometry.conjugate import BetaLaw, closed_form
+from ..methods.weibayes import NO_ESTIMATE, NoFailures
 from .inference_data import to_inference_data
 
 if TYPE_CHECKING:
@@ -41,6 +42,9 @@ class Reporting:
     loss: Loss
     level: float
     interval: str
+    bound: str | None = None
+    loss_asked: bool = False
+    """Whether the user chose the loss, and so wants its estimates even where they are doubtful."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -112,11 +116,7 @@ class Fit:
     @property
     def notes(self) -> list[str]:
         """How the answer was reached, where that is not obvious from the method's name."""
-        notes = list(dict.fromkeys([*caveats(self), *self.solution.notes]))
-        if self.method not in ("mle", "exact"):
-            shown = [name for name, row in self.estimates().items() if row.estimate is not None]
-            notes += tail_notes(self.reference or self.solution, shown, self.reporting.loss)
-        return notes
+        return list(dict.fromkeys([*caveats(self), *self.solution.notes, *swayed(self).values()]))
 
     def estimate(self, name: str, loss: Loss | str | None = None) -> float:
         """The Bayes estimate under `loss` (the fit's own by default); for `mle`, the maximum.
@@ -140,8 +140,22 @@ class Fit:
     def interval(
         self, name: str, level: float | None = None, kind: str | None = None
     ) -> tuple[float, float]:
-        """(lower, upper). `kind` is "hpd" or "equal-tailed"; for `mle`, "log-wald" or "wald"."""
-        return self.solution.marginal(name).interval(self._level(level), self._kind(name, kind))
+        """(lower, upper). If the fit was asked for a bound, one is the end of the range.
+
+        `kind` is "hpd" or "equal-tailed"; for `mle`, "log-wald", "wald" or "likelihood".
+        """
+        marginal, side = self.solution.marginal(name), self.reporting.bound
+        if side is None:
+            return marginal.interval(self._level(level), self._kind(name, kind))
+        limit, support = self.bound(name, side, level, kind), marginal.quantity.support
+        return (limit, float(support.upper)) if side == "lower" else (float(support.lower), limit)
+
+    def bound(
+        self, name: str, side: str = "lower", level: float | None = None, kind: str | None = None
+    ) -> float:
+        """A one-sided limit: a posterior quantile, or for `mle` a limit of that `kind`."""
+        side, kind = check_bound(side) or "lower", self._kind(name, kind)
+        return self.solution.marginal(name).bound(side, self._level(level), kind)
 
     def mcse(self, name: str, loss: Loss | str | None = None) -> float | None:
         """The Monte Carlo standard error of `estimate`; None for a method that has none."""
@@ -222,7 +236,11 @@ class Fit:
 
     def _kind(self, name: str, kind: str | None) -> str:
         """A removal probability with no interior mode gets an equal-tailed interval."""
+        if isinstance(self.solution, NoFailures):
+            return "weibayes"
         kind = check_interval(kind or self.reporting.interval, self.method)
+        if self.reporting.bound and kind == "hpd":
+            return "equal-tailed"
         for block in self.posterior.blocks:
             if kind == "hpd" and block.names == (name,) and not block.life_terms:
                 law = closed_form(block)
@@ -278,9 +296,16 @@ class Fit:
             return None
 
         estimate, doubt = attempt(lambda: self._estimate(name, loss)) or (None, None)
+        on_the_mean = len(reasons)
         median = finite(attempt(lambda: marginal.median), "median")
-        lower, upper = attempt(lambda: marginal.interval(level, kind)) or (None, None)
+        if side := self.reporting.bound:
+            limit = attempt(lambda: marginal.bound(side, level, kind))
+            lower, upper = (limit, None) if side == "lower" else (None, limit)
+        else:
+            lower, upper = attempt(lambda: marginal.interval(level, kind)) or (None, None)
+        unbounded = math.inf in (lower, upper) or median is None
         lower, upper = finite(lower, "lower limit"), finite(upper, "upper limit")
+        asides = reasons[: None if name == "mean_life" and unbounded else on_the_mean]
         sd = marginal.sd() if truth is None or truth.sd() else None
         mcse = marginal.mcse(loss) if estimate is not None else None
         if mcse is not None and truth is not None and not truth.has_variance(loss):
@@ -289,9 +314,25 @@ class Fit:
             reasons.append(
                 f"The quantiles of {name} are good to {marginal.error:.0e} in probability."
             )
-        sd = finite(sd, "spread")
-        unique = tuple(dict.fromkeys([*reasons, doubt] if doubt else reasons))
-        return Estimate(estimate, median, lower, upper, sd, mcse, kind, unique)
+        so_far, sd = len(reasons), finite(sd, "spread")
+        reasons += [doubt] if doubt else []
+        unique, asides = tuple(dict.fromkeys(reasons)), (*asides, *reasons[so_far:])
+        return Estimate(estimate, median, lower, upper, sd, mcse, kind, unique, asides=asides)
+
+
+def swayed(fit: Fit) -> dict[str, str]:
+    """A note on each estimate that the far tail of the posterior can sway."""
+    if fit.method in ("mle", "exact"):
+        return {}
+    shown = [name for name, row in fit.estimates().items() if row.estimate is not None]
+    return tail_notes(fit.reference or fit.solution, shown, fit.reporting.loss)
+
+
+def asides(fit: Fit) -> set[str]:
+    """The `warnings` that call for no action: those on means that nobody asked for."""
+    if fit.reporting.loss_asked or fit.method == "lindley":
+        return {NO_ESTIMATE}
+    return {reason for row in fit.estimates().values() for reason in row.asides}
 
 
 def caveats(fit: Fit) -> list[str]:

@@ -23,13 +23,14 @@ from ..answers.losses import as_loss
 from ..answers.marginal import Solution
 from ..answers.sampled import Chains
 from ..answers.weighted import Weighted
-from ..methods.registry import METHODS
+from ..methods.registry import METHODS, for_limits
 from . import saved_model
 from .fitting import UNCHECKED, find_reference
 from .inference_data import Groups, arviz_groups, labels
 from .result import Fit, Reporting
 
 FORMAT_VERSION = 2
+_LIMITS = {"one_sided_bounds", "likelihood_intervals"}
 _MAX_TERMS = 2 * 10**7
 
 
@@ -45,6 +46,9 @@ def save(fit: Fit, path: PathLike) -> None:
     if isinstance(fit.solution, Weighted):
         arrays |= {"proposals": fit.solution.u, "log_weights": fit.solution.log_weights}
     own = {name: ([f"{name}_{k}" for k in range(x.ndim)], x) for name, x in arrays.items()}
+    shown = fit.reporting
+    model["requires"] += ["one_sided_bounds"] * bool(shown.bound)
+    model["requires"] += ["likelihood_intervals"] * (shown.interval == "likelihood")
     attributes = {
         "lifebayes_format": FORMAT_VERSION,
         "lifebayes": json.dumps(model | _describe(fit)),
@@ -90,7 +94,7 @@ def load(path: PathLike, families: Family | Iterable[Family] = ()) -> Fit:
         arrays = {name: x.values for name, x in group("lifebayes").items()}
         if attributes["lifebayes_format"] == 1:
             record, arrays = saved_model.from_format_1(record, arrays)
-        if needs := sorted(set(record["requires"]) - saved_model.UNDERSTOOD):
+        if needs := sorted(set(record["requires"]) - saved_model.UNDERSTOOD - _LIMITS):
             raise LifeBayesError(
                 f"{path} uses {listing(needs)}, which this version cannot read. Upgrade lifebayes."
             )
@@ -109,7 +113,10 @@ def load(path: PathLike, families: Family | Iterable[Family] = ()) -> Fit:
 def _describe(fit: Fit) -> dict[str, Any]:
     solution, shown = fit.solution, fit.reporting
     return {
-        "reporting": {**vars(shown), "loss": shown.loss.exact_text()},
+        "reporting": {key: getattr(shown, key) for key in ("names", "level", "interval")}
+        | {"loss": shown.loss.exact_text()},
+        "bound": shown.bound,
+        "loss_asked": shown.loss_asked,
         "stats": bool(getattr(solution, "stats", None)),
         "solution": {key: getattr(solution, key) for key in ("warnings", "notes", "details")},
         "estimates": {name: row.numbers() for name, row in fit.estimates().items()},
@@ -130,10 +137,11 @@ def _rebuild(
     elif method not in METHODS or METHODS[method].kind == "sampler":
         solution = Chains(posterior, arrays["coordinates"], stats)
     else:
-        solution = METHODS[method].solve(posterior)
+        solution = for_limits(method, posterior, record.get("bound")).solve(posterior)
     for key, value in record["solution"].items():
         setattr(solution, key, value)
-    shown = Reporting(**record["reporting"])
+    asked = record.get("loss_asked", record["reporting"]["loss"] != "squared")
+    shown = Reporting(**record["reporting"], bound=record.get("bound"), loss_asked=asked)
     shown = replace(shown, names=tuple(shown.names), loss=as_loss(shown.loss))
     reference = None if method in UNCHECKED else find_reference(posterior)
     problems = tuple(record["problems"])

@@ -42,6 +42,8 @@ def no_maximum(posterior: Posterior) -> NoEstimateError:
         f"There is no finite maximum likelihood estimate: {weakness(posterior)}. A proper prior "
         "is needed, with a Bayesian method, or a known value for a parameter (--fix). "
         f"{_ranges_to_state(posterior)}{_more_data(posterior)}"
+        + " With every parameter but the scale fixed, --bound lower gives the classical bound."
+        * (len(posterior.terms) == 1 and not any(t.sample.failures for t in posterior.life_terms))
     )
 
 

@@ -1,8 +1,9 @@
-"""The `mle` method: maximum likelihood, with Wald intervals from the observed information."""
+"""The `mle` method: maximum likelihood, with Wald or profile-likelihood intervals."""
 
 import itertools
 import math
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import special
@@ -10,12 +11,17 @@ from scipy import special
 from ...likelihoods.point import Point
 from ...models.description import Posterior
 from ...models.quantities import Quantity
-from ...numerics.newton import Mode, falls_away, maximize
+from ...numerics.contour import Contour
+from ...numerics.newton import Function, Mode, falls_away, maximize
 from ...support.errors import NoEstimateError
 from ...support.namespace import Array
+from ..answers.estimate import BOUNDS
 from ..answers.losses import Loss, SquaredError
 from ..answers.marginal import Marginal, Solution
 from ..geometry.existence import WIDEST, no_maximum
+
+Contours = dict[float, Contour]
+"""The likelihood's regions by their depth, which all quantities of a fit share."""
 
 
 def solve(posterior: Posterior) -> "MaximumLikelihood":
@@ -93,16 +99,23 @@ def _pinned(block: Posterior, start: Array, moves: Array) -> Mode:
         value = block.log_likelihood(start)
         return Mode(start, value, frame, np.isfinite(value))
 
-    def embed(inner: Array) -> Array:
-        u = np.broadcast_to(start, (*inner.shape[:-1], len(moves))).copy()
-        u[..., free] = inner
-        return u
-
+    embed = partial(_embedded, start, free)
     mode = maximize(
         lambda inner: block.log_likelihood(embed(inner)), start[..., free], widest=WIDEST
     )
     frame[..., free[:, None], free] = mode.frame
     return Mode(embed(mode.u), mode.value, frame, mode.converged)
+
+
+def _embedded(whole: Array, free: Array, inner: Array) -> Array:
+    """`whole`, with `inner` in its `free` columns."""
+    u = np.broadcast_to(whole, (*inner.shape[:-1], whole.shape[-1])).copy()
+    u[..., free] = inner
+    return u
+
+
+def _height(likelihood: Posterior, embed: Function, inner: Array) -> Array:
+    return likelihood.log_likelihood(embed(inner))
 
 
 def delta_method(likelihood: Posterior, mode: Mode, quantity: Quantity) -> tuple[Array, Array]:
@@ -124,10 +137,17 @@ class WaldMarginal(Marginal):
     There is no such approximation if the quantity depends on a parameter that is `pinned`.
     """
 
-    def __init__(self, quantity: Quantity, likelihood: Posterior, mode: Mode) -> None:
+    def __init__(
+        self,
+        quantity: Quantity,
+        likelihood: Posterior,
+        mode: Mode,
+        contours: Contours | None = None,
+    ) -> None:
         super().__init__(quantity, len(likelihood.batch_shape))
+        self._contours = {} if contours is None else contours
         self.coordinate, spread = delta_method(likelihood, mode, quantity)
-        self._names = likelihood.names
+        self._names, self._likelihood, self._mode = likelihood.names, likelihood, mode
         self._where = "on the boundary of" if np.isinf(mode.u).any() else "at a corner in"
         self._pinned = pinned(mode) & [name in quantity.depends for name in likelihood.names]
         self.spread = np.where(self._pinned.any(axis=-1), np.nan, spread)[()]
@@ -159,17 +179,50 @@ class WaldMarginal(Marginal):
         with np.errstate(over="ignore"):
             return float(self.spread * np.exp(self.quantity.support.log_slope(self.coordinate)))
 
-    def quantile(self, p: Array) -> Array:
+    def _require_regular(self, kind: str) -> None:
         if not self.batch_axes and self.sd() is None:
             held = " and ".join(itertools.compress(self._names, self._pinned))
             why = f"the likelihood peaks {self._where} {held}" * bool(held)
             raise NoEstimateError(
-                f"There is no Wald interval for {self.quantity.name}: "
+                f"There is no {kind} interval for {self.quantity.name}: "
                 f"{why or 'it is at the end of its range'}. A Bayesian method gives an interval."
             )
+
+    def quantile(self, p: Array) -> Array:
+        self._require_regular("Wald")
         return self.quantity.support.constrain(self.coordinate + self.spread * special.ndtri(p))
 
+    def bound(self, side: str, level: float, kind: str) -> float:
+        score = float(special.ndtri(level)) * (-1 if side == "lower" else 1)
+        if kind == "likelihood":
+            return self._by_profile(score)
+        limit = super().bound(side, level, kind)
+        return self.median + score * (self.sd() or 0.0) if kind == "wald" else limit
+
+    def _by_profile(self, score: float) -> float:
+        """Where the signed root of the likelihood ratio statistic is `score`."""
+        self._require_regular("likelihood")
+        if not (self.spread and score):
+            return self.median
+        likelihood, mode, sign = self._likelihood, self._mode, math.copysign(1, score)
+        free, depth = np.flatnonzero(~pinned(mode)), abs(score)
+        embed = partial(_embedded, mode.u, free)
+        if depth not in self._contours:
+            peak = replace(mode, u=mode.u[free], frame=mode.frame[free[:, None], free])
+            self._contours[depth] = Contour(partial(_height, likelihood, embed), peak, depth)
+        found = sign * self._contours[depth].greatest(
+            lambda u: sign * self.quantity(likelihood.point(embed(u))), float(self.spread)
+        )
+        if math.isnan(found):
+            raise NoEstimateError(
+                f"The profile likelihood of {self.quantity.name} cannot be followed to its limit. "
+                "A Bayesian method gives an interval."
+            )
+        return float(self.quantity.support.constrain(found))
+
     def limits(self, level: float, kind: str) -> Array:
+        if kind == "likelihood":
+            return [self.bound(side, (1 + level) / 2, kind) for side in BOUNDS]
         limits = super().limits(level, "equal-tailed")
         if kind != "wald":
             return limits
@@ -187,6 +240,7 @@ class MaximumLikelihood(Solution):
         super().__init__(likelihood)
         self._hyperparameters = set(posterior.names) - set(likelihood.names)
         self.mode, self.sound = mode, mode.converged
+        self._contours: Contours = {}
         self.details = {"log_likelihood": np.asarray(mode.value).tolist()}
 
     @property
@@ -194,7 +248,7 @@ class MaximumLikelihood(Solution):
         return list(itertools.compress(self.posterior.names, pinned(self.mode)))
 
     def _marginal(self, quantity: Quantity) -> Marginal:
-        return WaldMarginal(quantity, self.posterior, self.mode)
+        return WaldMarginal(quantity, self.posterior, self.mode, self._contours)
 
     def covers(self, name: str) -> bool:
         return name not in self._hyperparameters

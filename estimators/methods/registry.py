@@ -1,14 +1,23 @@
 """The methods, by name."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from ...models.description import Posterior
-from ...support.errors import LifeBayesError, unknown
+from ...support.errors import LifeBayesError, NoEstimateError, unknown
 from ..answers.marginal import Solution
 from ..answers.sampled import Sampling
-from . import exact, importance, lindley, metropolis_hastings, mle, pymc_samplers, quadrature
+from . import (
+    exact,
+    importance,
+    lindley,
+    metropolis_hastings,
+    mle,
+    pymc_samplers,
+    quadrature,
+    weibayes,
+)
 
 
 @dataclass(frozen=True)
@@ -81,6 +90,20 @@ def get_method(name: str, posterior: Posterior) -> Method:
             f"These do: {', '.join(applicable(posterior))}."
         )
     return METHODS[name]
+
+
+def for_limits(name: str, posterior: Posterior, bound: str | None) -> Method:
+    """The method of that name; but with no failures, what `mle` has to give is a bound."""
+    method = get_method(name, posterior)
+    if name != "mle" or not weibayes.applies(posterior):
+        return method
+    if bound is None:
+        raise NoEstimateError(
+            "There is no finite maximum likelihood estimate: no unit failed, so nothing bounds the "
+            "lifetime from above. Ask for the classical lower bound (--bound lower), or use a "
+            "Bayesian method with a proper prior, as in --prior 'B10=between(LOW,HIGH)'."
+        )
+    return replace(method, solve=weibayes.NoFailures)
 
 
 def check_proposal(name: str, proposal: str | None) -> None:

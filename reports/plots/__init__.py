@@ -1,16 +1,19 @@
 """Plots. They draw on the axes or figure given, or on a new pyplot figure."""
 
 from .answers import prediction, profile, ranking, shrinkage_risk
+from .beliefs import priors
 from .draws import autocorrelations, posteriors, ranks, traces
-from .lifetime import density, hazard, pp, probability_paper, survival
+from .lifetime import bound, density, hazard, pp, probability_paper, survival
 
 __all__ = [
     "autocorrelations",
+    "bound",
     "density",
     "hazard",
     "posteriors",
     "pp",
     "prediction",
+    "priors",
     "probability_paper",
     "profile",
     "ranking",

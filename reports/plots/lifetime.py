@@ -37,6 +37,18 @@ def survival(fit: Fit, ax: Any = None) -> Any:
     return finish(ax, in_unit("time", fit.samples.values()), "survival", legend=True)
 
 
+def bound(fit: Fit, ax: Any = None) -> Any:
+    """The lower bound on the reliability at each age, to half as far again as the data go."""
+    ax, times = axes_or_new(ax), 1.5 * time_grid(fit.sample)[::4]
+    limits = [fit.bound(f"reliability({time!r})", "lower") for time in times.tolist()]
+    ax.plot(times, limits, color=colour(0), label=f"{100 * fit.reporting.level:g}% lower bound")
+    ax.fill_between(times, limits, 1, color=colour(0), alpha=0.2, linewidth=0)
+    ax.axvline(fit.sample.last_time, color=INK, linestyle=":", label="oldest unit")
+    ax.set_xlim(0, times[-1])
+    ax.ticklabel_format(axis="y", useOffset=False)
+    return finish(ax, in_unit("time", [fit.sample]), "reliability", legend=True)
+
+
 def fitted_survival(fit: Fit, term: LifeTerm) -> Callable[[Array], Array]:
     """The middle of the fit's band, as a function of age."""
 

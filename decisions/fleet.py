@@ -1,0 +1,99 @@
+"""Units in service and planned shipments, and the chance that each fails in a span of periods."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..likelihoods.family import Family
+from ..likelihoods.point import Point
+from ..numerics.condense import condensed
+from ..support.namespace import Array
+from .counts import Count
+from .prediction import further_hazard
+
+_MANY_AGES = 128
+_TOLERANCE = 1e-5
+"""The error that fewer ages may bring, as a share of the expected failures."""
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """`units[i]` are running at `ages[i]`, and `shipments[j]` start new as period j begins.
+
+    A failure after the age `warranty` is not counted. `whole` is false once the ages are condensed.
+    """
+
+    ages: Array
+    units: Array
+    shipments: Array
+    period: float
+    warranty: float
+    whole: bool = True
+
+    def condensed(self, family: Family, values: Point, weights: Array) -> "Fleet":
+        """The same with few ages, as long as four times as many would change nothing."""
+        if len(self.ages) <= _MANY_AGES or len(self.ages) * len(weights) < 100_000:
+            return self
+        likely = weights > 1e-5 * weights.max()
+        picks = [
+            np.flatnonzero(likely)[
+                np.argsort(x[likely])[np.linspace(0, likely.sum() - 1, 5, dtype=int)]
+            ]
+            for x in values.values()
+        ]
+        trial, periods = values.select(np.concatenate(picks)), len(self.shipments)
+
+        def expected(fleet: Fleet) -> Array:
+            outlook = Outlook(fleet, family, trial, np.ones(0))
+            ends = np.linspace(1, periods, min(periods, 8), dtype=int)
+            return np.array([outlook.in_service(end - 1, end) @ fleet.units for end in ends])
+
+        bins = 16
+        while 4 * bins < len(self.ages):
+            coarse, fine = expected(few := self._in_bins(bins)), expected(self._in_bins(4 * bins))
+            if np.all(np.abs(coarse - fine) <= _TOLERANCE * (fine + 1)):
+                return few
+            bins *= 2
+        return self
+
+    def _in_bins(self, bins: int) -> "Fleet":
+        logs, units = condensed(np.log1p(self.ages / self.period), 1.0 * self.units, bins)
+        return replace(self, ages=self.period * np.expm1(logs), units=units, whole=False)
+
+
+class Outlook:
+    """A fleet at the nodes of the parameters. Periods are counted from 0, and `end` is left out."""
+
+    def __init__(self, fleet: Fleet, family: Family, values: Point, weights: Array) -> None:
+        self.fleet, self.family, self.weights = fleet, family, weights
+        self._values, self._recent = values.with_new_axis(), {}
+
+    def count(self, start: int, end: int, exact_work: float) -> Count:
+        fleet, chances, units = self.fleet, self.in_service(start, end), self.fleet.units
+        if len(shipped := np.flatnonzero(fleet.shipments[:end])):
+            lags = np.maximum(start - shipped, 0), end - shipped
+            new = _chance(*(self._when_new[:, lag] for lag in lags))
+            chances, units = np.hstack([chances, new]), np.append(units, fleet.shipments[shipped])
+        return Count(chances, units, self.weights, exact_work * fleet.whole)
+
+    def in_service(self, start: int, end: int) -> Array:
+        """The chance that a unit of each age fails within those periods."""
+        ages, recent = self.fleet.ages, self._recent
+        wanted = [periods for periods in (start, end) if periods]
+        self._recent = {j: recent[j] if j in recent else self._hazard(ages, j) for j in wanted}
+        return _chance(self._recent.get(start, 0.0), self._recent[end])
+
+    @cached_property
+    def _when_new(self) -> Array:
+        return self._hazard(np.zeros(1), np.arange(len(self.fleet.shipments) + 1))
+
+    def _hazard(self, ages: Array, periods: Array) -> Array:
+        ends = np.minimum(ages + periods * self.fleet.period, self.fleet.warranty)
+        return np.where(ends > ages, further_hazard(self.family, ages, ends, self._values), 0.0)
+
+
+def _chance(before: Array, after: Array) -> Array:
+    """Of failing between two cumulative hazards."""
+    with np.errstate(invalid="ignore"):
+        return np.exp(-before) * -np.expm1(np.fmin(before - after, 0.0))

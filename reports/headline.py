@@ -1,0 +1,77 @@
+"""A result in one sentence, in the user's units."""
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
+
+from ..estimators.answers.estimate import Estimate
+from ..estimators.fit.result import Fit
+from ..models.quantities import b_life_fraction
+
+
+def rounded(value: float, bound: str | None = None) -> str:
+    """Three significant digits, written out while that is short. A bound errs to the safe side."""
+    if value and math.isfinite(value):
+        value = _to_places(value, 2 - math.floor(math.log10(abs(value))), bound)
+    return f"{value:,.0f}" if 100 <= abs(value) < 1e12 else f"{value:.3g}"
+
+
+def percent(share: float, bound: str | None = None) -> str:
+    """It keeps two digits of its distance from 0% and from 100%."""
+    if not 1e-6 < share < 1:
+        return f"{rounded(100 * share, bound)}%"
+    places = max(1, -1 - math.floor(math.log10(min(share, 1 - share))))
+    return f"{_to_places(100 * share, places, bound):.{places}f}".rstrip("0").rstrip(".") + "%"
+
+
+def _to_places(value: float, places: int, bound: str | None) -> float:
+    how = {"lower": ROUND_FLOOR, "upper": ROUND_CEILING}.get(bound or "", ROUND_HALF_EVEN)
+    return float(Decimal(f"{value:.15g}").quantize(Decimal(1).scaleb(-places), how))
+
+
+def exactly(share: float) -> str:
+    """A share that the user gave, as a percentage."""
+    return f"{100 * share:.12g}%"
+
+
+def age(value: float | str, unit: str | None) -> str:
+    text = value if isinstance(value, str) else f"{value:,.10g}"
+    return f"{text} {unit}" if unit else f"age {text}"
+
+
+def headline(fit: Fit) -> str:
+    """The first B-life, and the first reliability if any was asked for."""
+    rows = fit.estimates()
+    if "reliability" in rows:
+        return _sentence(fit, rows["reliability"], "The strength exceeds the stress in {} of cases")
+    if len(fit.samples) > 1:
+        return ""
+    unit, sentences = fit.sample.time_unit, []
+    b_lives = [name for name in rows if name not in fit.posterior.life_terms[0].family.parameters]
+    if name := next(filter(b_life_fraction, b_lives), None):
+        claim = f"{exactly(b_life_fraction(name) or 0)} of units will have failed by "
+        sentences.append(_sentence(fit, rows[name], claim + age("{}", unit), is_time=True))
+    if name := next((name for name in rows if name.startswith("reliability(")), None):
+        claim = f"The reliability at {age(float(name[12:-1]), unit)} is {{}}"
+        sentences.append(_sentence(fit, rows[name], claim))
+    return " ".join(filter(None, sentences))
+
+
+def _sentence(fit: Fit, row: Estimate, claim: str, is_time: bool = False) -> str:
+    """`claim` has {} in the place of the value."""
+    show, level = rounded if is_time else percent, exactly(fit.reporting.level)
+    middle, side = row.estimate if fit.method == "lindley" else row.median, fit.reporting.bound
+    limit = row.lower if side == "lower" else row.upper
+    if middle is None:
+        if side is None or not limit:
+            return ""
+        most = "at most" if (side == "lower") == is_time else "at least"
+        text = f"{most} {claim}" if is_time else claim[0].lower() + claim[1:]
+        value = show(limit, side) if is_time else f"{most} {show(limit, side)}"
+        return f"With {level} confidence, {text.replace('{}', value)}."
+    text = claim.replace("{}", show(middle))
+    if side and limit is not None:
+        return f"{text} ({level} {side} bound: {show(limit, side)})."
+    if side is None and row.lower is not None:
+        upper = "or more" if row.upper is None else f"to {show(row.upper)}"
+        return f"{text} ({level} interval: {show(row.lower)} {upper})."
+    return f"{text}."
