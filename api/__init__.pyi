@@ -10,6 +10,7 @@ from . import models as models
 from . import reports as reports
 from . import studies as studies
 from .datasets import read as read
+from .decisions import demonstrate as demonstrate
 from .decisions import duration as duration
 from .decisions import forecast as forecast
 from .decisions import optimize_removals as optimize_removals

@@ -26,6 +26,7 @@ for function in (
     analysis.compare,
     analysis.rank,
     analysis.predict,
+    planning.demonstrate,
     planning.plan,
     papers.stress_strength,
     papers.shrinkage,

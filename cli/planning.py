@@ -1,8 +1,10 @@
-"""The commands that need no data: planning a test and simulating a study."""
+"""The commands that need no data: planning tests and simulating a study."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated
+
+import typer
 
 from . import options as o
 from .command import Outcome
@@ -22,6 +24,53 @@ class Running:
             metavar="ADDRESS|local",
         ),
     ] = None
+
+
+def demonstrate(
+    *,
+    reliability: Annotated[float, o.option("The reliability to show, as 0.9.", metavar="R")],
+    at: Annotated[float, o.option("The age at which it is to hold.", metavar="TIME")],
+    test_time: Annotated[
+        float | None, o.option("The age to which each unit runs; by default --at.", metavar="TIME")
+    ] = None,
+    units: Annotated[
+        int | None, o.option("The units at hand; the test time is then solved for.", metavar="N")
+    ] = None,
+    confidence: Annotated[float, typer.Option(help="The confidence wanted.", metavar="C")] = 0.95,
+    failures: Annotated[int, typer.Option(help="The most that may fail.", metavar="K")] = 0,
+    saved: Annotated[
+        str | None,
+        o.option("Plan a Bayesian test from a fit saved with --save.", "--from", metavar="FIT.nc"),
+    ] = None,
+    family: Annotated[
+        str | None, o.option("The family of a classical test.", "--family", "-f", metavar="NAME")
+    ] = None,
+    fix: Annotated[
+        list[str] | None,
+        o.option("Its known shape, as in shape=2. Repeatable.", metavar="NAME=VALUE"),
+    ] = None,
+    time_unit: Annotated[str | None, o.option("The unit of time.", metavar="UNIT")] = None,
+    report: o.ReportPath = None,
+) -> Outcome:
+    """Plan a test that shows a reliability."""
+    from .. import decisions, estimators, reports
+    from . import records
+
+    o.check_outputs([report], [saved] if saved else [])
+    result = decisions.demonstrate(
+        reliability,
+        at,
+        test_time=test_time,
+        units=units,
+        confidence=confidence,
+        failures=failures,
+        fit=None if saved is None else estimators.load(saved),
+        family=family,
+        fix=o.assignments(fix, "--fix"),
+        time_unit=time_unit,
+    )
+    shown = o.written(reports.report(result), report)
+    return Outcome(shown, lambda: records.demonstration(result, shown.verdict))
 
 
 def plan(

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..decisions import Design, Duration
+from ..decisions import Demonstration, Design, Duration
 from ..diagnostics import Comparison
 from ..diagnostics.run_record import classical_tests, run_record
 from ..estimators import Fit
@@ -47,6 +47,10 @@ def comparison(result: Comparison) -> dict[str, Any]:
     rest = {"reference": result.reference, "limit": result.limit, "skipped": dict(result.skipped)}
     notes = [note for each in result.fits.values() for note in each.notes]
     return head | rest | {"methods": methods, "warnings": result.warnings, "notes": notes}
+
+
+def demonstration(result: Demonstration, verdict: str) -> dict[str, Any]:
+    return {"verdict": verdict} | result.numbers() | {"fit": result.fit and model(result.fit)}
 
 
 def duration(result: Duration) -> dict[str, Any]:

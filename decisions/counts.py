@@ -4,6 +4,8 @@ Given the parameters it is a sum of binomials. One binomial with the same mean a
 for that sum, unless their third moments differ enough to matter; a Fourier transform is then exact.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 from scipy import special
 
@@ -13,21 +15,27 @@ _WORTH_EXACT = 5e-5
 
 
 class Count:
-    """`chances` has a row for each node of the parameters, and a column for each group.
+    """`blocks` of chances have a row for each node of the parameters, and a column for each group.
 
     Attributes:
         error: About how far the binomial is off, in probability; zero if the law is exact.
     """
 
-    def __init__(self, chances: Array, units: Array, weights: Array, exact_work: float) -> None:
-        self.size = round(float(units.sum()))
-        mean, square = chances @ units, (squares := chances * chances) @ units
+    def __init__(
+        self, blocks: Iterable[Array], units: Array, weights: Array, exact_work: float
+    ) -> None:
+        self.size, sums, chances = round(float(units.sum())), [], np.zeros(0)
+        for chances in blocks:
+            squares = chances * chances
+            sums.append([x @ units for x in (chances, squares, squares * chances)])
+        mean, square, cube = np.hstack(sums)
         self.expected = float(weights @ mean)
         # The first term of Edgeworth's series that differs.
-        skew = np.abs((squares * chances) @ units - square**2 / np.maximum(mean, 1e-150))
+        skew = np.abs(cube - square**2 / np.maximum(mean, 1e-150))
         self.error = float(weights @ (0.133 * skew / np.maximum(mean - square, 0.5) ** 1.5))
         self._exact: Array | None = None
-        if self.error > _WORTH_EXACT and chances.size * (self.size / 2 + 1) < exact_work:
+        affordable = len(sums) == 1 and chances.size * (self.size / 2 + 1) < exact_work
+        if self.error > _WORTH_EXACT and affordable:
             self._exact, self.error = _by_transform(chances, units, weights, self.size), 0.0
         self._weights, self._mean, self._square = _merged(weights, mean, square)
 

@@ -1,5 +1,6 @@
 """Units in service and planned shipments, and the chance that each fails in a span of periods."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,6 +14,7 @@ from .counts import Count
 from .prediction import further_hazard
 
 _MANY_AGES = 128
+_CELLS = 8_000_000
 _TOLERANCE = 1e-5
 """The error that fewer ages may bring, as a share of the expected failures."""
 
@@ -70,12 +72,28 @@ class Outlook:
         self._values, self._recent = values.with_new_axis(), {}
 
     def count(self, start: int, end: int, exact_work: float) -> Count:
-        fleet, chances, units = self.fleet, self.in_service(start, end), self.fleet.units
-        if len(shipped := np.flatnonzero(fleet.shipments[:end])):
-            lags = np.maximum(start - shipped, 0), end - shipped
-            new = _chance(*(self._when_new[:, lag] for lag in lags))
-            chances, units = np.hstack([chances, new]), np.append(units, fleet.shipments[shipped])
-        return Count(chances, units, self.weights, exact_work * fleet.whole)
+        fleet, shipped = self.fleet, np.flatnonzero(self.fleet.shipments[:end])
+        blocks = (part._chances(start, end, shipped) for part in self._parts())
+        units = np.append(fleet.units, fleet.shipments[shipped])
+        return Count(blocks, units, self.weights, exact_work * fleet.whole)
+
+    def _parts(self) -> Iterator["Outlook"]:
+        """Itself, or if that would take much memory, a few of its nodes at a time."""
+        columns = len(self.fleet.ages) + len(self.fleet.shipments)
+        if columns * len(self.weights) <= _CELLS:
+            yield self
+            return
+        for first in range(0, len(self.weights), step := 1 + _CELLS // 40 // columns):
+            rows = slice(first, first + step)
+            values = self._values.select((rows, 0))
+            yield Outlook(self.fleet, self.family, values, self.weights[rows])
+
+    def _chances(self, start: int, end: int, shipped: Array) -> Array:
+        if not len(shipped):
+            return self.in_service(start, end)
+        lags = np.maximum(start - shipped, 0), end - shipped
+        new = _chance(*(self._when_new[:, lag] for lag in lags))
+        return np.hstack([self.in_service(start, end), new])
 
     def in_service(self, start: int, end: int) -> Array:
         """The chance that a unit of each age fails within those periods."""

@@ -155,8 +155,8 @@ def refined(
     return answer, error
 
 
-def coarse_warning(error: float) -> list[str]:
-    return [f"The limits are accurate only to about {error:.0e} in probability."] * (error > 2e-3)
+def coarse_warning(error: float, subject: str = "The limits are") -> list[str]:
+    return [f"{subject} accurate only to about {error:.0e} in probability."] * (error > 2e-3)
 
 
 def _removed_groups(fit: Fit) -> list[tuple[float, int]]:

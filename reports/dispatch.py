@@ -4,6 +4,7 @@ from functools import singledispatch
 from typing import Any
 
 from ..support.errors import LifeBayesError
+from .demonstration import demonstration_report
 from .document import Report
 from .fit import fit_report
 from .papers import e_bayes_report, shrinkage_report
@@ -27,6 +28,7 @@ for _render in (
     ranking_report,
     prediction_report,
     forecast_report,
+    demonstration_report,
     shrinkage_report,
     e_bayes_report,
 ):

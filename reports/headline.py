@@ -8,11 +8,11 @@ from ..estimators.fit.result import Fit
 from ..models.quantities import b_life_fraction
 
 
-def rounded(value: float, bound: str | None = None) -> str:
-    """Three significant digits, written out while that is short. A bound errs to the safe side."""
+def rounded(value: float, bound: str | None = None, digits: int = 3) -> str:
+    """So many significant digits, written out if that is short. A bound errs to the safe side."""
     if value and math.isfinite(value):
-        value = _to_places(value, 2 - math.floor(math.log10(abs(value))), bound)
-    return f"{value:,.0f}" if 100 <= abs(value) < 1e12 else f"{value:.3g}"
+        value = _to_places(value, digits - 1 - math.floor(math.log10(abs(value))), bound)
+    return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e12 else f"{value:.{digits}g}"
 
 
 def percent(share: float, bound: str | None = None) -> str:

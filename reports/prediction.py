@@ -60,7 +60,7 @@ def forecast_report(result: Forecast, brief: bool = False) -> Report:
     beyond = [
         f"The data reach {age(fit.sample.last_time, fit.sample.time_unit)} and the forecast "
         f"{age(horizon, fit.sample.time_unit)}, so much of it rests on the {fit.family} family."
-    ] * (horizon > 1.5 * fit.sample.last_time)
+    ] * bool(horizon > 1.5 * fit.sample.last_time)
     report = _about(fit, "Forecast", parts, result.warnings, [*result.notes, *beyond])
     return replace(report, verdict=_forecast_sentence(result), sound=not fit.problems)
 

@@ -215,6 +215,11 @@ class GridSolution(Solution):
         point = product.point.flattened(keep.shape).select(keep.ravel())
         return point, product.weights[keep] / product.weights[keep].sum()
 
+    def lattice(self, depends: tuple[str, ...]) -> tuple[Point, Array]:
+        """All the nodes and their weights, in the shape of the grid."""
+        product = self._product(depends)
+        return product.point, product.weights
+
     def finer(self) -> "GridSolution | None":
         return GridSolution(self.posterior, grids) if (grids := _finer(self.grids)) else None
 

@@ -2,6 +2,7 @@
 
 from .answers import prediction, profile, ranking, shrinkage_risk
 from .beliefs import priors
+from .decisions import forecast, operating_curve, trade_off
 from .draws import autocorrelations, posteriors, ranks, traces
 from .lifetime import bound, density, hazard, pp, probability_paper, survival
 
@@ -9,7 +10,9 @@ __all__ = [
     "autocorrelations",
     "bound",
     "density",
+    "forecast",
     "hazard",
+    "operating_curve",
     "posteriors",
     "pp",
     "prediction",
@@ -21,4 +24,5 @@ __all__ = [
     "shrinkage_risk",
     "survival",
     "traces",
+    "trade_off",
 ]

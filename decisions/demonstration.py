@@ -1,0 +1,314 @@
+"""Planning a test that shows a reliability: how many units, and for how long."""
+
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..estimators.answers.estimate import check_level
+from ..estimators.answers.marginal import Solution
+from ..estimators.fit.fitting import find_reference
+from ..estimators.fit.result import Fit
+from ..likelihoods.anchor import Anchor
+from ..likelihoods.families import get_family
+from ..likelihoods.family import Family
+from ..likelihoods.point import Point
+from ..models.assemble import Fixed
+from ..support.errors import LifeBayesError, as_count, as_fraction, as_positive, unknown
+from ..support.namespace import Array
+from ..support.progress import task
+from ..support.words import listing, plural
+from .evidence import MAX_UNITS, Assurance, Classical, Evidence, Target
+from .prediction import coarse_warning, refined
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Option:
+    """The fewest units for one test time; None if no number would do."""
+
+    test_time: float
+    units: int | None
+    pass_probability: float | None
+
+
+@dataclass(frozen=True, repr=False)
+class Demonstration:
+    """The result of `lifebayes.demonstrate`.
+
+    Attributes:
+        outcome: "planned"; "already shown", when the fit needs no test and what was solved for is
+            zero; "impossible", when it is None; or "insufficient", for a given test that is too
+            small.
+        achieved_confidence: The confidence in the target once the test is passed.
+        pass_probability: Given the fit; None for a classical test.
+        confidence_before: The probability that the target holds, from the fit alone.
+        solved: "units", "test_time", or None if both were given.
+    """
+
+    reliability: float
+    at: float
+    confidence: float
+    failures: int
+    outcome: str
+    solved: str | None
+    units: int | None
+    test_time: float | None
+    achieved_confidence: float | None
+    pass_probability: float | None
+    confidence_before: float | None
+    time_unit: str | None
+    fit: Fit | None
+    warnings: list[str]
+    _evidence: Evidence = field(compare=False)
+
+    @property
+    def family(self) -> str | None:
+        return self._evidence.family and self._evidence.family.name
+
+    @property
+    def fixed(self) -> dict[str, float]:
+        """The parameters that are taken as known."""
+        values = self.fit.posterior.fixed if self.fit else self._evidence.values
+        return {name: float(x) for name, x in values.items()}
+
+    def option(self, test_time: float) -> Option:
+        """The plan for another test time."""
+        time, evidence = as_positive(test_time, "The test time"), self._evidence
+        if self.outcome == "already shown":
+            return Option(time, 0, 1.0)
+        _check_age(evidence.family, time, self.at)
+        units = evidence.units_for(time)
+        return Option(time, units, evidence.pass_probability(units, time) if units else None)
+
+    @cached_property
+    def trade_off(self) -> list[Option]:
+        """The plans for some test times around the target's age and the test's."""
+        if self.family is None or self.outcome == "already shown":
+            return []
+        times, own = {self.at * ratio for ratio in (0.5, 1, 1.5, 2, 3)}, self.test_time or self.at
+        times |= {own} if min(times) < own < max(times) else {own / 2, own, 2 * own}
+        plan = Option(own, self.units, self.pass_probability)
+        with task("Weighing units against time"):
+            return [
+                plan if self.solved and time == self.test_time else self.option(time)
+                for time in sorted(times)
+            ]
+
+    def chance_of_passing(self, reliability: float) -> float | None:
+        """If that is the true reliability at `at`. A fit's other parameters are averaged over."""
+        reliability = as_fraction(reliability, "The reliability")
+        if not (self.units and self.test_time):
+            return None
+        return self._evidence.passing_at(reliability, self.units, self.test_time)
+
+    @cached_property
+    def operating_curve(self) -> dict[float, float]:
+        """`chance_of_passing` at some reliabilities around the target."""
+        shares = (2, 1, 0.5, 0.2, 0.1, 0.05, 0.01)
+        truths = [round(1 - (1 - self.reliability) * share, 15) for share in shares]
+        found = {r: self.chance_of_passing(r) for r in truths if 0 < r < 1}
+        return {r: chance for r, chance in found.items() if chance is not None}
+
+    def numbers(self) -> dict[str, Any]:
+        keys = ("outcome", "solved", "units", "test_time", "failures", "reliability", "at")
+        keys += ("confidence", "achieved_confidence", "pass_probability", "confidence_before")
+        return {key: getattr(self, key) for key in (*keys, "family", "fixed", "time_unit")} | {
+            "trade_off": list(map(asdict, self.trade_off)),
+            "operating_curve": [
+                {"reliability": r, "pass_probability": p} for r, p in self.operating_curve.items()
+            ],
+        }
+
+    def summary(self) -> "pd.DataFrame":
+        """The `trade_off`."""
+        from ..support.frames import frame
+
+        return frame(list(map(asdict, self.trade_off)))
+
+    def __repr__(self) -> str:
+        return f"<Demonstration, {self.outcome}: units {self.units}, test time {self.test_time}>"
+
+
+def demonstrate(
+    reliability: float,
+    at: float,
+    *,
+    test_time: float | None = None,
+    units: int | None = None,
+    confidence: float = 0.95,
+    failures: int = 0,
+    fit: Fit | None = None,
+    family: str | Family | None = None,
+    fix: Fixed = None,
+    time_unit: str | None = None,
+) -> Demonstration:
+    """The test that, if passed, shows that `reliability` at the age `at`.
+
+    New units run to `test_time`, and pass if at most `failures` fail. Give that time to get the
+    fewest units, or `units` to get the shortest time, or both to get the confidence. With neither,
+    the test runs to `at`.
+
+    Args:
+        fit: For a Bayesian assurance test: given this fit and a pass, the target holds with
+            probability `confidence`.
+        family: For a classical test to another age than `at`.
+        fix: That family's parameters, all but the one that sets its scale.
+        time_unit: For the report; by default the fit's.
+    """
+    target = Target(
+        as_fraction(reliability, "The reliability (0.9 for 90%)"),
+        as_positive(at, "The target's age"),
+        as_fraction(confidence, "The confidence (0.95 for 95%)"),
+        as_count(failures, "The number of failures allowed", 0, 10**9),
+    )
+    time = None if test_time is None else as_positive(test_time, "The test time")
+    units = None if units is None else as_count(units, "The number of units", 1, MAX_UNITS)
+    if units is not None and units <= target.failures:
+        raise LifeBayesError(
+            f"A test of {plural(units, 'unit')} that allows {plural(target.failures, 'failure')} "
+            "is always passed, so it can show nothing. Test more units or allow fewer failures."
+        )
+    solved = "units" if units is None else "test_time" if time is None else None
+    time = target.at if units is None and time is None else time
+    if fit is None:
+        evidence, before, warnings = _classical(target, family, fix, time), None, []
+    else:
+        _check_fit(fit, family, fix, time_unit)
+        with task("Planning the test"):
+            evidence, warnings = _assurance(target, fit, units, time)
+        before, time_unit = evidence.before, fit.sample.time_unit or time_unit
+    if solved and before is not None and before >= target.confidence:
+        outcome, units, time, achieved, chance = (
+            "already shown",
+            units or 0,
+            time or 0.0,
+            before,
+            1.0,
+        )
+    else:
+        units, time = _solve(evidence, units, time)
+        outcome, achieved, chance = "impossible", None, None
+        if units and time:
+            achieved, chance = (
+                evidence.confidence(units, time),
+                evidence.pass_probability(units, time),
+            )
+            short = not solved and achieved < target.confidence * (1 - 1e-12)
+            outcome = "insufficient" if short else "planned"
+            if isinstance(evidence, Assurance) and not solved and (chance or 0) < evidence.hopeless:
+                outcome, achieved = "insufficient", None
+    return Demonstration(
+        **vars(target),
+        outcome=outcome,
+        solved=solved,
+        units=units,
+        test_time=time,
+        achieved_confidence=achieved,
+        pass_probability=chance,
+        confidence_before=before,
+        time_unit=time_unit,
+        fit=fit,
+        warnings=warnings,
+        _evidence=evidence,
+    )
+
+
+def _solve(
+    evidence: Evidence, units: int | None, time: float | None
+) -> tuple[int | None, float | None]:
+    if units is None:
+        return evidence.units_for(time or evidence.target.at), time
+    return units, time or evidence.time_for(units)
+
+
+def _check_age(family: Family | None, time: float | None, at: float) -> None:
+    if family is None and time != at:
+        raise LifeBayesError(
+            "A test to another age than the target's needs a lifetime model: a family with a known "
+            "shape (-f weibull --fix shape=2), or a saved fit (--from FIT.nc)."
+        )
+
+
+def _classical(
+    target: Target, name: str | Family | None, fix: Fixed, time: float | None
+) -> Classical:
+    family, fix = None if name is None else get_family(name), fix or {}
+    _check_age(family, time, target.at)
+    if family is None:
+        if fix:
+            raise LifeBayesError("--fix gives a family's parameters: name the family with -f.")
+        return Classical(target, None, Point())
+    scale = Anchor.of(family, 1.0).parameter
+    for given in fix:
+        if given not in family.parameters:
+            raise unknown(f"{family.name} parameter", given, family.parameters)
+    if scale in fix:
+        raise LifeBayesError(
+            f"{scale} sets the scale of {family.name}, which is what the test is to show. "
+            "Do not fix it."
+        )
+    if missing := [each for each in family.parameters if each not in (*fix, scale)]:
+        raise LifeBayesError(
+            f"A classical test takes {listing(missing)} as known: add --fix {missing[0]}=VALUE. "
+            "If it is uncertain, plan from a fit instead, with --from."
+        )
+    known = Point({each: family.check_value(each, value) for each, value in fix.items()})
+    return Classical(target, family, known)
+
+
+def _check_fit(fit: Fit, family: str | Family | None, fix: Fixed, time_unit: str | None) -> None:
+    if not isinstance(fit, Fit):
+        raise LifeBayesError(f"`fit` takes a result of fit or load, not a {type(fit).__name__}.")
+    if family is not None or fix:
+        raise LifeBayesError(
+            "A fit brings its own family and fixed values. Give either --from, or -f with --fix."
+        )
+    if len(fit.samples) > 1:
+        raise LifeBayesError(
+            "An assurance test needs a fit to one sample of lifetimes, and this fit has several."
+        )
+    if fit.method in ("mle", "lindley"):
+        raise LifeBayesError(
+            f"An assurance test needs a posterior, and the {fit.method} method gives none. Fit "
+            "again with -m quadrature, or plan a classical test with -f and --fix."
+        )
+    if time_unit and (own := fit.sample.time_unit) not in (None, time_unit):
+        raise LifeBayesError(f"The fit's times are in {own}, not {time_unit}. Give ages in {own}.")
+
+
+def _assurance(
+    target: Target, fit: Fit, units: int | None, time: float | None
+) -> tuple[Assurance, list[str]]:
+    """On quadrature's grid if there is one, whatever the method: a pass moves the posterior into a
+    tail, where draws are few.
+    """
+    check_level(target.confidence)
+    grid = find_reference(fit.posterior) if fit.method == "exact" else fit.reference
+    on_grid, made, used = replace(fit, solution=grid or fit.solution), {}, []
+
+    def evidence(solution: Solution) -> Assurance:
+        if solution not in made:
+            made[solution] = Assurance(target, fit, solution)
+        return made[solution]
+
+    def solve(solution: Solution) -> Array:
+        used.append(evidence(solution))
+        shown = used[-1].before >= target.confidence and not (units and time)
+        return np.zeros(2) if shown else np.array([x or 0 for x in _solve(used[-1], units, time)])
+
+    def measure(solution: Solution, test: Array) -> Array:
+        found = evidence(solution)
+        return np.array([found.before, found.confidence(*test) if test.all() else 0])
+
+    error = refined(on_grid, solve, measure)[1]
+    warnings = [*fit.problems, *fit.solution.warnings, *coarse_warning(error, "The confidence is")]
+    if not used[-1].on_grid:
+        warnings.append(
+            "The plan rests on draws, so it carries their Monte Carlo error, and no test is "
+            f"considered that is passed with a probability below {used[-1].hopeless:.2g}."
+        )
+    return used[-1], warnings

@@ -1,0 +1,85 @@
+"""Plots of forecasts and of demonstration tests."""
+
+from typing import Any
+
+import numpy as np
+
+from ...decisions.demonstration import Demonstration
+from ...decisions.survivors import Failures, Forecast
+from ...support.errors import LifeBayesError
+from ..headline import age, exactly
+from ..units import in_unit
+from .style import INK, axes_or_new, colour, figure_or_new, finish, literal
+
+
+def forecast(result: Forecast, figure: Any = None) -> Any:
+    """The failures in each period and in total, with their bands."""
+    figure, periods = figure_or_new(figure, (10, 3.8)), result.periods
+    ends = np.array([0, *(period.end for period in periods)])
+    kind = f"{result.bound} bound" if result.bound else "interval"
+    band = {"color": colour(0), "alpha": 0.25, "linewidth": 0}
+    label, time = f"{exactly(result.level)} {kind}", in_unit("time from now", [result.fit.sample])
+    each, *rest = figure.subplots(1, 1 + (len(periods) > 1), squeeze=False)[0]
+    expected, lower, upper = _columns([periods[0], *periods])
+    each.fill_between(ends, lower, upper, step="pre", label=label, **band)
+    each.step(ends, expected, where="pre", color=colour(0), label="expected")
+    panels = {"In each period": each}
+    for total in rest:
+        nothing = Failures(0.0, 0, 0, 0, 1.0)
+        expected, lower, upper = _columns([nothing, *(period.cumulative for period in periods)])
+        total.fill_between(ends, lower, upper, **band)
+        total.plot(ends, expected, color=colour(0))
+        panels["Cumulative"] = total
+    for title, ax in panels.items():
+        ax.set(xlim=(0, ends[-1]), ylim=(0, max(ax.get_ylim()[1], 1)))
+        ax.locator_params(axis="y", integer=True)
+        ax.yaxis.set_major_formatter("{x:,.0f}")
+        finish(ax, time, "failures", title * bool(rest))
+    figure.legend(loc="outside lower center", ncols=2, frameon=False)
+    return figure
+
+
+def _columns(rows: list[Failures]) -> list[list[float]]:
+    """The band of a lower bound reaches up to the median."""
+    table = [(r.expected, r.lower or 0, r.median if r.upper is None else r.upper) for r in rows]
+    return np.transpose(table).tolist()
+
+
+def trade_off(result: Demonstration, ax: Any = None) -> Any:
+    """The fewest units against the test time."""
+    if not any(option.units for option in result.trade_off):
+        raise LifeBayesError("This plan has no trade-off between units and time to draw.")
+    ax, known = axes_or_new(ax), {option.test_time: option for option in result.trade_off}
+    times = np.geomspace(min(known), max(known), 14 if result.fit else 200)[1:-1].tolist()
+    options = [known.get(time) or result.option(time) for time in sorted({*times, *known})]
+    ax.plot(
+        [option.test_time for option in options],
+        [option.units or np.nan for option in options],
+        color=colour(0),
+        marker="." if result.fit else "",
+        label="fewest units",
+    )
+    if result.units and result.test_time:
+        ax.plot(result.test_time, result.units, "o", color=colour(1), label="this test")
+    ax.axvline(result.at, color=INK, linestyle=":", linewidth=0.9, label="the target's age")
+    ax.set(xscale="log", yscale="log")
+    unit = f" ({result.time_unit})" * bool(result.time_unit)
+    return finish(ax, f"test time{unit}", "units", legend=True)
+
+
+def operating_curve(result: Demonstration, ax: Any = None) -> Any:
+    """The chance of passing against the true reliability."""
+    if not result.operating_curve:
+        raise LifeBayesError("This plan has no test whose chance of passing could be drawn.")
+    ax, curve = axes_or_new(ax), result.operating_curve
+    least = max(1 - (1 - result.reliability) * (2 if min(curve.values()) > 0.005 else 1.3), 0.0)
+    truths = 1 - (1 - least) * np.linspace(1e-3, 1 - 1e-6, 50) ** 2
+    truths = truths[truths < 1]
+    chances = np.array([result.chance_of_passing(truth) for truth in truths], float)
+    ax.plot(100 * truths, 100 * chances, color=colour(0))
+    label = literal(f"the target, {exactly(result.reliability)}")
+    ax.axvline(100 * result.reliability, color=INK, linestyle=":", linewidth=0.9, label=label)
+    ax.set(xlim=(100 * least, 100), ylim=(0, 101))
+    ax.ticklabel_format(axis="x", useOffset=False)
+    truth = f"true reliability at {age(result.at, result.time_unit)} (%)"
+    return finish(ax, truth, "chance of passing (%)", legend=True)
