@@ -11,6 +11,7 @@ import warnings
 from importlib import metadata
 
 import fits
+import forecasts
 import processes
 import samplers
 import scaling
@@ -27,6 +28,7 @@ BENCHMARKS = {
     "imports": processes.light,
     "scaling": scaling.rows,
     "dates": scaling.dates,
+    "forecasts": forecasts.fleets,
 }
 PACKAGES = ("pymc", "nutpie", "numpy", "scipy", "surpyval", "lifelines", "reliability")
 

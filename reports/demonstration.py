@@ -10,7 +10,7 @@ from .headline import age, exactly, percent, rounded
 
 def demonstration_report(result: Demonstration) -> Report:
     fit, parts = result.fit, []
-    if result.outcome in ("planned", "insufficient"):
+    if result.units and result.test_time and result.achieved_confidence is not None:
         parts.append(_plan(result))
     if any(option.units for option in result.trade_off):
         draw = lambda figure: plots.trade_off(result, figure.subplots())  # noqa: E731
@@ -76,7 +76,7 @@ def _chance(share: float) -> str:
 
 def _sure(share: float | None) -> str:
     """A confidence, which is never rounded up."""
-    share = share or 0.0
+    share = (share or 0.0) * (1 + 1e-8)  # a time is solved to about that
     return percent(share, "lower") if 1e-6 <= share <= 0.9999 else _chance(share)
 
 
@@ -89,7 +89,7 @@ def _why_impossible(result: Demonstration) -> str:
         longer = next((o for o in possible if o.test_time >= result.at), possible[-1])
         return (
             f"No test {which} can {claim}{', and be passed' * (before is not None)}. "
-            f"One of {plural(longer.units or 0, 'unit')} to "
+            f"A test of {plural(longer.units or 0, 'unit')} to "
             f"{age(longer.test_time, result.time_unit)} can."
         )
     if before is None:
@@ -137,9 +137,9 @@ def _plan(result: Demonstration) -> Table:
         "units": result.units,
         _time_label(result): _time(result, result.test_time or 0),
         "failures allowed": result.failures,
-        "confidence before": result.confidence_before,
-        "confidence if passed": result.achieved_confidence,
-        "chance of passing": result.pass_probability,
+        "confidence now": result.confidence_before and _sure(result.confidence_before),
+        "if passed" if result.fit else "confidence if passed": _sure(result.achieved_confidence),
+        "chance of passing": result.pass_probability and _chance(result.pass_probability),
     }
     cells = {name: x for name, x in cells.items() if x is not None}
     return Table("Plan", list(cells), [list(cells.values())], labels=0)
@@ -153,7 +153,7 @@ def _trade_off(result: Demonstration) -> Table:
     bayes = result.fit is not None
     rows = [
         [_time(result, o.test_time), o.units, o.units and rounded(o.units * o.test_time)]
-        + [o.pass_probability] * bayes
+        + [o.pass_probability and _chance(o.pass_probability)] * bayes
         for o in result.trade_off
     ]
     caption = (

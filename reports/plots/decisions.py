@@ -50,8 +50,11 @@ def trade_off(result: Demonstration, ax: Any = None) -> Any:
     if not any(option.units for option in result.trade_off):
         raise LifeBayesError("This plan has no trade-off between units and time to draw.")
     ax, known = axes_or_new(ax), {option.test_time: option for option in result.trade_off}
-    times = np.geomspace(min(known), max(known), 14 if result.fit else 200)[1:-1].tolist()
-    options = [known.get(time) or result.option(time) for time in sorted({*times, *known})]
+    times = np.geomspace(min(known), max(known), 12 if result.fit else 200)
+    apart = (
+        np.abs(np.log(times[:, None] / list(known))).min(axis=1) > np.log(times[1] / times[0]) / 2
+    )
+    options = [known.get(t) or result.option(t) for t in sorted([*times[apart].tolist(), *known])]
     ax.plot(
         [option.test_time for option in options],
         [option.units or np.nan for option in options],
@@ -64,15 +67,22 @@ def trade_off(result: Demonstration, ax: Any = None) -> Any:
     ax.axvline(result.at, color=INK, linestyle=":", linewidth=0.9, label="the target's age")
     ax.set(xscale="log", yscale="log")
     unit = f" ({result.time_unit})" * bool(result.time_unit)
-    return finish(ax, f"test time{unit}", "units", legend=True)
+    finish(ax, f"test time{unit}", "units", legend=True)
+    marks = [t for t in known if result.solved != "test_time" or t != result.test_time]
+    ax.set_xticks(marks, [f"{t:,.6g}" for t in marks])
+    ax.set_xticks([], minor=True)
+    return ax
 
 
 def operating_curve(result: Demonstration, ax: Any = None) -> Any:
     """The chance of passing against the true reliability."""
     if not result.operating_curve:
         raise LifeBayesError("This plan has no test whose chance of passing could be drawn.")
-    ax, curve = axes_or_new(ax), result.operating_curve
-    least = max(1 - (1 - result.reliability) * (2 if min(curve.values()) > 0.005 else 1.3), 0.0)
+    ax, least = axes_or_new(ax), 0.0
+    for truth in 1 - (1 - result.reliability) * 1.3 ** np.arange(1, 16):
+        least = max(float(truth), 0.0)
+        if not least or (result.chance_of_passing(least) or 0) < 0.02:
+            break
     truths = 1 - (1 - least) * np.linspace(1e-3, 1 - 1e-6, 50) ** 2
     truths = truths[truths < 1]
     chances = np.array([result.chance_of_passing(truth) for truth in truths], float)

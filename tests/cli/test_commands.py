@@ -1,5 +1,4 @@
 import io
-import json
 import subprocess
 import sys
 
@@ -7,34 +6,7 @@ import pytest
 from helpers import FILES, reference
 from pytest import approx
 
-from lifebayes.cli import main
-
 FLUID, AIRCRAFT = "insulating-fluid-progressive", "aircraft-7912-scheme-1"
-
-
-@pytest.fixture
-def call(capsys, tmp_path, monkeypatch):
-    """Run a command line in a new folder. Returns its status, output and errors."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(line):
-        with pytest.raises(SystemExit) as stop:
-            main(line.split())
-        return stop.value.code, *capsys.readouterr()
-
-    return run
-
-
-@pytest.fixture
-def answer(call):
-    """The strict JSON object that a command prints."""
-
-    def run(line):
-        status, out, err = call(f"{line} --json")
-        assert status == 0, err
-        return json.loads(out, parse_constant=pytest.fail)
-
-    return run
 
 
 def test_fit_has_the_documented_keys_and_says_why_a_value_is_null(answer):

@@ -67,6 +67,15 @@ POSTERIORS = {
     "every kind of row": lambda: lb.models.posterior(FIELD, "lognormal"),
     "own family, every kind of row": lambda: lb.models.posterior(FIELD, GOMPERTZ),
     "threshold, every kind of row": lambda: lb.models.posterior(FIELD, "rayleigh2"),
+    "B-life": lambda: lb.models.posterior(
+        FLUID, "lognormal", priors={"sigma": "between(1,3)", "B10": "between(0.2,4)"}
+    ),
+    "own family, B-life": lambda: lb.models.posterior(
+        FLUID, GOMPERTZ, priors={"b": "between(0.01,1)", "B1": "between(0.02,1)"}
+    ),
+    "a probability between limits": lambda: lb.models.posterior(
+        AIRCRAFT, "exponential", priors={"p": "between(0.1,0.6)"}, removals="binomial"
+    ),
 }
 
 
@@ -86,6 +95,10 @@ def test_the_pymc_density_is_the_described_posterior(case):
     [
         (lambda: lb.models.power_lindley(AIRCRAFT), {"alpha", "beta"}),
         (lambda: lb.models.lifetime(FLUID, "weibull", fix={"shape": 1}), {"scale"}),
+        (
+            lambda: lb.models.lifetime(FLUID, "weibull", priors={"B10": "between(1,9)"}),
+            {"shape", "scale", "B10"},
+        ),
         (lambda: lb.models.inverted_exponential(FLUID), {"alpha", "lam"}),
         (lambda: lb.models.hierarchical_rayleigh(FLUID), {"lam", "b"}),
         (lambda: lb.models.exponential_shrinkage(FLUID), {"scale", "mu"}),
