@@ -8,7 +8,7 @@ from measure import Row, duration, race, verdict
 
 import lifebayes as lb
 
-_SLACK = 2.0  # a count's limits are found by bisection, in time that grows as its log
+_SLACK = 1.25
 
 
 def fleets() -> Iterator[Row]:
@@ -19,10 +19,14 @@ def fleets() -> Iterator[Row]:
     }
     runs = {name: partial(lb.forecast, _fit(*size), 30, periods=12) for name, size in sizes.items()}
     results = race(runs, 5)
-    first = next(iter(results.values()))[0]
-    for i, (name, (seconds, _)) in enumerate(results.items()):
-        ratio = seconds / first
-        met = verdict(f"time x{ratio:.1f}, for units x1,000", ratio <= _SLACK) * bool(i)
+    times = [seconds for seconds, _ in results.values()]
+    units, ages = times[1] / times[0], times[2] / times[1]
+    verdicts = [
+        "",
+        verdict(f"time x{units:.1f}, for units x1,000", units <= _SLACK),
+        verdict(f"time x{ages:.1f}, for ages x200", ages <= _SLACK * 200),
+    ]
+    for name, seconds, met in zip(sizes, times, verdicts, strict=True):
         yield Row("Forecast of 12 periods", name, duration(seconds), None, met)
 
 

@@ -56,14 +56,24 @@ class Count:
     def quantile(self, levels: Array) -> Array:
         """The least counts whose probability of not being exceeded reaches each level."""
         low, high = np.full(len(levels), -1), np.full(len(levels), self.size)
-        while np.any(high - low > 1):
-            middle = (low + high + 1) // 2
-            enough = (self.cdf(middle) >= levels - 1e-14) & (levels < 1)
-            low, high = (
-                np.where(enough, low, np.minimum(middle, high - 1)),
-                np.where(enough, middle, high),
-            )
+        low[levels >= 1] = self.size - 1
+        trial, step = self._rough_quantile(levels), 1
+        while np.any(wide := high - low > 1):
+            trial = np.where((low < trial) & (trial < high), trial, (low + high) // 2)
+            enough = np.ones(len(levels), bool)
+            enough[wide] = self.cdf(trial[wide]) >= levels[wide] - 1e-14
+            low, high = np.where(enough, low, trial), np.where(enough & wide, trial, high)
+            trial, step = np.where(enough, high - step, low + step), min(3 * step, self.size)
         return high
+
+    def _rough_quantile(self, levels: Array) -> Array:
+        """With a normal law for each binomial, which costs far less."""
+        spread = np.sqrt(np.maximum(self._mean - self._square, 0.01))
+        scores = np.linspace(-3, 3, 13)
+        points = (self._mean[:, None] + spread[:, None] * scores).ravel()
+        order, mass = np.argsort(points), np.outer(self._weights, np.exp(-(scores**2) / 2)).ravel()
+        shares = mass[order].cumsum() / mass.sum()
+        return np.rint(np.interp(levels, shares, points[order])).astype(int)
 
 
 def _by_transform(chances: Array, units: Array, weights: Array, size: int) -> Array:

@@ -77,6 +77,7 @@ class Evidence:
             failing = self.family.cdf(time, self._scaled(self.family, values, reliability))
         except LifeBayesError:  # no parameter sets the scale
             return None
+        failing = np.broadcast_to(failing, weights.shape)
         if not (known := np.isfinite(failing) & (weights > 0)).any():
             return None
         return float(np.average(self.target.passing(units, failing[known]), weights=weights[known]))

@@ -81,6 +81,7 @@ def test_an_exponential_assurance_test_matches_the_gamma_posterior(method):
     assert plan.units == np.ceil(needed / 0.7)
     assert plan.pass_probability == approx((1 + 0.7 * plan.units / 72.69) ** -8, rel=1e-5)
     assert plan.confidence_before == approx(stats.gamma(8).cdf(72.69 * rate), abs=1e-5)
+    assert plan.operating_curve[0.99] == approx(0.99 ** (0.7 * plan.units))
     timed = lb.demonstrate(0.9, 1, units=6, confidence=0.9, fit=fit)
     assert timed.test_time == approx(needed / 6, rel=1e-4)
 
@@ -99,6 +100,7 @@ def test_an_assurance_test_matches_a_dense_grid(family):
     assert held(plan.units - 1, 1.1 * at)[0] < 0.9 + 3e-4 and plan.achieved_confidence >= 0.9
     found = [plan.achieved_confidence, plan.pass_probability]
     assert found == approx(held(plan.units, 1.1 * at), abs=5e-4)
+    assert np.all(np.diff(list(plan.operating_curve.values())) > 0) and plan.operating_curve
     timed = lb.demonstrate(0.9, at, units=plan.units + 9, confidence=0.9, failures=2, fit=fit)
     assert held(timed.units, timed.test_time)[0] == approx(0.9, abs=5e-4)
 

@@ -39,6 +39,9 @@ def test_a_count_is_a_sum_of_binomials(pairs):
     chances, units = map(np.array, zip(*pairs, strict=True))
     count, cdf = Count([chances[None]], units, np.ones(1), 1e7), convolved(chances, units).cumsum()
     assert count.cdf(np.arange(len(cdf))) == approx(cdf, abs=2e-4)
+    own, levels = count.cdf(np.arange(len(cdf))), np.array([0, 0.003, 0.41, 0.97, 1])
+    least = [int(np.argmax(own >= level - 1e-14)) for level in levels[:-1]]
+    assert count.quantile(levels).tolist() == [*least, units.sum()]
 
 
 @pytest.mark.parametrize("warranty", [None, 6500])

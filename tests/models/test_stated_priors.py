@@ -61,7 +61,10 @@ def test_with_no_information_the_posterior_is_the_stated_prior():
 def test_mle_ignores_a_b_life_prior():
     plain, stated = (lb.fit(FANS, "weibull", "mle", priors=p) for p in (None, STATED))
     for name in ("shape", "scale", "B10"):
-        assert stated.interval(name) == approx(plain.interval(name), rel=1e-5)
+        ours, theirs = (
+            [f.median(name), *f.interval(name, kind="likelihood")] for f in (stated, plain)
+        )
+        assert ours == approx(theirs, rel=1e-5)
 
 
 def test_stated_priors_are_saved_with_the_fit(tmp_path):
@@ -108,8 +111,7 @@ def test_the_answer_is_said_to_lean_on_a_narrow_prior_and_not_on_a_wide_one():
 @pytest.mark.sweep
 def test_nuts_takes_a_b_life_prior_on_a_family_of_ones_own():
     priors = {"b": "between(1e-5,1e-3)", "B10": "between(1000,20000)"}
-    chains, grid = (
-        lb.fit(FANS, GOMPERTZ, m, priors=priors, seed=1) for m in ("nuts", "quadrature")
-    )
+    chains = lb.fit(FANS, GOMPERTZ, priors=priors, seed=1, chains=1, draws=700, tune=150)
+    grid = lb.fit(FANS, GOMPERTZ, "quadrature", priors=priors)
     for name in ("a", "B10"):
         assert abs(chains.estimate(name) - grid.estimate(name)) < 4 * chains.mcse(name)

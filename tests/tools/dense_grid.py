@@ -19,6 +19,8 @@ class Dense:
 
     def __init__(self, family):
         self.family, self.names, truth = family, bf.parameters(family), TRUTHS[family]
+        self.order = -1 if family == "gie" else 1  # brute force has its scale first
+        self.names = self.names[:: self.order]
         self.sample = field_sample(family, truth, 25, seed=3)
         self.b10 = float(lb.FAMILIES[family].ppf(0.1, truth))
         ranges = {name: (truth[name] / 1.6, truth[name] * 1.5) for name in self.names[:-1]}
@@ -36,7 +38,7 @@ class Dense:
         axes = [midpoints(*end, size) for end, size in zip(ends, sizes, strict=True)]
         *outer, self.log_b10 = coordinates = np.meshgrid(*axes, indexing="ij")
         with np.errstate(all="ignore"):
-            self.u = [*outer, self._scale(outer)]
+            self.u = [*outer, self._scale(outer)][:: self.order]
             heights = bf.log_likelihood(family, rows, *self.u)
         if family in bf.SHIFTED:
             heights[outer[0] >= self.log_b10] = -np.inf
@@ -45,7 +47,9 @@ class Dense:
 
     def _scale(self, outer):
         def failed(x):
-            return bf.logs(self.family, np.exp(self.log_b10), *outer, x)[2] > np.log(0.1)
+            return bf.logs(self.family, np.exp(self.log_b10), *[*outer, x][:: self.order])[
+                2
+            ] > np.log(0.1)
 
         x, step = np.zeros_like(self.log_b10), 20.0
         rises = failed(x + 15)
