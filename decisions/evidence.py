@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -193,8 +194,9 @@ class Assurance(Evidence):
         very many units, may speak for another shape instead of a longer life. But it is at most
         `before` over the chance of passing, and that chance does fall, which brackets the search.
         """
-        from scipy import optimize
+        import scipy.optimize
 
+        optimize: Any = scipy.optimize
         wanted, ends = self.target.confidence, (math.log(least), math.log(most))
 
         def passed_with(chance: float) -> float:
@@ -203,7 +205,7 @@ class Assurance(Evidence):
 
             if gap(ends[0]) <= 0 or gap(ends[1]) >= 0:
                 return ends[gap(ends[0]) > 0]
-            return optimize.brentq(gap, *ends, xtol=1e-4)  # pyright: ignore[reportReturnType]
+            return optimize.brentq(gap, *ends, xtol=1e-4)
 
         def margin(x: float) -> float:
             found = np.clip(self.confidence(*test(math.exp(x))), 1e-15, 1 - 1e-15)
@@ -226,10 +228,10 @@ class Assurance(Evidence):
         if margins[best] < 0:
             around = below, scan[min(best + 1, len(scan) - 1)]
             above = optimize.fminbound(lambda x: -margin(x), *around, xtol=1e-3)
-            if margin(above) < 0:  # pyright: ignore[reportArgumentType]
+            if margin(above) < 0:
                 return None
         root = optimize.brentq(margin, below, above, xtol=1e-9) if above > ends[0] else above
-        found = math.exp(root)  # pyright: ignore[reportArgumentType]
+        found = math.exp(root)
         return found if self.pass_probability(*test(found)) >= 0.99 * self.hopeless else None
 
 

@@ -68,9 +68,18 @@ class Forecast:
     periods: tuple[Period, ...] = field(default=(), kw_only=True)
     bound: str | None = field(default=None, kw_only=True)
     warranty: float | None = field(default=None, kw_only=True)
+    _total: Count | None = field(default=None, kw_only=True, repr=False, compare=False)
+
+    def chance_of_at_most(self, failures: int) -> float:
+        """The probability of no more than so many failures in all the periods together."""
+        if self._total is None:
+            raise LifeBayesError("Only a result of `forecast` knows the whole distribution.")
+        count = min(as_count(failures, "The number of failures", 0), self._total.size)
+        return float(np.clip(self._total.cdf(np.array([count]))[0], 0, 1))
 
     def numbers(self) -> dict[str, Any]:
-        found = {k: v for k, v in vars(self).items() if k not in ("fit", "warnings", "notes")}
+        left_out = ("fit", "warnings", "notes", "_total")
+        found = {k: v for k, v in vars(self).items() if k not in left_out}
         return found | {"periods": list(map(asdict, self.periods))}
 
     def summary(self) -> "pd.DataFrame":
@@ -120,6 +129,7 @@ def forecast(
     with task("Forecasting", len(shipments)) as advance:
         outlook, error = _outlook(fit, fleet.condensed(*lifetime_nodes(fit, fit.solution)), levels)
         rows, rough, work = [], 0.0, _EXACT_WORK / min(2 * len(shipments) - 1, 30)
+        counts: list[Count] = []
         for j, shipped in enumerate(shipments.tolist()):
             counts = [outlook.count(start, j + 1, work) for start in dict.fromkeys([j, 0])]
             found = [_failures(count, levels, bound) for count in counts]
@@ -145,6 +155,7 @@ def forecast(
         periods=tuple(rows),
         bound=bound,
         warranty=warranty,
+        _total=counts[-1],
     )
 
 

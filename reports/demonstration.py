@@ -14,10 +14,10 @@ def demonstration_report(result: Demonstration) -> Report:
         parts.append(_plan(result))
     if any(option.units for option in result.trade_off):
         draw = lambda figure: plots.trade_off(result, figure.subplots())  # noqa: E731
-        parts += [_trade_off(result), Picture("Units against time", draw, (8, 4))]
+        parts += [_trade_off(result), Picture("The trade-off", draw, (8, 4))]
     if result.operating_curve:
         draw = lambda figure: plots.operating_curve(result, figure.subplots())  # noqa: E731
-        parts += [_operating_curve(result), Picture("The chance of passing", draw, (8, 4))]
+        parts += [_operating_curve(result), Picture("Operating characteristic", draw, (8, 4))]
     stated = {"Target": f"{_target(result)}, with {exactly(result.confidence)} confidence"}
     if fit:
         stated |= facts.fit_facts(fit)

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from ..decisions import Forecast, Prediction
+from ..decisions.survivors import Failures
 from ..estimators import Fit
 from ..estimators.fit.result import caveats
 from ..support.words import plural
@@ -99,17 +100,17 @@ def _forecast_table(result: Forecast) -> Table:
     if len(periods) == 1:
         keys = [*ships, "expected", "median", *limits]
         return Table(
-            f"Failures within a further {result.within:g} {unit}".strip(),
+            f"Failures within a further {result.within:g} {unit}" if unit else "Failures",
             ["survivors", *keys],
-            [[result.survivors, *(getattr(periods[0], key) for key in keys)]],
+            [[result.survivors, *(_cell(periods[0], key) for key in keys)]],
             f"{caption} They are whole numbers, so the {level} {kind} holds "
             f"{100 * result.coverage:.1f}%.",
             labels=0,
         )
     keys = ["expected", *limits]
     rows = [
-        [j + 1, f"{period.end:,.10g}", *(getattr(period, key) for key in [*ships, *keys])]
-        + [getattr(period.cumulative, key) for key in keys]
+        [j + 1, f"{period.end:,.10g}", *(_cell(period, key) for key in [*ships, *keys])]
+        + [_cell(period.cumulative, key) for key in keys]
         for j, period in enumerate(periods)
     ]
     return Table(
@@ -119,6 +120,12 @@ def _forecast_table(result: Forecast) -> Table:
         f"{caption} They are whole numbers, so each {kind} holds at least {level}.",
         labels=0,
     )
+
+
+def _cell(row: Failures, key: str) -> int | str:
+    if key != "expected":
+        return getattr(row, key)
+    return f"{row.expected:,.2f}" if row.expected >= 0.1 else f"{row.expected:.2g}"
 
 
 def _about(

@@ -49,7 +49,7 @@ def _panel(fit: Fit, parameter: Parameter, ax: Any) -> None:
         ends = scale(_prior_range(parameter, x[0], x[-1], logged))
         width = y[-1] - y[0]
         ends = np.clip(ends, y[0] - 8 * width, y[-1] + 8 * width)
-        values = back(np.linspace(*ends, 401))
+        values = back(np.linspace(ends[0], ends[1], 401))
         heights = _prior_density(parameter, values) * (values if logged else 1)
         if parameter.proper:
             ax.plot(values, heights, color=colour(1), label="prior")

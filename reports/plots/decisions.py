@@ -11,37 +11,57 @@ from ..headline import age, exactly
 from ..units import in_unit
 from .style import INK, axes_or_new, colour, figure_or_new, finish, literal
 
+_BAND = {"color": colour(0), "alpha": 0.25, "linewidth": 0}
+
 
 def forecast(result: Forecast, figure: Any = None) -> Any:
-    """The failures in each period and in total, with their bands."""
-    figure, periods = figure_or_new(figure, (10, 3.8)), result.periods
-    ends = np.array([0, *(period.end for period in periods)])
-    kind = f"{result.bound} bound" if result.bound else "interval"
-    band = {"color": colour(0), "alpha": 0.25, "linewidth": 0}
-    label, time = f"{exactly(result.level)} {kind}", in_unit("time from now", [result.fit.sample])
-    each, *rest = figure.subplots(1, 1 + (len(periods) > 1), squeeze=False)[0]
-    expected, lower, upper = _columns([periods[0], *periods])
-    each.fill_between(ends, lower, upper, step="pre", label=label, **band)
-    each.step(ends, expected, where="pre", color=colour(0), label="expected")
-    panels = {"In each period": each}
-    for total in rest:
-        nothing = Failures(0.0, 0, 0, 0, 1.0)
-        expected, lower, upper = _columns([nothing, *(period.cumulative for period in periods)])
-        total.fill_between(ends, lower, upper, **band)
-        total.plot(ends, expected, color=colour(0))
-        panels["Cumulative"] = total
-    for title, ax in panels.items():
-        ax.set(xlim=(0, ends[-1]), ylim=(0, max(ax.get_ylim()[1], 1)))
-        ax.locator_params(axis="y", integer=True)
-        ax.yaxis.set_major_formatter("{x:,.0f}")
-        finish(ax, time, "failures", title * bool(rest))
+    """The failures in each period and in total, with their bands; for one period, their law."""
+    figure, kind = figure_or_new(figure, (10, 3.8)), f"{result.bound} bound"
+    label = f"{exactly(result.level)} {kind if result.bound else 'interval'}"
+    if len(result.periods) == 1:
+        _distribution(result, figure.subplots(), label)
+    else:
+        _by_period(result, *figure.subplots(1, 2), label)
     figure.legend(loc="outside lower center", ncols=2, frameon=False)
     return figure
 
 
+def _distribution(result: Forecast, ax: Any, label: str) -> None:
+    """Over a wide range, each step is the average for several counts."""
+    lower, upper = result.lower or 0, result.upper
+    reach = max(result.median - lower, (upper or 0) - result.median, 2)
+    first, last = max(result.median - 2 * reach, 0), result.median + 2 * reach
+    ends = np.rint(np.linspace(first - 1, last, min(last - first + 2, 80)))
+    below = [result.chance_of_at_most(k) if k >= 0 else 0.0 for k in ends]
+    edges, chances = ends + 0.5, np.diff(below) / np.diff(ends)
+    ax.stairs(chances, edges, color=colour(0), linewidth=1.3)
+    inside = np.clip(edges, lower - 0.5, np.inf if upper is None else upper + 0.5)
+    ax.stairs(chances, inside, fill=True, label=label, **_BAND)
+    ax.axvline(result.expected, color=INK, linestyle=":", label="expected")
+    ax.locator_params(axis="x", integer=True)
+    ax.xaxis.set_major_formatter("{x:,.0f}")
+    finish(ax, "failures", "probability")
+
+
+def _by_period(result: Forecast, each: Any, total: Any, label: str) -> None:
+    periods, nothing = result.periods, Failures(0.0, 0, 0, 0, 1.0)
+    ends = np.array([0, *(period.end for period in periods)])
+    expected, lower, upper = _columns([periods[0], *periods])
+    each.fill_between(ends, lower, upper, step="pre", label=label, **_BAND)
+    each.step(ends, expected, where="pre", color=colour(0), label="expected")
+    expected, lower, upper = _columns([nothing, *(period.cumulative for period in periods)])
+    total.fill_between(ends, lower, upper, **_BAND)
+    total.plot(ends, expected, color=colour(0))
+    for title, ax in (("In each period", each), ("Cumulative", total)):
+        ax.set(xlim=(0, ends[-1]), ylim=(0, max(ax.get_ylim()[1], 1)))
+        ax.locator_params(axis="y", integer=True)
+        ax.yaxis.set_major_formatter("{x:,.0f}")
+        finish(ax, in_unit("time from now", [result.fit.sample]), "failures", title)
+
+
 def _columns(rows: list[Failures]) -> list[list[float]]:
-    """The band of a lower bound reaches up to the median."""
-    table = [(r.expected, r.lower or 0, r.median if r.upper is None else r.upper) for r in rows]
+    """The band of a lower bound reaches up to the expected count."""
+    table = [(r.expected, r.lower or 0, r.expected if r.upper is None else r.upper) for r in rows]
     return np.transpose(table).tolist()
 
 

@@ -35,6 +35,11 @@ def test_a_forecast_has_its_periods_and_its_chart(answer, tmp_path):
     assert "58 units in service and 60 to be shipped" in page and page.count("data:image") == 2
 
 
+def test_one_period_has_a_chart_too(answer, tmp_path):
+    answer(f"predict {FANS} --within 9000 --bound upper --report f.html")
+    assert (tmp_path / "f.html").read_text("utf-8").count("data:image") == 2
+
+
 def test_a_report_shows_what_stated_priors_did(answer, tmp_path):
     answer(
         f"fit {FANS} --prior shape=between(1.1,1.4) --prior B10=between(900,9000) --report f.html"

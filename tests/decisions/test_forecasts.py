@@ -66,6 +66,7 @@ def test_new_units_of_a_known_prior_follow_the_negative_binomial():
         law = stats.nbinom(6, 1 / (1 + exposure))
         assert (row.lower, row.upper) == (None, law.ppf(0.9))
         assert [row.expected, row.coverage] == approx([law.mean(), law.cdf(row.upper)], rel=1e-4)
+    assert found.chance_of_at_most(30) == approx(stats.nbinom(6, 1 / 7).cdf(30), abs=1e-4)
 
 
 @pytest.mark.parametrize("family", swept(TRUTHS, ["weibull"]))

@@ -34,7 +34,8 @@ def life_test(plan, seed):
         for kind in kinds:
             lower, upper = fit.interval("B10", kind=kind)
             found[f"{method}, {kind}"] = lower <= B10 <= upper
-        found[f"{method}, lower bound"] = fit.bound("B10") <= B10
+        for kind in kinds[: 1 + (method == "mle")]:
+            found[f"{method}, {kind} lower bound"] = fit.bound("B10", kind=kind) <= B10
     return found
 
 
@@ -97,8 +98,8 @@ def short(held, level):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--tests", type=int, default=4000, help="life tests of each plan")
-    parser.add_argument("--fleets", type=int, default=600, help="fleets of each size")
+    parser.add_argument("--tests", type=int, default=2000, help="life tests of each plan")
+    parser.add_argument("--fleets", type=int, default=300, help="fleets of each size")
     parser.add_argument("--jobs", type=int, default=2)
     options = parser.parse_args()
     tests = table(life_test, PLANS, options.tests, options.jobs)["quadrature, equal-tailed"]
