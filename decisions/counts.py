@@ -48,9 +48,8 @@ class Count:
         mean, counts = mean[near], np.maximum(counts[near], 0)
         p = np.clip(square[near] / np.maximum(mean, 1e-150), 1e-150, 1)
         rest = mean / p - counts
-        below[near] = np.where(
-            rest > 1e-9, special.betaincc(counts + 1, np.maximum(rest, 1e-9), p), 1.0
-        )
+        above = special.betainc(counts + 1, np.maximum(rest, 1e-9), p)  # betaincc is 5 times slower
+        below[near] = np.where(rest > 1e-9, 1 - above, 1.0)
         return np.where(k < 0, 0.0, np.where(k < self.size, below @ self._weights, 1.0))
 
     def quantile(self, levels: Array) -> Array:
