@@ -21,7 +21,8 @@ def forecast(result: Forecast, figure: Any = None) -> Any:
     if len(result.periods) == 1:
         _distribution(result, figure.subplots(), label)
     else:
-        _by_period(result, *figure.subplots(1, 2), label)
+        left, right = figure.subplots(1, 2)
+        _by_period(result, left, right, label)
     figure.legend(loc="outside lower center", ncols=2, frameon=False)
     return figure
 
