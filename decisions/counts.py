@@ -83,7 +83,8 @@ def _by_transform(chances: Array, units: Array, weights: Array, size: int) -> Ar
         for p, count in zip(chances[rows].T, units, strict=True):
             product *= (1 + p[:, None] * turns) ** int(count)
         total += weights[rows] @ product
-    return np.fft.irfft(total, size + 1).cumsum()
+    below = np.fft.irfft(total, size + 1).cumsum()
+    return np.maximum.accumulate(np.clip(below, 0, 1))  # Rounding leaves masses just below zero.
 
 
 def _merged(weights: Array, mean: Array, square: Array) -> tuple[Array, Array, Array]:

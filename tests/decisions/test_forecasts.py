@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from dense_grid import dense
 from helpers import TRUTHS, swept
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
@@ -35,6 +35,7 @@ def groups(survival, ages, units, ship, period, start, end, warranty=np.inf):
 
 
 @given(st.lists(st.tuples(st.floats(1e-6, 1), st.integers(1, 60)), min_size=1, max_size=6))
+@example([(1.0, 1), (1.0, 1), (1.0, 39), (1.0, 60), (1.0, 60), (0.5, 60)])
 def test_a_count_is_a_sum_of_binomials(pairs):
     chances, units = map(np.array, zip(*pairs, strict=True))
     count, cdf = Count([chances[None]], units, np.ones(1), 1e7), convolved(chances, units).cumsum()
