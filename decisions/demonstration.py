@@ -1,7 +1,7 @@
 """Planning a test that shows a reliability: how many units, and for how long."""
 
 from dataclasses import asdict, dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -24,6 +24,9 @@ from .prediction import coarse_warning, refined
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_Test = tuple[int | None, float | None]
+"""The units and the test time. The one that was solved for is None if no value would do."""
 
 
 @dataclass(frozen=True)
@@ -176,10 +179,11 @@ def demonstrate(
     time = target.at if units is None and time is None else time
     if fit is None:
         evidence, before, warnings = _classical(target, family, fix, time), None, []
+        test = _solve(evidence, units, time)
     else:
         _check_fit(fit, family, fix, time_unit)
         with task("Planning the test"):
-            evidence, warnings = _assurance(target, fit, units, time)
+            evidence, test, warnings = _assurance(target, fit, units, time)
         before, time_unit = evidence.before, fit.sample.time_unit or time_unit
     if solved and before is not None and before >= target.confidence:
         outcome, units, time, achieved, chance = (
@@ -190,7 +194,7 @@ def demonstrate(
             1.0,
         )
     else:
-        units, time = _solve(evidence, units, time)
+        units, time = test
         outcome, achieved, chance = "impossible", None, None
         if units and time:
             achieved, chance = (
@@ -217,9 +221,7 @@ def demonstrate(
     )
 
 
-def _solve(
-    evidence: Evidence, units: int | None, time: float | None
-) -> tuple[int | None, float | None]:
+def _solve(evidence: Evidence, units: int | None, time: float | None) -> _Test:
     if units is None:
         return evidence.units_for(time or evidence.target.at), time
     return units, time or evidence.time_for(units)
@@ -282,33 +284,33 @@ def _check_fit(fit: Fit, family: str | Family | None, fix: Fixed, time_unit: str
 
 def _assurance(
     target: Target, fit: Fit, units: int | None, time: float | None
-) -> tuple[Assurance, list[str]]:
+) -> tuple[Assurance, _Test, list[str]]:
     """On quadrature's grid if there is one, whatever the method: a pass moves the posterior into a
     tail, where draws are few.
     """
     check_level(target.confidence)
     grid = find_reference(fit.posterior) if fit.method == "exact" else fit.reference
-    on_grid, made, used = replace(fit, solution=grid or fit.solution), {}, []
+    on_grid = replace(fit, solution=grid or fit.solution)
 
+    @cache
     def evidence(solution: Solution) -> Assurance:
-        if solution not in made:
-            made[solution] = Assurance(target, fit, solution)
-        return made[solution]
+        return Assurance(target, fit, solution)
 
     def solve(solution: Solution) -> Array:
-        used.append(evidence(solution))
-        shown = used[-1].before >= target.confidence and not (units and time)
-        return np.zeros(2) if shown else np.array([x or 0 for x in _solve(used[-1], units, time)])
+        found = evidence(solution)
+        shown = found.before >= target.confidence and not (units and time)
+        return np.zeros(2) if shown else np.array([x or 0 for x in _solve(found, units, time)])
 
     def measure(solution: Solution, test: Array) -> Array:
         found = evidence(solution)
         return np.array([found.before, found.confidence(*test) if test.all() else 0])
 
-    error = refined(on_grid, solve, measure)[1]
+    solution, test, error = refined(on_grid, solve, measure)
+    final = evidence(solution)
     warnings = [*fit.problems, *fit.solution.warnings, *coarse_warning(error, "The confidence is")]
-    if not used[-1].on_grid:
+    if not final.on_grid:
         warnings.append(
             "The plan rests on draws, so it carries their Monte Carlo error, and no test is "
-            f"considered that is passed with a probability below {used[-1].hopeless:.2g}."
+            f"considered that is passed with a probability below {final.hopeless:.2g}."
         )
-    return used[-1], warnings
+    return final, (int(test[0]) or None, float(test[1]) or None), warnings

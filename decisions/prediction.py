@@ -141,8 +141,11 @@ def refined(
     solve: Callable[[Solution], Array],
     measure: Callable[[Solution, Array], Array],
     most: float = MAX_NODES,
-) -> tuple[Array, float]:
-    """`solve` on ever finer nodes, until the probabilities from `measure` settle."""
+) -> tuple[Solution, Array, float]:
+    """`solve` on ever finer nodes, until the probabilities from `measure` settle.
+
+    Returns the solution that was solved last, its answer, and the error in probability.
+    """
     solution, error = fit.solution, 0.0
     answer = solve(solution)
     while finer := solution.finer():
@@ -152,7 +155,7 @@ def refined(
         if error < _TOLERANCE or len(lifetime_nodes(fit, finer)[2]) > most:
             break
         solution, answer = finer, solve(finer)
-    return answer, error
+    return solution, answer, error
 
 
 def coarse_warning(error: float, subject: str = "The limits are") -> list[str]:
@@ -203,7 +206,7 @@ def _solve(fit: Fit, ages: Array, sizes: Array, ranks: Array, levels: Array) -> 
         start = np.clip(answer, -640, 640)
         return np.clip(answer, -700, 700)
 
-    logs, error = refined(
+    _, logs, error = refined(
         fit, solve, lambda solution, x: _failed_by(*lifetime_nodes(fit, solution), x, *arguments)
     )
     return np.exp(logs), error

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -193,25 +194,23 @@ def _fleet(fit: Fit, survivors: str, shipments: Array, within: float, warranty: 
 
 def _outlook(fit: Fit, fleet: Fleet, levels: Array) -> tuple[Outlook, float]:
     """On nodes that are fine enough for the first period and for the total, and their error."""
-    periods, solved = len(fleet.shipments), []
-    ends, laws = dict.fromkeys([1, periods]), {}
+    periods = len(fleet.shipments)
 
+    @cache
     def counts(solution: Solution) -> list[Count]:
-        if solution not in laws:
-            outlook = Outlook(fleet, *lifetime_nodes(fit, solution))
-            laws[solution] = [outlook.count(0, end, 0) for end in ends]
-        return laws[solution]
+        outlook = Outlook(fleet, *lifetime_nodes(fit, solution))
+        return [outlook.count(0, end, 0) for end in dict.fromkeys([1, periods])]
 
     def solve(solution: Solution) -> Array:
-        solved.append(solution)
         return np.array([count.quantile(levels) for count in counts(solution)])
 
     def measure(solution: Solution, limits: Array) -> Array:
         return np.array([count.cdf(k) for count, k in zip(counts(solution), limits, strict=True)])
 
     groups = len(fleet.ages) + np.count_nonzero(fleet.shipments)
-    error = refined(fit, solve, measure, min(MAX_NODES, _WORK / groups / max(periods, 10)))[1]
-    return Outlook(fleet, *lifetime_nodes(fit, solved[-1])), error
+    most = min(MAX_NODES, _WORK / groups / max(periods, 10))
+    solution, _, error = refined(fit, solve, measure, most)
+    return Outlook(fleet, *lifetime_nodes(fit, solution)), error
 
 
 def _failures(count: Count, levels: Array, bound: str | None) -> Failures:
