@@ -4,11 +4,11 @@ import collections
 import contextlib
 import itertools
 import time
-import warnings
 from collections.abc import Callable, Generator, Iterator
 from typing import Any
 
 from ..support.errors import LifeBayesError, as_count
+from ..support.quiet import quietly
 
 Task = Callable[[], Any]
 _WORTH_STARTING = 3.0
@@ -28,11 +28,13 @@ def results(tasks: Iterator[Task], count: int, workers: int | None, dask: Any) -
         small = (time.perf_counter() - started) * (count - 1) < _WORTH_STARTING
         workers = 1 if small else joblib.cpu_count()
     parallel = joblib.Parallel(workers, return_as="generator", batch_size=1)  # pyright: ignore[reportArgumentType]
-    with warnings.catch_warnings():
-        warnings.filterwarnings(
-            "ignore", module="joblib"
-        )  # it laments the tasks that Ctrl-C cancels
-        yield from parallel(joblib.delayed(task)() for task in tasks)
+    running: Any = parallel(joblib.delayed(task)() for task in tasks)
+    try:
+        for result in running:  # noqa: UP028 (yield from would close it before the silence)
+            yield result
+    finally:
+        with quietly(UserWarning):  # joblib laments the tasks that Ctrl-C cancels
+            running.close()
 
 
 def _on_dask(tasks: Iterator[Task], cluster: Any, workers: int) -> Iterator[Any]:

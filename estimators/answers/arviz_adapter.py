@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...support.namespace import Array
-from ...support.quiet import quietly
+from ...support.quiet import EXCLUSIVE, quietly
 
 
 @cache
@@ -36,9 +36,14 @@ def load() -> None:
     _stats()
 
 
+def _call(function: str, *arguments: Any, **options: Any) -> Any:
+    """One thread at a time, because ArviZ changes the warning filters as it works."""
+    with EXCLUSIVE, np.errstate(all="ignore"):
+        return getattr(_stats(), function)(*arguments, **options)
+
+
 def _number(function: str, chains: Array, **options: Any) -> float:
-    with np.errstate(all="ignore"):
-        return float(np.asarray(getattr(_stats(), function)(chains, **options)).item())
+    return float(np.asarray(_call(function, chains, **options)).item())
 
 
 def rhat(chains: Array) -> float:
@@ -56,21 +61,19 @@ def mcse(chains: Array) -> float:
 
 def hdi(draws: Array, level: float) -> tuple[float, float]:
     """The shortest interval that holds a share `level` of the draws (Chen and Shao)."""
-    with np.errstate(all="ignore"):
-        lower, upper = _stats().hdi(np.ravel(draws), level)
+    lower, upper = _call("hdi", np.ravel(draws), level)
     return float(lower), float(upper)
 
 
 def autocorrelation(chains: Array) -> Array:
-    with np.errstate(all="ignore"):
-        return _stats().autocorr(chains)
+    return _call("autocorr", chains)
 
 
 def smooth_weights(log_weights: Array) -> tuple[Array, Array]:
     """Pareto-smoothed, normalised log-weights along the last axis, and their tail's shape k."""
-    with np.errstate(all="ignore"), quietly():
+    with quietly():
         # 1.x takes log-likelihoods, whose negatives are the log-weights.
-        smoothed, k = _stats().psislw(log_weights.copy() if _is_legacy() else -log_weights)
+        smoothed, k = _call("psislw", log_weights.copy() if _is_legacy() else -log_weights)
     return np.asarray(smoothed), np.asarray(k)
 
 

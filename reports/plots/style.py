@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from ...support.quiet import EXCLUSIVE
+
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7f3c8d", "#666666")
 INK = "#1c2530"
 
@@ -16,7 +18,8 @@ def blank_figure(size: tuple[float, float]) -> Iterator[Any]:
     import matplotlib.style
     from matplotlib.figure import Figure
 
-    with matplotlib.style.context(["default", {"font.size": 9.5}]), warnings.catch_warnings():
+    settings = ["default", {"font.size": 9.5}]
+    with EXCLUSIVE, matplotlib.style.context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
         yield Figure(size, layout="constrained")
 
