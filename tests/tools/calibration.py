@@ -32,7 +32,10 @@ FALSE_ALARM = 0.01
 
 @dataclass(frozen=True)
 class Design:
-    """`priors` are lognormal, or normal for the lognormal's mu. Units are watched up to `end`."""
+    """`priors` are lognormal, or normal for the lognormal's mu. Units are watched up to `end`.
+
+    A Weibull may have B10 in the place of its scale. Its priors are then stated by `between`.
+    """
 
     family: str
     priors: dict
@@ -41,12 +44,25 @@ class Design:
     visits: int = 0
     entry: float = 0.0
 
+    def parameters(self, *values):
+        """What brute force takes, from the values on which the priors are normal."""
+        if "B10" not in self.priors:
+            return values
+        log_shape, log_life = values
+        return log_shape, log_life - np.log(-np.log(0.9)) / np.exp(log_shape)
+
+    def prior_text(self, name, real):
+        if "B10" not in self.priors:
+            return f"{'log' * (not real)}normal{self.priors[name]}"
+        return "between({},{})".format(*np.exp(stats.norm(*self.priors[name]).interval(0.95)))
+
 
 DESIGNS = {
     "a few failures in 500": Design("weibull", {"shape": (0.3, 0.4), "scale": (3.5, 1)}, 500, 1),
     "inspections": Design("lognormal", {"sigma": (-0.3, 0.5), "mu": (0, 1)}, 15, 2, visits=4),
     "late entry": Design("log-logistic", {"shape": (0.7, 0.4), "scale": (0, 0.7)}, 8, 3, entry=0.6),
     "a threshold": Design("exponential2", {"mu": (-1, 0.5), "scale": (0, 0.7)}, 6, 50),
+    "stated priors": Design("weibull", {"shape": (0.7, 0.3), "B10": (0, 0.6)}, 20, 1.5, visits=6),
 }
 
 
@@ -69,9 +85,9 @@ def ranks(design, method, seed, fit=lb.fit):
     """For each parameter and the log-likelihood, the truth's rank, spread evenly over (0, 1)."""
     rng = np.random.default_rng([3, seed])
     truth = [rng.normal(*prior) for prior in design.priors.values()]
-    rows = simulate(design, truth, rng)
+    rows = simulate(design, design.parameters(*truth), rng)
     real = {name: (design.family, name) == ("lognormal", "mu") for name in design.priors}
-    priors = {n: f"{'log' * (not real[n])}normal{prior}" for n, prior in design.priors.items()}
+    priors = {name: design.prior_text(name, real[name]) for name in design.priors}
     sample = lb.Sample.from_intervals(*rows.T[:3], entry=rows[:, 3])
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore", lb.LifeBayesWarning)
@@ -82,7 +98,7 @@ def ranks(design, method, seed, fit=lb.fit):
             x[kept] if r else np.log(x[kept]) for x, r in zip(drawn, real.values(), strict=True)
         ]
         values = [np.append(true, x) for true, x in zip(truth, drawn, strict=True)]
-        values.append(bf.log_likelihood(design.family, rows, *values))
+        values.append(bf.log_likelihood(design.family, rows, *design.parameters(*values)))
     return [
         ((x[1:] < x[0]).sum() + rng.uniform(0, 1 + (x[1:] == x[0]).sum())) / len(x) for x in values
     ]
