@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from helpers import SCHEMES, VAGUE, assert_matches, assert_within_error, reference
+from helpers import SCHEMES, VAGUE, assert_matches, assert_within_error, reference, swept
 from pytest import approx
 from scipy import special
 
@@ -28,15 +28,19 @@ def test_deterministic_methods_match_the_reference(scheme):
         assert_matches(fit(scheme, "exact"), "p", EXPECTED[scheme]["p"], rel=1e-6)
 
 
-def test_samplers_match_the_reference_within_their_error():
+@pytest.mark.parametrize("scheme", swept(SCHEMES, SCHEMES[:1]))
+def test_samplers_match_the_reference_within_their_error(scheme):
     for method in ("nuts", "metropolis", "mh", "importance"):
-        for scheme in SCHEMES:
-            result = fit(scheme, method, seed=1)
-            assert result.warnings == [] and result.solution.ess >= 1000
-            for name in ("alpha", "beta", "p"):
-                for key, loss in (("mean", "squared"), ("entropy:-1.5",) * 2):
-                    assert_within_error(result, name, EXPECTED[scheme][name][key], loss)
+        result = fit(scheme, method, seed=1)
+        assert result.warnings == [] and result.solution.ess >= 1000
+        for name in ("alpha", "beta", "p"):
+            for key, loss in (("mean", "squared"), ("entropy:-1.5",) * 2):
+                assert_within_error(result, name, EXPECTED[scheme][name][key], loss)
         assert np.array_equal(fit(scheme, method, seed=1).draws("beta"), result.draws("beta"))
+
+
+@pytest.mark.sweep
+def test_samplers_agree_when_beta_is_tiny():
     tiny_beta = lb.plans.BinomialRemovals(40, 30, 0.2).simulate(
         "power-lindley", {"alpha": 1.5, "beta": 0.001}, seed=4
     )
