@@ -1,6 +1,7 @@
 # PYTHON picks the interpreter (3.11 or later), and VENV where its environment lives.
 PYTHON ?= python3
 VENV ?= .venv
+LONG ?= sweep or compiles
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
@@ -14,7 +15,7 @@ test: $(VENV)/installed-dev
 	$(BIN)/pytest -n 2 --dist worksteal
 
 test-long: $(VENV)/installed-dev
-	$(BIN)/pytest -n 2 --dist worksteal -m sweep
+	$(BIN)/pytest -n 2 --dist worksteal -m "$(LONG)"
 
 sweep: test-long
 	$(BIN)/python tests/tools/sweep.py

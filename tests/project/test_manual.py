@@ -53,7 +53,7 @@ def test_links_lead_to_a_file_and_a_heading(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
-@pytest.mark.sweep
+@pytest.mark.compiles
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=name)
 def test_a_notebook_is_stored_with_outputs_and_runs(path, monkeypatch):
     monkeypatch.delenv("MPLBACKEND")

@@ -110,6 +110,11 @@ def swept(names, quick):
     return [pytest.param(name, marks=[pytest.mark.sweep] * (name not in quick)) for name in names]
 
 
+def compiled(name):
+    """A parameter whose PyMC model takes too long to compile for `make test`."""
+    return pytest.param(name, marks=pytest.mark.compiles)
+
+
 def field_sample(family, values, units=80, seed=0, truncated=True):
     """Every kind of row at once: units enter late, are inspected or watched, and may be lost."""
     rng, family = np.random.default_rng(seed), lb.likelihoods.get_family(family)

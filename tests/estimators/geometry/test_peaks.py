@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 from brute_force import brute_force
-from helpers import swept
+from helpers import compiled, swept
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
@@ -50,7 +50,7 @@ def test_quadrature_matches_brute_force_however_the_peaks_share_the_mass(sd):
 
 
 @pytest.mark.parametrize(
-    "method", swept(["nuts", "metropolis", "mh", "importance"], ["nuts", "mh", "importance"])
+    "method", [compiled("nuts"), *swept(["metropolis", "mh", "importance"], ["mh", "importance"])]
 )
 def test_samplers_weigh_the_peaks_as_brute_force_does(method):
     fit = lb.fit(SAMPLE, "lognormal", method, priors=far_prior(0.158), seed=1)

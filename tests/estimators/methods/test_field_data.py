@@ -84,6 +84,7 @@ def test_every_family_recovers_its_truth_and_the_samplers_agree(name):
         assert lower < value < upper
 
 
+@pytest.mark.compiles
 def test_the_pymc_samplers_and_lindley_agree_on_every_kind_of_row():
     result = lb.compare_samplers(MIXED, "weibull", seed=1)
     assert result.agree and list(result.skipped) == ["exact"], result.verdict

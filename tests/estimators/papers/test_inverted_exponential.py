@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from helpers import assert_matches, assert_within_error, reference
+from helpers import assert_matches, assert_within_error, compiled, reference
 from pytest import approx
 
 import lifebayes as lb
@@ -24,7 +24,7 @@ def test_deterministic_methods_match_the_reference(case):
             assert fit(case, "lindley").estimate(name) == approx(expected["lindley"], rel=1e-5)
 
 
-@pytest.mark.parametrize("method", ["nuts", "mh", "importance"])
+@pytest.mark.parametrize("method", [compiled("nuts"), "mh", "importance"])
 def test_samplers_match_the_reference(method):
     for case, expected in EXPECTED.items():
         result = fit(case, method, seed=1)

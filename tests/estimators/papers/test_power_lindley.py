@@ -39,7 +39,7 @@ def test_samplers_match_the_reference_within_their_error(scheme):
         assert np.array_equal(fit(scheme, method, seed=1).draws("beta"), result.draws("beta"))
 
 
-@pytest.mark.sweep
+@pytest.mark.compiles
 def test_samplers_agree_when_beta_is_tiny():
     tiny_beta = lb.plans.BinomialRemovals(40, 30, 0.2).simulate(
         "power-lindley", {"alpha": 1.5, "beta": 0.001}, seed=4

@@ -23,6 +23,7 @@ def fit(prior, case, method, **options):
     )
 
 
+@pytest.mark.compiles
 @pytest.mark.parametrize("prior", EXPECTED)
 @pytest.mark.parametrize("case", CASES)
 def test_every_method_matches_the_reference(prior, case):
