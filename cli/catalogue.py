@@ -1,6 +1,5 @@
 """The commands that show a file's data, a saved fit, the data sets and the families."""
 
-import warnings
 from typing import Annotated
 
 from . import options as o
@@ -70,9 +69,9 @@ def datasets() -> Outcome:
     """List the bundled data sets and their sources."""
     from ..datasets import describe, load, names
     from ..reports.document import Report
+    from ..support.quiet import quietly
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # a list pools nothing
+    with quietly():  # a list pools nothing
         found = {name: f"{load(name).describe()}. {describe(name)}" for name in names()}
     return Outcome(Report("Data sets", found, []), lambda: {"datasets": found})
 

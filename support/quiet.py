@@ -26,15 +26,17 @@ class _StandIn(type):
 
 
 @contextmanager
-def quietly(category: type[Warning] = Warning) -> Iterator[None]:
+def quietly(category: type[Warning] = Warning, message: str = "") -> Iterator[None]:
     """Ignore warnings within a block. One thread does so at a time, and the others wait.
+
+    `message` is a pattern that the start of their text must match.
 
     A thread that knows nothing of the lock, say in pandas, may save the filters during the block
     and restore them after it. So the filter stops matching when the block ends.
     """
     silenced: Any = _StandIn("Silenced", (Warning,), {"stands_for": (category,)})
     with EXCLUSIVE, warnings.catch_warnings():
-        warnings.simplefilter("ignore", silenced)
+        warnings.filterwarnings("ignore", message, silenced)
         try:
             yield
         finally:

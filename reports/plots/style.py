@@ -1,12 +1,11 @@
 """The look that all plots share. Matplotlib is imported only when something is drawn."""
 
 import math
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ...support.quiet import EXCLUSIVE
+from ...support.quiet import quietly
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7f3c8d", "#666666")
 INK = "#1c2530"
@@ -18,9 +17,10 @@ def blank_figure(size: tuple[float, float]) -> Iterator[Any]:
     import matplotlib.style
     from matplotlib.figure import Figure
 
-    settings = ["default", {"font.size": 9.5}]
-    with EXCLUSIVE, matplotlib.style.context(settings), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+    with (
+        quietly(message="Glyph|Matplotlib currently does not support"),
+        matplotlib.style.context(["default", {"font.size": 9.5}]),
+    ):
         yield Figure(size, layout="constrained")
 
 

@@ -22,6 +22,15 @@ def test_only_the_named_kind_is_silenced_and_only_within_the_block():
     assert [str(each.message) for each in caught] == ["another kind", "afterwards"]
 
 
+def test_a_pattern_narrows_the_silence_to_the_messages_that_start_with_it():
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        with quietly(message="Glyph|Font"):
+            for text in ("Glyph 26085 is missing", "No Glyph"):
+                warnings.warn(text, stacklevel=1)
+    assert [str(each.message) for each in caught] == ["No Glyph"]
+
+
 def test_silence_does_not_return_when_another_thread_restores_the_filters_that_it_saw():
     with pytest.warns(lb.LifeBayesWarning, match="heard"):
         theirs = warnings.catch_warnings()
