@@ -21,6 +21,7 @@ from .diagnostics import compare_samplers as compare_samplers
 from .diagnostics import rank as rank
 from .estimators import Fit as Fit
 from .estimators import GeneralEntropy as GeneralEntropy
+from .estimators import Groups as Groups
 from .estimators import Linex as Linex
 from .estimators import SquaredError as SquaredError
 from .estimators import e_bayes as e_bayes

@@ -6,7 +6,8 @@ from . import options as o
 from .command import Outcome
 
 if TYPE_CHECKING:
-    from ..estimators import Fit
+    from ..estimators import Fit, Groups
+    from ..likelihoods import Sample
     from ..models import Posterior
 
 
@@ -14,24 +15,48 @@ def fit(
     data: o.Data,
     family: o.FamilyName,
     *,
-    method: o.Method = "nuts",
+    method: o.OpenMethod = "nuts",
+    by: Annotated[
+        str | None,
+        o.option(
+            "A separate fit for each value of this column, by default by quadrature.",
+            metavar="COLUMN",
+        ),
+    ] = None,
+    covariates: o.Covariates,
     model: o.Model,
     summary: o.Summary,
     quantities: o.Quantities,
     report: o.ReportPath = None,
     save: o.SavePath = None,
+    table: o.TablePath = None,
     sampler: o.Sampler,
     test: o.PlanOptions,
     reader: o.Reader,
 ) -> Outcome:
     """Fit a lifetime family to a censored sample."""
-    from ..estimators import fit_posterior
+    from .. import estimators
+    from ..likelihoods import get_family
 
-    posterior = _posterior(data, family, model, test, reader, [report, save])
-    result = fit_posterior(
-        posterior, method, **summary.arguments(), **quantities.arguments(), **vars(sampler)
+    options, outputs = (
+        summary.arguments() | quantities.arguments() | vars(sampler),
+        [report, save, table],
     )
-    return fitted(result, report, save)
+    o.check_table(table)
+    if by is None:
+        posterior = _posterior(data, family, covariates, model, test, reader, outputs)
+        return fitted(
+            estimators.fit_posterior(posterior, method or "nuts", **options), report, save, table
+        )
+    if save is not None:
+        raise o.refusal(
+            "--save holds one fit. Choose a group with --where, or write all with --table."
+        )
+    chosen, sample = get_family(family), _sample(data, covariates, test, reader, outputs, by)
+    options |= model.arguments() | covariates.arguments() | ({"method": method} if method else {})
+    return _grouped(
+        estimators.fit(sample, chosen, by=by, removals=test.binomial, **options), report, table
+    )
 
 
 def compare(
@@ -47,6 +72,7 @@ def compare(
             metavar="NAME",
         ),
     ] = None,
+    covariates: o.Covariates,
     model: o.Model,
     summary: o.Summary,
     quantities: o.Quantities,
@@ -59,7 +85,7 @@ def compare(
 
     The exit status is 1 if a sampler disagrees or has not converged.
     """
-    posterior = _posterior(data, family, model, test, reader, [report])
+    posterior = _posterior(data, family, covariates, model, test, reader, [report])
     methods = [name.strip() for names in method for name in names.split(",")] if method else None
     return compared(
         posterior,
@@ -82,6 +108,7 @@ def rank(
         str | None, o.option("aic (default), bic, log-likelihood or loo.", metavar="CRITERION")
     ] = None,
     loo: Annotated[bool, o.option("Add PSIS-LOO, and order by it.", "--loo")] = False,
+    covariates: o.Covariates,
     model: o.Model,
     seed: o.Seed = None,
     report: o.ReportPath = None,
@@ -92,13 +119,14 @@ def rank(
     from .. import diagnostics, reports
     from ..reports.facts import counts
 
-    sample = test.apply(reader.read(data))
-    o.check_outputs([report], [sample.source])
+    sample = _sample(data, covariates, test, reader, [report])
     names = [name for names in family for name in names.split(",")] if family else None
-    result = diagnostics.rank(sample, names, by=by, loo=loo, seed=seed or 0, **model.arguments())
+    result = diagnostics.rank(
+        sample, names, by=by, loo=loo, seed=seed or 0, **model.arguments(), **covariates.arguments()
+    )
     return Outcome(
         o.written(reports.report(result), report),
-        lambda: counts({"": sample}) | {"by": result.by, "families": result.records()},
+        lambda: counts({"": result.sample}) | {"by": result.by, "families": result.records()},
     )
 
 
@@ -141,7 +169,8 @@ def predict(
         ),
     ] = "all",
     rank: Annotated[list[int] | None, o.option("Only this rank. Repeatable.")] = None,
-    method: o.Method = "quadrature",
+    method: o.OpenMethod = "quadrature",
+    covariates: o.Covariates,
     model: o.Model,
     level: o.Level = 0.95,
     report: o.ReportPath = None,
@@ -151,6 +180,7 @@ def predict(
 ) -> Outcome:
     """Predict when, or how many, units will fail."""
     from .. import decisions, estimators, reports
+    from ..estimators.fit.references import quickest_method
     from ..reports.prediction import forecast_report
     from . import records
 
@@ -163,7 +193,10 @@ def predict(
     asked = {name: value for name, value in asked.items() if value is not None}
     if asked and within is None:
         raise o.refusal(f"--{next(iter(asked))} goes with --within, the length of a period.")
-    posterior = _posterior(data, family, model, test, reader, [report])
+    posterior = _posterior(data, family, covariates, model, test, reader, [report])
+    if (term := posterior.regression) and (future is not None or ship is not None):
+        term.require_conditions("The life of new units")
+    method = method or (quickest_method(posterior) if term else "quadrature")
     result = estimators.fit_posterior(posterior, method, level=level, **vars(sampler))
     if within is not None:
         count = decisions.forecast(result, within, survivors=survivors, **asked)
@@ -181,14 +214,32 @@ def predict(
     )
 
 
-def fitted(result: "Fit", report: str | None, save: str | None = None) -> Outcome:
+def fitted(
+    result: "Fit", report: str | None, save: str | None = None, table: str | None = None
+) -> Outcome:
+    from ..reports.exports import write_table
     from ..reports.fit import brief_report, fit_report
+    from ..reports.regression import long_rows
     from . import records
 
     if save is not None:
         result.save(save)
+    if table is not None:
+        write_table(table, brief_report(result, whole=True), long_rows(result))
     shown = brief_report(result) if report is None else o.written(fit_report(result), report)
     return Outcome(shown, lambda: records.fit(result))
+
+
+def _grouped(result: "Groups", report: str | None, table: str | None) -> Outcome:
+    from ..reports.exports import write_table
+    from ..reports.groups import groups_report, long_rows
+    from . import records
+
+    if table is not None:
+        write_table(table, groups_report(result), long_rows(result))
+    if report is not None:
+        groups_report(result).to_html(report)
+    return Outcome(groups_report(result, whole=False), lambda: records.groups(result))
 
 
 def compared(posterior: "Posterior", report: str | None, **options: Any) -> Outcome:
@@ -206,6 +257,7 @@ def compared(posterior: "Posterior", report: str | None, **options: Any) -> Outc
 def _posterior(
     data: str,
     family: str,
+    covariates: o.Covariates,
     model: o.Model,
     test: o.PlanOptions,
     reader: o.Reader,
@@ -214,6 +266,21 @@ def _posterior(
     from ..likelihoods import get_family
     from ..models import posterior
 
-    chosen, sample = get_family(family), test.apply(reader.read(data))
-    o.check_outputs(outputs, [sample.source])
-    return posterior(sample, chosen, removals=test.binomial, **model.arguments())
+    chosen, sample = get_family(family), _sample(data, covariates, test, reader, outputs)
+    return posterior(
+        sample, chosen, removals=test.binomial, **model.arguments(), **covariates.arguments()
+    )
+
+
+def _sample(
+    data: str,
+    covariates: o.Covariates,
+    test: o.PlanOptions,
+    reader: o.Reader,
+    outputs: list[str | None],
+    by: str | None = None,
+) -> "Sample":
+    columns = dict.fromkeys([*covariates.columns(), *filter(None, [by])])
+    sample = test.apply(reader.read(data, columns))
+    o.check_outputs(outputs, [sample.source, covariates.profile or ""])
+    return sample

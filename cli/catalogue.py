@@ -56,13 +56,21 @@ def record(
 def show(
     file: Annotated[str, o.argument("A fit saved with --save.", "FILE.nc")],
     *,
+    use: o.Use = None,
+    quantities: o.Quantities,
     report: o.ReportPath = None,
+    table: o.TablePath = None,
 ) -> Outcome:
-    """Show a saved fit."""
+    """Show a saved fit, or ask it about other conditions, times or B-lives."""
     from ..estimators import load
+    from ..estimators.fit.fitting import asked_about
 
-    o.check_outputs([report], [file])
-    return fitted(load(file), report)
+    o.check_table(table)
+    o.check_outputs([report, table], [file])
+    result = load(file) if use is None else load(file).using(use)
+    if quantities.at or quantities.b_life:
+        result = asked_about(result, **quantities.arguments())
+    return fitted(result, report, table=table)
 
 
 def datasets() -> Outcome:

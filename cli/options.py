@@ -2,7 +2,9 @@
 
 import os
 import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -21,6 +23,11 @@ def argument(text: str, metavar: str) -> Any:
     return typer.Argument(help=text, metavar=metavar, show_default=False)
 
 
+def _unless_default(context: typer.Context, parameter: typer.CallbackParam, text: str) -> str:
+    source = context.get_parameter_source(parameter.name or "")
+    return "" if source and source.name == "DEFAULT" else text or " "
+
+
 Data = Annotated[
     str, argument("A file, - for standard input, or a bundled data set's name.", "DATA")
 ]
@@ -32,6 +39,14 @@ FamilyName = Annotated[
 ]
 _METHODS = "nuts, metropolis, mh, importance, quadrature, exact, lindley or mle."
 Method = Annotated[str, typer.Option("--method", "-m", help=_METHODS, metavar="NAME")]
+OpenMethod = Annotated[
+    str, typer.Option("--method", "-m", help=_METHODS, metavar="NAME", callback=_unless_default)
+]
+"""Empty unless the user chose one."""
+Use = Annotated[
+    list[str] | None,
+    option("Conditions of use, as in 'celsius=10,volts=5'. Repeatable.", metavar="NAME=VALUE,..."),
+]
 Level = Annotated[float, typer.Option(help="The probability within an interval.")]
 Interval = Annotated[
     str | None,
@@ -51,6 +66,9 @@ SavePath = Annotated[
     str | None,
     option("Save the fit, for `show`, lifebayes.load and ArviZ.", "--save", metavar="FILE.nc"),
 ]
+TablePath = Annotated[
+    str | None, option("Write the estimates as CSV or LaTeX.", "--table", metavar="FILE.csv|.tex")
+]
 Compare = Annotated[
     bool, option("Run every method on the PyMC model and judge their agreement.", "--compare")
 ]
@@ -66,7 +84,7 @@ def assignments(texts: list[str] | None, flag: str) -> dict[str, Any]:
     """NAME=VALUE texts as a mapping. The values stay text, for the library to parse."""
     found: dict[str, Any] = {}
     for text in texts or ():
-        name, equals, value = (part.strip() for part in text.partition("="))
+        name, equals, value = (part.strip() for part in text.rpartition("="))
         if not (name and equals and value):
             raise refusal(f"{flag} takes NAME=VALUE, not {text!r}.")
         if name in found:
@@ -82,6 +100,11 @@ def check_outputs(outputs: list[str | None], inputs: list[str]) -> None:
     paths = [path for path in outputs if path is not None]
     for i, path in enumerate(paths):
         check_writable(path, [*inputs, *paths[:i]])
+
+
+def check_table(path: str | None) -> None:
+    if path is not None and not path.lower().endswith((".csv", ".tex")):
+        raise refusal(f"--table writes a file that ends in .csv or .tex, not {path}.")
 
 
 def written(report: "Report", path: str | None) -> "Report":
@@ -107,9 +130,37 @@ class Model:
         return {"priors": assignments(self.prior, "--prior"), "fix": assignments(self.fix, "--fix")}
 
 
-def _unless_default(context: typer.Context, loss: str) -> str:
-    source = context.get_parameter_source("loss")
-    return "" if source and source.name == "DEFAULT" else loss or " "
+@dataclass
+class Covariates:
+    formula: Annotated[
+        list[str] | None,
+        option(
+            "How log life depends on columns, as in 'arrhenius(celsius) + log(volts)' or '(1|lot)'. "
+            "Repeat it for another parameter, as in 'shape ~ log(volts)'.",
+            metavar="TERMS",
+        ),
+    ] = None
+    use: Use = None
+    profile: Annotated[
+        str | None,
+        option("For step stress: a table of start, end and the stresses.", metavar="FILE"),
+    ] = None
+
+    def arguments(self) -> dict[str, Any]:
+        return {"formula": self.formula, "use": self.use, "profile": self.steps}
+
+    @cached_property
+    def steps(self) -> Any:
+        from ..models.steps import Steps
+
+        return None if self.profile is None else Steps.of(self.profile)
+
+    def columns(self) -> list[str]:
+        """Those that the data must have."""
+        from ..models.formula import columns_of
+
+        named = columns_of(self.formula)
+        return [name for name in named if not (self.steps and self.steps.has(name))]
 
 
 @dataclass
@@ -237,23 +288,25 @@ class Reader:
     sheet: Annotated[str | None, option("The sheet of a workbook.", metavar="NAME")] = None
     encoding: Annotated[str | None, option("The encoding of a text file.", metavar="NAME")] = None
 
-    def read(self, data: str) -> "Sample":
+    def read(self, data: str, covariates: Iterable[str] = ()) -> "Sample":
         """A file is preferred to a bundled data set of the same name."""
         from .. import datasets
         from ..support.errors import unknown
 
         if data != "-" and not os.path.exists(os.path.expanduser(data)):
             if data in datasets.names():
-                return self._bundled(data)
+                return self._bundled(data, covariates)
             if not set(data) & set("./\\"):
                 raise refusal(
                     f"No such file: {data}. {unknown('data set', data, datasets.names())}"
                 )
         return datasets.read(
-            data, **{name.removesuffix("_column"): x for name, x in vars(self).items()}
+            data,
+            covariates=covariates,
+            **{name.removesuffix("_column"): x for name, x in vars(self).items()},
         )
 
-    def _bundled(self, name: str) -> "Sample":
+    def _bundled(self, name: str, covariates: Iterable[str]) -> "Sample":
         from .. import datasets
         from ..support.errors import LifeBayesWarning
 
@@ -265,7 +318,7 @@ class Reader:
         for key in given:
             message = f"--{key.replace('_', '-')} does not apply to the bundled data set {name}."
             warnings.warn(message, LifeBayesWarning, stacklevel=2)
-        return datasets.load(name, ignore=ignore, **used)
+        return datasets.load(name, ignore=ignore, covariates=covariates, **used)
 
 
 @dataclass
@@ -340,5 +393,12 @@ class PlanOptions:
         plan = self.make(None if sample.all_exact else sample.units)
         if not sample.all_exact:
             return plan.validate(sample)
+        if sample.columns and any(
+            c.part == "covariate" for c in getattr(sample.reading, "columns", ())
+        ):
+            raise refusal(
+                "A plan completes one test's failure times, so it does not go with --formula or "
+                "--by. List the censored units in the file."
+            )
         recorded = plan.record(sample.ordered_failures())
         return recorded.named(sample.name, sample.source).read_as(sample.reading)

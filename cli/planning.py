@@ -42,6 +42,12 @@ def demonstrate(
         str | None,
         o.option("Plan a Bayesian test from a fit saved with --save.", "--from", metavar="FIT.nc"),
     ] = None,
+    use: Annotated[
+        str | None,
+        o.option(
+            "For a fit with a formula: the conditions of use and test.", metavar="NAME=VALUE,..."
+        ),
+    ] = None,
     family: Annotated[
         str | None, o.option("The family of a classical test.", "--family", "-f", metavar="NAME")
     ] = None,
@@ -57,6 +63,9 @@ def demonstrate(
     from . import records
 
     o.check_outputs([report], [saved] if saved else [])
+    if use is not None and saved is None:
+        raise o.refusal("--use goes with --from, a saved fit that has a formula.")
+    fit = None if saved is None else estimators.load(saved)
     result = decisions.demonstrate(
         reliability,
         at,
@@ -64,7 +73,7 @@ def demonstrate(
         units=units,
         confidence=confidence,
         failures=failures,
-        fit=None if saved is None else estimators.load(saved),
+        fit=fit.at(use) if fit and use is not None else fit,
         family=family,
         fix=o.assignments(fix, "--fix"),
         time_unit=time_unit,

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from ..likelihoods.reading import ColumnUse, Reading
+from ..likelihoods.grouping import find_column
+from ..likelihoods.reading import COVARIATE, ColumnUse, Reading
 from ..support.errors import LifeBayesError
 from .numbers import decimal_mark
 from .table import Column, Table
@@ -31,6 +32,7 @@ class Request:
     time_unit: str | None
     date_format: str | None
     decimal: str | None
+    covariates: list[str] = field(default_factory=list)
 
 
 @dataclass
@@ -62,6 +64,18 @@ class Account:
             raise LifeBayesError("One column was named for two purposes.")
         self.parts = {column: role for role, column in self.roles.items()}
         self.details = {column: "ignored" for column in self.ignored if column not in self.parts}
+        self.covariates = [self._covariate(name) for name in self.request.covariates]
+        self.parts |= dict.fromkeys(self.covariates, COVARIATE)
+
+    def _covariate(self, name: str) -> Column:
+        header = find_column(name, [column.name for column in self.data.columns if column.name])
+        column = self.data.find(header)
+        if column in self.parts or column in self.ignored:
+            what = (
+                f"the {self.parts[column].replace('_', ' ')}" if column in self.parts else "ignored"
+            )
+            raise LifeBayesError(f"Column {column.label} is {what}, so it cannot be a covariate.")
+        return column
 
     @property
     def free(self) -> list[Column]:

@@ -42,7 +42,7 @@ def sample_from(account: Account, records: Records, further: dict[str, Array]) -
     kept = {name: column[each] for name, column in further.items()}
     limits = records.entry, records.truncated_above
     rows = checked_rows(*records[:3], *limits, kept, lambda i: f"Row {numbers[each[i]]}")
-    sample = Sample(given=rows)
+    sample = Sample(given=replace(rows, numbers=np.array(numbers)[each]) if kept else rows)
     if records.removals is not None and sample.plain:
         known = Sample.progressive(records.lower[: len(numbers)], records.removals)
         return replace(sample, removals=known.removals, plan=known.plan, ending=known.ending)

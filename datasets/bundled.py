@@ -35,6 +35,7 @@ def load(
     name: str,
     *,
     ignore: str | Iterable[str] = (),
+    covariates: str | Iterable[str] = (),
     where: Any = None,
     inspections: bool = False,
     time_unit: str | None = None,
@@ -52,6 +53,7 @@ def load(
     return read(
         io.StringIO(text),
         ignore=unwanted.intersection(header),
+        covariates=covariates,
         where=where,
         inspections=inspections,
         time_unit=unit or time_unit,

@@ -40,6 +40,7 @@ def read(
     end_date: Name = None,
     failed_value: Any = None,
     ignore: str | Iterable[str] = (),
+    covariates: str | Iterable[str] = (),
     where: str | Iterable[str] | Mapping[str, Any] | None = None,
     inspections: bool = False,
     as_of: Any = None,
@@ -74,6 +75,7 @@ def read(
         failed_value: The status code, or a list of codes, that means failed. Every other code
             means censored.
         ignore: Columns to leave out. Any other that has no part is kept in `Sample.columns`.
+        covariates: Columns for a formula or for groups. They get no other part, and no warning.
         where: The rows to keep: a condition such as "kv=34" or "kv<300", a list of them, or a
             mapping of a column to its value.
         inspections: Whether the failures listed at a time happened since the time listed before.
@@ -102,13 +104,18 @@ def read(
         time_unit,
         date_format,
         decimal,
+        [str(name) for name in _listed(covariates)],
     )
     if isinstance(source, Sample) or type(source).__name__ == "CensoredData":
         sample = source if isinstance(source, Sample) else _from_scipy(source)
         if not (request.where or inspections or time_unit):
             return sample
         return read(
-            sample.to_columns(True), where=where, inspections=inspections, time_unit=time_unit
+            sample.to_columns(True),
+            covariates=covariates,
+            where=where,
+            inspections=inspections,
+            time_unit=time_unit,
         ).named(sample.name, sample.source)
     if decimal not in (None, ".", ","):
         raise unknown("decimal mark", decimal, ["'.'", "','"])
@@ -180,8 +187,11 @@ def _further(account: Account) -> dict[str, Array]:
     """By header, or by header and number where that is taken. The mode's is always "mode"."""
     mode = account.roles.get("mode")
     rest: list[Column] = [c for c in account.free if c.name and c.unique != [""]]
+    rest = [c for c in account.data.columns if c in rest or c in account.covariates]
     kept = {"mode": values.further(mode, account.mark)} if mode else {}
     for column in rest:
         name = f"{column.name} ({len(kept) + 1})" if column.name in kept else column.name
         kept[name] = values.further(column, account.mark)
+        if column in account.covariates:
+            kept[name] = values.covariate(column, account.mark, account.request.decimal)
     return kept

@@ -88,5 +88,20 @@ def further(column: Column, mark: str) -> Array:
     return np.array(list(map(shown, column.cells)), dtype=object)
 
 
+def covariate(column: Column, mark: str, stated: str | None) -> Array:
+    """The same, with marks such as NA as blanks. Whole times leave the decimal mark open, so a
+    column may have the other one, unless the user has `stated` it.
+    """
+    found = further(column, mark)
+    if found.dtype == object and column.mostly_numbers and not stated:
+        other = further(column, {".": ",", ",": "."}[mark])
+        found = found if other.dtype == object else other
+    if found.dtype == object and column.has_blanks:
+        found[[cell in ("", "NA", "N/A", "n/a", "NaN", "nan", "#N/A") for cell in column.cells]] = (
+            ""
+        )
+    return found
+
+
 def _is_time(value: float) -> bool:
     return value == 0 or TIME_RANGE[0] <= value <= TIME_RANGE[1]

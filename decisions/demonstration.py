@@ -8,7 +8,7 @@ import numpy as np
 
 from ..estimators.answers.estimate import check_level
 from ..estimators.answers.marginal import Solution
-from ..estimators.fit.fitting import find_reference
+from ..estimators.fit.references import find_reference
 from ..estimators.fit.result import Fit
 from ..likelihoods.anchor import Anchor
 from ..likelihoods.families import get_family
@@ -19,6 +19,7 @@ from ..support.errors import LifeBayesError, as_count, as_fraction, as_positive,
 from ..support.namespace import Array
 from ..support.progress import task
 from ..support.words import listing, plural
+from .conditions import for_new_units
 from .evidence import MAX_UNITS, Assurance, Classical, Evidence, Target
 from .prediction import coarse_warning, refined
 
@@ -182,6 +183,7 @@ def demonstrate(
         test = _solve(evidence, units, time)
     else:
         _check_fit(fit, family, fix, time_unit)
+        fit = for_new_units(fit)
         with task("Planning the test"):
             evidence, test, warnings = _assurance(target, fit, units, time)
         before, time_unit = evidence.before, fit.sample.time_unit or time_unit

@@ -1,7 +1,7 @@
 """Units in service and planned shipments, and the chance that each fails in a span of periods."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -32,10 +32,16 @@ class Fleet:
     period: float
     warranty: float
     whole: bool = True
+    cells: Array = field(default_factory=lambda: np.zeros(0, dtype=int))
+    """With a formula, the cell of the data whose conditions the units of each age are under."""
 
     def condensed(self, family: Family, values: Point, weights: Array) -> "Fleet":
         """The same with few ages, as long as four times as many would change nothing."""
-        if len(self.ages) <= _MANY_AGES or len(self.ages) * len(weights) < 100_000:
+        if (
+            len(self.cells)
+            or len(self.ages) <= _MANY_AGES
+            or len(self.ages) * len(weights) < 100_000
+        ):
             return self
         likely = weights > 1e-5 * weights.max()
         picks = [
@@ -65,9 +71,20 @@ class Fleet:
 
 
 class Outlook:
-    """A fleet at the nodes of the parameters. Periods are counted from 0, and `end` is left out."""
+    """A fleet at the nodes of the parameters. Periods are counted from 0, and `end` is left out.
 
-    def __init__(self, fleet: Fleet, family: Family, values: Point, weights: Array) -> None:
+    `own` gives the values of the units in service, at some nodes, if they differ from new units'.
+    """
+
+    def __init__(
+        self,
+        fleet: Fleet,
+        family: Family,
+        values: Point,
+        weights: Array,
+        own: Callable[[slice], Point] | None = None,
+    ) -> None:
+        self._own = own
         self.fleet, self.family, self.weights = fleet, family, weights
         self._values, self._recent = values.with_new_axis(), {}
 
@@ -85,8 +102,14 @@ class Outlook:
             return
         for first in range(0, len(self.weights), step := 1 + _CELLS // 40 // columns):
             rows = slice(first, first + step)
-            values = self._values.select((rows, 0))
-            yield Outlook(self.fleet, self.family, values, self.weights[rows])
+            values, own = self._values.select((rows, 0)), self._own
+            yield Outlook(
+                self.fleet,
+                self.family,
+                values,
+                self.weights[rows],
+                own and (lambda _, rows=rows, own=own: own(rows)),
+            )
 
     def _chances(self, start: int, end: int, shipped: Array) -> Array:
         if not len(shipped):
@@ -99,16 +122,22 @@ class Outlook:
         """The chance that a unit of each age fails within those periods."""
         ages, recent = self.fleet.ages, self._recent
         wanted = [periods for periods in (start, end) if periods]
-        self._recent = {j: recent[j] if j in recent else self._hazard(ages, j) for j in wanted}
+        self._recent = {
+            j: recent[j] if j in recent else self._hazard(ages, j, self._serving) for j in wanted
+        }
         return _chance(self._recent.get(start, 0.0), self._recent[end])
 
     @cached_property
     def _when_new(self) -> Array:
-        return self._hazard(np.zeros(1), np.arange(len(self.fleet.shipments) + 1))
+        return self._hazard(np.zeros(1), np.arange(len(self.fleet.shipments) + 1), self._values)
 
-    def _hazard(self, ages: Array, periods: Array) -> Array:
+    @cached_property
+    def _serving(self) -> Point:
+        return self._own(slice(None)) if self._own else self._values
+
+    def _hazard(self, ages: Array, periods: Array, values: Point) -> Array:
         ends = np.minimum(ages + periods * self.fleet.period, self.fleet.warranty)
-        return np.where(ends > ages, further_hazard(self.family, ages, ends, self._values), 0.0)
+        return np.where(ends > ages, further_hazard(self.family, ages, ends, values), 0.0)
 
 
 def _chance(before: Array, after: Array) -> Array:

@@ -7,7 +7,7 @@ over the posterior.
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,9 +18,11 @@ from ..estimators.answers.marginal import Solution
 from ..estimators.fit.result import Fit
 from ..likelihoods.family import Family
 from ..likelihoods.point import Point
+from ..models.conditions import as_text
 from ..support.errors import LifeBayesError, NoEstimateError, as_count
 from ..support.namespace import Array
 from ..support.progress import task
+from .conditions import for_new_units, running_on
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,9 +43,11 @@ class Predicted:
     median: float | None
     lower: float | None
     upper: float | None
+    at: str | None = field(default=None, kw_only=True, repr=False)
+    """With a formula, the conditions of units that were removed."""
 
     def numbers(self) -> dict[str, Any]:
-        return {key: x for key, x in asdict(self).items() if key != "after" or x is not None}
+        return {k: x for k, x in asdict(self).items() if k not in ("after", "at") or x is not None}
 
 
 @dataclass(frozen=True)
@@ -71,6 +75,9 @@ def predict(
 ) -> Prediction:
     """Predict failure times. An `mle` fit is plugged in; any other is averaged over.
 
+    With a formula, a new sample runs at the fit's conditions of use, and in a pooled fit comes from
+    one new group. Removed units keep their own conditions.
+
     Args:
         future: The size of a new sample, whose ordered failures are predicted.
         removed: Predict instead the failures of each group of removed or censored units.
@@ -80,12 +87,33 @@ def predict(
     if (future is None) != bool(removed):
         raise LifeBayesError("Give either the size of a future sample (--future) or --removed.")
     level = fit.reporting.level if level is None else check_level(level)
-    groups = (
-        _removed_groups(fit)
-        if removed
-        else [(0.0, as_count(future, "The future sample", 1, 10**9))]
-    )
-    largest = max(size for _, size in groups)
+    if not removed:
+        groups = [(0.0, as_count(future, "The future sample", 1, 10**9))]
+        return _predict(for_new_units(fit), groups, False, ranks, level)
+    groups, term = _removed_groups(fit), fit.posterior.regression
+    if term is None:
+        return _predict(fit, groups, True, ranks, level)
+    (ages, units, cells), intervals, warnings = running_on(term), [], []
+    as_count(len(np.unique(cells)), "The number of conditions that survivors are under", 1, 1000)
+    for cell in np.unique(cells):
+        there = fit.at(term.covariates.at_step(cell, with_group=True))
+        groups = list(zip(ages[cells == cell].tolist(), units[cells == cell].tolist(), strict=True))
+        found = _predict(there, groups, True, ranks, level, int(units.max()))
+        intervals += [replace(row, at=as_text(there.condition)) for row in found.intervals]
+        warnings += found.warnings
+    return Prediction(fit, level, intervals, list(dict.fromkeys(warnings)))
+
+
+def _predict(
+    fit: Fit,
+    groups: list[tuple[float, int]],
+    removed: bool,
+    ranks: int | Iterable[int] | None,
+    level: float,
+    largest: int = 0,
+) -> Prediction:
+    """`groups` are ages, and the units at each. No rank is above the `largest` group anywhere."""
+    largest = max(largest, *(size for _, size in groups))
     wanted = (
         None
         if ranks is None
@@ -98,6 +126,8 @@ def predict(
     every = [
         np.arange(1, size + 1) if wanted is None else wanted[wanted <= size] for _, size in groups
     ]
+    if not any(map(len, every)):
+        return Prediction(fit, level, [], [])
     solved = (
         every
         if fit.method == "mle"
@@ -133,7 +163,7 @@ def lifetime_nodes(fit: Fit, solution: Solution) -> tuple[Family, Point, Array]:
     _ = fit.sample  # refuses a fit to several samples
     term = fit.posterior.life_terms[0]
     point, weights = solution.nodes(term.depends)
-    return term.family, term.values(point).flattened(weights.shape), weights
+    return term.life, term.values(point).flattened(weights.shape), weights
 
 
 def refined(

@@ -14,6 +14,7 @@ from ..estimators.fit.result import Fit
 from ..support.errors import LifeBayesError, as_count, as_positive, unknown
 from ..support.namespace import Array
 from ..support.progress import task
+from .conditions import for_a_fleet, own_values, running_on
 from .counts import Count
 from .fleet import Fleet, Outlook
 from .prediction import MAX_NODES, coarse_warning, lifetime_nodes, refined
@@ -110,7 +111,8 @@ def forecast(
     """The failures in each of some periods of length `within`. A failed unit is not replaced.
 
     An `mle` fit is plugged in. Any other is averaged over, so the limits carry the uncertainty of
-    the parameters as well as the randomness of the count.
+    the parameters as well as the randomness of the count. With a formula, survivors keep their own
+    conditions, and new units run at the fit's conditions of use.
 
     Args:
         periods: Their number; by default one, or one for each entry of `ship`.
@@ -127,8 +129,11 @@ def forecast(
     within, shipments = as_positive(within, "The further period"), _shipments(ship, periods)
     as_positive(within * len(shipments), "The end of the last period")
     fleet = _fleet(fit, survivors, shipments, within, warranty or math.inf)
+    basis = for_a_fleet(fit, len(fleet.ages), shipments.any()) if fit.posterior.regression else fit
     with task("Forecasting", len(shipments)) as advance:
-        outlook, error = _outlook(fit, fleet.condensed(*lifetime_nodes(fit, fit.solution)), levels)
+        outlook, error = _outlook(
+            basis, fleet.condensed(*lifetime_nodes(basis, basis.solution)), levels
+        )
         rows, rough, work = [], 0.0, _EXACT_WORK / min(2 * len(shipments) - 1, 30)
         counts: list[Count] = []
         for j, shipped in enumerate(shipments.tolist()):
@@ -177,6 +182,10 @@ def _fleet(fit: Fit, survivors: str, shipments: Array, within: float, warranty: 
     if survivors not in choices:
         raise unknown("choice of survivors", survivors, choices)
     ages, units = (column[choices[survivors]] for column in fit.sample.survivors())
+    cells = np.zeros(0, dtype=int)
+    if (term := fit.posterior.regression) and len(ages):
+        earliest, (ages, units, cells) = ages[0], running_on(term)
+        ages, units, cells = (x[ages >= earliest] for x in (ages, units, cells))
     covered = ages < warranty
     if not (covered.any() or shipments.any()):
         why = (
@@ -189,16 +198,28 @@ def _fleet(fit: Fit, survivors: str, shipments: Array, within: float, warranty: 
         raise LifeBayesError(
             f"{why}, so there are no survivors to forecast. --ship adds new units."
         )
-    return Fleet(ages[covered], units[covered], shipments, within, warranty)
+    return Fleet(
+        ages[covered],
+        units[covered],
+        shipments,
+        within,
+        warranty,
+        cells=cells[covered[: len(cells)]],
+    )
 
 
 def _outlook(fit: Fit, fleet: Fleet, levels: Array) -> tuple[Outlook, float]:
     """On nodes that are fine enough for the first period and for the total, and their error."""
     periods = len(fleet.shipments)
 
+    def on(solution: Solution) -> Outlook:
+        return Outlook(
+            fleet, *lifetime_nodes(fit, solution), own_values(fit, solution, fleet.cells)
+        )
+
     @cache
     def counts(solution: Solution) -> list[Count]:
-        outlook = Outlook(fleet, *lifetime_nodes(fit, solution))
+        outlook = on(solution)
         return [outlook.count(0, end, 0) for end in dict.fromkeys([1, periods])]
 
     def solve(solution: Solution) -> Array:
@@ -210,7 +231,7 @@ def _outlook(fit: Fit, fleet: Fleet, levels: Array) -> tuple[Outlook, float]:
     groups = len(fleet.ages) + np.count_nonzero(fleet.shipments)
     most = min(MAX_NODES, _WORK / groups / max(periods, 10))
     solution, _, error = refined(fit, solve, measure, most)
-    return Outlook(fleet, *lifetime_nodes(fit, solution)), error
+    return on(solution), error
 
 
 def _failures(count: Count, levels: Array, bound: str | None) -> Failures:

@@ -8,14 +8,17 @@ from ..support.lazy import from_above
 from .comparison import Comparison, compare_posterior, compare_samplers
 from .convergence import geweke, heidelberger_welch, raftery_lewis
 from .goodness import FitTest, bootstrap_test, ks_test, likelihood_ratio_test, predictive_check
+from .levels import LevelTest, level_tests
 from .ranking import Ranking, rank
 from .sensitivity import Sensitivity, prior_sensitivity
+from .strata import residuals
 
 __getattr__ = from_above(__name__, "reports", "Report", "plots", "report")
 
 __all__ = [
     "Comparison",
     "FitTest",
+    "LevelTest",
     "Ranking",
     "Report",
     "Sensitivity",
@@ -26,6 +29,7 @@ __all__ = [
     "heidelberger_welch",
     "kaplan_meier",
     "ks_test",
+    "level_tests",
     "likelihood_ratio_test",
     "plots",
     "predictive_check",
@@ -33,5 +37,6 @@ __all__ = [
     "raftery_lewis",
     "rank",
     "report",
+    "residuals",
     "turnbull",
 ]

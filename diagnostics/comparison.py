@@ -7,26 +7,29 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..estimators.answers import agreement
-from ..estimators.answers.estimate import check_interval
+from ..estimators.answers.estimate import Estimate, check_interval
 from ..estimators.answers.losses import USUAL_LOSS, Loss
 from ..estimators.answers.sampled import Chains
 from ..estimators.fit import fitting
-from ..estimators.fit.result import Fit
+from ..estimators.fit.references import find_reference, grid_is_affordable
+from ..estimators.fit.result import Fit, labelled_rows
 from ..estimators.methods.registry import METHODS, applicable, get_method
 from ..likelihoods.family import Family
 from ..likelihoods.sample import Sample
 from ..models import assemble
-from ..models.assemble import Fixed, Priors
+from ..models.assemble import Fixed, Formulas, Priors
 from ..models.description import Posterior
 from ..support.errors import LifeBayesError
 from ..support.output import PathLike
 from ..support.progress import showing
-from ..support.words import listing
+from ..support.words import as_key, listing
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from ..reports.document import Report
+
+_TOO_DEAR = {"quadrature": "Its grid would take too long on these data: ask for it by name."}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,17 +84,20 @@ class Comparison:
         from ..support.frames import frame
 
         rows = {}
-        for name in self.names:
-            for method, fit in self.fits.items():
-                if row := fit.estimates().get(name):
-                    numbers = {
-                        key: getattr(row, key)
-                        for key in ("estimate", "median", "lower", "upper", "mcse")
-                    }
-                    rows[name, method] = numbers | {"z": self.z(method, name)}
+        for (name, method), row in self.rows().items():
+            numbers = {
+                key: getattr(row, key) for key in ("estimate", "median", "lower", "upper", "mcse")
+            }
+            rows[name, method] = numbers | {"z": self.z(method, name)}
         return frame(
             list(rows.values()), pd.MultiIndex.from_tuples(rows, names=["quantity", "method"])
         )
+
+    def rows(self) -> dict[tuple[str, str], Estimate]:
+        """By quantity and method. A quantity at conditions of use has those in its name."""
+        found = {method: dict(labelled_rows(fit)) for method, fit in self.fits.items()}
+        names = dict.fromkeys([*self.names, *(name for rows in found.values() for name in rows)])
+        return {(n, method): rows[n] for n in names for method, rows in found.items() if n in rows}
 
     @property
     def names(self) -> list[str]:
@@ -125,10 +131,14 @@ def compare_samplers(
     priors: Priors = None,
     fix: Fixed = None,
     removals: str | None = None,
+    formula: Formulas = None,
+    profile: Any = None,
+    use: Any = None,
     **options: Any,
 ) -> Comparison:
     """Run every method that applies. The options are those of `compare_posterior`."""
-    posterior = assemble.posterior(sample, family, priors=priors, fix=fix, removals=removals)
+    model = {"removals": removals, "formula": formula, "profile": profile, "use": use}
+    posterior = assemble.posterior(sample, family, priors=priors, fix=fix, **model)
     return compare_posterior(posterior, **options)
 
 
@@ -161,6 +171,8 @@ def compare_posterior(
     shown = fitting.reporting(posterior, loss, level, kind, at, b_lives, bound)
     settings = fitting.sampling(seed, draws, tune, chains, proposal)
     possible = applicable(posterior)
+    dear = {} if grid_is_affordable(posterior) or "quadrature" not in possible else _TOO_DEAR
+    possible = [name for name in possible if name not in dear]
     wanted = (
         possible if methods is None else [methods] if isinstance(methods, str) else list(methods)
     )
@@ -169,12 +181,12 @@ def compare_posterior(
     skipped = {
         name: f"It does not apply: {m.obstacle(posterior)}."
         for name, m in METHODS.items()
-        if name not in possible
-    }
+        if name not in possible and name not in chosen
+    } | {name: reason for name, reason in dear.items() if name not in chosen}
     fits: dict[str, Fit] = {}
     problems: list[str] = []
     with showing(progress):
-        truth = fitting.find_reference(posterior)
+        truth = find_reference(posterior)
         external = {
             str(label): _as_chains(posterior, label, x) for label, x in (others or {}).items()
         }
@@ -202,7 +214,8 @@ def _judge(fits: dict[str, Fit], skipped: dict[str, str], problems: list[str]) -
     reference = [name for name in ("exact", "quadrature") if name in fits]
     if "quadrature" not in fits:
         sound = [name for name in samplers if not fits[name].problems]
-        reference += sound[:1]
+        weighted = "importance" in sound and fits["importance"].posterior.regression
+        reference += ["importance"] if weighted else sound[:1]
         if len(sound) < 2:
             problems.append("Neither quadrature nor a second sampler could check the answer.")
     solutions = [fits[name].solution for name in reference]
@@ -239,7 +252,9 @@ def _as_chains(posterior: Posterior, label: str, output: Any) -> Chains:
         raise LifeBayesError(f"{label!r} is the name of a method: give your own sampler another.")
     draws, stats = getattr(output, "posterior", output), getattr(output, "sample_stats", {})
     try:
-        arrays = {name: np.asarray(draws[name], dtype=float) for name in posterior.variables}
+        arrays = {
+            name: np.asarray(draws[as_key(name)], dtype=float) for name in posterior.variables
+        }
         for vector in posterior.vectors:
             arrays |= zip(vector.elements, np.moveaxis(arrays[vector.name], -1, 0), strict=True)
         values = np.stack([np.atleast_2d(arrays[name]) for name in posterior.names], axis=-1)

@@ -24,15 +24,20 @@ class Band(NamedTuple):
 
 def cumulative_hazard(fit: Fit, term: LifeTerm, times: Array) -> Band:
     """-log S, from which the survival and the distribution function follow without rounding."""
-    return _band(fit, term, times, lambda t, values: np.log(np.abs(term.family.logsf(t, values))))
+    return _band(fit, term, times, lambda t, values: np.log(np.abs(term.life.logsf(t, values))))
 
 
 def density(fit: Fit, term: LifeTerm, times: Array) -> Band:
-    return _band(fit, term, times, term.family.logpdf)
+    return _band(fit, term, times, term.life.logpdf)
 
 
 def hazard(fit: Fit, term: LifeTerm, times: Array) -> Band:
-    return _band(fit, term, times, term.family.loghazard)
+    return _band(fit, term, times, term.life.loghazard)
+
+
+def life(fit: Fit, term: LifeTerm, fractions: Array) -> Band:
+    """The times by which these fractions have failed."""
+    return _band(fit, term, fractions, lambda q, values: np.log(term.life.ppf(q, values)))
 
 
 def _band(

@@ -94,6 +94,10 @@ def predictive_check(fit: Fit, *, replicates: int = 1000, seed: Seed = None) -> 
 
     The distance is the largest gap between Kaplan-Meier and the survival function.
     """
+    if fit.posterior.regression:
+        raise LifeBayesError(
+            "This check is for a fit without a formula. Use level_tests or residuals."
+        )
     sample, term = fit.sample, fit.posterior.life_terms[0]
     source, rng = replicator(sample), generator(fit.seed if seed is None else seed)
     u = fit.coordinates.reshape(-1, len(fit.posterior.names))

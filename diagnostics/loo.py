@@ -1,15 +1,17 @@
 """Leave-one-unit-out cross-validation by Pareto-smoothed importance sampling, worked on counts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
 
 from ..estimators.answers import arviz_adapter as az
 from ..estimators.answers.weighted import LARGEST_K
-from ..estimators.fit.result import Fit, drawn_values
+from ..estimators.fit.references import grid_is_affordable
+from ..estimators.fit.result import Fit, drawn_point, drawn_values
 from ..estimators.geometry.extent import checked_grid
 from ..models.assemble import posterior
+from ..support.errors import NoEstimateError
 from ..support.namespace import Array
 
 _MOST_REFITS = 8
@@ -46,22 +48,41 @@ def leave_one_out(fit: Fit) -> Loo:
     draw has.
     """
     sample, term = fit.sample, fit.posterior.life_terms[0]
-    counts = sample.counts
-    values = drawn_values(fit, term)
+    if regression := fit.posterior.regression:
+        data, state = regression.data, regression.cells(drawn_point(fit))
+        counts, first = data.counts, None
+
+        def unit_terms(rows: Array) -> Array:
+            return data.some(rows).unit_terms(term.family, state)
+    else:
+        counts, first, values = sample.counts, sample.first_failed_row, drawn_values(fit, term)
+
+        def unit_terms(rows: Array) -> Array:
+            return sample.unit_terms(term.family, values, rows)
+
     scores, shapes = np.zeros(len(counts)), np.zeros(len(counts))
     for start in range(0, len(counts), 500):
         rows = np.arange(start, min(start + 500, len(counts)))
-        terms = sample.unit_terms(term.family, values, rows).T
+        terms = unit_terms(rows).T
         varied = np.ptp(terms, axis=1) > 1e-12
         log_weights = np.full(terms.shape, -np.log(terms.shape[1]))
         if varied.any():
             log_weights[varied], shapes[rows[varied]] = az.smooth_weights(-terms[varied])
         scores[rows] = special.logsumexp(log_weights + terms, axis=1)
     threshold = term.family.threshold or ""
-    if threshold := threshold * (threshold in fit.posterior.names and sample.failures > 0):
-        shapes[sample.first_failed_row] = np.inf
+    if threshold := threshold * (
+        threshold in fit.posterior.names and sample.failures > 0 and first is not None
+    ):
+        shapes[first] = np.inf
     shapes = np.where(np.isnan(shapes), np.inf, shapes)
     doubtful = [row for row in np.argsort(-shapes)[:_MOST_REFITS] if shapes[row] > LARGEST_K]
+    if regression and term.family.threshold not in (None, *fit.posterior.fixed):
+        raise NoEstimateError(
+            "With a formula, any failure may be the one that limits the threshold, so importance "
+            "sampling is invalid."
+        )
+    if regression and (len(fit.posterior.names) > 3 or not grid_is_affordable(fit.posterior)):
+        doubtful = []
     for row in doubtful:
         scores[row], shapes[row] = _refit(fit, row), 0.0
     return Loo(scores, counts, float(min(shapes.max(), 99)), len(doubtful), threshold)
@@ -69,15 +90,16 @@ def leave_one_out(fit: Fit) -> Loo:
 
 def _refit(fit: Fit, row: int) -> float:
     """The predictive probability of a unit is the ratio of the evidence with it to that without."""
-    rest = fit.sample.without_one(row)
     family, full = fit.posterior.life_terms[0].family, fit.posterior.blocks[0]
-    priors = {parameter.name: parameter.prior for parameter in full.parameters}
-    reduced = posterior(
-        rest,
-        family,
-        priors=priors,
-        fix={n: x for n, x in full.fixed.items() if n in family.parameters},
-    )
+    if term := full.regression:
+        reduced = replace(full, terms=(replace(term, data=term.data.without_one(row)),))
+    else:
+        reduced = posterior(
+            fit.sample.without_one(row),
+            family,
+            priors={parameter.name: parameter.prior for parameter in full.parameters},
+            fix={n: x for n, x in full.fixed.items() if n in family.parameters},
+        )
     with_it, without = (
         special.logsumexp(checked_grid(each).log_weights) for each in (full, reduced)
     )

@@ -6,14 +6,19 @@ from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from ..estimators.answers.weighted import LARGEST_K
-from ..estimators.fit.fitting import fit
-from ..estimators.fit.result import Fit
+from ..estimators.fit.entry import fit
+from ..estimators.fit.fitting import fit_posterior
+from ..estimators.fit.references import quickest_method
+from ..estimators.fit.result import Fit, label_at
 from ..likelihoods.families import FAMILIES, get_family
 from ..likelihoods.family import Family
 from ..likelihoods.sample import Sample
-from ..models.assemble import Fixed, Priors, life_term
+from ..models.assemble import Fixed, Formulas, Priors, life_term, posterior
 from ..models.priors import as_prior
 from ..models.quantities import b_life_fraction
+from ..models.regression import RegressionTerm
+from ..models.regression_quantities import INTERCEPT, model_names
+from ..models.steps import Steps
 from ..support.errors import LifeBayesError, LifeBayesWarning, NoEstimateError, as_count, unknown
 from ..support.progress import task
 from ..support.quiet import quietly
@@ -37,7 +42,8 @@ class Ranked:
 
     `ks` is the largest gap between Kaplan-Meier and the fit, for a plain life test. BIC counts all
     units. `elpd_dse` is the standard error of the gap between this family's `elpd_loo` and the
-    highest. `threshold` names an estimated threshold, for which LOO refits.
+    highest. `threshold` names an estimated threshold, for which LOO refits. `lives` has B10 at
+    each of the conditions of use.
     """
 
     family: str
@@ -53,6 +59,7 @@ class Ranked:
     priors: dict[str, str] = field(default_factory=dict)
     reason: str = ""
     threshold: str = field(default="", repr=False)
+    lives: dict[str, float] = field(default_factory=dict, repr=False)
 
 
 @dataclass(frozen=True)
@@ -64,6 +71,7 @@ class Ranking:
     loo: bool
     families: list[Ranked]
     fits: dict[str, Fit]
+    formulas: tuple[str, ...] = field(default=(), kw_only=True)
 
     @property
     def best(self) -> str:
@@ -85,14 +93,15 @@ class Ranking:
 
     def records(self) -> list[dict[str, Any]]:
         absent = () if self.loo else ("elpd_loo", "elpd_se", "elpd_dse", "pareto_k", "priors")
-        absent += ("threshold",)
+        absent += ("threshold", *["lives"] * (not any(row.lives for row in self.families)))
         return [{k: v for k, v in asdict(row).items() if k not in absent} for row in self.families]
 
     def summary(self) -> "pd.DataFrame":
         from ..support.frames import frame
 
-        absent = ("family", "parameters", "priors", *["reason"] * (not self.warnings))
+        absent = ("family", "parameters", "priors", "lives", *["reason"] * (not self.warnings))
         rows = [{k: v for k, v in row.items() if k not in absent} for row in self.records()]
+        rows = [each | row.lives for each, row in zip(rows, self.families, strict=True)]
         return frame(rows, [row.family for row in self.families])
 
 
@@ -105,6 +114,9 @@ def rank(
     priors: Priors = None,
     fix: Fixed = None,
     seed: int = 0,
+    formula: Formulas = None,
+    profile: Any = None,
+    use: Any = None,
 ) -> Ranking:
     """Fit each family by maximum likelihood, and order them.
 
@@ -116,6 +128,9 @@ def rank(
             FAMILY.NAME.
         fix: Known values, with the same keys.
         seed: For the draws behind LOO.
+        formula, profile: As in `fit`, for every family. In a pooled model the likelihood has the
+            effects integrated out, and LOO leaves out one unit, not one group.
+        use: Conditions at which each family's B10 is shown, and that a prior on a B-life is about.
     """
     listed = FAMILIES if families is None else families
     listed = [listed] if isinstance(listed, str | Family) else listed
@@ -131,23 +146,37 @@ def rank(
     life_term("", next(iter(chosen.values())), sample, {})
     priors = {key: as_prior(prior) for key, prior in (priors or {}).items()}
     keys = [f"{f.name}.{name}" for f in chosen.values() for name in f.parameters]
+    model = {
+        "formula": formula,
+        "profile": None if profile is None else Steps.of(profile),
+        "use": use,
+    }
+    term = _checked_term(sample, chosen.values(), model)
+    terms = (
+        [] if term is None else [name for name in term.depends if name not in term.names.values()]
+    )
+    terms += [
+        block.name for each in (term.predictors if term else ()) for block in each.design.blocks
+    ]
     for key in [*(key for key in priors if not _is_b_life(key, chosen)), *(fix or {})]:
-        if not any(key in (each, each.rpartition(".")[2]) for each in keys):
-            raise unknown("parameter", key, keys)
+        if key not in terms and not any(key in (each, each.rpartition(".")[2]) for each in keys):
+            raise unknown("parameter", key, dict.fromkeys([*keys, *terms]))
     rows, fits, scored = [], {}, []
     with task("Ranking families", len(chosen)) as advance, quietly(LifeBayesWarning):
         for name, family in chosen.items():
             rows.append(row := Ranked(name))
-            options = {"fix": _own(fix, family), "removals": "fixed", "seed": seed}
+            options = {"fix": _own(fix, family, terms), "removals": "fixed", **model}
             try:
-                fits[name] = _fill(row, fit(sample, family, "mle", **options))
+                fits[name] = _fill(row, fit(sample, family, "mle", seed=seed, **options))
             except LifeBayesError as error:
                 row.reason = str(error)
             try:
                 if loo:
-                    bayes = fit(
-                        sample, family, "quadrature", priors=_own(priors, family), **options
+                    stated = posterior(
+                        sample, family, priors=_own(priors, family, terms), **options
                     )
+                    method = quickest_method(stated) if term else "quadrature"
+                    bayes = fit_posterior(stated, method, seed=seed)
                     scored.append((row, _fill_loo(row, bayes)))
             except LifeBayesError as error:
                 row.reason = row.reason or f"LOO failed. {error}"
@@ -159,17 +188,32 @@ def rank(
     rows.sort(key=lambda row: math.inf if getattr(row, key) is None else sign * getattr(row, key))
     if getattr(rows[0], key) is None:
         raise NoEstimateError(f"No family can be fitted. {rows[0].family}: {rows[0].reason}")
-    return Ranking(
-        sample, by, loo, rows, {row.family: fits[row.family] for row in rows if row.family in fits}
-    )
+    fits = {row.family: fits[row.family] for row in rows if row.family in fits}
+    sample = term.sample if term and isinstance(term.sample, Sample) else sample
+    return Ranking(sample, by, loo, rows, fits, formulas=term.formulas if term else ())
 
 
-def _own(settings: Mapping[str, Any] | None, family: Family) -> dict[str, Any]:
+def _checked_term(
+    sample: Sample, families: Iterable[Family], model: Mapping[str, Any]
+) -> RegressionTerm | None:
+    """The formula's term for the first family that takes it. If none does, the input is at fault."""
+    if all(x is None for x in model.values()):
+        return None
+    errors = []
+    for family in families:
+        try:
+            return posterior(sample, family, removals="fixed", **model).regression
+        except LifeBayesError as error:
+            errors.append(error)
+    raise errors[0]
+
+
+def _own(settings: Mapping[str, Any] | None, family: Family, terms: list[str]) -> dict[str, Any]:
     settings = settings or {}
     b_lives = [
         key.removeprefix(f"{family.name}.") for key in settings if _is_b_life(key, [family.name])
     ]
-    names = [*family.parameters, *b_lives]
+    names = [*family.parameters, *b_lives, *terms]
     keys = ((name, key) for name in names for key in (name, f"{family.name}.{name}"))
     return {name: settings[key] for name, key in keys if key in settings}
 
@@ -182,10 +226,14 @@ def _fill(row: Ranked, result: Fit) -> Fit:
     term, free = result.posterior.life_terms[0], len(result.posterior.names)
     row.log_likelihood = height = result.diagnostics["log_likelihood"]
     row.aic, row.bic = 2 * free - 2 * height, free * math.log(result.sample.units) - 2 * height
-    if result.sample.plain:
+    if result.posterior.plain:
         point = result.solution.nodes(term.depends)[0]
         row.ks = distance(result.sample, term.family, point.with_new_axis()).item()
-    row.parameters = {name: result.median(name) for name in result.posterior.names}
+    regression, names = result.posterior.regression, result.posterior.names
+    names = model_names(regression, names) if regression else names
+    row.parameters = {name: result.median(name) for name in names if name != INTERCEPT}
+    row.lives = {label_at("B10", each): each.median("B10") for each in result.conditions}
+    row.reason = " ".join(result.solution.warnings)
     return result
 
 
@@ -199,5 +247,5 @@ def _fill_loo(row: Ranked, result: Fit) -> Loo:
         said[-1] = (
             f"LOO is unreliable: Pareto k is {found.pareto_k:.2f} after {found.refits} refits."
         )
-    row.reason = " ".join(filter(None, said))
+    row.reason = " ".join(dict.fromkeys(filter(None, said)))
     return found

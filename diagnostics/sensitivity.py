@@ -7,11 +7,11 @@ import numpy as np
 
 from ..estimators.answers import arviz_adapter as az
 from ..estimators.answers.estimate import limit_levels
-from ..estimators.fit.fitting import find_reference
+from ..estimators.fit.references import find_reference, weighted_reference
 from ..estimators.fit.result import Fit
-from ..models.assemble import assemble
+from ..models.assemble import assemble, with_formula
 from ..models.description import Parameter, Posterior
-from ..models.priors import Uniform
+from ..models.priors import SPREAD, Uniform
 from ..models.terms import LifeTerm
 from ..support.errors import LifeBayesError, NoEstimateError
 from ..support.namespace import Array
@@ -67,7 +67,17 @@ class Sensitivity:
 
 
 def stated_priors(posterior: Posterior) -> list[Parameter]:
-    return [parameter for parameter in posterior.parameters if parameter.prior.informative]
+    return [
+        parameter
+        for parameter in posterior.parameters
+        if parameter.prior.informative and not _is_default(posterior, parameter)
+    ]
+
+
+def _is_default(posterior: Posterior, parameter: Parameter) -> bool:
+    return bool(
+        posterior.pooled and (parameter.name, parameter.prior) == (posterior.pooled.spread, SPREAD)
+    )
 
 
 def prior_sensitivity(fit: Fit) -> Sensitivity:
@@ -82,6 +92,9 @@ def prior_sensitivity(fit: Fit) -> Sensitivity:
         raise LifeBayesError("This fit uses no stated prior, so it leans on none.")
     hyperparameters = {name for p in posterior.parameters for name in p.prior.hyperparameters}
     u, names = fit.coordinates, [n for n in fit.reporting.names if n not in hyperparameters]
+    if (term := posterior.regression) and len(term.uses) == 1 and not (term.latent or term.local):
+        names += [name for name in fit.reporting.life if name.startswith(("B", "reliability"))]
+    names = [name for name in dict.fromkeys(names) if not posterior.quantity(name).latent]
     point = posterior.point(u)
     draws = {name: posterior.quantity(name)(point) + 0 * u[..., 0] for name in names}
     finite = {f"x{i}": x for i, x in enumerate(draws.values()) if np.isfinite(x).all()}
@@ -89,7 +102,8 @@ def prior_sensitivity(fit: Fit) -> Sensitivity:
     of_data = az.power_scaling(finite, posterior.log_likelihood(u))
     improper, plain = False, None
     try:
-        plain = find_reference(_with_default_priors(posterior))
+        usual = _with_default_priors(posterior)
+        plain = find_reference(usual) or (weighted_reference(usual, fit.seed) if term else None)
     except NoEstimateError:
         improper = True
     low, high = limit_levels(fit.reporting.level, None)
@@ -122,5 +136,9 @@ def _log_stated(posterior: Posterior, u: Array) -> Array:
 
 
 def _with_default_priors(posterior: Posterior) -> Posterior:
+    if term := posterior.regression:
+        return with_formula(
+            term.sample, term.family, term.formulas, term.steps, term.uses, None, posterior.fixed
+        )
     terms = [term.unanchored() if isinstance(term, LifeTerm) else term for term in posterior.terms]
     return assemble(terms, None, posterior.fixed, posterior.derived, posterior.vectors)

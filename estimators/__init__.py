@@ -5,7 +5,9 @@
 from ..support.lazy import from_above
 from .answers.estimate import Estimate
 from .answers.losses import GeneralEntropy, Linex, Loss, SquaredError
-from .fit.fitting import fit, fit_posterior, stress_strength
+from .fit.entry import fit
+from .fit.fitting import fit_posterior, stress_strength
+from .fit.groups import Group, Groups
 from .fit.profile import profile_likelihood
 from .fit.result import Fit
 from .fit.storage import load
@@ -20,6 +22,8 @@ __all__ = [
     "Fit",
     "Forecast",
     "GeneralEntropy",
+    "Group",
+    "Groups",
     "Linex",
     "Loss",
     "Prediction",

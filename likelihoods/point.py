@@ -63,11 +63,13 @@ class Point(dict[str, Array]):
 class Support:
     """An interval of the real line, mapped onto the whole line by the identity, log or logit.
 
-    The limits may be arrays with one entry per sample of a batch. Every map is increasing.
+    The limits may be arrays with one entry per sample of a batch. Every map is increasing. On the
+    whole line, a value is its coordinate times `unit`.
     """
 
     lower: Array = -np.inf
     upper: Array = np.inf
+    unit: float = 1.0
 
     @cached_property
     def has_lower(self) -> bool:
@@ -88,15 +90,19 @@ class Support:
     def __and__(self, other: "Support") -> "Support":
         if other is self or other is REAL:  # keeps what has been worked out about this one
             return self
-        return Support(np.maximum(self.lower, other.lower), np.minimum(self.upper, other.upper))
+        lower, upper = np.maximum(self.lower, other.lower), np.minimum(self.upper, other.upper)
+        return Support(lower, upper, self.unit)
 
     def select(self, rows: Array) -> "Support":
         """The limits for some samples of a batch."""
-        return Support(*(x[rows] if np.ndim(x) else x for x in (self.lower, self.upper)))
+        return Support(*(x[rows] if np.ndim(x) else x for x in (self.lower, self.upper)), self.unit)
 
     def place(self, point: Point, name: str, u: Array) -> Array:
         """Set `point[name]` from the coordinate `u`, and return the log of the Jacobian."""
         point.coordinates[name] = u
+        if self.unit != 1 and not (self.has_lower or self.has_upper):
+            point[name] = self.unit * u
+            return np.log(self.unit)
         if not self.has_lower:
             point[name] = self.upper - np.exp(-u) if self.has_upper else u
             return -u if self.has_upper else 0.0
@@ -131,7 +137,7 @@ class Support:
 
     def unconstrain(self, x: Array) -> Array:
         if not (self.has_lower or self.has_upper):
-            return np.asarray(x, dtype=float)
+            return np.asarray(x, dtype=float) / self.unit
         with np.errstate(all="ignore"):
             u = np.log(x - self.lower) if self.has_lower else 0.0
             return u - np.log(self.upper - x) if self.has_upper else u

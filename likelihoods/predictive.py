@@ -8,6 +8,7 @@ product-limit estimate of those ages, as in Davison and Hinkley's conditional bo
 import numpy as np
 
 from ..support.namespace import Array
+from .conditioned import Conditioned, State
 from .family import Family
 from .point import Point
 from .rows import Rows
@@ -32,6 +33,39 @@ def replicate_units(
         life = _lives(units, until, family, values.select(part), rng)
         failed[part] = life <= until
         time[part] = np.minimum(_found_at(rows, units, life, rng), np.minimum(until, units.ends))
+    return time, failed
+
+
+def replicate_conditioned(
+    data: Conditioned, family: Family, state: State, draws: int, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """The same for units that keep their conditions. The state has the draws along a first axis.
+
+    Each cell has its own ages at which watching ends, unless the cells are too small to show them.
+    """
+    index = np.repeat(np.arange(len(data.rows)), data.rows.count)
+    time, failed = np.empty((draws, len(index))), np.empty((draws, len(index)), dtype=np.int8)
+    strata = data.cell * (len(index) >= 4 * data.cell_count)
+    for stratum in np.unique(strata):
+        own = np.flatnonzero(strata[index] == stratum)
+        rows, units, cell = (
+            data.rows.take(strata == stratum),
+            data.rows.take(index[own]),
+            data.cell[index[own]],
+        )
+        step = max(_PIECE // len(own), 1)
+        for part in (slice(start, start + step) for start in range(0, draws, step)):
+            some, shape = state.select(part), (len(time[part]), len(own))
+            until = _watched_until(rows, units, shape, rng)
+            with np.errstate(all="ignore"):
+                first, last = (
+                    data.spent(family, some, x, cell) for x in (units.starts, units.ends)
+                )
+                hazard = first - np.log1p(rng.random(shape) * np.expm1(first - last))
+                life = np.clip(data.age_at(family, some, hazard, cell), units.starts, units.ends)
+            failed[part, own] = seen = life <= until
+            found = _found_at(rows, units, np.where(seen, life, np.inf), rng)
+            time[part, own] = np.minimum(found, np.minimum(until, units.ends))
     return time, failed
 
 

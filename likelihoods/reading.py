@@ -1,10 +1,11 @@
 """How a sample was read from its table."""
 
 import itertools
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+COVARIATE = "covariate"
 _MOST_NAMED = 8
 
 
@@ -57,6 +58,7 @@ class Reading:
         for (part, detail), run in itertools.groupby(self.columns, lambda c: (c.part, c.detail)):
             first, *more = (column.label for column in run)
             span = f"{first} to {more[-1]}" if more else first
+            span = " and ".join([first, *more]) if part == COVARIATE and len(more) < 4 else span
             used += [f"{part} = {span}{_bracketed(detail)}"] * bool(part)
         rest = [c.label + _bracketed(c.detail) for c in self.columns if not c.part]
         if len(rest) > _MOST_NAMED:
@@ -71,6 +73,18 @@ class Reading:
             f"left out: {', '.join(rest)}" * bool(rest),
         ]
         return "; ".join(filter(None, clauses))
+
+    def using(self, names: Iterable[str]) -> "Reading":
+        """The account once a model has taken up these columns, which are then not pooled."""
+        taken = [c for c in self.columns if c.name in set(names) and not c.part]
+        about = tuple(f"Column {column.label} " for column in taken)
+        return replace(
+            self,
+            columns=tuple(
+                replace(c, part=COVARIATE, detail="") if c in taken else c for c in self.columns
+            ),
+            warnings=tuple(w for w in self.warnings if not (w.startswith(about) and "pooled" in w)),
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """As JSON holds it."""

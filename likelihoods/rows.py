@@ -35,6 +35,8 @@ class Rows:
     entry: Array | None = None
     truncated_above: Array | None = None
     columns: Mapping[str, Array] = field(default_factory=dict)
+    numbers: Array | None = None
+    """Where each row stood in its file."""
 
     def __len__(self) -> int:
         return self.lower.shape[-1]
@@ -76,6 +78,7 @@ class Rows:
         return Rows(
             **{name: x[index] for name, x in self.life_columns().items()},
             columns={name: x[index] for name, x in self.columns.items()},
+            numbers=None if self.numbers is None else self.numbers[index],
         )
 
     def merged(self, columns: Iterable[str] = ()) -> "Rows":

@@ -162,6 +162,11 @@ class Sample(Observations):
         """The further columns, with a value for each row as it was given."""
         return {} if self.given is None else dict(self.given.columns)
 
+    def row_name(self, index: int) -> str:
+        """For a row of `columns`: its number in the file, or else among the rows given."""
+        numbers = self.given and self.given.numbers
+        return f"Row {index + 1 if numbers is None else numbers[index]}"
+
     @property
     def counts(self) -> Array:
         """The units in each distinct row."""

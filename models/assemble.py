@@ -14,13 +14,18 @@ from ..likelihoods.point import PROBABILITY, REAL, Point, Support
 from ..likelihoods.sample import Sample
 from ..support.errors import LifeBayesError, as_number, unknown
 from .b_life_priors import choices, with_b_life
+from .conditions import listed
 from .description import Parameter, Posterior, Vector
+from .formula import as_formulas
 from .priors import FLAT, LOG_FLAT, Prior, as_prior
 from .quantities import Quantity
+from .regression import RegressionTerm
+from .regression_model import regression
 from .terms import LifeTerm, RemovalTerm, Term
 
 Priors = Mapping[str, Prior | str] | None
 Fixed = Mapping[str, float] | None
+Formulas = str | Iterable[str] | None
 
 
 def posterior(
@@ -30,6 +35,9 @@ def posterior(
     priors: Priors = None,
     fix: Fixed = None,
     removals: str | None = None,
+    formula: Formulas = None,
+    profile: Any = None,
+    use: Any = None,
 ) -> Posterior:
     """The posterior of one family's parameters, given one sample.
 
@@ -42,8 +50,20 @@ def posterior(
         fix: Parameters whose values are known.
         removals: "binomial" adds the removal probability p; "fixed" leaves it out. The default
             follows the sample's plan.
+        formula: How log life depends on the sample's columns, as in "arrhenius(celsius)" or
+            "(1|lot)". A list may add one for another parameter, as in "shape ~ log(kv)".
+        profile: For step stress, a file or table with the columns start, end and the stresses.
+        use: The conditions at which to report life: a mapping, text such as "celsius=10,volts=5",
+            or a list of either.
     """
     family = get_family(family)
+    if any(each.terms or each.group for each in as_formulas(formula)):
+        if removals == "binomial":
+            raise LifeBayesError("Binomial removals do not go with a formula.")
+        return with_formula(sample, family, formula, profile, use, priors, fix)
+    if profile is not None or listed(use):
+        option = "--use (use=)" if profile is None else "--profile (profile=)"
+        raise LifeBayesError(f"{option} needs a formula with a term, as in --formula 'log(volts)'.")
     terms: list[Term] = [life_term("likelihood", family, sample, {n: n for n in family.parameters})]
     if removals not in (None, "fixed", "binomial"):
         raise unknown("kind of removals", removals, ["fixed", "binomial"])
@@ -62,6 +82,25 @@ def posterior(
     elif "p" not in family.parameters and "p" in {**(priors or {}), **(fix or {})}:
         raise LifeBayesError("p is the removal probability: ask for it with --removals binomial.")
     return assemble(terms, priors, fix)
+
+
+def with_formula(
+    sample: Observations,
+    family: Family,
+    formula: Formulas,
+    profile: Any,
+    use: Any,
+    priors: Priors,
+    fix: Fixed,
+    scaling: Any = None,
+) -> Posterior:
+    life_term("", family, sample, {})
+    if not isinstance(sample, Sample):
+        raise LifeBayesError("A formula takes one Sample, not a batch.")
+    parts = regression(
+        sample, family, as_formulas(formula), profile, use, priors or {}, fix or {}, scaling
+    )
+    return assemble([parts.term], parts.priors, parts.fix, vectors=parts.vectors)
 
 
 def life_term(label: str, family: Family, sample: Any, names: Mapping[str, str]) -> LifeTerm:
@@ -129,12 +168,8 @@ def _ranges(terms: Sequence[Term]) -> tuple[dict[str, Support], dict[str, str]]:
         if isinstance(term, RemovalTerm):
             ranges[term.name], kinds[term.name] = PROBABILITY, "probability"
             continue
-        for own, name in term.names.items():
-            is_age = term.anchor and own == term.anchor.parameter
-            kinds[name] = "positive" if is_age else term.family.parameters[own]
-            support = SUPPORTS[kinds[name]]
-            if own == term.family.threshold:
-                support = Support(0.0, term.sample.first_failure)
+        for name, (kind, support) in term.ranges().items():
+            kinds[name] = kind
             ranges[name] = support & ranges[name] if name in ranges else support
     return ranges, kinds
 
@@ -182,7 +217,14 @@ def _with_values(prior: Prior, fixed: Mapping[str, float]) -> Prior:
 def _fixed_value(terms: Sequence[Term], name: str, value: Any) -> float:
     number = as_number(value, f"The fixed value of {name}")
     for term in terms:
-        if isinstance(term, LifeTerm):
+        if isinstance(term, RegressionTerm) and name not in term.family.parameters:
+            _, support = term.ranges().get(name, ("real", REAL))
+            if not support.lower < number < support.upper:
+                raise LifeBayesError(
+                    f"{name} must lie between {support.lower:g} and {support.upper:g}, not "
+                    f"{number:g}."
+                )
+        elif isinstance(term, LifeTerm):
             for own in (own for own, shared in term.names.items() if shared == name):
                 term.family.check_value(own, number)
         elif name == term.name and not 0 < number < 1:
@@ -194,14 +236,15 @@ def _check_failures(term: LifeTerm, fixed: Mapping[str, float]) -> None:
     """Refuse a failure that no value of the free parameters can explain."""
     family, first = term.family, float(np.min(term.sample.first_failure))
     threshold = term.names.get(family.threshold or "", "")
-    origin = fixed.get(threshold, 0.0)
+    origin = 0.0 if isinstance(term, RegressionTerm) else fixed.get(threshold, 0.0)
     if first < origin or (first == origin and term.sample.failed_before(origin)):
         raise LifeBayesError(
             f"The threshold {threshold} is fixed at {origin:g}, but a unit failed "
             f"{'at' if term.sample.plain else 'by'} {first:g}."
         )
     if first == origin:
-        values = term.values(Point(term.start() | dict(fixed)))
+        start = Point(term.start() | dict(fixed))
+        values = term.values(start) if type(term) is LifeTerm else start.renamed(term.names)
         if not np.all(np.isfinite(family.logpdf(first, values))):
             raise LifeBayesError(
                 f"A unit failed at {'its threshold, ' * bool(threshold)}time {first:g}, where the "

@@ -11,8 +11,13 @@ import numpy as np
 from ..likelihoods.point import Point, Support
 from ..support.errors import LifeBayesError, unknown
 from ..support.namespace import Array
+from ..support.words import as_key
+from .conditions import Condition
+from .pooling import PooledTerm
 from .priors import FLAT, Prior, Uniform
 from .quantities import LIFE_QUANTITIES, Quantity, life_quantity
+from .regression import RegressionTerm
+from .regression_quantities import regression_quantity
 from .terms import LifeTerm, Term
 
 # Formula evaluations per call: few enough for the temporaries to stay in the processor's cache.
@@ -112,9 +117,36 @@ class Posterior:
 
     @cached_property
     def replaced(self) -> dict[str, str]:
-        """By name, each B-life that stands in the place of a parameter, and that parameter."""
+        """By name, what stands in the place of a parameter, as a B-life may, and that parameter."""
+        if term := self.regression:
+            return {name: own for own, name in term.names.items() if name != own}
         anchors = [(term, term.anchor.parameter) for term in self.life_terms if term.anchor]
         return {term.names[name]: name for term, name in anchors}
+
+    @cached_property
+    def regression(self) -> RegressionTerm | None:
+        return next((term for term in self.terms if isinstance(term, RegressionTerm)), None)
+
+    @cached_property
+    def pooled(self) -> PooledTerm | None:
+        return self.regression if isinstance(self.regression, PooledTerm) else None
+
+    def at(self, condition: Condition) -> "Posterior":
+        """The same posterior, with its life quantities at these conditions."""
+        assert self.regression
+        return replace(self, terms=(self.regression.at(condition),))
+
+    def using(self, use: Any) -> "Posterior":
+        """The same posterior, whose summary shows life at other conditions."""
+        if not self.regression:
+            raise LifeBayesError("--use (use=) needs a fit with a formula.")
+        return replace(self, terms=(self.regression.using(use),))
+
+    def stated_as(self, name: str) -> str:
+        """The name under which a user gives a parameter its prior."""
+        if self.regression and name in self.replaced:
+            return name.removesuffix("_centred").removesuffix("_at_use")
+        return name
 
     @property
     def family_name(self) -> str:
@@ -127,8 +159,8 @@ class Posterior:
 
     @property
     def plain(self) -> bool:
-        """Whether every sample is a plain life test."""
-        return all(term.sample.plain for term in self.life_terms)
+        """Whether every sample is a plain life test, under one set of conditions."""
+        return not self.regression and all(term.sample.plain for term in self.life_terms)
 
     @property
     def proper_priors(self) -> bool:
@@ -140,15 +172,26 @@ class Posterior:
         owners = {element: vector for vector in self.vectors for element in vector.elements}
         return {owners[n].name if n in owners else n: owners.get(n) for n in self.names}
 
+    @property
+    def dimensions(self) -> dict[str, list[str]]:
+        """The labels along each named dimension, for PyMC and ArviZ."""
+        found = {vector.dimension: vector.labels for vector in self.vectors}
+        found |= {f"{term.effects}_dim": term.labels for term in filter(None, [self.pooled])}
+        return {as_key(name): list(labels) for name, labels in found.items()}
+
     def elements(self, name: str) -> tuple[str, ...]:
         """A vector's scalars; any other name stands for itself."""
+        if self.pooled and name == self.pooled.effects:
+            return tuple(f"{name}[{label}]" for label in self.pooled.labels)
         return vector.elements if self.vectors and (vector := self.variables.get(name)) else (name,)
 
     def values_of(self, name: str, u: Array) -> Array:
         """A quantity at the coordinates `u`. A vector's elements lie along a last axis."""
-        point, shape = self.point(u), u.shape[:-1]
+        return self.values_at(name, self.point(u), u.shape[:-1])
+
+    def values_at(self, name: str, point: Point, shape: tuple[int, ...]) -> Array:
         each = [np.broadcast_to(self.quantity(n).value(point), shape) for n in self.elements(name)]
-        return np.stack(each, axis=-1) if self.variables.get(name) else each[0]
+        return each[0] if self.elements(name) == (name,) else np.stack(each, axis=-1)
 
     def parameter(self, name: str) -> Parameter:
         return self.parameters[self.names.index(name)]
@@ -156,10 +199,13 @@ class Posterior:
     def describe_priors(self) -> dict[str, str]:
         """Each parameter's prior or fixed value, as text."""
         free = {n: self.parameter(self.elements(n)[0]).describe_prior() for n in self.variables}
+        free = {self.stated_as(name): text for name, text in free.items()}
         return free | {name: f"fixed at {value:.10g}" for name, value in self.fixed.items()}
 
     def quantity(self, name: str) -> Quantity:
         """A parameter or a derived quantity, by name."""
+        if self.regression and (found := regression_quantity(self.regression, str(name))):
+            return found
         if name in self.names:
             support = self.parameter(name).support
             return Quantity(name, (name,), support, lambda point: point.coordinates[name])
@@ -170,8 +216,15 @@ class Posterior:
             return derived[name]
         single = len(self.life_terms) == 1
         if single and (found := life_quantity(self.life_terms[0], str(name))):
+            if self.regression:
+                self.regression.require_conditions(name)
             return found
-        known = [*self.names, *self.replaced.values(), *derived, *LIFE_QUANTITIES * single]
+        known = [
+            *map(self.stated_as, self.names),
+            *self.replaced.values(),
+            *derived,
+            *LIFE_QUANTITIES * single,
+        ]
         raise unknown("quantity", name, dict.fromkeys(known))
 
     def point(self, u: Array) -> Point:

@@ -1,10 +1,10 @@
 """The PyMC model of any lifetime family under any censoring plan."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..likelihoods.family import Family
 from ..likelihoods.sample import Sample
-from .assemble import Fixed, Priors, posterior
+from .assemble import Fixed, Formulas, Priors, posterior
 from .description import Posterior
 
 if TYPE_CHECKING:
@@ -18,12 +18,17 @@ def lifetime(
     priors: Priors = None,
     fix: Fixed = None,
     removals: str | None = None,
+    formula: Formulas = None,
+    profile: Any = None,
+    use: Any = None,
 ) -> "pm.Model":
     """A model with a variable for each of the family's parameters, under its own name.
 
-    The arguments are those of `lifebayes.models.posterior`.
+    The arguments are those of `lifebayes.models.posterior`. With a formula there is a variable for
+    each term too, and a parameter that it moves is a deterministic of NAME_centred.
     """
-    return to_pymc(posterior(sample, family, priors=priors, fix=fix, removals=removals))
+    model = {"removals": removals, "formula": formula, "profile": profile, "use": use}
+    return to_pymc(posterior(sample, family, priors=priors, fix=fix, **model))
 
 
 def to_pymc(description: Posterior) -> "pm.Model":

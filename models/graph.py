@@ -11,8 +11,11 @@ from ..likelihoods.tensor import anchored_parameter, log_likelihood, numbers_of
 from ..support.namespace import Array
 from ..support.opaque import OPAQUE
 from ..support.tensor import XP, TensorNamespace
+from ..support.words import as_key
+from . import regression_graph
 from .description import Posterior
 from .priors import Uniform
+from .regression import RegressionTerm
 from .terms import LifeTerm, RemovalTerm, Term
 from .variables import add_for_sampling, add_ordinary, place
 
@@ -26,11 +29,14 @@ def numbers(posterior: Posterior) -> dict[str, Array]:
             # An improper prior's zero stays a constant: times an overflowed value it would be NaN.
             held |= {f"{name}:{i}": a for i, a in enumerate(prior.arguments) if a or prior.proper}
         held |= {f"{name}:lower": support.lower, f"{name}:upper": support.upper}
+        held |= {f"{name}:unit": support.unit} if posterior.regression else {}
     for term in posterior.terms:
         if isinstance(term, RemovalTerm):
             held |= {f"{term.label}:removed": term.removed, f"{term.label}:spared": term.spared}
-            continue
-        held |= numbers_of(term.sample, term.label)
+        elif isinstance(term, RegressionTerm):
+            held |= regression_graph.numbers_of(posterior, term)
+        else:
+            held |= numbers_of(term.sample, term.label)
     return {k: np.asarray(v, dtype=float) for k, v in held.items() if not isinstance(v, str)}
 
 
@@ -46,6 +52,9 @@ def structure(posterior: Posterior) -> tuple[Any, ...]:
         for p in posterior.parameters
     ]
     terms = [(term.label, term.depends) for term in posterior.terms]
+    terms += [
+        ("", regression_graph.structure_of(term)) for term in filter(None, [posterior.regression])
+    ]
     return repr((parameters, terms, posterior.vectors, list(numbers(posterior)))), *(
         term.family for term in posterior.life_terms
     )
@@ -62,11 +71,11 @@ def build(posterior: Posterior, held: Mapping[str, Array] | None = None) -> pm.M
     point = Point({name: held[f"{name}:fixed"] for name in posterior.fixed})
     point.logs.update({name: XP.log(value) for name, value in point.items()})
     leads = {name: posterior.parameter(posterior.elements(name)[0]) for name in posterior.variables}
-    coords, start = {v.dimension: v.labels for v in posterior.vectors}, posterior.start()
+    coords, start = posterior.dimensions, posterior.start()
     with pm.Model(coords=coords) if ordinary else pm.Model(coords=coords, model=None) as model:
         for name in sorted(leads, key=lambda name: bool(leads[name].prior.hyperparameters)):
             vector = posterior.variables[name]
-            dims = vector.dimension if vector else None
+            dims = as_key(vector.dimension) if vector else None
             if ordinary:
                 add_ordinary(name, leads[name], point, posterior.values_of(name, start), dims)
             else:
@@ -84,6 +93,8 @@ def build(posterior: Posterior, held: Mapping[str, Array] | None = None) -> pm.M
 def _log_likelihood(
     term: Term, point: Point, held: Mapping[str, Array], xp: TensorNamespace
 ) -> Array:
+    if isinstance(term, RegressionTerm):
+        return regression_graph.log_likelihood(term, point, held, xp)
     if isinstance(term, LifeTerm):
         values = {own: point[name] for own, name in term.names.items()}
         if anchor := term.anchor:

@@ -326,6 +326,8 @@ class Between(Prior):
 
 FLAT = Uniform(-math.inf, math.inf)
 LOG_FLAT = Gamma(0, 0)
+SPREAD = Normal(0, 1)
+"""The default for the standard deviation of groups, whose range cuts it at zero."""
 
 _NAMED = {"flat": FLAT, "log-flat": LOG_FLAT}
 _KINDS = {

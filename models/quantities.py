@@ -30,6 +30,8 @@ class Quantity:
     """The coordinate against any array namespace, if it has a closed form."""
     odds: tuple[str, str] | None = None
     """Two parameters, if the quantity's odds are the ratio of their rates."""
+    latent: bool = False
+    """Whether it depends on the effect of a group, and so is known only by draws."""
 
     def value(self, point: Point) -> Array:
         return self.support.constrain(self(point))
@@ -51,10 +53,12 @@ def life_quantity(term: LifeTerm, name: str) -> Quantity | None:
 
     A parameter that has given way to a B-life is such a quantity too.
     """
-    family = term.family
+    family = term.life
 
     def quantity(support: Support, function: Callable[[Point], Array]) -> Quantity:
-        return Quantity(name, term.depends, support, lambda point: function(term.values(point)))
+        return Quantity(
+            name, term.depends, support, lambda p: function(term.values(p)), latent=term.latent
+        )
 
     if name == "mean_life":
         return quantity(POSITIVE, family.log_mean_life)

@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from ..likelihoods.anchor import Anchor
-from ..likelihoods.family import Family
+from ..likelihoods.family import SUPPORTS, Family
 from ..likelihoods.observations import Observations
-from ..likelihoods.point import Point
+from ..likelihoods.point import Point, Support
 from ..likelihoods.rough import rough_weibull
 from ..likelihoods.sample import Sample
 from ..support.namespace import Array
@@ -29,6 +29,36 @@ class LifeTerm:
     sample: Observations
     names: Mapping[str, str]
     anchor: Anchor | None = field(default=None, kw_only=True)
+
+    @property
+    def direct(self) -> bool:
+        """Whether the model's parameters are the family's own, and the same for every unit."""
+        return self.anchor is None
+
+    @property
+    def latent(self) -> bool:
+        """Whether `values` needs more than the parameters: the effect of a group."""
+        return False
+
+    @property
+    def life(self) -> Family:
+        """The family that takes `values`."""
+        return self.family
+
+    def ranges(self) -> dict[str, tuple[str, Support]]:
+        """Each parameter's kind, and the range that this term allows it."""
+        found = {}
+        for own, name in self.names.items():
+            is_age = self.anchor and own == self.anchor.parameter
+            kind = "positive" if is_age else self.family.parameters[own]
+            first = own == self.family.threshold and Support(0.0, self.sample.first_failure)
+            found[name] = kind, first or SUPPORTS[kind]
+        return found
+
+    def nesting(self) -> dict[str, float]:
+        """A grid nests parameters in this order: thresholds, shapes, and then scales."""
+        ranks = {self.family.innermost: 2.0, self.family.threshold: 0.0}
+        return {name: ranks.get(own, 1.0) for own, name in self.names.items()}
 
     @property
     def depends(self) -> tuple[str, ...]:

@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 import pymc as pm
+from pymc.logprob.transforms import Transform
 from pytensor.configdefaults import config
 
 from ..likelihoods.point import Point, Support
 from ..support.errors import LifeBayesError
 from ..support.namespace import Array
 from ..support.tensor import XP
+from ..support.words import as_key
 from .description import Parameter
 from .priors import Uniform
 
@@ -43,7 +45,7 @@ def add_ordinary(name: str, p: Parameter, point: Point, start: Array, dims: str 
         return pm.Truncated.dist(getattr(pm, kind).dist(*given), low, high, size=size)
 
     x = pm.CustomDist(
-        name,
+        as_key(name),
         *arguments * drawable,
         dist=distribution,
         support_point=lambda rv, *_: XP.constant(np.asarray(start, dtype=rv.dtype)),
@@ -58,23 +60,23 @@ def add_ordinary(name: str, p: Parameter, point: Point, start: Array, dims: str 
         _add_kernel(name, p, point, arguments)
     elif cut and prior.hyperparameters:  # the cut is of the joint prior, so it does not rescale
         whole: Any = pm.logp(getattr(pm, kind).dist(*arguments), x)
-        pm.Potential(f"{name}_prior", whole - pm.logp(distribution(*arguments, None), x))
+        pm.Potential(f"{as_key(name)}_prior", whole - pm.logp(distribution(*arguments, None), x))
 
 
 def add_for_sampling(
     name: str, p: Parameter, point: Point, held: Mapping[str, Array], dims: str | None
 ) -> None:
     """A flat variable for the coordinate, with a prior that holds where the value overflows."""
-    u, support = pm.Flat(name, dims=dims), p.support
+    u, support = pm.Flat(as_key(name), dims=dims), p.support
     lower, upper = held[f"{p.name}:lower"], held[f"{p.name}:upper"]
     if support.has_lower and support.has_upper:
         x = XP.sigmoid(u) if support.is_probability else (upper - lower) * XP.sigmoid(u)
-        pm.Potential(f"{name}_jacobian", -XP.softplus(u) - XP.softplus(-u))
+        pm.Potential(f"{as_key(name)}_jacobian", -XP.softplus(u) - XP.softplus(-u))
     elif support.has_lower or support.has_upper:
         x = XP.exp(u) if support.has_lower else upper - XP.exp(-u)
-        pm.Potential(f"{name}_jacobian", (1.0 if support.has_lower else -1.0) * u)
+        pm.Potential(f"{as_key(name)}_jacobian", (1.0 if support.has_lower else -1.0) * u)
     else:
-        x = u
+        x = u * held[f"{p.name}:unit"] if f"{p.name}:unit" in held else u
     place(point, name, lower + x if support.has_lower and not support.starts_at_zero else x)
     arguments = [
         point[a] if isinstance(a, str) else held.get(f"{p.name}:{i}", a)
@@ -88,7 +90,25 @@ def _add_kernel(name: str, p: Parameter, point: Point, arguments: list[Array]) -
     if p.prior.hyperparameters and p.prior.proper:
         kernel = kernel + p.prior.log_constant(*map(XP.as_float, arguments), xp=XP)
     if not isinstance(kernel, float):
-        pm.Potential(f"{name}_prior", kernel)
+        pm.Potential(f"{as_key(name)}_prior", kernel)
+
+
+class _InUnits(Transform):
+    """A coefficient in units that change log life by about 1, which suit PyMC's first steps."""
+
+    name = "scaled"
+
+    def __init__(self, unit: float) -> None:
+        self.unit = unit
+
+    def forward(self, value: Any, *inputs: Any) -> Any:
+        return value / self.unit
+
+    def backward(self, value: Any, *inputs: Any) -> Any:
+        return value * self.unit
+
+    def log_jac_det(self, value: Any, *inputs: Any) -> Any:
+        return XP.zeros_like(value) + np.log(self.unit)
 
 
 def _transform(support: Support, lower: float, upper: float, probability: bool) -> Any:
@@ -96,7 +116,13 @@ def _transform(support: Support, lower: float, upper: float, probability: bool) 
     if probability and support.is_probability:
         return transforms.logodds
     if not support.has_upper and (support.starts_at_zero or not support.has_lower):
-        return transforms.log if support.has_lower else None
+        return (
+            transforms.log
+            if support.has_lower
+            else _InUnits(support.unit)
+            if support.unit != 1
+            else None
+        )
     bounds = (lower if support.has_lower else None, upper if support.has_upper else None)
     return transforms.Interval(bounds_fn=lambda *_: bounds)
 

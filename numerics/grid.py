@@ -61,12 +61,14 @@ class Axis:
 @dataclass(frozen=True)
 class Integrand:
     """A log-density, the `order` of its coordinates from the outermost axis inwards, and its `cost`
-    in evaluations of a formula.
+    in evaluations of a formula. If it is `dear`, it is not of a batch, and a search that has ended
+    is worth taking out of the array of searches.
     """
 
     log_density: Function
     order: list[int]
     cost: int
+    dear: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -307,12 +309,29 @@ def conditional_mode(integrand: Integrand, u: Array, k: int, frame: Array) -> Mo
     """The peak in all but the first k coordinates of `u`, which are in the integrand's order."""
     restore = np.argsort(integrand.order)
 
-    def conditional(inner: Array) -> Array:
-        points = np.empty((*inner.shape[:-1], len(restore)))
-        points[..., :k], points[..., k:] = u[..., :k], inner
-        return integrand.log_density(points[..., restore])
+    def climb(u: Array, frame: Array, iterations: int) -> Mode:
+        def conditional(inner: Array) -> Array:
+            points = np.empty((*inner.shape[:-1], len(restore)))
+            points[..., :k], points[..., k:] = u[..., :k], inner
+            return integrand.log_density(points[..., restore])
 
-    return maximize(conditional, u[..., k:], frame, iterations=60, tolerance=1e-8)
+        return maximize(conditional, u[..., k:], frame, iterations=iterations, tolerance=1e-8)
+
+    if not integrand.dear:
+        return climb(u, frame, 60)
+    u, frame = u.copy(), np.broadcast_to(frame, (*u.shape[:-1], *frame.shape[-2:])).copy()
+    value, converged = np.full(u.shape[:-1], -np.inf), np.zeros(u.shape[:-1], dtype=bool)
+    going = ~converged
+    for iterations in (3, 2, 3, 4, 8, 15, 25):
+        end, before = climb(u[going], frame[going], iterations), value.copy()
+        u[going, k:], frame[going], value[going] = end.u, end.frame, end.value
+        converged[going] = end.converged
+        # A search is given up once it is negligible, and would stay so at its present pace.
+        gain = value - before
+        going &= ~converged & (value + 10 * gain > value.max() - 4 * DEPTH) & (gain != 0)
+        if not going.any():
+            break
+    return Mode(u[..., k:], value, frame, converged)
 
 
 def _widen(reach: float, short: bool) -> float:

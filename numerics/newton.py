@@ -48,7 +48,10 @@ def derivatives(f: Function, u: Array, frame: Array, step: Array) -> tuple[Array
     step = np.asarray(step)[..., None]
     values = f(u + step * apply(frame, offsets.reshape(-1, *[1] * (u.ndim - 1), d)))
     changes = (values - values[0]).transpose(*range(1, values.ndim), 0)
-    hessian = (changes @ to_hessian / step**2).reshape(*u.shape, d)
+    if to_hessian is None:
+        hessian = _hessian(changes, d) / step[..., None] ** 2
+    else:
+        hessian = (changes @ to_hessian / step**2).reshape(*u.shape, d)
     return values[0], changes @ to_gradient / step, hessian
 
 
@@ -145,20 +148,29 @@ def _eigen(matrix: Array) -> tuple[Array, Array]:
     return np.linalg.eigh(matrix)
 
 
+def _hessian(changes: Array, d: int) -> Array:
+    """From the changes of value at the stencil's offsets, along a last axis."""
+    forward, backward = np.split(changes[..., 1:], 2, axis=-1)
+    both, (i, j) = forward + backward, np.triu_indices(d, 1)
+    hessian = np.empty((*both.shape[:-1], d, d))
+    hessian[..., range(d), range(d)] = both[..., :d]
+    hessian[..., i, j] = hessian[..., j, i] = (both[..., d:] - both[..., i] - both[..., j]) / 2
+    return hessian
+
+
 @cache
-def _stencil(d: int) -> tuple[Array, Array, Array]:
-    """Offsets, and the weights that turn changes of value there into a gradient and a Hessian."""
+def _stencil(d: int) -> tuple[Array, Array, Array | None]:
+    """Offsets, and the weights that turn changes of value there into a gradient and a Hessian.
+
+    The second are d^4 numbers, so they are kept only while a product with them is the quicker way.
+    """
     eye = np.eye(d)
     pairs = list(itertools.combinations(range(d), 2))
     directions = np.array([*eye, *(eye[i] + eye[j] for i, j in pairs)])
-    second = np.zeros((len(directions), d, d))
-    second[range(d), range(d), range(d)] = 1
-    for k, (i, j) in enumerate(pairs, start=d):
-        second[[k, i, j], i, j] = second[[k, i, j], j, i] = [0.5, -0.5, -0.5]
     first = np.eye(len(directions), d) / 2
-    second = second.reshape(len(directions), -1)
+    size = 1 + 2 * len(directions)
     return (
         np.concatenate([np.zeros((1, d)), directions, -directions]),
         np.concatenate([np.zeros((1, d)), first, -first]),
-        np.concatenate([np.zeros((1, d * d)), second, second]),
+        _hessian(np.eye(size), d).reshape(size, -1) if d <= 8 else None,
     )

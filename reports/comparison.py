@@ -7,7 +7,7 @@ from ..estimators.methods.registry import METHODS
 from . import facts, plots
 from .document import Picture, Report, Table, fixed, show, whole
 from .plots.style import grid_size
-from .sections import chain_parts, survival_picture
+from .sections import chain_parts, survival_pictures
 
 
 def comparison_report(comparison: Comparison) -> Report:
@@ -25,7 +25,7 @@ def comparison_report(comparison: Comparison) -> Report:
         )
     )
     if comparison.reference:
-        parts.append(survival_picture(lead))
+        parts += survival_pictures(lead)
     parts += chain_parts(fits)
     notes = [note for fit in fits.values() for note in fit.notes]
     quiet = set().union(*(asides(fit) for fit in fits.values() if fit.method != "lindley"))
@@ -105,9 +105,7 @@ def _estimates(comparison: Comparison, lead: Fit) -> Table:
             show(row.mcse, 2),
             fixed(comparison.z(method, name), 1),
         ]
-        for name in comparison.names
-        for method, fit in comparison.fits.items()
-        if (row := fit.estimates().get(name))
+        for (name, method), row in comparison.rows().items()
     ]
     return Table(
         "Estimates",

@@ -7,6 +7,7 @@ from ..support.errors import LifeBayesError
 from .demonstration import demonstration_report
 from .document import Report
 from .fit import fit_report
+from .groups import groups_report
 from .papers import e_bayes_report, shrinkage_report
 from .prediction import forecast_report, prediction_report
 from .ranking import ranking_report
@@ -25,6 +26,7 @@ def report(result: Any) -> Report:
 
 for _render in (
     fit_report,
+    groups_report,
     ranking_report,
     prediction_report,
     forecast_report,

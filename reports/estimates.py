@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from ..estimators.answers.estimate import Estimate
-from ..estimators.fit.result import Fit, swayed
+from ..estimators.fit.result import Fit, Reporting, swayed
 from ..estimators.methods.weibayes import NO_ESTIMATE, NoFailures
 from ..support.errors import NoEstimateError
 from . import facts
@@ -47,6 +47,18 @@ def estimates_table(fit: Fit) -> Table:
     columns = {title: cells for title, cells in columns.items() if any(cells)}
     cells = list(map(list, zip(*columns.values(), strict=True)))
     return Table("Estimates", list(columns), cells, caption, footnote=footnote)
+
+
+def limit_titles(shown: Reporting) -> list[str]:
+    return [f"{shown.bound} bound"] if shown.bound else ["lower", "upper"]
+
+
+def limit_cells(row: Estimate | None, shown: Reporting) -> list[float | None]:
+    """A quantity's middle and its limits, for a table with a row per group."""
+    keys = [shown.bound] if shown.bound else ["lower", "upper"]
+    if row is None:
+        return [None] * (1 + len(keys))
+    return [row.estimate if row.median is None else row.median, *(getattr(row, k) for k in keys)]
 
 
 def _or_blank(value: float | None, digits: int = 5) -> str:

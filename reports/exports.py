@@ -6,11 +6,22 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from .document import Table
+from ..support.output import write_text
+from .document import Report, Table
 
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"}
 _LATEX |= {c: "\\" + c for c in "&%$#_{}"} | {"\n": " ", "\r": " "}
+
+
+def write_table(path: str, report: Report, rows: Sequence[Mapping[str, Any]]) -> None:
+    """The report's tables as LaTeX, or else the rows as CSV, less any column that is empty."""
+    if path.lower().endswith(".tex"):
+        text = latex_text([part for part in report.parts if isinstance(part, Table)])
+    else:
+        used = {key for row in rows for key, value in row.items() if value != ""}
+        text = csv_text([{key: x for key, x in row.items() if key in used} for row in rows])
+    write_text(path, text, report.inputs)
 
 
 def csv_text(rows: Sequence[Mapping[str, Any]]) -> str:

@@ -3,9 +3,12 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from ..estimators.answers.estimate import Estimate
 from ..estimators.fit.result import Fit
+from ..estimators.fit.result import sources as sources
 from ..likelihoods.observations import KINDS
 from ..likelihoods.sample import Sample
+from ..models.conditions import as_text
 from .units import unit_caption
 
 INTERVAL_NAMES = {
@@ -47,22 +50,32 @@ def prior_facts(priors: Mapping[str, str]) -> dict[str, str]:
 
 
 def fit_facts(fit: Fit) -> dict[str, str]:
-    priors = {
-        name: text + (f", in place of a prior on {scale}" if scale else "")
-        for name, text in fit.priors.items()
-        for scale in [fit.posterior.replaced.get(name)]
-    }
-    return data_facts(fit.samples) | {"Family": fit.family} | prior_facts(priors)
+    priors, term, model = fit.priors, fit.posterior.regression, {"Family": fit.family}
+    for name, own in fit.posterior.replaced.items():
+        if (stated := fit.posterior.stated_as(name)) != own and stated in priors:
+            at = as_text(term.anchored_at or {}) * (stated != name) if term else ""
+            priors[stated] += f" at {at}" * bool(at) + f", in place of a prior on {own}"
+    if term:
+        model |= formula_facts(term.formulas)
+        model |= {"Profile": term.steps.describe()} if term.steps else {}
+        model |= {"At": as_text(fit.condition)} if term.local and fit.condition else {}
+    return data_facts(fit.samples) | model | prior_facts(priors)
+
+
+def formula_facts(formulas: Iterable[str]) -> dict[str, str]:
+    return {"Formula": text} if (text := "; ".join(formulas)) else {}
+
+
+def row_numbers(row: Estimate) -> dict[str, Any]:
+    """For a spreadsheet."""
+    keys = ("estimate", "median", "lower", "upper", "sd", "interval")
+    return {key: getattr(row, key) for key in keys}
 
 
 def subject(fit: Fit) -> str:
     """The family and the data's name, for a title."""
     names = " and ".join(sample.name for sample in fit.samples.values() if sample.name)
     return f"{fit.family} on {names}" if names else fit.family
-
-
-def sources(fit: Fit) -> list[str]:
-    return [sample.source for sample in fit.samples.values()]
 
 
 def counts(samples: Mapping[str, Sample]) -> dict[str, Any]:

@@ -8,26 +8,31 @@ from ..estimators import Fit
 from ..estimators.fit.result import asides, caveats
 from ..estimators.methods.registry import METHODS
 from ..estimators.methods.weibayes import NoFailures
-from . import facts, plots
+from . import facts, plots, regression
 from .document import Picture, Report, Table, show
 from .estimates import estimates_table
 from .headline import headline
-from .plots.style import grid_size, panel_grid
+from .plots.style import MOST_PANELS, grid_size, panel_grid
 from .priors import prior_parts
-from .sections import chain_parts, survival_picture
+from .sections import chain_parts, survival_pictures
 
 
-def brief_report(fit: Fit) -> Report:
-    """A fit's data, priors and estimates, without the tests and plots."""
+def brief_report(fit: Fit, whole: bool = False) -> Report:
+    """A fit's data, priors and estimates, without plots. Unless `whole`, many groups are cut."""
     quiet, notes = asides(fit), [*caveats(fit), *fit.solution.notes]
+    notes = fit.notes if fit.reporting.loss_asked else list(dict.fromkeys(notes))
+    warnings = [w for w in fit.warnings if w not in quiet]
+    if fit.posterior.regression:
+        notes += regression.extrapolations(fit)
+        warnings += regression.findings(fit)
     return Report(
         f"Fit: {facts.subject(fit)}",
         facts.fit_facts(fit) | {"Method": _method(fit)},
-        [estimates_table(fit)],
+        regression.tables(fit, whole) if fit.posterior.regression else [estimates_table(fit)],
         headline(fit),
         not fit.problems,
-        facts.with_doubts(fit.samples.values(), [w for w in fit.warnings if w not in quiet]),
-        fit.notes if fit.reporting.loss_asked else list(dict.fromkeys(notes)),
+        facts.with_doubts(fit.samples.values(), warnings),
+        notes,
         facts.sources(fit),
     )
 
@@ -41,7 +46,9 @@ def _method(fit: Fit) -> str:
             if "r_hat" in run
             else f"Pareto k {run['pareto_k']:.2f}"
         )
-        checked = ", agrees with quadrature" * bool(fit.reference and not fit.problems)
+        second = fit.checked_by or "quadrature" * bool(fit.reference)
+        apart = " (effects integrated out)" * bool(fit.posterior.pooled)
+        checked = f", agrees with {second}{apart}" * bool(second and not fit.problems)
         return f"{method}, seed {fit.seed}: ESS {ess:,.0f}, {quality}{checked}"
     if "error" in run:
         error = max(run["error"], 1e-9)
@@ -52,7 +59,9 @@ def _method(fit: Fit) -> str:
 
 
 def fit_report(fit: Fit) -> Report:
-    brief = brief_report(fit)
+    brief, term = brief_report(fit, whole=True), fit.posterior.regression
+    if isinstance(fit.solution, NoFailures) and term:
+        return brief
     if isinstance(fit.solution, NoFailures):
         picture = Picture("Reliability", lambda f: plots.bound(fit, f.subplots()), (8, 4.2))
         return replace(brief, parts=[*brief.parts, picture])
@@ -66,9 +75,10 @@ def fit_report(fit: Fit) -> Report:
         map(drawn.solution.covers, drawn.solution.posterior.names)
     )
     if lifetimes:
-        parts += [survival_picture(drawn), *prior_parts(drawn)]
+        parts += regression.pictures(drawn) if term else survival_pictures(drawn)
+        parts += prior_parts(drawn)
         notes += ["The plots and the predictive check use quadrature."] * (drawn is not fit)
-    if lifetimes and len(fit.samples) == 1 and fit.sample.failed_after_zero:
+    if lifetimes and not term and len(fit.samples) == 1 and fit.sample.failed_after_zero:
         tests, left_out = applicable_tests(drawn)
         rows = [[test.name, show(test.statistic, 4), show(test.p_value, 3)] for test in tests]
         caption = " ".join(f"{test.name.capitalize()}: {test.note}" for test in tests)
@@ -80,13 +90,12 @@ def fit_report(fit: Fit) -> Report:
         )
         notes += left_out
     if fit.method == "mle":
-        names = fit.solution.posterior.names
+        names = _profiled(fit)
         caption = "The dashed line cuts off the two-sided likelihood ratio interval."
-        parts.append(
-            Picture(
-                "Profile likelihoods", lambda f: _profiles(fit, f), grid_size(len(names)), caption
-            )
-        )
+        size = grid_size(len(names) or 1)
+        parts += [
+            Picture("Profile likelihoods", lambda f: _profiles(fit, f), size, caption)
+        ] * bool(names)
     elif drawn.method != "lindley":
         parts.append(
             Picture(
@@ -104,7 +113,16 @@ def _checks(fit: Fit, figure: Any) -> None:
         plot(fit, ax)
 
 
+def _profiled(fit: Fit) -> list[str]:
+    """Each profile takes many maximisations, so a large model shows none."""
+    likelihood = fit.solution.posterior
+    large = likelihood.regression and likelihood.size * len(likelihood.names) ** 3 > 2e6
+    return (
+        [] if large else [n for n in likelihood.names if not n.endswith("_centred")][:MOST_PANELS]
+    )
+
+
 def _profiles(fit: Fit, figure: Any) -> None:
-    names = fit.solution.posterior.names
+    names = _profiled(fit)
     for name, ax in zip(names, panel_grid(figure, len(names)), strict=True):
         plots.profile(fit, name, ax)

@@ -5,6 +5,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
 from ..estimators.answers.estimate import Estimate
 from ..estimators.fit.result import Fit
+from ..models.conditions import NEW, as_text
 from ..models.quantities import b_life_fraction
 
 
@@ -40,8 +41,30 @@ def age(value: float | str, unit: str | None) -> str:
 
 def headline(fit: Fit) -> str:
     """The first B-life, and the first reliability if any was asked for."""
+    if fit.posterior.regression:
+        return _with_conditions(fit)
+    return _about(fit)
+
+
+def _with_conditions(fit: Fit) -> str:
+    """At the first conditions of use; in a pooled fit, for a typical group and for a new one."""
+    there, pooled = next(iter(fit.conditions), fit), fit.posterior.pooled
+    if not (text := _about(there)):
+        return ""
+    place = f"At {as_text(there.condition)}" if there.condition else ""
+    if pooled is None or pooled.group in there.condition:
+        return f"{place}, {text[0].lower()}{text[1:]}"
+    place = f"{place} in a typical {pooled.group}" if place else f"In a typical {pooled.group}"
+    new = _about(there.at(there.condition | {pooled.group: NEW}), reliability=False)
+    return (
+        f"{place}, {text[0].lower()}{text[1:]}"
+        + f" In a new one, {new[:1].lower()}{new[1:]}" * bool(new)
+    )
+
+
+def _about(fit: Fit, reliability: bool = True) -> str:
     rows = fit.estimates()
-    if "reliability" in rows:
+    if "reliability" in rows and not fit.posterior.regression:
         return _sentence(fit, rows["reliability"], "The strength exceeds the stress in {} of cases")
     if len(fit.samples) > 1:
         return ""
@@ -50,7 +73,9 @@ def headline(fit: Fit) -> str:
     if name := next(filter(b_life_fraction, b_lives), None):
         claim = f"{exactly(b_life_fraction(name) or 0)} of units will have failed by "
         sentences.append(_sentence(fit, rows[name], claim + age("{}", unit), is_time=True))
-    if name := next((name for name in rows if name.startswith("reliability(")), None):
+    if name := next(
+        (name for name in rows if name.startswith("reliability(") and reliability), None
+    ):
         claim = f"The reliability at {age(float(name[12:-1]), unit)} is {{}}"
         sentences.append(_sentence(fit, rows[name], claim))
     return " ".join(filter(None, sentences))

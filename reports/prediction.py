@@ -4,27 +4,35 @@ import math
 from dataclasses import replace
 
 from ..decisions import Forecast, Prediction
+from ..decisions.conditions import for_new_units
 from ..decisions.survivors import Failures
 from ..estimators import Fit
 from ..estimators.fit.result import caveats
+from ..models.conditions import as_text
 from ..support.words import plural
-from . import facts, plots
+from . import facts, plots, regression
 from .document import Picture, Report, Table, show
 from .headline import age, exactly, rounded
 from .priors import prior_parts
-from .sections import survival_picture
+from .sections import survival_pictures
 from .units import in_unit, unit_caption
 
 
 def prediction_report(result: Prediction) -> Report:
     fit, removed = result.fit, result.intervals[0].after is not None
     rows = [
-        [*[show(r.after)] * removed, f"{r.rank:,} of {r.of:,}", r.median, r.lower, r.upper]
+        [
+            *[show(r.after) + f", {r.at}" * bool(r.at)] * removed,
+            f"{r.rank:,} of {r.of:,}",
+            r.median,
+            r.lower,
+            r.upper,
+        ]
         for r in result.intervals
     ]
     how = (
         "Plug-in: it ignores the uncertainty of the parameters, so it is too narrow."
-        if fit.method == "mle"
+        if fit.method == "mle" and not fit.posterior.pooled
         else "Averaged over the posterior."
     )
     table = Table(
@@ -52,7 +60,7 @@ def forecast_report(result: Forecast, brief: bool = False) -> Report:
         (10, 3.8) if several else (8, 3.8),
         "Each band holds for one period or one total, not for all at once." * several,
     )
-    parts = [_forecast_table(result), chart, survival_picture(fit)]
+    parts = [_forecast_table(result), chart, *survival_pictures(fit)]
     parts += [] if brief else prior_parts(fit)
     horizon = min(
         fit.sample.survivors()[0].max(initial=0) * bool(result.survivors) + result.periods[-1].end,
@@ -62,8 +70,19 @@ def forecast_report(result: Forecast, brief: bool = False) -> Report:
         f"The data reach {age(fit.sample.last_time, fit.sample.time_unit)} and the forecast "
         f"{age(horizon, fit.sample.time_unit)}, so much of it rests on the {fit.family} family."
     ] * bool(horizon > 1.5 * fit.sample.last_time)
-    report = _about(fit, "Forecast", parts, result.warnings, [*result.notes, *beyond])
+    report = _about(
+        fit, "Forecast", parts, result.warnings, [*result.notes, *beyond, *_whose(result)]
+    )
     return replace(report, verdict=_forecast_sentence(result), sound=not fit.problems)
+
+
+def _whose(result: Forecast) -> list[str]:
+    if not (term := result.fit.posterior.regression):
+        return []
+    said = ["Units in service stay under their own conditions."] * bool(result.survivors)
+    if any(period.shipped for period in result.periods):
+        said.append(f"New units are at {as_text(for_new_units(result.fit).condition)}.")
+    return said * bool(term.data.cells or term.steps)
 
 
 def _forecast_sentence(result: Forecast) -> str:
@@ -91,7 +110,7 @@ def _forecast_table(result: Forecast) -> Table:
     kind = f"{result.bound} bound" if result.bound else "interval"
     caption = (
         "Plug-in: the limits ignore the uncertainty of the parameters, so they are too narrow."
-        if result.fit.method == "mle"
+        if result.fit.method == "mle" and not result.fit.posterior.pooled
         else "The limits carry the uncertainty of the parameters and the randomness of the count."
     )
     if result.warranty:
@@ -131,6 +150,7 @@ def _cell(row: Failures, key: str) -> int | str:
 def _about(
     fit: Fit, title: str, parts: list[Table | Picture], warnings: list[str], notes: list[str]
 ) -> Report:
+    with_formula = fit.posterior.regression is not None
     stated = facts.fit_facts(fit) | {
         "Method": fit.method + f", seed {fit.seed}" * hasattr(fit.solution, "ess")
     }
@@ -138,7 +158,9 @@ def _about(
         f"{title}: {facts.subject(fit)}",
         stated,
         parts,
-        warnings=facts.with_doubts(fit.samples.values(), warnings),
-        notes=[*caveats(fit), *notes],
+        warnings=facts.with_doubts(
+            fit.samples.values(), [*warnings, *(regression.findings(fit) if with_formula else ())]
+        ),
+        notes=[*caveats(fit), *notes, *(regression.extrapolations(fit) if with_formula else ())],
         inputs=facts.sources(fit),
     )

@@ -1,15 +1,19 @@
 """The report of a `Ranking`."""
 
+from typing import Any
+
 from ..diagnostics.goodness import distance_left_out
 from ..diagnostics.ranking import Ranking
 from . import facts, plots
 from .document import Picture, Report, Table, fixed
+from .plots.style import literal, panel_grid
 from .sections import curve_caption
 from .units import unit_caption
 
 
 def ranking_report(result: Ranking) -> Report:
-    plain = result.sample.plain
+    plain = result.sample.plain and not result.formulas
+    lives = list(dict.fromkeys(name for row in result.families for name in row.lives))
     header = [
         "family",
         "parameters",
@@ -18,6 +22,7 @@ def ranking_report(result: Ranking) -> Report:
         "BIC",
         *["KS"] * plain,
         *["elpd", "dse", "k"] * result.loo,
+        *lives,
     ]
     rows = []
     for row in result.families:
@@ -29,6 +34,7 @@ def ranking_report(result: Ranking) -> Report:
                 row.family,
                 values or "no fit",
                 *(fixed(x, n) for x, n in numbers),
+                *map(row.lives.get, lives),
             ]
         )
     caption = (
@@ -48,22 +54,37 @@ def ranking_report(result: Ranking) -> Report:
     ]
     return Report(
         f"Families by {result.by}",
-        facts.data_facts({"": result.sample}) | ({} if result.loo else facts.prior_facts({})),
+        facts.data_facts({"": result.sample})
+        | facts.formula_facts(result.formulas)
+        | ({} if result.loo else facts.prior_facts({})),
         [
             Table("Ranking", header, rows, caption + unit_caption([result.sample]), labels=2),
-            Picture(
-                "The best fits",
-                lambda f: plots.ranking(result, f.subplots()),
-                (8, 4.2),
-                curve_caption([result.sample], "the best fit"),
-            ),
+            *_pictures(result),
         ],
         warnings=facts.with_doubts([result.sample], result.warnings),
         notes=[
             *result.sample.notes,
             *result.notes,
-            *distance_left_out(result.sample),
+            *distance_left_out(result.sample) * (not result.formulas),
             *[f"The priors behind LOO. {'; '.join(stated)}."] * bool(stated),
         ],
         inputs=[result.sample.source],
     )
+
+
+def _pictures(result: Ranking) -> list[Picture]:
+    if not result.formulas:
+        caption = curve_caption([result.sample], "the best fit")
+        return [
+            Picture(
+                "The best fits", lambda f: plots.ranking(result, f.subplots()), (8, 4.2), caption
+            )
+        ]
+    best = list(result.fits.items())[:3]
+
+    def draw(figure: Any) -> None:
+        for (name, fit), ax in zip(best, panel_grid(figure, len(best)), strict=True):
+            plots.residuals(fit, ax).set_title(literal(name), loc="left", fontsize="medium")
+
+    shown = bool(best) and result.sample.failed_after_zero
+    return [Picture("Residuals of the best fits", draw, (10, 3.6))] * shown

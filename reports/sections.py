@@ -10,15 +10,18 @@ from ..likelihoods.nonparametric import estimate_survival
 from ..likelihoods.sample import Sample
 from . import plots
 from .document import Picture, Table, fixed, whole
+from .plots.style import MOST_PANELS
+from .regression import paper_picture
 
 
-def survival_picture(fit: Fit) -> Picture:
-    return Picture(
-        "Fitted survival",
-        lambda figure: plots.survival(fit, figure.subplots()),
-        (8, 4.2),
-        f"The band is pointwise. {curve_caption(fit.samples.values(), 'the fit')}",
-    )
+def survival_pictures(fit: Fit) -> list[Picture]:
+    """The fit against its data. With a formula that is the probability plot, if there is one."""
+    if fit.posterior.regression:
+        return [*filter(None, [paper_picture(fit)])]
+    caption = f"The band is pointwise. {curve_caption(fit.samples.values(), 'the fit')}"
+    return [
+        Picture("Fitted survival", lambda f: plots.survival(fit, f.subplots()), (8, 4.2), caption)
+    ]
 
 
 def curve_caption(samples: Iterable[Sample], anchor: str) -> str:
@@ -41,7 +44,7 @@ def chain_parts(fits: Mapping[str, Fit]) -> list[Table | Picture]:
     chained = {name: fit for name, fit in fits.items() if isinstance(fit.solution, Chains)}
     if not chained:
         return []
-    size = (10, 0.5 + 1.7 * len(next(iter(chained.values())).posterior.names))
+    size = (10, 0.5 + 1.7 * len(next(iter(chained.values())).posterior.names[:MOST_PANELS]))
     return [
         _convergence(chained),
         Picture(

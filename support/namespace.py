@@ -31,6 +31,18 @@ class Namespace:
         values = function(self.stack([x, y]))
         return values[0], values[1]
 
+    def along(self, values: list[Array]) -> Array:
+        """Scalars as one array, along a new last axis."""
+        return self.stack([self.as_float(x) for x in values])
+
+    def weighted_sum(self, terms: Array, weights: Array) -> Array:
+        """Over the last axis."""
+        return (terms * weights).sum(axis=-1)
+
+    def knowing(self, logs: list[tuple[Array, Array]]) -> "Namespace":
+        """This namespace, told the logarithms of some arguments. A graph works them out itself."""
+        return self
+
     def may_hold(self, condition: Array) -> bool:
         """False if `condition` is known to hold nowhere, so that its branch can be skipped."""
         return True
@@ -151,6 +163,18 @@ class NumPyNamespace(Namespace):
 
     def both(self, function: Callable[[Array], Array], x: Array, y: Array) -> tuple[Array, Array]:
         return function(x), function(y)
+
+    def as_float(self, x: Array) -> Array:
+        return np.asarray(x, dtype=float)
+
+    def along(self, values: list[Array]) -> Array:
+        return np.stack(np.broadcast_arrays(*values), axis=-1, dtype=float)
+
+    def weighted_sum(self, terms: Array, weights: Array) -> Array:
+        return np.vecdot(terms, weights)
+
+    def knowing(self, logs: list[tuple[Array, Array]]) -> "NumPyNamespace":
+        return NumPyNamespace({id(x): log for x, log in logs})
 
     def may_hold(self, condition: Array) -> bool:
         return bool(condition.any())

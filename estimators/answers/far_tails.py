@@ -44,7 +44,7 @@ def _infinite_in_theory(posterior: Posterior, names: list[str], loss: Loss) -> l
     found = []
     for block in posterior.blocks:
         offsets = itertools.product(_OFFSETS, repeat=len(block.parameters))
-        if len(block.parameters) > 2 or block.proper_priors:
+        if len(block.parameters) > 2 or block.proper_priors or block.regression:
             continue
         u = block.start() + np.array(list(offsets))
         density = block.log_density(u)

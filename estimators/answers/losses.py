@@ -8,6 +8,7 @@ import numpy as np
 from ...likelihoods.point import Point
 from ...support.errors import LifeBayesError, as_number, unknown
 from ...support.namespace import Array
+from ...support.words import Unasked
 
 
 class Loss:
@@ -129,11 +130,7 @@ class Linex(_Asymmetric):
         return f"linex:{self.c:g}"
 
 
-class _Unasked(str):
-    pass
-
-
-USUAL_LOSS: str = _Unasked("squared")
+USUAL_LOSS: str = Unasked("squared")
 """The default. A report can tell it from a request for posterior means."""
 
 

@@ -1,13 +1,15 @@
 """The two interfaces that every method's answer meets, and what is computed from them."""
 
+import copy
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from ...likelihoods.point import Point
+from ...models.conditions import Condition
 from ...models.description import Posterior
 from ...models.quantities import Quantity
 from ...support.errors import NoEstimateError
@@ -116,6 +118,11 @@ class Marginal:
             square = self.expect(lambda x: (kernel(x) / unit) ** 2)
         return square is not None and square < 100
 
+    def sds(self) -> Array:
+        """For each sample of a batch."""
+        relative = self.average(lambda x: ((x["x"] - self._mean) / self.centre) ** 2)
+        return np.sqrt(relative) * np.abs(self.centre)
+
     def sd(self) -> float | None:
         unit = abs(self.centre)
         with np.errstate(all="ignore"):
@@ -208,6 +215,15 @@ class Solution:
         if name not in self._marginals:
             self._marginals[name] = self._marginal(self.posterior.quantity(name))
         return self._marginals[name]
+
+    def at(self, condition: Condition) -> Self:
+        return self.asked(self.posterior.at(condition))
+
+    def asked(self, posterior: Posterior) -> Self:
+        """The same answer, for a posterior that differs only in the conditions asked about."""
+        twin = copy.copy(self)
+        twin.posterior, twin._marginals = posterior, {}
+        return twin
 
     def _marginal(self, quantity: Quantity) -> Marginal:
         raise NotImplementedError

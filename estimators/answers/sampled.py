@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -90,13 +91,20 @@ class DrawMarginal(Marginal):
 
 
 class Chains(Solution):
-    """Coordinates `u` of shape (chains, draws, *batch, parameters), with the sampler's `stats`."""
+    """Coordinates `u` of shape (chains, draws, *batch, parameters), with the sampler's `stats`.
+
+    `effects` are those of a pooled model's groups at each draw, if they are known.
+    """
 
     def __init__(
-        self, posterior: Posterior, u: Array, stats: dict[str, Array] | None = None
+        self,
+        posterior: Posterior,
+        u: Array,
+        stats: dict[str, Array] | None = None,
+        effects: Array | None = None,
     ) -> None:
         super().__init__(posterior)
-        self.u, self.stats = u, stats or {}
+        self.u, self.stats, self.effects = u, stats or {}, effects
         self.details = {"chains": u.shape[0], "draws": u.shape[1]}
         if "diverging" in self.stats:
             self.details["divergences"] = int(self.stats["diverging"].sum())
@@ -107,7 +115,19 @@ class Chains(Solution):
 
     @cached_property
     def point(self) -> Point:
-        return self.posterior.point(self.u)
+        return self._point_at(...)
+
+    def thinned(self, most: int) -> tuple[Point, int]:
+        """About so many draws at most, along one axis, and their number."""
+        kept = np.zeros(self.u.shape[:2], dtype=bool)
+        kept[:, :: math.ceil(kept.size / most)] = True
+        return self._point_at(kept), int(kept.sum())
+
+    def _point_at(self, index: Any) -> Point:
+        point = self.posterior.point(self.u[index])
+        if self.effects is not None and (term := self.posterior.pooled):
+            point[term.effects] = self.effects if index is ... else self.effects[index]
+        return point
 
     def _marginal(self, quantity: Quantity) -> Marginal:
         coordinates = np.broadcast_to(quantity(self.point), self.u.shape[:-1])
@@ -117,15 +137,17 @@ class Chains(Solution):
         return WeightedMarginal(quantity, pooled, np.full(pooled.shape, 1 / len(pooled)))
 
     def nodes(self, depends: tuple[str, ...]) -> tuple[Point, Array]:
-        u = self.u[:, :: math.ceil(self.u[..., 0].size / 16_000)].reshape(-1, self.u.shape[-1])
-        return self.posterior.point(u), np.full(len(u), 1 / len(u))
+        point, size = self.thinned(16_000)
+        return point, np.full(size, 1 / size)
 
     def draws(self, rng: np.random.Generator) -> Array:
         return self.u
 
     @cached_property
     def convergence(self) -> dict[str, Convergence]:
-        marginals = {name: self.marginal(name) for name in self.posterior.names}
+        names, term = self.posterior.names, self.posterior.pooled
+        names += self.posterior.elements(term.effects) if term and self.effects is not None else ()
+        marginals = {name: self.marginal(name) for name in names}
         return {n: m.convergence for n, m in marginals.items() if isinstance(m, DrawMarginal)}
 
     @property
@@ -147,7 +169,7 @@ class Chains(Solution):
                 faults.append(f"R-hat of {name} is {each.r_hat:.3f}, above {LARGEST_RHAT}")
             elif not each.ess >= LEAST_ESS:
                 faults.append(f"{name} has {each.ess:.0f} effective draws, fewer than {LEAST_ESS}")
-        return faults
+        return faults if len(faults) < 9 else [*faults[:6], f"{len(faults) - 6} more are alike"]
 
 
 def run_long_enough(

@@ -30,16 +30,23 @@ _Stage = tuple[Callable[[Posterior], Solution], int]
 
 @dataclass(frozen=True)
 class Request:
-    """What is wanted of each sample. `interval` is "hpd", "equal-tailed" or None."""
+    """What is wanted of each sample. `interval` is "hpd", "equal-tailed" or None.
+
+    With `levels`, the standard deviation and those quantiles are wanted too. Unless `alone`, a sample
+    that no stage is accurate for is left blank.
+    """
 
     names: tuple[str, ...]
     losses: tuple[Loss, ...]
     level: float
     interval: str | None
+    levels: tuple[float, ...] = ()
+    alone: bool = True
 
     def blank(self, size: int) -> Array:
-        """An answer: quantities, then each loss's estimate and the two limits, then samples."""
-        return np.full((len(self.names), len(self.losses) + 2, size), np.nan)
+        """An answer: quantities, then what is wanted with the two limits last, then samples."""
+        wanted = len(self.losses) + len(self.levels) + bool(self.levels) + 2
+        return np.full((len(self.names), wanted, size), np.nan)
 
 
 def fit_batch(posterior: Posterior, method: str, request: Request, settings: Sampling) -> Array:
@@ -51,7 +58,7 @@ def fit_batch(posterior: Posterior, method: str, request: Request, settings: Sam
         block, own = posterior, method
         if METHODS[method].kind != "sampler":
             block = posterior.restricted(posterior.quantity(name).depends)
-        if integrates:
+        if integrates and not request.levels:
             own = "exact" if moments and exact.has_law(block, name) else "quadrature"
         groups.setdefault((block, own), []).append(i)
     answer = request.blank(*posterior.batch_shape)
@@ -78,6 +85,8 @@ def _in_stages(posterior: Posterior, method: str, request: Request, settings: Sa
             solution = solve(posterior if len(part) == len(pending) else posterior.select(part))
             answer[..., part] = _read(solution, request)
             pending[part] = ~solution.accurate
+    if not request.alone:
+        return np.where(pending | alone, np.nan, answer)
     rng = np.random.default_rng(settings.seed)
     for row in np.flatnonzero(pending | alone):
         own = replace(settings, seed=int(rng.integers(2**31)))
@@ -107,6 +116,11 @@ def _read(solution: Solution, request: Request) -> Array:
             answer[i, j] = marginal.estimates(loss)
         if request.interval and solution.accurate.any():
             answer[i, -2:] = marginal.limits(request.level, request.interval)
+        if request.levels and solution.accurate.any():
+            answer[i, len(request.losses)] = marginal.sds()
+            answer[i, len(request.losses) + 1 : -2] = marginal.quantile(
+                np.array(request.levels)[:, None]
+            )
     return np.where(solution.sound, answer, np.nan)
 
 

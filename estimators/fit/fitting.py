@@ -1,4 +1,4 @@
-"""`fit`: from a sample and a family to a checked answer."""
+"""Running a method on a posterior, and checking its answer."""
 
 import secrets
 import time
@@ -11,10 +11,12 @@ import numpy as np
 
 from ...likelihoods.family import Family
 from ...likelihoods.sample import Sample
-from ...models import assemble
 from ...models.assemble import Fixed, Priors
+from ...models.cautions import regression_cautions
 from ...models.description import Posterior
+from ...models.regression_quantities import model_names
 from ...models.stress_strength_model import stress_strength_posterior
+from ...numerics.grid import MAX_DIMENSIONS
 from ...support.errors import LifeBayesError, as_count, as_positive
 from ...support.progress import showing, task
 from ...support.quiet import warn
@@ -22,44 +24,16 @@ from ..answers import agreement, arviz_adapter
 from ..answers.estimate import check_bound, check_interval, check_level
 from ..answers.losses import USUAL_LOSS, Loss, as_loss
 from ..answers.marginal import Solution
-from ..answers.sampled import Sampling
+from ..answers.sampled import Chains, Sampling
 from ..geometry.conflict import cautions
-from ..geometry.extent import GridTooCoarseError
-from ..methods import quadrature
 from ..methods.guard import doubts
 from ..methods.registry import Method, check_proposal, for_limits
-from .result import Fit, Reporting
+from .references import find_reference, weighted_reference
+from .result import Fit, Reporting, label_at
 
 MAX_DRAWS = 20_000_000
 UNCHECKED = ("mle", "exact", "quadrature")
 """The methods that are not held against quadrature as they run."""
-
-
-def fit(
-    sample: Sample,
-    family: str | Family,
-    method: str = "nuts",
-    *,
-    priors: Priors = None,
-    fix: Fixed = None,
-    removals: str | None = None,
-    **options: Any,
-) -> Fit:
-    """Fit a lifetime family to a sample.
-
-    Args:
-        sample: The data.
-        family: A name or a `Family`.
-        method: nuts, metropolis, mh, importance, quadrature, exact, lindley or mle.
-        priors: By parameter, as objects from `lifebayes.priors` or text such as "between(1.5, 3)".
-            One on a B-life, such as "B10", takes the place of the one on the scale.
-        fix: Parameters whose values are known.
-        removals: "binomial" to estimate the removal probability p as well.
-        options: Those of `fit_posterior`: seed, loss, level, interval, bound, at, b_lives, draws,
-            tune, chains, proposal and progress.
-    """
-    posterior = assemble.posterior(sample, family, priors=priors, fix=fix, removals=removals)
-    return fit_posterior(posterior, method, **options)
 
 
 def stress_strength(
@@ -129,7 +103,7 @@ def fit_posterior(
         proposal: For mh, "paper" or "log"; for importance, "adaptive" or "paper".
         progress: Whether long work reports on standard error.
     """
-    shown = reporting(posterior, loss, level, check_interval(interval, method), at, b_lives, bound)
+    shown = reporting_for(posterior, method, loss, level, interval, bound, at, b_lives)
     chosen = for_limits(method, posterior, bound)
     settings = sampling(seed, draws, tune, chains, proposal)
     for option, value in asdict(settings).items():
@@ -146,16 +120,25 @@ def fit_posterior(
             settings,
             find_reference(posterior) if needs_check else None,
         )
-        with task("Checking the answer against quadrature") if needs_check else nullcontext():
-            found = distances(result)
+        second, checker = None, "quadrature" * bool(result.reference)
+        too_large = posterior.regression or len(posterior.names) > MAX_DIMENSIONS
+        if too_large and isinstance(result.solution, Chains) and not checker:
+            second = weighted_reference(posterior, settings.seed)
+            checker = "importance sampling" * bool(second)
+        with task(f"Checking the answer against {checker}") if checker else nullcontext():
+            found = distances(result, [second] if second else [])
+    result = replace(result, checked_by=checker)
     farthest = agreement.worst(found)
     if farthest and abs(farthest.z) > agreement.limit(len(found)):
-        problem = f"{method} disagrees with quadrature: {farthest.describe()} it."
+        problem = f"{method} disagrees with {checker}: {farthest.describe()} it."
         result = replace(result, problems=(*result.problems, problem))
-    if chosen.kind == "sampler" and result.reference is None:
+    if chosen.kind == "sampler" and not checker:
         result.solution.warnings.append(
             "Quadrature cannot handle this posterior, so nothing has checked the sampler's answer, "
             "that the posterior is proper, or that its means exist."
+            + " Importance sampling's weights were too uneven."
+            * (bool(too_large) and method != "importance")
+            + " It can check nuts." * (method == "importance")
         )
     warn((*result.problems, *result.solution.warnings), stacklevel=3)
     return result
@@ -183,6 +166,7 @@ def run(
             problems += doubts(solution, shown.names)
     if name != "mle":
         solution.warnings += posterior.remembered(cautions)
+    solution.warnings += regression_cautions(posterior)
     return Fit(posterior, name, solution, shown, settings.seed, seconds, reference, problems)
 
 
@@ -191,20 +175,16 @@ def not_converged(name: str, solution: Solution) -> tuple[str, ...]:
     return (f"{name} has not converged: {'; '.join(faults)}.",) if faults else ()
 
 
-def find_reference(posterior: Posterior) -> Solution | None:
-    """The quadrature answer, if there can be one. Finding it also refuses an improper posterior."""
-    if quadrature.obstacle(posterior):
-        return None
-    try:
-        with task("Checking the posterior by quadrature"):
-            return quadrature.solve(posterior)
-    except GridTooCoarseError:
-        return None
-
-
 def distances(result: Fit, references: Iterable[Solution] = ()) -> list[agreement.Distance]:
     """Each reported quantity's distances from the first reference that covers it."""
-    found = []
+    found, references = [], list(references)
+    for each in result.conditions:
+        if not each.posterior.life_terms[0].latent:
+            there = distances(each, [reference.at(each.condition) for reference in references])
+            found += [
+                replace(x, quantity=label_at(x.quantity.removesuffix(label_at("", each)), each))
+                for x in there
+            ]
     for name in result.reporting.names:
         for reference in (*references, result.reference):
             if reference and reference.covers(name):
@@ -213,6 +193,34 @@ def distances(result: Fit, references: Iterable[Solution] = ()) -> list[agreemen
                 )
                 break
     return found
+
+
+def reporting_for(
+    posterior: Posterior,
+    method: str,
+    loss: Loss | str = USUAL_LOSS,
+    level: float = 0.95,
+    interval: str | None = None,
+    bound: str | None = None,
+    at: Any = (),
+    b_lives: Any = (10,),
+) -> Reporting:
+    return reporting(posterior, loss, level, check_interval(interval, method), at, b_lives, bound)
+
+
+def asked_about(result: Fit, at: Any, b_lives: Any) -> Fit:
+    """The fit with other times and B-lives in its summary."""
+    shown = result.reporting
+    new = reporting(result.posterior, shown.loss, shown.level, shown.interval, at, b_lives)
+    names = tuple(filter(result.solution.covers, new.names))
+    return replace(result, reporting=replace(shown, names=names, life=new.life))
+
+
+def life_names(at: Any, b_lives: Any) -> list[str]:
+    times = [as_positive(time, "A time") for time in np.atleast_1d(at).tolist()]
+    percentages = [as_positive(p, "A B-life percentage") for p in np.atleast_1d(b_lives).tolist()]
+    names = [*(f"B{p:.10g}" for p in percentages), "mean_life"]
+    return names + [f"{kind}({time:.10g})" for time in times for kind in ("reliability", "hazard")]
 
 
 def reporting(
@@ -231,14 +239,17 @@ def reporting(
         *(posterior.replaced.get(name, name) for name in posterior.names),
         *posterior.replaced,
     ]
-    times = [as_positive(time, "A time") for time in np.atleast_1d(at).tolist()]
-    if len(posterior.life_terms) == 1:
-        percentages = np.atleast_1d(b_lives).tolist()
-        names += [f"B{as_positive(p, 'A B-life percentage'):.10g}" for p in percentages]
-        names.append("mean_life")
-    names += [f"{kind}({time:.10g})" for time in times for kind in ("reliability", "hazard")]
-    for name in names:
-        posterior.quantity(name)
+    single = len(posterior.life_terms) == 1
+    life = [name for name in life_names(at, b_lives if single else ()) if single or "(" in name]
+    asked = posterior
+    if term := posterior.regression:
+        life += [posterior.stated_as(name) for name in posterior.names if name.endswith("_at_use")]
+        names = model_names(term, posterior.names) + life * (term.asked == {})
+        asked = posterior.at(term.covariates.at_step(0))
+    else:
+        names += life
+    for name in (*names, *life):
+        asked.quantity(name)
     return Reporting(
         tuple(dict.fromkeys(names)),
         as_loss(loss),
@@ -246,6 +257,7 @@ def reporting(
         "equal-tailed" if bound and interval == "hpd" else interval,
         check_bound(bound),
         loss is not USUAL_LOSS,
+        tuple(dict.fromkeys(life)),
     )
 
 

@@ -6,14 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from ...likelihoods.predictive import replicate_units
+from ...likelihoods.point import Point
+from ...likelihoods.predictive import replicate_conditioned, replicate_units
 from ...likelihoods.sample import Sample
 from ...models.description import Posterior
+from ...models.regression import RegressionTerm
 from ...models.terms import LifeTerm
 from ...support.namespace import Array
 from ...support.quiet import warn
+from ...support.words import as_key
 from ..answers import arviz_adapter as az
 from ..answers.marginal import Solution
+from ..answers.sampled import Chains
 
 _MAX_TERMS = 10**8
 _PREDICTIVE_SHARE = 5
@@ -29,16 +33,16 @@ class Groups:
     warnings: dict[str, str] = field(default_factory=dict)
 
     def add(self, group: str, name: str, values: Array, *dims: str) -> None:
-        self.variables.setdefault(group, {})[name] = values
+        self.variables.setdefault(group, {})[as_key(name)] = values
         if dims:
-            self.dims[name] = list(dims)
+            self.dims[as_key(name)] = list(map(as_key, dims))
 
 
 def to_inference_data(
     posterior: Posterior, u: Array, solution: Solution, seed: int, attrs: dict[str, str]
 ) -> Any:
     groups = arviz_groups(posterior, u, solution, seed, _MAX_TERMS)
-    data = az.inference_data(groups.variables, groups.dims, attrs, labels(posterior))
+    data = az.inference_data(groups.variables, groups.dims, attrs, posterior.dimensions)
     for group, message in groups.warnings.items():
         data[group].attrs["warning"] = message
     missing = (
@@ -49,11 +53,6 @@ def to_inference_data(
     return data
 
 
-def labels(posterior: Posterior) -> dict[str, list[str]]:
-    """The coordinates of the vectors' dimensions."""
-    return {vector.dimension: list(vector.labels) for vector in posterior.vectors}
-
-
 def arviz_groups(
     posterior: Posterior, u: Array, solution: Solution, seed: int, most_terms: int
 ) -> Groups:
@@ -62,6 +61,10 @@ def arviz_groups(
     derived = [*posterior.replaced.values(), *(quantity.name for quantity in posterior.derived)]
     for name in [*posterior.variables, *derived]:
         groups.add("posterior", name, np.array(posterior.values_of(name, u)))
+    if term := posterior.pooled:
+        assert isinstance(solution, Chains) and solution.effects is not None
+        point[term.effects] = solution.effects
+        groups.add("posterior", term.effects, solution.effects[..., :-1], f"{term.effects}_dim")
     for name, vector in posterior.variables.items():
         with np.errstate(all="ignore"):
             each = [posterior.parameter(n).log_prior(point) for n in posterior.elements(name)]
@@ -75,7 +78,15 @@ def arviz_groups(
     size = u[..., 0].size * sum(term.sample.units for term in posterior.life_terms)
     stride, rng = math.ceil(size * _PREDICTIVE_SHARE / most_terms), np.random.default_rng([seed, 1])
     for term in posterior.life_terms if size <= most_terms else ():
-        _add_units(groups, posterior, term, u, stride, rng)
+        if isinstance(term, RegressionTerm):
+            _add_conditioned(groups, term, point, u.shape[:2], stride, rng)
+        else:
+            _add_units(groups, posterior, term, u, stride, rng)
+        if stride > 1:
+            groups.warnings["posterior_predictive"] = (
+                f"The posterior_predictive group has one draw in {stride} of the posterior's, to save "
+                "memory. Take the same of the other groups for a check that pairs them, like LOO-PIT."
+            )
         if (name := term.names.get(term.family.threshold or "")) in posterior.names:
             groups.warnings["log_likelihood"] = (
                 "LOO by importance sampling, as in ArviZ's loo, is invalid for this fit, whatever "
@@ -111,8 +122,28 @@ def _add_units(
     drawn = replicate_units(sample, term.family, values, u[..., 0].size, rng)
     for name, x in zip(("time", "failed"), drawn, strict=True):
         groups.add("posterior_predictive", prefix + name, x.reshape(*u.shape[:2], -1))
-    if stride > 1:
-        groups.warnings["posterior_predictive"] = (
-            f"The posterior_predictive group has one draw in {stride} of the posterior's, to save "
-            "memory. Take the same of the other groups for a check that pairs them, like LOO-PIT."
-        )
+
+
+def _add_conditioned(
+    groups: Groups,
+    term: RegressionTerm,
+    point: Point,
+    shape: tuple[int, ...],
+    stride: int,
+    rng: np.random.Generator,
+) -> None:
+    """The same for units that differ in their conditions, which go into the constant data."""
+    data, seen = term.data, term.data.observed()
+    covariates = {f"{name}_value": x[data.cell] for name, x in data.cells.items()}
+    for group, name, values in (
+        ("log_likelihood", "time", data.unit_terms(term.family, term.cells(point))),
+        *(("observed_data", name, seen[name]) for name in ("time", "failed")),
+        *(("constant_data", n, x) for n, x in (seen | covariates).items() if n != "time"),
+    ):
+        groups.add(group, name, np.repeat(values, data.counts, axis=-1), "unit")
+    kept = np.zeros(shape, dtype=bool)
+    kept[:, ::stride] = True
+    some = Point({name: x[kept] if np.ndim(x) else x for name, x in point.items()})
+    drawn = replicate_conditioned(data, term.family, term.cells(some), int(kept.sum()), rng)
+    for name, x in zip(("time", "failed"), drawn, strict=True):
+        groups.add("posterior_predictive", name, x.reshape(shape[0], -1, x.shape[-1]))

@@ -2,8 +2,8 @@
 
 import json
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -11,7 +11,9 @@ import numpy as np
 
 from ...likelihoods.point import Point
 from ...likelihoods.sample import Sample
+from ...models.conditions import NEW, Condition, as_text
 from ...models.description import Posterior
+from ...models.regression_quantities import EFFECT, factor_names, moved
 from ...models.terms import LifeTerm
 from ...support.errors import LifeBayesError, NoEstimateError
 from ...support.namespace import Array
@@ -20,9 +22,10 @@ from ...support.quiet import warn
 from ...support.versions import versions
 from ..answers.estimate import Estimate, check_bound, check_interval, check_level
 from ..answers.far_tails import tail_notes
+from ..answers.joint import with_effects
 from ..answers.losses import Loss, as_loss
 from ..answers.marginal import Marginal, Solution
-from ..answers.sampled import DrawMarginal
+from ..answers.sampled import Chains, DrawMarginal
 from ..answers.weighted import WeightedMarginal
 from ..geometry.conjugate import BetaLaw, closed_form
 from ..methods.weibayes import NO_ESTIMATE, NoFailures
@@ -45,6 +48,8 @@ class Reporting:
     bound: str | None = None
     loss_asked: bool = False
     """Whether the user chose the loss, and so wants its estimates even where they are doubtful."""
+    life: tuple[str, ...] = ()
+    """The quantities of life, which a fit with a formula shows at each set of conditions."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,7 +57,8 @@ class Fit:
     """The result of `lifebayes.fit`.
 
     Besides the parameters, its methods take the names "mean_life", "B10" (or any other
-    percentage), "reliability(t)" and "hazard(t)", with a number for t.
+    percentage), "reliability(t)" and "hazard(t)", with a number for t. With a formula these depend
+    on the conditions: see `at`, `conditions` and `groups`.
 
     Attributes:
         method: The method's name.
@@ -60,6 +66,7 @@ class Fit:
         seconds: The time the method took, apart from importing and compiling.
         problems: Signs that the method has not converged, or disagrees with quadrature.
         versions: Of the software that computed it.
+        checked_by: The second method that the answer was held against, if any.
     """
 
     posterior: Posterior
@@ -71,6 +78,8 @@ class Fit:
     reference: Solution | None = None
     problems: tuple[str, ...] = ()
     versions: dict[str, str] = field(default_factory=lambda: dict(versions()))
+    checked_by: str = field(default="", kw_only=True)
+    _whole: "Fit | None" = field(default=None, kw_only=True)
     _rows: dict[tuple[Any, ...], Estimate] = field(default_factory=dict, init=False)
 
     @property
@@ -110,13 +119,78 @@ class Fit:
     @property
     def warnings(self) -> list[str]:
         """The `problems`, and why any value of the summary is missing or doubtful."""
-        reasons = [reason for row in self.estimates().values() for reason in row.reasons]
+        reasons = [reason for _, row in labelled_rows(self) for reason in row.reasons]
         return list(dict.fromkeys([*self.problems, *self.solution.warnings, *reasons]))
 
     @property
     def notes(self) -> list[str]:
         """How the answer was reached, where that is not obvious from the method's name."""
         return list(dict.fromkeys([*caveats(self), *self.solution.notes, *swayed(self).values()]))
+
+    @property
+    def condition(self) -> Condition:
+        """The conditions that the life quantities refer to; empty if there are none."""
+        return dict(((term := self.posterior.regression) and term.asked) or {})
+
+    @cached_property
+    def conditions(self) -> list["Fit"]:
+        """The fit `at` each of the conditions in `use`."""
+        term = self.posterior.regression
+        return [self.at(each) for each in term.uses] if term and not term.local else []
+
+    @cached_property
+    def groups(self) -> dict[str, "Fit"]:
+        """For a pooled fit: the fit `at` each group, and last at a new one, under the first `use`."""
+        if not (term := self.posterior.pooled):
+            raise LifeBayesError("Only a fit with a formula such as (1|lot) has groups.")
+        here = term.asked if term.local or not term.uses else term.uses[0]
+        here = term.require_conditions("A group's life") if here is None else here
+        return {label: self.at(here | {term.group: label}) for label in (*term.labels, NEW)}
+
+    def at(self, conditions: Mapping[str, Any] | str | None = None, /, **values: Any) -> "Fit":
+        """The same fit, asked about other conditions: `fit.at(celsius=130).interval("B10")`.
+
+        The result serves plots, predictions and demonstration tests too. In a pooled fit, name a
+        group, or "new" for one that is not in the data; otherwise a typical group is meant.
+        """
+        whole = self._whole or self
+        if not (term := whole.posterior.regression):
+            raise LifeBayesError("This fit has no formula, so its life is the same everywhere.")
+        given = {**(conditions or {}), **values} if not isinstance(conditions, str) else conditions
+        condition = term.covariates.condition(given)
+        posterior, shown = whole.posterior.at(condition), whole.reporting
+        term = posterior.regression or term
+        names = (*[EFFECT] * term.latent, *moved(term), *shown.life, *factor_names(term))
+        return replace(
+            whole,
+            posterior=posterior,
+            solution=(whole.joint if term.latent else whole.solution).at(condition),
+            reference=None if term.latent else whole.reference and whole.reference.at(condition),
+            reporting=replace(shown, names=names),
+            _whole=whole,
+        )
+
+    def using(self, use: Any) -> "Fit":
+        """The whole fit, with a summary that shows life at these conditions, as `use` does."""
+        whole = self._whole or self
+        twin = replace(whole, posterior=whole.posterior.using(use))
+        for name in ("solution", "reference"):
+            if answer := getattr(whole, name):
+                vars(twin)[name] = answer.asked(answer.posterior.using(use))
+        return twin
+
+    @cached_property
+    def joint(self) -> Chains:
+        """For a pooled fit: draws of the parameters together with the groups' effects."""
+        return self._whole.joint if self._whole else with_effects(self.solution, self.seed)
+
+    def marginal(self, name: str) -> Marginal:
+        """What the method knows about one quantity."""
+        apart = self.posterior.pooled and not self.posterior.pooled.local
+        return (self.joint if apart and self._is_latent(name) else self.solution).marginal(name)
+
+    def _is_latent(self, name: str) -> bool:
+        return self.posterior.pooled is not None and self.posterior.quantity(name).latent
 
     def estimate(self, name: str, loss: Loss | str | None = None) -> float:
         """The Bayes estimate under `loss` (the fit's own by default); for `mle`, the maximum.
@@ -128,14 +202,14 @@ class Fit:
         return value
 
     def median(self, name: str) -> float:
-        return self.solution.marginal(name).median
+        return self.marginal(name).median
 
     def quantile(self, name: str, p: Any) -> Array:
         """The posterior quantile at each probability in `p`."""
         levels = np.asarray(p, dtype=float)
         if not np.all((levels >= 0) & (levels <= 1)):
             raise LifeBayesError(f"A probability must lie between 0 and 1, not {p}.")
-        return self.solution.marginal(name).quantile(levels)[()]
+        return self.marginal(name).quantile(levels)[()]
 
     def interval(
         self, name: str, level: float | None = None, kind: str | None = None
@@ -144,7 +218,7 @@ class Fit:
 
         `kind` is "hpd" or "equal-tailed"; for `mle`, "log-wald", "wald" or "likelihood".
         """
-        marginal, side = self.solution.marginal(name), self.reporting.bound
+        marginal, side = self.marginal(name), self.reporting.bound
         if side is None:
             return marginal.interval(self._level(level), self._kind(name, kind))
         limit, support = self.bound(name, side, level, kind), marginal.quantity.support
@@ -155,7 +229,7 @@ class Fit:
     ) -> float:
         """A one-sided limit: a posterior quantile, or for `mle` a limit of that `kind`."""
         side, kind = check_bound(side) or "lower", self._kind(name, kind)
-        return self.solution.marginal(name).bound(side, self._level(level), kind)
+        return self.marginal(name).bound(side, self._level(level), kind)
 
     def mcse(self, name: str, loss: Loss | str | None = None) -> float | None:
         """The Monte Carlo standard error of `estimate`; None for a method that has none."""
@@ -194,7 +268,7 @@ class Fit:
             row = {
                 key: getattr(each, key) for key in ("estimate", "median", "lower", "upper", "sd")
             }
-            marginal = self.solution.marginal(name)
+            marginal = self.marginal(name)
             if hasattr(marginal, "share_below"):
                 row["mcse"] = each.mcse
             if isinstance(marginal, DrawMarginal):
@@ -204,25 +278,33 @@ class Fit:
 
     def draws(self, name: str) -> Array:
         """Equally weighted posterior draws, of shape (chains, draws). A vector adds an axis."""
+        if self.posterior.pooled:
+            return self.posterior.values_at(name, self.joint.point, self.coordinates.shape[:-1])
         return self.posterior.values_of(name, self.coordinates)
 
     @cached_property
     def coordinates(self) -> Array:
         """Those draws for all parameters, on the unconstrained scale."""
+        if self._whole:
+            return self._whole.coordinates
+        if self.posterior.pooled and self.method != "mle":
+            return self.joint.u
         return self.solution.draws(np.random.default_rng(self.seed))
 
     @cached_property
     def idata(self) -> Any:
         """The fit for ArviZ, with a log-likelihood term and predictive draws for every unit."""
+        if self._whole:
+            return self._whole.idata
         run = {"family": self.family, "method": self.method, "seed": str(self.seed)}
         run["priors"] = json.dumps(self.priors)
-        return to_inference_data(self.posterior, self.coordinates, self.solution, self.seed, run)
+        return to_inference_data(self.posterior, self.coordinates, drawn_by(self), self.seed, run)
 
     def save(self, path: PathLike) -> None:
         """Write a netCDF file that `lifebayes.load` and ArviZ open."""
         from .storage import save
 
-        save(self, path)
+        save(self._whole or self, path)
 
     def __repr__(self) -> str:
         data = "; ".join(sample.describe() for sample in self.samples.values())
@@ -238,6 +320,8 @@ class Fit:
         """A removal probability with no interior mode gets an equal-tailed interval."""
         if isinstance(self.solution, NoFailures):
             return "weibayes"
+        if self.method == "mle" and self._is_latent(name):
+            return "equal-tailed"
         kind = check_interval(kind or self.reporting.interval, self.method)
         if self.reporting.bound and kind == "hpd":
             return "equal-tailed"
@@ -249,7 +333,9 @@ class Fit:
         return kind
 
     def _truth(self, name: str) -> Marginal | None:
-        return self.reference.marginal(name) if self.reference else None
+        return (
+            self.reference.marginal(name) if self.reference and not self._is_latent(name) else None
+        )
 
     def _estimate(self, name: str, loss: Loss) -> tuple[float, str | None]:
         """The estimate, and any doubt about it.
@@ -257,7 +343,9 @@ class Fit:
         Draws have a finite average even when the expectation is infinite, and so has an expansion,
         so the reference decides whether an estimate exists.
         """
-        marginal, truth = self.solution.marginal(name), self._truth(name)
+        marginal, truth = self.marginal(name), self._truth(name)
+        if self.method == "mle" and self._is_latent(name):
+            return marginal.median, None
         if truth is None:
             return marginal.estimate(loss), None
         right = truth.estimate(loss)
@@ -279,7 +367,7 @@ class Fit:
         )
 
     def _row(self, name: str, loss: Loss, level: float, kind: str) -> Estimate:
-        marginal, truth = self.solution.marginal(name), self._truth(name)
+        marginal, truth = self.marginal(name), self._truth(name)
         reasons: list[str] = []
 
         def attempt(compute: Callable[[], T]) -> T | None:
@@ -320,6 +408,33 @@ class Fit:
         return Estimate(estimate, median, lower, upper, sd, mcse, kind, unique, asides=asides)
 
 
+def labelled_rows(fit: Fit) -> list[tuple[str, Estimate]]:
+    """The rows of the summary, and of those at the conditions of use."""
+    there = [
+        (label_at(n, each), row) for each in fit.conditions for n, row in each.estimates().items()
+    ]
+    return [*fit.estimates().items(), *there]
+
+
+def label_at(name: str, fit: Fit) -> str:
+    return f"{name} at {as_text(fit.condition)}"
+
+
+def drawn_by(fit: Fit) -> Solution:
+    """What `coordinates` came from, with the sampler's statistics if they belong to those draws."""
+    if not fit.posterior.pooled:
+        return fit.solution
+    if getattr(fit.solution, "effects", None) is not None:
+        fit.joint.stats = getattr(fit.solution, "stats", {})
+    return fit.joint
+
+
+def sources(fit: Fit) -> list[str]:
+    """The files that a fit was read from, which no output may replace."""
+    steps = fit.posterior.regression and fit.posterior.regression.steps
+    return [sample.source for sample in fit.samples.values()] + ([steps.source] if steps else [])
+
+
 def swayed(fit: Fit) -> dict[str, str]:
     """A note on each estimate that the far tail of the posterior can sway."""
     if fit.method in ("mle", "exact"):
@@ -332,7 +447,7 @@ def asides(fit: Fit) -> set[str]:
     """The `warnings` that call for no action: those on means that nobody asked for."""
     if fit.reporting.loss_asked or fit.method == "lindley":
         return {NO_ESTIMATE}
-    return {reason for row in fit.estimates().values() for reason in row.asides}
+    return {reason for _, row in labelled_rows(fit) for reason in row.asides}
 
 
 def caveats(fit: Fit) -> list[str]:
@@ -345,5 +460,11 @@ def caveats(fit: Fit) -> list[str]:
 
 def drawn_values(fit: Fit, term: LifeTerm) -> Point:
     """A term's parameters at about 4,000 of the fit's draws, along one axis."""
+    return term.values(drawn_point(fit))
+
+
+def drawn_point(fit: Fit) -> Point:
+    if fit.posterior.pooled:
+        return fit.joint.thinned(4000)[0]
     u = fit.coordinates.reshape(-1, len(fit.posterior.names))
-    return term.values(fit.posterior.point(u[:: max(len(u) // 4000, 1)]))
+    return fit.posterior.point(u[:: max(len(u) // 4000, 1)])

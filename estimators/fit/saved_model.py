@@ -10,20 +10,33 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
 from ...likelihoods import saved_rows
 from ...likelihoods.families import FAMILIES
 from ...likelihoods.family import Family
 from ...likelihoods.plans.removals import progressive_removals
 from ...likelihoods.sample import Sample
-from ...models.assemble import assemble
+from ...models.assemble import assemble, with_formula
 from ...models.description import Posterior, Vector
 from ...models.interference import reliability
+from ...models.regression import RegressionTerm
+from ...models.steps import Steps
 from ...models.terms import LifeTerm, RemovalTerm, Term
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array
 
 Record = dict[str, Any]
-UNDERSTOOD = {"life", "removals", "reliability", "vectors", "b_life_prior"}
+UNDERSTOOD = {
+    "life",
+    "removals",
+    "reliability",
+    "vectors",
+    "b_life_prior",
+    "formula",
+    "profile",
+    "pooling",
+}
 
 
 def describe(posterior: Posterior) -> tuple[Record, dict[str, Array]]:
@@ -38,9 +51,16 @@ def describe(posterior: Posterior) -> tuple[Record, dict[str, Array]]:
         arrays |= {f"sample{i}_{name}": array for name, array in held.items()}
     binomial = any(isinstance(term, RemovalTerm) for term in posterior.terms)
     record = _model(samples, terms, binomial, bool(posterior.derived), posterior.vectors)
-    record["requires"] += ["b_life_prior"] * bool(posterior.replaced)
+    record["requires"] += ["b_life_prior"] * any(term.anchor for term in posterior.life_terms)
     leads = {name: posterior.parameter(posterior.elements(name)[0]) for name in posterior.variables}
-    priors = {name: parameter.prior.exact_text() for name, parameter in leads.items()}
+    priors = {posterior.stated_as(name): lead.prior.exact_text() for name, lead in leads.items()}
+    if term := posterior.regression:
+        terms[0]["formulas"] = _formulas(term)
+        record["requires"] += [
+            "formula",
+            *["profile"] * bool(term.steps),
+            *["pooling"] * bool(posterior.pooled),
+        ]
     return record | {"priors": priors, "fixed": dict(posterior.fixed)}, arrays
 
 
@@ -57,11 +77,47 @@ def rebuild(record: Record, arrays: Mapping[str, Array], known: Mapping[str, Fam
         else:
             family = _family(entry["family"], known)
             family.check_names(entry["names"])
+            if entry["formulas"]:
+                return _with_formulas(sample, family, entry["formulas"], record)
             terms.append(LifeTerm(entry["label"], family, sample, entry["names"]))
     life = [term for term in terms if isinstance(term, LifeTerm)]
     derived = [reliability(*(life[i] for i in entry["terms"])) for entry in record["derived"]]
     vectors = [Vector(v["name"], v["dimension"], tuple(v["labels"])) for v in record["vectors"]]
     return assemble(terms, record["priors"], record["fixed"], derived, vectors)
+
+
+def _formulas(term: RegressionTerm) -> Record:
+    """The draws are in the centred coordinates, so how those were chosen is stored too."""
+    return {
+        "texts": term.formulas,
+        "profile": term.steps and {name: x.tolist() for name, x in term.steps.columns.items()},
+        "use": term.uses,
+        "anchored_at": term.anchored_at,
+        "scaling": [
+            {"centre": p.centre.tolist(), "units": p.units.tolist()} for p in term.predictors
+        ],
+    }
+
+
+def _with_formulas(sample: Sample, family: Family, entry: Record, record: Record) -> Posterior:
+    steps = entry["profile"] and Steps(
+        {
+            n: np.array(x, object if isinstance(x[0], str) else float)
+            for n, x in entry["profile"].items()
+        }
+    )
+    first = [entry["anchored_at"]] if entry["anchored_at"] else None
+    posterior = with_formula(
+        sample,
+        family,
+        entry["texts"],
+        steps,
+        first,
+        record["priors"],
+        record["fixed"],
+        entry["scaling"],
+    )
+    return posterior.using(entry["use"])
 
 
 def from_format_1(record: Record, arrays: dict[str, Array]) -> tuple[Record, dict[str, Array]]:

@@ -25,9 +25,10 @@ from ..answers.sampled import Chains
 from ..answers.weighted import Weighted
 from ..methods.registry import METHODS, for_limits
 from . import saved_model
-from .fitting import UNCHECKED, find_reference
-from .inference_data import Groups, arviz_groups, labels
-from .result import Fit, Reporting
+from .fitting import UNCHECKED
+from .inference_data import Groups, arviz_groups
+from .references import find_reference
+from .result import Fit, Reporting, drawn_by, sources
 
 FORMAT_VERSION = 2
 _LIMITS = {"one_sided_bounds", "likelihood_intervals"}
@@ -39,10 +40,14 @@ def save(fit: Fit, path: PathLike) -> None:
 
     model, arrays = saved_model.describe(fit.posterior)
     try:
-        groups = arviz_groups(fit.posterior, fit.coordinates, fit.solution, fit.seed, _MAX_TERMS)
-        arrays["coordinates"] = fit.coordinates
+        groups = arviz_groups(fit.posterior, fit.coordinates, drawn_by(fit), fit.seed, _MAX_TERMS)
+        arrays["coordinates"] = (
+            fit.solution.u if isinstance(fit.solution, Chains) else fit.coordinates
+        )
     except NoEstimateError:
         groups = Groups()
+    if isinstance(fit.solution, Chains) and fit.solution.effects is not None:
+        arrays["effects"] = fit.solution.effects
     if isinstance(fit.solution, Weighted):
         arrays |= {"proposals": fit.solution.u, "log_weights": fit.solution.log_weights}
     own = {name: ([f"{name}_{k}" for k in range(x.ndim)], x) for name, x in arrays.items()}
@@ -53,7 +58,7 @@ def save(fit: Fit, path: PathLike) -> None:
         "lifebayes_format": FORMAT_VERSION,
         "lifebayes": json.dumps(model | _describe(fit)),
     }
-    with replacing(path, [sample.source for sample in fit.samples.values()]) as file:
+    with replacing(path, sources(fit)) as file:
         xr.Dataset(attrs=attributes).to_netcdf(file, engine="h5netcdf")
         xr.Dataset(own).to_netcdf(file, mode="a", group="lifebayes", engine="h5netcdf")
         for group, variables in groups.variables.items():
@@ -62,7 +67,7 @@ def save(fit: Fit, path: PathLike) -> None:
                 {name: (lead + groups.dims.get(name, []), x) for name, x in variables.items()},
                 attrs={"warning": groups.warnings[group]} if group in groups.warnings else {},
             )
-            named = labels(fit.posterior)
+            named = fit.posterior.dimensions
             data = data.assign_coords(
                 {d: named.get(str(d), np.arange(n)) for d, n in data.sizes.items()}
             )
@@ -116,6 +121,8 @@ def _describe(fit: Fit) -> dict[str, Any]:
         "reporting": {key: getattr(shown, key) for key in ("names", "level", "interval")}
         | {"loss": shown.loss.exact_text()},
         "bound": shown.bound,
+        "life": shown.life,
+        "checked_by": fit.checked_by,
         "loss_asked": shown.loss_asked,
         "stats": bool(getattr(solution, "stats", None)),
         "solution": {key: getattr(solution, key) for key in ("warnings", "notes", "details")},
@@ -135,14 +142,19 @@ def _rebuild(
     if "log_weights" in arrays:
         solution = Weighted(posterior, arrays["proposals"], arrays["log_weights"])
     elif method not in METHODS or METHODS[method].kind == "sampler":
-        solution = Chains(posterior, arrays["coordinates"], stats)
+        solution = Chains(posterior, arrays["coordinates"], stats, arrays.get("effects"))
     else:
         solution = for_limits(method, posterior, record.get("bound")).solve(posterior)
     for key, value in record["solution"].items():
         setattr(solution, key, value)
     asked = record.get("loss_asked", record["reporting"]["loss"] != "squared")
     shown = Reporting(**record["reporting"], bound=record.get("bound"), loss_asked=asked)
-    shown = replace(shown, names=tuple(shown.names), loss=as_loss(shown.loss))
+    shown = replace(
+        shown,
+        names=tuple(shown.names),
+        loss=as_loss(shown.loss),
+        life=tuple(record.get("life", ())),
+    )
     reference = None if method in UNCHECKED else find_reference(posterior)
     problems = tuple(record["problems"])
     fit = Fit(
@@ -155,7 +167,8 @@ def _rebuild(
         reference,
         problems,
         record["versions"],
+        checked_by=record.get("checked_by", "quadrature" * bool(reference)),
     )
-    if "coordinates" in arrays:
+    if "coordinates" in arrays and not posterior.pooled:
         vars(fit)["coordinates"] = arrays["coordinates"]
     return fit

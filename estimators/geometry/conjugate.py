@@ -145,7 +145,7 @@ def conditional(posterior: Posterior, name: str, point: Point) -> Law | None:
     parameter = posterior.parameter(name)
     prior, support = parameter.prior, parameter.support
     terms = [term for term in posterior.terms if name in term.depends]
-    if len(terms) != 1 or (isinstance(terms[0], LifeTerm) and terms[0].anchor):
+    if len(terms) != 1 or (isinstance(terms[0], LifeTerm) and not terms[0].direct):
         return None
     arguments = [point[a] if isinstance(a, str) else a for a in prior.arguments]
     if isinstance(term := terms[0], RemovalTerm):

@@ -1,26 +1,9 @@
-"""Finding a posterior's peak, and saying why there is none or why it has no finite mass."""
-
-import numpy as np
+"""Saying why a posterior has no peak, or no finite mass."""
 
 from ...likelihoods.sample import Sample
 from ...likelihoods.shortcomings import remedy, shortcoming
 from ...models.description import Posterior
-from ...numerics.newton import Mode, maximize
 from ...support.errors import NoEstimateError
-
-WIDEST = 1e3
-"""A peak whose standard deviation in a log or logit is larger than this is a plateau."""
-
-
-def find_mode(posterior: Posterior, rough: bool = False) -> Mode:
-    """The peak of the posterior density of the unconstrained coordinates.
-
-    A `rough` one is good enough to centre a quadrature rule on.
-    """
-    widest = np.inf if posterior.proper_priors else WIDEST
-    return maximize(
-        posterior.log_density, posterior.start(), widest=widest, tolerance=0.02 if rough else 1e-9
-    )
 
 
 def improper(posterior: Posterior) -> NoEstimateError:
@@ -32,7 +15,7 @@ def improper(posterior: Posterior) -> NoEstimateError:
         )
     return NoEstimateError(
         f"The posterior is improper under the priors given: {weakness(posterior)}. A proper prior "
-        f"is needed for {' and '.join(p.name for p in loose)}, or a known value (--fix). "
+        f"is needed for {' and '.join(posterior.stated_as(p.name) for p in loose)}, or a known value (--fix). "
         f"{_ranges_to_state(posterior)}{_more_data(posterior)}"
     )
 
@@ -49,12 +32,17 @@ def no_maximum(posterior: Posterior) -> NoEstimateError:
 
 def _ranges_to_state(posterior: Posterior) -> str:
     """The simplest priors that would do, with B10 in the place of the scale."""
-    names = [parameter.name for parameter in posterior.parameters if not parameter.proper]
-    if len(posterior.life_terms) == 1 and not posterior.replaced:
+    names = [posterior.stated_as(p.name) for p in posterior.parameters if not p.proper]
+    if (regression := posterior.regression) and (
+        scale := regression.family.scale_parameter
+    ) in names:
+        names = [name for name in names if name != scale] + ["B10"]
+    elif len(posterior.life_terms) == 1 and not posterior.replaced:
         scale = (term := posterior.life_terms[0]).names.get(term.family.scale_parameter or "")
         names = [name for name in names if name != scale] + ["B10"] * (scale in names)
     priors = " ".join(f"--prior '{name}=between(LOW,HIGH)'" for name in names)
     meaning = ", where B10 is the age by which 10% fail" * ("B10" in names)
+    meaning += " under the conditions of --use" * bool(meaning and regression)
     return f"Say what is plausible, as in {priors}{meaning}."
 
 
@@ -65,6 +53,11 @@ def weakness(posterior: Posterior) -> str:
         where = f" in the {term.label} sample" * several
         if isinstance(term.sample, Sample) and (found := shortcoming(term.sample, where)):
             return found
+    if posterior.regression:
+        return (
+            f"the {posterior.family_name} likelihood does not fall away in every direction, which "
+            "often means that there are too few failures for the formula's terms"
+        )
     if not posterior.life_terms:
         return "every removal, or none, was made at the first chance"
     return (

@@ -112,13 +112,12 @@ def runs_away(posterior: Posterior, grid: Grid) -> Array:
 
 def nesting(posterior: Posterior) -> list[int]:
     """The parameters from the outermost axis inwards: shapes and thresholds, then scales."""
-    rank = dict.fromkeys(posterior.names, 0)
+    rank = dict.fromkeys(posterior.names, 0.0)
     for term in posterior.life_terms:
-        for own, name in term.names.items():
-            family = term.family
-            rank[name] = 0 if own == family.threshold else 2 if own == family.innermost else 1
+        rank |= term.nesting()
     return sorted(range(len(posterior.names)), key=lambda i: rank[posterior.names[i]])
 
 
 def integrand(posterior: Posterior) -> Integrand:
-    return Integrand(posterior.log_density, nesting(posterior), posterior.size)
+    dear = posterior.regression is not None
+    return Integrand(posterior.log_density, nesting(posterior), posterior.size, dear)

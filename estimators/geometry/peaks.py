@@ -5,10 +5,12 @@ import itertools
 import numpy as np
 
 from ...models.description import Posterior
+from ...models.identification import require_identified
+from ...models.mode import WIDEST, find_mode
 from ...numerics.newton import Mode, maximize
 from ...numerics.summits import coincide, evenly, log_mass, summits
 from ...support.namespace import Array
-from .existence import WIDEST, find_mode, improper
+from .existence import improper
 
 _FAINTEST = 25.0
 """A peak whose mass has a log this far below the largest is left out."""
@@ -20,7 +22,7 @@ _WORK = 100_000
 def peaks(block: Posterior) -> list[Mode]:
     """One sample's peaks, the heaviest first; none if the density rises on and on."""
     first = block.remembered(find_mode)
-    if has_one_peak(block):
+    if has_one_peak(block) or (first.converged and _is_dear(block)):
         return [first] if first.converged else []
     starts = np.concatenate([_pulled(block), _scattered(block)])
     found = summits(block.log_density, starts, np.inf if block.proper_priors else WIDEST, first)
@@ -34,6 +36,7 @@ def require_peaks(block: Posterior) -> list[Mode]:
     """The same, or a refusal. A batch gets one peak a sample, and keeps those that have none."""
     if block.batch_shape:
         return [block.remembered(find_mode)]
+    block.remembered(require_identified)
     if found := block.remembered(peaks):
         return found
     raise improper(block)
@@ -74,9 +77,15 @@ def has_one_peak(block: Posterior) -> bool:
     """Whether the density is a likelihood that is log-concave in some smooth coordinates."""
     return (
         len(block.terms) == 1
+        and not ((r := block.regression) and (r.varying or r.steps or block.pooled))
         and all(t.family.log_concave and t.sample.untruncated for t in block.life_terms)
         and not any(parameter.prior.informative for parameter in block.parameters)
     )
+
+
+def _is_dear(block: Posterior) -> bool:
+    """Whether a regression is too large to climb from many starts. Its data then outweigh priors."""
+    return bool(block.regression) and block.size * len(block.parameters) ** 2 > 3 * _WORK
 
 
 def _pulled(block: Posterior) -> Array:

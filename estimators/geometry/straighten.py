@@ -20,7 +20,7 @@ from functools import cached_property, reduce
 import numpy as np
 
 from ...models.description import Posterior
-from ...numerics.grid import Integrand, conditional_mode, near_ridge, triangular
+from ...numerics.grid import MAX_DIMENSIONS, Integrand, conditional_mode, near_ridge, triangular
 from ...numerics.newton import Function, Mode
 from ...numerics.summits import log_mass
 from ...support.namespace import Array, Namespace, NumPyNamespace
@@ -33,6 +33,9 @@ _FREEDOM = 12.0
 """Of the t distributions by which the peaks share out a point."""
 _FAINTEST, _MOST = 14.0, 6
 """The charts are of the heaviest few peaks, down to this log of mass below the first."""
+_MOST_WORK = 1e8
+"""The evaluations of a formula that following a ridge knot by knot may take."""
+
 Numbers = Mapping[str, Array]
 
 
@@ -75,6 +78,8 @@ class Straightening:
 
     def _forward(self, xp: Namespace, z: Sequence[Array], chart: Numbers) -> tuple[list, Array]:
         u, log_jacobian, frame = [], 0.0, chart["frame"]
+        if "shifts" in chart:
+            return _all_at_once(xp, z, chart, self.outers[0])
         for i, outer in enumerate(self.outers):
             u.append(chart["centre"][i] + frame[i, outer] * z[outer])
             if i != outer:
@@ -132,6 +137,17 @@ class Straightening:
         return max((float(np.abs(x[np.abs(_KNOTS) <= 3]).max()) for x in stretches), default=0.0)
 
 
+def _all_at_once(
+    xp: Namespace, z: Sequence[Array], chart: Numbers, outer: int
+) -> tuple[list, Array]:
+    """The same map for one block of many parameters, in a graph that does not grow as d^2."""
+    along = z[outer][..., None]
+    shift, stretch = _splines(xp, z[outer], chart["shifts"], chart["stretches"])
+    inner = xp.exp(stretch) * xp.dot(xp.along(list(z)), chart["frame"].T)
+    u = chart["centre"] + chart["outer"] * along + shift + inner
+    return [u[..., i] for i in range(len(z))], stretch.sum(axis=-1)
+
+
 def _heights(posterior: Posterior, images: list[tuple[Array, Array]]) -> list[Array]:
     return [np.fmax(posterior.log_density(u) + log_factor, -np.inf) for u, log_factor in images]
 
@@ -146,6 +162,8 @@ def _splines(xp: Namespace, z: Array, *tables: Array) -> list[Array]:
     nearest = xp.floor(t + 0.5)
     f, k = t - nearest, xp.minimum(xp.maximum(nearest.astype("int64"), 1), 2 * _HALF - 1)
     before, at, after = (0.5 - f) ** 2 / 2, 0.75 - f**2, (0.5 + f) ** 2 / 2
+    if tables[0].ndim > 1:
+        before, at, after = before[..., None], at[..., None], after[..., None]
     return [before * table[k - 1] + at * table[k] + after * table[k + 1] for table in tables]
 
 
@@ -164,7 +182,20 @@ def straighten(posterior: Posterior) -> Straightening:
         chart["inverse"] = np.linalg.inv(np.where(np.eye(len(outers)), chart["frame"], inner))
         chart["height"] = np.array(sum(mode.value for mode in modes) - masses[0])
         chart["volume"] = np.array(np.linalg.slogdet(chart["frame"])[1])
+    if len(charts) == len(posterior.blocks) == 1 and len(outers) > MAX_DIMENSIONS:
+        charts = [_in_tables(charts[0], outers[0])]
     return Straightening(tuple(outers), tuple(charts))
+
+
+def _in_tables(chart: Numbers, outer: int) -> dict[str, Array]:
+    d, flat = len(chart["centre"]), np.zeros(len(_KNOTS))
+    return {
+        "centre": chart["centre"],
+        "outer": chart["frame"][:, outer],
+        "frame": chart["frame"] * (np.arange(d) != outer),
+        "shifts": np.column_stack([chart.get(f"shift{i}", flat) for i in range(d)]),
+        "stretches": np.column_stack([chart.get(f"stretch{i}", flat) for i in range(d)]),
+    }
 
 
 def _chart(posterior: Posterior, modes: Sequence[Mode]) -> dict[str, Array]:
@@ -185,6 +216,8 @@ def _chart(posterior: Posterior, modes: Sequence[Mode]) -> dict[str, Array]:
 
 def _ridge(density: Integrand, mode: Mode, lower: Array) -> tuple[Array, Array]:
     """Control points for the conditional mode's gap from its tangent, and its log spread."""
+    if density.dear and 5 * len(_KNOTS) * len(lower) ** 2 * density.cost > _MOST_WORK:
+        return _rough_ridge(density, mode, lower)
     steps = _KNOTS[:, None] * lower[:, 0]
     line, frame = mode.u[density.order] + steps, lower[1:, 1:]
     with np.errstate(all="ignore"):
@@ -202,3 +235,18 @@ def _ridge(density: Integrand, mode: Mode, lower: Array) -> tuple[Array, Array]:
     if len(shift) > 2:  # a spline passes inside a bend, by many spreads if the ridge is narrow
         shift -= np.pad(np.diff(shift, 2, axis=0), ((1, 1), (0, 0)), "edge") / 8
     return np.pad(shift, ends, "edge"), np.pad(stretch, ends, "edge")
+
+
+def _rough_ridge(density: Integrand, mode: Mode, lower: Array) -> tuple[Array, Array]:
+    """The same from two points on each side, which does for a posterior with much data."""
+    z = np.array([-4.0, -2.0, 2.0, 4.0])
+    line, frame = mode.u[density.order] + z[:, None] * lower[:, 0], lower[1:, 1:]
+    with np.errstate(all="ignore"):
+        peak = conditional_mode(density, line, 1, frame)
+        stretch = np.log(np.linalg.norm(peak.frame, axis=-1) / np.linalg.norm(frame, axis=-1))
+    z, tables = np.append(0, z[peak.converged]), []
+    for found in (peak.u - line[:, 1:], stretch):
+        known = np.vstack([np.zeros(len(frame)), found[peak.converged]])
+        curve = np.polynomial.polynomial.polyfit(z, known, min(len(z) - 1, 3))
+        tables.append(np.polynomial.polynomial.polyval(np.clip(_KNOTS, z.min(), z.max()), curve).T)
+    return tables[0], tables[1]

@@ -21,6 +21,8 @@ from .quadrature import GridSolution
 def obstacle(posterior: Posterior) -> str | None:
     if closed_forms(posterior):
         return None
+    if posterior.regression:
+        return "with a formula, no parameter has a conjugate posterior"
     if posterior.replaced:
         return f"with a prior on {min(posterior.replaced)}, no parameter has a conjugate posterior"
     for term in posterior.life_terms:

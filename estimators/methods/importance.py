@@ -7,7 +7,9 @@ from scipy import special
 
 from ...likelihoods.point import Point
 from ...models.description import Posterior
+from ...models.mode import find_mode
 from ...models.priors import Gamma
+from ...numerics.grid import MAX_DIMENSIONS
 from ...numerics.newton import Function, apply
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array
@@ -15,7 +17,6 @@ from ...support.progress import task
 from ..answers.sampled import TARGET_ESS, Sampling
 from ..answers.weighted import Weighted
 from ..geometry.conjugate import PowerOfGamma, conditional
-from ..geometry.existence import find_mode
 from ..geometry.straighten import straighten
 
 PROPOSALS = ("adaptive", "paper")
@@ -46,6 +47,7 @@ def about_the_peaks(
         return adaptive_proposal(posterior.log_density, mode.u, mode.frame, draws, rng, freedom)
     straight, d = posterior.remembered(straighten), len(posterior.parameters)
     density = straight.density_of(posterior)
+    freedom = max(freedom, d) if d > MAX_DIMENSIONS else freedom  # or most draws fall far out
     z, log_weights = adaptive_proposal(density, np.zeros(d), np.eye(d), draws, rng, freedom)
     return straight.coordinates(posterior, z, rng), log_weights
 
@@ -78,8 +80,10 @@ def adaptive_proposal(
         weights = np.nan_to_num(weights)
         mean = (weights * z).sum(axis=0)
         spread = np.einsum("n...i,n...j->...ij", weights * (z - mean), z - mean)
+        # In many dimensions, a pilot run is too short to be believed about every covariance.
+        trust = 0.9 if d <= MAX_DIMENSIONS else 0.9 / (1 + d * d * np.sum(weights**2))
         centre = centre + apply(frame, mean)
-        frame = frame @ np.linalg.cholesky(0.9 * np.nan_to_num(spread) + 0.1 * np.eye(d))
+        frame = frame @ np.linalg.cholesky(trust * np.nan_to_num(spread) + (1 - trust) * np.eye(d))
     return propose(draws)[1:]
 
 

@@ -10,6 +10,8 @@ from scipy import special
 
 from ...likelihoods.point import Point
 from ...models.description import Posterior
+from ...models.identification import require_identified
+from ...models.mode import WIDEST
 from ...models.quantities import Quantity
 from ...numerics.contour import Contour
 from ...numerics.newton import Function, Mode, falls_away, maximize
@@ -18,7 +20,7 @@ from ...support.namespace import Array
 from ..answers.estimate import BOUNDS
 from ..answers.losses import Loss, SquaredError
 from ..answers.marginal import Marginal, Solution
-from ..geometry.existence import WIDEST, no_maximum
+from ..geometry.existence import no_maximum
 
 Contours = dict[float, Contour]
 """The likelihood's regions by their depth, which all quantities of a fit share."""
@@ -26,6 +28,7 @@ Contours = dict[float, Contour]
 
 def solve(posterior: Posterior) -> "MaximumLikelihood":
     likelihood = posterior.without_priors()
+    require_identified(likelihood, bayesian=False)
     mode = maximum_likelihood(likelihood)
     if not (posterior.batch_shape or mode.converged):
         raise no_maximum(likelihood)
@@ -48,6 +51,8 @@ def maximum_likelihood(likelihood: Posterior) -> Mode:
         choices = [
             (0.0, -np.inf, np.inf) if p.support.has_upper else (0.0,) for p in block.parameters
         ]
+        if block.pooled and block.pooled.spread in block.names:  # the groups may not differ at all
+            choices[block.names.index(block.pooled.spread)] = (0.0, -np.inf)
         start = block.start()
         options = list(map(np.array, itertools.product(*choices)))
         modes = [_pinned(block, np.where(pins == 0, start, pins), pins == 0) for pins in options]
@@ -75,7 +80,7 @@ def maximum_likelihood(likelihood: Posterior) -> Mode:
 def _at_corners(block: Posterior, near: Array) -> list[Mode]:
     """The maximum with each threshold held at the corner of the likelihood nearest to `near`."""
     modes = []
-    for term in block.life_terms:
+    for term in () if block.regression else block.life_terms:
         if (name := term.names.get(term.family.threshold or "")) in block.names:
             i = block.names.index(name)
             ages = np.moveaxis(term.sample.kinks(), -1, 0)
@@ -149,7 +154,10 @@ class WaldMarginal(Marginal):
         self.coordinate, spread = delta_method(likelihood, mode, quantity)
         self._names, self._likelihood, self._mode = likelihood.names, likelihood, mode
         self._where = "on the boundary of" if np.isinf(mode.u).any() else "at a corner in"
-        self._pinned = pinned(mode) & [name in quantity.depends for name in likelihood.names]
+        # Where groups do not differ, the rest is as regular as in the model without them.
+        spared = likelihood.pooled and likelihood.pooled.spread
+        depends = [name for name in quantity.depends if name != spared or name == quantity.name]
+        self._pinned = pinned(mode) & [name in depends for name in likelihood.names]
         self.spread = np.where(self._pinned.any(axis=-1), np.nan, spread)[()]
 
     @cached_property
@@ -169,6 +177,9 @@ class WaldMarginal(Marginal):
     def estimate(self, loss: Loss) -> float:
         return super().estimate(SquaredError())
 
+    def sds(self) -> Array:
+        return self.spread * np.exp(self.quantity.support.log_slope(self.coordinate))
+
     def sd(self) -> float | None:
         return self._sd
 
@@ -177,7 +188,7 @@ class WaldMarginal(Marginal):
         if not math.isfinite(self.spread):
             return None
         with np.errstate(over="ignore"):
-            return float(self.spread * np.exp(self.quantity.support.log_slope(self.coordinate)))
+            return float(self.sds())
 
     def _require_regular(self, kind: str) -> None:
         if not self.batch_axes and self.sd() is None:

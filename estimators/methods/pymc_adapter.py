@@ -23,10 +23,12 @@ from pytensor.graph.rewriting.utils import rewrite_graph
 
 from ...models import graph
 from ...models.description import Posterior
+from ...models.regression_graph import offsets_name
 from ...support.namespace import Array
 from ...support.opaque import calls_to_numpy
 from ...support.quiet import quietly
 from ...support.tensor import XP
+from ...support.words import as_key
 from ..geometry.straighten import Straightening
 
 _PARALLEL_FROM = 3000
@@ -94,12 +96,16 @@ class Whitened:
         values = inputs(posterior, straight)
         self.shared = {name: shared(x, name=name) for name, x in _pack(values).items()}
         held = _unpack(values, **self.shared)
-        self._dimensions = d = len(posterior.parameters)
+        d, groups = (
+            len(posterior.parameters),
+            len(posterior.pooled.labels) if posterior.pooled else 0,
+        )
+        self._dimensions = d + groups
         original: Any = graph.build(posterior, held)
         with pm.Model(model=None) as self.model:
-            z: Any = pm.Flat("z", shape=d)
+            z: Any = pm.Flat("z", shape=self._dimensions)
             terms = [
-                _density_at(original, posterior, coordinates) + log_factor
+                _density_at(original, posterior, coordinates, z[d:]) + log_factor
                 for coordinates, log_factor in straight.formula(XP, [z[i] for i in range(d)], held)
             ]
             if terms[1:]:  # a chart can carry z to where the formulas overflow
@@ -252,12 +258,14 @@ class Whitened:
         )
 
 
-def _density_at(model: Any, posterior: Posterior, coordinates: list[Array]) -> Any:
-    """The model's log-density, with tensors for the posterior's coordinates."""
+def _density_at(model: Any, posterior: Posterior, coordinates: list[Array], offsets: Array) -> Any:
+    """The model's log-density, with tensors for the posterior's coordinates and its groups."""
     u, by_name = {}, dict(zip(posterior.names, coordinates, strict=True))
     for name, vector in posterior.variables.items():
         x = XP.stack([by_name[n] for n in vector.elements]) if vector else by_name[name]
-        u[model.rvs_to_values[model[name]]] = x
+        u[model.rvs_to_values[model[as_key(name)]]] = x
+    if posterior.pooled:
+        u[model.rvs_to_values[model[offsets_name(posterior.pooled)]]] = offsets
     return graph_replace(model.logp(), u)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...models.centring import effects_at
 from ...models.description import Posterior
 from ...support.errors import LifeBayesError
 from ...support.progress import task
@@ -16,6 +17,8 @@ from ..geometry.conjugate import BetaLaw, closed_forms
 from ..geometry.straighten import straighten
 
 _ACCEPTANCE = (0.85, 0.97, 0.995, 0.999)
+_MANY_ROWS = 5000
+_MOST_MOVED = 40
 
 
 def nuts(posterior: Posterior, settings: Sampling) -> Chains:
@@ -25,7 +28,15 @@ def nuts(posterior: Posterior, settings: Sampling) -> Chains:
         tune = 200 * (1 + 2 * attempt) if settings.tune is None else max(settings.tune, 1)
         return {"tune": tune, "target_accept": _ACCEPTANCE[attempt]}
 
-    return _sample(posterior, settings, "nuts", options, 2000, 16_000)
+    dear = posterior.regression and posterior.regression.data.size > _MANY_ROWS
+    return _sample(posterior, settings, "nuts", options, 750 if dear else 2000, 16_000)
+
+
+def metropolis_obstacle(posterior: Posterior) -> str | None:
+    size = len(posterior.names) + (len(posterior.pooled.labels) if posterior.pooled else 0)
+    return (
+        f"it moves one variable at a time, and there are {size:,}" if size > _MOST_MOVED else None
+    )
 
 
 def metropolis(posterior: Posterior, settings: Sampling) -> Chains:
@@ -48,7 +59,7 @@ def _sample(
     """`options` gives the sampler's own, for the number of the attempt."""
     rng = settings.rng
     sampled, spikes = _without_spikes(posterior)
-    straight = straighten(sampled)
+    straight, pooled = sampled.remembered(straighten), posterior.pooled
     started = time.perf_counter()
     with task(f"Compiling the PyMC model for {method}"), EXCLUSIVE:
         from . import pymc_adapter
@@ -60,6 +71,8 @@ def _sample(
 
     def attempt(draws: int, number: int) -> Chains:
         starts = straight.starts(sampled, settings.chains or 4, rng)
+        if pooled:
+            starts = np.hstack([starts, rng.uniform(-1.5, 1.5, (len(starts), len(pooled.labels)))])
         own = options(number) | {"draws": draws, "random_seed": int(rng.integers(2**31))}
         label = f"Sampling with {method}" + f", attempt {number + 1}" * bool(number)
         try:
@@ -71,12 +84,14 @@ def _sample(
                 "Change the unit of time so that the times are nearer 1, or use mh or quadrature."
             ) from error
         u = np.empty((*z.shape[:2], len(posterior.parameters)))
+        steps = stats["n_steps"].sum() if "n_steps" in stats else z.size
+        z, offsets = np.split(z, [len(sampled.parameters)], axis=-1)
         u[..., posterior.columns(sampled)] = straight.coordinates(sampled, z, rng)
         for name, law in spikes.items():
             u[..., posterior.names.index(name)] = law.draw(z.shape[:2], rng)
-        chains = Chains(posterior, u, stats)
-        steps = stats["n_steps"].sum() if "n_steps" in stats else z.size
-        chains.work = float(steps) * (model.overhead + sampled.size * len(straight.charts))
+        chains = Chains(posterior, u, stats, effects_at(posterior, u, offsets) if pooled else None)
+        size = pooled.size_given_effects if pooled else sampled.size
+        chains.work = float(steps) * (model.overhead + size * len(straight.charts))
         return chains
 
     chains = run_long_enough(attempt, settings, draws, most)

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ...models.description import Posterior
+from ...models.mode import find_mode
 from ...models.quantities import Quantity
 from ...numerics.characteristic import distribution
 from ...numerics.grid import Axis
@@ -12,7 +13,6 @@ from ...numerics.lattice import FixedGrid, Lattice, Nodes
 from ...support.namespace import Array
 from ..answers.marginal import Kernel, Marginal, Solution
 from ..answers.weighted import WeightedMarginal
-from ..geometry.existence import find_mode
 from ..geometry.extent import integrand
 
 Rule = Lattice | FixedGrid

@@ -50,7 +50,13 @@ class Method:
 _CHAIN = ("draws", "tune", "chains")
 METHODS = {
     "nuts": Method("sampler", "NUTS on the PyMC model", pymc_samplers.nuts, options=_CHAIN),
-    "metropolis": Method("sampler", "PyMC's Metropolis", pymc_samplers.metropolis, options=_CHAIN),
+    "metropolis": Method(
+        "sampler",
+        "PyMC's Metropolis",
+        pymc_samplers.metropolis,
+        pymc_samplers.metropolis_obstacle,
+        _CHAIN,
+    ),
     "mh": Method(
         "sampler",
         "hand-derived sampler",

@@ -4,14 +4,18 @@ from .answers import prediction, profile, ranking, shrinkage_risk
 from .beliefs import priors
 from .decisions import forecast, operating_curve, trade_off
 from .draws import autocorrelations, posteriors, ranks, traces
+from .groups import forest
 from .lifetime import bound, density, hazard, pp, probability_paper, survival
+from .stress import life_stress, residuals
 
 __all__ = [
     "autocorrelations",
     "bound",
     "density",
     "forecast",
+    "forest",
     "hazard",
+    "life_stress",
     "operating_curve",
     "posteriors",
     "pp",
@@ -21,6 +25,7 @@ __all__ = [
     "profile",
     "ranking",
     "ranks",
+    "residuals",
     "shrinkage_risk",
     "survival",
     "traces",

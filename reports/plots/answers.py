@@ -12,7 +12,7 @@ from ...estimators.fit.result import Fit
 from ...estimators.papers.shrinkage import ShrinkageRule
 from ...models.priors import Prior
 from ...models.shrinkage_model import loss_exponent, scale_prior
-from ...support.errors import as_count
+from ...support.errors import LifeBayesError, as_count
 from ..units import in_unit, quantity_label
 from . import lifetime
 from .style import INK, axes_or_new, colour, finish, literal
@@ -107,6 +107,8 @@ def prediction(result: Prediction, ax: Any = None) -> Any:
 
 def ranking(result: Ranking, ax: Any = None, best: int = 5) -> Any:
     """The survival functions of the best families, over the nonparametric estimate."""
+    if result.formulas:
+        raise LifeBayesError("With a formula, plot one of the ranking's fits, or its residuals.")
     ax, times = axes_or_new(ax), lifetime.time_grid(result.sample)
     for i, (name, fit) in enumerate(list(result.fits.items())[:best]):
         term = fit.posterior.life_terms[0]

@@ -11,7 +11,7 @@ from ...models.description import Parameter
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array
 from ..units import quantity_label
-from .style import colour, figure_or_new, finish, grid_size, panel_grid
+from .style import MOST_PANELS, colour, figure_or_new, finish, grid_size, panel_grid
 
 
 def priors(fit: Fit, figure: Any = None) -> Any:
@@ -19,6 +19,8 @@ def priors(fit: Fit, figure: Any = None) -> Any:
     if fit.method == "mle":
         raise LifeBayesError("An mle fit uses no priors.")
     parameters = [p for p in fit.posterior.parameters if fit.solution.covers(p.name)]
+    if parameters[MOST_PANELS:]:
+        parameters = sorted(parameters, key=lambda p: not p.prior.informative)[:MOST_PANELS]
     figure, legend = figure_or_new(figure, grid_size(len(parameters))), {}
     for parameter, ax in zip(parameters, panel_grid(figure, len(parameters)), strict=True):
         _panel(fit, parameter, ax)

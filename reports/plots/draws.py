@@ -14,7 +14,7 @@ from ...estimators.fit.result import Fit
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array
 from ..units import quantity_label
-from .style import INK, colour, figure_or_new, finish, grid_size, literal, panel_grid
+from .style import INK, MOST_PANELS, colour, figure_or_new, finish, grid_size, literal, panel_grid
 
 Fits = Fit | Mapping[str, Fit]
 
@@ -22,7 +22,7 @@ Fits = Fit | Mapping[str, Fit]
 def posteriors(fits: Fits, figure: Any = None) -> Any:
     """Each quantity's density by every method, overlaid."""
     fits = _by_label(fits)
-    names = max((fit.reporting.names for fit in fits.values()), key=len)
+    names = max((fit.reporting.names for fit in fits.values()), key=len)[:MOST_PANELS]
     figure = figure_or_new(figure, grid_size(len(names)))
     legend, samples = {}, [sample for fit in fits.values() for sample in fit.samples.values()]
     for name, ax in zip(names, panel_grid(figure, len(names)), strict=True):
@@ -35,7 +35,7 @@ def posteriors(fits: Fits, figure: Any = None) -> Any:
         if covering:
             _overlay(
                 ax,
-                {label: fit.solution.marginal(name) for label, fit in covering.items()},
+                {label: fit.marginal(name) for label, fit in covering.items()},
                 list(fits),
             )
         if peak and (value := peak.estimates()[name].estimate) is not None:
@@ -127,7 +127,7 @@ def _panels(fits: Fits, figure: Any, draw: Callable[[Any, Array], None], x: str)
     }
     if not fits:
         raise LifeBayesError("This plot needs Markov chains: fit with nuts, metropolis or mh.")
-    names = next(iter(fits.values())).posterior.names
+    names = next(iter(fits.values())).posterior.names[:MOST_PANELS]
     figure = figure_or_new(figure, (10, 0.5 + 1.7 * len(names)))
     grid = figure.subplots(len(names), len(fits), squeeze=False, sharex="col")
     for j, (label, fit) in enumerate(fits.items()):

@@ -6,21 +6,29 @@ from typing import Any
 import numpy as np
 
 from ...diagnostics import curves
+from ...diagnostics.strata import term_of
 from ...estimators.fit.result import Fit
 from ...likelihoods.nonparametric import estimate_survival
 from ...likelihoods.sample import Sample
+from ...models.conditions import as_text
 from ...models.terms import LifeTerm
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array
 from ..units import in_unit, per_unit
+from . import stress
+from .paper import on_paper, positions, some
 from .style import INK, axes_or_new, colour, finish, literal
 
-_MOST_POINTS = 400
 _GREY = "#d5dbe1"
 
 
 def survival(fit: Fit, ax: Any = None) -> Any:
-    """The fitted survival function and its band, over the Kaplan-Meier or Turnbull estimate."""
+    """The fitted survival function and its band, over the Kaplan-Meier or Turnbull estimate.
+
+    With a formula it is that at the conditions asked about, alone.
+    """
+    if fit.posterior.regression:
+        return _at_conditions(fit, ax, "survival")
     ax, several = axes_or_new(ax), len(fit.samples) > 1
     times, lowest, named = time_grid(*fit.samples.values()), 1.0, set()
     for i, term in enumerate(fit.posterior.life_terms):
@@ -68,18 +76,18 @@ def draw_estimate(
     curve = estimate_survival(sample)
     lines, (before, after) = curve.lines(fitted), curve.levels(fitted)
     ages, heights = (
-        np.concatenate([np.append(_some(line[k], 4000), np.nan) for line in lines]) for k in (0, 1)
+        np.concatenate([np.append(some(line[k], 4000), np.nan) for line in lines]) for k in (0, 1)
     )
     ax.plot(ages, heights, color=shade, linewidth=1.1, label=curve.name * labelled)
     if curve.has_intervals:
-        box = _some(np.flatnonzero(curve.left < curve.right))
+        box = some(np.flatnonzero(curve.left < curve.right))
         width, drop = (curve.right - curve.left)[box], (before - after)[box]
         bars = ax.bar(
             curve.left[box], drop, width, after[box], align="edge", color=_GREY, zorder=0.6
         )
         for bar in bars:
             bar.sticky_edges.y.clear()
-    ticks = _some(sample.survivors()[0])
+    ticks = some(sample.survivors()[0])
     ax.plot(ticks, _height_at(ticks, lines), "+", color=shade, markersize=7)
     return float(after.min(initial=1))
 
@@ -91,6 +99,8 @@ def _height_at(ages: Array, lines: list[tuple[Array, Array]]) -> Array:
 
 def pp(fit: Fit, ax: Any = None) -> Any:
     """The fitted against the observed fraction failed, at each failure."""
+    if fit.posterior.regression:
+        return stress.residuals(fit, ax)
     ax, (times, observed) = axes_or_new(ax), _positions(fit)
     fitted = -np.expm1(-curves.cumulative_hazard(fit, _term(fit), times).middle)
     top = min(1.0, 1.1 * max(observed.max(), fitted.max()))
@@ -100,10 +110,13 @@ def pp(fit: Fit, ax: Any = None) -> Any:
 
 
 def probability_paper(fit: Fit, ax: Any = None) -> Any:
-    """The fraction failed on Weibull paper, where a Weibull distribution is a straight line."""
-    ax, (times, observed) = axes_or_new(ax), _positions(fit)
-    shown = (times > 0) & (observed > 0) & (observed < 1)
-    times, observed = times[shown], observed[shown]
+    """The fraction failed on Weibull paper, where a Weibull distribution is a straight line.
+
+    With a formula it is the family's own paper, with a line for each level and each use.
+    """
+    if fit.posterior.regression:
+        return stress.levels_on_paper(fit, ax)
+    ax, (times, observed) = axes_or_new(ax), on_paper(*_positions(fit))
     if not len(times):
         raise LifeBayesError("Probability paper needs a failure after time 0.")
     grid = np.geomspace(times[0] / 1.3, times[-1] * 1.3, 120)
@@ -126,6 +139,8 @@ def probability_paper(fit: Fit, ax: Any = None) -> Any:
 
 def density(fit: Fit, ax: Any = None) -> Any:
     """The fitted density over a histogram of the nonparametric estimate's mass."""
+    if fit.posterior.regression:
+        return _at_conditions(fit, ax, "density")
     ax, sample = axes_or_new(ax), fit.sample
     curve, times = estimate_survival(sample), time_grid(sample)
     before, after = curve.levels(fitted_survival(fit, _term(fit)))
@@ -146,11 +161,30 @@ def density(fit: Fit, ax: Any = None) -> Any:
 
 def hazard(fit: Fit, ax: Any = None) -> Any:
     """The fitted hazard rate and its band."""
+    if fit.posterior.regression:
+        return _at_conditions(fit, ax, "hazard")
     ax, times = axes_or_new(ax), time_grid(fit.sample)
     band = curves.hazard(fit, _term(fit), times)
     _draw_band(ax, fit, times, band, fit.family, colour(0))
     ax.set(xlim=(0, times[-1]), ylim=(0, 1.15 * _height(band)))
     return finish(ax, in_unit("time", [fit.sample]), per_unit("hazard", [fit.sample]), "Hazard")
+
+
+def _at_conditions(fit: Fit, ax: Any, kind: str) -> Any:
+    """The data are from other conditions, so the curve runs until most units would have failed."""
+    term = term_of(fit)
+    fit = fit.at(term.require_conditions(f"The {kind}"))
+    ax, term = axes_or_new(ax), term_of(fit)
+    last = min(curves.life(fit, term, np.array([0.95])).middle[0], 1e100)
+    times = last * np.linspace(0.01, 1, 160) ** 1.8
+    if kind == "survival":
+        band = curves.Band(*np.exp(-np.array(curves.cumulative_hazard(fit, term, times))))
+    else:
+        band = (curves.hazard if kind == "hazard" else curves.density)(fit, term, times)
+    _draw_band(ax, fit, times, band, as_text(fit.condition) or fit.family, colour(0))
+    ax.set(xlim=(0, last), ylim=(0, 1.02 if kind == "survival" else 1.15 * _height(band)))
+    label = kind if kind == "survival" else per_unit(kind, [fit.sample])
+    return finish(ax, in_unit("time", [fit.sample]), label, legend=True)
 
 
 def _term(fit: Fit) -> LifeTerm:
@@ -175,17 +209,6 @@ def time_grid(*samples: Sample) -> Array:
 
 
 def _positions(fit: Fit) -> tuple[Array, Array]:
-    """Ages and the fractions failed: the middle of each step, or the end of each interval."""
     if not fit.sample.failures:
         raise LifeBayesError("This plot needs a failure.")
-    curve = estimate_survival(fit.sample)
-    before, after = curve.levels(fitted_survival(fit, _term(fit)))
-    inside = (curve.left == curve.right) | (after < 1e-12)  # no paper reaches 100%
-    ages = np.where(inside, (curve.left + curve.right) / 2, curve.right)
-    return _some(ages), _some(1 - np.where(inside, (before + after) / 2, after))
-
-
-def _some(values: Array, most: int = _MOST_POINTS) -> Array:
-    return (
-        values if len(values) <= most else values[np.linspace(0, len(values) - 1, most).astype(int)]
-    )
+    return positions(fit.sample, fitted_survival(fit, _term(fit)))

@@ -9,6 +9,8 @@ from ...support.quiet import quietly
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7f3c8d", "#666666")
 INK = "#1c2530"
+MOST_PANELS = 12
+"""A model with more quantities shows its first ones."""
 
 
 @contextmanager
@@ -37,7 +39,7 @@ def axes_or_new(ax: Any) -> Any:
 
 
 def grid_size(panels: int) -> tuple[float, float]:
-    return 10, 0.4 + 2.5 * math.ceil(panels / _across(panels))
+    return 10, 0.4 + 2.5 * math.ceil(min(panels, MOST_PANELS) / _across(panels))
 
 
 def panel_grid(figure: Any, panels: int) -> list[Any]:

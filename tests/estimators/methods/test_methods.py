@@ -12,8 +12,8 @@ from scipy import stats
 
 import lifebayes as lb
 from lifebayes.estimators.answers import arviz_adapter
-from lifebayes.estimators.geometry.existence import find_mode
 from lifebayes.estimators.methods import importance, metropolis_hastings
+from lifebayes.models.mode import find_mode
 
 FLUID = lb.datasets.load("insulating-fluid-progressive")
 

@@ -1,0 +1,49 @@
+"""Draws of a pooled model's parameters together with the effects of its groups."""
+
+import math
+
+import numpy as np
+from scipy.special import ndtri
+
+from ...models.description import Posterior
+from ...numerics.newton import Mode
+from ...support.namespace import Array
+from ...support.progress import task
+from .marginal import Solution
+from .sampled import Chains
+
+_DRAWS, _FEWEST = 4000, 1000
+_WORK = 4e8
+"""Fewer draws are taken where their effects would need more evaluations of a formula."""
+
+
+def with_effects(solution: Solution, seed: int) -> Chains:
+    """A sampler's own draws of the effects, or else one given each draw of the parameters.
+
+    A new group's effects are normal scores, evenly spread and shuffled, times the spread.
+    """
+    posterior, rng = solution.posterior, np.random.default_rng([seed, 2])
+    term, effects = posterior.pooled, getattr(solution, "effects", None)
+    assert term is not None
+    mode = getattr(solution, "mode", None)
+    u = solution.draws(rng) if mode is None else _about(posterior, mode, rng)
+    if effects is None:
+        most = np.clip(_WORK / term.size, _FEWEST, _DRAWS)
+        u = u[:, :: math.ceil(u[..., 0].size / most)]
+        flat = u.reshape(-1, u.shape[-1])
+        with task("Drawing the effects of the groups"):
+            effects = term.draw_effects(posterior.point(flat).flattened(flat.shape[:1]), rng)
+    size = u[..., 0].size
+    scores = rng.permutation(ndtri((np.arange(size) + 0.5) / size)).reshape(u.shape[:2])
+    new = scores * posterior.point(u)[term.spread]
+    effects = np.concatenate([effects.reshape(*u.shape[:2], -1), new[..., None]], axis=-1)
+    return Chains(posterior, u, effects=effects)
+
+
+def _about(likelihood: Posterior, mode: Mode, rng: np.random.Generator) -> Array:
+    """The normal approximation at a maximum, in which a spread stays within e^2 of its estimate."""
+    steps = rng.standard_normal((4, _DRAWS // 4, len(mode.u))) @ mode.frame.T
+    if likelihood.pooled and likelihood.pooled.spread in likelihood.names:
+        i = likelihood.names.index(likelihood.pooled.spread)
+        steps[..., i] = np.minimum(steps[..., i], 2.0)
+    return mode.u + steps

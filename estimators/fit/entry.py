@@ -1,0 +1,69 @@
+"""`fit`: from a sample and a family to a checked answer, or to one for each group."""
+
+from typing import Any, overload
+
+from ...likelihoods.family import Family
+from ...likelihoods.sample import Sample
+from ...models import assemble
+from ...models.assemble import Fixed, Formulas, Priors
+from ...support.words import Unasked
+from .fitting import fit_posterior
+from .groups import Groups, fit_groups
+from .result import Fit
+
+USUAL_METHOD: str = Unasked("nuts")
+
+
+@overload
+def fit(
+    sample: Sample, family: str | Family, method: str = ..., *, by: None = None, **options: Any
+) -> Fit: ...
+
+
+@overload
+def fit(
+    sample: Sample, family: str | Family, method: str = ..., *, by: str, **options: Any
+) -> Groups: ...
+
+
+def fit(
+    sample: Sample,
+    family: str | Family,
+    method: str = USUAL_METHOD,
+    *,
+    priors: Priors = None,
+    fix: Fixed = None,
+    removals: str | None = None,
+    formula: Formulas = None,
+    profile: Any = None,
+    use: Any = None,
+    by: str | None = None,
+    **options: Any,
+) -> Fit | Groups:
+    """Fit a lifetime family to a sample.
+
+    Args:
+        sample: The data.
+        family: A name or a `Family`.
+        method: nuts, metropolis, mh, importance, quadrature, exact, lindley or mle.
+        priors: By parameter, as objects from `lifebayes.priors` or text such as "between(1.5, 3)".
+            One on a B-life, such as "B10", takes the place of the one on the scale.
+        fix: Parameters whose values are known.
+        removals: "binomial" to estimate the removal probability p as well.
+        formula: How log life depends on the sample's columns, as in "arrhenius(celsius)" or
+            "(1|lot)". A list may add one for another parameter, as in "shape ~ log(kv)".
+        profile: For step stress, a file or table with the columns start, end and the stresses.
+        use: The conditions at which to report life: a mapping, text such as "celsius=10,volts=5",
+            or a list of either.
+        by: A column, for a separate fit to each of its values. The result is then a `Groups`, and
+            the method is by default quadrature, which takes many groups at once.
+        options: Those of `fit_posterior`: seed, loss, level, interval, bound, at, b_lives, draws,
+            tune, chains, proposal and progress.
+    """
+    model = {"priors": priors, "fix": fix, "removals": removals}
+    model |= {"formula": formula, "profile": profile, "use": use}
+    if by is None:
+        return fit_posterior(assemble.posterior(sample, family, **model), str(method), **options)
+    sampled = any(options.get(key) is not None for key in ("draws", "tune", "chains"))
+    chosen = None if isinstance(method, Unasked) and not sampled else str(method)
+    return fit_groups(sample, family, by, chosen, **model, **options)

@@ -1,0 +1,326 @@
+"""The likelihood of rows that differ in their conditions.
+
+Rows with equal covariates share a cell. A unit of cell c ages at the rate exp(-stretch), so by time
+t it has the wear W(t) = t exp(-stretch[c]). Under step stress each step of a cell has a stretch of
+its own, and W adds up the steps (Nelson's cumulative exposure). Every factor of the likelihood is
+the family's own at W, and a density or a hazard gains log W'(t) = -stretch.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..support.namespace import Array, Namespace, NumPyNamespace
+from .factors import FORMULAS, Factor, by_row
+from .family import Family
+from .observations import Observations
+from .point import Point
+from .rows import Rows
+from .sample import Sample
+
+Numbers = Mapping[str, Array]
+_EXACT = ("density", "survival", "hazard", "outlives")
+
+
+class State(NamedTuple):
+    """The family in every cell. Each array has a last axis.
+
+    Attributes:
+        values: The parameters: one for all, or for those that are `varying`, one for each cell.
+        stretch: The log stretch of each step of each cell, the steps running fastest.
+    """
+
+    values: Point
+    varying: frozenset[str]
+    stretch: Array
+
+    def in_cells(self, cell: Array) -> Point:
+        values = Point(self.values)
+        for name in self.varying:
+            values[name] = values[name][..., cell]
+            if name in values.logs:
+                values.logs[name] = values.logs[name][..., cell]
+        return values
+
+    def select(self, index: Any) -> "State":
+        """Some of the draws along a first axis."""
+
+        def some(x: Array) -> Array:
+            return x[index] if x.ndim > 1 else x
+
+        values = Point({name: some(x) for name, x in self.values.items()})
+        values.logs = {name: some(x) for name, x in self.values.logs.items()}
+        return State(values, self.varying, some(self.stretch))
+
+
+@dataclass(frozen=True, eq=False)
+class Conditioned:
+    """Distinct rows in the order of their `cell`. `steps` are the times at which each cell's begin.
+
+    A cell with fewer steps than others is padded with infinity.
+    """
+
+    rows: Rows
+    cell: Array
+    steps: Array | None = None
+
+    @classmethod
+    def of(cls, sample: Sample, columns: Iterable[str]) -> "Conditioned":
+        """The cells are in the order of the columns' values, the first column running slowest."""
+        rows = (sample.table if sample.given is None else sample.given).merged(columns)
+        cell = np.zeros(len(rows), dtype=np.int64)
+        for values in rows.columns.values():
+            levels, index = np.unique(values, return_inverse=True)
+            cell = np.unique(cell * len(levels) + index, return_inverse=True)[1]
+        order = np.argsort(cell, kind="stable")
+        return cls(rows.take(order), cell[order])
+
+    @cached_property
+    def cells(self) -> dict[str, Array]:
+        """Each column's value in each cell."""
+        first = np.flatnonzero(np.diff(self.cell, prepend=-1))
+        return {name: values[first] for name, values in self.rows.columns.items()}
+
+    @property
+    def cell_count(self) -> int:
+        return int(self.cell[-1]) + 1
+
+    @property
+    def step_count(self) -> int:
+        return 1 if self.steps is None else self.steps.shape[1]
+
+    @property
+    def counts(self) -> Array:
+        return self.rows.count
+
+    @cached_property
+    def units(self) -> Array:
+        """In each cell."""
+        return np.bincount(self.cell, self.rows.count).astype(np.int64)
+
+    @cached_property
+    def failures(self) -> Array:
+        """In each cell."""
+        return np.bincount(self.cell, self.rows.count * ~self.rows.running).astype(np.int64)
+
+    @property
+    def latest(self) -> Array:
+        """The greatest finite age that each cell's rows name."""
+        ages = np.where(self.rows.ends < np.inf, self.rows.ends, self.rows.last_seen)
+        return np.maximum.reduceat(ages, np.flatnonzero(np.diff(self.cell, prepend=-1)))
+
+    @cached_property
+    def size(self) -> int:
+        return sum(len(f.times) * len(index) for index, f in self._factors)
+
+    @property
+    def exact(self) -> bool:
+        """Whether the likelihood is a product of hazards and of exp(-exposure)."""
+        return all(factor.kind in _EXACT for _, factor in self._factors)
+
+    def sample_of(self, cells: Array, more: Mapping[str, Array] | None = None) -> Sample:
+        """The rows of some cells, with their columns, and `more` that have a value for each cell."""
+        added = {name: 1.0 * x[self.cell] for name, x in (more or {}).items()}
+        rows = replace(self.rows, columns={**self.rows.columns, **added})
+        return Sample(given=rows.take(np.isin(self.cell, cells)))
+
+    def some(self, rows: Array) -> "Conditioned":
+        """Some rows, for their `unit_terms`."""
+        return replace(self, rows=self.rows.take(rows), cell=self.cell[rows])
+
+    def without_one(self, row: int) -> "Conditioned":
+        fewer = self.rows.count - (np.arange(len(self.rows)) == row)
+        return replace(self, rows=replace(self.rows, count=fewer))
+
+    def survivors(self) -> tuple[Array, Array, Array]:
+        """The ages at which units were last seen running, how many, and their cells."""
+        held = self.rows.running
+        return self.rows.lower[held], self.rows.count[held], self.cell[held]
+
+    def observed(self) -> dict[str, Array]:
+        """For each row: when it was last seen, whether it had failed, its limits and columns."""
+        rows = self.rows
+        limits = {n: x for n, x in rows.life_columns().items() if n != "count"}
+        limits = {n: x for n, x in limits.items() if n in ("entry", "truncated_above")} | (
+            {"lower": rows.lower, "upper": rows.upper} if rows.inspected.any() else {}
+        )
+        return {"time": rows.last_seen, "failed": (~rows.running).astype(np.int8)} | limits
+
+    def evidence(self) -> tuple[Array, Array, Array]:
+        """For each step of each cell, whether it holds: a unit, a failure, a life that began.
+
+        The last is a unit known to have outlived some age, which bounds life there from below.
+        """
+        rows, size = self.rows, self.cell_count * self.step_count
+        first, last = self.cell * self.step_count, self._place(self.cell, rows.last_seen)[0]
+        since = np.where(rows.exact, last, self._place(self.cell, rows.lower, "right")[0])
+
+        def spanned(held: Array, start: Array) -> Array:
+            edges = np.bincount(start[held], minlength=size + 1)
+            return (edges - np.bincount(last[held] + 1, minlength=size + 1)).cumsum()[:-1] > 0
+
+        present = rows.count > 0
+        return (
+            spanned(present, first),
+            spanned(present & ~rows.running, since),
+            spanned(present & (rows.lower > rows.starts), first),
+        )
+
+    def log_lives(self) -> tuple[Array, Array, Array]:
+        """Each failure's rough log time, its count and its cell."""
+        rows = self.rows
+        held = ~rows.running & (rows.last_seen > 0)
+        return np.log((rows.lower + rows.last_seen)[held] / 2), rows.count[held], self.cell[held]
+
+    def worn(self, stretch: Array) -> Observations:
+        """The rows with wear in the place of time, at one value of the stretches."""
+        return Observations(given=self._mapped(lambda ages: self.wear_at(stretch, ages)))
+
+    def residuals(self, family: Family, state: State) -> Sample:
+        """Each row's limits as cumulative hazards: if the model holds, a unit exponential sample."""
+        rows = self._mapped(lambda ages: np.minimum(self.spent(family, state, ages), 1e6))
+        # Where a hazard rounds to zero, an interval may close up.
+        return Sample(given=rows.take(rows.upper > rows.starts))
+
+    def _mapped(self, function: Callable[[Array], Array]) -> Rows:
+        limits = {name: x for name, x in self.rows.life_columns().items() if name != "count"}
+        with np.errstate(all="ignore"):
+            moved = {n: np.where(np.isinf(x), np.inf, function(x)) for n, x in limits.items()}
+        return Rows(count=self.rows.count, **moved)
+
+    def wear_at(self, stretch: Array, ages: Array, cell: Array | None = None) -> Array:
+        """For an age in each row, or in each of some cells."""
+        slot, rest = self._place(self.cell if cell is None else cell, ages)
+        rate, before = self._wear(NumPyNamespace(), self.numbers, stretch)
+        return rest * rate[..., slot] + (0.0 if before is None else before[..., slot])
+
+    def spent(self, family: Family, state: State, ages: Array, cell: Array | None = None) -> Array:
+        """The cumulative hazard there."""
+        cell = self.cell if cell is None else cell
+        return family.spent(self.wear_at(state.stretch, ages, cell), state.in_cells(cell))
+
+    def age_at(self, family: Family, state: State, hazard: Array, cell: Array) -> Array:
+        """The inverse of `spent`. The last step goes on for ever."""
+        wear, slot = family.time_at(hazard, state.in_cells(cell)), cell * self.step_count
+        rate, before = self._wear(NumPyNamespace(), self.numbers, state.stretch)
+        if self.steps is None or before is None:
+            return wear / rate[..., slot]
+        age = np.zeros(wear.shape)
+        for k, start in enumerate(self.steps[cell].T):
+            rest = (wear - before[..., slot + k]) / rate[..., slot + k]
+            age = np.where((rest > 0) & (start < np.inf), start + rest, age)
+        return age
+
+    @cached_property
+    def _factors(self) -> list[tuple[Array, Factor]]:
+        return list(by_row(self.rows))
+
+    def _place(self, cell: Array, ages: Array, side: str = "left") -> tuple[Array, Array]:
+        """The step that holds each age, and the time since it began. A step includes its end."""
+        if self.steps is None:
+            return cell, ages
+        compare = np.greater if side == "left" else np.greater_equal
+        step = np.zeros(np.broadcast_shapes(cell.shape, ages.shape), dtype=np.int64)
+        for start in self.steps.T[1:]:
+            step += compare(ages, start[cell]) & (start[cell] < np.inf)
+        return cell * self.step_count + step, ages - self.steps[cell, step]
+
+    @cached_property
+    def numbers(self) -> dict[str, Array]:
+        """Every array that `log_likelihood` reads."""
+        held, failed = {}, ~self.rows.running
+        for i, (index, factor) in enumerate(self._factors):
+            key = f"{i}:{factor.kind}"
+            held |= {f"{key}:weights": factor.weights, f"{key}:cell": self.cell[index]}
+            for j, times in enumerate(factor.times):
+                held[f"{key}:slot{j}"], held[f"{key}:rest{j}"] = self._place(
+                    self.cell[index], times
+                )
+        held["failed:slot"], held["failed:rest"] = self._place(
+            self.cell[failed], self.rows.upper[failed]
+        )
+        if self.steps is not None:
+            with np.errstate(invalid="ignore"):
+                widths = np.diff(self.steps, axis=1, prepend=0)
+            held["widths"] = np.where(np.isfinite(widths), widths, 0.0).ravel()
+            held["previous"] = np.maximum(np.arange(widths.size) - 1, 0)
+        return held
+
+    def _wear(self, xp: Namespace, held: Numbers, stretch: Array) -> tuple[Array, Array | None]:
+        """The rate of wear in each step, and the wear at its start."""
+        rate = xp.exp(-stretch)
+        if self.steps is None:
+            return rate, None
+        lead = rate.shape[:-1] if rate.ndim > 1 else ()
+        gains = rate[..., whole(held["previous"])] * held["widths"]
+        before = xp.cumsum(gains.reshape((*lead, -1, self.step_count)), axis=-1)
+        return rate, before.reshape((*lead, -1))
+
+    def first_wear(self, xp: Namespace, held: Numbers, stretch: Array) -> Array:
+        """The least wear by which a unit is known to have failed, which limits a threshold."""
+        (rate, before), slot = self._wear(xp, held, stretch), whole(held["failed:slot"])
+        wear = held["failed:rest"] * rate[..., slot]
+        return (wear if before is None else wear + before[..., slot]).min(axis=-1)
+
+    def _terms(
+        self, xp: Namespace, held: Numbers, family: Family, state: State, apart: bool = False
+    ) -> Iterator[tuple[int, str, Array]]:
+        """Each factor's number, kind and terms. `apart` splits densities into their two parts."""
+        rate, before = self._wear(xp, held, state.stretch)
+        for i, (_, factor) in enumerate(self._factors):
+            key = f"{i}:{factor.kind}"
+            values = state.in_cells(whole(held[f"{key}:cell"]))
+            known = [(values[name], log) for name, log in values.logs.items()]
+            times, stretch = [], 0.0
+            for j in range(len(factor.times)):
+                slot, rest = whole(held[f"{key}:slot{j}"]), held[f"{key}:rest{j}"]
+                wear, stretch = rest * rate[..., slot], state.stretch[..., slot]
+                times.append(wear if before is None else wear + before[..., slot])
+                known += [(wear, xp.log(rest) - stretch)] if before is None else []
+            own = xp.knowing(known)
+            split = apart and factor.kind == "density"
+            for kind in ("hazard", "survival") if split else (factor.kind,):
+                terms = FORMULAS[kind](own, family, values, *times)
+                yield i, kind, terms - stretch if kind in ("density", "hazard") else terms
+
+    def log_likelihood(self, xp: Namespace, held: Numbers, family: Family, state: State) -> Array:
+        """From `numbers`, or from tensors that stand for them."""
+        total = 0.0
+        for i, kind, terms in self._terms(xp, held, family, state):
+            total = total + xp.weighted_sum(terms, held[f"{i}:{kind}:weights"])
+        return total
+
+    def unit_terms(self, family: Family, state: State) -> Array:
+        """The log-likelihood of one unit of each row, along the last axis."""
+        total = np.zeros((*_lead(state), len(self.rows)))
+        with np.errstate(all="ignore"):
+            for i, _, terms in self._terms(NumPyNamespace(), self.numbers, family, state):
+                index, factor = self._factors[i]
+                total[..., index] += np.sign(factor.weights) * terms
+        return total
+
+    def by_group(self, family: Family, state: State, group: Array, apart: bool = False) -> Array:
+        """The log-likelihood of each group. `group` numbers the cells, and never falls.
+
+        `apart` gives along a first axis the sum of the log hazards, and minus the exposure.
+        """
+        total = np.zeros((1 + apart, *_lead(state), group[-1] + 1))
+        for i, kind, terms in self._terms(NumPyNamespace(), self.numbers, family, state, apart):
+            index, factor = self._factors[i]
+            own = group[self.cell[index]]
+            edges = np.flatnonzero(np.diff(own, prepend=-1))
+            sums = np.add.reduceat(terms * factor.weights, edges, axis=-1)
+            total[int(apart and kind != "hazard")][..., own[edges]] += sums
+        return total if apart else total[0]
+
+
+def whole(index: Array) -> Array:
+    """An index, which a graph holds among its floats."""
+    return index if index.dtype == "int64" else index.astype("int64")
+
+
+def _lead(state: State) -> tuple[int, ...]:
+    return np.broadcast_shapes(*(x.shape[:-1] for x in (state.stretch, *state.values.values())))

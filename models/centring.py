@@ -1,0 +1,69 @@
+"""Coordinates in which the effects of groups are nearly standard normal, whatever their data.
+
+An effect a has the prior N(0, sd^2), and its group's rows act like one normal observation r with
+information I. So given the other parameters, a is near N(w r, (1 - w) sd^2), with
+w = I sd^2 / (1 + I sd^2). The sampler moves z, where a = w r + sqrt(1 - w) sd z. A group with few
+failures is thus not centred, and one with many is. r and log I are linear in the other parameters,
+as measured about the peak. The map changes how fast a sampler mixes, and never its answer.
+"""
+
+import numpy as np
+
+from ..likelihoods.conditioned import Numbers
+from ..likelihoods.point import Point
+from ..likelihoods.stretch import coordinate
+from ..support.namespace import Array, Namespace
+from .description import Posterior
+from .mode import find_mode
+from .pooling import PooledTerm
+from .regression import NUMPY
+
+
+def centring(posterior: Posterior) -> dict[str, Array]:
+    """The numbers of that map."""
+    term, mode = posterior.pooled, posterior.remembered(find_mode)
+    assert term is not None
+    steps = mode.frame.T if mode.converged else 0.1 * np.eye(len(mode.u))
+    point = posterior.point(mode.u + np.concatenate([0 * steps[:1], steps, -steps]))
+    point[term.spread] = spread = float(np.ravel(point[term.spread])[0])
+    centre, width = term.likeliest_effects(point)
+    with np.errstate(all="ignore"):
+        weight = 1 - (width / spread) ** 2
+        telling = np.all(weight > 0.002, axis=0) & np.isfinite(centre).all(axis=0)
+        found = {
+            "pull": np.where(telling, centre / weight, 0.0),
+            "information": np.where(telling, np.log(weight / width**2), -20.0),
+        }
+    features = _features(NUMPY, term, point) + np.zeros((len(centre), 1))
+    moves = features[1:] - features[0]
+    sizes = np.maximum(np.abs(moves).max(axis=0), 1e-300)
+    held = {"origin": features[0]}
+    for name, x in found.items():
+        slopes = np.linalg.lstsq(moves / sizes, x[1:] - x[0], rcond=1e-8)[0].T / sizes
+        held |= {name: x[0], f"{name} slopes": np.where(sizes > 1e-300, slopes, 0.0).ravel()}
+    return held
+
+
+def location(xp: Namespace, term: PooledTerm, point: Point, held: Numbers) -> tuple[Array, Array]:
+    """w r, and the log of sqrt(1 - w) sd, with the groups along a last axis."""
+    moves = _features(xp, term, point) - held["origin"]
+    pull, information = (
+        held[name] + xp.dot(moves, held[f"{name} slopes"].reshape((len(term.labels), -1)).T)
+        for name in ("pull", "information")
+    )
+    log_spread = xp.as_float(coordinate(xp, point, term.spread, "positive"))[..., None]
+    odds = information + 2 * log_spread
+    return pull * xp.exp(-xp.softplus(-odds)), log_spread - xp.softplus(odds) / 2
+
+
+def effects_at(posterior: Posterior, u: Array, z: Array) -> Array:
+    """The effects, from draws of the posterior's coordinates and of z."""
+    assert posterior.pooled
+    held, point = posterior.remembered(centring), posterior.point(u)
+    middle, log_width = location(NUMPY, posterior.pooled, point, held)
+    return middle + np.exp(log_width) * z
+
+
+def _features(xp: Namespace, term: PooledTerm, point: Point) -> Array:
+    kinds = {name: kind for name, (kind, _) in term.ranges().items() if name != term.spread}
+    return xp.along([coordinate(xp, point, name, kind) for name, kind in kinds.items()])

@@ -1,0 +1,320 @@
+"""The likelihood of a sample with covariates: a family, and a design matrix for each parameter.
+
+The design matrices are centred, so the model's own parameters describe a unit amid the data. Users
+see them where every term is zero, or at the conditions that they ask about.
+"""
+
+import copy
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..likelihoods.anchor import Anchor
+from ..likelihoods.conditioned import Conditioned, Numbers, State
+from ..likelihoods.family import SUPPORTS, Family
+from ..likelihoods.point import POSITIVE, PROBABILITY, Point, Support
+from ..likelihoods.stretch import STRETCH, coordinate, move, stretched, time_powers
+from ..support.errors import LifeBayesError
+from ..support.namespace import Array, Namespace, NumPyNamespace
+from .conditions import Condition, Covariates, listed
+from .design import Design
+from .steps import Steps
+from .terms import LifeTerm
+
+NUMPY = NumPyNamespace()
+
+Solve = Callable[[Anchor, Point], Point]
+
+
+@dataclass(frozen=True, eq=False)
+class Predictor:
+    """x'b, for life or for one `parameter`.
+
+    Attributes:
+        matrix: A row for each cell; for life, for each step of each cell.
+        centre: The row at which the model's own parameters hold.
+        units: The size of each coefficient that changes x'b by about 1.
+    """
+
+    parameter: str
+    design: Design
+    matrix: Array
+    centre: Array
+    units: Array
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.design.coefficients
+
+    def at(self, xp: Namespace, point: Point, rows: Array) -> Array:
+        """Along a last axis, for centred rows that are laid end to end."""
+        return xp.dot(
+            xp.along([point[n] for n in self.names]), rows.reshape((-1, len(self.names))).T
+        )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RegressionTerm(LifeTerm):
+    """`values` and `life` describe a unit at the conditions that are `asked`.
+
+    Attributes:
+        formulas, steps: As the user gave them.
+        uses: The conditions that a summary shows. A B-life with a prior is that at the first.
+        local: Whether the family's parameters, too, mean those at the conditions `asked`.
+        known: The coefficients that are fixed, from which a search starts.
+    """
+
+    formulas: tuple[str, ...]
+    steps: Steps | None
+    data: Conditioned
+    covariates: Covariates
+    predictors: tuple[Predictor, ...]
+    uses: tuple[Condition, ...] = ()
+    asked: Condition | None = None
+    local: bool = False
+    anchored_at: Condition | None = None
+    known: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def direct(self) -> bool:
+        return False
+
+    @cached_property
+    def coefficients(self) -> tuple[str, ...]:
+        return tuple(name for predictor in self.predictors for name in predictor.names)
+
+    @property
+    def depends(self) -> tuple[str, ...]:
+        return (*self.names.values(), *self.coefficients)
+
+    @property
+    def size(self) -> int:
+        return self.data.size + (self.data.steps is not None) * len(self.covariates.seen)
+
+    @property
+    def life(self) -> Family:
+        return stretched(self.family)
+
+    @cached_property
+    def shares_threshold(self) -> bool:
+        """Whether the model has the threshold's share of the first failure's wear, in its place."""
+        name = self.family.threshold
+        return name is not None and self.names[name] != name
+
+    @cached_property
+    def for_life(self) -> Predictor | None:
+        return next((each for each in self.predictors if not each.parameter), None)
+
+    @cached_property
+    def varying(self) -> frozenset[str]:
+        return frozenset(each.parameter for each in self.predictors if each.parameter)
+
+    def ranges(self) -> dict[str, tuple[str, Support]]:
+        found = super().ranges()
+        if name := self.family.threshold:
+            share = self.shares_threshold
+            found[self.names[name]] = (
+                ("probability", PROBABILITY) if share else ("threshold", POSITIVE)
+            )
+        for each in self.predictors:
+            for name, unit in zip(each.names, each.units.tolist(), strict=True):
+                found[name] = "real", Support(unit=unit)
+        return found
+
+    def nesting(self) -> dict[str, float]:
+        found = {name: 1.0 + 2 * (own == self._scale) for own, name in self.names.items()}
+        found |= {name: 2.0 - bool(p.parameter) / 2 for p in self.predictors for name in p.names}
+        return found | {self.names[name]: 0.0 for name in filter(None, [self.family.threshold])}
+
+    @property
+    def _scale(self) -> str | None:
+        return self.family.scale_parameter or next(iter(time_powers(self.family)), None)
+
+    @cached_property
+    def numbers(self) -> dict[str, Array]:
+        """Every array that the likelihood reads."""
+        held = dict(self.data.numbers)
+        for k, each in enumerate(self.predictors):
+            held[f"design{k}"] = (each.matrix - each.centre).ravel()
+        if self.anchored_at is not None:
+            held |= {f"anchor{k}": row for k, row in enumerate(self.rows_at(self.anchored_at))}
+        if not self.for_life:
+            held["no stretch"] = np.zeros(len(self.covariates.seen))
+        return held
+
+    def rows_at(self, condition: Condition) -> list[Array]:
+        """Each predictor's centred row."""
+        columns = self.covariates.as_columns(condition)
+        return [p.design.matrix(columns, 1, lambda *_: "")[0] - p.centre for p in self.predictors]
+
+    def state(
+        self, xp: Namespace, point: Point, held: Numbers, solve: Solve = Anchor.values
+    ) -> State:
+        """The family in every cell. It serves NumPy and PyTensor."""
+        offsets = {
+            each.parameter: each.at(xp, point, held[f"design{k}"])
+            for k, each in enumerate(self.predictors)
+        }
+        stretch = offsets.pop("") if self.for_life else held["no stretch"]
+        values = self._centred(xp, point, held, solve, stretch).select((..., None))
+        for name, offset in offsets.items():
+            move(xp, values, name, self.family.parameters[name], offset)
+        return State(values, self.varying, stretch)
+
+    def _centred(
+        self, xp: Namespace, point: Point, held: Numbers, solve: Solve, stretch: Array = None
+    ) -> Point:
+        """The family's parameters where the centred terms are zero."""
+        values = Point({own: xp.as_float(point[name]) for own, name in self.names.items()})
+        values.logs |= {
+            own: xp.as_float(point.logs[name])
+            for own, name in self.names.items()
+            if name in point.logs and self.ranges_of_family[own]
+        }
+        if self.shares_threshold and (name := self.family.threshold):
+            if stretch is None and self.for_life:
+                stretch = self.for_life.at(xp, point, held["design0"])
+            first = self.data.first_wear(
+                xp, held, held["no stretch"] if stretch is None else stretch
+            )
+            values[name] = values[name] * first * (1 - 1e-12)  # rounding must not put it later
+            values.logs.pop(name, None)
+        if not self.anchor:
+            return values
+        name, rows = (
+            self.anchor.parameter,
+            [held[f"anchor{k}"] for k in range(len(self.predictors))],
+        )
+        offsets = self._offsets(xp, point, rows)
+        move(xp, values, name, "positive", -offsets.pop("", 0.0))
+        there = self._moved(xp, values, {n: x for n, x in offsets.items() if n != name})
+        kind, solved = self.family.parameters[name], solve(self.anchor, there)
+        move(xp, solved, name, kind, -offsets.get(name, 0.0))
+        values[name], values.logs = (
+            solved[name],
+            {n: x for n, x in values.logs.items() if n != name},
+        )
+        values.logs |= {name: solved.logs[name]} if kind != "real" else {}
+        return values
+
+    @cached_property
+    def ranges_of_family(self) -> dict[str, bool]:
+        """For each of the family's names, whether what the model has in its place is positive."""
+        ranges = self.ranges()
+        return {own: ranges[name][0] != "real" for own, name in self.names.items()}
+
+    def _offsets(self, xp: Namespace, point: Point, rows: list[Array]) -> dict[str, Array]:
+        pairs = zip(self.predictors, rows, strict=True)
+        return {each.parameter: each.at(xp, point, row)[..., 0] for each, row in pairs}
+
+    def _moved(self, xp: Namespace, values: Point, offsets: Mapping[str, Array]) -> Point:
+        values = Point(values)
+        for name, offset in offsets.items():
+            move(xp, values, name, self.family.parameters[name], offset)
+        return values
+
+    def _at(
+        self, xp: Namespace, point: Point, held: Numbers, solve: Solve, rows: list[Array]
+    ) -> tuple[Point, Array]:
+        """The family's parameters and the log stretch, at a centred row of each predictor."""
+        offsets = self._offsets(xp, point, rows)
+        stretch = offsets.pop("", 0.0)
+        return self._moved(xp, self._centred(xp, point, held, solve), offsets), stretch
+
+    def parameters_at(
+        self, xp: Namespace, point: Point, solve: Solve = Anchor.values, local: bool = False
+    ) -> dict[str, Array]:
+        """The family's parameters on their unconstrained scales, with the stretch taken in.
+
+        They are those where every term is zero, or if `local` at the conditions asked.
+        """
+        rows = self._rows if local else [-each.centre for each in self.predictors]
+        values, stretch = self._at(xp, point, self.numbers, solve, rows)
+        stretch, powers = stretch + (self.effect(point) if local else 0.0), time_powers(self.family)
+        return {
+            name: coordinate(xp, values, name, kind) + powers.get(name, 0.0) * stretch
+            for name, kind in self.family.parameters.items()
+        }
+
+    def effect(self, point: Point) -> Array:
+        """What the group that is asked about adds to the log stretch."""
+        return 0.0
+
+    def require_conditions(self, what: str = "Life") -> Condition:
+        if self.asked is None:
+            example = ",".join(f"{name}=..." for name in self.covariates.needed)
+            several = "one set of " * bool(self.uses)
+            raise LifeBayesError(
+                f"{what} depends on the conditions. Give {several}them with --use '{example}' "
+                "(use=), or in Python ask the fit with .at(...)."
+            )
+        return self.asked
+
+    @cached_property
+    def _rows(self) -> list[Array]:
+        return self.rows_at(self.require_conditions())
+
+    def values(self, point: Point) -> Point:
+        with np.errstate(all="ignore"):
+            values, stretch = self._at(NUMPY, point, self.numbers, Anchor.values, self._rows)
+        values[STRETCH] = np.asarray(stretch + self.effect(point))
+        return values
+
+    def at(self, condition: Condition, local: bool = True) -> "RegressionTerm":
+        twin = copy.copy(self)
+        vars(twin).update(asked=condition, local=local, numbers=self.numbers)
+        vars(twin).pop("_rows", None)
+        return twin
+
+    def using(self, use: Any) -> "RegressionTerm":
+        """With these as its `uses`. A single set of conditions is also the one `asked`."""
+        uses = tuple(map(self.covariates.condition, listed(use)))
+        asked = uses[0] if len(uses) == 1 else None if uses or self.covariates.needed else {}
+        return replace(self, uses=uses, asked=asked, local=False)
+
+    def cells(self, point: Point) -> State:
+        """The family in every cell, with all that the point knows about it."""
+        with np.errstate(all="ignore"):
+            return self.state(NUMPY, point, self.numbers)
+
+    def log_likelihood(self, point: Point) -> Array:
+        return self.data.log_likelihood(NUMPY, self.numbers, self.family, self.cells(point))
+
+    def start(self) -> dict[str, Array]:
+        return dict(self._start)
+
+    @cached_property
+    def _start(self) -> dict[str, Array]:
+        """Least squares on the log failure times, and the usual rough fit to the wear."""
+        guess = {name: self.known.get(name, 0.0) for name in self.coefficients}
+        if (each := self.for_life) and self.data.steps is None and time_powers(self.family):
+            logs, counts, cells = self.data.log_lives()
+            x, given = each.matrix[cells], np.array([guess[name] for name in each.names])
+            free = np.array([name not in self.known for name in each.names])
+            if len(logs) and free.any():
+                z = ((x - np.average(x, 0, counts)) * each.units)[:, free]
+                weighted, ridge = z.T * counts, 1e-2 * np.eye(free.sum())
+                slopes = np.linalg.solve(weighted @ z + ridge, weighted @ (logs - x @ given))
+                given[free] = slopes * each.units[free]
+            guess |= zip(each.names, given.tolist(), strict=True)
+        point, held = Point(guess), self.numbers
+        stretch = each.at(NUMPY, point, held["design0"]) if each else held["no stretch"]
+        middle = float(stretch.mean()) * bool(time_powers(self.family))
+        own = {name: name for name in self.family.parameters}
+        values = Point(LifeTerm("", self.family, self.data.worn(stretch - middle), own).start())
+        with np.errstate(all="ignore"):
+            for name, power in time_powers(self.family).items():
+                move(NUMPY, values, name, self.family.parameters[name], -power * middle)
+            if self.anchor and self.anchored_at is not None:
+                stretch = self._offsets(NUMPY, point, self.rows_at(self.anchored_at)).get("", 0.0)
+                age = self.family.time_at(self.anchor.hazard, values)
+                values[self.anchor.parameter] = age * np.exp(stretch)
+        if self.shares_threshold:
+            values[self.family.threshold or ""] = np.array(0.5)
+        return {self.names[name]: value for name, value in values.items()} | guess
+
+    def support_of(self, name: str) -> Support:
+        return SUPPORTS[self.family.parameters[name]]

@@ -1,0 +1,134 @@
+"""The report of separate fits by group."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..estimators.answers.estimate import Estimate
+from ..estimators.fit.groups import Group, Groups
+from ..models.conditions import as_text
+from ..support.words import listing, plural
+from . import facts, plots
+from .document import Picture, Report, Table
+from .estimates import limit_cells, limit_titles
+from .headline import age, percent, rounded
+from .plots.groups import forest_size
+from .regression import extremes
+from .units import unit_caption
+
+_MOST_COMPARED = 10
+
+
+def groups_report(result: Groups, whole: bool = True) -> Report:
+    """Unless it is `whole`, a long table is cut to its extremes."""
+    lead = next(iter(result.fitted.values()))
+    methods = listing(dict.fromkeys(group.method for group in result.fitted.values()))
+    sampled = any(
+        "ess" in g.diagnostics or "r_hat" in g.diagnostics for g in result.fitted.values()
+    )
+    stated = facts.data_facts({"": result.sample}) | {"Family": result.family.name}
+    stated |= facts.formula_facts(result.formulas)
+    stated |= facts.prior_facts(_priors(result)) | {
+        "Method": methods + f", seed {result.seed}" * sampled
+    }
+    parts: list[Table | Picture] = [_table(result, lead, whole), *_comparisons(result)]
+    size = forest_size(len(result.fitted))
+    parts.append(Picture("Groups", lambda figure: plots.forest(result, figure.subplots()), size))
+    name = f" on {result.sample.name}" * bool(result.sample.name)
+    return Report(
+        f"Fits by {result.column}: {result.family.name}{name}",
+        stated,
+        parts,
+        _verdict(result),
+        len(result.fitted) == len(result),
+        facts.with_doubts([result.sample], result.warnings),
+        result.sample.notes,
+        result.sources,
+    )
+
+
+def _priors(result: Groups) -> Mapping[str, str]:
+    """A threshold's range differs between groups."""
+    first, *rest = (group.priors for group in result.fitted.values())
+    return {
+        name: text if all(other.get(name, text) == text for other in rest) else "as for each alone"
+        for name, text in first.items()
+    }
+
+
+def _middle(row: Estimate | None) -> float | None:
+    return row and (row.estimate if row.median is None else row.median)
+
+
+def _verdict(result: Groups) -> str:
+    name, unit = result.b_life, result.sample.time_unit
+    middles = {key: x for key, g in result.fitted.items() if (x := _middle(g.lives.get(name)))}
+    lost = len(result) - len(result.fitted)
+    ending = f" {plural(lost, 'group')} of {len(result):,} could not be fitted." * bool(lost)
+    if len(middles) < 2:
+        return ending.strip()
+    low, high = (pick(middles, key=lambda key: middles[key]) for pick in (min, max))
+    text = (
+        f"{name} runs from {rounded(middles[low])} for {result.column} {low} to "
+        f"{age(rounded(middles[high]), unit).removeprefix('age ')} for {high}."
+    )
+    if len(result.comparable()) == len(middles) == 2:
+        text += f" The probability that the second is the greater is {_chance(result, high, low)}."
+    return text + ending
+
+
+def _chance(result: Groups, first: str, second: str) -> str:
+    p = result.probability(first, second)
+    return "above 99.9%" if p > 0.999 else "below 0.1%" if p < 0.001 else percent(p)
+
+
+def _table(result: Groups, lead: Group, whole: bool) -> Table:
+    shown = result.reporting
+    lives = [n for n in shown.life if n in lead.lives and n.startswith(("B", "reliability"))]
+    own = [n for n in lead.estimates if n not in shown.life and (n != "intercept")]
+    own = [n for n in own if not (result.formulas and n == result.family.scale_parameter)]
+    groups, cut = dict(result), ""
+    if not whole and lives:
+        groups, cut = extremes(result.fitted, lambda group: _middle(group.lives.get(lives[0])))
+        groups = groups if cut else dict(result)
+    rows = []
+    for key, group in groups.items():
+        rows.append([key, group.sample.units, group.sample.failures])
+        rows[-1] += [_middle(group.estimates.get(name)) for name in own]
+        rows[-1] += [cell for name in lives for cell in limit_cells(group.lives.get(name), shown)]
+    header = [result.column, "units", "failures", *own]
+    header += [each for name in lives for each in (name, *limit_titles(shown))]
+    at = f" Lives are at {as_text(lead.conditions[0][0])}." if lead.conditions else ""
+    kind = facts.INTERVAL_NAMES[shown.interval] if not shown.bound else "one-sided"
+    middle = "Maximum likelihood estimates" if lead.method == "mle" else "Posterior medians"
+    caption = f"{middle}, with {100 * shown.level:g}% limits: {kind}.{at}{cut}"
+    return Table("Groups", header, rows, caption + unit_caption([result.sample]))
+
+
+def _comparisons(result: Groups) -> list[Table]:
+    keys = result.comparable()
+    if not 1 < len(keys) <= _MOST_COMPARED:
+        return []
+    rows = [[a, *("" if a == b else f"{result.probability(a, b):.3f}" for b in keys)] for a in keys]
+    approximate = next(iter(result.fitted.values())).method == "mle"
+    return [
+        Table(
+            f"Probability that the row's {result.b_life} exceeds the column's",
+            [result.column, *keys],
+            rows,
+            "From the normal approximation on the log scale." * approximate,
+        )
+    ]
+
+
+def long_rows(result: Groups) -> list[dict[str, Any]]:
+    """Every estimate as a row for a spreadsheet."""
+    rows: list[dict[str, Any]] = []
+    for key, group in result.items():
+        lead = {"group": key, "units": group.sample.units, "failures": group.sample.failures}
+        rows += [lead | {"reason": group.reason}] * bool(group.reason)
+        for condition, estimates in (({}, group.estimates), *group.conditions):
+            at = {"conditions": as_text(condition)} if group.conditions else {}
+            rows += [
+                lead | at | {"quantity": n} | facts.row_numbers(x) for n, x in estimates.items()
+            ]
+    return rows
