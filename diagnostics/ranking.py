@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 from ..estimators.answers.weighted import LARGEST_K
 from ..estimators.fit.entry import fit
-from ..estimators.fit.fitting import fit_posterior
-from ..estimators.fit.references import quickest_method
+from ..estimators.fit.fitting import UNCHECKED_IMPORTANCE, fit_posterior
+from ..estimators.fit.references import grid_is_affordable
 from ..estimators.fit.result import Fit, label_at
 from ..likelihoods.families import FAMILIES, get_family
 from ..likelihoods.family import Family
 from ..likelihoods.sample import Sample
 from ..models.assemble import Fixed, Formulas, Priors, life_term, posterior
+from ..models.description import Posterior
 from ..models.priors import as_prior
 from ..models.quantities import b_life_fraction
 from ..models.regression import RegressionTerm
@@ -175,9 +176,7 @@ def rank(
                     stated = posterior(
                         sample, family, priors=_own(priors, family, terms), **options
                     )
-                    method = quickest_method(stated) if term else "quadrature"
-                    bayes = fit_posterior(stated, method, seed=seed)
-                    scored.append((row, _fill_loo(row, bayes)))
+                    scored.append((row, _fill_loo(row, _for_loo(stated, seed))))
             except LifeBayesError as error:
                 row.reason = row.reason or f"LOO failed. {error}"
             advance(1)
@@ -206,6 +205,15 @@ def _checked_term(
         except LifeBayesError as error:
             errors.append(error)
     raise errors[0]
+
+
+def _for_loo(stated: Posterior, seed: int) -> Fit:
+    """Compiling a model for each family would take too long, so a large one is weighted instead."""
+    if not stated.regression or grid_is_affordable(stated):
+        return fit_posterior(stated, "quadrature", seed=seed)
+    result = fit_posterior(stated, "importance", seed=seed)
+    result.solution.warnings.remove(UNCHECKED_IMPORTANCE)
+    return result
 
 
 def _own(settings: Mapping[str, Any] | None, family: Family, terms: list[str]) -> dict[str, Any]:

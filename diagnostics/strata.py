@@ -24,6 +24,11 @@ class Stratum(NamedTuple):
     sample: Sample
     hazard: Callable[[Array], Array]
 
+    def reaches(self, fractions: Array) -> Array:
+        """Roughly the ages by which these have failed, within a million times the data's."""
+        ages = (self.sample.last_time or 1.0) * np.geomspace(1e-3, 1e6, 200)
+        return np.interp(-np.log1p(-fractions), self.hazard(ages), ages)
+
 
 def term_of(fit: Fit) -> RegressionTerm:
     if fit.posterior.regression is None:

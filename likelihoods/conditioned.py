@@ -122,7 +122,7 @@ class Conditioned:
         return all(factor.kind in _EXACT for _, factor in self._factors)
 
     def sample_of(self, cells: Array, more: Mapping[str, Array] | None = None) -> Sample:
-        """The rows of some cells, with their columns, and `more` that have a value for each cell."""
+        """Some cells' rows, with their columns, and `more` that have a value for each cell."""
         added = {name: 1.0 * x[self.cell] for name, x in (more or {}).items()}
         rows = replace(self.rows, columns={**self.rows.columns, **added})
         return Sample(given=rows.take(np.isin(self.cell, cells)))
@@ -180,7 +180,7 @@ class Conditioned:
         return Observations(given=self._mapped(lambda ages: self.wear_at(stretch, ages)))
 
     def residuals(self, family: Family, state: State) -> Sample:
-        """Each row's limits as cumulative hazards: if the model holds, a unit exponential sample."""
+        """The rows with cumulative hazards in the place of their limits."""
         rows = self._mapped(lambda ages: np.minimum(self.spent(family, state, ages), 1e6))
         # Where a hazard rounds to zero, an interval may close up.
         return Sample(given=rows.take(rows.upper > rows.starts))
@@ -188,7 +188,9 @@ class Conditioned:
     def _mapped(self, function: Callable[[Array], Array]) -> Rows:
         limits = {name: x for name, x in self.rows.life_columns().items() if name != "count"}
         with np.errstate(all="ignore"):
-            moved = {n: np.where(np.isinf(x), np.inf, function(x)) for n, x in limits.items()}
+            moved: dict[str, Any] = {
+                n: np.where(np.isinf(x), np.inf, function(x)) for n, x in limits.items()
+            }
         return Rows(count=self.rows.count, **moved)
 
     def wear_at(self, stretch: Array, ages: Array, cell: Array | None = None) -> Array:

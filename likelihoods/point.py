@@ -95,7 +95,8 @@ class Support:
 
     def select(self, rows: Array) -> "Support":
         """The limits for some samples of a batch."""
-        return Support(*(x[rows] if np.ndim(x) else x for x in (self.lower, self.upper)), self.unit)
+        lower, upper = (x[rows] if np.ndim(x) else x for x in (self.lower, self.upper))
+        return Support(lower, upper, self.unit)
 
     def place(self, point: Point, name: str, u: Array) -> Array:
         """Set `point[name]` from the coordinate `u`, and return the log of the Jacobian."""

@@ -164,7 +164,7 @@ class Sample(Observations):
 
     def row_name(self, index: int) -> str:
         """For a row of `columns`: its number in the file, or else among the rows given."""
-        numbers = self.given and self.given.numbers
+        numbers = None if self.given is None else self.given.numbers
         return f"Row {index + 1 if numbers is None else numbers[index]}"
 
     @property

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,7 @@ STRETCH = "log stretch"
 """The name of the further parameter. No formula can have an argument of that name."""
 
 _TRIAL = {"positive": 1.3, "real": 0.3, "probability": 0.6, "threshold": 0.2}
-_POWERS = (0.0, 1.0, -1.0, 2.0, -2.0)
+_FACTORS = (0.0, 1.0, -1.0, 2.0, -2.0)
 
 
 @cache
@@ -50,27 +51,46 @@ def stretched(base: Family) -> Family:
     )
 
 
-@cache
-def time_powers(family: Family) -> dict[str, float]:
-    """The parameters that a stretch of time moves, and how far on their unconstrained scale.
+class Power(NamedTuple):
+    """How far a parameter moves on its unconstrained scale, for each unit of log stretch.
 
-    It is read off the family's own survival function: 1 for a scale, -1 for a rate. It is empty if
-    a stretched member lies outside the family, as for the Lindley.
+    It is a `factor`, such as 1 for a scale and -1 for a rate, `times` another parameter if any.
+    """
+
+    factor: float
+    times: str | None = None
+
+    def at(self, values: Point) -> Array:
+        return self.factor * values[self.times] if self.times else self.factor
+
+
+@cache
+def time_powers(family: Family) -> dict[str, Power]:
+    """The parameters that a stretch of time moves, read off the family's own survival function.
+
+    There are none if a stretched member lies outside the family, as for the Lindley.
     """
     kinds = family.parameters
     movable = [name for name, kind in kinds.items() if kind != "probability"]
-    if len(movable) > 6:
-        return {}
-    trials = np.array(list(itertools.product(_POWERS, repeat=len(movable))))
     values = Point({n: np.array(_TRIAL[k] + 0.07 * i) for i, (n, k) in enumerate(kinds.items())})
+    trials = (
+        [
+            {name: Power(factor) for name, factor in zip(movable, factors, strict=True) if factor}
+            for factors in itertools.product(_FACTORS, repeat=len(movable))
+        ]
+        if len(movable) <= 5
+        else []
+    )
+    trials += [
+        {a: Power(sign, b)} for a, b in itertools.permutations(movable, 2) for sign in (1.0, -1.0)
+    ]
     times = family.ppf(np.array([0.05, 0.3, 0.6, 0.9]), values)
-    before = family.logsf(times, values)
-    for name, powers in zip(movable, trials.T, strict=True):
-        move(NumPyNamespace(), values, name, kinds[name], 0.4 * powers[:, None])
-    same = (np.abs(family.logsf(times * np.exp(0.4), values) - before) < 1e-8).all(axis=-1)
-    if not same.any():
-        return {}
-    return {n: float(p) for n, p in zip(movable, trials[same.argmax()], strict=True) if p}
+    before, moved = family.logsf(times, values), Point(values)
+    for name in movable:
+        distances = [0.4 * each[name].at(values) if name in each else 0.0 for each in trials]
+        move(NumPyNamespace(), moved, name, kinds[name], np.array(distances)[:, None])
+    same = (np.abs(family.logsf(times * np.exp(0.4), moved) - before) < 1e-8).all(axis=-1)
+    return trials[same.argmax()] if trials and same.any() else {}
 
 
 def hazard_power(family: Family, values: Point) -> Array | None:
@@ -80,7 +100,7 @@ def hazard_power(family: Family, values: Point) -> Array | None:
     ((name, power),) = powers.items()
     if (rate := family.rates.get(name)) is None or rate.complete_only:
         return None
-    return -power * (rate.power(values) if callable(rate.power) else rate.power)
+    return -power.at(values) * (rate.power(values) if callable(rate.power) else rate.power)
 
 
 def coordinate(xp: Namespace, values: Point, name: str, kind: str) -> Array:

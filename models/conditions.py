@@ -95,7 +95,7 @@ class Covariates:
         found, first = np.unique(self.level_of_step[steps], return_index=True)
         if len(found) > most:
             return {}
-        return {int(k): self.at_step(steps[i]) for k, i in zip(found, first, strict=True)}
+        return {int(k): self.at_step(int(steps[i])) for k, i in zip(found, first, strict=True)}
 
     def at_step(self, step: int, with_group: bool = False) -> Condition:
         names = [*self.needed, *filter(None, [with_group and self.group])]
@@ -152,7 +152,7 @@ class Covariates:
         for name, variable in self.numeric.items():
             values, value = self.columns[name], float(condition[name])
             held = self.failed if self.failed.any() else self.seen
-            x = numbers(variable, {name: np.append(values[held], value)}, lambda *_: name)
+            x = numbers(variable, {name: np.append(values[held], value)}, lambda column, _: column)
             gap, width = max(x[:-1].min() - x[-1], x[-1] - x[:-1].max(), 0.0), np.ptp(x[:-1])
             widths = float(gap / width if width else np.inf if gap else 0.0)
             failing = _span(values[self.failed]) if self.failed.any() else None
@@ -172,8 +172,8 @@ def _pairs(text: Any, known: list[str]) -> list[tuple[str, str]]:
     while rest.strip():
         if not isinstance(text, str) or not (match := re.match(name, rest)):
             raise LifeBayesError(
-                f"--use (use=) takes NAME=VALUE, parted by commas, such as 'celsius=10,volts=5', not "
-                f"{text!r}."
+                f"--use (use=) takes NAME=VALUE, parted by commas, such as "
+                f"'celsius=10,volts=5', not {text!r}."
             )
         rest = rest[match.end() :]
         end = following.start() if (following := re.search(f",(?={name})", rest)) else len(rest)

@@ -125,8 +125,10 @@ def parse(text: str) -> Formula:
             f"The formula {text!r} takes out the intercept, which is the family's own scale. To "
             "hold that at a value, use --fix (fix=)."
         )
-    terms = {frozenset(term): term for term in reversed(common) if term}
-    ordered = tuple(sorted(reversed(terms.values()), key=len))
+    terms: dict[frozenset[Variable], tuple[Variable, ...]] = {}
+    for term in filter(None, common):
+        terms.setdefault(frozenset(term), term)
+    ordered = tuple(sorted(terms.values(), key=len))
     return Formula(text.strip(), parameter, ordered, _group(text, parameter, groups), columns)
 
 

@@ -141,8 +141,12 @@ class PooledTerm(RegressionTerm):
         centre = np.where(w > 1, log_size - np.log(w), w - slope**2 * failures) / slope
         return by_sums, np.broadcast_to(np.where(slope > 0, centre, 0.0), shape), (1 + w) ** -0.5
 
+    def _table(self, point: Point) -> effects.Table:
+        """With many failures every integrand is nearly normal, and needs fewer nodes."""
+        return effects.tabulate(*self.integrand(point), 32 if self.failures.min() < 30 else 16)
+
     def log_likelihood(self, point: Point) -> Array:
-        total = effects.tabulate(*self.integrand(point)).log_integral().sum(axis=-1)
+        total = self._table(point).log_integral().sum(axis=-1)
         return np.where(point[self.spread] < _WIDEST, total, -np.inf)
 
     def draw_effects(self, point: Point, rng: np.random.Generator) -> Array:
@@ -151,7 +155,7 @@ class PooledTerm(RegressionTerm):
         with np.errstate(all="ignore"):
             for start in range(0, size, step):
                 some = point.select(slice(start, start + step))
-                table = effects.tabulate(*self.integrand(some))
+                table = self._table(some)
                 parts.append(table.quantile(rng.random(table.low.shape)))
         return np.concatenate(parts) * point[self.spread][:, None]
 

@@ -235,7 +235,8 @@ class RegressionTerm(LifeTerm):
         values, stretch = self._at(xp, point, self.numbers, solve, rows)
         stretch, powers = stretch + (self.effect(point) if local else 0.0), time_powers(self.family)
         return {
-            name: coordinate(xp, values, name, kind) + powers.get(name, 0.0) * stretch
+            name: coordinate(xp, values, name, kind)
+            + (powers[name].at(values) * stretch if name in powers else 0.0)
             for name, kind in self.family.parameters.items()
         }
 
@@ -307,7 +308,7 @@ class RegressionTerm(LifeTerm):
         values = Point(LifeTerm("", self.family, self.data.worn(stretch - middle), own).start())
         with np.errstate(all="ignore"):
             for name, power in time_powers(self.family).items():
-                move(NUMPY, values, name, self.family.parameters[name], -power * middle)
+                move(NUMPY, values, name, self.family.parameters[name], -power.at(values) * middle)
             if self.anchor and self.anchored_at is not None:
                 stretch = self._offsets(NUMPY, point, self.rows_at(self.anchored_at)).get("", 0.0)
                 age = self.family.time_at(self.anchor.hazard, values)

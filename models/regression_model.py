@@ -278,7 +278,11 @@ def _centred(
     predictors, renamed = [], set()
     for each in term.predictors:
         moves = {each.parameter} if each.parameter else set(time_powers(family))
-        free = bool(moves) and not moves & stated
+        # A stretch that moves a parameter in proportion to a varying shape is no mere shift.
+        bent = not each.parameter and any(
+            p.times in term.varying for p in time_powers(family).values()
+        )
+        free = bool(moves) and not (moves & stated or bent)
         predictors.append(each if free else replace(each, centre=0 * each.centre))
         renamed |= moves if free else set()
     names |= {name: f"{name}_centred" for name in renamed if names[name] == name}

@@ -34,7 +34,7 @@ def regression_quantity(term: RegressionTerm, name: str) -> Quantity | None:
             name, term.depends, term.support_of(name), lambda p: term.parameters_at(NUMPY, p)[name]
         )
     if name == INTERCEPT and (scale := _scale(term)):
-        power = time_powers(term.family)[scale]
+        power = time_powers(term.family)[scale].factor
         return Quantity(
             name, term.depends, REAL, lambda p: term.parameters_at(NUMPY, p)[scale] / power
         )
@@ -67,7 +67,8 @@ def _acceleration(term: RegressionTerm, name: str, tested: Condition) -> Quantit
 def _scale(term: RegressionTerm) -> str | None:
     """The parameter whose log gives the intercept, unless it is the intercept already."""
     name, kinds = term.family.scale_parameter or "", term.family.parameters
-    has = term.for_life and name in time_powers(term.family) and kinds[name] == "positive"
+    power = time_powers(term.family).get(name)
+    has = term.for_life and power and not power.times and kinds[name] == "positive"
     return name if has else None
 
 

@@ -15,7 +15,6 @@ from scipy import special
 from ..support.namespace import Array
 from .newton import Function
 
-NODES = 32
 COST = 60
 """About so many values of f make one integral."""
 _DROP = 19.0
@@ -24,7 +23,7 @@ _FINER = 6
 
 @dataclass(frozen=True)
 class Table:
-    """The log of each integrand at `NODES` points along a first axis, from `low` to `high`."""
+    """The log of each integrand at evenly spaced points along a first axis, from `low` to `high`."""
 
     low: Array
     high: Array
@@ -32,13 +31,17 @@ class Table:
 
     def log_integral(self) -> Array:
         top = self.heights.max(axis=0)
-        total = np.exp(self.heights - top).sum(axis=0) * (self.high - self.low) / (NODES - 1)
+        total = (
+            np.exp(self.heights - top).sum(axis=0)
+            * (self.high - self.low)
+            / (len(self.heights) - 1)
+        )
         return top + np.log(total / np.sqrt(2 * np.pi))
 
     def quantile(self, p: Array) -> Array:
         """One point of each density, from a cubic through its log."""
         logs = np.maximum(self.heights - self.heights.max(axis=0), -2 * _DROP)
-        mass = np.exp(np.tensordot(_refinement(), logs, 1)).cumsum(axis=0)
+        mass = np.exp(np.tensordot(_refinement(len(logs)), logs, 1)).cumsum(axis=0)
         mass = np.concatenate([0 * mass[:1], mass / mass[-1]])
         cell = np.clip((mass < p).sum(axis=0), 1, len(mass) - 1)[None]
         below, above = (np.take_along_axis(mass, cell - k, 0)[0] for k in (1, 0))
@@ -46,7 +49,7 @@ class Table:
         return self.low + share * (self.high - self.low)
 
 
-def tabulate(f: Function, centre: Array, spread: Array) -> Table:
+def tabulate(f: Function, centre: Array, spread: Array, nodes: int) -> Table:
     """`f` takes and gives arrays in the shape of the peaks, with one more axis in front."""
     top = _height(f, centre[None])
     sides = np.array([-1.0, 1.0]).reshape(2, *[1] * centre.ndim) * spread
@@ -66,7 +69,7 @@ def tabulate(f: Function, centre: Array, spread: Array) -> Table:
         y = gap(x)
         slope = np.where(np.abs(step) > 1e-6, np.clip((y - last) / step, 0.2, 5), slope)
     low, high = centre + sides * np.exp(x)
-    return Table(low, high, _height(f, np.linspace(low, high, NODES)))
+    return Table(low, high, _height(f, np.linspace(low, high, nodes)))
 
 
 def peak(f: Function, shape: tuple[int, ...]) -> tuple[Array, Array]:
@@ -106,11 +109,11 @@ def _height(f: Function, z: Array) -> Array:
 
 
 @cache
-def _refinement() -> Array:
+def _refinement(nodes: int) -> Array:
     """The weights of local cubics, from the nodes to the middles of finer cells."""
-    x = (np.arange((NODES - 1) * _FINER) + 0.5) / _FINER
-    first = np.clip(x.astype(int) - 1, 0, NODES - 4)
-    weights = np.zeros((len(x), NODES))
+    x = (np.arange((nodes - 1) * _FINER) + 0.5) / _FINER
+    first = np.clip(x.astype(int) - 1, 0, nodes - 4)
+    weights = np.zeros((len(x), nodes))
     for k in range(4):
         lagrange = special.binom(x - first, k) * special.binom(3 - (x - first), 3 - k)
         weights[np.arange(len(x)), first + k] = lagrange

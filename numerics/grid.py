@@ -133,7 +133,13 @@ class Grid:
             return None
         return lay_grid(self.integrand, self.mode, axes, self.rivals)
 
+    def is_dear(self, times: float = 1.0) -> bool:
+        """Whether so many times its nodes take seconds, so that it is refined only if it must be."""
+        return self.integrand.dear and times * self.log_weights.size * self.integrand.cost > 2e7
+
     def finer(self) -> "Grid | None":
+        if self.is_dear(2 ** len(self.axes) / 10):
+            return None
         return self.with_axes(tuple(replace(axis, step=axis.step / 2) for axis in self.axes))
 
 
@@ -194,12 +200,16 @@ def adapt(
         batch = tuple(range(2, grid.edges.ndim))
         short = ((grid.edges < depth) & mode.converged).any(axis=batch)
         short &= ~np.array([axis.cut for axis in grid.axes])
+        pace = 1.8 if grid.is_dear() else 1.4
         axes = tuple(
-            replace(axis, below=_widen(axis.below, below), above=_widen(axis.above, above))
+            replace(
+                axis, below=_widen(axis.below, below, pace), above=_widen(axis.above, above, pace)
+            )
             for axis, (below, above) in zip(grid.axes, short, strict=True)
         )
         if axes == grid.axes:
-            rough = ((grid.errors > TOLERANCE) & mode.converged).reshape(d, -1).any(axis=1)
+            tolerance = 30 * TOLERANCE if grid.is_dear() else TOLERANCE
+            rough = ((grid.errors > tolerance) & mode.converged).reshape(d, -1).any(axis=1)
             axes = tuple(
                 replace(axis, step=axis.step * 0.6) if refine and axis.step > 0.01 else axis
                 for axis, refine in zip(axes, rough, strict=True)
@@ -334,8 +344,8 @@ def conditional_mode(integrand: Integrand, u: Array, k: int, frame: Array) -> Mo
     return Mode(u[..., k:], value, frame, converged)
 
 
-def _widen(reach: float, short: bool) -> float:
-    return min(reach * 1.4, _FARTHEST) if short else reach
+def _widen(reach: float, short: bool, pace: float) -> float:
+    return min(reach * pace, _FARTHEST) if short else reach
 
 
 def triangular(frame: Array) -> Array:

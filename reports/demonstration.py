@@ -3,7 +3,7 @@
 from ..decisions import Demonstration
 from ..estimators.fit.result import caveats
 from ..support.words import listing, plural
-from . import facts, plots
+from . import facts, plots, regression
 from .document import Picture, Report, Table
 from .headline import age, exactly, percent, rounded
 
@@ -30,8 +30,11 @@ def demonstration_report(result: Demonstration) -> Report:
         parts,
         _verdict(result),
         result.outcome in ("planned", "already shown") and not (fit and fit.problems),
-        facts.with_doubts(fit.samples.values() if fit else (), _warnings(result)),
-        [*(caveats(fit) if fit else ()), *_notes(result)],
+        facts.with_doubts(
+            fit.samples.values() if fit else (),
+            [*_warnings(result), *(regression.findings(fit) if fit else ())],
+        ),
+        [*((*caveats(fit), *regression.extrapolations(fit)) if fit else ()), *_notes(result)],
         facts.sources(fit) if fit else (),
     )
 

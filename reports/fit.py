@@ -22,9 +22,8 @@ def brief_report(fit: Fit, whole: bool = False) -> Report:
     quiet, notes = asides(fit), [*caveats(fit), *fit.solution.notes]
     notes = fit.notes if fit.reporting.loss_asked else list(dict.fromkeys(notes))
     warnings = [w for w in fit.warnings if w not in quiet]
-    if fit.posterior.regression:
-        notes += regression.extrapolations(fit)
-        warnings += regression.findings(fit)
+    notes += regression.extrapolations(fit)
+    warnings += regression.findings(fit)
     return Report(
         f"Fit: {facts.subject(fit)}",
         facts.fit_facts(fit) | {"Method": _method(fit)},

@@ -72,7 +72,7 @@ def _verdict(result: Groups) -> str:
         f"{age(rounded(middles[high]), unit).removeprefix('age ')} for {high}."
     )
     if len(result.comparable()) == len(middles) == 2:
-        text += f" The probability that the second is the greater is {_chance(result, high, low)}."
+        text += f" The probability that {high} has the greater one is {_chance(result, high, low)}."
     return text + ending
 
 

@@ -150,7 +150,6 @@ def _cell(row: Failures, key: str) -> int | str:
 def _about(
     fit: Fit, title: str, parts: list[Table | Picture], warnings: list[str], notes: list[str]
 ) -> Report:
-    with_formula = fit.posterior.regression is not None
     stated = facts.fit_facts(fit) | {
         "Method": fit.method + f", seed {fit.seed}" * hasattr(fit.solution, "ess")
     }
@@ -158,9 +157,7 @@ def _about(
         f"{title}: {facts.subject(fit)}",
         stated,
         parts,
-        warnings=facts.with_doubts(
-            fit.samples.values(), [*warnings, *(regression.findings(fit) if with_formula else ())]
-        ),
-        notes=[*caveats(fit), *notes, *(regression.extrapolations(fit) if with_formula else ())],
+        warnings=facts.with_doubts(fit.samples.values(), [*warnings, *regression.findings(fit)]),
+        notes=[*caveats(fit), *notes, *regression.extrapolations(fit)],
         inputs=facts.sources(fit),
     )

@@ -51,8 +51,8 @@ def _meaning(fit: Fit) -> str:
     if term.for_life:
         said.append("A coefficient is the change in log life for each unit of its term.")
     if at_zero := [name for name in moved(term) if name in names and term.predictors]:
-        logged = f", and the {INTERCEPT} is log life's scale there" * (INTERCEPT in names)
-        said.append(f"{' and '.join(at_zero)}: where every term is zero{logged}.")
+        logged = f"; {INTERCEPT}: the log of the scale of time there" * (INTERCEPT in names)
+        said.append(f"{' and '.join(at_zero)}: the value where every term is zero{logged}.")
     firsts = [
         f"{name}={labels[0]}"
         for name, labels in term.covariates.levels.items()
@@ -73,7 +73,11 @@ def _by_row(
     header += [each for name in names for each in (name, *limit_titles(fit.reporting))]
     cells = [
         [label, *counts.get(label, ["", ""] * bool(counts))]
-        + [cell for name in names for cell in limit_cells(row[name], fit.reporting)]
+        + [
+            f"{round(cell, 3) + 0:.3f}" if name == "effect" and cell is not None else cell
+            for name in names
+            for cell in limit_cells(row[name], fit.reporting)
+        ]
         for label, row in rows.items()
     ]
     return Table(title, header, cells, caption)
@@ -88,7 +92,7 @@ def _groups_table(fit: Fit, whole: bool) -> Table:
     }
     caption = "Medians and their limits. The effect is on log life."
     if NEW in rows:
-        caption += f" {NEW} is a {term.group} that is not in the data."
+        caption += f" {NEW} is one that is not in the data."
     else:
         caption += " For each group's life, pass --use."
     if fit.method == "mle":
@@ -116,13 +120,15 @@ def extremes(rows: Mapping[str, Any], value: Any, keep: str = "") -> tuple[dict[
 
 def findings(fit: Fit) -> list[str]:
     """What the tests of the levels show. One level that departs explains a general lack of fit."""
-    found = [test.finding for test in level_tests(fit) if test.finding]
+    tests = level_tests(fit) if fit.posterior.regression else []
+    found = [test.finding for test in tests if test.finding]
     named = any(text.startswith("The level") for text in found)
     return [text for text in found if not (named and text.startswith("Life does not follow"))]
 
 
 def extrapolations(fit: Fit) -> list[str]:
-    term = term_of(fit)
+    if (term := fit.posterior.regression) is None:
+        return []
     return list(
         dict.fromkeys(
             _extrapolation(each)

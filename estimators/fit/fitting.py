@@ -34,6 +34,18 @@ from .result import Fit, Reporting, label_at
 MAX_DRAWS = 20_000_000
 UNCHECKED = ("mle", "exact", "quadrature")
 """The methods that are not held against quadrature as they run."""
+_NO_GRID = (
+    "Quadrature cannot handle this posterior, so nothing has checked the sampler's answer, that "
+    "the posterior is proper, or that its means exist."
+)
+_UNEVEN = (
+    "Quadrature cannot handle this posterior, and importance sampling's weights were too uneven, "
+    "so nothing has checked the sampler's answer."
+)
+UNCHECKED_IMPORTANCE = (
+    "Quadrature cannot handle this posterior, so no second method has checked importance "
+    "sampling's answer. With nuts, each checks the other."
+)
 
 
 def stress_strength(
@@ -133,13 +145,8 @@ def fit_posterior(
         problem = f"{method} disagrees with {checker}: {farthest.describe()} it."
         result = replace(result, problems=(*result.problems, problem))
     if chosen.kind == "sampler" and not checker:
-        result.solution.warnings.append(
-            "Quadrature cannot handle this posterior, so nothing has checked the sampler's answer, "
-            "that the posterior is proper, or that its means exist."
-            + " Importance sampling's weights were too uneven."
-            * (bool(too_large) and method != "importance")
-            + " It can check nuts." * (method == "importance")
-        )
+        own = UNCHECKED_IMPORTANCE if method == "importance" else _UNEVEN
+        result.solution.warnings.append(own if too_large else _NO_GRID)
     warn((*result.problems, *result.solution.warnings), stacklevel=3)
     return result
 

@@ -1,6 +1,7 @@
 """The second method that checks a fit: quadrature, or where that is too large, importance sampling.
 
-In a pooled model both work on the posterior with the effects integrated out.
+A pooled model has a parameter for each group, so it is of the second kind. Importance sampling
+then works on the posterior with the effects integrated out.
 """
 
 import numpy as np
@@ -11,32 +12,31 @@ from ..answers.marginal import Solution
 from ..answers.sampled import Sampling
 from ..answers.weighted import Weighted
 from ..geometry.extent import GridTooCoarseError
+from ..geometry.tails import require_closed
 from ..methods import importance, quadrature
 
 _NODES = (50, 3000, 100_000, 500_000)
 """About so many values of the density make a grid in one to four dimensions."""
 _WORK = 4e8
 """The evaluations of a formula that a check may take: about ten seconds."""
-_MOST_BY_IMPORTANCE = 12
 
 
 def grid_is_affordable(posterior: Posterior) -> bool:
-    if quadrature.obstacle(posterior):
+    if quadrature.obstacle(posterior) or posterior.pooled:
         return False
     return not posterior.regression or _NODES[len(posterior.names) - 1] * posterior.size <= _WORK
 
 
 def quickest_method(posterior: Posterior) -> str:
-    """For work that needs a posterior and leaves the method open."""
-    if grid_is_affordable(posterior):
-        return "quadrature"
-    few = len(posterior.names) <= _MOST_BY_IMPORTANCE and 25_000 * posterior.size <= _WORK
-    return "importance" if few else "nuts"
+    """For work that needs a checked posterior and leaves the method open."""
+    return "quadrature" if grid_is_affordable(posterior) else "nuts"
 
 
 def find_reference(posterior: Posterior) -> Solution | None:
     """The quadrature answer, if there can be one. Finding it also refuses an improper posterior."""
     if not grid_is_affordable(posterior):
+        if posterior.regression:
+            posterior.remembered(require_closed)
         return None
     try:
         with task("Checking the posterior by quadrature"):
@@ -47,8 +47,8 @@ def find_reference(posterior: Posterior) -> Solution | None:
 
 def weighted_reference(posterior: Posterior, seed: int) -> Weighted | None:
     """Importance sampling's answer, if its weights can be trusted."""
-    most, rng = int(_WORK / posterior.size), np.random.default_rng([seed, 3])
-    for draws in dict.fromkeys(int(np.clip(most, 2000, size)) for size in (20_000, 200_000)):
+    most, rng = int(_WORK / 4 / posterior.size), np.random.default_rng([seed, 3])
+    for draws in dict.fromkeys(int(np.clip(most, 1200, size)) for size in (20_000, 200_000)):
         with task("Checking the answer by importance sampling"):
             found = importance.solve(posterior, Sampling(int(rng.integers(2**31)), draws))
         if not found.faults():

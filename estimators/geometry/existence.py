@@ -42,7 +42,9 @@ def _ranges_to_state(posterior: Posterior) -> str:
         names = [name for name in names if name != scale] + ["B10"] * (scale in names)
     priors = " ".join(f"--prior '{name}=between(LOW,HIGH)'" for name in names)
     meaning = ", where B10 is the age by which 10% fail" * ("B10" in names)
-    meaning += " under the conditions of --use" * bool(meaning and regression)
+    meaning += " under the conditions of --use" * bool(
+        meaning and regression and regression.covariates.needed
+    )
     return f"Say what is plausible, as in {priors}{meaning}."
 
 
@@ -53,6 +55,8 @@ def weakness(posterior: Posterior) -> str:
         where = f" in the {term.label} sample" * several
         if isinstance(term.sample, Sample) and (found := shortcoming(term.sample, where)):
             return found
+    if posterior.pooled and posterior.pooled.failures.max() < 2:
+        return "no group has two failures, so the spread within a group is undetermined"
     if posterior.regression:
         return (
             f"the {posterior.family_name} likelihood does not fall away in every direction, which "

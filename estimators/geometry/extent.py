@@ -10,7 +10,7 @@ from ...support.namespace import Array
 from .existence import improper
 from .peaks import require_peaks
 
-_CLOSED = 13.0
+CLOSED = 13.0
 """The least depth at a grid's edge, a billion standard deviations out, for a tail to have ended."""
 _FAR = 100.0
 """Mass at this distance from the mode, in the log of a parameter, has run away."""
@@ -33,11 +33,11 @@ def checked_grid(block: Posterior) -> Grid:
         return bool((may_level_off and _levels_off(block, grid)) or runs_away(block, grid))
 
     def trim(grid: Grid) -> Grid:
-        return cut_at_valleys(grid, _CLOSED, _bounded(block)) if may_level_off else grid
+        return cut_at_valleys(grid, CLOSED, _bounded(block)) if may_level_off else grid
 
     mode, *rivals = require_peaks(block)
     grid = adapt_grid(integrand(block), mode, hopeless, trim, tuple(rivals))
-    open_ended = hopeless(grid) or not grid.edges.min() > _CLOSED
+    open_ended = hopeless(grid) or not grid.edges.min() > CLOSED
     if open_ended and not block.proper_priors:
         raise improper(block)
     if open_ended or not grid.errors.max() < 0.02:
@@ -61,7 +61,7 @@ def _levels_off(block: Posterior, grid: Grid) -> bool:
     loose = [not block.parameters[i].proper for i in outward]
     for valley in valleys(grid, _bounded(block)):
         rises = valley.abruptly or valley.depth + valley.beyond > 2
-        if valley.depth <= _CLOSED and (valley.beyond > 0 or (rises and loose[valley.axis])):
+        if valley.depth <= CLOSED and (valley.beyond > 0 or (rises and loose[valley.axis])):
             return True
     heaviest = np.unravel_index(grid.log_weights.argmax(), grid.log_weights.shape)
     far = np.abs(grid.u[heaviest] - grid.mode.u)[outward] > _FAR

@@ -30,7 +30,7 @@ from . import mle
 def obstacle(posterior: Posterior) -> str | None:
     if any(parameter.prior.hyperparameters for parameter in posterior.parameters):
         return "a hyperparameter has no maximum likelihood estimate to expand about"
-    return None
+    return "the effects of groups need draws" if posterior.pooled else None
 
 
 def solve(posterior: Posterior) -> "LindleySolution":

@@ -48,7 +48,7 @@ def maximum_likelihood(likelihood: Posterior) -> Mode:
         np.ones(shape, dtype=bool),
     )
     for block in likelihood.blocks:
-        choices = [
+        choices: list[tuple[float, ...]] = [
             (0.0, -np.inf, np.inf) if p.support.has_upper else (0.0,) for p in block.parameters
         ]
         if block.pooled and block.pooled.spread in block.names:  # the groups may not differ at all

@@ -39,6 +39,7 @@ def levels_on_paper(fit: Fit, ax: Any = None) -> Any:
     fractions = np.array([min(failed.min(initial=1) / 2, 0.02), max(failed.max(initial=0), 0.7)])
     low, high = paper.of_fraction(fractions) + np.array([-0.1, 0.4])
     spans = [curves.life(use, strata.term_of(use), fractions).middle for use in uses]
+    spans += [each.reaches(fractions[:1] * 2) for each in found if not each.sample.failures]
     ends = np.concatenate([ages, *spans, [] if len(ages) or uses else [fit.sample.last_time]])
     ends = np.clip(ends, 1e-100, 1e100)
     grid = np.geomspace(ends.min() / 2.5, ends.max() * 2.5, 200)

@@ -1,0 +1,55 @@
+"""Whether a posterior that no grid has covered falls away along each shape.
+
+Too few failures, late entry, or groups that could each have failed at one age leave a plateau as a
+shape goes to zero or infinity. So each shape with an improper prior is walked outwards, and the
+mass across the walk is taken by Laplace's method.
+"""
+
+import numpy as np
+
+from ...likelihoods.stretch import time_powers
+from ...models.description import Posterior
+from ...numerics.grid import Integrand, conditional_mode, triangular
+from ...numerics.newton import Mode
+from ...numerics.summits import log_mass
+from .existence import improper
+from .extent import CLOSED
+from .peaks import require_peaks
+
+_FARTHEST = 7.0
+"""In the log of a shape."""
+_LEVEL = 0.3
+"""A tail whose log mass falls by less than this, for each unit of that log, has levelled off."""
+
+
+def require_closed(posterior: Posterior) -> None:
+    mode, term = require_peaks(posterior)[0], posterior.regression
+    if term is None or len(posterior.names) < 2:
+        return
+    moved = time_powers(term.family)
+    shapes = [
+        name for own, name in term.names.items() if own not in moved and name in posterior.names
+    ]
+    for i in map(posterior.names.index, shapes):
+        loose = not posterior.parameters[i].proper
+        if loose and any(_levels_off(posterior, mode, i, side) for side in (-1, 1)):
+            raise improper(posterior)
+
+
+def _levels_off(posterior: Posterior, mode: Mode, i: int, side: int) -> bool:
+    order = [i, *(k for k in range(len(mode.u)) if k != i)]
+    density = Integrand(posterior.log_density, order, posterior.size, dear=True)
+    lower = triangular(mode.frame[order])
+    if lower[0, 0] < 0.03:  # so well determined that any plateau lies beyond a deep valley
+        return False
+    here = Mode(mode.u[order][None, 1:], mode.value[None], lower[None, 1:, 1:], np.ones(1, bool))
+    top, step, distance, fall = log_mass(here)[0], min(2 * lower[0, 0], 0.7), 0.0, np.inf
+    while (distance := distance + step) <= _FARTHEST:
+        u = np.append(mode.u[i] + side * distance, here.u)[None]
+        there = conditional_mode(density, u, 1, here.frame)
+        if not there.converged[0]:
+            break
+        if top - log_mass(there)[0] > CLOSED:
+            return False
+        here, fall, step = there, (log_mass(here) - log_mass(there))[0] / step, min(1.5 * step, 0.7)
+    return bool(fall < _LEVEL and distance > 2)
