@@ -108,7 +108,8 @@ class Account:
 
     def decimal_mark(self, columns: Iterable[Column]) -> str:
         """Settle the table's decimal mark, by the columns whose numbers enter the sample."""
-        columns = [column.whole or column for column in columns]
+        numeric = [column for column in self.covariates if column.numbers is not None]
+        columns = [column.whole or column for column in (*columns, *numeric)]
         plain = self.separator != ";" and all(c.plain_numbers is not None for c in columns)
         cells = () if plain else (cell for column in columns for cell in column.unique)
         self.mark = self.request.decimal or decimal_mark(cells, self.separator)

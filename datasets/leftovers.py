@@ -151,6 +151,7 @@ def _named(column: Column, known: Known) -> str:
     if doubts:
         raise LifeBayesError(
             f"Column {column.label} has no part, but could change the answer. {' '.join(doubts)} "
+            "If it is a condition or a group, name it in --formula or --by (covariates=). "
             f"Otherwise leave it out with {IGNORE}."
         )
     second = role in ("time", "maybe-time") and column.mostly_numbers and known.time_is_settled

@@ -193,5 +193,6 @@ def _further(account: Account) -> dict[str, Array]:
         name = f"{column.name} ({len(kept) + 1})" if column.name in kept else column.name
         kept[name] = values.further(column, account.mark)
         if column in account.covariates:
-            kept[name] = values.covariate(column, account.mark, account.request.decimal)
+            kept[name], doubts = values.covariate(column, account.mark)
+            account.warnings += doubts
     return kept

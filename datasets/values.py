@@ -9,8 +9,11 @@ from ..support.errors import LifeBayesError
 from ..support.namespace import Array
 from . import vocabulary
 from .layout import INTERVALS
-from .numbers import shown, to_number, without_plus
+from .numbers import Cell, shown, to_number, without_plus
 from .table import Column, is_blank
+
+_MISSING = {"NA", "N/A", "n/a", "NaN", "nan", "#N/A", "NULL", "null", "-", "?"}
+"""In a column of labels, words such as none may be a level."""
 
 
 def times(column: Column, mark: str, gaps: bool = False) -> tuple[Array, Array]:
@@ -88,19 +91,21 @@ def further(column: Column, mark: str) -> Array:
     return np.array(list(map(shown, column.cells)), dtype=object)
 
 
-def covariate(column: Column, mark: str, stated: str | None) -> Array:
-    """The same, with marks such as NA as blanks. Whole times leave the decimal mark open, so a
-    column may have the other one, unless the user has `stated` it.
-    """
+def covariate(column: Column, mark: str) -> tuple[Array, list[str]]:
+    """The same, with marks such as NA as blanks; and a warning if two labels may become one."""
     found = further(column, mark)
-    if found.dtype == object and column.mostly_numbers and not stated:
-        other = further(column, {".": ",", ",": "."}[mark])
-        found = found if other.dtype == object else other
-    if found.dtype == object and column.has_blanks:
-        found[[cell in ("", "NA", "N/A", "n/a", "NaN", "nan", "#N/A") for cell in column.cells]] = (
-            ""
-        )
-    return found
+    if found.dtype == object:
+        found[[cell in _MISSING for cell in column.cells]] = ""
+        return found, []
+    spelled: dict[float | None, Cell] = {}
+    for cell in column.filled:
+        first = spelled.setdefault(to_number(cell, mark), cell)
+        if isinstance(cell, str) and isinstance(first, str) and first != cell:
+            return found, [
+                f"Column {column.label} has {first} and {cell}, which are read as one number. If "
+                "they are different labels, put a letter before each."
+            ]
+    return found, []
 
 
 def _is_time(value: float) -> bool:

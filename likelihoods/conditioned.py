@@ -221,13 +221,16 @@ class Conditioned:
         return list(by_row(self.rows))
 
     def _place(self, cell: Array, ages: Array, side: str = "left") -> tuple[Array, Array]:
-        """The step that holds each age, and the time since it began. A step includes its end."""
+        """The step that holds each age, and the time since it began. A step includes its end.
+
+        An age that differs from a step's end only by rounding is taken to be that end.
+        """
         if self.steps is None:
             return cell, ages
-        compare = np.greater if side == "left" else np.greater_equal
+        margin = 1 + (1e-12 if side == "left" else -1e-12)
         step = np.zeros(np.broadcast_shapes(cell.shape, ages.shape), dtype=np.int64)
         for start in self.steps.T[1:]:
-            step += compare(ages, start[cell]) & (start[cell] < np.inf)
+            step += ages > margin * start[cell]
         return cell * self.step_count + step, ages - self.steps[cell, step]
 
     @cached_property

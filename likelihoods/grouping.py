@@ -2,22 +2,23 @@
 
 import difflib
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
 from ..support.errors import LifeBayesError
 from ..support.namespace import Array
+from ..support.words import spelled
 from .observations import Observations
 from .rows import Rows
 from .sample import Sample
 
 
 def find_column(name: str, columns: Iterable[str]) -> str:
-    """The column of that name; or else the only one that has it in another letter case."""
+    """The column of that name; or else the only one that has it in another spelling."""
     columns = list(columns)
-    alike = [name] if name in columns else [c for c in columns if c.casefold() == name.casefold()]
-    if len(alike) == 1:
-        return alike[0]
+    if found := spelled(name, columns):
+        return found
     if not columns:
         raise LifeBayesError(
             f"Unknown column {name!r}: the data have no columns besides those of the lifetimes."
@@ -29,9 +30,9 @@ def find_column(name: str, columns: Iterable[str]) -> str:
     raise LifeBayesError(f"Unknown column {name!r}.{hint} Choose from: {', '.join(columns)}.")
 
 
-def label(value: object) -> str:
-    """A cell as the name of a level."""
-    return value if isinstance(value, str) else f"{value + 0.0:.15g}"  # type: ignore[operator]
+def label(value: Any) -> str:
+    """A cell as the name of a level. Different numbers get different names."""
+    return value if isinstance(value, str) else repr(float(value) + 0.0).removesuffix(".0")
 
 
 def levels(values: Array) -> tuple[list[str], Array]:

@@ -11,7 +11,7 @@ import numpy as np
 from ..likelihoods.grouping import find_column, label, levels
 from ..support.errors import LifeBayesError, as_number, unknown
 from ..support.namespace import Array
-from ..support.words import listing
+from ..support.words import listing, spelled
 from .design import numbers
 from .formula import Variable
 
@@ -136,11 +136,8 @@ class Covariates:
         choices, text = self.levels[name], str(value).strip()
         if self.columns[name].dtype != object and re.fullmatch(r"[-+]?\d*\.?\d+(e[-+]?\d+)?", text):
             text = label(float(text))
-        alike = (
-            [text] if text in choices else [x for x in choices if x.casefold() == text.casefold()]
-        )
-        if len(alike) == 1:
-            return float(alike[0]) if name in self.numeric else alike[0]
+        if level := spelled(text, choices):
+            return float(level) if name in self.numeric else level
         if name == self.group and text in (NEW, "new"):
             return NEW
         error = unknown(f"level of {name}", text, choices if len(choices) <= 30 else choices[:30])

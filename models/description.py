@@ -11,7 +11,7 @@ import numpy as np
 from ..likelihoods.point import Point, Support
 from ..support.errors import LifeBayesError, unknown
 from ..support.namespace import Array
-from ..support.words import as_key
+from ..support.words import as_key, spelled
 from .conditions import Condition
 from .pooling import PooledTerm
 from .priors import FLAT, Prior, Uniform
@@ -219,6 +219,8 @@ class Posterior:
             if self.regression:
                 self.regression.require_conditions(name)
             return found
+        if self.regression and (own := spelled(str(name), self.regression.coefficients)):
+            return self.quantity(own)
         known = [
             *map(self.stated_as, self.names),
             *self.replaced.values(),

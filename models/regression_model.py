@@ -16,7 +16,7 @@ from ..likelihoods.sample import Sample
 from ..likelihoods.stretch import time_powers
 from ..support.errors import LifeBayesError, as_number, unknown
 from ..support.namespace import Array
-from ..support.words import listing
+from ..support.words import listing, spelled
 from .conditions import Covariates
 from .description import Vector
 from .design import Design, Where
@@ -151,10 +151,7 @@ def _conditions(
     """The rows, each column in each step of each cell, and the columns that the profile gives."""
     named = [formulas[0].group, *(v.column for f in formulas for term in f.terms for v in term)]
     named = list(dict.fromkeys(filter(None, named)))
-    keys: list[str] = []
-    if steps and np.count_nonzero(steps.columns["start"] == 0) > 1:
-        shared = [name for name in sample.columns if steps.has(name)]
-        keys = [n for n in shared if n.casefold() in map(str.casefold, steps.keys(named))] or shared
+    keys = steps.keys(sample.columns, named) if steps else []
     stepped = [name for name in named if steps and steps.has(name) and name not in keys]
     own = list(dict.fromkeys([*(name for name in named if name not in stepped), *keys]))
     for name in own:
@@ -211,16 +208,12 @@ def _by_own_names(term: RegressionTerm, given: Mapping[str, Any], is_prior: bool
     known = list(dict.fromkeys([*known, *term.depends]))
     hyper = [h for x in given.values() for h in as_prior(x).hyperparameters] if is_prior else []
 
-    def bare(name: str) -> str:
-        return re.sub(r"[\s`]", "", name).casefold()
-
     found = {}
     for name, value in given.items():
-        alike = [name] if name in known else [k for k in known if bare(k) == bare(str(name))]
-        is_b_life = is_prior and not alike and b_life_fraction(str(name).capitalize())
-        if len(alike) != 1 and name not in hyper and not is_b_life:
+        own = spelled(str(name), known)
+        if not (own or name in hyper or (is_prior and b_life_fraction(str(name).capitalize()))):
             raise unknown("parameter", name, [*known, *["B10"] * is_prior])
-        if (own := alike[0] if len(alike) == 1 else name) in found:
+        if (own := own or name) in found:
             raise LifeBayesError(f"{own} is given twice.")
         found[own] = value
     return found

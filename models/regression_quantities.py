@@ -83,7 +83,10 @@ def model_names(term: RegressionTerm, free: tuple[str, ...]) -> list[str]:
     own = [name for name, ours in term.names.items() if ours in free]
     shares = [term.names[term.family.threshold or ""]] if term.shares_threshold else []
     rest = [name for name in free if name not in term.names.values()]
-    return [*own, *[INTERCEPT] * (_scale(term) in own), *(n for n in shares if n in free), *rest]
+    intercept = [INTERCEPT] * ((scale := _scale(term)) in own)
+    if intercept and abs(term.parameters_at(NUMPY, Point(term.start()))[scale or ""]) > 200:
+        own.remove(scale or "")  # so far from the data, only its log can be written down
+    return [*own, *intercept, *(n for n in shares if n in free), *rest]
 
 
 def factor_names(term: RegressionTerm) -> list[str]:

@@ -12,6 +12,9 @@ from ..likelihoods.conditioned import Conditioned
 from ..likelihoods.grouping import find_column, label
 from ..support.errors import LifeBayesError
 from ..support.namespace import Array
+from ..support.words import spelled
+
+_ROUNDING = 1 + 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,14 +46,17 @@ class Steps:
         )
 
     def has(self, column: str) -> bool:
-        return column.casefold() in map(str.casefold, self.names)
+        return spelled(column, self.names) is not None
 
-    def keys(self, named: Iterable[str]) -> list[str]:
-        """With several schedules: the columns that the formula does not name, which may part them."""
+    def keys(self, columns: Iterable[str], named: list[str]) -> list[str]:
+        """With several schedules: which of the data's columns say the one that a unit followed.
+
+        They are those that the profile has too, less any that the formula names if others remain.
+        """
         if np.count_nonzero(self.columns["start"] == 0) < 2:
             return []
-        named = [name.casefold() for name in named]
-        return [name for name in self.names if name.casefold() not in named]
+        shared = [name for name in columns if self.has(name)]
+        return [name for name in shared if not spelled(name, named)] or shared
 
     def of_cells(self, data: Conditioned, keys: list[str]) -> tuple[Array, Array]:
         """For each step of each cell: its row of the profile, and its start.
@@ -68,7 +74,9 @@ class Steps:
             if key not in schedules:
                 raise LifeBayesError(f"The profile has no steps for the units with {key}.")
             steps, held = schedules[key], wanted == key
-            if (last := data.latest[held].max()) > (end := self.columns["end"][steps[-1]]):
+            if (last := data.latest[held].max()) > (
+                end := self.columns["end"][steps[-1]]
+            ) * _ROUNDING:
                 raise LifeBayesError(
                     f"The profile{_of(key)} ends at {end:g}, but a unit was seen at {last:g}. Add "
                     "a step, or leave the last end blank."
@@ -92,12 +100,12 @@ class Steps:
                 raise LifeBayesError(
                     f"A step of the profile{_of(key)} starts at {start:g} and ends at {end:g}."
                 )
-            if start > reached * (1 + 1e-12):
+            if start > reached * _ROUNDING:
                 raise LifeBayesError(
                     f"The profile{_of(key)} has a gap from {reached:g} to {start:g}. Each step must "
                     "start where the one before ends, and the first at 0."
                 )
-            if start < reached * (1 - 1e-12):
+            if start < reached / _ROUNDING:
                 raise LifeBayesError(
                     f"The profile{_of(key)} has an overlap from {start:g} to {min(reached, end):g}. "
                     "Each step must start where the one before ends. For several schedules, give "

@@ -1,5 +1,6 @@
 """Counts and lists in a sentence."""
 
+import unicodedata
 from collections.abc import Iterable
 
 
@@ -9,6 +10,19 @@ class Unasked(str):
 
 def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def folded(name: str) -> str:
+    """What two spellings of a name share: no letter case, spaces, backticks or invisible marks."""
+    letters = unicodedata.normalize("NFKC", name).casefold()
+    return "".join(c for c in letters if c != "`" and unicodedata.category(c) not in ("Cf", "Zs"))
+
+
+def spelled(name: str, known: Iterable[str]) -> str | None:
+    """`name` if it is known, or else the only known name that it is another spelling of."""
+    known = list(known)
+    alike = [name] if name in known else [each for each in known if folded(each) == folded(name)]
+    return alike[0] if len(alike) == 1 else None
 
 
 def as_key(name: str) -> str:

@@ -27,6 +27,7 @@ from ...support.errors import LifeBayesError, LifeBayesWarning, NoEstimateError,
 from ...support.namespace import Array
 from ...support.progress import showing, task
 from ...support.quiet import quietly, warn
+from ...support.words import spelled
 from ..answers.estimate import Estimate, limit_levels
 from ..answers.marginal import Marginal
 from ..answers.sampled import Sampling
@@ -40,6 +41,7 @@ from .result import Fit, Reporting, asides
 if TYPE_CHECKING:
     import pandas as pd
 
+_MODEL = ("priors", "fix", "removals", "formula", "profile", "use")
 _SCORES = np.linspace(-4, 4, 33)
 _FINE = np.linspace(-4, 4, 801)
 _LEAST_BATCH, _MOST_ROWS, _MOST_KEPT = 8, 512, 50
@@ -189,7 +191,8 @@ def fit_groups(
     column = find_column(str(by), sample.columns)
     if arguments.get("removals") == "binomial":
         raise LifeBayesError("Binomial removals belong to one test, so they do not go with --by.")
-    used = [n for n in sample.columns for c in columns_of(arguments.get("formula")) if _same(n, c)]
+    named = columns_of(arguments.get("formula"))
+    used = [name for name in sample.columns if spelled(name, named)]
     if column in used:
         raise LifeBayesError(f"Column {column!r} parts the groups, so it cannot be in the formula.")
     for name in used:
@@ -223,13 +226,6 @@ def fit_groups(
     result = Groups(sample, column, family, shown, arguments["seed"], ordered, arguments)
     warn(result.warnings, stacklevel=3)
     return result
-
-
-def _same(first: str, second: str) -> bool:
-    return first.casefold() == second.casefold()
-
-
-_MODEL = ("priors", "fix", "removals", "formula", "profile", "use")
 
 
 def _alone(sample: Sample, family: Family, method: str | None, arguments: Mapping[str, Any]) -> Fit:
@@ -282,11 +278,18 @@ def _batches(
         return []
     if arguments.get("interval") in ("wald", "likelihood"):
         return []
-    sizes: dict[tuple[int, bool], list[str]] = {}
-    for key, sample in samples.items():
-        if sample.failures and sample.first_failure > 0 and len(sample.counts) <= _MOST_ROWS:
-            sizes.setdefault((int(math.log(len(sample.counts), 4)), sample.plain), []).append(key)
-    return [keys for keys in sizes.values() if len(keys) >= _LEAST_BATCH]
+    rows = {k: len(x.counts) for k, x in samples.items() if x.failures and x.first_failure > 0}
+    batches: list[list[str]] = []
+    for key in sorted(rows, key=lambda key: (samples[key].plain, rows[key])):
+        first = batches[-1][0] if batches else None
+        if (
+            first is None
+            or rows[key] > 4 * rows[first]
+            or samples[key].plain != samples[first].plain
+        ):
+            batches.append([])
+        batches[-1].append(key)
+    return [keys for keys in batches if len(keys) >= _LEAST_BATCH and rows[keys[0]] <= _MOST_ROWS]
 
 
 def _in_batch(

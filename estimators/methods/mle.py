@@ -58,6 +58,8 @@ def maximum_likelihood(likelihood: Posterior) -> Mode:
         modes = [_pinned(block, np.where(pins == 0, start, pins), pins == 0) for pins in options]
         if not (block.plain or modes[0].converged.all()):
             modes += _at_corners(block, modes[0].u)
+        if block.regression and block.regression.shares_threshold:
+            modes = [mode if mode.converged else _over_kinks(block, mode) for mode in modes]
         best, highest = modes[0], np.max([mode.value for mode in modes], axis=0)
         for mode in modes[1:]:
             better = mode.converged & (~best.converged | (mode.value > best.value))
@@ -93,6 +95,36 @@ def _at_corners(block: Posterior, near: Array) -> list[Mode]:
             start[..., i] = np.take_along_axis(corners, nearest[None], 0)[0]
             modes.append(_pinned(block, start, np.arange(len(block.names)) != i))
     return modes
+
+
+def _over_kinks(block: Posterior, stalled: Mode) -> Mode:
+    """With a formula, the failure that limits a threshold changes with the coefficients.
+
+    That puts kinks in the likelihood, which a simplex can follow. A peak on one has no curvature.
+    """
+    from scipy.optimize import minimize
+
+    if not np.isfinite(stalled.value):
+        return stalled
+    free, u, value = np.flatnonzero(np.isfinite(stalled.u)), stalled.u, stalled.value
+    options = {"xatol": 1e-9, "fatol": 1e-10, "maxfev": 600 * len(free), "adaptive": True}
+    for size in (0.3, 0.1, 0.03, 0.01, 0.01, 0.01):
+        simplex = u[free] + size * np.eye(len(free) + 1, len(free), -1)
+        with np.errstate(all="ignore"):
+            top = minimize(
+                lambda inner: -block.log_likelihood(_embedded(stalled.u, free, inner)),
+                u[free],
+                method="Nelder-Mead",
+                options=options | {"initial_simplex": simplex},
+            )
+        u, value, gain = _embedded(u, free, top.x), np.asarray(-top.fun), -top.fun - value
+        if gain < 1e-8:
+            break
+    else:
+        return replace(stalled, u=u, value=value)
+    smooth = _pinned(block, u, np.isfinite(u))
+    near = np.abs(u - block.start())[free].max() < 12
+    return smooth if smooth.converged else Mode(u, value, 0 * np.eye(len(u)), np.asarray(near))
 
 
 def _pinned(block: Posterior, start: Array, moves: Array) -> Mode:

@@ -29,7 +29,7 @@ def nuts(posterior: Posterior, settings: Sampling) -> Chains:
         return {"tune": tune, "target_accept": _ACCEPTANCE[attempt]}
 
     dear = posterior.regression and posterior.regression.data.size > _MANY_ROWS
-    return _sample(posterior, settings, "nuts", options, 750 if dear else 2000, 16_000)
+    return _sample(posterior, settings, "nuts", options, 1000 if dear else 2000, 16_000)
 
 
 def metropolis_obstacle(posterior: Posterior) -> str | None:

@@ -8,15 +8,19 @@ fault in the joint posterior that no single parameter does (Modrak and others).
 import argparse
 import sys
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import brute_force as bf
 import joblib
 import numpy as np
 from awkward import quantile
+from covariates import Test, coordinates
 from scipy import stats
 
 import lifebayes as lb
+from lifebayes.estimators.fit.fitting import reporting_for, run, sampling
+from lifebayes.estimators.methods.registry import METHODS
+from lifebayes.support.progress import showing
 
 KEPT = 100
 RUNS = {
@@ -57,12 +61,98 @@ class Design:
         return "between({},{})".format(*np.exp(stats.norm(*self.priors[name]).interval(0.95)))
 
 
+@dataclass(frozen=True)
+class WithCovariates:
+    """`priors` are normal, on the scales and in the order that `covariates.Test` has.
+
+    If `use` is given, the second is on log B10 there, in the place of the intercept. The spread of
+    lots has its default prior.
+    """
+
+    test: Test
+    priors: dict
+    watching: dict
+    use: float | None = None
+
+    def theta(self, values):
+        theta = np.array(values).T
+        if self.use is not None:
+            theta[..., 1] += theta[..., 1] - self.test.log_life(theta, self.use)
+        return theta
+
+    def drawn(self, method, seed, rng):
+        """For each quantity and the log-likelihood: the truth, and then the draws."""
+        test, lots = self.test, self.test.lots
+        truth = [
+            rng.normal(*prior) if prior else np.log(abs(rng.normal()))
+            for prior in self.priors.values()
+        ]
+        effects = None if lots is None else rng.normal(0, np.exp(truth[-1]), lots.max() + 1)
+        test = replace(test).simulate(
+            self.theta(truth), rng, 0.0 if lots is None else effects[lots], **self.watching
+        )
+        priors = {
+            name: f"{'log' * (name in ('shape', 'sigma', 'scale', 'B10'))}normal{prior}"
+            for name, prior in self.priors.items()
+            if prior
+        }
+        use = None if self.use is None else dict.fromkeys(test.columns, self.use)
+        posterior = lb.models.posterior(
+            test.sample(), test.family, priors=priors, use=use, **test.arguments
+        )
+        # Without the second method's check, which would take most of the time.
+        settings = sampling(
+            seed, *(RUNS[method].get(k) for k in ("draws", "tune", "chains", "proposal"))
+        )
+        result = run(
+            posterior, method, METHODS[method], reporting_for(posterior, method), settings, None
+        )
+
+        def with_truth(true, draws):
+            return np.append(true, draws.ravel()[np.linspace(0, draws.size - 1, KEPT).astype(int)])
+
+        values = [
+            with_truth(true, coordinates(name, result.draws(name)))
+            for name, true in zip(self.priors, truth, strict=True)
+        ]
+        if lots is None:
+            return [*values, test.log_likelihood(self.theta(values))]
+        each = np.array(
+            [with_truth(true, result.draws(f"lot[{j}]")) for j, true in enumerate(effects)]
+        )
+        return [*values, each[0], test.unit_terms(self.theta(values), each.T[:, lots]).sum(axis=-1)]
+
+
+_LEVELS = np.repeat([[0.0, 0], [0, 1], [1, 0], [1, 1], [2, 0.5]], 4, axis=0)
+
 DESIGNS = {
     "a few failures in 500": Design("weibull", {"shape": (0.3, 0.4), "scale": (3.5, 1)}, 500, 1),
     "inspections": Design("lognormal", {"sigma": (-0.3, 0.5), "mu": (0, 1)}, 15, 2, visits=4),
     "late entry": Design("log-logistic", {"shape": (0.7, 0.4), "scale": (0, 0.7)}, 8, 3, entry=0.6),
     "a threshold": Design("exponential2", {"mu": (-1, 0.5), "scale": (0, 0.7)}, 6, 50),
     "stated priors": Design("weibull", {"shape": (0.7, 0.3), "B10": (0, 0.6)}, 20, 1.5, visits=6),
+    "two stresses": WithCovariates(
+        Test("weibull", _LEVELS, shaped=True),
+        {
+            "shape": (0.5, 0.3),
+            "B10": (1, 0.7),
+            "x0": (-0.8, 0.3),
+            "x1": (0, 0.5),
+            "shape_x0": (0, 0.2),
+        },
+        {"end": 2.0},
+        use=-1.0,
+    ),
+    "step stress": WithCovariates(
+        Test("lognormal", np.zeros((20, 1)), steps=True),
+        {"sigma": (-0.3, 0.3), "mu": (0.5, 0.5), "x": (-1, 0.5)},
+        {"end": 1.8, "visits": 6},
+    ),
+    "pooled lots": WithCovariates(
+        Test("weibull", np.zeros((24, 0)), np.arange(24) % 6),
+        {"shape": (0.5, 0.3), "scale": (0, 0.7), "lot_sd": None},
+        {"end": 2.0, "entry": 0.1},
+    ),
 }
 
 
@@ -84,6 +174,9 @@ def simulate(design, truth, rng):
 def ranks(design, method, seed, fit=lb.fit):
     """For each parameter and the log-likelihood, the truth's rank, spread evenly over (0, 1)."""
     rng = np.random.default_rng([3, seed])
+    if isinstance(design, WithCovariates):
+        with np.errstate(all="ignore"), showing(False):
+            return _ranked(design.drawn(method, seed, rng), rng)
     truth = [rng.normal(*prior) for prior in design.priors.values()]
     rows = simulate(design, design.parameters(*truth), rng)
     real = {name: (design.family, name) == ("lognormal", "mu") for name in design.priors}
@@ -99,6 +192,10 @@ def ranks(design, method, seed, fit=lb.fit):
         ]
         values = [np.append(true, x) for true, x in zip(truth, drawn, strict=True)]
         values.append(bf.log_likelihood(design.family, rows, *design.parameters(*values)))
+    return _ranked(values, rng)
+
+
+def _ranked(values, rng):
     return [
         ((x[1:] < x[0]).sum() + rng.uniform(0, 1 + (x[1:] == x[0]).sum())) / len(x) for x in values
     ]
@@ -118,19 +215,20 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--replicates", type=int, default=200, help="for each design and method")
     parser.add_argument("--methods", default=",".join(RUNS))
+    parser.add_argument("--designs", default=",".join(DESIGNS))
     parser.add_argument("--jobs", type=int, default=2)
     options = parser.parse_args()
-    methods = options.methods.split(",")
+    methods, designs = options.methods.split(","), options.designs.split(",")
     found = joblib.Parallel(options.jobs, return_as="generator", batch_size=1)(
         joblib.delayed(calibrate)(name, method, options.replicates)
         for method in methods
-        for name in DESIGNS
+        for name in designs
     )
-    limit = FALSE_ALARM / (len(methods) * sum(2 * len(d.priors) + 2 for d in DESIGNS.values()))
-    print(f"| Least p-value | {' | '.join(DESIGNS)} |\n|" + " --- |" * (1 + len(DESIGNS)))
+    limit = FALSE_ALARM / (len(methods) * sum(2 * len(d.priors) + 4 for d in DESIGNS.values()))
+    print(f"| Least p-value | {' | '.join(designs)} |\n|" + " --- |" * (1 + len(designs)))
     least = 1.0
     for method in methods:
-        row = [next(found) for _ in DESIGNS]
+        row = [next(found) for _ in designs]
         print(f"| `{method}` | {' | '.join(f'{p:.2g}' for p in row)} |", flush=True)
         least = min(least, *row)
     print(f"\nA p-value below {limit:.0e} fails.")
