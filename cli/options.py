@@ -135,8 +135,8 @@ class Covariates:
     formula: Annotated[
         list[str] | None,
         option(
-            "How log life depends on columns, as in 'arrhenius(celsius) + log(volts)' or '(1|lot)'. "
-            "Repeat it for another parameter, as in 'shape ~ log(volts)'.",
+            "How log life depends on columns, as in 'arrhenius(celsius) + log(volts)' or "
+            "'(1|lot)'. Repeat it for another parameter, as in 'shape ~ log(volts)'.",
             metavar="TERMS",
         ),
     ] = None

@@ -39,14 +39,17 @@ def pooling(column: Column, known: Known) -> tuple[str, str]:
     counts = counts and not known.has("count", "failures", "at_risk")
     if levels and (len(levels) <= looks.MOST_LEVELS or 5 * len(levels) <= len(column.cells)):
         return f"{len(levels)} levels, pooled", (
-            f"is not used, so its levels ({_some(column)}) are pooled. To fit one, pass {where}; to "
-            "fit all, --formula or --by (covariates=)."
+            f"is not used, so its levels ({_some(column)}) are pooled. To fit one, pass {where}; "
+            "to fit all, --formula or --by (covariates=)."
             + f" If it counts units, pass {option('count')}."
             * counts
         )
     parts = ["--time-column"] * (not known.time_is_settled)
     parts += ["--entry-column"] * could_be_entry(column, known) + ["--count-column"] * counts
-    message = f"is not used, so its values ({_some(column)}) are pooled. To fit some, pass --where; to model it, --formula (covariates=)."
+    message = (
+        f"is not used, so its values ({_some(column)}) are pooled. To fit some, pass --where; to "
+        "model it, --formula (covariates=)."
+    )
     if parts and column.numbers is not None and vocabulary.role(column.name) != "label":
         message += f" If it has a part, name it with {listing(parts, 'or')}."
     return "pooled", message

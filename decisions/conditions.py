@@ -55,7 +55,7 @@ def for_a_fleet(fit: Fit, ages: int, new_units: bool) -> Fit:
 
 
 def own_values(fit: Fit, solution: Solution, cells: Array) -> Callable[[slice], Point] | None:
-    """From some of the solution's nodes to the life's parameters, with those cells on a last axis."""
+    """From some of the solution's nodes to the life's parameters in each of those cells."""
     if (term := fit.posterior.regression) is None or not len(cells):
         return None
     point = solution.nodes(term.depends)[0]

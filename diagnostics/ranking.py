@@ -195,7 +195,7 @@ def rank(
 def _checked_term(
     sample: Sample, families: Iterable[Family], model: Mapping[str, Any]
 ) -> RegressionTerm | None:
-    """The formula's term for the first family that takes it. If none does, the input is at fault."""
+    """The term for the first family that takes the formula. If none does, it is at fault."""
     if all(x is None for x in model.values()):
         return None
     errors = []

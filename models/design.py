@@ -120,8 +120,8 @@ def numbers(variable: Variable, columns: Columns, where: Where) -> Array:
         function = FUNCTIONS[name]
         if (bad := ~function.allowed(x)).any():
             raise LifeBayesError(
-                f"{where(variable.column, given[bad.argmax()])}: {variable} cannot be taken, because "
-                f"{name} needs {function.needs}, not {x[bad.argmax()]:g}."
+                f"{where(variable.column, given[bad.argmax()])}: {variable} cannot be taken, "
+                f"because {name} needs {function.needs}, not {x[bad.argmax()]:g}."
             )
         x = function.apply(x)
     return x
@@ -138,7 +138,8 @@ def _levels(variable: Variable, columns: Columns, where: Where) -> tuple[str, ..
         odd = (words or labels)[0]
         way = f" If the column holds categories, write {CATEGORY}({variable.column})."
         raise LifeBayesError(
-            f"{where(variable.column, odd)}: {odd!r} is not a number.{way * (not variable.functions)}"
+            f"{where(variable.column, odd)}: {odd!r} is not a number."
+            + way * (not variable.functions)
         )
     if len(labels) == 1:
         raise LifeBayesError(

@@ -18,6 +18,7 @@ from ..likelihoods.grouping import levels
 from ..likelihoods.point import POSITIVE, Point, Support
 from ..likelihoods.stretch import hazard_power
 from ..numerics import effects
+from ..numerics.effects import Table
 from ..support.namespace import Array
 from .conditions import NEW
 from .regression import NUMPY, RegressionTerm
@@ -141,7 +142,7 @@ class PooledTerm(RegressionTerm):
         centre = np.where(w > 1, log_size - np.log(w), w - slope**2 * failures) / slope
         return by_sums, np.broadcast_to(np.where(slope > 0, centre, 0.0), shape), (1 + w) ** -0.5
 
-    def _table(self, point: Point) -> effects.Table:
+    def _table(self, point: Point) -> Table:
         """With many failures every integrand is nearly normal, and needs fewer nodes."""
         return effects.tabulate(*self.integrand(point), 32 if self.failures.min() < 30 else 16)
 

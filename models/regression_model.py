@@ -260,7 +260,7 @@ def _centred(
     if threshold := family.threshold:
         if isinstance(term, PooledTerm) and threshold not in fixed:
             raise LifeBayesError(
-                f"Pooling needs a family without a free threshold, and {family.name} has {threshold}."
+                f"Pooling does not go with a free threshold, and {family.name} has {threshold}."
             )
         if threshold in priors:
             raise LifeBayesError(

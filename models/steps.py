@@ -102,14 +102,14 @@ class Steps:
                 )
             if start > reached * _ROUNDING:
                 raise LifeBayesError(
-                    f"The profile{_of(key)} has a gap from {reached:g} to {start:g}. Each step must "
-                    "start where the one before ends, and the first at 0."
+                    f"The profile{_of(key)} has a gap from {reached:g} to {start:g}. Each step "
+                    "must start where the one before ends, and the first at 0."
                 )
             if start < reached / _ROUNDING:
                 raise LifeBayesError(
-                    f"The profile{_of(key)} has an overlap from {start:g} to {min(reached, end):g}. "
-                    "Each step must start where the one before ends. For several schedules, give "
-                    "the profile and the data a column that names them."
+                    f"The profile{_of(key)} has an overlap from {start:g} to "
+                    f"{min(reached, end):g}. Each step must start where the one before ends. For "
+                    "several schedules, give the profile and the data a column that names them."
                 )
             reached = end
         return rows

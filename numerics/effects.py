@@ -23,7 +23,7 @@ _FINER = 6
 
 @dataclass(frozen=True)
 class Table:
-    """The log of each integrand at evenly spaced points along a first axis, from `low` to `high`."""
+    """The log of each integrand along a first axis, in even steps from `low` to `high`."""
 
     low: Array
     high: Array

@@ -134,7 +134,7 @@ class Grid:
         return lay_grid(self.integrand, self.mode, axes, self.rivals)
 
     def is_dear(self, times: float = 1.0) -> bool:
-        """Whether so many times its nodes take seconds, so that it is refined only if it must be."""
+        """Whether so many times its nodes take seconds. It is then refined only if it must be."""
         return self.integrand.dear and times * self.log_weights.size * self.integrand.cost > 2e7
 
     def finer(self) -> "Grid | None":

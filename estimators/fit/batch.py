@@ -32,8 +32,8 @@ _Stage = tuple[Callable[[Posterior], Solution], int]
 class Request:
     """What is wanted of each sample. `interval` is "hpd", "equal-tailed" or None.
 
-    With `levels`, the standard deviation and those quantiles are wanted too. Unless `alone`, a sample
-    that no stage is accurate for is left blank.
+    With `levels`, the standard deviation and those quantiles are wanted too. Unless `alone`, a
+    sample that no stage is accurate for is left blank.
     """
 
     names: tuple[str, ...]

@@ -8,7 +8,8 @@ from ...models import assemble
 from ...models.assemble import Fixed, Formulas, Priors
 from ...support.words import Unasked
 from .fitting import fit_posterior
-from .groups import Groups, fit_groups
+from .group_fitting import fit_groups
+from .groups import Groups
 from .result import Fit
 
 USUAL_METHOD: str = Unasked("nuts")

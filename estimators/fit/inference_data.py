@@ -84,8 +84,9 @@ def arviz_groups(
             _add_units(groups, posterior, term, u, stride, rng)
         if stride > 1:
             groups.warnings["posterior_predictive"] = (
-                f"The posterior_predictive group has one draw in {stride} of the posterior's, to save "
-                "memory. Take the same of the other groups for a check that pairs them, like LOO-PIT."
+                f"The posterior_predictive group has one draw in {stride} of the posterior's, to "
+                "save memory. Take the same of the other groups for a check that pairs them, like "
+                "LOO-PIT."
             )
         if (name := term.names.get(term.family.threshold or "")) in posterior.names:
             groups.warnings["log_likelihood"] = (

@@ -140,7 +140,7 @@ class Fit:
 
     @cached_property
     def groups(self) -> dict[str, "Fit"]:
-        """For a pooled fit: the fit `at` each group, and last at a new one, under the first `use`."""
+        """The pooled fit `at` each group, and last at a new one, under the first `use`."""
         if not (term := self.posterior.pooled):
             raise LifeBayesError("Only a fit with a formula such as (1|lot) has groups.")
         here = term.asked if term.local or not term.uses else term.uses[0]

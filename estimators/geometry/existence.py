@@ -7,7 +7,7 @@ from ...support.errors import NoEstimateError
 
 
 def improper(posterior: Posterior) -> NoEstimateError:
-    loose = [parameter for parameter in posterior.parameters if not parameter.proper]
+    loose = [posterior.stated_as(p.name) for p in posterior.parameters if not p.proper]
     if not loose:
         return NoEstimateError(
             f"The posterior has no peak that can be located: {weakness(posterior)}. Check that "
@@ -15,7 +15,7 @@ def improper(posterior: Posterior) -> NoEstimateError:
         )
     return NoEstimateError(
         f"The posterior is improper under the priors given: {weakness(posterior)}. A proper prior "
-        f"is needed for {' and '.join(posterior.stated_as(p.name) for p in loose)}, or a known value (--fix). "
+        f"is needed for {' and '.join(loose)}, or a known value (--fix). "
         f"{_ranges_to_state(posterior)}{_more_data(posterior)}"
     )
 

@@ -84,7 +84,7 @@ def has_one_peak(block: Posterior) -> bool:
 
 
 def _is_dear(block: Posterior) -> bool:
-    """Whether a regression is too large to climb from many starts. Its data then outweigh priors."""
+    """Whether a regression is too large to climb from many starts."""
     return bool(block.regression) and block.size * len(block.parameters) ** 2 > 3 * _WORK
 
 

@@ -131,7 +131,7 @@ def life_stress(fit: Fit, ax: Any = None, column: str | None = None) -> Any:
 
 
 def _placer(variable: Variable, values: Array) -> Any:
-    """The stress on the scale of its term, on which life is a straight line, if that is monotone."""
+    """The stress on the scale of its term, where life is a line, if that is monotone."""
 
     def scaled(x: Array) -> Array:
         return numbers(variable, {variable.column: x}, lambda *_: variable.column)

@@ -1,0 +1,128 @@
+"""Groups of like size, fitted at once along the batch axis."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from ...likelihoods.family import Family
+from ...likelihoods.grouping import as_batch
+from ...likelihoods.sample import Sample
+from ...models import assemble
+from ...models.description import Posterior
+from ...models.mode import find_mode
+from ...support.errors import LifeBayesError
+from ...support.namespace import Array
+from ..answers.estimate import Estimate, limit_levels
+from ..answers.sampled import Sampling
+from ..geometry.peaks import surprises
+from ..methods import mle
+from . import fitting
+from .batch import Request, fit_batch
+from .groups import MODEL, SCORES, Group, on_shared_scale
+from .result import Reporting
+
+_LEAST_BATCH, _MOST_ROWS = 8, 512
+
+
+def batches(
+    samples: Mapping[str, Sample], method: str | None, arguments: Mapping[str, Any]
+) -> Iterable[list[str]]:
+    """Groups whose numbers of rows are within a factor of four, so that little is padding."""
+    special_options = ("formula", "profile", "use", "draws", "tune", "chains", "proposal")
+    if method not in (None, "quadrature", "mle") or any(arguments.get(k) for k in special_options):
+        return []
+    if arguments.get("interval") in ("wald", "likelihood"):
+        return []
+    rows = {k: len(x.counts) for k, x in samples.items() if x.failures and x.first_failure > 0}
+    found: list[list[str]] = []
+    for key in sorted(rows, key=lambda key: (samples[key].plain, rows[key])):
+        first = found[-1][0] if found else None
+        if (
+            first is None
+            or rows[key] > 4 * rows[first]
+            or samples[key].plain != samples[first].plain
+        ):
+            found.append([])
+        found[-1].append(key)
+    return [keys for keys in found if len(keys) >= _LEAST_BATCH and rows[keys[0]] <= _MOST_ROWS]
+
+
+def in_batch(
+    samples: Mapping[str, Sample], family: Family, method: str | None, arguments: Mapping[str, Any]
+) -> dict[str, tuple[Group, Reporting]]:
+    """The groups that the batch can vouch for."""
+    method, parts = method or "quadrature", list(samples.values())
+    try:
+        batch = assemble.posterior(
+            as_batch(parts), family, priors=arguments.get("priors"), fix=arguments.get("fix")
+        )
+        asked = {k: x for k, x in arguments.items() if k not in (*MODEL, "seed") and x is not None}
+        shown = fitting.reporting_for(batch.select(0), method, **asked)
+    except LifeBayesError:
+        return {}
+    # Only a single fit's grid can tell a posterior that levels off far from its peak.
+    if family.threshold or not (method == "mle" or batch.plain or batch.proper_priors):
+        return {}
+    likelihood = batch.without_priors()
+    if method == "mle" and likelihood.names != batch.names:
+        return {}
+    ends = limit_levels(shown.level, shown.bound)
+    levels = (*special.ndtr(SCORES), ends[shown.bound == "upper"])
+    request = Request(shown.names, (shown.loss,), shown.level, shown.interval, levels, alone=False)
+    answer = fit_batch(batch, method, request, Sampling(arguments["seed"]))
+    vouched, heights = np.isfinite(answer[:, 2:]).all(axis=(0, 1)), None
+    if method == "mle" or any(p.prior.informative for p in batch.parameters):
+        peak = mle.maximum_likelihood(likelihood)
+        heights, vouched = peak.value, vouched & peak.converged
+        if method != "mle":
+            vouched &= _at_ease(batch, heights)
+    priors = batch.select(0).describe_priors()
+    priors = {name: priors[name] for name in batch.fixed} if method == "mle" else priors
+    least = {name: batch.quantity(name).support.lower for name in shown.names}
+    found = {}
+    for j, key in ((j, key) for j, key in enumerate(samples) if vouched[j]):
+        own = dict(zip(shown.names, answer[..., j], strict=True))
+        rows = {name: _row(name, x, shown) for name, x in own.items()}
+        said = tuple(reason for row in rows.values() for reason in row.reasons)
+        group = Group(
+            parts[j],
+            "",
+            method,
+            rows,
+            priors=priors,
+            diagnostics={"log_likelihood": float(heights[j])}
+            if method == "mle" and heights is not None
+            else {},
+            warnings=said,
+            notes=tuple(parts[j].notes),
+            asides=frozenset(() if shown.loss_asked else said),
+            _quantiles={
+                n: on_shared_scale(x[2 : 2 + len(SCORES)], least[n]) for n, x in own.items()
+            },
+        )
+        found[key] = group, shown
+    return found
+
+
+def _at_ease(batch: Posterior, greatest: Array) -> Array:
+    """Whether the priors and the data together lose too little at the mode to be in conflict."""
+    u = find_mode(batch).u
+    return greatest - batch.log_likelihood(u) + surprises(batch, u).sum(axis=-1) < 4
+
+
+def _row(name: str, answer: Array, shown: Reporting) -> Estimate:
+    estimate, sd, *quantiles, bound, lower, upper = (
+        x if math.isfinite(x) else None for x in answer.tolist()
+    )
+    if shown.bound:
+        lower, upper = (bound, None) if shown.bound == "lower" else (None, bound)
+    missing = (
+        f"The {shown.loss.describe()} of {name} does not exist, or is decided by the far tail of "
+        "the posterior. Use the median and the interval.",
+    ) * (estimate is None)
+    row = Estimate(estimate, quantiles[len(SCORES) // 2], lower, upper, sd, None, shown.interval)
+    return replace(row, reasons=missing, asides=missing)
