@@ -105,11 +105,11 @@ class PooledTerm(RegressionTerm):
     def _places(self) -> dict[str, int]:
         return {label: i for i, label in enumerate(self.labels)}
 
-    def given(self, state: State, held: Numbers, effects: Array) -> State:
+    def with_effects(self, state: State, held: Numbers, effects: Array) -> State:
         return state._replace(stretch=state.stretch + effects[..., whole(held["group"])])
 
     def cells(self, point: Point) -> State:
-        return self.given(super().cells(point), self.numbers, point[self.effects])
+        return self.with_effects(super().cells(point), self.numbers, point[self.effects])
 
     def integrand(self, point: Point) -> tuple[Callable[[Array], Array], Array, Array]:
         """Each group's log-likelihood as a function of z, its effect over the spread.
@@ -122,7 +122,7 @@ class PooledTerm(RegressionTerm):
         if not self._has_sums:
 
             def by_rows(z: Array) -> Array:
-                there = self.given(state, self.numbers, spread * z)
+                there = self.with_effects(state, self.numbers, spread * z)
                 return data.by_group(self.family, there, self.group_of_cell)
 
             return by_rows, *effects.peak(by_rows, shape)

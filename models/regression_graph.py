@@ -39,7 +39,7 @@ def log_likelihood(
     held = {k.removeprefix(prefix): XP.as_float(x) for k, x in held.items() if k.startswith(prefix)}
     state = term.state(xp, point, held, _solve)
     if isinstance(term, PooledTerm):
-        state = term.given(state, held, _effects(term, point, held, ordinary))
+        state = term.with_effects(state, held, _effects(term, point, held, ordinary))
     for name, u in term.parameters_at(xp, point, _solve).items() if ordinary else ():
         if term.names[name] != name:
             support = term.support_of(name)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from covariates import Test, worst_gap
-from helpers import REFERENCE, compiled
+from helpers import REFERENCE, compiled, swept
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
@@ -82,9 +82,7 @@ def test_each_lots_effect_and_a_new_lots_life_are_normal_when_the_rest_is_known(
     assert unit.cdf(np.log([row.lower, row.median, row.upper])) == approx(levels, abs=0.005)
 
 
-@pytest.mark.parametrize(
-    "method", [compiled("nuts"), pytest.param("mh", marks=pytest.mark.sweep), "importance"]
-)
+@pytest.mark.parametrize("method", [compiled("nuts"), *swept(["importance"], [])])
 def test_the_posterior_of_lots_with_three_units_matches_brute_force(method):
     test, truth = lots(6, 3, end=2.5)
     fit = lb.fit(test.sample(), "weibull", method, formula="(1|lot)", seed=1)
