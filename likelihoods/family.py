@@ -76,6 +76,8 @@ class Family:
             which -log S(t) is the number h. Found numerically if not given.
         log_concave: Whether log time is a location and a scale away from one log-concave law.
             Without truncation the likelihood then has one peak, and no other is looked for.
+        effort: How many times slower its formulas are than the Weibull's. With a formula, that
+            decides whether a grid is too large.
     """
 
     name: str
@@ -94,6 +96,7 @@ class Family:
     scale_parameter: str | None = field(default=None, repr=False, kw_only=True)
     scale_at: Formula | None = field(default=None, repr=False, kw_only=True)
     log_concave: bool = field(default=False, repr=False, kw_only=True)
+    effort: int = field(default=1, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if not isinstance(self.parameters, Mapping) or not self.parameters:

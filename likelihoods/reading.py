@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from ..support.words import listing
+
 COVARIATE = "covariate"
 _MOST_NAMED = 8
 
@@ -58,7 +60,7 @@ class Reading:
         for (part, detail), run in itertools.groupby(self.columns, lambda c: (c.part, c.detail)):
             first, *more = (column.label for column in run)
             span = f"{first} to {more[-1]}" if more else first
-            span = " and ".join([first, *more]) if part == COVARIATE and len(more) < 4 else span
+            span = listing([first, *more]) if part == COVARIATE and len(more) < 6 else span
             used += [f"{part} = {span}{_bracketed(detail)}"] * bool(part)
         rest = [c.label + _bracketed(c.detail) for c in self.columns if not c.part]
         if len(rest) > _MOST_NAMED:

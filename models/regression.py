@@ -92,7 +92,8 @@ class RegressionTerm(LifeTerm):
 
     @property
     def size(self) -> int:
-        return self.data.size + (self.data.steps is not None) * len(self.covariates.seen)
+        steps = (self.data.steps is not None) * len(self.covariates.seen)
+        return self.family.effort * self.data.size + steps
 
     @property
     def life(self) -> Family:

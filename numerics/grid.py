@@ -129,9 +129,15 @@ class Grid:
         nodes = math.prod(len(axis.z) for axis in axes)
         cost = nodes * self.integrand.cost
         total = nodes * self.mode.converged.size
-        if axes == self.axes or nodes > _MAX_NODES or cost > _MAX_EVALUATIONS or total > 2e7:
+        most = _MAX_EVALUATIONS / (5 if self.integrand.dear else 1)
+        if axes == self.axes or nodes > _MAX_NODES or cost > most or total > 2e7:
             return None
         return lay_grid(self.integrand, self.mode, axes, self.rivals)
+
+    def stops_short(self, depth: float) -> bool:
+        """Whether an edge lies above `depth` only because a wider grid would be too large."""
+        reaches = np.array([(axis.below, axis.above) for axis in self.axes])
+        return bool(((self.edges <= depth) & (reaches < _FARTHEST)).any())
 
     def is_dear(self, times: float = 1.0) -> bool:
         """Whether so many times its nodes take seconds. It is then refined only if it must be."""

@@ -4,6 +4,8 @@ A pooled model has a parameter for each group, so it is of the second kind. Impo
 then works on the posterior with the effects integrated out.
 """
 
+from contextlib import suppress
+
 import numpy as np
 
 from ...models.description import Posterior
@@ -34,15 +36,12 @@ def quickest_method(posterior: Posterior) -> str:
 
 def find_reference(posterior: Posterior) -> Solution | None:
     """The quadrature answer, if there can be one. Finding it also refuses an improper posterior."""
-    if not grid_is_affordable(posterior):
-        if posterior.regression:
-            posterior.remembered(require_closed)
-        return None
-    try:
-        with task("Checking the posterior by quadrature"):
+    if grid_is_affordable(posterior):
+        with suppress(GridTooCoarseError), task("Checking the posterior by quadrature"):
             return quadrature.solve(posterior)
-    except GridTooCoarseError:
-        return None
+    if posterior.regression:
+        posterior.remembered(require_closed)
+    return None
 
 
 def weighted_reference(posterior: Posterior, seed: int) -> Weighted | None:

@@ -38,6 +38,8 @@ def checked_grid(block: Posterior) -> Grid:
     mode, *rivals = require_peaks(block)
     grid = adapt_grid(integrand(block), mode, hopeless, trim, tuple(rivals))
     open_ended = hopeless(grid) or not grid.edges.min() > CLOSED
+    if block.regression and not hopeless(grid) and grid.stops_short(CLOSED):
+        raise GridTooCoarseError("This posterior's tails are too long for quadrature. Use nuts.")
     if open_ended and not block.proper_priors:
         raise improper(block)
     if open_ended or not grid.errors.max() < 0.02:

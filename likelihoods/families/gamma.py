@@ -43,6 +43,7 @@ FAMILY = Family(
     inverse_hazard=inverse_hazard,
     mean=mean,
     scale_parameter="rate",
+    effort=15,
     scale_at=scale_at,
     start=lambda shape, scale: {"shape": shape**1.5, "rate": shape**1.5 / scale},
     rates={"rate": Rate(complete_only=True, weight="shape")},

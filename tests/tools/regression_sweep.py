@@ -12,6 +12,7 @@ import numpy as np
 from covariates import FAMILIES, Test, worst_gap
 
 import lifebayes as lb
+from lifebayes.estimators.fit.references import grid_is_affordable
 
 KINDS = (
     "one stress",
@@ -60,11 +61,14 @@ def judge(number, methods):
     test, truth, use, stated, label = case(number)
     priors = {name: f"normal{prior}" for name, prior in stated.items()}
     sample, answer, found = test.sample(), None, []
+    posterior = lb.models.posterior(sample, test.family, priors=priors, **test.arguments)
 
     def log_prior(theta):
         return sum(-(((theta[..., 2] - m) / s) ** 2) / 2 for m, s in stated.values())
 
     for method in methods:
+        if method == "quadrature" and not grid_is_affordable(posterior):
+            continue
         started, detail = time.perf_counter(), ""
         try:
             with warnings.catch_warnings():
@@ -84,13 +88,14 @@ def judge(number, methods):
             )
             gap, name = worst_gap(fit, test, *answer, use)
             doubted = [*fit.problems, *(w for w in fit.solution.warnings if "accurate only" in w)]
+            doubted += [w for w in fit.solution.warnings if "too uneven" in w]
             outcome = "warned" if doubted else "wrong" if gap > LIMIT else "right"
             outcome = (
                 "unjudged" if outcome != "warned" and answer[1] @ answer[1] > 1 / 400 else outcome
             )
             detail = " ".join([f"{name} is {gap:.1f} errors off.", *doubted])
         except lb.LifeBayesError as error:
-            if "does not apply" in str(error):
+            if "does not apply" in str(error) or "too long for quadrature" in str(error):
                 continue
             ample = (
                 sample.plain
@@ -114,6 +119,7 @@ def main():
     parser.add_argument("--fits", type=int, default=210, help="for each method")
     parser.add_argument("--methods", default="quadrature,nuts,mh,importance")
     parser.add_argument("--jobs", type=int, default=2)
+    parser.add_argument("--verbose", action="store_true", help="list the right answers too")
     options = parser.parse_args()
     methods = options.methods.split(",")
     runs = joblib.Parallel(options.jobs, return_as="generator_unordered", batch_size=1)(
@@ -124,7 +130,7 @@ def main():
     for label, method, outcome, seconds, detail in (each for run in runs for each in run):
         counts[method][outcome] += 1
         times[method].append(seconds)
-        if outcome != "right" or seconds > 60:
+        if outcome != "right" or seconds > 60 or options.verbose:
             print(f"{outcome.upper()} {method}, {seconds:.0f} s, {label}\n    {detail}", flush=True)
     print(f"\n| Method | {' | '.join(OUTCOMES)} | median s | longest s |\n|" + " --- |" * 10)
     for method, count in counts.items():
