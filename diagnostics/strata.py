@@ -56,6 +56,14 @@ def residuals(fit: Fit) -> Sample:
     return term.data.residuals(term.family, term.cells(typical_point(fit)))
 
 
+def as_if_at(fit: Fit) -> Stratum:
+    """All units, each at the age that matches its wear under the conditions that `fit` is at."""
+    term, point = term_of(fit), typical_point(fit)
+    state, values = term.cells(point), term.values(point)
+    sample = term.data.residuals(term.family, state, lambda h: term.life.time_at(h, values))
+    return Stratum("all units, shifted to use", sample, lambda ages: term.life.spent(ages, values))
+
+
 def strata(fit: Fit) -> list[Stratum]:
     """One for each level, or none if they are too many to show. Many groups are lumped together."""
     term, point = term_of(fit), typical_point(fit)

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..support.namespace import Array, Namespace, NumPyNamespace
+from .checks import TIME_RANGE
 from .factors import FORMULAS, Factor, by_row
 from .family import Family
 from .observations import Observations
@@ -179,11 +180,17 @@ class Conditioned:
         """The rows with wear in the place of time, at one value of the stretches."""
         return Observations(given=self._mapped(lambda ages: self.wear_at(stretch, ages)))
 
-    def residuals(self, family: Family, state: State) -> Sample:
-        """The rows with cumulative hazards in the place of their limits."""
-        rows = self._mapped(lambda ages: np.minimum(self.spent(family, state, ages), 1e6))
-        # Where a hazard rounds to zero, an interval may close up.
-        return Sample(given=rows.take(rows.upper > rows.starts))
+    def residuals(
+        self, family: Family, state: State, then: Callable[[Array], Array] = np.asarray
+    ) -> Sample:
+        """The rows with their cumulative hazards for limits, or with `then` of those."""
+
+        def mapped(ages: Array) -> Array:
+            hazard = np.minimum(self.spent(family, state, ages), 1e6)
+            return np.where(hazard > 0, np.clip(then(hazard), *TIME_RANGE), 0.0)
+
+        rows = self._mapped(mapped)
+        return Sample(given=rows.take((rows.upper > rows.starts) | (rows.upper == 0)))
 
     def _mapped(self, function: Callable[[Array], Array]) -> Rows:
         limits = {name: x for name, x in self.rows.life_columns().items() if name != "count"}

@@ -8,6 +8,7 @@ from scipy import special
 from ...estimators.fit.result import Fit
 from ...likelihoods.point import Point
 from ...models.description import Parameter
+from ...models.priors import SPREAD
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array
 from ..units import quantity_label
@@ -37,6 +38,7 @@ def _panel(fit: Fit, parameter: Parameter, ax: Any) -> None:
     p = special.ndtr(np.linspace(-3.2, 3.2, 41 if hasattr(solution, "ess") else 201))
     x = np.clip(solution.marginal(parameter.name).quantile(p), -1e150, 1e150)
     logged = support.lower >= 0 and not (support.has_upper and support.upper < 30 * x[len(x) // 2])
+    logged = logged and not (fit.posterior.pooled and parameter.prior == SPREAD)
     x = np.maximum(x, 1e-150) if logged else x
     scale, back = (np.log, np.exp) if logged else (np.asarray, np.asarray)
     distinct = np.diff(x, prepend=-np.inf) > 0

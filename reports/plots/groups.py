@@ -57,7 +57,12 @@ def forest(result: Groups | Fit, ax: Any = None, name: str | None = None) -> Any
     ax.grid(axis="x", color="#e6eaee", linewidth=0.6)
     label = "effect on log life" if name == "effect" else quantity_label(name, [result.sample])
     level = f"{100 * result.reporting.level:g}% {'bound' if result.reporting.bound else 'interval'}"
-    return finish(ax, f"{label}, with its {level}", f"{len(keys):,} groups, in order" * many, title)
+    return finish(
+        ax,
+        f"{label}, with its {level}",
+        f"{len(keys) - (NEW in keys):,} groups, in order" * many,
+        title,
+    )
 
 
 def _rows(

@@ -1,5 +1,6 @@
 """A fit with a formula against its data. Each plot takes the fit and optional axes."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -23,12 +24,17 @@ _MARKERS = "os^DvP<X>p"
 
 
 def levels_on_paper(fit: Fit, ax: Any = None) -> Any:
-    """A line for each level tested, over its failures, and one with its band for each use."""
+    """A line for each level tested, over its failures, and one with its band for each use.
+
+    If the levels are too many, the fit shifts all failures to the first conditions of use.
+    """
     ax, term = axes_or_new(ax), strata.term_of(fit)
     paper, found, points = paper_for(term.family), strata.strata(fit), []
     uses = fit.conditions or ([fit] if term.local else [])
     if not (found or uses):
         raise LifeBayesError("There are too many levels for a line each. Plot the residuals.")
+    shifted = not found
+    found = found or [strata.as_if_at(uses[0])]
     for each in found:
         points.append(
             on_paper(*positions(each.sample, lambda t, h=each.hazard: np.exp(-h(t))))
@@ -52,20 +58,27 @@ def levels_on_paper(fit: Fit, ax: Any = None) -> Any:
         style = {"color": colour(i), "marker": _MARKERS[i], "markersize": 4}
         name = each.label + " (no failures)" * (not each.sample.failures)
         within = grid[grid <= each.sample.last_time] if term.steps else grid
-        ax.plot(within, heights(each.hazard(within)), markevery=[], label=literal(name), **style)
-        ax.plot(x, paper.of_fraction(y), linestyle="", **style)
+        if not shifted:
+            ax.plot(
+                within, heights(each.hazard(within)), markevery=[], label=_wrapped(name), **style
+            )
+        ax.plot(x, paper.of_fraction(y), linestyle="", label=name * shifted, **style)
     for i, use in enumerate(uses):
         band = curves.cumulative_hazard(use, strata.term_of(use), grid)
         ax.fill_between(grid, heights(band.lower), heights(band.upper), color=INK, alpha=0.13, lw=0)
         name = f"use: {as_text(use.condition)}, {100 * fit.reporting.level:g}% band"
         dashes = ("--", ":", "-.")[i % 3]
-        ax.plot(grid, heights(band.middle), dashes, color=INK, linewidth=1.8, label=literal(name))
+        ax.plot(grid, heights(band.middle), dashes, color=INK, linewidth=1.8, label=_wrapped(name))
     ax.set(xscale="log", xlim=grid[[0, -1]], ylim=(low, high))
     paper.mark(ax.yaxis, low, high)
     ax.grid(color="#e6eaee", linewidth=0.6)
     finish(ax, in_unit("time", [fit.sample]), "percent failed", f"{paper.name} probability paper")
     ax.legend(frameon=False, fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
     return ax
+
+
+def _wrapped(label: str) -> str:
+    return literal(textwrap.fill(label, 36, max_lines=4, placeholder="\u2026"))
 
 
 def residuals(fit: Fit, ax: Any = None) -> Any:
