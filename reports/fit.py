@@ -58,6 +58,9 @@ def _method(fit: Fit) -> str:
 
 
 def fit_report(fit: Fit) -> Report:
+    """That of a fit which was asked about some conditions is the whole fit's, with those as use."""
+    if fit.posterior.regression and fit.posterior.regression.local:
+        fit = fit.using(fit.condition or None)
     brief, term = brief_report(fit, whole=True), fit.posterior.regression
     if isinstance(fit.solution, NoFailures) and term:
         return brief

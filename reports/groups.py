@@ -16,6 +16,7 @@ from .regression import extremes
 from .units import unit_caption
 
 _MOST_COMPARED = 10
+_MIDDLES = {"mle": "Maximum likelihood estimates", "lindley": "Approximate Bayes estimates"}
 
 
 def groups_report(result: Groups, whole: bool = True) -> Report:
@@ -99,7 +100,7 @@ def _table(result: Groups, lead: Group, whole: bool) -> Table:
     header += [each for name in lives for each in (name, *limit_titles(shown))]
     at = f" Lives are at {as_text(lead.conditions[0][0])}." if lead.conditions else ""
     kind = facts.INTERVAL_NAMES[shown.interval] if not shown.bound else "one-sided"
-    middle = "Maximum likelihood estimates" if lead.method == "mle" else "Posterior medians"
+    middle = _MIDDLES.get(lead.method, "Posterior medians")
     caption = f"{middle}, with {100 * shown.level:g}% limits: {kind}.{at}{cut}"
     return Table("Groups", header, rows, caption + unit_caption([result.sample]))
 

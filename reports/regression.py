@@ -26,7 +26,7 @@ _MOST_STRESSES = 4
 def tables(fit: Fit, whole: bool) -> list[Table]:
     """The model's estimates, and life at each set of conditions. Unless `whole`, groups are cut."""
     term, model = term_of(fit), estimates_table(fit)
-    found = [model if term.local else replace(model, caption=f"{model.caption} {_meaning(fit)}")]
+    found = [replace(model, caption=f"{model.caption} {_meaning(fit)}")]
     for each in fit.conditions:
         table = estimates_table(each)
         factors = any(name.startswith("acceleration(") for name in each.reporting.names)
@@ -36,10 +36,10 @@ def tables(fit: Fit, whole: bool) -> list[Table]:
             + f" This is a typical {term.covariates.group}." * _is_typical(each)
         )
         found.append(replace(table, title=f"At {as_text(each.condition)}", caption=caption.strip()))
-    if not (term.uses or term.local) and (rows := tested_estimates(fit)):
+    if not term.uses and (rows := tested_estimates(fit)):
         caption = f"For other conditions, pass --use.{unit_caption([fit.sample])}"
         found.append(_by_row(fit, "At the levels tested", "level", rows, {}, caption))
-    return found + ([_groups_table(fit, whole)] if fit.posterior.pooled and not term.local else [])
+    return found + ([_groups_table(fit, whole)] if fit.posterior.pooled else [])
 
 
 def _is_typical(fit: Fit) -> bool:

@@ -286,7 +286,7 @@ class Fit:
     def coordinates(self) -> Array:
         """Those draws for all parameters, on the unconstrained scale."""
         if self._whole:
-            return self._whole.coordinates
+            return self.joint.u if self.posterior.life_terms[0].latent else self._whole.coordinates
         if self.posterior.pooled and self.method != "mle":
             return self.joint.u
         return self.solution.draws(np.random.default_rng(self.seed))

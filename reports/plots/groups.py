@@ -38,6 +38,8 @@ def forest(result: Groups | Fit, ax: Any = None, name: str | None = None) -> Any
         np.array([np.nan if (x := getattr(found[key], part)) is None else x for key in keys])
         for part in ("median", "lower", "upper")
     )
+    if all(row.median is None for row in found.values()):  # as from Lindley's expansion
+        middle = np.array([found[key].estimate for key in keys], dtype=float)
     known = np.concatenate([middle, lower, upper])
     known = known[np.isfinite(known)]
     logged = bool(len(known)) and known.min() >= 0 and not name.startswith("reliability")
@@ -48,7 +50,8 @@ def forest(result: Groups | Fit, ax: Any = None, name: str | None = None) -> Any
         np.nan_to_num(upper, nan=high).clip(low, high),
     )
     widths = [2.0 if key == NEW or not many else 0.6 for key in keys]
-    ax.hlines(y, *bars, colors=shades, linewidths=widths, alpha=0.6 if many else 1)
+    if np.isfinite([lower, upper]).any():
+        ax.hlines(y, *bars, colors=shades, linewidths=widths, alpha=0.6 if many else 1)
     ax.plot(middle, y, "o", color=INK, markersize=1.5 if many else 4)
     ax.set(xscale="log" if logged else "linear", xlim=(low, high))
     ax.set_ylim(len(keys) - 0.4 + many * len(keys) / 60, -0.6 - many * len(keys) / 60)
@@ -82,9 +85,11 @@ def _rows(
 
 def _view(middles: Any, known: Any, logged: bool) -> tuple[float, float]:
     """The range of the limits, short of one that runs away."""
+    if not len(known):
+        return 0.0, 1.0
     if not logged:
-        room = np.ptp(known) / 25 or 0.5 if len(known) else 1.0
-        return known.min(initial=np.inf) - room, known.max(initial=-np.inf) + room
+        room = np.ptp(known) / 25 or 0.5
+        return known.min() - room, known.max() + room
     middles, known = middles[middles > 0], known[known > 0]
     if not len(middles):
         return 0.1, 10.0

@@ -137,3 +137,16 @@ def test_a_saved_pooled_fit_opens_with_its_own_effects():
         * (-np.log(0.9)) ** (1 / stored["shape"])
     )
     assert fit.at(x=0.25, lot=2).median("B10") == approx(float(life.median()), rel=1e-4)
+
+
+def test_the_fit_at_one_lot_has_plots_and_a_report():
+    import matplotlib.pyplot as plt
+
+    there = lb.fit(lots(12, 4)[0].sample(), "weibull", "mle", formula="(1|lot)", seed=1).at(lot=3)
+    assert (
+        lb.plots.probability_paper(there)
+        .get_legend_handles_labels()[1][-1]
+        .startswith("use: lot=3")
+    )
+    assert lb.report(there).verdict.startswith("At lot=3, 10% of units")
+    plt.close("all")

@@ -141,13 +141,15 @@ class Test:
     def by_lot(self, theta, z):
         """The log density of each lot's rows and of its score z, along a last axis."""
         terms = self.unit_terms(theta, z * np.exp(theta[..., -1:]))
-        terms = np.maximum(np.nan_to_num(terms, nan=-1e10), -1e10)
+        terms = np.maximum(np.nan_to_num(terms, nan=-1e10, posinf=-1e10), -1e10)
         return terms @ (self.lots[:, None] == np.unique(self.lots)) + stats.norm.logpdf(z)
 
     def log_likelihood(self, theta, step=0.1):
         """The effects of lots are summed out on an even grid of their normal scores."""
         if self.lots is None:
-            return np.nan_to_num(self.unit_terms(theta).sum(axis=-1), nan=-np.inf, neginf=-np.inf)
+            return np.nan_to_num(
+                self.unit_terms(theta).sum(axis=-1), nan=-np.inf, posinf=-np.inf, neginf=-np.inf
+            )
         heights = [self.by_lot(theta, z) for z in np.arange(-6.5, 6.51, step)]
         return (special.logsumexp(heights, axis=0) + np.log(step)).sum(axis=-1)
 
