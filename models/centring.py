@@ -1,10 +1,11 @@
 """Coordinates in which the effects of groups are nearly standard normal, whatever their data.
 
-An effect a has the prior N(0, sd^2), and its group's rows act like one normal observation r with
-information I. So given the other parameters, a is near N(w r, (1 - w) sd^2), with
-w = I sd^2 / (1 + I sd^2). The sampler moves z, where a = w r + sqrt(1 - w) sd z. A group with few
-failures is thus not centred, and one with many is. r and log I are linear in the other parameters,
-as measured about the peak. The map changes how fast a sampler mixes, and never its answer.
+An effect a has the prior N(0, sd^2), and its group's rows have the information I about it. Let c be
+its likeliest value when sd is at its peak, sd0, and w = I sd^2 / (1 + I sd^2). Given the other
+parameters, a is then near N(m, (1 - w) sd^2), with m = c (w + (1 - w) sd^2 / sd0^2). The sampler
+moves z, where a = m + sqrt(1 - w) sd z. A group with few failures is thus not centred, and one with
+many is. c and log I are linear in the other parameters, as measured about the peak. The map changes
+how fast a sampler mixes, and never its answer.
 """
 
 import numpy as np
@@ -29,15 +30,15 @@ def centring(posterior: Posterior) -> dict[str, Array]:
     centre, width = term.likeliest_effects(point)
     with np.errstate(all="ignore"):
         weight = 1 - (width / spread) ** 2
-        telling = np.all(weight > 0.002, axis=0) & np.isfinite(centre).all(axis=0)
+        weight = np.where(np.all(weight > 0.02, axis=0), weight, np.fmax(weight[0], 1e-6))
         found = {
-            "pull": np.where(telling, centre / weight, 0.0),
-            "information": np.where(telling, np.log(weight / width**2), -20.0),
+            "likeliest": np.where(np.isfinite(centre).all(axis=0), centre, 0.0),
+            "information": np.nan_to_num(np.log(weight / (1 - weight) / spread**2), posinf=30),
         }
     features = _features(NUMPY, term, point) + np.zeros((len(centre), 1))
     moves = features[1:] - features[0]
     sizes = np.maximum(np.abs(moves).max(axis=0), 1e-300)
-    held = {"origin": features[0]}
+    held = {"origin": features[0], "log spread": np.log(spread)}
     for name, x in found.items():
         slopes = np.linalg.lstsq(moves / sizes, x[1:] - x[0], rcond=1e-8)[0].T / sizes
         held |= {name: x[0], f"{name} slopes": np.where(sizes > 1e-300, slopes, 0.0).ravel()}
@@ -45,15 +46,18 @@ def centring(posterior: Posterior) -> dict[str, Array]:
 
 
 def location(xp: Namespace, term: PooledTerm, point: Point, held: Numbers) -> tuple[Array, Array]:
-    """w r, and the log of sqrt(1 - w) sd, with the groups along a last axis."""
+    """m, and the log of sqrt(1 - w) sd, with the groups along a last axis."""
     moves = _features(xp, term, point) - held["origin"]
-    pull, information = (
+    likeliest, information = (
         held[name] + xp.dot(moves, held[f"{name} slopes"].reshape((len(term.labels), -1)).T)
-        for name in ("pull", "information")
+        for name in ("likeliest", "information")
     )
     log_spread = xp.as_float(coordinate(xp, point, term.spread, "positive"))[..., None]
     odds = information + 2 * log_spread
-    return pull * xp.exp(-xp.softplus(-odds)), log_spread - xp.softplus(odds) / 2
+    # sd^2 / sd0^2 is tempered where it is large: a likelihood's slope does not go on for ever.
+    wider = log_spread - held["log spread"]
+    rest = 2 * xp.exp(2 * wider - xp.softplus(wider) - xp.softplus(odds))
+    return likeliest * (xp.exp(-xp.softplus(-odds)) + rest), log_spread - xp.softplus(odds) / 2
 
 
 def effects_at(posterior: Posterior, u: Array, z: Array) -> Array:
