@@ -191,8 +191,9 @@ def _further(account: Account) -> dict[str, Array]:
     kept = {"mode": values.further(mode, account.mark)} if mode else {}
     for column in rest:
         name = f"{column.name} ({len(kept) + 1})" if column.name in kept else column.name
-        kept[name] = values.further(column, account.mark)
         if column in account.covariates:
             kept[name], doubts = values.covariate(column, account.mark)
             account.warnings += doubts
+        else:
+            kept[name] = values.further(column, account.mark)
     return kept

@@ -8,6 +8,7 @@ to the distribution that it has, or nearly has, for complete lognormal data.
 import contextlib
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -94,6 +95,7 @@ class _Levels:
         sample = self.data.sample_of(cells, {_MARK: np.arange(self.data.cell_count)})
         return self._height(sample, [f"C({_MARK})", *self.others])
 
+    @cached_property
     def _base(self) -> float:
         return mle.solve(self.model).details["log_likelihood"]
 
@@ -147,7 +149,7 @@ class _Levels:
             return None
         name, sample = self.spreads[0], self.data.sample_of(np.arange(self.data.cell_count))
         free = self._height(sample, [*self.term.formulas, f"{name} ~ {self._terms}"], True)
-        statistic, freedom = max(2 * (free - self._base()), 0.0), len(self.term.predictors[0].names)
+        statistic, freedom = max(2 * (free - self._base), 0.0), len(self.term.predictors[0].names)
         inflation = 1 + 3 * (freedom + 2) / self.data.failures.sum()
         p = float(special.chdtrc(freedom, statistic / inflation))
         finding = (
@@ -159,7 +161,7 @@ class _Levels:
     def scales(self) -> LevelTest | None:
         if (freedom := self.data.cell_count - self.coefficients) < 1 or len(self.failing) < 2:
             return None
-        statistic = max(2 * (self._by_level(self.failing) - self._base()), 0.0)
+        statistic = max(2 * (self._by_level(self.failing) - self._base), 0.0)
         p = self._p_value(statistic, freedom, len(self.failing))
         finding = (
             f"Life does not follow {self._terms} at every level (p = {p:.2g}), so an extrapolation "
@@ -172,7 +174,7 @@ class _Levels:
         """The level that gains most from a scale of its own. With one to spare, all gain alike."""
         if self.data.cell_count - self.coefficients < 2:
             return None
-        every, found, base = np.arange(self.data.cell_count), [], self._base()
+        every, found, base = np.arange(self.data.cell_count), [], self._base
         for cell in every.tolist():
             with contextlib.suppress(LifeBayesError):
                 found.append(self._set_free(cell, every))

@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from ..support.errors import LifeBayesError
 from ..support.namespace import Array
 from ..support.words import spelled
 from .observations import Observations
-from .rows import Rows
+from .rows import stacked
 from .sample import Sample
 
 
@@ -73,14 +74,5 @@ def as_batch(samples: Sequence[Sample]) -> Observations:
     lengths = np.array(list(map(len, tables)))[:, None]
     place = np.arange(lengths.max())
     index = lengths.cumsum()[:, None] - lengths + np.minimum(place, lengths - 1)
-    lower, upper, count, entry, end = (
-        np.concatenate(column)[index]
-        for column in zip(
-            *((t.lower, t.upper, t.count, t.starts, t.ends) for t in tables), strict=True
-        )
-    )
-    late, early = entry.any(), (end < np.inf).any()
-    count = count * (place < lengths)
-    return Observations(
-        given=Rows(lower, upper, count, entry if late else None, end if early else None)
-    )
+    rows = stacked(tables).take(index)
+    return Observations(given=replace(rows, count=rows.count * (place < lengths)))

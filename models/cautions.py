@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 
-from ..likelihoods.stretch import time_powers
 from .description import Posterior
 from .regression import RegressionTerm
 
@@ -41,7 +40,7 @@ def _about_the_origin(term: RegressionTerm, posterior: Posterior) -> list[str]:
     """A prior or a value on a parameter that the terms move speaks of where they are all zero."""
     found = []
     for each in term.predictors:
-        moves = [each.parameter] if each.parameter else list(time_powers(term.family))
+        moves = each.moves(term.family)
         outside = np.any((each.matrix.min(axis=0) > 0) | (each.matrix.max(axis=0) < 0))
         if outside and not moves:
             found.append(

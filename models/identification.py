@@ -41,8 +41,7 @@ def _with_remedy(cause: str, names: list[str], bayesian: bool) -> str:
 
 def _columns(term: RegressionTerm, each: Predictor, loose: set[str]) -> tuple[Array, list[str]]:
     """The directions in which priors leave x'b free, in every step. "" names the intercept."""
-    moves = [each.parameter] if each.parameter else list(time_powers(term.family))
-    moves = [name for name in moves if name != term.family.threshold]
+    moves = [name for name in each.moves(term.family) if name != term.family.threshold]
     intercept = all(term.names[name] in loose for name in moves)
     origin = each.centre
     if term.anchored_at is not None and term.anchor and term.anchor.parameter in moves:

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..likelihoods.anchor import Anchor
 from ..likelihoods.conditioned import Conditioned, Numbers, State
-from ..likelihoods.family import SUPPORTS, Family
+from ..likelihoods.family import Family
 from ..likelihoods.point import POSITIVE, PROBABILITY, Point, Support
 from ..likelihoods.stretch import STRETCH, coordinate, move, stretched, time_powers
 from ..support.errors import LifeBayesError
@@ -54,6 +54,10 @@ class Predictor:
         return xp.dot(
             xp.along([point[n] for n in self.names]), rows.reshape((-1, len(self.names))).T
         )
+
+    def moves(self, family: Family) -> list[str]:
+        """The family's parameters that these terms move."""
+        return [self.parameter] if self.parameter else list(time_powers(family))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -317,6 +321,3 @@ class RegressionTerm(LifeTerm):
         if self.shares_threshold:
             values[self.family.threshold or ""] = np.array(0.5)
         return {self.names[name]: value for name, value in values.items()} | guess
-
-    def support_of(self, name: str) -> Support:
-        return SUPPORTS[self.family.parameters[name]]

@@ -42,7 +42,7 @@ def log_likelihood(
         state = term.with_effects(state, held, _effects(term, point, held, ordinary))
     for name, u in term.parameters_at(xp, point, _solve).items() if ordinary else ():
         if term.names[name] != name:
-            support = term.support_of(name)
+            support = term.family.support(name)
             pm.Deterministic(
                 name, XP.sigmoid(u) if support.has_upper else XP.exp(u) if support.has_lower else u
             )

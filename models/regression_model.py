@@ -270,7 +270,7 @@ def _centred(
         names[threshold] = threshold if threshold in fixed else f"{threshold}_share"
     predictors, renamed = [], set()
     for each in term.predictors:
-        moves = {each.parameter} if each.parameter else set(time_powers(family))
+        moves = set(each.moves(family))
         # A stretch that moves a parameter in proportion to a varying shape is no mere shift.
         bent = not each.parameter and any(
             p.times in term.varying for p in time_powers(family).values()

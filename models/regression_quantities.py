@@ -25,13 +25,16 @@ def regression_quantity(term: RegressionTerm, name: str) -> Quantity | None:
         return Quantity(
             f"{name} at {as_text(term.require_conditions(name))}",
             term.depends,
-            term.support_of(name),
+            term.family.support(name),
             lambda point: term.parameters_at(NUMPY, point, local=True)[name],
             latent=term.latent,
         )
     if term.names.get(name, name) != name:
         return Quantity(
-            name, term.depends, term.support_of(name), lambda p: term.parameters_at(NUMPY, p)[name]
+            name,
+            term.depends,
+            term.family.support(name),
+            lambda p: term.parameters_at(NUMPY, p)[name],
         )
     if name == INTERCEPT and (scale := _scale(term)):
         power = time_powers(term.family)[scale].factor

@@ -155,9 +155,10 @@ def _extrapolation(found: Beyond) -> str:
 
 
 def paper_picture(fit: Fit) -> Picture | None:
-    if not (strata(fit) or fit.conditions or term_of(fit).local):
+    has_levels = bool(strata(fit))
+    if not (has_levels or fit.conditions or term_of(fit).local):
         return None
-    caption = "Points are each level's own estimate, and lines the model's." * bool(strata(fit))
+    caption = "Points are each level's own estimate, and lines the model's." * has_levels
     return Picture(
         "Probability plot", lambda f: plots.probability_paper(fit, f.subplots()), (10, 5), caption
     )
