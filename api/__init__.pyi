@@ -39,7 +39,10 @@ from .likelihoods import NoEstimateError as NoEstimateError
 from .likelihoods import Sample as Sample
 from .likelihoods import censored_logp as censored_logp
 from .likelihoods import censored_potential as censored_potential
+from .likelihoods import competing as competing
+from .likelihoods import limited as limited
 from .likelihoods import log_likelihood as log_likelihood
+from .likelihoods import mixture as mixture
 from .likelihoods import plans as plans
 from .models import priors as priors
 from .reports import plots as plots

@@ -117,10 +117,11 @@ def rank(
 ) -> Outcome:
     """Order the families by how well they fit."""
     from .. import diagnostics, reports
+    from ..likelihoods.populations.expression import split_list
     from ..reports.facts import counts
 
     sample = _sample(data, covariates, test, reader, [report])
-    names = [name for names in family for name in names.split(",")] if family else None
+    names = split_list(family) if family else None
     result = diagnostics.rank(
         sample, names, by=by, loo=loo, seed=seed or 0, **model.arguments(), **covariates.arguments()
     )
@@ -281,6 +282,6 @@ def _sample(
     by: str | None = None,
 ) -> "Sample":
     columns = dict.fromkeys([*covariates.columns(), *filter(None, [by])])
-    sample = test.apply(reader.read(data, columns))
+    sample = test.apply(reader.read(data, columns, covariates.modes or bool(covariates.mode_family)))
     o.check_outputs(outputs, [sample.source, covariates.profile or ""])
     return sample

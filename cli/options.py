@@ -34,7 +34,7 @@ Data = Annotated[
 FamilyName = Annotated[
     str,
     option(
-        "The lifetime family; `lifebayes families` lists them.", "--family", "-f", metavar="NAME"
+        "The lifetime family, or one such as 'limited(weibull)'; `lifebayes families` lists them.", "--family", "-f", metavar="NAME"
     ),
 ]
 _METHODS = "nuts, metropolis, mh, importance, quadrature, exact, lindley or mle."
@@ -145,9 +145,17 @@ class Covariates:
         str | None,
         option("For step stress: a table of start, end and the stresses.", metavar="FILE"),
     ] = None
+    modes: Annotated[
+        bool, option("A life for each mode of failure in the mode column.", "--modes")
+    ] = False
+    mode_family: Annotated[
+        list[str] | None,
+        option("For --modes: another family for one mode. Repeatable.", metavar="MODE=FAMILY"),
+    ] = None
 
     def arguments(self) -> dict[str, Any]:
-        return {"formula": self.formula, "use": self.use, "profile": self.steps}
+        modes = assignments(self.mode_family, "--mode-family") or self.modes
+        return {"formula": self.formula, "use": self.use, "profile": self.steps, "modes": modes}
 
     @cached_property
     def steps(self) -> Any:
@@ -288,7 +296,7 @@ class Reader:
     sheet: Annotated[str | None, option("The sheet of a workbook.", metavar="NAME")] = None
     encoding: Annotated[str | None, option("The encoding of a text file.", metavar="NAME")] = None
 
-    def read(self, data: str, covariates: Iterable[str] = ()) -> "Sample":
+    def read(self, data: str, covariates: Iterable[str] = (), modes: bool = False) -> "Sample":
         """A file is preferred to a bundled data set of the same name."""
         from .. import datasets
         from ..support.errors import unknown
@@ -303,6 +311,7 @@ class Reader:
         return datasets.read(
             data,
             covariates=covariates,
+            modes=modes,
             **{name.removesuffix("_column"): x for name, x in vars(self).items()},
         )
 

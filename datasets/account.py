@@ -33,6 +33,7 @@ class Request:
     date_format: str | None
     decimal: str | None
     covariates: list[str] = field(default_factory=list)
+    modes: bool = False
 
 
 @dataclass

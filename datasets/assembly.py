@@ -11,6 +11,7 @@ from ..support.errors import LifeBayesError
 from ..support.namespace import Array
 from . import ages, values
 from .account import Account
+from .modes import status_from_mode
 from .status import read_status
 from .table import Column
 
@@ -58,7 +59,7 @@ def previous_times(times: Array) -> Array:
 def records(account: Account) -> Records:
     """For a table with a row per unit or per time."""
     columns = dict(account.roles)
-    stated = read_status(account) if "status" in columns else None
+    stated = read_status(account) if "status" in columns else status_from_mode(account)
     once = account.request.layout == "inspected-once"
     if once and (account.request.inspections or columns.keys() & {"lower", "removed"}):
         raise LifeBayesError(

@@ -14,6 +14,7 @@ from ..support.namespace import Array
 from . import assembly, counted, leftovers, nevada, roles, selection, values, workbook
 from .account import Account, Request
 from .decoding import is_garbled
+from .modes import assign_mode, mode_column
 from .sources import Source, open_table
 from .table import Column
 from .totals import without_totals
@@ -41,6 +42,7 @@ def read(
     failed_value: Any = None,
     ignore: str | Iterable[str] = (),
     covariates: str | Iterable[str] = (),
+    modes: bool = False,
     where: str | Iterable[str] | Mapping[str, Any] | None = None,
     inspections: bool = False,
     as_of: Any = None,
@@ -68,6 +70,8 @@ def read(
         entry: The column of ages, or of dates, at which observation began.
         truncated_above: The column of the last ages at which a failure could have been recorded.
         mode: The column that says why a unit failed. It is kept as "mode".
+        modes: Whether the fit will be by mode. That column is then found by its header, and if
+            the table has no status, a unit with no mode, or one such as "censored", is running.
         at_risk: The column of the numbers at risk, inspected or shipped.
         failures: The column of the numbers that failed.
         start_date: The column of dates from which ages count.
@@ -105,6 +109,7 @@ def read(
         date_format,
         decimal,
         [str(name) for name in _listed(covariates)],
+        bool(modes),
     )
     if isinstance(source, Sample) or type(source).__name__ == "CensoredData":
         sample = source if isinstance(source, Sample) else _from_scipy(source)
@@ -113,6 +118,7 @@ def read(
         return read(
             sample.to_columns(True),
             covariates=covariates,
+            modes=modes,
             where=where,
             inspections=inspections,
             time_unit=time_unit,
@@ -159,6 +165,8 @@ def _interpret(source: Source, request: Request) -> Sample:
 
 
 def _records(account: Account) -> assembly.Records:
+    if account.request.modes:
+        assign_mode(account)
     if chart := nevada.recognise(account):
         return nevada.records(account, chart)
     if counted.recognise(account):
@@ -185,7 +193,7 @@ def _from_scipy(data: Any) -> Sample:
 
 def _further(account: Account) -> dict[str, Array]:
     """By header, or by header and number where that is taken. The mode's is always "mode"."""
-    mode = account.roles.get("mode")
+    mode = mode_column(account)
     rest: list[Column] = [c for c in account.free if c.name and c.unique != [""]]
     rest = [c for c in account.data.columns if c in rest or c in account.covariates]
     kept = {"mode": values.further(mode, account.mark)} if mode else {}

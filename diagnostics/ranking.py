@@ -10,13 +10,15 @@ from ..estimators.fit.entry import fit
 from ..estimators.fit.fitting import UNCHECKED_IMPORTANCE, fit_posterior
 from ..estimators.fit.references import grid_is_affordable
 from ..estimators.fit.result import Fit, label_at
-from ..likelihoods.families import FAMILIES, get_family
+from ..likelihoods.families import FAMILIES
 from ..likelihoods.family import Family
+from ..likelihoods.populations.causes import Modes
+from ..likelihoods.populations.views import scales
 from ..likelihoods.sample import Sample
-from ..models.assemble import Fixed, Formulas, Priors, life_term, posterior
+from ..models.assemble import ByMode, Fixed, Formulas, Priors, family_for, life_term, posterior
+from ..models.b_life_priors import split_b_life
 from ..models.description import Posterior
 from ..models.priors import as_prior
-from ..models.quantities import b_life_fraction
 from ..models.regression import RegressionTerm
 from ..models.regression_quantities import INTERCEPT, model_names
 from ..models.steps import Steps
@@ -118,6 +120,7 @@ def rank(
     formula: Formulas = None,
     profile: Any = None,
     use: Any = None,
+    modes: ByMode = False,
 ) -> Ranking:
     """Fit each family by maximum likelihood, and order them.
 
@@ -132,10 +135,14 @@ def rank(
         formula, profile: As in `fit`, for every family. In a pooled model the likelihood has the
             effects integrated out, and LOO leaves out one unit, not one group.
         use: Conditions at which each family's B10 is shown, and that a prior on a B-life is about.
+        modes: As in `fit`. Each family in turn is that of every mode which has none of its own.
     """
     listed = FAMILIES if families is None else families
     listed = [listed] if isinstance(listed, str | Family) else listed
-    chosen = {family.name: family for family in map(get_family, listed)}
+    chosen: dict[str, Family] = {}
+    for family in (family_for(sample, each, modes) for each in listed):
+        if chosen.setdefault(family.name, family) is not family:
+            raise LifeBayesError(f"Two different families are called {family.name}: rename yours.")
     by = by or ("loo" if loo else "aic")
     if by not in CRITERIA:
         raise unknown("criterion", by, CRITERIA)
@@ -146,7 +153,7 @@ def rank(
         )
     life_term("", next(iter(chosen.values())), sample, {})
     priors = {key: as_prior(prior) for key, prior in (priors or {}).items()}
-    keys = [f"{f.name}.{name}" for f in chosen.values() for name in f.parameters]
+    keys = [f"{f.name}.{name}" for f in chosen.values() for name in _names(f)]
     model = {
         "formula": formula,
         "profile": None if profile is None else Steps.of(profile),
@@ -209,7 +216,7 @@ def _checked_term(
 
 def _for_loo(stated: Posterior, seed: int) -> Fit:
     """Compiling a model for each family would take too long, so a large one is weighted instead."""
-    if not stated.regression or grid_is_affordable(stated):
+    if grid_is_affordable(stated):
         return fit_posterior(stated, "quadrature", seed=seed)
     result = fit_posterior(stated, "importance", seed=seed)
     result.solution.warnings.remove(UNCHECKED_IMPORTANCE)
@@ -218,16 +225,22 @@ def _for_loo(stated: Posterior, seed: int) -> Fit:
 
 def _own(settings: Mapping[str, Any] | None, family: Family, terms: list[str]) -> dict[str, Any]:
     settings = settings or {}
-    b_lives = [
-        key.removeprefix(f"{family.name}.") for key in settings if _is_b_life(key, [family.name])
-    ]
-    names = [*family.parameters, *b_lives, *terms]
+    prefixes = {prefix for each in scales(family) for prefix in (each.leaf.prefix, each.view)}
+    bare = [key.removeprefix(f"{family.name}.") for key in settings]
+    b_lives = [key for key in bare if (found := split_b_life(key)) and found[0] in prefixes]
+    names = [*_names(family), *b_lives, *terms]
     keys = ((name, key) for name in names for key in (name, f"{family.name}.{name}"))
     return {name: settings[key] for name, key in keys if key in settings}
 
 
+def _names(family: Family) -> list[str]:
+    """Those that take a prior or a value. With modes, a name without one stands for all."""
+    shared = family.parts if isinstance(family, Modes) else ()
+    return [*family.parameters, *(name for part in shared for name in part.names)]
+
+
 def _is_b_life(key: str, families: Iterable[str]) -> bool:
-    return any(b_life_fraction(key.removeprefix(f"{name}.")) for name in families)
+    return any(split_b_life(key.removeprefix(f"{name}.")) for name in families)
 
 
 def _fill(row: Ranked, result: Fit) -> Fit:

@@ -2,7 +2,7 @@
 
 from ..support.errors import LifeBayesError, LifeBayesWarning, NoEstimateError
 from . import plans
-from .families import FAMILIES, get_family
+from .families import FAMILIES, competing, get_family, limited, mixture
 from .family import Family
 from .potential import censored_logp, censored_potential, log_likelihood
 from .reading import ColumnUse, Reading
@@ -19,7 +19,10 @@ __all__ = [
     "Sample",
     "censored_logp",
     "censored_potential",
+    "competing",
     "get_family",
+    "limited",
     "log_likelihood",
+    "mixture",
     "plans",
 ]

@@ -14,21 +14,42 @@ from .point import Point
 
 @dataclass(frozen=True)
 class Anchor:
-    """`parameter` is whatever puts the family's cumulative hazard at `hazard` at a given age."""
+    """`parameter` is whatever puts the family's cumulative hazard at `hazard` at a given age.
+
+    If the family is a part of another, that one's names start with `prefix`, as `parameter` does.
+    """
 
     family: Family
     parameter: str
     hazard: float
+    prefix: str = ""
+
+    @property
+    def alone(self) -> "Anchor":
+        """Under the family's own names."""
+        return self.within(self.prefix)
+
+    def within(self, prefix: str) -> "Anchor":
+        """Under the names of the part that has this prefix."""
+        parameter, rest = self.parameter.removeprefix(prefix), self.prefix.removeprefix(prefix)
+        return Anchor(self.family, parameter, self.hazard, rest)
+
+    def own(self, values: Mapping[str, Array]) -> Point:
+        return Point(values).renamed({name: self.prefix + name for name in self.family.parameters})
+
+    def age(self, values: Mapping[str, Array]) -> Array:
+        """The inverse of `values`."""
+        return self.family.time_at(self.hazard, self.own(values))
 
     @classmethod
-    def of(cls, family: Family, hazard: float) -> "Anchor":
+    def of(cls, family: Family, hazard: float, prefix: str = "") -> "Anchor":
         """With the parameter that the family names, or else the last that reaches every age."""
         if family.scale_parameter:
-            return cls(family, family.scale_parameter, hazard)
+            return cls(family, prefix + family.scale_parameter, hazard, prefix)
         names = [name for name in reversed(list(family.parameters)) if name != family.threshold]
         for name in sorted(names, key=lambda name: name not in (family.innermost, "scale")):
-            if (anchor := cls(family, name, hazard))._reaches():
-                return anchor
+            if cls(family, name, hazard)._reaches():
+                return cls(family, prefix + name, hazard, prefix)
         raise LifeBayesError(
             f"No parameter of {family.name} can be seen to set its scale of time. Name one, as in "
             "Family(..., scale_parameter=NAME)."
@@ -40,14 +61,16 @@ class Anchor:
         The parameter is NaN where no value would do, as when the age is below a threshold.
         """
         values = Point(given)
+        values.coordinates |= getattr(given, "coordinates", {})
         with np.errstate(all="ignore"):
-            coordinate = self.coordinate(given)
+            alone = self.alone
+            coordinate = alone.coordinate(self.own(given))
             values.logs.pop(self.parameter, None)
-            self.family.support(self.parameter).place(values, self.parameter, coordinate)
+            self.family.support(alone.parameter).place(values, self.parameter, coordinate)
         return values
 
     def coordinate(self, given: Mapping[str, Array]) -> Array:
-        """The same parameter on its unconstrained scale."""
+        """The same parameter on its unconstrained scale, for an anchor that has no prefix."""
         xp, others = self.family.arguments(given)
         age = others.pop(self.parameter)
         if self.family.scale_at:

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..support.namespace import Array, Namespace, NumPyNamespace
 from .checks import TIME_RANGE
-from .factors import FORMULAS, Factor, by_row
+from .factors import Factor, by_row, formula
 from .family import Family
 from .observations import Observations
 from .point import Point
@@ -115,7 +115,7 @@ class Conditioned:
 
     @cached_property
     def size(self) -> int:
-        return sum(len(f.times) * len(index) for index, f in self._factors)
+        return sum(factor.size for _, factor in self._factors)
 
     @property
     def exact(self) -> bool:
@@ -150,6 +150,10 @@ class Conditioned:
         )
         return {"time": rows.last_seen, "failed": (~rows.running).astype(np.int8)} | limits
 
+    def of_cause(self, cause: int) -> "Conditioned":
+        """What the rows say about one mode alone."""
+        return replace(self, rows=self.rows.of_cause(cause))
+
     def evidence(self) -> tuple[Array, Array, Array]:
         """For each step of each cell, whether it holds: a unit, a failure, a life that began.
 
@@ -178,7 +182,8 @@ class Conditioned:
 
     def worn(self, stretch: Array) -> Observations:
         """The rows with wear in the place of time, at one value of the stretches."""
-        return Observations(given=self._mapped(lambda ages: self.wear_at(stretch, ages)))
+        rows = self._mapped(lambda ages: self.wear_at(stretch, ages))
+        return Observations(given=replace(rows, cause=self.rows.cause))
 
     def residuals(
         self, family: Family, state: State, then: Callable[[Array], Array] = np.asarray
@@ -295,8 +300,8 @@ class Conditioned:
             own = xp.knowing(known)
             split = apart and factor.kind == "density"
             for kind in ("hazard", "survival") if split else (factor.kind,):
-                terms = FORMULAS[kind](own, family, values, *times)
-                yield i, kind, terms - stretch if kind in ("density", "hazard") else terms
+                terms = formula(kind)(own, family, values, *times)
+                yield i, kind, terms - stretch if kind.startswith(("density", "hazard")) else terms
 
     def log_likelihood(self, xp: Namespace, held: Numbers, family: Family, state: State) -> Array:
         """From `numbers`, or from tensors that stand for them."""

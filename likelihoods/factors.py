@@ -8,6 +8,9 @@ With f the density, h the hazard rate and H the cumulative hazard, a unit that e
 
 Truncation above u takes away the term of a failure in (e, u]. No two probabilities are subtracted,
 so every term holds in both far tails. Where e or a is zero, a cheaper factor stands in.
+
+A failure of a known mode has that mode's hazard for h. Within (a, b] it adds the log of the mode's
+share of the failures there. The kind of such a factor ends in # and the mode's index.
 """
 
 from collections.abc import Callable, Iterator, Mapping
@@ -17,6 +20,7 @@ import numpy as np
 
 from ..support.namespace import Array, Namespace
 from .family import NEVER, Family
+from .populations.causes import NODES
 from .rows import Rows, join
 
 Arguments = Mapping[str, Array]
@@ -32,11 +36,20 @@ FORMULAS: dict[str, Callable[..., Array]] = {
     "density": lambda xp, f, x, t: f.log_density(xp, t, **x),
     "survival": lambda xp, f, x, t: f.log_survival(xp, t, **x),
     "hazard": lambda xp, f, x, t: f.log_rate(xp, t, x),
-    "outlives": lambda xp, f, x, a, b: -xp.exp(f.log_gain(xp, a, b, x)),
+    "outlives": lambda xp, f, x, a, b: -f.gain(xp, a, b, x),
     "fails_by": lambda xp, f, x, b: _log_chance(xp, f.log_cumulative(xp, b, x)),
     "fails_within": lambda xp, f, x, a, b: _log_chance(xp, f.log_gain(xp, a, b, x)),
 }
 """Functions of the namespace, the family, its parameters, and one time or two."""
+
+
+def formula(kind: str) -> Callable[..., Array]:
+    name, _, cause = kind.partition("#")
+    if not cause:
+        return FORMULAS[kind]
+    if name == "hazard":
+        return lambda xp, f, x, t: f.log_cause_rate(xp, int(cause), t, x)
+    return lambda xp, f, x, a, b: f.log_cause_share(xp, int(cause), a, b, x)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,9 +60,14 @@ class Factor:
     times: tuple[Array, ...]
     weights: Array
 
+    @property
+    def size(self) -> int:
+        """The number of times at which it evaluates a formula."""
+        return (NODES if self.kind.startswith("share") else len(self.times)) * self.weights.shape[-1]
+
     def terms(self, xp: Namespace, family: Family, arguments: Arguments) -> Array:
         """The formula at each time, without its weight."""
-        return FORMULAS[self.kind](xp, family, arguments, *self.times)
+        return formula(self.kind)(xp, family, arguments, *self.times)
 
 
 def by_row(rows: Rows) -> Iterator[tuple[Array, Factor]]:
@@ -83,10 +101,15 @@ def _parts(rows: Rows) -> Iterator[tuple[str, Array, tuple[Array, ...], float]]:
     """Each kind of factor, the rows that have it, its times and its sign."""
     lower, present = rows.lower, rows.count > 0
     new = present if rows.entry is None else present & (rows.entry == 0)
-    yield "density", new & rows.exact, (lower,), 1.0
-    yield "survival", new & ~rows.exact & (lower > 0), (lower,), 1.0
+    whole = rows.exact if rows.cause is None else rows.exact & (rows.cause < 0)
+    yield "density", new & whole, (lower,), 1.0
+    yield "survival", new & ~whole & (lower > 0), (lower,), 1.0
+    for k in () if rows.cause is None else range(rows.cause.max(initial=-1) + 1):
+        own = present & (rows.cause == k)
+        yield f"hazard#{k}", own & rows.exact, (lower,), 1.0
+        yield f"share#{k}", own & rows.inspected, (lower, rows.upper), 1.0
     if rows.entry is not None:
-        yield "hazard", present & ~new & rows.exact, (lower,), 1.0
+        yield "hazard", present & ~new & whole, (lower,), 1.0
         yield "outlives", present & ~new & (lower > rows.entry), (rows.entry, lower), 1.0
     windows = [(rows.inspected, lower, rows.upper, 1.0)] if rows.inspected.any() else []
     if (end := rows.truncated_above) is not None:

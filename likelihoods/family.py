@@ -3,10 +3,11 @@
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
+from ..numerics.roots import rising_root
 from ..support.errors import LifeBayesError, as_number, unknown
 from ..support.namespace import Array, Namespace, NumPyNamespace
 from .point import POSITIVE, PROBABILITY, REAL, Point, Support
@@ -16,7 +17,7 @@ Formula = Callable[..., Array]
 SUPPORTS = {"positive": POSITIVE, "real": REAL, "probability": PROBABILITY, "threshold": POSITIVE}
 NEVER = -1e300
 """Stands for the log of a hazard of zero, so that a difference of two has no NaN."""
-_LOG_TIME_LIMIT = 745.0
+_LOG_TIME_LIMIT = 705.0
 
 
 def hazard_rule(step: float = 0.2) -> tuple[Array, Array]:
@@ -70,6 +71,7 @@ class Family:
         rates: The parameters that have a conjugate prior when the others are known.
         location: A parameter in which the log-likelihood of complete data is quadratic.
         innermost: The parameter that acts most like a scale; quadrature nests it last.
+        outermost: The one that it nests first, given which the others have a simple posterior.
         scale_parameter: The parameter that sets the scale of time, whose prior gives way to one on
             a B-life. By default, the last that can put a B-life anywhere.
         scale_at: `(xp, t, h, **others)`, the log of that parameter (if it is real, its value) at
@@ -78,6 +80,9 @@ class Family:
             Without truncation the likelihood then has one peak, and no other is looked for.
         effort: How many times slower its formulas are than the Weibull's. With a formula, that
             decides whether a grid is too large.
+        priors: As text, default priors that differ from the usual ones for their kinds.
+        unbounded: Whether the likelihood can have a pole. Its maximum is then taken to be the
+            highest regular peak.
     """
 
     name: str
@@ -97,6 +102,11 @@ class Family:
     scale_at: Formula | None = field(default=None, repr=False, kw_only=True)
     log_concave: bool = field(default=False, repr=False, kw_only=True)
     effort: int = field(default=1, repr=False, kw_only=True)
+    outermost: str | None = field(default=None, repr=False, kw_only=True)
+    priors: Mapping[str, str] = field(default_factory=dict, repr=False, kw_only=True)
+    unbounded: bool = field(default=False, repr=False, kw_only=True)
+    parts: ClassVar[tuple[Any, ...]] = ()
+    """A combination's families."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.parameters, Mapping) or not self.parameters:
@@ -123,6 +133,10 @@ class Family:
     def support(self, name: str) -> Support:
         return SUPPORTS[self.parameters[name]]
 
+    def ends(self, name: str) -> tuple[float, ...]:
+        """The ends of a parameter's range that it may take."""
+        return (0.0,) * (self.parameters[name] == "threshold")
+
     def check_names(self, names: Mapping[str, Any]) -> None:
         """Refuse unless `names` are exactly this family's parameters."""
         for name in names:
@@ -134,8 +148,7 @@ class Family:
     def check_value(self, name: str, value: Any) -> float:
         """`value` as a float that the parameter `name` can take."""
         number, support = as_number(value, name), self.support(name)
-        at_zero = number == 0 and name == self.threshold
-        if not (support.lower < number < support.upper or at_zero):
+        if not (support.lower < number < support.upper or number in self.ends(name)):
             raise LifeBayesError(
                 f"{name} must lie between {support.lower:g} and {support.upper:g}, not {number:g}."
             )
@@ -190,6 +203,31 @@ class Family:
         smooth = xp.abs(second - first) < 0.01
         return xp.where((rise < 1e-12) | ((rise < 1e-4) & smooth), narrow, wide)
 
+    def gain(self, xp: Namespace, a: Array, b: Array, arguments: Mapping[str, Array]) -> Array:
+        """H(b) - H(a), which need not keep its relative precision where it is tiny."""
+        return xp.exp(self.log_gain(xp, a, b, arguments))
+
+    def log_cause_rate(
+        self, xp: Namespace, cause: int, t: Array, arguments: Mapping[str, Array]
+    ) -> Array:
+        """The log hazard of one cause. A family that has no modes makes no use of the cause."""
+        return self.log_rate(xp, t, arguments)
+
+    def log_cause_share(
+        self, xp: Namespace, cause: int, a: Array, b: Array, arguments: Mapping[str, Array]
+    ) -> Array:
+        """The log of the chance that a failure within (a, b] has that cause."""
+        return xp.zeros_like(b)
+
+    @property
+    def may_spare(self) -> bool:
+        """Whether some units may never fail."""
+        return False
+
+    def log_reach(self, values: Mapping[str, Array]) -> Array:
+        """The log of the share of units that ever fail."""
+        return 0.0
+
     def loghazard(self, t: Array, values: Mapping[str, Array]) -> Array:
         """The log of the hazard rate in NumPy."""
         return self._evaluate(lambda xp, t, **given: self.log_rate(xp, t, given), values, t)
@@ -224,7 +262,7 @@ class Family:
             return self._evaluate(self.inverse_hazard, values, hazard)
         if self.quantile and np.all(np.asarray(hazard) < 15):  # beyond, q is too close to 1
             return self._evaluate(self.quantile, values, -np.expm1(-np.asarray(hazard)))
-        return self._bisect(hazard, values)
+        return self.time_within(hazard, values, -np.inf, np.inf)
 
     def mean_life(self, values: Mapping[str, Array]) -> Array:
         """The mean lifetime; infinite where the tail is too heavy."""
@@ -243,13 +281,25 @@ class Family:
             return self._evaluate(lambda xp, **given: xp.log(mean(xp, **given)), values)
         return np.log(self.mean_life(values))
 
-    def _bisect(self, hazard: Array, values: Mapping[str, Array]) -> Array:
-        log_time, half = np.zeros(()), _LOG_TIME_LIMIT / 2
-        for _ in range(60):
-            early = -self.logsf(np.exp(np.minimum(log_time, 709)), values) < hazard
-            log_time, half = log_time + np.where(early, half, -half), half / 2
-        with np.errstate(over="ignore"):
-            return np.exp(log_time)
+    def time_within(
+        self, hazard: Array, values: Mapping[str, Array], low: Array, high: Array
+    ) -> Array:
+        """`time_at` by a search between two log times. Beyond floating point it is 0 or infinite."""
+        shape = np.broadcast_shapes(
+            np.shape(hazard), *(np.shape(values[name]) for name in self.parameters)
+        )
+        flat = Point(values).renamed({name: name for name in self.parameters}).flattened(shape)
+        with np.errstate(all="ignore"):
+            target, low, high = (np.broadcast_to(x, shape).ravel() for x in (np.log(hazard), low, high))
+
+            def excess(log_time: Array, index: Array) -> Array:
+                xp, arguments = self.arguments(flat.select(index))
+                return self.log_cumulative(xp, np.exp(log_time), arguments) - target[index]
+
+            low, high = (np.clip(x, -_LOG_TIME_LIMIT, _LOG_TIME_LIMIT) for x in (low, high))
+            root = rising_root(excess, low, high)
+            root = np.where(np.abs(root) < _LOG_TIME_LIMIT, root, root * np.inf)
+            return np.exp(np.where(target > -np.inf, root, target)).reshape(shape)
 
     def arguments(
         self, values: Mapping[str, Array], *, new_axis: bool = False

@@ -73,7 +73,7 @@ class Observations:
     @cached_property
     def size(self) -> int:
         """The number of times at which the likelihood evaluates a formula."""
-        return sum(len(f.times) * f.weights.shape[-1] for f in self.factors)
+        return sum(factor.size for factor in self.factors)
 
     @cached_property
     def units(self) -> Array:

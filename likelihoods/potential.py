@@ -81,9 +81,9 @@ def censored_potential(name: str, data: Data, family: str | Family, /, **values:
 
 
 def _outside(family: Family, name: str, value: Array) -> Array:
-    support = family.support(name)
-    below = value < support.lower if name == family.threshold else value <= support.lower
-    return below | (value >= support.upper)
+    support, ends = family.support(name), family.ends(name)
+    below = value < support.lower if support.lower in ends else value <= support.lower
+    return below | (value > support.upper if support.upper in ends else value >= support.upper)
 
 
 def _rows(data: Any) -> tuple[Rows, Array, int]:

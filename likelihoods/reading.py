@@ -76,14 +76,14 @@ class Reading:
         ]
         return "; ".join(filter(None, clauses))
 
-    def using(self, names: Iterable[str]) -> "Reading":
+    def using(self, names: Iterable[str], part: str = COVARIATE) -> "Reading":
         """The account once a model has taken up these columns, which are then not pooled."""
         taken = [c for c in self.columns if c.name in set(names) and not c.part]
         about = tuple(f"Column {column.label} " for column in taken)
         return replace(
             self,
             columns=tuple(
-                replace(c, part=COVARIATE, detail="") if c in taken else c for c in self.columns
+                replace(c, part=part, detail="") if c in taken else c for c in self.columns
             ),
             warnings=tuple(w for w in self.warnings if not (w.startswith(about) and "pooled" in w)),
         )

@@ -37,6 +37,8 @@ class Rows:
     columns: Mapping[str, Array] = field(default_factory=dict)
     numbers: Array | None = None
     """Where each row stood in its file."""
+    cause: Array | None = None
+    """In a fit by mode: the index of each failure's mode, and -1 if a row has none."""
 
     def __len__(self) -> int:
         return self.lower.shape[-1]
@@ -79,7 +81,25 @@ class Rows:
             **{name: x[index] for name, x in self.life_columns().items()},
             columns={name: x[index] for name, x in self.columns.items()},
             numbers=None if self.numbers is None else self.numbers[index],
+            cause=None if self.cause is None else self.cause[index],
         )
+
+    def censoring(self, which: Array) -> "Rows":
+        """The same units, with some failures taken as running when they were last seen to."""
+        return replace(self, upper=np.where(which, np.inf, self.upper), cause=None)
+
+    def of_cause(self, cause: int) -> "Rows":
+        """What the rows say about one mode alone.
+
+        The modes' likelihoods multiply to the whole only if `by_cause_alone`.
+        """
+        return replace(self.censoring(self.cause != cause), truncated_above=None)
+
+    @property
+    def by_cause_alone(self) -> bool:
+        """Whether every failure has a known mode and time, and none could have gone unrecorded."""
+        known = self.running | (self.exact & (np.asarray(self.cause) >= 0))
+        return bool(known.all() and self.truncated_above is None)
 
     def merged(self, columns: Iterable[str] = ()) -> "Rows":
         """In order of time, with rows joined that differ only in other columns than `columns`."""
@@ -87,7 +107,7 @@ class Rows:
         rows = rows.take(rows.count > 0)
         keys = [x for name, x in rows.life_columns().items() if name != "count"]
         keys += [np.unique(x, return_inverse=True)[1] for x in rows.columns.values()]
-        first, count = join(keys, rows.count)
+        first, count = join(keys if rows.cause is None else [*keys, rows.cause], rows.count)
         return replace(rows.take(first), count=count)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from ..support.namespace import Array, Namespace, NumPyNamespace
 from .family import Family
 from .point import Point
+from .populations.part import Part
 
 STRETCH = "log stretch"
 """The name of the further parameter. No formula can have an argument of that name."""
@@ -70,6 +71,9 @@ def time_powers(family: Family) -> dict[str, Power]:
 
     There are none if a stretched member lies outside the family, as for the Lindley.
     """
+    if family.parts:
+        each = [powers_of(part) for part in family.parts]
+        return {name: x for powers in each for name, x in powers.items()} if all(each) else {}
     kinds = family.parameters
     movable = [name for name, kind in kinds.items() if kind != "probability"]
     values = Point({n: np.array(_TRIAL[k] + 0.07 * i) for i, (n, k) in enumerate(kinds.items())})
@@ -91,6 +95,14 @@ def time_powers(family: Family) -> dict[str, Power]:
         move(NumPyNamespace(), moved, name, kinds[name], np.array(distances)[:, None])
     same = (np.abs(family.logsf(times * np.exp(0.4), moved) - before) < 1e-8).all(axis=-1)
     return trials[same.argmax()] if trials and same.any() else {}
+
+
+def powers_of(part: Part) -> dict[str, Power]:
+    """The same for one part of a family, under the whole's names."""
+    return {
+        part.prefix + name: Power(factor, times and part.prefix + times)
+        for name, (factor, times) in time_powers(part.family).items()
+    }
 
 
 def hazard_power(family: Family, values: Point) -> Array | None:

@@ -1,5 +1,6 @@
 """The log-likelihood as a PyTensor graph. Importing this module imports PyTensor."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -33,7 +34,7 @@ def numbers_of(data: Observations, label: str) -> dict[str, Array]:
     found |= {factor.kind: factor for factor in data.factors}
     return {
         f"{label}:{kind}:{i}": array
-        for kind in FORMULAS
+        for kind in dict.fromkeys([*FORMULAS, *sorted(found)])
         if kind in found
         for i, array in enumerate([found[kind].weights, *found[kind].times])
     }
@@ -48,7 +49,8 @@ def log_likelihood(
 ) -> Array:
     """From what `numbers_of` gave, or from tensors that stand for it."""
     total = XP.as_float(0.0)
-    for kind in FORMULAS:
+    firsts = (re.fullmatch(rf"{re.escape(label)}:([a-z_]+(?:#\d+)?):0", name) for name in held)
+    for kind in (match[1] for match in firsts if match):
         arrays = [x for name, x in held.items() if name.startswith(f"{label}:{kind}:")]
         if arrays and not (isinstance(arrays[0], np.ndarray) and arrays[0].size == 0):
             factor = Factor(kind, tuple(arrays[1:]), arrays[0])
@@ -58,6 +60,8 @@ def log_likelihood(
 
 def anchored_parameter(anchor: Anchor, given: Mapping[str, Array]) -> Array:
     """`Anchor.values` for tensors: the parameter, from the age that stands in its place."""
+    given = {name: given[anchor.prefix + name] for name in anchor.family.parameters}
+    anchor = anchor.alone
     family, others = anchor.family, {name: XP.as_float(x) for name, x in given.items()}
     if family.scale_at:
         coordinate = family.scale_at(XP, others.pop(anchor.parameter), anchor.hazard, **others)

@@ -11,8 +11,11 @@ from ..likelihoods.observations import Observations
 from ..likelihoods.plans import BinomialRemovals
 from ..likelihoods.plans.removals import progressive_removals
 from ..likelihoods.point import PROBABILITY, REAL, Point, Support
+from ..likelihoods.populations.causes import Modes
+from ..likelihoods.populations.recorded import modes_of, with_causes
 from ..likelihoods.sample import Sample
 from ..support.errors import LifeBayesError, as_number, unknown
+from ..support.words import spelled
 from .b_life_priors import choices, with_b_life
 from .conditions import listed
 from .description import Parameter, Posterior, Vector
@@ -21,10 +24,11 @@ from .priors import FLAT, LOG_FLAT, Prior, as_prior
 from .quantities import Quantity
 from .regression import RegressionTerm
 from .regression_model import regression
-from .terms import LifeTerm, RemovalTerm, Term
+from .terms import LifeTerm, ModesTerm, RemovalTerm, Term
 
 Priors = Mapping[str, Prior | str] | None
 Fixed = Mapping[str, float] | None
+ByMode = bool | Mapping[str, str | Family] | None
 Formulas = str | Iterable[str] | None
 
 
@@ -38,6 +42,7 @@ def posterior(
     formula: Formulas = None,
     profile: Any = None,
     use: Any = None,
+    modes: ByMode = False,
 ) -> Posterior:
     """The posterior of one family's parameters, given one sample.
 
@@ -55,8 +60,15 @@ def posterior(
         profile: For step stress, a file or table with the columns start, end and the stresses.
         use: The conditions at which to report life: a mapping, text such as "celsius=10,volts=5",
             or a list of either.
+        modes: True gives each mode in the sample's mode column a life of its own, from `family`.
+            A mapping also names other families for some modes. A prior or a value for "shape" is
+            then for every mode, and one for "wear_shape" for that mode.
     """
-    family = get_family(family)
+    family = family_for(sample, family, modes)
+    if isinstance(sample, Sample):
+        sample = with_causes(sample, family)
+    if isinstance(family, Modes):
+        priors, fix = _for_each_mode(family, priors, fix), _for_each_mode(family, fix, priors)
     if any(each.terms or each.group for each in as_formulas(formula)):
         if removals == "binomial":
             raise LifeBayesError("Binomial removals do not go with a formula.")
@@ -84,6 +96,30 @@ def posterior(
     return assemble(terms, priors, fix)
 
 
+def family_for(sample: Observations, family: str | Family, modes: ByMode) -> Family:
+    family = get_family(family)
+    if not (modes or isinstance(modes, Mapping)) or isinstance(family, Modes):
+        return family
+    life_term("", family, sample, {})
+    if not isinstance(sample, Sample) or not isinstance(modes, bool | Mapping):
+        raise LifeBayesError("modes is True, or a mapping from modes to families, for one Sample.")
+    own = {} if isinstance(modes, bool) else {name: get_family(x) for name, x in modes.items()}
+    return modes_of(sample, family, own)
+
+
+def _for_each_mode(
+    family: Modes, given: Mapping[str, Any] | None, others: Mapping[str, Any] | None
+) -> dict[str, Any]:
+    """A parameter's name without a mode stands for every mode that has nothing said of its own."""
+    given = {spelled(str(n), family.parameters) or n: x for n, x in (given or {}).items()}
+    taken = {*given, *(spelled(str(name), family.parameters) for name in others or {})}
+    found = {}
+    for name, value in given.items():
+        owners = [part.names[name] for part in family.parts if name in part.names]
+        found |= {own: value for own in owners if own not in taken} if owners else {name: value}
+    return found
+
+
 def with_formula(
     sample: Observations,
     family: Family,
@@ -109,7 +145,7 @@ def life_term(label: str, family: Family, sample: Any, names: Mapping[str, str])
             f"The data must be a Sample, not {type(sample).__name__}. Use lifebayes.read(path), "
             "lifebayes.datasets.load(name) or lifebayes.Sample.complete(times)."
         )
-    return LifeTerm(label, family, sample, names)
+    return (ModesTerm if isinstance(family, Modes) else LifeTerm)(label, family, sample, names)
 
 
 def assemble(
@@ -141,6 +177,8 @@ def assemble(
             raise LifeBayesError(
                 f"The prior of the hyperparameter {name} must be given in numbers."
             )
+    life = [term for term in terms if isinstance(term, LifeTerm)]
+    chosen = {n: as_prior(x) for term in life for n, x in term.default_priors.items()} | chosen
     parameters = []
     for name, possible in (ranges | dict.fromkeys(hyper, REAL)).items():
         if name not in fixed:
@@ -150,8 +188,7 @@ def assemble(
             parameters.append(_parameter(name, prior, possible, ranges))
     if not parameters:
         raise LifeBayesError("Every parameter is fixed, so there is nothing to estimate.")
-    life = [term for term in terms if isinstance(term, LifeTerm)]
-    for term in life:
+    for term in (factor for each in life for factor in each.factors):
         _check_failures(term, fixed)
     fixed = {name: value for name, value in fixed.items() if name in ranges}
     batch = life[0].sample.batch_shape
@@ -244,7 +281,7 @@ def _check_failures(term: LifeTerm, fixed: Mapping[str, float]) -> None:
         )
     if first == origin:
         start = Point(term.start() | dict(fixed))
-        values = term.values(start) if type(term) is LifeTerm else start.renamed(term.names)
+        values = term.values(start) if not isinstance(term, RegressionTerm) else start.renamed(term.names)
         if not np.all(np.isfinite(family.logpdf(first, values))):
             raise LifeBayesError(
                 f"A unit failed at {'its threshold, ' * bool(threshold)}time {first:g}, where the "

@@ -49,11 +49,16 @@ def _about_the_origin(term: RegressionTerm, posterior: Posterior) -> list[str]:
                 "family."
             )
         stated = [n for n in moves if n in posterior.names and posterior.parameter(n).prior.summit]
+        if outside and (fixed := [name for name in moves if name in posterior.fixed]):
+            found.append(
+                f"The fixed value of {fixed[0]} holds where every term is zero, which lies outside "
+                "the data."
+            )
         if outside and stated:
             found.append(
                 f"The prior on {stated[0]} is about its value where every term is zero, which lies "
                 "outside the data."
                 + " A prior on B10 is about the conditions of --use."
-                * (not each.parameter)
+                * bool(each.part or not each.parameter)
             )
     return found

@@ -12,6 +12,7 @@ from ..likelihoods.point import Point, Support
 from ..support.errors import LifeBayesError, unknown
 from ..support.namespace import Array
 from ..support.words import as_key, spelled
+from .b_life_priors import as_stated
 from .conditions import Condition
 from .pooling import PooledTerm
 from .priors import FLAT, Prior, Uniform
@@ -120,8 +121,7 @@ class Posterior:
         """By name, what stands in the place of a parameter, as a B-life may, and that parameter."""
         if term := self.regression:
             return {name: own for own, name in term.names.items() if name != own}
-        anchors = [(term, term.anchor.parameter) for term in self.life_terms if term.anchor]
-        return {term.names[name]: name for term, name in anchors}
+        return {t.names[name]: name for t in self.life_terms for name in t.anchored_parameters}
 
     @cached_property
     def regression(self) -> RegressionTerm | None:
@@ -144,9 +144,9 @@ class Posterior:
 
     def stated_as(self, name: str) -> str:
         """The name under which a user gives a parameter its prior."""
-        if self.regression and name in self.replaced:
-            return name.removesuffix("_centred").removesuffix("_at_use")
-        return name
+        if name not in self.replaced:
+            return name
+        return as_stated(name.removesuffix("_centred").removesuffix("_at_use"))
 
     @property
     def family_name(self) -> str:
@@ -161,6 +161,11 @@ class Posterior:
     def plain(self) -> bool:
         """Whether every sample is a plain life test, under one set of conditions."""
         return not self.regression and all(term.sample.plain for term in self.life_terms)
+
+    @property
+    def combined(self) -> bool:
+        """Whether any family is made of others."""
+        return any(term.family.parts for term in self.life_terms)
 
     @property
     def proper_priors(self) -> bool:
@@ -257,9 +262,17 @@ class Posterior:
 
     def start(self) -> Array:
         """Coordinates at which to begin a search."""
-        guesses: dict[str, Array] = {}
-        for term in self.terms:
-            guesses |= term.start()
+        return self._from(
+            {name: value for term in self.terms for name, value in term.start().items()}
+        )
+
+    def starts(self) -> Array:
+        """Along a first axis: that, and the other places that a combined family suggests."""
+        usual = {name: value for term in self.terms for name, value in term.start().items()}
+        others = [guess for term in self.life_terms for guess in term.starts[1:]]
+        return np.array([self._from(usual | guess) for guess in ({}, *others)])
+
+    def _from(self, guesses: Mapping[str, Array]) -> Array:
         u = np.zeros((*self.batch_shape, len(self.parameters)))
         for i, parameter in enumerate(self.parameters):
             if parameter.name in guesses:
@@ -297,7 +310,7 @@ class Posterior:
     def _factors(self) -> tuple["Posterior", ...]:
         """Empty for a single block: keeping `self` here would delay freeing a batch's arrays."""
         groups = [{name} for name in self.names]
-        links = [term.depends for term in self.terms]
+        links = [factor.depends for term in self.terms for factor in term.factors]
         links += [(p.name, *p.prior.hyperparameters) for p in self.parameters]
         for link in links:
             if joined := [group for group in groups if group.intersection(link)]:
@@ -332,7 +345,8 @@ class Posterior:
     def _part(self, names: frozenset[str]) -> "Posterior":
         if names not in self._memory:
             parameters = tuple(p for p in self.parameters if p.name in names)
-            terms = tuple(term for term in self.terms if names.intersection(term.depends))
+            terms = [(t,) if names.issuperset(t.depends) else t.factors for t in self.terms]
+            terms = tuple(t for own in terms for t in own if names.intersection(t.depends))
             self._memory[names] = replace(self, parameters=parameters, terms=terms)
         return self._memory[names]
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..likelihoods.family import Family
 from ..likelihoods.sample import Sample
-from .assemble import Fixed, Formulas, Priors, posterior
+from .assemble import ByMode, Fixed, Formulas, Priors, posterior
 from .description import Posterior
 
 if TYPE_CHECKING:
@@ -21,6 +21,7 @@ def lifetime(
     formula: Formulas = None,
     profile: Any = None,
     use: Any = None,
+    modes: ByMode = False,
 ) -> "pm.Model":
     """A model with a variable for each of the family's parameters, under its own name.
 
@@ -28,7 +29,7 @@ def lifetime(
     each term too, and a parameter that it moves is a deterministic of NAME_centred.
     """
     model = {"removals": removals, "formula": formula, "profile": profile, "use": use}
-    return to_pymc(posterior(sample, family, priors=priors, fix=fix, **model))
+    return to_pymc(posterior(sample, family, priors=priors, fix=fix, modes=modes, **model))
 
 
 def to_pymc(description: Posterior) -> "pm.Model":

@@ -97,9 +97,9 @@ def _log_likelihood(
         return regression_graph.log_likelihood(term, point, held, xp)
     if isinstance(term, LifeTerm):
         values = {own: point[name] for own, name in term.names.items()}
-        if anchor := term.anchor:
+        for anchor in term.anchors:
             name = anchor.parameter
-            values[name] = pm.Deterministic(name, anchored_parameter(anchor, values))
+            values[name] = pm.Deterministic(as_key(name), anchored_parameter(anchor, values))
         return log_likelihood(held, term.label, term.family, values, xp)
     p, removed, spared = point[term.name], *(f"{term.label}:{n}" for n in ("removed", "spared"))
     return held[removed] * XP.log(p) + held[spared] * XP.log1p(-XP.as_float(p))

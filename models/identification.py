@@ -25,7 +25,8 @@ def require_identified(posterior: Posterior, bayesian: bool = True) -> None:
     loose = {p.name for p in posterior.parameters if not p.proper}
     for each in term.predictors:
         if cause := _cause(term, each, loose):
-            raise NoEstimateError(_with_remedy(*cause, bayesian))
+            own = "" if each.cause is None else f"for {term.family.parts[each.cause].label} alone, "
+            raise NoEstimateError(_with_remedy(own + cause[0], cause[1], bayesian))
     if bayesian and (cause := _too_few(posterior, term, loose)):
         raise NoEstimateError(f"The posterior is improper under the priors given: {cause}")
 
@@ -44,7 +45,7 @@ def _columns(term: RegressionTerm, each: Predictor, loose: set[str]) -> tuple[Ar
     moves = [name for name in each.moves(term.family) if name != term.family.threshold]
     intercept = all(term.names[name] in loose for name in moves)
     origin = each.centre
-    if term.anchored_at is not None and term.anchor and term.anchor.parameter in moves:
+    if term.anchored_at is not None and set(term.anchored_parameters) & set(moves):
         origin = origin + term.rows_at(term.anchored_at)[term.predictors.index(each)]
     matrix = (each.matrix - (each.matrix.mean(axis=0) if intercept else origin)) * each.units
     free = [i for i, name in enumerate(each.names) if name in loose]
@@ -70,7 +71,7 @@ def _cause(term: RegressionTerm, each: Predictor, loose: set[str]) -> tuple[str,
     matrix, names = _columns(term, each, loose)
     if not any(names):
         return None
-    seen, failed, outlived = term.data.evidence()
+    seen, failed, outlived = term.seen_by(each).evidence()
     if blind := _blind(matrix[seen], names):
         if len(blind) > 1:
             return f"{listing(blind)} are collinear, so the data cannot tell them apart", blind

@@ -2,16 +2,21 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..likelihoods.family import Family
 from ..likelihoods.point import POSITIVE, PROBABILITY, Point, Support
+from ..likelihoods.populations.blends import Mixture
+from ..likelihoods.populations.causes import Competing
+from ..likelihoods.populations.views import views
 from ..support.errors import as_fraction, as_positive
 from ..support.namespace import Array, Namespace, NumPyNamespace
 from .terms import LifeTerm
 
 LIFE_QUANTITIES = ("mean_life", "B10", "reliability(TIME)", "hazard(TIME)")
+EVER_FAILING = "ever_failing"
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +37,9 @@ class Quantity:
     """Two parameters, if the quantity's odds are the ratio of their rates."""
     latent: bool = False
     """Whether it depends on the effect of a group, and so is known only by draws."""
+    needs: tuple[str, float] | None = None
+    """For a life that may be infinite: the name of the share of units that ever fail, and the
+    least that it must be."""
 
     def value(self, point: Point) -> Array:
         return self.support.constrain(self(point))
@@ -51,29 +59,72 @@ def b_life_fraction(name: str) -> float | None:
 def life_quantity(term: LifeTerm, name: str) -> Quantity | None:
     """The quantity called mean_life, B10 (any percentage), reliability(t) or hazard(t), or None.
 
-    A parameter that has given way to a B-life is such a quantity too.
+    A parameter that has given way to a B-life is such a quantity too. In a combined family a
+    prefix asks about one of its `views`, and each part has a share(t) and an incidence(t).
     """
-    family = term.life
+    if name in term.anchored_parameters:
+        support = term.family.support(name)
+        return _of(term, term.family, name, support, lambda values: values.coordinates[name])
+    for prefix, family in (("", term.family), *views(term.family).items()):
+        if name.startswith(prefix) and (found := _of_life(term, family, name, len(prefix))):
+            return found
+    return _of_a_part(term, name)
 
-    def quantity(support: Support, function: Callable[[Point], Array]) -> Quantity:
-        return Quantity(
-            name, term.depends, support, lambda p: function(term.values(p)), latent=term.latent
-        )
 
-    if name == "mean_life":
-        return quantity(POSITIVE, family.log_mean_life)
-    if term.anchor and name == term.anchor.parameter:
-        return quantity(family.support(name), lambda values: values.coordinates[name])
-    if fraction := b_life_fraction(name):
-        return quantity(POSITIVE, lambda values: np.log(family.ppf(fraction, values)))
-    if match := re.fullmatch(r"(reliability|hazard)\((.*)\)", name):
-        time = as_positive(match[2], f"The time in {name}")
+def _of(
+    term: LifeTerm, family: Family, name: str, support: Support, function: Callable[[Point], Array]
+) -> Quantity:
+    own = [term.names[each] for each in family.parameters]
+    apart = len(term.factors) > 1  # a mode's life then needs no other mode's parameters
+    return Quantity(
+        name,
+        tuple(own) if apart else term.depends,
+        support,
+        lambda point: function(term.values(point)),
+        latent=term.latent,
+    )
 
-        def logit_reliability(values: Point) -> Array:
-            log_survival = np.minimum(family.logsf(time, values), -0.0)
-            return log_survival - NumPyNamespace().log1mexp(log_survival)
 
-        if match[1] == "reliability":
-            return quantity(PROBABILITY, logit_reliability)
-        return quantity(POSITIVE, lambda values: family.loghazard(time, values))
-    return None
+def _of_life(term: LifeTerm, family: Family, name: str, skip: int) -> Quantity | None:
+    life, own = term.life_of(family), name[skip:]
+
+    def needing(share: float, log_life: Callable[[Point], Array]) -> Quantity:
+        found = _of(term, family, name, POSITIVE, log_life)
+        if not family.may_spare:
+            return found
+        return replace(found, needs=(name[:skip] + EVER_FAILING, share))
+
+    if own == "mean_life":
+        return needing(1.0, life.log_mean_life)
+    if fraction := b_life_fraction(own):
+        return needing(fraction, lambda values: np.log(life.ppf(fraction, values)))
+    if own == EVER_FAILING and family.may_spare:
+        return _of(term, family, name, PROBABILITY, lambda x: _logit(family.log_reach(x)))
+    if not (match := re.fullmatch(r"(reliability|hazard)\((.*)\)", own)):
+        return None
+    time = as_positive(match[2], f"The time in {name}")
+    if match[1] == "reliability":
+        return _of(term, family, name, PROBABILITY, lambda x: _logit(life.logsf(time, x)))
+    return _of(term, family, name, POSITIVE, lambda values: life.loghazard(time, values))
+
+
+def _of_a_part(term: LifeTerm, name: str) -> Quantity | None:
+    family, match = term.family, re.fullmatch(r"(.*_)(share|incidence)\((.*)\)", name, re.DOTALL)
+    prefixes = [part.prefix for part in family.parts]
+    if not (isinstance(family, Competing | Mixture) and match and match[1] in prefixes):
+        return None
+    time, k = as_positive(match[3], f"The time in {name}"), prefixes.index(match[1])
+
+    def logit(values: Point) -> Array:
+        age = term.wear(time, values)
+        chances = family.incidence(age, values)
+        rest = np.delete(chances, k, axis=-1).sum(axis=-1)
+        rest = rest if match[2] == "share" else rest + np.exp(family.logsf(age, values))
+        return np.log(chances[..., k]) - np.log(rest)
+
+    return _of(term, family, name, PROBABILITY, logit)
+
+
+def _logit(log: Array) -> Array:
+    log = np.minimum(log, -0.0)
+    return log - NumPyNamespace().log1mexp(log)

@@ -5,6 +5,7 @@ see them where every term is zero, or at the conditions that they ask about.
 """
 
 import copy
+import itertools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -16,7 +17,8 @@ from ..likelihoods.anchor import Anchor
 from ..likelihoods.conditioned import Conditioned, Numbers, State
 from ..likelihoods.family import Family
 from ..likelihoods.point import POSITIVE, PROBABILITY, Point, Support
-from ..likelihoods.stretch import STRETCH, coordinate, move, stretched, time_powers
+from ..likelihoods.populations.part import Part
+from ..likelihoods.stretch import STRETCH, Power, coordinate, move, powers_of, stretched, time_powers
 from ..support.errors import LifeBayesError
 from ..support.namespace import Array, Namespace, NumPyNamespace
 from .conditions import Condition, Covariates, listed
@@ -31,7 +33,7 @@ Solve = Callable[[Anchor, Point], Point]
 
 @dataclass(frozen=True, eq=False)
 class Predictor:
-    """x'b, for life or for one `parameter`.
+    """x'b, for life or for one `parameter`; or for the life of one `part`, as "wear_life".
 
     Attributes:
         matrix: A row for each cell; for life, for each step of each cell.
@@ -44,6 +46,9 @@ class Predictor:
     matrix: Array
     centre: Array
     units: Array
+    part: Part | None = None
+    cause: int | None = None
+    """The index of the mode whose failures alone say anything about it."""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -57,7 +62,12 @@ class Predictor:
 
     def moves(self, family: Family) -> list[str]:
         """The family's parameters that these terms move."""
-        return [self.parameter] if self.parameter else list(time_powers(family))
+        return list(self.powers(family))
+
+    def powers(self, family: Family) -> dict[str, Power]:
+        if self.part:
+            return powers_of(self.part)
+        return {self.parameter: Power(1.0)} if self.parameter else time_powers(family)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -99,9 +109,14 @@ class RegressionTerm(LifeTerm):
         steps = (self.data.steps is not None) * len(self.covariates.seen)
         return self.family.effort * self.data.size + steps
 
-    @property
-    def life(self) -> Family:
-        return stretched(self.family)
+    def life_of(self, family: Family) -> Family:
+        return stretched(family)
+
+    def wear(self, age: Array, values: Point) -> Array:
+        return age * np.exp(-values[STRETCH])
+
+    def seen_by(self, predictor: Predictor) -> Conditioned:
+        return self.data if predictor.cause is None else self.data.of_cause(predictor.cause)
 
     @cached_property
     def shares_threshold(self) -> bool:
@@ -115,7 +130,7 @@ class RegressionTerm(LifeTerm):
 
     @cached_property
     def varying(self) -> frozenset[str]:
-        return frozenset(each.parameter for each in self.predictors if each.parameter)
+        return frozenset(n for x in self.predictors if x.parameter for n in x.moves(self.family))
 
     def ranges(self) -> dict[str, tuple[str, Support]]:
         found = super().ranges()
@@ -132,7 +147,8 @@ class RegressionTerm(LifeTerm):
     def nesting(self) -> dict[str, float]:
         found = {name: 1.0 + 2 * (own == self._scale) for own, name in self.names.items()}
         found |= {name: 2.0 - bool(p.parameter) / 2 for p in self.predictors for name in p.names}
-        return found | {self.names[name]: 0.0 for name in filter(None, [self.family.threshold])}
+        outer = filter(None, [self.family.threshold, self.family.outermost])
+        return found | {self.names[name]: 0.0 for name in outer}
 
     @property
     def _scale(self) -> str | None:
@@ -165,9 +181,7 @@ class RegressionTerm(LifeTerm):
         }
         stretch = offsets.pop("") if self.for_life else held["no stretch"]
         values = self._centred(xp, point, held, solve, stretch).select((..., None))
-        for name, offset in offsets.items():
-            move(xp, values, name, self.family.parameters[name], offset)
-        return State(values, self.varying, stretch)
+        return State(self._moved(xp, values, offsets), self.varying, stretch)
 
     def _centred(
         self, xp: Namespace, point: Point, held: Numbers, solve: Solve, stretch: Array = None
@@ -187,23 +201,29 @@ class RegressionTerm(LifeTerm):
             )
             values[name] = values[name] * first * (1 - 1e-12)  # rounding must not put it later
             values.logs.pop(name, None)
-        if not self.anchor:
-            return values
-        name, rows = (
-            self.anchor.parameter,
-            [held[f"anchor{k}"] for k in range(len(self.predictors))],
-        )
-        offsets = self._offsets(xp, point, rows)
-        move(xp, values, name, "positive", -offsets.pop("", 0.0))
-        there = self._moved(xp, values, {n: x for n, x in offsets.items() if n != name})
-        kind, solved = self.family.parameters[name], solve(self.anchor, there)
-        move(xp, solved, name, kind, -offsets.get(name, 0.0))
-        values[name], values.logs = (
-            solved[name],
-            {n: x for n, x in values.logs.items() if n != name},
-        )
-        values.logs |= {name: solved.logs[name]} if kind != "real" else {}
+        for anchor in self.anchors:
+            rows = [held[f"anchor{k}"] for k in range(len(self.predictors))]
+            self._solve(xp, values, anchor, self._offsets(xp, point, rows), solve)
         return values
+
+    def _solve(
+        self, xp: Namespace, values: Point, anchor: Anchor, offsets: dict[str, Array], solve: Solve
+    ) -> None:
+        """Put a parameter in the place of its B-life, which holds at these offsets."""
+        name, kind = anchor.parameter, self.family.parameters[anchor.parameter]
+        for each in (each for each in self.predictors if each.part or not each.parameter):
+            offset = offsets.pop(each.parameter)
+            if not each.part or name in each.part.names.values():
+                move(xp, values, name, "positive", -offset)
+        there = self._moved(xp, values, {n: x for n, x in offsets.items() if n != name})
+        solved = solve(anchor, there)
+        move(xp, solved, name, kind, -offsets.get(name, 0.0))
+        values[name] = solved[name]
+        values.logs.pop(name, None)
+        values.logs |= {name: solved.logs[name]} if kind != "real" else {}
+
+    def typical_values(self, point: Point) -> Point:
+        return self._centred(NUMPY, point, self.numbers, Anchor.values)
 
     @cached_property
     def ranges_of_family(self) -> dict[str, bool]:
@@ -217,8 +237,10 @@ class RegressionTerm(LifeTerm):
 
     def _moved(self, xp: Namespace, values: Point, offsets: Mapping[str, Array]) -> Point:
         values = Point(values)
-        for name, offset in offsets.items():
-            move(xp, values, name, self.family.parameters[name], offset)
+        for each in (each for each in self.predictors if each.parameter in offsets):
+            for name, power in each.powers(self.family).items():
+                distance = power.at(values) * offsets[each.parameter]
+                move(xp, values, name, self.family.parameters[name], distance)
         return values
 
     def _at(
@@ -283,41 +305,59 @@ class RegressionTerm(LifeTerm):
 
     def cells(self, point: Point) -> State:
         """The family in every cell, with all that the point knows about it."""
+        return self.state_of_all(point)
+
+    def state_of_all(self, point: Point) -> State:
+        """The same without the effects of groups."""
         with np.errstate(all="ignore"):
             return self.state(NUMPY, point, self.numbers)
 
     def log_likelihood(self, point: Point) -> Array:
         return self.data.log_likelihood(NUMPY, self.numbers, self.family, self.cells(point))
 
-    def start(self) -> dict[str, Array]:
-        return dict(self._start)
-
     @cached_property
-    def _start(self) -> dict[str, Array]:
+    def starts(self) -> list[dict[str, Array]]:
         """Least squares on the log failure times, and the usual rough fit to the wear."""
         guess = {name: self.known.get(name, 0.0) for name in self.coefficients}
-        if (each := self.for_life) and self.data.steps is None and time_powers(self.family):
-            logs, counts, cells = self.data.log_lives()
-            x, given = each.matrix[cells], np.array([guess[name] for name in each.names])
-            free = np.array([name not in self.known for name in each.names])
-            if len(logs) and free.any():
-                z = ((x - np.average(x, 0, counts)) * each.units)[:, free]
-                weighted, ridge = z.T * counts, 1e-2 * np.eye(free.sum())
-                slopes = np.linalg.solve(weighted @ z + ridge, weighted @ (logs - x @ given))
-                given[free] = slopes * each.units[free]
-            guess |= zip(each.names, given.tolist(), strict=True)
-        point, held = Point(guess), self.numbers
-        stretch = each.at(NUMPY, point, held["design0"]) if each else held["no stretch"]
-        middle = float(stretch.mean()) * bool(time_powers(self.family))
-        own = {name: name for name in self.family.parameters}
-        values = Point(LifeTerm("", self.family, self.data.worn(stretch - middle), own).start())
+        for each in self.predictors:
+            if (each.part or not each.parameter) and each.moves(self.family) and not self.steps:
+                guess |= self._slopes(each)
+        point, found = Point(guess), self._rough(self.for_life, Point(guess))
+        for each in self.predictors:
+            if each.part and each.cause is not None:
+                own = self._rough(each, point)[0]
+                found = [x | {name: own[name] for name in each.part.names.values()} for x in found]
+        for values in found:
+            for anchor in self.anchors:
+                offsets = self._offsets(NUMPY, point, self.rows_at(self.anchored_at or {}))
+                with np.errstate(all="ignore"):
+                    stretch = np.exp(offsets.pop("", 0.0))
+                    age = anchor.age(self._moved(NUMPY, Point(values), offsets))
+                values[anchor.parameter] = age * stretch
+            if self.shares_threshold:
+                values[self.family.threshold or ""] = np.array(0.5)
+        return [{self.names[name]: x for name, x in values.items()} | guess for values in found]
+
+    def _slopes(self, each: Predictor) -> dict[str, float]:
+        logs, counts, cells = self.seen_by(each).log_lives()
+        x, given = each.matrix[cells], np.array([self.known.get(n, 0.0) for n in each.names])
+        free = np.array([name not in self.known for name in each.names])
+        if len(logs) and free.any():
+            z = ((x - np.average(x, 0, counts)) * each.units)[:, free]
+            weighted, ridge = z.T * counts, 1e-2 * np.eye(free.sum())
+            slopes = np.linalg.solve(weighted @ z + ridge, weighted @ (logs - x @ given))
+            given[free] = slopes * each.units[free]
+        return dict(zip(each.names, given.tolist(), strict=True))
+
+    def _rough(self, each: Predictor | None, point: Point) -> list[dict[str, Array]]:
+        """Guesses at the family's parameters, if every unit wore as this predictor says."""
+        stretch, powers = np.zeros(len(self.covariates.seen)), time_powers(self.family)
+        if each:
+            stretch = each.at(NUMPY, point, (each.matrix - each.centre).ravel())
+            stretch = np.repeat(stretch, self.data.step_count if each.parameter else 1)
+        middle, own = float(stretch.mean()) * bool(powers), {n: n for n in self.family.parameters}
+        found = [Point(x) for x in LifeTerm("", self.family, self.data.worn(stretch - middle), own).starts]
         with np.errstate(all="ignore"):
-            for name, power in time_powers(self.family).items():
+            for values, (name, power) in itertools.product(found, powers.items()):
                 move(NUMPY, values, name, self.family.parameters[name], -power.at(values) * middle)
-            if self.anchor and self.anchored_at is not None:
-                stretch = self._offsets(NUMPY, point, self.rows_at(self.anchored_at)).get("", 0.0)
-                age = self.family.time_at(self.anchor.hazard, values)
-                values[self.anchor.parameter] = age * np.exp(stretch)
-        if self.shares_threshold:
-            values[self.family.threshold or ""] = np.array(0.5)
-        return {self.names[name]: value for name, value in values.items()} | guess
+        return list(map(dict, found))

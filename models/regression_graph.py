@@ -24,7 +24,7 @@ def numbers_of(posterior: Posterior, term: RegressionTerm) -> dict[str, Array]:
 def structure_of(term: RegressionTerm) -> tuple[object, ...]:
     predictors = [(each.parameter, each.names) for each in term.predictors]
     groups = len(term.labels) if isinstance(term, PooledTerm) else 0
-    return predictors, term.data.step_count, groups, term.anchor and term.anchor.hazard
+    return predictors, term.data.step_count, groups, [a.hazard for a in term.anchors]
 
 
 def offsets_name(term: PooledTerm) -> str:
@@ -44,7 +44,7 @@ def log_likelihood(
         if term.names[name] != name:
             support = term.family.support(name)
             pm.Deterministic(
-                name, XP.sigmoid(u) if support.has_upper else XP.exp(u) if support.has_lower else u
+                as_key(name), XP.sigmoid(u) if support.has_upper else XP.exp(u) if support.has_lower else u
             )
     return term.data.log_likelihood(xp, held, term.family, state)
 

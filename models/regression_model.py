@@ -1,6 +1,5 @@
 """From a sample, a family and formulas to a `RegressionTerm`, with priors under its own names."""
 
-import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -8,22 +7,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..likelihoods.anchor import Anchor
 from ..likelihoods.conditioned import Conditioned
 from ..likelihoods.family import Family
 from ..likelihoods.grouping import filled, find_column
+from ..likelihoods.populations.causes import Modes
+from ..likelihoods.populations.combination import nodes
+from ..likelihoods.populations.part import Part
 from ..likelihoods.sample import Sample
 from ..likelihoods.stretch import time_powers
 from ..support.errors import LifeBayesError, as_number, unknown
 from ..support.namespace import Array
-from ..support.words import listing, spelled
+from ..support.words import spelled
+from .b_life_priors import b_life_anchors, b_life_names, split_b_life
 from .conditions import Covariates
 from .description import Vector
 from .design import Design, Where
 from .formula import Formula
 from .pooling import PooledTerm
 from .priors import FLAT, LOG_FLAT, SPREAD, Prior, as_prior
-from .quantities import b_life_fraction
 from .regression import Predictor, RegressionTerm
 from .steps import Steps
 
@@ -84,9 +85,10 @@ def regression(
 def _term(
     sample: Sample, family: Family, formulas: list[Formula], steps: Steps | None
 ) -> RegressionTerm:
+    lives = {f"{part.prefix}life": part for part in nodes(family) if part.prefix}
     for each in formulas:
-        if each.parameter and each.parameter not in family.parameters:
-            raise unknown(f"{family.name} parameter", each.parameter, [*family.parameters, "life"])
+        if each.parameter and each.parameter not in (known := [*family.parameters, *lives]):
+            raise unknown(f"{family.name} parameter", each.parameter, [*known, "life"])
         if each.parameter == family.threshold:
             raise LifeBayesError(
                 f"The threshold {each.parameter} takes no formula: it stretches with life."
@@ -94,16 +96,18 @@ def _term(
     formulas = sorted((f for f in formulas if f.terms or f.group), key=lambda f: f.parameter)
     texts, formulas = tuple(f.text for f in formulas), _resolved(formulas, sample, steps)
     group = formulas[0].group
+    if family.parts:
+        formulas = _by_part(family, formulas, lives, steps)
     data, columns, stepped = _conditions(sample, formulas, steps)
     where, predictors = _where(sample, stepped), []
     for formula in (formula for formula in formulas if formula.terms):
-        prefix = f"{formula.parameter}_" * bool(formula.parameter)
+        part, cause = lives.get(formula.parameter), _cause(family, formula.parameter)
+        prefix = part.prefix if part else f"{formula.parameter}_" * bool(formula.parameter)
         design = Design.of(formula.terms, columns, where, lambda x, p=prefix: _named(p + x, family))
         matrix = design.matrix(columns, data.cell_count * data.step_count, where)
         matrix = matrix[:: data.step_count] if formula.parameter else matrix
-        predictors.append(
-            Predictor(formula.parameter, design, matrix, *_scaling(design, matrix, data))
-        )
+        scaling = _scaling(design, matrix, data if cause is None else data.of_cause(cause))
+        predictors.append(Predictor(formula.parameter, design, matrix, *scaling, part, cause))
     variables = {v: x for each in predictors for v, x in each.design.variables.items()}
     if any(v.column == group for v in variables):
         raise LifeBayesError(f"Column {group!r} is both pooled and a term: keep one of the two.")
@@ -124,6 +128,43 @@ def _term(
     if len(common["covariates"].levels[group]) < 2:
         raise LifeBayesError(f"Column {group!r} has one value only, so there is nothing to pool.")
     return PooledTerm(*lead, **common, effects=_named(group, family), spread=f"{group}_sd")
+
+
+def _by_part(
+    family: Family, formulas: list[Formula], lives: Mapping[str, Part], steps: Steps | None
+) -> list[Formula]:
+    """Stress acts on each mode in its own way, so each gets the formula for life as its own.
+
+    The effect of a group stays common to all. Formulas for a part's life come last, because how
+    they move its parameters can depend on a shape.
+    """
+    first, *others = formulas
+    if "threshold" in family.parameters.values():
+        raise LifeBayesError(f"A formula does not go with the threshold within {family.name}.")
+    if isinstance(family, Modes) and not first.parameter:
+        if steps:
+            raise LifeBayesError(
+                "Under step stress each mode wears at its own rate, which --modes does not follow. "
+                "Fit one mode at a time, with --status-column mode --failed-value NAME."
+            )
+        names = [f"{part.prefix}life" for part in family.parts]
+        names = [name for name in names if all(name != each.parameter for each in others)]
+        own = [replace(first, parameter=name, group=None) for name in names if first.terms]
+        formulas = [replace(first, terms=()), *others, *own]
+    for part in (lives[each.parameter] for each in formulas if each.parameter in lives):
+        if not time_powers(part.family):
+            raise LifeBayesError(
+                f"A formula for the life of {part.label} needs a family with a scale parameter, "
+                f"and {part.family.name} has none."
+            )
+    return sorted(formulas, key=lambda each: each.parameter in lives)
+
+
+def _cause(family: Family, parameter: str) -> int | None:
+    for k, part in enumerate(family.parts if isinstance(family, Modes) else ()):
+        if parameter in (f"{part.prefix}life", *part.names.values()):
+            return k
+    return None
 
 
 def _named(text: str, family: Family) -> str:
@@ -211,8 +252,8 @@ def _by_own_names(term: RegressionTerm, given: Mapping[str, Any], is_prior: bool
     found = {}
     for name, value in given.items():
         own = spelled(str(name), known)
-        if not (own or name in hyper or (is_prior and b_life_fraction(str(name).capitalize()))):
-            raise unknown("parameter", name, [*known, *["B10"] * is_prior])
+        if not (own or name in hyper or (is_prior and split_b_life(name))):
+            raise unknown("parameter", name, [*known, *b_life_names(term.family) * is_prior])
         if (own := own or name) in found:
             raise LifeBayesError(f"{own} is given twice.")
         found[own] = value
@@ -223,24 +264,18 @@ def _anchored(
     term: RegressionTerm, priors: dict[str, Prior], fixed: Iterable[str]
 ) -> tuple[RegressionTerm, dict[str, Prior]]:
     """A prior on a B-life speaks of the first conditions of use, and of a typical group."""
-    own = {*term.depends, *(h for prior in priors.values() for h in prior.hyperparameters)}
-    asked = {n: p for n in priors if n not in own and (p := b_life_fraction(n.capitalize()))}
-    if not asked:
-        return term, priors
-    (given, fraction), *more = asked.items()
-    anchor = Anchor.of(term.family, -math.log1p(-fraction))
-    if more or anchor.parameter in (*priors, *fixed):
-        both = listing([*asked, *[anchor.parameter] * (not more)])
-        raise LifeBayesError(f"{both} each set the scale: give a prior or a value to only one.")
-    if term.covariates.needed and not term.uses:
-        raise LifeBayesError(
-            f"A prior on {given} is about the conditions of use. Give them with --use (use=)."
+    priors = dict(priors)
+    for given, (name, anchor) in b_life_anchors(term, priors, fixed).items():
+        if term.covariates.needed and not term.uses:
+            raise LifeBayesError(
+                f"A prior on {given} is about the conditions of use. Give them with --use (use=)."
+            )
+        priors[f"{name}_at_use"] = priors.pop(given)
+        term = replace(
+            term.anchored(f"{name}_at_use", anchor),
+            anchored_at={name: term.uses[0][name] for name in term.covariates.needed},
         )
-    condition = {name: term.uses[0][name] for name in term.covariates.needed}
-    name, priors = f"B{100 * fraction:.10g}_at_use", dict(priors)
-    priors[name] = priors.pop(given)
-    names = {**term.names, anchor.parameter: name}
-    return replace(term, names=names, anchor=anchor, anchored_at=condition), priors
+    return term, priors
 
 
 def _centred(
@@ -254,7 +289,7 @@ def _centred(
     family, names = term.family, dict(term.names)
     usual = {
         name: LOG_FLAT if kind == "positive" else FLAT for name, kind in family.parameters.items()
-    }
+    } | {name: as_prior(text) for name, text in family.priors.items()}
     stated = {*fixed, *(name for name in usual if priors.get(name, usual[name]) != usual[name])}
     stated |= {name for name, kind in family.parameters.items() if kind == "probability"}
     if threshold := family.threshold:
@@ -272,9 +307,7 @@ def _centred(
     for each in term.predictors:
         moves = set(each.moves(family))
         # A stretch that moves a parameter in proportion to a varying shape is no mere shift.
-        bent = not each.parameter and any(
-            p.times in term.varying for p in time_powers(family).values()
-        )
+        bent = any(power.times in term.varying for power in each.powers(family).values())
         free = bool(moves) and not (moves & stated or bent)
         predictors.append(each if free else replace(each, centre=0 * each.centre))
         renamed |= moves if free else set()

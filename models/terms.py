@@ -1,9 +1,9 @@
 """The factors that a likelihood is made of."""
 
-import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -11,7 +11,8 @@ from ..likelihoods.anchor import Anchor
 from ..likelihoods.family import SUPPORTS, Family
 from ..likelihoods.observations import Observations
 from ..likelihoods.point import Point, Support
-from ..likelihoods.rough import rough_weibull
+from ..likelihoods.populations.starts import starts
+from ..likelihoods.rough import rough_values
 from ..likelihoods.sample import Sample
 from ..support.namespace import Array
 
@@ -20,20 +21,22 @@ from ..support.namespace import Array
 class LifeTerm:
     """The censored likelihood of one sample.
 
-    `names` maps each of the family's parameters to its name in the model. With an `anchor`, the
-    model has a B-life in the place of one of them.
+    `names` maps each of the family's parameters to its name in the model. For each of the
+    `anchors`, the model has a B-life in the place of one of them. A `mode` names the only one whose
+    failures the sample has.
     """
 
     label: str
     family: Family
     sample: Observations
     names: Mapping[str, str]
-    anchor: Anchor | None = field(default=None, kw_only=True)
+    anchors: tuple[Anchor, ...] = field(default=(), kw_only=True)
+    mode: str = field(default="", kw_only=True)
 
     @property
     def direct(self) -> bool:
         """Whether the model's parameters are the family's own, and the same for every unit."""
-        return self.anchor is None
+        return not self.anchors
 
     @property
     def latent(self) -> bool:
@@ -43,14 +46,35 @@ class LifeTerm:
     @property
     def life(self) -> Family:
         """The family that takes `values`."""
-        return self.family
+        return self.life_of(self.family)
+
+    def life_of(self, family: Family) -> Family:
+        """The same for one of its `views`."""
+        return family
+
+    def wear(self, age: Array, values: Point) -> Array:
+        """What an age comes to on the family's own scale of time."""
+        return age
+
+    @property
+    def factors(self) -> tuple["LifeTerm", ...]:
+        """Terms that share no parameter, and whose sum it is."""
+        return (self,)
+
+    @cached_property
+    def anchored_parameters(self) -> tuple[str, ...]:
+        return tuple(anchor.parameter for anchor in self.anchors)
+
+    @property
+    def default_priors(self) -> dict[str, str]:
+        """Those of the family's own choosing."""
+        return {self.names[name]: text for name, text in self.family.priors.items()}
 
     def ranges(self) -> dict[str, tuple[str, Support]]:
         """Each parameter's kind, and the range that this term allows it."""
         found = {}
         for own, name in self.names.items():
-            is_age = self.anchor and own == self.anchor.parameter
-            kind = "positive" if is_age else self.family.parameters[own]
+            kind = "positive" if own in self.anchored_parameters else self.family.parameters[own]
             first = own == self.family.threshold and Support(0.0, self.sample.first_failure)
             found[name] = kind, first or SUPPORTS[kind]
         return found
@@ -58,6 +82,7 @@ class LifeTerm:
     def nesting(self) -> dict[str, float]:
         """A grid nests parameters in this order: thresholds, shapes, and then scales."""
         ranks = {self.family.innermost: 2.0, self.family.threshold: 0.0}
+        ranks[self.family.outermost] = -0.5
         return {name: ranks.get(own, 1.0) for own, name in self.names.items()}
 
     @property
@@ -66,20 +91,27 @@ class LifeTerm:
 
     @property
     def size(self) -> int:
-        return self.sample.size
+        return self.sample.size * (self.family.effort if self.family.parts else 1)
 
     def values(self, point: Point) -> Point:
         """The family's parameters, under the family's names."""
-        values = point.renamed(self.names)
-        return self.anchor.values(values) if self.anchor else values
+        values = point.renamed({own: name for own, name in self.names.items() if name in point})
+        for anchor in self.anchors:  # a point may hold only some modes' parameters
+            values = anchor.values(values) if anchor.parameter in values else values
+        return values
 
-    def anchored(self, b_life: str, anchor: Anchor) -> "LifeTerm":
+    def typical_values(self, point: Point) -> Point:
+        """The same for a unit amid the data, whatever has been asked about."""
+        return self.values(point)
+
+    def anchored(self, b_life: str, anchor: Anchor) -> Self:
         """The same likelihood as a function of a B-life, and of the other parameters."""
-        return replace(self, names={**self.names, anchor.parameter: b_life}, anchor=anchor)
+        names = {**self.names, anchor.parameter: b_life}
+        return replace(self, names=names, anchors=(*self.anchors, anchor))
 
     def unanchored(self) -> "LifeTerm":
-        own = {self.anchor.parameter: self.anchor.parameter} if self.anchor else {}
-        return replace(self, names={**self.names, **own}, anchor=None)
+        own = {name: name for name in self.anchored_parameters}
+        return replace(self, names={**self.names, **own}, anchors=())
 
     @cached_property
     def _renames(self) -> bool:
@@ -94,55 +126,52 @@ class LifeTerm:
         return replace(self, sample=batch.select(rows) if np.ndim(rows) else Sample.of(batch, rows))
 
     def start(self) -> dict[str, Array]:
-        """Rough values of the parameters, from a rough Weibull fit."""
+        """Rough values of the parameters."""
+        return dict(self.starts[0])
+
+    @cached_property
+    def starts(self) -> list[dict[str, Array]]:
+        """The same, the likeliest first. Only a combined family, on one sample, has several."""
         family, sample = self.family, self.sample
-        first = sample.first_failure
-        shift = np.where(np.isfinite(first), first / 2, 0.0) * bool(family.threshold)
+        if not family.parts:
+            guesses = [rough_values(family, sample)]
+        elif sample.batch_shape:
+            each = [starts(family, Sample.of(sample, i).table)[0] for i in range(len(sample.units))]
+            guesses = [{name: np.array([x[name] for x in each]) for name in family.parameters}]
+        else:
+            guesses = starts(family, sample.table)
         with np.errstate(all="ignore"):
-            shape, scale = rough_weibull(sample, shift)
-            guess = dict(family.start(shape, scale)) if family.start else self._search(scale)
-            if family.threshold:
-                guess[family.threshold] = shift
-            if family.start and np.any(scale > 10 * sample.latest):
-                guess = self._within_data(guess, shape, first, sample.latest)
-            if self.anchor:
-                guess[self.anchor.parameter] = family.time_at(self.anchor.hazard, guess)
-        return {self.names[name]: value for name, value in guess.items()}
+            guesses = [x | {a.parameter: a.age(x) for a in self.anchors} for x in guesses]
+        return [{self.names[name]: value for name, value in x.items()} for x in guesses]
 
-    def _within_data(
-        self, guess: dict[str, Array], shape: Array, first: Array, last: Array
-    ) -> dict[str, Array]:
-        """`guess`, unless it is far less likely than one whose scale lies among the data.
 
-        Under heavy censoring the Weibull's scale is an extrapolation, which misleads a family with
-        a thinner left tail.
-        """
-        assert self.family.start
-        kept = {name: x for name, x in guess.items() if name == self.family.threshold}
-        trials = [guess] + [
-            dict(self.family.start(each, scale)) | kept
-            for each in (shape, np.ones_like(shape))
-            for scale in (np.where(first < last, first, last), last)
-        ]
-        values = {name: np.array([trial[name] + 0 * shape for trial in trials]) for name in guess}
-        heights = np.nan_to_num(self.sample.log_likelihood(self.family, values), nan=-np.inf)
-        best = np.where(heights.max(axis=0) > heights[0] + 1e3, heights.argmax(axis=0), 0)
-        return {name: np.take_along_axis(x, best[None], 0)[0] for name, x in values.items()}
+@dataclass(frozen=True, eq=False)
+class ModesTerm(LifeTerm):
+    """The likelihood of a sample whose failures have recorded modes."""
 
-    def _search(self, scale: Array) -> dict[str, Array]:
-        """For a family with no starting rule, the best of a few natural magnitudes."""
-        one = np.ones_like(scale)
-        options = {
-            "positive": [one, scale, 1 / scale, scale**2, scale**-2.0],
-            "real": [0 * one, np.log(scale), scale],
-            "probability": [one / 2],
-            "threshold": [0 * one],
-        }
-        kinds = self.family.parameters
-        trials = np.array(list(itertools.product(*(options[kind] for kind in kinds.values()))))
-        values = dict(zip(kinds, np.moveaxis(trials, 1, 0), strict=True))
-        best = np.nan_to_num(self.sample.log_likelihood(self.family, values), nan=-np.inf).argmax(0)
-        return {name: np.take_along_axis(x, best[None], 0)[0] for name, x in values.items()}
+    @cached_property
+    def alone(self) -> tuple[LifeTerm, ...]:
+        """Each mode's own likelihood, with all other failures censored."""
+        return tuple(
+            LifeTerm(
+                part.label,
+                part.family,
+                Sample(given=self.sample.table.of_cause(k)),
+                {own: self.names[name] for own, name in part.names.items()},
+                anchors=tuple(
+                    a.within(part.prefix) for a in self.anchors if a.parameter in part.names.values()
+                ),
+                mode=part.label,
+            )
+            for k, part in enumerate(self.family.parts)
+        )
+
+    @property
+    def factors(self) -> tuple[LifeTerm, ...]:
+        return self.alone if self.sample.table.by_cause_alone else (self,)
+
+    def ranges(self) -> dict[str, tuple[str, Support]]:
+        return {name: found for term in self.alone for name, found in term.ranges().items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,6 +193,10 @@ class RemovalTerm:
     @property
     def depends(self) -> tuple[str, ...]:
         return (self.name,)
+
+    @property
+    def factors(self) -> tuple["RemovalTerm", ...]:
+        return (self,)
 
     def log_likelihood(self, point: Point) -> Array:
         pairs = (self.removed, point.log(self.name)), (self.spared, point.log_complement(self.name))

@@ -41,6 +41,13 @@ def apply(frame: Array, z: Array) -> Array:
     return total
 
 
+def embedded(whole: Array, free: Array, inner: Array) -> Array:
+    """`whole`, with `inner` in its `free` columns."""
+    u = np.broadcast_to(whole, (*inner.shape[:-1], whole.shape[-1])).copy()
+    u[..., free] = inner
+    return u
+
+
 def derivatives(f: Function, u: Array, frame: Array, step: Array) -> tuple[Array, Array, Array]:
     """The value, gradient and Hessian of z -> f(u + frame @ z) at zero, by central differences."""
     d = u.shape[-1]
@@ -85,7 +92,7 @@ def maximize(
         for _ in range(iterations):
             size = difference_step(value)
             value, gradient, hessian = derivatives(f, u, frame, size)
-            usable = np.isfinite(hessian.sum(axis=(-1, -2)))
+            usable = np.abs(hessian).sum(axis=(-1, -2)) < 1e150
             if not usable.all():  # shrink the frame until the stencil is clear of overflow
                 gradient = np.where(usable[..., None], gradient, 0.0)
                 hessian = np.where(usable[..., None, None], hessian, -1e4 * np.eye(d))

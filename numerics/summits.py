@@ -1,5 +1,6 @@
 """The peaks of one function, from climbs that begin at many places."""
 
+import itertools
 from dataclasses import replace
 from functools import cache
 
@@ -38,6 +39,25 @@ def summits(f: Function, starts: Array, widest: float, first: Mode) -> list[Mode
             peak = _corner(f, best, widest)
             found += [peak] * bool(peak.converged and not any(coincide(peak, x) for x in found))
     return found
+
+
+def climbs(f: Function, starts: Array, widest: float) -> tuple[list[Mode], list[Mode]]:
+    """The smooth peaks with their exact curvature, and where the climbs that found none ended."""
+    found, others, frame = [], [], None
+    for iterations in _ROUNDS:
+        ends = maximize(f, starts, frame, iterations=iterations, widest=widest)
+        each = [Mode(*x) for x in zip(ends.u, ends.value, ends.frame, ends.converged, strict=True)]
+        going = ~ends.converged & _bounded(ends, widest) & (ends.u != starts).any(axis=-1)
+        going &= iterations != _ROUNDS[-1]
+        for end in itertools.compress(each, ~going):
+            if not any(coincide(end, peak) for peak in found):
+                (found if end.converged and falls_away(f, end) else others).append(end)
+        for peak in found:
+            going &= ~coincide(ends, peak)
+        if not going.any():
+            break
+        starts, frame = ends.u[going], ends.frame[going]
+    return found, others
 
 
 def _bounded(ends: Mode, widest: float) -> Array:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...likelihoods.point import Point
 from ...models.description import Posterior
+from ...models.labels import relabelled
 from ...models.quantities import Quantity
 from ...support.namespace import Array
 from . import arviz_adapter as az
@@ -104,7 +105,7 @@ class Chains(Solution):
         effects: Array | None = None,
     ) -> None:
         super().__init__(posterior)
-        self.u, self.stats, self.effects = u, stats or {}, effects
+        self.u, self.stats, self.effects = relabelled(posterior, u), stats or {}, effects
         self.details = {"chains": u.shape[0], "draws": u.shape[1]}
         if "diverging" in self.stats:
             self.details["divergences"] = int(self.stats["diverging"].sum())

@@ -8,6 +8,7 @@ from scipy import special
 
 from ...likelihoods.point import Point
 from ...models.description import Posterior
+from ...models.labels import relabelled
 from ...models.quantities import Quantity
 from ...numerics.columns import by_column
 from ...support.namespace import Array
@@ -77,7 +78,7 @@ class Weighted(Solution):
 
     def __init__(self, posterior: Posterior, u: Array, log_weights: Array) -> None:
         super().__init__(posterior)
-        self.u, self.log_weights = u, log_weights
+        self.u, self.log_weights = relabelled(posterior, u), log_weights
         self.weights = special.softmax(log_weights, axis=0)
         if self.batch_axes:
             return

@@ -5,7 +5,7 @@ from typing import Any, overload
 from ...likelihoods.family import Family
 from ...likelihoods.sample import Sample
 from ...models import assemble
-from ...models.assemble import Fixed, Formulas, Priors
+from ...models.assemble import ByMode, Fixed, Formulas, Priors
 from ...support.words import Unasked
 from .fitting import fit_posterior
 from .group_fitting import fit_groups
@@ -39,13 +39,14 @@ def fit(
     profile: Any = None,
     use: Any = None,
     by: str | None = None,
+    modes: ByMode = False,
     **options: Any,
 ) -> Fit | Groups:
     """Fit a lifetime family to a sample.
 
     Args:
         sample: The data.
-        family: A name or a `Family`.
+        family: A name, an expression such as "limited(weibull)", or a `Family`.
         method: nuts, metropolis, mh, importance, quadrature, exact, lindley or mle.
         priors: By parameter, as objects from `lifebayes.priors` or text such as "between(1.5, 3)".
             One on a B-life, such as "B10", takes the place of the one on the scale.
@@ -58,10 +59,12 @@ def fit(
             or a list of either.
         by: A column, for a separate fit to each of its values. The result is then a `Groups`, and
             the method is by default quadrature, which takes many groups at once.
+        modes: True gives each mode in the sample's mode column a life of its own, from `family`.
+            A mapping also names other families for some modes.
         options: Those of `fit_posterior`: seed, loss, level, interval, bound, at, b_lives, draws,
             tune, chains, proposal and progress.
     """
-    model = {"priors": priors, "fix": fix, "removals": removals}
+    model = {"priors": priors, "fix": fix, "removals": removals, "modes": modes}
     model |= {"formula": formula, "profile": profile, "use": use}
     if by is None:
         return fit_posterior(assemble.posterior(sample, family, **model), str(method), **options)

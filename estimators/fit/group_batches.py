@@ -32,7 +32,7 @@ def batches(
     samples: Mapping[str, Sample], method: str | None, arguments: Mapping[str, Any]
 ) -> Iterable[list[str]]:
     """Groups whose numbers of rows are within a factor of four, so that little is padding."""
-    special_options = ("formula", "profile", "use", "draws", "tune", "chains", "proposal")
+    special_options = ("formula", "profile", "use", "modes", "draws", "tune", "chains", "proposal")
     if method not in (None, "quadrature", "mle") or any(arguments.get(k) for k in special_options):
         return []
     if arguments.get("interval") in ("wald", "likelihood"):

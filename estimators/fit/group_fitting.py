@@ -51,7 +51,8 @@ def fit_groups(
     samples, found = split(sample, column), {}
     keep = len(samples) <= _MOST_KEPT
     with showing(arguments.pop("progress", True)), task("Fitting groups", len(samples)) as advance:
-        for keys in batches(samples, method, arguments):
+        simple = not (family.parts or family.unbounded)
+        for keys in batches(samples, method, arguments) if simple else ():
             found |= (done := in_batch({k: samples[k] for k in keys}, family, method, arguments))
             advance(len(done))
         shown, errors = next(iter(found.values()), (None, None))[1], []

@@ -24,7 +24,7 @@ from .result import Fit, Reporting
 if TYPE_CHECKING:
     import pandas as pd
 
-MODEL = ("priors", "fix", "removals", "formula", "profile", "use")
+MODEL = ("priors", "fix", "removals", "formula", "profile", "use", "modes")
 SCORES = np.linspace(-4, 4, 33)
 """The normal scores at which each group keeps its quantiles."""
 _FINE = np.linspace(-4, 4, 801)

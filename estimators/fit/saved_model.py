@@ -16,8 +16,11 @@ from ...likelihoods import saved_rows
 from ...likelihoods.families import FAMILIES
 from ...likelihoods.family import Family
 from ...likelihoods.plans.removals import progressive_removals
+from ...likelihoods.populations.combination import Combination, nodes
+from ...likelihoods.populations.expression import ARITY, by_mode, combined
+from ...likelihoods.populations.recorded import with_causes
 from ...likelihoods.sample import Sample
-from ...models.assemble import assemble, with_formula
+from ...models.assemble import assemble, life_term, with_formula
 from ...models.description import Posterior, Vector
 from ...models.interference import reliability
 from ...models.regression import RegressionTerm
@@ -36,6 +39,8 @@ UNDERSTOOD = {
     "formula",
     "profile",
     "pooling",
+    "modes",
+    *ARITY,
 }
 
 
@@ -44,14 +49,15 @@ def describe(posterior: Posterior) -> tuple[Record, dict[str, Array]]:
     for i, term in enumerate(posterior.life_terms):
         assert isinstance(term.sample, Sample)
         entry, held = saved_rows.describe(term.sample)
-        own = term.family is not FAMILIES.get(term.family.name)
         samples.append(entry)
         names = {key: posterior.replaced.get(name, name) for key, name in term.names.items()}
-        terms.append(_life(i, term.label, term.family.name, own, names))
+        terms.append(_life(i, term.label, _tree(term.family), names))
         arrays |= {f"sample{i}_{name}": array for name, array in held.items()}
     binomial = any(isinstance(term, RemovalTerm) for term in posterior.terms)
     record = _model(samples, terms, binomial, bool(posterior.derived), posterior.vectors)
-    record["requires"] += ["b_life_prior"] * any(term.anchor for term in posterior.life_terms)
+    record["requires"] += ["b_life_prior"] * any(term.anchors for term in posterior.life_terms)
+    parts = [node.family for term in posterior.life_terms for node in nodes(term.family)]
+    record["requires"] += sorted({x.operation for x in parts if isinstance(x, Combination)})
     leads = {name: posterior.parameter(posterior.elements(name)[0]) for name in posterior.variables}
     priors = {posterior.stated_as(name): lead.prior.exact_text() for name, lead in leads.items()}
     if term := posterior.regression:
@@ -77,9 +83,10 @@ def rebuild(record: Record, arrays: Mapping[str, Array], known: Mapping[str, Fam
         else:
             family = _family(entry["family"], known)
             family.check_names(entry["names"])
+            sample = with_causes(sample, family)
             if entry["formulas"]:
                 return _with_formulas(sample, family, entry["formulas"], record)
-            terms.append(LifeTerm(entry["label"], family, sample, entry["names"]))
+            terms.append(life_term(entry["label"], family, sample, entry["names"]))
     life = [term for term in terms if isinstance(term, LifeTerm)]
     derived = [reliability(*(life[i] for i in entry["terms"])) for entry in record["derived"]]
     vectors = [Vector(v["name"], v["dimension"], tuple(v["labels"])) for v in record["vectors"]]
@@ -124,7 +131,8 @@ def from_format_1(record: Record, arrays: dict[str, Array]) -> tuple[Record, dic
     """Format 1 has a family in each sample's entry, and exact and right-censored times only."""
     old, arrays = record["samples"], dict(arrays)
     terms = [
-        _life(i, s["label"], s["family"], s["own_family"], s["names"]) for i, s in enumerate(old)
+        _life(i, s["label"], {"name": s["family"], "own": s["own_family"], "parts": []}, s["names"])
+        for i, s in enumerate(old)
     ]
     for i in range(len(old)):
         rows = saved_rows.from_format_1(_of_sample(arrays, i))
@@ -133,8 +141,7 @@ def from_format_1(record: Record, arrays: dict[str, Array]) -> tuple[Record, dic
     return record | _model(samples, terms, record["binomial_removals"], len(old) == 2), arrays
 
 
-def _life(sample: int, label: str, family: str, own: bool, names: Mapping[str, str]) -> Record:
-    tree = {"name": family, "own": own, "parts": []}
+def _life(sample: int, label: str, tree: Record, names: Mapping[str, str]) -> Record:
     term = {"kind": "life", "sample": sample, "label": label}
     return term | {"family": tree, "names": dict(names), "formulas": {}}
 
@@ -163,9 +170,24 @@ def _of_sample(arrays: Mapping[str, Array], i: int) -> dict[str, Array]:
     return {name.removeprefix(prefix): x for name, x in arrays.items() if name.startswith(prefix)}
 
 
+def _tree(family: Family) -> Record:
+    if not isinstance(family, Combination):
+        return {"name": family.name, "own": family is not FAMILIES.get(family.name), "parts": []}
+    parts = [_tree(part.family) | {"label": part.label} for part in family.parts]
+    return {"name": family.operation, "own": False, "parts": parts}
+
+
 def _family(tree: Record, known: Mapping[str, Family]) -> Family:
-    family = known.get(tree["name"])
-    if family is None or (tree["own"] and family is FAMILIES.get(family.name)):
+    """`known` are the user's own, which may bear the names of families that ship."""
+    parts = {part["label"]: _family(part, known) for part in tree["parts"]}
+    if parts and tree["name"] == "modes":
+        return by_mode(tuple(parts.items()))
+    if parts:
+        return combined(tree["name"], tuple(parts.values()))
+    family = (known if tree["own"] else FAMILIES).get(tree["name"])
+    if family is None and not tree["own"]:
+        raise LifeBayesError(f"This version has no family {tree['name']!r}. Upgrade lifebayes.")
+    if family is None:
         raise LifeBayesError(
             f"This fit used a family of your own, {tree['name']!r}. Pass it: load(path, "
             "families=[family])."

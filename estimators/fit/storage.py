@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from ...likelihoods.families import FAMILIES
 from ...likelihoods.family import Family
+from ...likelihoods.populations.combination import nodes
 from ...support.errors import LifeBayesError, NoEstimateError
 from ...support.namespace import Array
 from ...support.output import PathLike, replacing
@@ -78,9 +78,8 @@ def load(path: PathLike, families: Family | Iterable[Family] = ()) -> Fit:
     """The fit that `Fit.save` wrote. If it used a family of your own, pass that in `families`."""
     import xarray as xr
 
-    known = FAMILIES | {
-        f.name: f for f in ([families] if isinstance(families, Family) else families)
-    }
+    listed = [families] if isinstance(families, Family) else families
+    known = {leaf.name: leaf for family in listed for _, leaf in nodes(family)}
     path = Path(path).expanduser()
     if not path.is_file():
         raise LifeBayesError(f"No such file: {path}")

@@ -1,9 +1,50 @@
 """Saying why a posterior has no peak, or no finite mass."""
 
+from ...likelihoods.populations.causes import Modes
+from ...likelihoods.populations.combination import nodes
+from ...likelihoods.populations.recorded import failures_by_mode
 from ...likelihoods.sample import Sample
 from ...likelihoods.shortcomings import remedy, shortcoming
 from ...models.description import Posterior
+from ...models.terms import LifeTerm
+from ...models.wide_priors import loose_names, wide_priors
 from ...support.errors import NoEstimateError
+from ...support.words import listing, plural
+
+
+def require_stated(posterior: Posterior) -> None:
+    """Refuse an improper prior within a part that the data do not label.
+
+    Whatever the data, the other part can explain them alone, so the likelihood never falls to zero
+    as this part's parameters run away.
+    """
+    parts = {name for term in posterior.life_terms for name in _unlabelled(posterior, term)}
+    if loose := [p.name for p in posterior.parameters if p.name in parts and not p.proper]:
+        raise NoEstimateError(
+            "The posterior is improper under the priors given: either part of "
+            f"{posterior.family_name} could explain all of the data, which leaves the other's "
+            "parameters free to run away. Each needs a proper prior. These would serve, and are "
+            "wide; narrow them to what you know: "
+            f"{wide_priors(posterior, loose)}{_about_use(posterior)}"
+        )
+
+
+def _unlabelled(posterior: Posterior, term: LifeTerm) -> list[str]:
+    own = [
+        prefix + name
+        for prefix, node in nodes(term.family)
+        if node.parts[1:] and not isinstance(node, Modes)
+        for part in node.parts
+        for name in part.names.values()
+    ]
+    predictors = posterior.regression.predictors if posterior.regression else ()
+    slopes = [x for x in predictors if x.parameter and set(x.moves(term.family)) & set(own)]
+    return [*(term.names[name] for name in own), *(name for x in slopes for name in x.names)]
+
+
+def _about_use(posterior: Posterior) -> str:
+    needed = posterior.regression and posterior.regression.covariates.needed
+    return " (each B10 is that under the conditions of --use, so shift it there)" * bool(needed)
 
 
 def improper(posterior: Posterior) -> NoEstimateError:
@@ -21,6 +62,9 @@ def improper(posterior: Posterior) -> NoEstimateError:
 
 
 def no_maximum(posterior: Posterior) -> NoEstimateError:
+    for term in posterior.life_terms:
+        if term.family.unbounded and not _in_the_rows(posterior):
+            return NoEstimateError(_no_regular_peak(posterior, term))
     return NoEstimateError(
         f"There is no finite maximum likelihood estimate: {weakness(posterior)}. A proper prior "
         "is needed, with a Bayesian method, or a known value for a parameter (--fix). "
@@ -30,31 +74,55 @@ def no_maximum(posterior: Posterior) -> NoEstimateError:
     )
 
 
+def _no_regular_peak(posterior: Posterior, term: LifeTerm) -> str:
+    lead = f"The {term.family.name} likelihood has no regular peak{_where(posterior, term)}: "
+    if names := [name for name in _unlabelled(posterior, term) if name in posterior.names]:
+        loose = [name for name in names if not posterior.parameter(name).proper]
+        return (
+            f"{lead}it only rises as a part closes in on a few failures, or fades away. These data "
+            "show no second population. Fit a simpler family, or use a Bayesian method with priors "
+            f"such as {wide_priors(posterior, loose)}"
+        )
+    return (
+        f"{lead}it rises on and on, as it does without bound when the threshold nears the first "
+        "failure and the shape is below 1. Use a Bayesian method, fix the threshold (--fix), or "
+        "fit a family that has none."
+    )
+
+
 def _ranges_to_state(posterior: Posterior) -> str:
     """The simplest priors that would do, with B10 in the place of the scale."""
-    names = [posterior.stated_as(p.name) for p in posterior.parameters if not p.proper]
-    if (regression := posterior.regression) and (
-        scale := regression.family.scale_parameter
-    ) in names:
-        names = [name for name in names if name != scale] + ["B10"]
-    elif len(posterior.life_terms) == 1 and not posterior.replaced:
-        scale = (term := posterior.life_terms[0]).names.get(term.family.scale_parameter or "")
-        names = [name for name in names if name != scale] + ["B10"] * (scale in names)
+    names = list(loose_names(posterior, [p.name for p in posterior.parameters if not p.proper]))
     priors = " ".join(f"--prior '{name}=between(LOW,HIGH)'" for name in names)
-    meaning = ", where B10 is the age by which 10% fail" * ("B10" in names)
-    meaning += " under the conditions of --use" * bool(
-        meaning and regression and regression.covariates.needed
-    )
+    meaning = ", where B10 is the age by which 10% fail" * any(n.endswith("B10") for n in names)
+    meaning += " under the conditions of --use" * bool(meaning and _about_use(posterior))
     return f"Say what is plausible, as in {priors}{meaning}."
+
+
+def _where(posterior: Posterior, term: LifeTerm) -> str:
+    if term.mode:
+        return f" in mode {term.mode}"
+    return f" in the {term.label} sample" * (len(posterior.life_terms) > 1)
+
+
+def _in_the_rows(posterior: Posterior) -> str:
+    for term in posterior.life_terms:
+        if not isinstance(sample := term.sample, Sample):
+            continue
+        if found := shortcoming(sample, _where(posterior, term)):
+            return found
+        counts = {term.mode: sample.failures} if term.mode else {}
+        if isinstance(term.family, Modes):
+            counts = failures_by_mode(sample, term.family)
+        if few := [f"{x} has {plural(n, 'failure')}" for x, n in counts.items() if x and n <= 4]:
+            return f"mode {listing(few)}, too few for its parameters"
+    return ""
 
 
 def weakness(posterior: Posterior) -> str:
     """What these data lack, as far as can be told from them."""
-    several = len(posterior.life_terms) > 1
-    for term in posterior.life_terms:
-        where = f" in the {term.label} sample" * several
-        if isinstance(term.sample, Sample) and (found := shortcoming(term.sample, where)):
-            return found
+    if found := _in_the_rows(posterior):
+        return found
     if posterior.pooled and posterior.pooled.failures.max() < 2:
         return "no group has two failures, so the spread within a group is undetermined"
     if posterior.regression:

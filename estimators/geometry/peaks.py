@@ -10,7 +10,7 @@ from ...models.mode import WIDEST, find_mode
 from ...numerics.newton import Mode, maximize
 from ...numerics.summits import coincide, evenly, log_mass, summits
 from ...support.namespace import Array
-from .existence import improper
+from .existence import improper, require_stated
 
 _FAINTEST = 25.0
 """A peak whose mass has a log this far below the largest is left out."""
@@ -24,7 +24,7 @@ def peaks(block: Posterior) -> list[Mode]:
     first = block.remembered(find_mode)
     if has_one_peak(block) or (first.converged and _is_dear(block)):
         return [first] if first.converged else []
-    starts = np.concatenate([_pulled(block), _scattered(block)])
+    starts = np.concatenate([_pulled(block), _scattered(block), block.starts()[1:]])
     found = summits(block.log_density, starts, np.inf if block.proper_priors else WIDEST, first)
     if not found or max(peak.value for peak in found) < first.value - 1e-3:
         return []
@@ -37,6 +37,7 @@ def require_peaks(block: Posterior) -> list[Mode]:
     if block.batch_shape:
         return [block.remembered(find_mode)]
     block.remembered(require_identified)
+    block.remembered(require_stated)
     if found := block.remembered(peaks):
         return found
     raise improper(block)

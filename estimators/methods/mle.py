@@ -14,13 +14,14 @@ from ...models.identification import require_identified
 from ...models.mode import WIDEST
 from ...models.quantities import Quantity
 from ...numerics.contour import Contour
-from ...numerics.newton import Function, Mode, falls_away, maximize
+from ...numerics.newton import Function, Mode, embedded, falls_away, maximize
 from ...support.errors import NoEstimateError
 from ...support.namespace import Array
 from ..answers.estimate import BOUNDS
 from ..answers.losses import Loss, SquaredError
 from ..answers.marginal import Marginal, Solution
 from ..geometry.existence import no_maximum
+from . import regular_peaks
 
 Contours = dict[float, Contour]
 """The likelihood's regions by their depth, which all quantities of a fit share."""
@@ -48,35 +49,43 @@ def maximum_likelihood(likelihood: Posterior) -> Mode:
         np.ones(shape, dtype=bool),
     )
     for block in likelihood.blocks:
-        choices: list[tuple[float, ...]] = [
-            (0.0, -np.inf, np.inf) if p.support.has_upper else (0.0,) for p in block.parameters
-        ]
-        if block.pooled and block.pooled.spread in block.names:  # the groups may not differ at all
-            choices[block.names.index(block.pooled.spread)] = (0.0, -np.inf)
-        start = block.start()
-        options = list(map(np.array, itertools.product(*choices)))
-        modes = [_pinned(block, np.where(pins == 0, start, pins), pins == 0) for pins in options]
-        if not (block.plain or modes[0].converged.all()):
-            modes += _at_corners(block, modes[0].u)
-        if block.regression and block.regression.shares_threshold:
-            modes = [mode if mode.converged else _over_kinks(block, mode) for mode in modes]
-        best, highest = modes[0], np.max([mode.value for mode in modes], axis=0)
-        for mode in modes[1:]:
-            better = mode.converged & (~best.converged | (mode.value > best.value))
-            best = Mode(
-                np.where(better[..., None], mode.u, best.u),
-                np.where(better, mode.value, best.value),
-                np.where(better[..., None, None], mode.frame, best.frame),
-                best.converged | better,
-            )
+        best = regular_peaks.highest(block) if regular_peaks.applies(block) else _highest(block)
         columns = np.array(likelihood.columns(block))
         u[..., columns], frame[..., columns[:, None], columns] = best.u, best.frame
-        converged &= best.converged & (best.value > highest - 1e-6 * (1 + np.abs(highest)))
-        if not block.plain:
-            converged &= falls_away(block.log_likelihood, best)
+        converged &= best.converged
+        if not (shape or converged) and any(term.mode for term in block.life_terms):
+            raise no_maximum(block)
         if block is likelihood:
             return Mode(u, best.value, frame, converged)
     return Mode(u, likelihood.log_likelihood(u), frame, converged)
+
+
+def _highest(block: Posterior) -> Mode:
+    choices: list[tuple[float, ...]] = [
+        (0.0, -np.inf, np.inf) if p.support.has_upper else (0.0,) for p in block.parameters
+    ]
+    if block.pooled and block.pooled.spread in block.names:  # the groups may not differ at all
+        choices[block.names.index(block.pooled.spread)] = (0.0, -np.inf)
+    start = block.start()
+    options = list(map(np.array, itertools.product(*choices)))
+    modes = [_pinned(block, np.where(pins == 0, start, pins), pins == 0) for pins in options]
+    if not (block.plain or modes[0].converged.all()):
+        modes += _at_corners(block, modes[0].u)
+    if block.regression and block.regression.shares_threshold:
+        modes = [mode if mode.converged else _over_kinks(block, mode) for mode in modes]
+    best, highest = modes[0], np.max([mode.value for mode in modes], axis=0)
+    for mode in modes[1:]:
+        better = mode.converged & (~best.converged | (mode.value > best.value))
+        best = Mode(
+            np.where(better[..., None], mode.u, best.u),
+            np.where(better, mode.value, best.value),
+            np.where(better[..., None, None], mode.frame, best.frame),
+            best.converged | better,
+        )
+    converged = best.converged & (best.value > highest - 1e-6 * (1 + np.abs(highest)))
+    if not block.plain:
+        converged = converged & falls_away(block.log_likelihood, best)
+    return replace(best, converged=converged)
 
 
 def _at_corners(block: Posterior, near: Array) -> list[Mode]:
@@ -112,12 +121,12 @@ def _over_kinks(block: Posterior, stalled: Mode) -> Mode:
         simplex = u[free] + size * np.eye(len(free) + 1, len(free), -1)
         with np.errstate(all="ignore"):
             top = minimize(
-                lambda inner: -block.log_likelihood(_embedded(stalled.u, free, inner)),
+                lambda inner: -block.log_likelihood(embedded(stalled.u, free, inner)),
                 u[free],
                 method="Nelder-Mead",
                 options=options | {"initial_simplex": simplex},
             )
-        u, value, gain = _embedded(u, free, top.x), np.asarray(-top.fun), -top.fun - value
+        u, value, gain = embedded(u, free, top.x), np.asarray(-top.fun), -top.fun - value
         if gain < 1e-8:
             break
     else:
@@ -136,19 +145,12 @@ def _pinned(block: Posterior, start: Array, moves: Array) -> Mode:
         value = block.log_likelihood(start)
         return Mode(start, value, frame, np.isfinite(value))
 
-    embed = partial(_embedded, start, free)
+    embed = partial(embedded, start, free)
     mode = maximize(
         lambda inner: block.log_likelihood(embed(inner)), start[..., free], widest=WIDEST
     )
     frame[..., free[:, None], free] = mode.frame
     return Mode(embed(mode.u), mode.value, frame, mode.converged)
-
-
-def _embedded(whole: Array, free: Array, inner: Array) -> Array:
-    """`whole`, with `inner` in its `free` columns."""
-    u = np.broadcast_to(whole, (*inner.shape[:-1], whole.shape[-1])).copy()
-    u[..., free] = inner
-    return u
 
 
 def _height(likelihood: Posterior, embed: Function, inner: Array) -> Array:
@@ -249,7 +251,7 @@ class WaldMarginal(Marginal):
             return self.median
         likelihood, mode, sign = self._likelihood, self._mode, math.copysign(1, score)
         free, depth = np.flatnonzero(~pinned(mode)), abs(score)
-        embed = partial(_embedded, mode.u, free)
+        embed = partial(embedded, mode.u, free)
         if depth not in self._contours:
             peak = replace(mode, u=mode.u[free], frame=mode.frame[free[:, None], free])
             self._contours[depth] = Contour(partial(_height, likelihood, embed), peak, depth)

@@ -2,17 +2,24 @@
 
 from ...support.errors import unknown
 from ..family import Family
+from ..populations.expression import FORMS, combined, parse
 from . import (
+    birnbaum_saunders,
     burr12,
     exponential,
     exponentiated_rayleigh,
     frechet,
     gamma,
     generalized_exponential,
+    generalized_gamma,
     gie,
+    gompertz,
+    gumbel,
+    inverse_gaussian,
     lindley,
     log_logistic,
     lognormal,
+    normal,
     power_lindley,
     rayleigh,
     weibull,
@@ -37,15 +44,39 @@ FAMILIES: dict[str, Family] = {
         lognormal.FAMILY,
         gamma.FAMILY,
         lindley.FAMILY,
+        shifted(weibull.FAMILY, "weibull3", unbounded=True),
+        generalized_gamma.FAMILY,
+        birnbaum_saunders.FAMILY,
+        inverse_gaussian.FAMILY,
+        gompertz.FAMILY,
+        normal.FAMILY,
+        gumbel.FAMILY,
     )
 }
 
 
 def get_family(family: str | Family) -> Family:
-    """The family of that name, in any letter case; a `Family` is returned as it is."""
-    if isinstance(family, Family):
-        return family
-    name = str(family).strip().lower().replace("_", "-")
+    """The family that a name or an expression stands for; a `Family` is returned as it is."""
+    return family if isinstance(family, Family) else parse(str(family), _named)
+
+
+def _named(text: str) -> Family:
+    name = text.lower().replace("_", "-")
     if name not in FAMILIES:
-        raise unknown("family", family, FAMILIES)
+        raise unknown("family", text, [*FAMILIES, *FORMS.values()])
     return FAMILIES[name]
+
+
+def limited(family: str | Family) -> Family:
+    """Only a `fraction` of the units can fail: S(t) = 1 - fraction x F(t)."""
+    return combined("limited", (get_family(family),))
+
+
+def competing(first: str | Family, second: str | Family) -> Family:
+    """Every unit can fail in two independent ways, and the data do not say which it was."""
+    return combined("competing", (get_family(first), get_family(second)))
+
+
+def mixture(first: str | Family, second: str | Family) -> Family:
+    """A share `weight` of the units has the first life, and the rest the second."""
+    return combined("mixture", (get_family(first), get_family(second)))

@@ -5,6 +5,7 @@ from scipy import special
 
 from ...support.namespace import Array, Namespace
 from ..family import Family, Rate
+from . import standard_normal
 
 
 def log_density(xp: Namespace, t: Array, mu: Array, sigma: Array) -> Array:
@@ -17,17 +18,11 @@ def log_survival(xp: Namespace, t: Array, mu: Array, sigma: Array) -> Array:
 
 
 def log_cumulative_hazard(xp: Namespace, t: Array, mu: Array, sigma: Array) -> Array:
-    z = (xp.log(t) - mu) / sigma
-    early = xp.cloglog(xp.log_ndtr(xp.minimum(z, 0.0)))
-    return xp.where(z < 0, early, xp.log(-xp.log_ndtr(-xp.maximum(z, 0.0))))
+    return standard_normal.log_cumulative_hazard(xp, (xp.log(t) - mu) / sigma)
 
 
 def log_hazard(xp: Namespace, t: Array, mu: Array, sigma: Array) -> Array:
-    z = (xp.log(t) - mu) / sigma
-    low, high = xp.minimum(z, 0.0), xp.maximum(z, 0.0)
-    early = -(low**2) / 2 - xp.log(xp.erfc(low / np.sqrt(2)))
-    ratio = xp.where(z < 0, early, -xp.log(xp.erfcx(high / np.sqrt(2))))
-    return ratio - xp.log(sigma) - xp.log(t) - np.log(np.pi / 2) / 2
+    return standard_normal.log_hazard(xp, (xp.log(t) - mu) / sigma) - xp.log(sigma) - xp.log(t)
 
 
 def inverse_hazard(xp: Namespace, h: Array, mu: Array, sigma: Array) -> Array:

@@ -4,16 +4,21 @@ from ...support.namespace import Array, Namespace
 from ..family import Family
 
 
-def shifted(base: Family, name: str) -> Family:
-    """The family of mu + X, where X belongs to `base`."""
+def shifted(base: Family, name: str, unbounded: bool = False) -> Family:
+    """The family of mu + X, where X belongs to `base`.
+
+    Before the threshold the formulas are given an age of 1, which keeps their gradients finite.
+    """
     base_inverse, base_mean, base_scale = base.inverse_hazard, base.mean, base.scale_at
     assert base_inverse is not None and base_mean is not None and base_scale is not None
 
     def log_density(xp: Namespace, t: Array, mu: Array, **rest: Array) -> Array:
-        return xp.where(t >= mu, base.log_density(xp, xp.maximum(t - mu, 0.0), **rest), -xp.inf)
+        age = xp.where(t >= mu, t - mu, 1.0)
+        return xp.where(t >= mu, base.log_density(xp, age, **rest), -xp.inf)
 
     def log_survival(xp: Namespace, t: Array, mu: Array, **rest: Array) -> Array:
-        return base.log_survival(xp, xp.maximum(t - mu, 0.0), **rest)
+        age = xp.where(t > mu, t - mu, 1.0)
+        return xp.where(t > mu, base.log_survival(xp, age, **rest), -0.0)
 
     def log_cumulative_hazard(xp: Namespace, t: Array, mu: Array, **rest: Array) -> Array:
         age = xp.where(t > mu, t - mu, 1.0)
@@ -36,4 +41,5 @@ def shifted(base: Family, name: str) -> Family:
         scale_at=lambda xp, t, h, mu, **rest: base_scale(xp, t - mu, h, **rest),
         start=base.start,
         rates=base.rates,
+        unbounded=unbounded,
     )

@@ -1,0 +1,103 @@
+"""The maximum of a likelihood that has several peaks, or a pole: its highest regular peak.
+
+A part of a mixture can shrink onto one failure, and a threshold creep up to the first, and the
+likelihood then grows without bound. Near such a pole lie peaks at which a part explains only a
+chance cluster of failures. None of these says anything about the population.
+"""
+
+import itertools
+from functools import partial
+
+import numpy as np
+
+from ...likelihoods.populations.blends import Limited
+from ...likelihoods.populations.combination import nodes
+from ...models.description import Posterior
+from ...models.labels import relabelled
+from ...models.mode import WIDEST
+from ...models.spikes import at_a_pole, has_a_spike
+from ...numerics.newton import Mode, embedded
+from ...numerics.summits import climbs, evenly
+from ...support.namespace import Array
+
+_WORK = 300_000
+"""The starts times the size of the likelihood are kept near this."""
+
+
+def applies(block: Posterior) -> bool:
+    return any(term.family.unbounded or term.family.parts for term in block.life_terms)
+
+
+def highest(block: Posterior) -> Mode:
+    """It has not converged if there is no regular peak, or a plateau is higher than every one."""
+    if block.batch_shape:
+        each = [highest(block.select(i)) for i in range(block.batch_shape[0])]
+        return Mode(*(np.array([getattr(x, key) for x in each]) for key in vars(each[0])))
+    starts, found, plateau = _starts(block), [], -np.inf
+    for pins in _pins(block):
+        tops, ends = _climbs(block, np.where(pins == 0, starts[: 6 if pins.any() else None], pins))
+        found += tops
+        plateau = max([plateau, *(end.value for end in ends if not at_a_pole(block, end.u))])
+    # On a tie the peak on a boundary wins: the other has merely crept up to it.
+    for peak in sorted(found, key=lambda peak: -peak.value - 1e-7 * np.isinf(peak.u).sum()):
+        if peak.value < plateau - 1e-4:
+            break
+        if _holds_inward(block, peak) and not has_a_spike(block, peak.u):
+            u = relabelled(block, peak.u)
+            if again := [peak] if np.array_equal(u, peak.u) else _climbs(block, u[None])[0]:
+                return again[0]
+    return Mode(starts[0], np.array(plateau), np.eye(len(block.names)), np.False_)
+
+
+def _climbs(block: Posterior, starts: Array) -> tuple[list[Mode], list[Mode]]:
+    """The peaks, and the ends of the climbs that found none. Infinite coordinates stay."""
+    free = np.flatnonzero(np.isfinite(starts[0]))
+    embed = partial(embedded, starts[0], free)
+
+    def whole(end: Mode) -> Mode:
+        frame = np.zeros((starts.shape[1],) * 2)
+        frame[free[:, None], free] = end.frame
+        return Mode(embed(end.u), end.value, frame, end.converged)
+
+    if not len(free):
+        value = block.log_likelihood(starts[0])
+        return [Mode(starts[0], value, 0 * np.eye(len(starts[0])), np.True_)] * bool(value > -1e299), []
+    tops, ends = climbs(lambda inner: block.log_likelihood(embed(inner)), starts[:, free], WIDEST)
+    return list(map(whole, tops)), list(map(whole, ends))
+
+
+def _starts(block: Posterior) -> Array:
+    """Those that the family suggests, without mirror images; then others about the likeliest."""
+    starts = relabelled(block, block.starts())
+    starts = starts[np.sort(np.unique(starts.round(6), axis=0, return_index=True)[1])]
+    for i, place in itertools.product(_thresholds(block), (-2.5, 1.5, 3.0, 5.0)):
+        starts = np.vstack([starts, np.where(np.arange(starts.shape[1]) == i, place, starts[0])])
+    if any(node.family.parts[1:] for term in block.life_terms for node in nodes(term.family)):
+        near = np.resize(starts[:4], (12, starts.shape[1]))
+        starts = np.vstack([starts, near + 1.5 * (2 * evenly(*near.shape) - 1)])
+    return starts[: max(_WORK // max(block.size, 1), 6)]
+
+
+def _thresholds(block: Posterior) -> list[int]:
+    kinds = {t.names[n]: kind for t in block.life_terms for n, kind in t.family.parameters.items()}
+    return [i for i, name in enumerate(block.names) if kinds.get(name) == "threshold"]
+
+
+def _pins(block: Posterior) -> list[Array]:
+    """Zero for a coordinate that moves. A fraction may peak at 1, and a threshold at either end."""
+    choices: dict[str, tuple[float, ...]] = {
+        block.names[i]: (0.0, -np.inf, np.inf) for i in _thresholds(block)
+    }
+    for term in block.life_terms:
+        limited = [prefix for prefix, node in nodes(term.family) if isinstance(node, Limited)]
+        choices |= {term.names[f"{prefix}fraction"]: (0.0, np.inf) for prefix in limited}
+    choices |= {block.pooled.spread: (0.0, -np.inf)} if block.pooled else {}
+    return list(map(np.array, itertools.product(*(choices.get(n, (0.0,)) for n in block.names))))
+
+
+def _holds_inward(block: Posterior, peak: Mode) -> bool:
+    """Whether the likelihood falls as each pinned parameter leaves its end."""
+    pinned = np.flatnonzero(np.isinf(peak.u))
+    moved = np.tile(peak.u, (len(pinned), 1))
+    moved[np.arange(len(pinned)), pinned] = 9 * np.sign(peak.u[pinned])
+    return bool(np.all(block.log_likelihood(moved) <= peak.value + 1e-9)) if len(pinned) else True

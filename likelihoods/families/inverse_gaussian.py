@@ -1,0 +1,56 @@
+"""Inverse Gaussian, with the mean `scale` and the variance scale^2 / shape.
+
+The usual lambda is shape x scale. With x = t / scale, a = sqrt(shape / x) (x - 1) and
+b = sqrt(shape / x) (x + 1), S is Phi(-a) - exp(2 shape) Phi(-b). Written with erfcx, both terms have
+the factor exp(-a^2 / 2), and neither overflows.
+"""
+
+import numpy as np
+
+from ...support.namespace import Array, Namespace
+from ..family import Family
+from .standard_normal import LOG_ROOT_TWO_PI
+
+
+def _scores(xp: Namespace, t: Array, shape: Array, scale: Array) -> tuple[Array, Array, Array]:
+    """a, b, and log f + a^2 / 2."""
+    y, half = (xp.log(t) - xp.log(scale)) / 2, xp.log(shape) / 2
+    a, b = 2 * xp.exp(half) * xp.sinh(y), xp.exp(half + y) + xp.exp(half - y)
+    return a, b, half - y - xp.log(t) - LOG_ROOT_TWO_PI
+
+
+def _tail(xp: Namespace, t: Array, shape: Array, scale: Array) -> tuple[Array, Array]:
+    """a; and a^2 / 2 plus the log of F where a < 0, and elsewhere of S."""
+    a, b, _ = _scores(xp, t, shape, scale)
+    near, far = xp.erfcx(xp.abs(a) / np.sqrt(2)), xp.erfcx(b / np.sqrt(2))
+    return a, xp.log(xp.maximum(xp.where(a < 0, near + far, near - far), 1e-300) / 2)
+
+
+def log_density(xp: Namespace, t: Array, shape: Array, scale: Array) -> Array:
+    a, _, lead = _scores(xp, t, shape, scale)
+    return lead - a**2 / 2
+
+
+def log_survival(xp: Namespace, t: Array, shape: Array, scale: Array) -> Array:
+    a, rest = _tail(xp, t, shape, scale)
+    tail = xp.minimum(rest - a**2 / 2, -1e-300)
+    return xp.where(a < 0, xp.log1mexp(xp.maximum(tail, -700.0)), tail)
+
+
+def log_cumulative_hazard(xp: Namespace, t: Array, shape: Array, scale: Array) -> Array:
+    a, rest = _tail(xp, t, shape, scale)
+    tail = xp.minimum(rest - a**2 / 2, -1e-300)
+    return xp.where(a < 0, xp.cloglog(tail), xp.log(-tail))
+
+
+FAMILY = Family(
+    "inverse-gaussian",
+    {"shape": "positive", "scale": "positive"},
+    log_density,
+    log_survival,
+    log_cumulative_hazard=log_cumulative_hazard,
+    mean=lambda xp, shape, scale: scale,
+    scale_parameter="scale",
+    start=lambda shape, scale: {"shape": 0.6 * shape**2, "scale": scale},
+    effort=4,
+)

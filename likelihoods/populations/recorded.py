@@ -1,0 +1,104 @@
+"""From a sample's `mode` column to a family for each mode, and a cause for each row."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ...support.errors import LifeBayesError, unknown
+from ...support.namespace import Array
+from ...support.words import folded, plural, spelled
+from ..family import Family
+from ..grouping import label
+from ..sample import Sample
+from .causes import Modes
+from .expression import by_mode
+
+MOST_MODES = 20
+_UNKNOWN = {"", "?", "-", "unknown", "unk", "na", "n/a", "nan", "masked", "unbekannt"}
+
+
+def _column(sample: Sample) -> str:
+    if name := spelled("mode", sample.columns):
+        return name
+    others = f" The further columns are {', '.join(sample.columns)}." * bool(sample.columns)
+    raise LifeBayesError(
+        "--modes (modes=) needs a mode column, which says why each unit failed, and these data "
+        f"have none. Name it with --mode-column (mode=).{others} If the causes were not recorded, "
+        "fit 'competing(F,G)'."
+    )
+
+
+def _labels(sample: Sample) -> Array:
+    """For each row as it was given: its mode, or nothing if it has not failed or that is unknown."""
+    cells, rows = sample.columns[_column(sample)], sample.given
+    assert rows is not None
+    unique, index = np.unique(cells, return_inverse=True)
+    texts = [label(x).strip() for x in unique.tolist()]
+    known = np.array(["" if folded(text) in _UNKNOWN else text for text in texts], dtype=object)
+    return np.where(rows.running | (rows.count == 0), "", known[index])
+
+
+def modes_of(sample: Sample, family: Family, own: Mapping[str, Family]) -> Modes:
+    """`own` has the modes that do not take `family`."""
+    found = sorted(set(_labels(sample)) - {""})
+    if not found:
+        why = "no failure has a known mode" if sample.failures else "no unit failed"
+        raise LifeBayesError(f"--modes (modes=) has nothing to fit: {why}.")
+    if len(found) > MOST_MODES:
+        raise LifeBayesError(
+            f"The mode column has {len(found):,} different values, and at most {MOST_MODES} modes "
+            "are fitted. Merge the rare ones under one name, such as other."
+        )
+    first: dict[str, str] = {}
+    for each in found:
+        if first.setdefault(folded(each), each) != each:
+            raise LifeBayesError(
+                f"The modes {first[folded(each)]!r} and {each!r} differ only in letter case or "
+                "spaces. Spell them alike if they are one mode, and otherwise rename one."
+            )
+    chosen = dict.fromkeys(found, family)
+    for name, each in own.items():
+        if not (known := spelled(str(name), found)):
+            raise unknown("mode", name, found)
+        chosen[known] = each
+    return by_mode(tuple(chosen.items()))
+
+
+def with_causes(sample: Sample, family: Family) -> Sample:
+    """The sample as that family reads it: with each failure's cause if it has modes, else without."""
+    if not isinstance(family, Modes):
+        plain = sample.given is None or sample.given.cause is None
+        return sample if plain else _with(sample, None, lambda reading: reading)
+    labels, cause = _labels(sample), np.full(len(_labels(sample)), -1)
+    if strange := set(labels) - {"", *family.labels}:
+        raise unknown("mode", min(strange), family.labels)
+    for k, each in enumerate(family.labels):
+        cause[labels == each] = k
+    return _with(sample, cause, lambda reading: reading.using([_column(sample)], "mode"))
+
+
+def _with(sample: Sample, cause: Array | None, read: Callable) -> Sample:
+    assert sample.given is not None
+    reading = sample.reading and read(sample.reading)
+    return replace(sample, given=replace(sample.given, cause=cause), reading=reading)
+
+
+def failures_by_mode(sample: Sample, family: Modes) -> dict[str, int]:
+    """Those of unknown mode come last, under an empty name."""
+    rows = sample.table
+    known = {x: int(rows.count[rows.cause == k].sum()) for k, x in enumerate(family.labels)}
+    return known | {"": sample.failures - sum(known.values())}
+
+
+def doubts(sample: Sample, family: Modes) -> list[str]:
+    rows, cells = sample.given, sample.columns[_column(sample)]
+    assert rows is not None
+    named = np.array([label(x).strip() in family.labels for x in cells.tolist()])
+    if not (odd := named & rows.running & (rows.count > 0)).any():
+        return []
+    return [
+        f"{sample.row_name(int(odd.argmax()))} has the mode {label(cells[odd.argmax()])!r} but is "
+        f"censored, as are {plural(int(rows.count[odd].sum()), 'unit')} with a mode in all. They "
+        "count as still running: check the status."
+    ]

@@ -1,0 +1,73 @@
+"""The priors to suggest where flat ones will not do."""
+
+import itertools
+import shlex
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..likelihoods.populations.part import Part
+from ..likelihoods.populations.views import scales
+from .description import Posterior
+from .terms import LifeTerm
+
+_SHAPES = (0.3, 15.0)
+"""The range of Weibull shapes that a suggestion allows for."""
+
+
+def loose_names(posterior: Posterior, loose: Iterable[str]) -> dict[str, str]:
+    """By the name to state a prior under, with a B10 in the place of each scale, which comes last."""
+    b_lives = {}
+    for term in posterior.life_terms if len(posterior.life_terms) == 1 else ():
+        for leaf, _ in scales(term.family):
+            own = leaf.prefix + (leaf.family.scale_parameter or "")
+            if own in term.names and own not in term.anchored_parameters:
+                b_lives[term.names[own]] = f"{term.mode}_" * bool(term.mode) + f"{leaf.prefix}B10"
+    ordered = sorted(loose, key=lambda name: name in b_lives)
+    return {b_lives.get(name) or posterior.stated_as(name): name for name in ordered}
+
+
+def wide_priors(posterior: Posterior, loose: Iterable[str]) -> str:
+    """As options. A B10 reaches some way beyond the ages in the data, on both sides."""
+    options = []
+    for stated, name in sorted(loose_names(posterior, loose).items()):
+        term = next(term for term in posterior.life_terms if name in term.depends)
+        low, high = _range(posterior, term, name, stated.endswith("B10"))
+        options.append(f"--prior {shlex.quote(f'{stated}=between({_round(low)},{_round(high)})')}")
+    return " ".join(options)
+
+
+def _range(posterior: Posterior, term: LifeTerm, name: str, is_age: bool) -> tuple[float, float]:
+    last = float(np.max(term.sample.latest)) or 1.0
+    first = min(float(np.min(term.sample.first_failure)) or last / 1e3, last)
+    owners = [
+        (leaf, own)
+        for leaf, _ in scales(term.family)
+        for own, whole in leaf.names.items()
+        if term.names[whole] == name
+    ]
+    if is_age:
+        return first / 3, 3 * last
+    if not owners:  # a coefficient, or a probability
+        support = posterior.parameter(name).support
+        return (0.02, 0.98) if support.has_upper else (-4 * support.unit, 4 * support.unit)
+    return _of_a_parameter(*owners[0], float(term.start()[name]), first, last)
+
+
+def _of_a_parameter(
+    leaf: Part, own: str, guess: float, first: float, last: float
+) -> tuple[float, float]:
+    family, kind = leaf.family, leaf.family.parameters[own]
+    if kind == "threshold":
+        return first / 30, last
+    if family.start:
+        with np.errstate(all="ignore"):
+            trials = itertools.product(np.array(_SHAPES), np.array([np.sqrt(first * last), last]))
+            values = [float(family.start(*each)[own]) for each in trials]
+        if min(values) < max(values) < np.inf:
+            return min(values), max(values)
+    return (guess - 3, guess + 3) if kind == "real" else (guess / 30, guess * 30)
+
+
+def _round(value: float) -> str:
+    return f"{float(f'{value:.2g}'):g}"
