@@ -282,6 +282,8 @@ def _sample(
     by: str | None = None,
 ) -> "Sample":
     columns = dict.fromkeys([*covariates.columns(), *filter(None, [by])])
-    sample = test.apply(reader.read(data, columns, covariates.modes or bool(covariates.mode_family)))
+    sample = test.apply(
+        reader.read(data, columns, covariates.modes or bool(covariates.mode_family))
+    )
     o.check_outputs(outputs, [sample.source, covariates.profile or ""])
     return sample

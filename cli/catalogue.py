@@ -90,7 +90,12 @@ def families() -> Outcome:
     from ..reports.document import Report
 
     found = {name: list(family.parameters) for name, family in FAMILIES.items()}
+    forms = {
+        "limited(F)": "F's, and the fraction of the units that can fail",
+        "competing(F,G)": "first_ and second_ before those of F and G",
+        "mixture(F,G)": "the same, and the weight of the first",
+    }
     return Outcome(
-        Report("Families", {name: ", ".join(names) for name, names in found.items()}, []),
-        lambda: {"families": found},
+        Report("Families", {name: ", ".join(names) for name, names in found.items()} | forms, []),
+        lambda: {"families": found, "combinations": list(forms)},
     )

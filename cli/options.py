@@ -34,7 +34,10 @@ Data = Annotated[
 FamilyName = Annotated[
     str,
     option(
-        "The lifetime family, or one such as 'limited(weibull)'; `lifebayes families` lists them.", "--family", "-f", metavar="NAME"
+        "The lifetime family, or one such as 'limited(weibull)'; `lifebayes families` lists them.",
+        "--family",
+        "-f",
+        metavar="NAME",
     ),
 ]
 _METHODS = "nuts, metropolis, mh, importance, quadrature, exact, lindley or mle."

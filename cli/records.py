@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from ..decisions import Demonstration, Design, Duration
-from ..diagnostics import Comparison, level_tests
+from ..diagnostics import Comparison, bend, level_tests
 from ..diagnostics.run_record import classical_tests, run_record
 from ..diagnostics.strata import term_of
 from ..estimators import Estimate, Fit, Group, Groups
@@ -38,9 +38,25 @@ def fit(result: Fit) -> dict[str, Any]:
         model(result)
         | _settings(result)
         | {"estimates": estimates, "seconds": seconds, "diagnostics": run}
+        | _populations(result)
         | (_regression(result) if result.posterior.regression else {})
         | {"warnings": result.warnings, "notes": result.notes}
     )
+
+
+def _populations(result: Fit) -> dict[str, Any]:
+    record: dict[str, Any] = {"bend": (found := bend(result)) and asdict(found)}
+    if counts := facts.by_mode(result):
+        parts = result.posterior.life_terms[0].family.parts
+        own = {p.label: {"family": p.family.name, "failures": counts[p.label]} for p in parts}
+        record |= {"modes": own, "unknown_mode": counts[""]}
+    if result.posterior.combined:
+        record |= {"checked_by": result.checked_by or None, "chance_of_never": _never(result)}
+    return record
+
+
+def _never(result: Fit) -> dict[str, float]:
+    return {name: x for name in result.estimates() if (x := result.chance_of_never(name))}
 
 
 def _numbers(rows: Mapping[str, Estimate]) -> dict[str, Any]:
@@ -54,6 +70,7 @@ def _conditions(result: Fit) -> list[dict[str, Any]]:
             "estimates": _numbers(each.estimates()),
             "extrapolation": list(map(asdict, term_of(result).covariates.beyond(each.condition))),
         }
+        | ({"chance_of_never": _never(each)} if result.posterior.combined else {})
         for each in result.conditions
     ]
 

@@ -34,7 +34,9 @@ def status_from_mode(account: Account) -> Array | None:
     if any(without_plus(cell)[1] for cell in roles["time"].unique):
         return None
     column, none = roles["mode"], words.CENSORED | {"0"}
-    running = [c for c in column.unique if (is_blank(c) and c != "?") or vocabulary.plain(c) in none]
+    running = [
+        c for c in column.unique if (is_blank(c) and c != "?") or vocabulary.plain(c) in none
+    ]
     if running:
         codes = ", ".join(dict.fromkeys(vocabulary.plain(cell) or "blank" for cell in running))
         account.details[column] = f"censored if {codes}"

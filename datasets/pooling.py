@@ -26,8 +26,9 @@ def pooling(column: Column, known: Known) -> tuple[str, str]:
         )
     if vocabulary.is_mode(column.name):
         return f"{len(column.filled)} levels, pooled", (
-            f"is not used, so its levels ({_some(column)}) are pooled. To fit each mode of failure, "
-            "pass --modes (modes=); to fit one, and censor the rest, --status-column and --failed-value."
+            f"is not used, so its levels ({_some(column)}) are pooled. To fit each mode of "
+            "failure, pass --modes (modes=); to fit one, and censor the rest, --status-column and "
+            "--failed-value."
         )
     in_runs = column.could_count and np.count_nonzero(np.diff(column.amounts)) < len(column.filled)
     if repeats and named_units and (not column.mostly_numbers or (in_runs and not levels)):

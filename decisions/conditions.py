@@ -54,13 +54,13 @@ def for_a_fleet(fit: Fit, ages: int, new_units: bool) -> Fit:
     return there
 
 
-def own_values(fit: Fit, solution: Solution, cells: Array) -> Callable[[slice], Point] | None:
+def own_values(fit: Fit, solution: Solution, cells: Array) -> Callable[[Array], Point] | None:
     """From some of the solution's nodes to the life's parameters in each of those cells."""
     if (term := fit.posterior.regression) is None or not len(cells):
         return None
     point = solution.nodes(term.depends)[0]
 
-    def at(nodes: slice) -> Point:
+    def at(nodes: Array) -> Point:
         some = Point({name: x[nodes] if np.ndim(x) else x for name, x in point.items()})
         some.logs = {name: x[nodes] if np.ndim(x) else x for name, x in point.logs.items()}
         state = term.cells(some)

@@ -82,7 +82,7 @@ class Outlook:
         family: Family,
         values: Point,
         weights: Array,
-        own: Callable[[slice], Point] | None = None,
+        own: Callable[[Array], Point] | None = None,
     ) -> None:
         self._own = own
         self.fleet, self.family, self.weights = fleet, family, weights
@@ -93,6 +93,10 @@ class Outlook:
         blocks = (part._chances(start, end, shipped) for part in self._parts())
         units = np.append(fleet.units, fleet.shipments[shipped])
         return Count(blocks, units, self.weights, exact_work * fleet.whole)
+
+    def values_at(self, nodes: Array, serving: bool) -> Point:
+        """As columns: those of the units in service, or of new ones."""
+        return self._own(nodes) if serving and self._own else self._values.select(nodes)
 
     def _parts(self) -> Iterator["Outlook"]:
         """Itself, or if that would take much memory, a few of its nodes at a time."""

@@ -149,7 +149,9 @@ def _predict(
     warnings = [*fit.problems, *fit.solution.warnings, *coarse_warning(error)]
     if any(each.upper is None for each in intervals):
         warnings.append(
-            "Some limits are too large for floating point: the posterior is very diffuse."
+            "Some limits are infinite: so many of the units may never fail."
+            if fit.posterior.life_terms[0].family.may_spare
+            else "Some limits are too large for floating point: the posterior is very diffuse."
         )
     return Prediction(fit, level, intervals, warnings)
 

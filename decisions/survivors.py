@@ -11,9 +11,11 @@ import numpy as np
 from ..estimators.answers.estimate import check_bound, check_level, limit_levels
 from ..estimators.answers.marginal import Solution
 from ..estimators.fit.result import Fit
+from ..likelihoods.populations.causes import Modes
 from ..support.errors import LifeBayesError, as_count, as_positive, unknown
 from ..support.namespace import Array
 from ..support.progress import task
+from .by_mode import Split
 from .conditions import for_a_fleet, own_values, running_on
 from .counts import Count
 from .fleet import Fleet, Outlook
@@ -40,12 +42,23 @@ class Failures:
 
 
 @dataclass(frozen=True)
+class OfMode(Failures):
+    """One mode's failures in a period, and until its end."""
+
+    cumulative: Failures
+
+
+@dataclass(frozen=True)
 class Period(Failures):
-    """The failures in the period that ends at `end` from now, and all of them until then."""
+    """The failures in the period that ends at `end` from now, and all of them until then.
+
+    A fit by mode splits them into `modes`. Their expected numbers add up, and their limits do not.
+    """
 
     end: float
     shipped: int
     cumulative: Failures
+    modes: dict[str, OfMode] = field(default_factory=dict, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -82,7 +95,9 @@ class Forecast:
     def numbers(self) -> dict[str, Any]:
         left_out = ("fit", "warnings", "notes", "_total")
         found = {k: v for k, v in vars(self).items() if k not in left_out}
-        return found | {"periods": list(map(asdict, self.periods))}
+        return found | {
+            "periods": [{k: x for k, x in asdict(p).items() if x != {}} for p in self.periods]
+        }
 
     def summary(self) -> "pd.DataFrame":
         """A row per period."""
@@ -92,6 +107,7 @@ class Forecast:
         rows = [
             {key: getattr(period, key) for key in ("end", "shipped", *keys)}
             | {f"cumulative_{key}": getattr(period.cumulative, key) for key in keys}
+            | {f"{x}_{key}": getattr(own, key) for x, own in period.modes.items() for key in keys}
             for period in self.periods
         ]
         return frame(rows, list(range(1, len(rows) + 1)))
@@ -136,14 +152,14 @@ def forecast(
         )
         rows, rough, work = [], 0.0, _EXACT_WORK / min(2 * len(shipments) - 1, 30)
         counts: list[Count] = []
+        term = basis.posterior.life_terms[0]
+        split = Split(outlook, term) if isinstance(term.family, Modes) else None
         for j, shipped in enumerate(shipments.tolist()):
             counts = [outlook.count(start, j + 1, work) for start in dict.fromkeys([j, 0])]
             found = [_failures(count, levels, bound) for count in counts]
-            rows.append(
-                Period(
-                    **vars(found[0]), end=(j + 1) * within, shipped=shipped, cumulative=found[-1]
-                )
-            )
+            own = {"end": (j + 1) * within, "shipped": shipped, "cumulative": found[-1]}
+            own |= {"modes": _by_mode(split, j, found, levels, bound)} if split else {}
+            rows.append(Period(**vars(found[0]), **own))
             rough = max(rough, *(count.error for count in counts))
             advance(1)
     notes = [
@@ -163,6 +179,20 @@ def forecast(
         warranty=warranty,
         _total=counts[-1],
     )
+
+
+def _by_mode(
+    split: Split, period: int, totals: list[Failures], levels: Array, bound: str | None
+) -> dict[str, OfMode]:
+    """`totals` are those of the period, and if it is not the first, until its end."""
+    found = [
+        [_failures(count, levels, bound) for count in split.counts(start, period + 1, x.expected)]
+        for start, x in zip((period, 0), totals, strict=False)
+    ]
+    return {
+        label: OfMode(**vars(own), cumulative=so_far)
+        for label, own, so_far in zip(split.labels, found[0], found[-1], strict=True)
+    }
 
 
 def _shipments(ship: Any, periods: Any) -> Array:

@@ -5,6 +5,7 @@
 from ..likelihoods.nonparametric import turnbull
 from ..likelihoods.product_limit import kaplan_meier
 from ..support.lazy import from_above
+from .bends import Bend, bend
 from .comparison import Comparison, compare_posterior, compare_samplers
 from .convergence import geweke, heidelberger_welch, raftery_lewis
 from .goodness import FitTest, bootstrap_test, ks_test, likelihood_ratio_test, predictive_check
@@ -16,12 +17,14 @@ from .strata import residuals
 __getattr__ = from_above(__name__, "reports", "Report", "plots", "report")
 
 __all__ = [
+    "Bend",
     "Comparison",
     "FitTest",
     "LevelTest",
     "Ranking",
     "Report",
     "Sensitivity",
+    "bend",
     "bootstrap_test",
     "compare_posterior",
     "compare_samplers",

@@ -7,9 +7,8 @@ import numpy as np
 from scipy import special
 
 from ..estimators.fit.result import Fit, drawn_values
-from ..estimators.methods.mle import MaximumLikelihood, WaldMarginal
-from ..likelihoods.point import POSITIVE, Point
-from ..models.quantities import Quantity
+from ..estimators.methods.mle import MaximumLikelihood, is_regular
+from ..likelihoods.point import Point
 from ..models.terms import LifeTerm
 from ..support.namespace import Array
 
@@ -43,20 +42,24 @@ def life(fit: Fit, term: LifeTerm, fractions: Array) -> Band:
 def _band(
     fit: Fit, term: LifeTerm, times: Array, log_curve: Callable[[Array, Point], Array]
 ) -> Band:
+    return Band(*np.exp(banded(fit, term, lambda values: log_curve(times, values))))
+
+
+def banded(fit: Fit, term: LifeTerm, curve: Callable[[Point], Array]) -> Array:
+    """The limits and the middle of any curve that is on an unconstrained scale, along a first axis.
+
+    `curve` takes the family's values as columns, and gives a row for each.
+    """
     levels = 0.5 + fit.reporting.level * np.array([-0.5, 0, 0.5])
     solution = fit.solution
     with np.errstate(all="ignore"):
-        if isinstance(solution, MaximumLikelihood):
-            at = [
-                Quantity("", term.depends, POSITIVE, lambda p, t=t: log_curve(t, term.values(p)))
-                for t in times
-            ]
-            walds = [WaldMarginal(q, solution.posterior, solution.mode) for q in at]
-            centre, spread = np.transpose([(wald.coordinate, wald.spread) for wald in walds])
-            logs = centre + np.nan_to_num(spread) * special.ndtri(levels)[:, None]
-        else:
-            values = drawn_values(fit, term).with_new_axis()
-            logs = np.quantile(
-                np.clip(np.atleast_2d(log_curve(times, values)), -700, 700), levels, axis=0
-            )
-        return Band(*np.exp(logs))
+        if not isinstance(solution, MaximumLikelihood):
+            rows = np.atleast_2d(curve(drawn_values(fit, term).with_new_axis()))
+            return np.quantile(np.clip(rows, -700, 700), levels, axis=0)
+        mode, d = solution.mode, len(solution.mode.u)
+        steps = 1e-4 * np.vstack([np.zeros(d), mode.frame.T, -mode.frame.T])
+        values = term.values(solution.posterior.point(mode.u + steps))
+        rows = curve(values.flattened((len(steps),)).with_new_axis())
+        spread = np.linalg.norm(rows[1 : d + 1] - rows[d + 1 :], axis=0) / 2e-4
+        spread = np.nan_to_num(spread) * is_regular(solution.posterior, mode, term.depends)
+        return rows[0] + np.multiply.outer(special.ndtri(levels), spread)

@@ -8,7 +8,7 @@ from scipy import special
 
 from ..estimators.fit.result import Fit
 from ..estimators.methods import mle
-from ..likelihoods.families import get_family
+from ..likelihoods.families import FAMILIES, get_family
 from ..likelihoods.family import Family
 from ..likelihoods.observations import Observations
 from ..likelihoods.plans.base import Seed, generator
@@ -28,6 +28,8 @@ _NESTED = {
     ("exponential", "generalized-exponential"): {"alpha": 1},
     ("rayleigh", "weibull"): {"shape": 2},
     ("rayleigh", "exponentiated-rayleigh"): {"alpha": 1},
+    ("weibull", "generalized-gamma"): {"q": 1},
+    ("lognormal", "generalized-gamma"): {"q": 0},
     ("lindley", "power-lindley"): {"alpha": 1},
 }
 
@@ -123,7 +125,8 @@ def likelihood_ratio_test(
     """Test values of some parameters, or a nested family by name, against the full family."""
     family, best = _maximum(sample, family, fix)
     if isinstance(null, str):
-        if (get_family(null).name, family.name) not in _NESTED:
+        shipped = FAMILIES.get(family.name) is family
+        if not shipped or (get_family(null).name, family.name) not in _NESTED:
             raise LifeBayesError(
                 f"{null} is not {family.name} with a parameter held inside its range, so the test "
                 "does not apply. Compare them with `rank`."
@@ -131,6 +134,10 @@ def likelihood_ratio_test(
         null = _NESTED[get_family(null).name, family.name]
     if not null or null.keys() & (fix or {}).keys():
         raise LifeBayesError("The null hypothesis must give a value to a parameter that is free.")
+    if family.parts:
+        raise LifeBayesError(
+            "The chi-square limit does not hold for a combined family. Compare models with `rank`."
+        )
     if family.threshold in null:
         raise LifeBayesError(
             "The chi-square limit does not hold for a threshold. Use its posterior interval."
@@ -207,7 +214,10 @@ def applicable_tests(fit: Fit) -> tuple[list[FitTest], list[str]]:
         lambda: ks_test(sample, family, fix=fix)
     ] * sample.all_exact
     reasons = distance_left_out(sample)
-    if sample.plain and _width(sample) > 3000:
+    if family.parts or family.unbounded:
+        tests = []
+        reasons = [f"The tests of fit are left out: they would refit {family.name} many times."]
+    elif sample.plain and _width(sample) > 3000:
         reasons.append(
             "The simulated tests of fit are left out above 3,000 rows: call bootstrap_test."
         )
@@ -216,7 +226,7 @@ def applicable_tests(fit: Fit) -> tuple[list[FitTest], list[str]]:
         if fit.method != "mle":
             tests.append(lambda: predictive_check(fit))
     for small, large in _NESTED:
-        if large == family.name and not fix:
+        if FAMILIES[large] is family and not fix:
             tests.append(
                 lambda small=small: replace(
                     likelihood_ratio_test(sample, family, small), name=f"against {small}"

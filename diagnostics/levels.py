@@ -43,7 +43,8 @@ class LevelTest(FitTest):
 def level_tests(fit: Fit) -> list[LevelTest]:
     """Those that apply to a fit with a formula. They use no priors.
 
-    There are none for pooled groups, step stress, a threshold or a family without a scale.
+    There are none for pooled groups, step stress, a threshold, a combined family or one without a
+    scale.
     """
     if fit.posterior.regression is None:
         raise LifeBayesError("This fit has no formula, so it has no levels to compare.")
@@ -58,6 +59,7 @@ def _tests(model: Posterior) -> list[LevelTest]:
         model.pooled
         or term.steps
         or family.threshold
+        or family.parts
         or not (term.for_life and time_powers(family))
     ):
         return []

@@ -10,6 +10,7 @@ from ..estimators.answers.weighted import LARGEST_K
 from ..estimators.fit.references import grid_is_affordable
 from ..estimators.fit.result import Fit, drawn_point, drawn_values
 from ..estimators.geometry.extent import checked_grid
+from ..likelihoods.populations.causes import Modes
 from ..models.assemble import posterior
 from ..support.errors import NoEstimateError
 from ..support.namespace import Array
@@ -81,7 +82,8 @@ def leave_one_out(fit: Fit) -> Loo:
             "With a formula, any failure may be the one that limits the threshold, so importance "
             "sampling is invalid."
         )
-    if regression and (len(fit.posterior.names) > 3 or not grid_is_affordable(fit.posterior)):
+    large = len(fit.posterior.names) > 3 or not grid_is_affordable(fit.posterior)
+    if ((regression or term.family.parts) and large) or isinstance(term.family, Modes):
         doubtful = []
     for row in doubtful:
         scores[row], shapes[row] = _refit(fit, row), 0.0

@@ -63,7 +63,9 @@ class Factor:
     @property
     def size(self) -> int:
         """The number of times at which it evaluates a formula."""
-        return (NODES if self.kind.startswith("share") else len(self.times)) * self.weights.shape[-1]
+        return (NODES if self.kind.startswith("share") else len(self.times)) * self.weights.shape[
+            -1
+        ]
 
     def terms(self, xp: Namespace, family: Family, arguments: Arguments) -> Array:
         """The formula at each time, without its weight."""

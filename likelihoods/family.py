@@ -83,6 +83,7 @@ class Family:
         priors: As text, default priors that differ from the usual ones for their kinds.
         unbounded: Whether the likelihood can have a pole. Its maximum is then taken to be the
             highest regular peak.
+        below_zero: Whether it has mass below age 0, of which a fit then warns.
     """
 
     name: str
@@ -105,6 +106,7 @@ class Family:
     outermost: str | None = field(default=None, repr=False, kw_only=True)
     priors: Mapping[str, str] = field(default_factory=dict, repr=False, kw_only=True)
     unbounded: bool = field(default=False, repr=False, kw_only=True)
+    below_zero: bool = field(default=False, repr=False, kw_only=True)
     parts: ClassVar[tuple[Any, ...]] = ()
     """A combination's families."""
 
@@ -290,7 +292,9 @@ class Family:
         )
         flat = Point(values).renamed({name: name for name in self.parameters}).flattened(shape)
         with np.errstate(all="ignore"):
-            target, low, high = (np.broadcast_to(x, shape).ravel() for x in (np.log(hazard), low, high))
+            target, low, high = (
+                np.broadcast_to(x, shape).ravel() for x in (np.log(hazard), low, high)
+            )
 
             def excess(log_time: Array, index: Array) -> Array:
                 xp, arguments = self.arguments(flat.select(index))

@@ -281,7 +281,11 @@ def _check_failures(term: LifeTerm, fixed: Mapping[str, float]) -> None:
         )
     if first == origin:
         start = Point(term.start() | dict(fixed))
-        values = term.values(start) if not isinstance(term, RegressionTerm) else start.renamed(term.names)
+        values = (
+            term.values(start)
+            if not isinstance(term, RegressionTerm)
+            else start.renamed(term.names)
+        )
         if not np.all(np.isfinite(family.logpdf(first, values))):
             raise LifeBayesError(
                 f"A unit failed at {'its threshold, ' * bool(threshold)}time {first:g}, where the "

@@ -9,6 +9,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..likelihoods.point import Point, Support
+from ..likelihoods.populations.causes import Modes
+from ..likelihoods.populations.combination import nodes
 from ..support.errors import LifeBayesError, unknown
 from ..support.namespace import Array
 from ..support.words import as_key, spelled
@@ -166,6 +168,12 @@ class Posterior:
     def combined(self) -> bool:
         """Whether any family is made of others."""
         return any(term.family.parts for term in self.life_terms)
+
+    @property
+    def unlabelled(self) -> bool:
+        """Whether two parts of a family share failures whose causes the data do not give."""
+        parts = [node.family for term in self.life_terms for node in nodes(term.family)]
+        return any(family.parts[1:] and not isinstance(family, Modes) for family in parts)
 
     @property
     def proper_priors(self) -> bool:

@@ -121,7 +121,10 @@ def _is_a_time(family: Family, name: str) -> bool:
 
 def _gap(one: Parameter, other: Parameter) -> float:
     """How far the second prior lies above the first, in the sum of their standard deviations."""
-    if not (one.prior.summit and other.prior.summit) or one.prior.support is not other.prior.support:
+    if (
+        not (one.prior.summit and other.prior.summit)
+        or one.prior.support is not other.prior.support
+    ):
         return 0.0
     (low, a), (high, b) = one.prior.summit, other.prior.summit
     return (high - low) / (a + b)

@@ -18,7 +18,15 @@ from ..likelihoods.conditioned import Conditioned, Numbers, State
 from ..likelihoods.family import Family
 from ..likelihoods.point import POSITIVE, PROBABILITY, Point, Support
 from ..likelihoods.populations.part import Part
-from ..likelihoods.stretch import STRETCH, Power, coordinate, move, powers_of, stretched, time_powers
+from ..likelihoods.stretch import (
+    STRETCH,
+    Power,
+    coordinate,
+    move,
+    powers_of,
+    stretched,
+    time_powers,
+)
 from ..support.errors import LifeBayesError
 from ..support.namespace import Array, Namespace, NumPyNamespace
 from .conditions import Condition, Covariates, listed
@@ -356,7 +364,10 @@ class RegressionTerm(LifeTerm):
             stretch = each.at(NUMPY, point, (each.matrix - each.centre).ravel())
             stretch = np.repeat(stretch, self.data.step_count if each.parameter else 1)
         middle, own = float(stretch.mean()) * bool(powers), {n: n for n in self.family.parameters}
-        found = [Point(x) for x in LifeTerm("", self.family, self.data.worn(stretch - middle), own).starts]
+        found = [
+            Point(x)
+            for x in LifeTerm("", self.family, self.data.worn(stretch - middle), own).starts
+        ]
         with np.errstate(all="ignore"):
             for values, (name, power) in itertools.product(found, powers.items()):
                 move(NUMPY, values, name, self.family.parameters[name], -power.at(values) * middle)

@@ -44,7 +44,8 @@ def log_likelihood(
         if term.names[name] != name:
             support = term.family.support(name)
             pm.Deterministic(
-                as_key(name), XP.sigmoid(u) if support.has_upper else XP.exp(u) if support.has_lower else u
+                as_key(name),
+                XP.sigmoid(u) if support.has_upper else XP.exp(u) if support.has_lower else u,
             )
     return term.data.log_likelihood(xp, held, term.family, state)
 

@@ -71,7 +71,13 @@ def _scale(term: RegressionTerm) -> str | None:
     """The parameter whose log gives the intercept, unless it is the intercept already."""
     name, kinds = term.family.scale_parameter or "", term.family.parameters
     power = time_powers(term.family).get(name)
-    has = term.for_life and len(time_powers(term.family)) == 1 and power and not power.times and kinds[name] == "positive"
+    has = (
+        term.for_life
+        and len(time_powers(term.family)) == 1
+        and power
+        and not power.times
+        and kinds[name] == "positive"
+    )
     return name if has else None
 
 

@@ -50,7 +50,9 @@ def _parts(block: Posterior, u: Array) -> Iterator[tuple[int, float, float, floa
     many times wider all the failures lie.
     """
     for term in block.life_terms:
-        pairs = [x for x in nodes(term.family) if x.family.parts[1:] and type(x.family) is not Modes]
+        pairs = [
+            x for x in nodes(term.family) if x.family.parts[1:] and type(x.family) is not Modes
+        ]
         if not pairs:
             continue
         with np.errstate(all="ignore"):

@@ -159,7 +159,9 @@ class ModesTerm(LifeTerm):
                 Sample(given=self.sample.table.of_cause(k)),
                 {own: self.names[name] for own, name in part.names.items()},
                 anchors=tuple(
-                    a.within(part.prefix) for a in self.anchors if a.parameter in part.names.values()
+                    a.within(part.prefix)
+                    for a in self.anchors
+                    if a.parameter in part.names.values()
                 ),
                 mode=part.label,
             )

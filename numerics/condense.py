@@ -5,9 +5,13 @@ import numpy as np
 from ..support.namespace import Array
 
 
-def condensed(x: Array, weights: Array, bins: int) -> tuple[Array, Array]:
-    """Gauss's two-point rule within each of so many equal bins. It is exact for a cubic."""
-    index = np.minimum((x - x.min()) / np.ptp(x) * bins, bins - 1).astype(int)
+def condensed(x: Array, weights: Array, bins: int, by: Array = None) -> tuple[Array, Array]:
+    """Gauss's two-point rule within each of so many bins. It is exact for a cubic.
+
+    The bins are equal in x, or `by` another measure of the same points.
+    """
+    by = x if by is None else by
+    index = np.minimum((by - by.min()) / (np.ptp(by) or 1.0) * bins, bins - 1).astype(int)
     index = (np.cumsum(np.bincount(index) > 0) - 1)[index]
     mass = np.bincount(index, weights)
     mean = np.bincount(index, weights * x) / mass

@@ -37,6 +37,7 @@ def estimates_table(fit: Fit) -> Table:
             caption = f"{facts.estimate_caption(fit)} {caption}"
         else:
             marked = {*swayed(fit), *(name for name, row in rows.items() if row.asides)}
+            marked -= {name for name in rows if fit.chance_of_never(name)}
             columns["mean"] = [
                 _or_blank(row.estimate) + ("*" if name in marked else " " * bool(marked))
                 for name, row in rows.items()
@@ -73,4 +74,6 @@ def _cell(fit: Fit, name: str, row: Estimate, key: str) -> Any:
         value = fit.median(name) if key == "median" else fit.interval(name)[key == "upper"]
     except NoEstimateError:
         value = math.nan
+    if fit.chance_of_never(name) and not math.isfinite(value):
+        return "infinite" if name.endswith("mean_life") else "never"
     return show(value)

@@ -7,6 +7,9 @@ from ..estimators.answers.estimate import Estimate
 from ..estimators.fit.result import Fit
 from ..estimators.fit.result import sources as sources
 from ..likelihoods.observations import KINDS
+from ..likelihoods.populations.causes import Modes
+from ..likelihoods.populations.recorded import failures_by_mode
+from ..likelihoods.populations.views import SUSCEPTIBLE
 from ..likelihoods.sample import Sample
 from ..models.conditions import as_text
 from .units import unit_caption
@@ -54,12 +57,24 @@ def fit_facts(fit: Fit) -> dict[str, str]:
     for name, own in fit.posterior.replaced.items():
         if (stated := fit.posterior.stated_as(name)) != own and stated in priors:
             at = as_text(term.anchored_at or {}) * (stated != name) if term else ""
-            priors[stated] += f" at {at}" * bool(at) + f", in place of a prior on {own}"
+            priors[stated] += (
+                " of the units that can fail" * (SUSCEPTIBLE in name)
+                + f" at {at}" * bool(at)
+                + f", in place of a prior on {own}"
+            )
+    if counts := by_mode(fit):
+        model |= {"Failures": ", ".join(f"{x or 'unknown'} {n:,}" for x, n in counts.items() if n)}
     if term:
         model |= formula_facts(term.formulas)
         model |= {"Profile": term.steps.describe()} if term.steps else {}
         model |= {"At": as_text(fit.condition)} if term.local and fit.condition else {}
     return data_facts(fit.samples) | model | prior_facts(priors)
+
+
+def by_mode(fit: Fit) -> dict[str, int]:
+    """Each mode's failures, and last those of unknown mode; empty unless the fit is by mode."""
+    family = fit.posterior.life_terms[0].family
+    return failures_by_mode(fit.sample, family) if isinstance(family, Modes) else {}
 
 
 def formula_facts(formulas: Iterable[str]) -> dict[str, str]:

@@ -5,10 +5,10 @@ from typing import Any
 
 from ..diagnostics.goodness import applicable_tests
 from ..estimators import Fit
-from ..estimators.fit.result import asides, caveats
+from ..estimators.fit.result import asides, caveats, unreached
 from ..estimators.methods.registry import METHODS
 from ..estimators.methods.weibayes import NoFailures
-from . import facts, plots, regression
+from . import facts, plots, populations, regression
 from .document import Picture, Report, Table, show
 from .estimates import estimates_table
 from .headline import headline
@@ -22,12 +22,15 @@ def brief_report(fit: Fit, whole: bool = False) -> Report:
     quiet, notes = asides(fit), [*caveats(fit), *fit.solution.notes]
     notes = fit.notes if fit.reporting.loss_asked else list(dict.fromkeys(notes))
     warnings = [w for w in fit.warnings if w not in quiet]
+    notes += [w for w in fit.warnings if w in quiet and w in unreached(fit)]
     notes += regression.extrapolations(fit)
-    warnings += regression.findings(fit)
+    warnings += regression.findings(fit) + populations.findings(fit)
     return Report(
         f"Fit: {facts.subject(fit)}",
         facts.fit_facts(fit) | {"Method": _method(fit)},
-        regression.tables(fit, whole) if fit.posterior.regression else [estimates_table(fit)],
+        regression.tables(fit, whole)
+        if fit.posterior.regression
+        else populations.by_topic(fit, estimates_table(fit)),
         headline(fit),
         not fit.problems,
         facts.with_doubts(fit.samples.values(), warnings),
@@ -78,7 +81,7 @@ def fit_report(fit: Fit) -> Report:
     )
     if lifetimes:
         parts += regression.pictures(drawn) if term else survival_pictures(drawn)
-        parts += prior_parts(drawn)
+        parts += populations.pictures(drawn) + prior_parts(drawn)
         notes += ["The plots and the predictive check use quadrature."] * (drawn is not fit)
     if lifetimes and not term and len(fit.samples) == 1 and fit.sample.failed_after_zero:
         tests, left_out = applicable_tests(drawn)
@@ -118,7 +121,8 @@ def _checks(fit: Fit, figure: Any) -> None:
 def _profiled(fit: Fit) -> list[str]:
     """Each profile takes many maximisations, so a large model shows none."""
     likelihood = fit.solution.posterior
-    large = likelihood.regression and likelihood.size * len(likelihood.names) ** 3 > 2e6
+    dear = likelihood.regression or likelihood.combined
+    large = dear and likelihood.size * len(likelihood.names) ** 3 > 2e6
     return (
         [] if large else [n for n in likelihood.names if not n.endswith("_centred")][:MOST_PANELS]
     )

@@ -5,8 +5,9 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
 from ..estimators.answers.estimate import Estimate
 from ..estimators.fit.result import Fit
+from ..likelihoods.populations.causes import Modes
 from ..models.conditions import NEW, as_text
-from ..models.quantities import b_life_fraction
+from ..models.quantities import EVER_FAILING, b_life_fraction
 
 
 def rounded(value: float, bound: str | None = None, digits: int = 3) -> str:
@@ -72,7 +73,23 @@ def _about(fit: Fit, reliability: bool = True) -> str:
     b_lives = [name for name in rows if name not in fit.posterior.life_terms[0].family.parameters]
     if name := next(filter(b_life_fraction, b_lives), None):
         claim = f"{exactly(b_life_fraction(name) or 0)} of units will have failed by "
-        sentences.append(_sentence(fit, rows[name], claim + age("{}", unit), is_time=True))
+        if (never := fit.chance_of_never(name)) > 0.5:
+            sure = f" (probability {percent(never)})" * (never < 0.999)
+            sentences.append(f"Fewer than {claim.partition(' ')[0]} of units will ever fail{sure}.")
+        else:
+            sentences.append(_sentence(fit, rows[name], claim + age("{}", unit), is_time=True))
+    family = fit.posterior.life_terms[0].family
+    if name := next(
+        (n for n in ("fraction", EVER_FAILING) if n in rows and family.may_spare), None
+    ):
+        sentences.append(_sentence(fit, rows[name], "The share that can fail is {}"))
+    if shares := {
+        p.label: n for p in family.parts for n in rows if n.startswith(f"{p.prefix}share(")
+    }:
+        mode = max(shares, key=lambda mode: rows[shares[mode]].median or 0)
+        by = age(float(shares[mode].rpartition("(")[2][:-1]), unit)
+        claim = f"Mode {mode} causes {{}} of the failures by {by}"
+        sentences += [_sentence(fit, rows[shares[mode]], claim)] * isinstance(family, Modes)
     if name := next(
         (name for name in rows if name.startswith("reliability(") and reliability), None
     ):

@@ -33,6 +33,8 @@ def prediction_report(result: Prediction) -> Report:
     how = (
         "Plug-in: it ignores the uncertainty of the parameters, so it is too narrow."
         if fit.method == "mle" and not fit.posterior.pooled
+        else "Averaged over a normal law about the maximum likelihood estimates."
+        if fit.method == "mle"
         else "Averaged over the posterior."
     )
     table = Table(
@@ -60,7 +62,7 @@ def forecast_report(result: Forecast, brief: bool = False) -> Report:
         (10, 3.8) if several else (8, 3.8),
         "Each band holds for one period or one total, not for all at once." * several,
     )
-    parts = [_forecast_table(result), chart, *survival_pictures(fit)]
+    parts = [_forecast_table(result), *_modes_table(result), chart, *survival_pictures(fit)]
     parts += [] if brief else prior_parts(fit)
     horizon = min(
         fit.sample.survivors()[0].max(initial=0) * bool(result.survivors) + result.periods[-1].end,
@@ -139,6 +141,20 @@ def _forecast_table(result: Forecast) -> Table:
         f"{caption} They are whole numbers, so each {kind} holds at least {level}.",
         labels=0,
     )
+
+
+def _modes_table(result: Forecast) -> list[Table]:
+    keys = ["expected", *([result.bound] if result.bound else ["lower", "upper"])]
+    several = len(result.periods) > 1
+    rows = [
+        [mode, *[str(j + 1)] * several, *(_cell(period.modes[mode], key) for key in keys)]
+        + [_cell(period.modes[mode].cumulative, key) for key in keys] * several
+        for mode in result.periods[0].modes
+        for j, period in enumerate(result.periods)
+    ]
+    header = ["mode", *["period"] * several, *keys, *["cumulative", *keys[1:]] * several]
+    caption = "The expected numbers add up to the total, and the limits do not."
+    return [Table("Failures by mode", header, rows, caption, 1 + several)] * bool(rows)
 
 
 def _cell(row: Failures, key: str) -> int | str:

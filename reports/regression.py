@@ -11,7 +11,7 @@ from ..estimators.answers.estimate import Estimate
 from ..estimators.fit.result import Fit
 from ..models.conditions import NEW, Beyond, as_text
 from ..models.regression_quantities import INTERCEPT, moved
-from . import facts, plots
+from . import facts, plots, populations
 from .document import Picture, Table, show
 from .estimates import estimates_table, limit_cells, limit_titles
 from .group_rows import Rows, group_estimates, tested_estimates
@@ -35,7 +35,8 @@ def tables(fit: Fit, whole: bool) -> list[Table]:
             * factors
             + f" This is a typical {term.covariates.group}." * _is_typical(each)
         )
-        found.append(replace(table, title=f"At {as_text(each.condition)}", caption=caption.strip()))
+        table = replace(table, title=f"At {as_text(each.condition)}", caption=caption.strip())
+        found += populations.by_topic(each, table)
     if not term.uses and (rows := tested_estimates(fit)):
         caption = f"For other conditions, pass --use.{unit_caption([fit.sample])}"
         found.append(_by_row(fit, "At the levels tested", "level", rows, {}, caption))
@@ -48,7 +49,7 @@ def _is_typical(fit: Fit) -> bool:
 
 def _meaning(fit: Fit) -> str:
     term, names, said = term_of(fit), fit.reporting.names, []
-    if term.for_life:
+    if term.for_life or any(each.part for each in term.predictors):
         said.append("A coefficient is the change in log life for each unit of its term.")
     if at_zero := [name for name in moved(term) if name in names and term.predictors]:
         logged = f"; {INTERCEPT}: the log of the scale of time there" * (INTERCEPT in names)

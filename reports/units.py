@@ -28,4 +28,6 @@ def per_unit(label: str, samples: Iterable[Sample]) -> str:
 
 def quantity_label(name: str, samples: Iterable[Sample]) -> str:
     """A quantity's name, with its unit if it is a time whatever the family."""
-    return in_unit(name, samples) if re.fullmatch(r"B\d.*|mean_life|scale", name) else name
+    return (
+        in_unit(name, samples) if re.fullmatch(r"(.*_)?(B\d[^_]*|mean_life|scale)", name) else name
+    )

@@ -14,6 +14,7 @@ from ...likelihoods.sample import Sample
 from ...models.assemble import Fixed, Priors
 from ...models.cautions import regression_cautions
 from ...models.description import Posterior
+from ...models.population_quantities import part_names
 from ...models.regression_quantities import model_names
 from ...models.stress_strength_model import stress_strength_posterior
 from ...numerics.grid import MAX_DIMENSIONS
@@ -25,9 +26,10 @@ from ..answers.estimate import check_bound, check_interval, check_level
 from ..answers.losses import USUAL_LOSS, Loss, as_loss
 from ..answers.marginal import Solution
 from ..answers.sampled import Chains, Sampling
-from ..geometry.conflict import cautions
+from ..geometry.conflict import cautions, other_readings
 from ..methods.guard import doubts
 from ..methods.registry import Method, check_proposal, for_limits
+from . import population_checks
 from .references import find_reference, weighted_reference
 from .result import Fit, Reporting, label_at
 
@@ -133,7 +135,9 @@ def fit_posterior(
             find_reference(posterior) if needs_check else None,
         )
         second, checker = None, "quadrature" * bool(result.reference)
-        too_large = posterior.regression or len(posterior.names) > MAX_DIMENSIONS
+        too_large = (
+            posterior.regression or posterior.combined or len(posterior.names) > MAX_DIMENSIONS
+        )
         if too_large and isinstance(result.solution, Chains) and not checker:
             second = weighted_reference(posterior, settings.seed)
             checker = "importance sampling" * bool(second)
@@ -173,7 +177,9 @@ def run(
             problems += doubts(solution, shown.names)
     if name != "mle":
         solution.warnings += posterior.remembered(cautions)
+        solution.notes += other_readings(posterior)
     solution.warnings += regression_cautions(posterior)
+    population_checks.check(solution)
     return Fit(posterior, name, solution, shown, settings.seed, seconds, reference, problems)
 
 
@@ -249,8 +255,11 @@ def reporting(
     single = len(posterior.life_terms) == 1
     life = [name for name in life_names(at, b_lives if single else ()) if single or "(" in name]
     asked = posterior
+    if single and (own := posterior.life_terms[0]).family.parts:
+        last = [] if posterior.regression else [float(own.sample.latest)]
+        life += part_names(own.family, life, np.atleast_1d(at).tolist() or last)
     if term := posterior.regression:
-        life += [posterior.stated_as(name) for name in posterior.names if name.endswith("_at_use")]
+        life += [n.removesuffix("_at_use") for n in posterior.names if n.endswith("_at_use")]
         names = model_names(term, posterior.names) + life * (term.asked == {})
         asked = posterior.at(term.covariates.at_step(0))
     else:

@@ -16,6 +16,7 @@ from ..answers.weighted import Weighted
 from ..geometry.extent import GridTooCoarseError
 from ..geometry.tails import require_closed
 from ..methods import importance, quadrature
+from .population_checks import require_each_mode
 
 _NODES = (50, 3000, 100_000, 500_000)
 """About so many values of the density make a grid in one to four dimensions."""
@@ -26,7 +27,10 @@ _WORK = 4e8
 def grid_is_affordable(posterior: Posterior) -> bool:
     if quadrature.obstacle(posterior) or posterior.pooled:
         return False
-    return not posterior.regression or _NODES[len(posterior.names) - 1] * posterior.size <= _WORK
+    dear = [block for block in posterior.blocks if block.regression or block.combined]
+    if posterior.unlabelled or any(block.combined and len(block.names) > 3 for block in dear):
+        return False  # their grids must be far finer than usual
+    return all(_NODES[len(block.names) - 1] * block.size <= _WORK for block in dear)
 
 
 def quickest_method(posterior: Posterior) -> str:
@@ -36,11 +40,12 @@ def quickest_method(posterior: Posterior) -> str:
 
 def find_reference(posterior: Posterior) -> Solution | None:
     """The quadrature answer, if there can be one. Finding it also refuses an improper posterior."""
+    require_each_mode(posterior)
     if grid_is_affordable(posterior):
         with suppress(GridTooCoarseError), task("Checking the posterior by quadrature"):
             return quadrature.solve(posterior)
-    if posterior.regression:
-        posterior.remembered(require_closed)
+    for block in posterior.blocks if posterior.regression or posterior.combined else ():
+        block.remembered(require_closed)
     return None
 
 

@@ -26,6 +26,7 @@ from ..answers.joint import with_effects
 from ..answers.losses import Loss, as_loss
 from ..answers.marginal import Marginal, Solution
 from ..answers.sampled import Chains, DrawMarginal
+from ..answers.unreached import chance_of_never, in_words
 from ..answers.weighted import WeightedMarginal
 from ..geometry.conjugate import BetaLaw, closed_form
 from ..methods.weibayes import NO_ESTIMATE, NoFailures
@@ -231,6 +232,14 @@ class Fit:
         side, kind = check_bound(side) or "lower", self._kind(name, kind)
         return self.marginal(name).bound(side, self._level(level), kind)
 
+    def chance_of_never(self, name: str) -> float:
+        """The probability that a B-life is never reached, or that a mean life is infinite, because
+        too few units can fail. For `mle` it is 0 or 1.
+        """
+        quantity = self.posterior.quantity(name)
+        solution = self.solution if quantity.latent else self.reference or self.solution
+        return chance_of_never(solution, quantity, self.method not in ("mle", "lindley"))
+
     def mcse(self, name: str, loss: Loss | str | None = None) -> float | None:
         """The Monte Carlo standard error of `estimate`; None for a method that has none."""
         return self.estimates([name], loss)[name].mcse
@@ -405,6 +414,9 @@ class Fit:
         so_far, sd = len(reasons), finite(sd, "spread")
         reasons += [doubt] if doubt else []
         unique, asides = tuple(dict.fromkeys(reasons)), (*asides, *reasons[so_far:])
+        if never := self.chance_of_never(name):
+            estimate = sd = mcse = None
+            unique = asides = (in_words(marginal.quantity, never, self.method != "mle"),)
         return Estimate(estimate, median, lower, upper, sd, mcse, kind, unique, asides=asides)
 
 
@@ -448,6 +460,12 @@ def asides(fit: Fit) -> set[str]:
     if fit.reporting.loss_asked or fit.method == "lindley":
         return {NO_ESTIMATE}
     return {reason for _, row in labelled_rows(fit) for reason in row.asides}
+
+
+def unreached(fit: Fit) -> set[str]:
+    """The `warnings` that say that a life is infinite, because some units never fail."""
+    views = (fit, *fit.conditions)
+    return {x.reasons[0] for v in views for n, x in v.estimates().items() if v.chance_of_never(n)}
 
 
 def caveats(fit: Fit) -> list[str]:

@@ -11,12 +11,13 @@ import numpy as np
 
 from ...likelihoods.point import POSITIVE
 from ...models.description import Posterior
+from ...models.labels import interchangeable, relabelled
 from ...models.priors import FLAT, LOG_FLAT, Uniform
 from ...numerics.newton import Mode, maximize
 from ...numerics.summits import log_mass
 from ...support.namespace import Array
 from ...support.words import listing
-from .peaks import peaks, surprises
+from .peaks import every_peak, peaks, surprises
 
 _LIMIT = 9.0
 """Three standard deviations."""
@@ -34,6 +35,8 @@ def _conflicts(block: Posterior) -> list[str]:
     suspects = [i for i, p in enumerate(block.parameters) if p.name in used and p.prior.informative]
     if not (suspects and block.remembered(peaks)):
         return []
+    if block.unlabelled:
+        return _surprising(block, suspects)
     gain, larger, i = max((*_gain(block, i), i) for i in suspects)
     if not gain > _LIMIT:
         return []
@@ -45,6 +48,20 @@ def _conflicts(block: Posterior) -> list[str]:
         f"The prior {parameter.prior} on {parameter.name} conflicts with the data, which point to "
         f"{where}. The answer rests on that prior: check it, and its unit.",
         *_conflicts(free),
+    ]
+
+
+def _surprising(block: Posterior, suspects: list[int]) -> list[str]:
+    """Without its prior, an unlabelled part would close in on a failure. So each prior is only
+    held against the heaviest peak.
+    """
+    top = block.remembered(peaks)[0].u
+    return [
+        f"The prior {block.parameters[i].prior} on {block.names[i]} conflicts with the data, which "
+        f"pull it to {block.constrain(top)[i]:.3g}. The answer rests on that prior: check it, and "
+        "its unit."
+        for i in suspects
+        if 2 * surprises(block, top)[i] > _LIMIT
     ]
 
 
@@ -85,12 +102,40 @@ def _parted(block: Posterior, first: Mode, second: Mode) -> bool:
     return bool(between.min() < min(first.value, second.value) - np.log(2))
 
 
+def other_readings(posterior: Posterior) -> list[str]:
+    """A note on a peak with no weight to speak of, which may be the one that the user had in mind.
+
+    Parts that are not interchangeable can trade roles, and the data may prefer the unexpected way.
+    """
+    notes = []
+    for block in (
+        b for b in posterior.blocks if b.unlabelled and not b.remembered(interchangeable)
+    ):
+        first, *others = block.remembered(every_peak) or [None]
+        if first and others and (gap := float(log_mass(first) - log_mass(others[0]))) > 7:
+            notes.append(
+                f"Another peak lies near ({_place(block, others[0])}). It holds about 1e-"
+                f"{gap / np.log(10):.0f} of the posterior, so the answer leaves it out. If it is the "
+                "reading that you meant, give priors that rule out the other, as uniform ones can."
+            )
+    return notes
+
+
+def _place(block: Posterior, peak: Mode) -> str:
+    values = zip(block.names, block.constrain(peak.u), strict=True)
+    return ", ".join(f"{name} {value:.3g}" for name, value in values)
+
+
 def _several_peaks(block: Posterior) -> list[str]:
     found = block.remembered(peaks)
+    if block.remembered(interchangeable):  # a mirror image is the same peak
+        found = [replace(peak, u=relabelled(block, peak.u)) for peak in found]
+    faintest = 4 if block.unlabelled else 7  # a mixture nearly always has some faint ones
     places = [
-        ", ".join(f"{n} {x:.3g}" for n, x in zip(block.names, block.constrain(p.u), strict=True))
+        _place(block, p)
         for k, p in enumerate(found)
-        if log_mass(p) > log_mass(found[0]) - 7 and all(_parted(block, p, q) for q in found[:k])
+        if log_mass(p) > log_mass(found[0]) - faintest
+        and all(_parted(block, p, q) for q in found[:k])
     ]
     message = (
         f"The posterior has {len(places)} peaks, near {listing([f'({x})' for x in places])}. A "

@@ -121,5 +121,5 @@ def nesting(posterior: Posterior) -> list[int]:
 
 
 def integrand(posterior: Posterior) -> Integrand:
-    dear = posterior.regression is not None
+    dear = posterior.regression is not None or posterior.combined
     return Integrand(posterior.log_density, nesting(posterior), posterior.size, dear)

@@ -6,7 +6,9 @@ import numpy as np
 
 from ...models.description import Posterior
 from ...models.identification import require_identified
+from ...models.labels import interchangeable, mirrored
 from ...models.mode import WIDEST, find_mode
+from ...models.sketch import ROUGH, sketched
 from ...numerics.newton import Mode, maximize
 from ...numerics.summits import coincide, evenly, log_mass, summits
 from ...support.namespace import Array
@@ -21,15 +23,44 @@ _WORK = 100_000
 
 def peaks(block: Posterior) -> list[Mode]:
     """One sample's peaks, the heaviest first; none if the density rises on and on."""
+    if block.combined:
+        return _heaviest(block.remembered(every_peak), _MOST * (1 + block.unlabelled))
     first = block.remembered(find_mode)
     if has_one_peak(block) or (first.converged and _is_dear(block)):
         return [first] if first.converged else []
-    starts = np.concatenate([_pulled(block), _scattered(block), block.starts()[1:]])
+    starts = np.concatenate([_pulled(block), _scattered(block)])
     found = summits(block.log_density, starts, np.inf if block.proper_priors else WIDEST, first)
     if not found or max(peak.value for peak in found) < first.value - 1e-3:
         return []
-    found.sort(key=log_mass, reverse=True)
-    return [peak for peak in found[:_MOST] if log_mass(peak) > log_mass(found[0]) - _FAINTEST]
+    return _heaviest(found, _MOST)
+
+
+def _heaviest(found: list[Mode], most: int) -> list[Mode]:
+    found = sorted(found, key=log_mass, reverse=True)
+    return [peak for peak in found[:most] if log_mass(peak) > log_mass(found[0]) - _FAINTEST]
+
+
+def every_peak(block: Posterior) -> list[Mode]:
+    """Those of a combined family, however faint.
+
+    The search starts from all the ways of dealing out the failures too, and on a sketch of many rows.
+    """
+    sketch, widest = sketched(block, ROUGH), np.inf if block.proper_priors else WIDEST
+    starts = block.starts()
+    if _is_dear(block):
+        starts = starts[np.argsort(-block.log_density(starts))[:6]]
+    else:
+        starts = np.concatenate([starts, _pulled(sketch), _scattered(sketch)])
+    first = sketch.remembered(find_mode)
+    found = summits(sketch.log_density, starts, widest, first)
+    if not found or (not block.unlabelled and max(x.value for x in found) < first.value - 1e-3):
+        return []
+    if sketch is not block or block.remembered(interchangeable):
+        found = sorted(found, key=log_mass, reverse=True)[:_MOST]
+        starts = mirrored(block, np.array([peak.u for peak in found]))
+        first = maximize(block.log_density, starts[0], found[0].frame, widest=widest)
+        found = summits(block.log_density, starts, widest, first)
+    return sorted(found, key=log_mass, reverse=True)
 
 
 def require_peaks(block: Posterior) -> list[Mode]:

@@ -187,6 +187,11 @@ def straighten(posterior: Posterior) -> Straightening:
     return Straightening(tuple(outers), tuple(charts))
 
 
+def unchanged(d: int) -> Straightening:
+    """The map under which z is the posterior's own coordinates."""
+    return Straightening(tuple(range(d)), ({"centre": np.zeros(d), "frame": np.eye(d)},))
+
+
 def _in_tables(chart: Numbers, outer: int) -> dict[str, Array]:
     d, flat = len(chart["centre"]), np.zeros(len(_KNOTS))
     return {

@@ -23,7 +23,7 @@ _LEVEL = 0.3
 
 
 def require_closed(posterior: Posterior) -> None:
-    mode, term = require_peaks(posterior)[0], posterior.regression
+    mode, term = require_peaks(posterior)[0], next(iter(posterior.life_terms), None)
     if term is None or len(posterior.names) < 2:
         return
     moved = time_powers(term.family)

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import special
 
 from ...models.description import Posterior
+from ...models.labels import relabelled
 from ...numerics.newton import apply
 from ...numerics.summits import evenly
 from ...support.namespace import Array
@@ -49,7 +50,8 @@ def _contradicted(
     """For each quantity that is off by so many Monte Carlo errors: a level, and the share below."""
     weights = np.exp(log_weights - log_weights.max())
     weights /= weights.sum()
-    point, squares, found = solution.posterior.point(u), weights**2, {}
+    posterior, squares, found = solution.posterior, weights**2, {}
+    point = posterior.point(relabelled(posterior, u))
     for name in names:
         marginal = solution.marginal(name)
         cuts, y = marginal.coordinates_at(_LEVELS)[:, None], marginal.quantity(point)

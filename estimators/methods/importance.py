@@ -17,6 +17,7 @@ from ...support.progress import task
 from ..answers.sampled import TARGET_ESS, Sampling
 from ..answers.weighted import Weighted
 from ..geometry.conjugate import PowerOfGamma, conditional
+from ..geometry.covering import cover, needs_a_cover
 from ..geometry.straighten import straighten
 
 PROPOSALS = ("adaptive", "paper")
@@ -45,6 +46,9 @@ def about_the_peaks(
     if posterior.batch_shape:
         mode = posterior.remembered(find_mode)
         return adaptive_proposal(posterior.log_density, mode.u, mode.frame, draws, rng, freedom)
+    if needs_a_cover(posterior):
+        u = (proposal := posterior.remembered(cover)).draw(draws, rng)
+        return u, posterior.log_density(u) - proposal.log_density(u)
     straight, d = posterior.remembered(straighten), len(posterior.parameters)
     density = straight.density_of(posterior)
     freedom = max(freedom, d) if d > MAX_DIMENSIONS else freedom  # or most draws fall far out

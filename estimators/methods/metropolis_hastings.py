@@ -4,11 +4,13 @@ Each independent block of the posterior gets the sampler that its paper gives it
 
 - the removal probability is drawn from its beta posterior;
 - a threshold with conjugate rates gets Metropolis within Gibbs;
+- parts that share unlabelled failures get independent proposals from a cover of the posterior;
 - anything else gets a normal random walk from the mode, whose covariance is the inverse of the
   observed information. Where that would not mix, or there are several peaks, the walk runs in
   straightened coordinates.
 """
 
+import itertools
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -16,11 +18,13 @@ from typing import Any
 import numpy as np
 
 from ...models.description import Posterior
+from ...numerics.cover import Cover
 from ...numerics.newton import Function, Mode, apply
 from ...support.namespace import Array
 from ...support.progress import task
 from ..answers.sampled import Chains, Sampling, run_long_enough
 from ..geometry.conjugate import BetaLaw, closed_form, conditional
+from ..geometry.covering import cover, needs_a_cover
 from ..geometry.peaks import require_peaks
 from ..geometry.straighten import straighten
 
@@ -73,6 +77,9 @@ def sample(
         start = _scatter(block, [mode, *rivals], size[0], rng)
         if isinstance(law := closed_form(block), BetaLaw):
             draws, rate, how = law.draw(u.shape[:-1], rng)[..., None], 1.0, "its beta posterior"
+        elif needs_a_cover(block) and proposal != "paper":
+            draws, rate = advance(_jumping(block, block.remembered(cover), start, rng), start)
+            how = "independent proposals from a mixture fitted to the posterior, and short steps"
         elif not rivals and (threshold := _gibbs_threshold(block, mode)) is not None:
             draws, rate = advance(_within_gibbs(block, mode, threshold, rng), start)
             how = "Metropolis within Gibbs"
@@ -107,6 +114,26 @@ def random_walk(
         accept = proposed + rng.standard_exponential(current.shape) > current
         current = np.where(accept, proposed, current)
         return np.where(accept[..., None], proposal, x), accept
+
+    return step
+
+
+def _jumping(block: Posterior, mixture: Cover, start: Array, rng: np.random.Generator) -> Step:
+    """Two proposals in three come from the mixture. The third gets out of where that is thin."""
+    current, turns = block.log_density(start), itertools.cycle((True, True, False))
+
+    def step(u: Array) -> tuple[Array, Array]:
+        nonlocal current
+        if next(turns):
+            proposal = mixture.draw(len(u), rng)
+            bias = mixture.log_density(proposal) - mixture.log_density(u)
+        else:
+            frames = mixture.frames[rng.integers(len(mixture), size=len(u))]
+            proposal, bias = u + 0.5 * apply(frames, rng.standard_normal(u.shape)), 0.0
+        proposed = block.log_density(proposal)
+        accept = proposed - bias + rng.standard_exponential(len(u)) > current
+        current = np.where(accept, proposed, current)
+        return np.where(accept[:, None], proposal, u), accept
 
     return step
 

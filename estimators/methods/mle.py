@@ -188,10 +188,7 @@ class WaldMarginal(Marginal):
         self.coordinate, spread = delta_method(likelihood, mode, quantity)
         self._names, self._likelihood, self._mode = likelihood.names, likelihood, mode
         self._where = "on the boundary of" if np.isinf(mode.u).any() else "at a corner in"
-        # Where groups do not differ, the rest is as regular as in the model without them.
-        spared = likelihood.pooled and likelihood.pooled.spread
-        depends = [name for name in quantity.depends if name != spared or name == quantity.name]
-        self._pinned = pinned(mode) & [name in depends for name in likelihood.names]
+        self._pinned = _held(likelihood, mode, quantity.depends, quantity.name)
         self.spread = np.where(self._pinned.any(axis=-1), np.nan, spread)[()]
 
     @cached_property
@@ -278,6 +275,18 @@ class WaldMarginal(Marginal):
 def pinned(mode: Mode) -> Array:
     """Which parameters were held still at the maximum."""
     return ~mode.frame.any(axis=-1)
+
+
+def _held(likelihood: Posterior, mode: Mode, depends: tuple[str, ...], name: str = "") -> Array:
+    """Where groups do not differ, the rest is as regular as in the model without them."""
+    spared = likelihood.pooled and likelihood.pooled.spread
+    own = [each for each in depends if each != spared or each == name]
+    return pinned(mode) & [each in own for each in likelihood.names]
+
+
+def is_regular(likelihood: Posterior, mode: Mode, depends: tuple[str, ...]) -> bool:
+    """Whether a function of these parameters has a normal approximation."""
+    return not _held(likelihood, mode, depends).any()
 
 
 class MaximumLikelihood(Solution):

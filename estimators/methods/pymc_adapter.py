@@ -38,6 +38,8 @@ _DEEPEST = 8
 _STATS = ("diverging", "energy", "depth", "step_size", "n_steps")
 Draws = tuple[Array, dict[str, Array]]
 """Draws of z, and the sampler's statistics."""
+Density = Callable[[Array], tuple[float, Array]]
+Warp = Callable[[Density], Density]
 
 
 @contextmanager
@@ -65,6 +67,11 @@ def _private(owner: Any, path: str) -> Any:
         return reduce(getattr, path.split("."), owner)
     except (ImportError, AttributeError):
         return None
+
+
+def takes_functions() -> bool:
+    """Whether NUTS can be given a density that is not a graph."""
+    return _private("nutpie.compiled_pyfunc", "from_pyfunc") is not None
 
 
 def inputs(posterior: Posterior, straight: Straightening) -> dict[str, Array]:
@@ -153,12 +160,13 @@ class Whitened:
         starts: Array,
         advance: Callable[[float], None],
         target_accept: float,
+        warp: Warp | None = None,
         **options: Any,
     ) -> Draws:
-        """`options` are draws, tune and random_seed."""
+        """`options` are draws, tune and random_seed. A `warp` needs `takes_functions`."""
         with _alone():
             if from_pyfunc := _private("nutpie.compiled_pyfunc", "from_pyfunc"):
-                model, cores = self._for_nutpie(from_pyfunc, values, starts, advance)
+                model, cores = self._for_nutpie(from_pyfunc, values, starts, advance, warp)
                 trace = import_module("nutpie").sample(
                     model,
                     seed=options.pop("random_seed"),
@@ -183,11 +191,12 @@ class Whitened:
         values: dict[str, Array],
         starts: Array,
         advance: Callable[[float], None],
+        warp: Warp | None,
     ) -> tuple[Any, int | None]:
         """nutpie's model, and the cores that it may use."""
         (packed, edges), d = _pack(values).values(), self._dimensions
         bare = _private(self.nuts, "vm.jit_fn")
-        parallel = bare is not None and len(packed) > _PARALLEL_FROM
+        parallel = bare is not None and not warp and len(packed) > _PARALLEL_FROM
         function = self._nuts_without_lock if parallel else bare or self.nuts
 
         def density(z: Array) -> tuple[float, Array]:
@@ -200,7 +209,7 @@ class Whitened:
 
         model = from_pyfunc(
             d,
-            lambda: density,
+            lambda: warp(density) if warp else density,
             lambda *_: record,
             [np.dtype(float)],
             [(d,)],
@@ -282,7 +291,7 @@ _COMPILED: dict[tuple[Any, ...], Whitened] = {}
 
 def whitened(posterior: Posterior, straight: Straightening, method: str) -> Whitened:
     """The model, compiled for "nuts" or "metropolis"."""
-    key = (*graph.structure(posterior), len(straight.charts))
+    key = (*graph.structure(posterior), straight.outers, len(straight.charts))
     with _alone():
         if key not in _COMPILED:
             _COMPILED[key] = Whitened(posterior, straight)

@@ -9,12 +9,14 @@ import numpy as np
 
 from ...models.centring import effects_at
 from ...models.description import Posterior
+from ...models.sketch import FINE, holds, sketched
 from ...support.errors import LifeBayesError
 from ...support.progress import task
 from ...support.quiet import EXCLUSIVE
 from ..answers.sampled import Chains, Sampling, run_long_enough
 from ..geometry.conjugate import BetaLaw, closed_forms
-from ..geometry.straighten import straighten
+from ..geometry.covering import cover, needs_a_cover
+from ..geometry.straighten import straighten, unchanged
 
 _ACCEPTANCE = (0.85, 0.97, 0.995, 0.999)
 _MANY_ROWS = 5000
@@ -29,7 +31,12 @@ def nuts(posterior: Posterior, settings: Sampling) -> Chains:
         return {"tune": tune, "target_accept": _ACCEPTANCE[attempt]}
 
     dear = posterior.regression and posterior.regression.data.size > _MANY_ROWS
-    return _sample(posterior, settings, "nuts", options, 1000 if dear else 2000, 16_000)
+    draws = 1000 if dear or needs_a_cover(posterior) else 2000
+    if (sketch := sketched(posterior, FINE)) is not posterior:
+        chains = _sample(posterior, settings, "nuts", options, draws, 16_000, sketch)
+        if holds(sketch, posterior, chains.u):
+            return chains
+    return _sample(posterior, settings, "nuts", options, draws, 16_000)
 
 
 def metropolis_obstacle(posterior: Posterior) -> str | None:
@@ -55,25 +62,37 @@ def _sample(
     options: Callable[[int], dict[str, Any]],
     draws: int,
     most: int,
+    sketch: Posterior | None = None,
 ) -> Chains:
     """`options` gives the sampler's own, for the number of the attempt."""
     rng = settings.rng
     sampled, spikes = _without_spikes(posterior)
-    straight, pooled = sampled.remembered(straighten), posterior.pooled
+    pooled, mixture = posterior.pooled, None
+    if method == "nuts" and needs_a_cover(sampled):
+        mixture = sampled.remembered(cover)
+    straight = unchanged(len(sampled.names)) if mixture else sampled.remembered(straighten)
     started = time.perf_counter()
     with task(f"Compiling the PyMC model for {method}"), EXCLUSIVE:
         from . import pymc_adapter
 
+        if mixture and not pymc_adapter.takes_functions():
+            mixture, straight = None, sampled.remembered(straighten)
+        sampled = sketch if sketch and not spikes else sampled
         values = pymc_adapter.inputs(sampled, straight)
         model = pymc_adapter.whitened(sampled, straight, method)
         sample = getattr(model, f"sample_{method}")
     setup_seconds = time.perf_counter() - started
 
     def attempt(draws: int, number: int) -> Chains:
-        starts = straight.starts(sampled, settings.chains or 4, rng)
+        count = settings.chains or 4
+        if mixture:
+            starts = rng.uniform(-1.5, 1.5, (count, len(sampled.names)))
+        else:
+            starts = straight.starts(sampled, count, rng)
         if pooled:
             starts = np.hstack([starts, rng.uniform(-1.5, 1.5, (len(starts), len(pooled.labels)))])
         own = options(number) | {"draws": draws, "random_seed": int(rng.integers(2**31))}
+        own |= {"warp": mixture.warped} if mixture else {}
         label = f"Sampling with {method}" + f", attempt {number + 1}" * bool(number)
         try:
             with task(label, len(starts) * (own["tune"] + draws)) as advance:
@@ -86,12 +105,16 @@ def _sample(
         u = np.empty((*z.shape[:2], len(posterior.parameters)))
         steps = stats["n_steps"].sum() if "n_steps" in stats else z.size
         z, offsets = np.split(z, [len(sampled.parameters)], axis=-1)
-        u[..., posterior.columns(sampled)] = straight.coordinates(sampled, z, rng)
+        u[..., posterior.columns(sampled)] = (
+            mixture.choose(sampled.log_density, z, rng)
+            if mixture
+            else straight.coordinates(sampled, z, rng)
+        )
         for name, law in spikes.items():
             u[..., posterior.names.index(name)] = law.draw(z.shape[:2], rng)
         chains = Chains(posterior, u, stats, effects_at(posterior, u, offsets) if pooled else None)
         size = pooled.size_given_effects if pooled else sampled.size
-        chains.work = float(steps) * (model.overhead + size * len(straight.charts))
+        chains.work = float(steps) * (model.overhead + size * len(mixture or straight.charts))
         return chains
 
     chains = run_long_enough(attempt, settings, draws, most)

@@ -10,6 +10,7 @@ from scipy import special
 
 from ...likelihoods.point import Point
 from ...models.description import Posterior
+from ...models.labels import relabelled
 from ...models.quantities import Quantity
 from ...numerics.far_tail import lower_tail
 from ...numerics.grid import MAX_DIMENSIONS, SMOOTH, Grid, aliasing, settled, shells, widened
@@ -19,6 +20,7 @@ from ...numerics.slow_tail import log_average
 from ...support.namespace import Array
 from ..answers.marginal import Kernel, Marginal, Solution
 from ..geometry.extent import checked_grid, valley_notes
+from .paired_grids import POINTS, PairedMarginal, paired
 
 Grids = dict[Posterior, Grid]
 """A grid for each independent block."""
@@ -32,6 +34,8 @@ _SEAM = -4.6
 def obstacle(posterior: Posterior) -> str | None:
     if max(len(block.parameters) for block in posterior.blocks) > MAX_DIMENSIONS:
         return f"it handles at most {MAX_DIMENSIONS} dependent parameters"
+    if any(block.unlabelled and len(block.parameters) > 3 for block in posterior.blocks):
+        return "it handles at most 3 parameters of parts that share unlabelled failures"
     return None
 
 
@@ -52,9 +56,10 @@ class Product:
         for block, grid in grids.items():
             later -= len(grid.axes)
             index = (..., *[None] * later)
+            u = relabelled(block, grid.u)
             for i, parameter in enumerate(block.parameters):
                 with np.errstate(all="ignore"):
-                    parameter.support.place(self.point, parameter.name, grid.u[..., i][index])
+                    parameter.support.place(self.point, parameter.name, u[..., i][index])
             self.weights = self.weights * grid.weights[index]
             self.depth = self.depth + grid.depth_for_sums[index]
 
@@ -207,9 +212,25 @@ class GridSolution(Solution):
         return self._products[blocks]
 
     def _marginal(self, quantity: Quantity) -> Marginal:
+        if self._is_paired(quantity.depends):
+            values = quantity(self.posterior.point(self._paired))
+            return PairedMarginal(quantity, values, np.full(POINTS, 1 / POINTS))
         return GridMarginal(quantity, self._product(quantity.depends))
 
+    def _is_paired(self, depends: tuple[str, ...]) -> bool:
+        blocks = [block for block in self.grids if set(depends) & set(block.names)]
+        return len(blocks) > 1 and self.posterior.combined
+
+    @cached_property
+    def _paired(self) -> Array:
+        return paired(self.posterior, self.grids)
+
     def nodes(self, depends: tuple[str, ...]) -> tuple[Point, Array]:
+        if self._is_paired(depends):
+            size = POINTS // 4
+            return self.posterior.point(self._paired[:size]).flattened((size,)), np.full(
+                size, 1 / size
+            )
         product = self._product(depends)
         keep = product.weights > 1e-9 / product.weights.size
         point = product.point.flattened(keep.shape).select(keep.ravel())
@@ -217,10 +238,14 @@ class GridSolution(Solution):
 
     def lattice(self, depends: tuple[str, ...]) -> tuple[Point, Array]:
         """All the nodes and their weights, in the shape of the grid."""
+        if self._is_paired(depends):
+            return self.nodes(depends)
         product = self._product(depends)
         return product.point, product.weights
 
     def finer(self) -> "GridSolution | None":
+        if self._is_paired(self.posterior.names):
+            return None
         return GridSolution(self.posterior, grids) if (grids := _finer(self.grids)) else None
 
     def draws(self, rng: np.random.Generator) -> Array:
@@ -229,7 +254,7 @@ class GridSolution(Solution):
             u[..., self.posterior.columns(block)] = draw_from_grid(grid, 4000, rng).reshape(
                 4, 1000, -1
             )
-        return u
+        return relabelled(self.posterior, u)
 
 
 def _thinned(grids: Grids) -> Grids:

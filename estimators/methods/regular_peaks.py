@@ -15,6 +15,7 @@ from ...likelihoods.populations.combination import nodes
 from ...models.description import Posterior
 from ...models.labels import relabelled
 from ...models.mode import WIDEST
+from ...models.sketch import ROUGH, sketched
 from ...models.spikes import at_a_pole, has_a_spike
 from ...numerics.newton import Mode, embedded
 from ...numerics.summits import climbs, evenly
@@ -33,9 +34,16 @@ def highest(block: Posterior) -> Mode:
     if block.batch_shape:
         each = [highest(block.select(i)) for i in range(block.batch_shape[0])]
         return Mode(*(np.array([getattr(x, key) for x in each]) for key in vars(each[0])))
-    starts, found, plateau = _starts(block), [], -np.inf
+    sketch, found, plateau = sketched(block, ROUGH), [], -np.inf
+    starts = _starts(block)[: max(_WORK // max(sketch.size, 1), 8)]
     for pins in _pins(block):
-        tops, ends = _climbs(block, np.where(pins == 0, starts[: 6 if pins.any() else None], pins))
+        own = np.where(pins == 0, starts[: 8 if pins.any() else None], pins)
+        if sketch is not block:
+            tops, ends = _climbs(sketch, own)
+            ends = [end for end in ends if not at_a_pole(block, end.u)]
+            best = [sorted(x, key=lambda end: -end.value)[:n] for x, n in ((tops, 4), (ends, 1))]
+            own = np.array([end.u for each in best for end in each] or own[:1])
+        tops, ends = _climbs(block, own)
         found += tops
         plateau = max([plateau, *(end.value for end in ends if not at_a_pole(block, end.u))])
     # On a tie the peak on a boundary wins: the other has merely crept up to it.
@@ -61,7 +69,9 @@ def _climbs(block: Posterior, starts: Array) -> tuple[list[Mode], list[Mode]]:
 
     if not len(free):
         value = block.log_likelihood(starts[0])
-        return [Mode(starts[0], value, 0 * np.eye(len(starts[0])), np.True_)] * bool(value > -1e299), []
+        return [Mode(starts[0], value, 0 * np.eye(len(starts[0])), np.True_)] * bool(
+            value > -1e299
+        ), []
     tops, ends = climbs(lambda inner: block.log_likelihood(embed(inner)), starts[:, free], WIDEST)
     return list(map(whole, tops)), list(map(whole, ends))
 
@@ -75,7 +85,7 @@ def _starts(block: Posterior) -> Array:
     if any(node.family.parts[1:] for term in block.life_terms for node in nodes(term.family)):
         near = np.resize(starts[:4], (12, starts.shape[1]))
         starts = np.vstack([starts, near + 1.5 * (2 * evenly(*near.shape) - 1)])
-    return starts[: max(_WORK // max(block.size, 1), 6)]
+    return starts
 
 
 def _thresholds(block: Posterior) -> list[int]:

@@ -52,5 +52,6 @@ FAMILY = Family(
     scale_at=scale_at,
     start=lambda shape, scale: {"mu": scale, "sigma": scale / np.maximum(shape, 0.7)},
     innermost="mu",
+    below_zero=True,
     priors={"mu": "flat"},
 )

@@ -6,7 +6,7 @@ from functools import cache, reduce
 import numpy as np
 
 from ...support.namespace import Array, Namespace
-from ..family import NEVER, Family, hazard_rule
+from ..family import NEVER, hazard_rule
 from ..point import Point
 from .combination import Combination, log_sum
 from .part import Arguments, Part

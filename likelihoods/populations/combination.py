@@ -1,15 +1,14 @@
 """What every family made of families has: parts, whose parameters it names with a prefix."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property, reduce
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array, Namespace, NumPyNamespace
-from ..family import NEVER, Family
-from ..point import Point
+from ..family import Family
 from .part import Arguments, Part
 from .pieces import mean_by_pieces
 

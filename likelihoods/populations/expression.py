@@ -50,7 +50,9 @@ def parse(text: str, named: Callable[[str], Family]) -> Family:
 
     def family(level: int) -> Family:
         if not tokens or tokens[0] in "(),":
-            raise malformed(f"a name is missing {f'before {tokens[0]!r}' if tokens else 'at the end'}")
+            raise malformed(
+                f"a name is missing {f'before {tokens[0]!r}' if tokens else 'at the end'}"
+            )
         name = tokens.pop(0)
         if tokens[:1] != ["("]:
             if name.lower() in ARITY:
@@ -65,7 +67,9 @@ def parse(text: str, named: Callable[[str], Family]) -> Family:
             tokens.pop(0)
             parts.append(family(level + 1))
         if tokens[:1] != [")"]:
-            raise malformed(f"{tokens[0]!r} is out of place" if tokens else "a bracket is not closed")
+            raise malformed(
+                f"{tokens[0]!r} is out of place" if tokens else "a bracket is not closed"
+            )
         tokens.pop(0)
         return combined(name.lower(), tuple(parts))
 

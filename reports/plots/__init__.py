@@ -6,6 +6,7 @@ from .decisions import forecast, operating_curve, trade_off
 from .draws import autocorrelations, posteriors, ranks, traces
 from .groups import forest
 from .lifetime import bound, density, hazard, pp, probability_paper, survival
+from .populations import incidence, parts
 from .stress import life_stress, residuals
 
 __all__ = [
@@ -15,8 +16,10 @@ __all__ = [
     "forecast",
     "forest",
     "hazard",
+    "incidence",
     "life_stress",
     "operating_curve",
+    "parts",
     "posteriors",
     "pp",
     "prediction",

@@ -23,7 +23,7 @@ def forecast(result: Forecast, figure: Any = None) -> Any:
     else:
         left, right = figure.subplots(1, 2)
         _by_period(result, left, right, label)
-    figure.legend(loc="outside lower center", ncols=2, frameon=False)
+    figure.legend(loc="outside lower center", ncols=6, frameon=False)
     return figure
 
 
@@ -53,6 +53,13 @@ def _by_period(result: Forecast, each: Any, total: Any, label: str) -> None:
     expected, lower, upper = _columns([nothing, *(period.cumulative for period in periods)])
     total.fill_between(ends, lower, upper, **_BAND)
     total.plot(ends, expected, color=colour(0))
+    for k, mode in enumerate(periods[0].modes, 1):
+        own, style = (
+            [period.modes[mode] for period in periods],
+            {"color": colour(k), "linewidth": 1},
+        )
+        each.step(ends, [x.expected for x in (own[0], *own)], label=literal(mode), **style)
+        total.plot(ends, [0, *(x.cumulative.expected for x in own)], **style)
     for title, ax in (("In each period", each), ("Cumulative", total)):
         ax.set(xlim=(0, ends[-1]), ylim=(0, max(ax.get_ylim()[1], 1)))
         ax.locator_params(axis="y", integer=True)

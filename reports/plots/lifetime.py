@@ -9,6 +9,7 @@ from ...diagnostics import curves
 from ...diagnostics.strata import term_of
 from ...estimators.fit.result import Fit
 from ...likelihoods.nonparametric import estimate_survival
+from ...likelihoods.point import Point
 from ...likelihoods.sample import Sample
 from ...models.conditions import as_text
 from ...models.terms import LifeTerm
@@ -141,8 +142,16 @@ def density(fit: Fit, ax: Any = None) -> Any:
     """The fitted density over a histogram of the nonparametric estimate's mass."""
     if fit.posterior.regression:
         return _at_conditions(fit, ax, "density")
-    ax, sample = axes_or_new(ax), fit.sample
-    curve, times = estimate_survival(sample), time_grid(sample)
+    ax, sample, times = axes_or_new(ax), fit.sample, time_grid(fit.sample)
+    highest, band = draw_histogram(ax, fit), curves.density(fit, _term(fit), times)
+    _draw_band(ax, fit, times, band, fit.family, colour(0))
+    ax.set(xlim=(0, times[-1]), ylim=(0, 1.15 * max(highest, height_for(band))))
+    return finish(ax, in_unit("time", [sample]), per_unit("density", [sample]), "Density")
+
+
+def draw_histogram(ax: Any, fit: Fit) -> float:
+    """Draw the nonparametric estimate's mass, and return its highest bar."""
+    sample, curve = fit.sample, estimate_survival(fit.sample)
     before, after = curve.levels(fitted_survival(fit, _term(fit)))
     bins = int(np.clip(2 * sample.failures ** (1 / 3), 3, 30)) + 1
     edges = np.linspace(
@@ -153,10 +162,7 @@ def density(fit: Fit, ax: Any = None) -> Any:
     shares = np.clip((edges[:, None] - curve.left[wide]) / (curve.right - curve.left)[wide], 0, 1)
     heights = (mass + np.diff(shares @ drop[wide])) / np.maximum(np.diff(edges), 1e-300)
     ax.stairs(heights, edges, fill=True, color=_GREY)
-    band = curves.density(fit, _term(fit), times)
-    _draw_band(ax, fit, times, band, fit.family, colour(0))
-    ax.set(xlim=(0, times[-1]), ylim=(0, 1.15 * max(heights.max(), _height(band))))
-    return finish(ax, in_unit("time", [sample]), per_unit("density", [sample]), "Density")
+    return float(heights.max())
 
 
 def hazard(fit: Fit, ax: Any = None) -> Any:
@@ -166,25 +172,34 @@ def hazard(fit: Fit, ax: Any = None) -> Any:
     ax, times = axes_or_new(ax), time_grid(fit.sample)
     band = curves.hazard(fit, _term(fit), times)
     _draw_band(ax, fit, times, band, fit.family, colour(0))
-    ax.set(xlim=(0, times[-1]), ylim=(0, 1.15 * _height(band)))
+    ax.set(xlim=(0, times[-1]), ylim=(0, 1.15 * height_for(band)))
     return finish(ax, in_unit("time", [fit.sample]), per_unit("hazard", [fit.sample]), "Hazard")
 
 
 def _at_conditions(fit: Fit, ax: Any, kind: str) -> Any:
-    """The data are from other conditions, so the curve runs until most units would have failed."""
     term = term_of(fit)
     fit = fit.at(term.require_conditions(f"The {kind}"))
     ax, term = axes_or_new(ax), term_of(fit)
-    last = min(curves.life(fit, term, np.array([0.95])).middle[0], 1e100)
-    times = last * np.linspace(0.01, 1, 160) ** 1.8
+    last = (times := whole_life(fit))[-1]
     if kind == "survival":
         band = curves.Band(*np.exp(-np.array(curves.cumulative_hazard(fit, term, times))))
     else:
         band = (curves.hazard if kind == "hazard" else curves.density)(fit, term, times)
     _draw_band(ax, fit, times, band, as_text(fit.condition) or fit.family, colour(0))
-    ax.set(xlim=(0, last), ylim=(0, 1.02 if kind == "survival" else 1.15 * _height(band)))
+    ax.set(xlim=(0, last), ylim=(0, 1.02 if kind == "survival" else 1.15 * height_for(band)))
     label = kind if kind == "survival" else per_unit(kind, [fit.sample])
     return finish(ax, in_unit("time", [fit.sample]), label, legend=True)
+
+
+def whole_life(fit: Fit) -> Array:
+    """Ages up to that by which most of the units that can fail would have, under its conditions."""
+    term = _term(fit)
+
+    def log_last(values: Point) -> Array:
+        return np.log(term.life.ppf(0.95 * np.exp(term.family.log_reach(values)), values))
+
+    last = np.exp(min(curves.banded(fit, term, log_last)[1, 0], 230))
+    return last * np.linspace(0.01, 1, 160) ** 1.8
 
 
 def _term(fit: Fit) -> LifeTerm:
@@ -197,7 +212,7 @@ def _draw_band(ax: Any, fit: Fit, times: Array, band: curves.Band, label: str, s
     ax.plot(times, band.middle, color=shade, label=literal(label + with_band))
 
 
-def _height(band: curves.Band) -> float:
+def height_for(band: curves.Band) -> float:
     """How high to draw a curve, ignoring a pole at zero and a band that runs away."""
     middle, upper = (np.nan_to_num(curve[len(curve) // 6 :], posinf=0).max() for curve in band[1:])
     return float(min(upper, 3 * middle)) or 1.0

@@ -15,8 +15,8 @@ from pytest import approx
 import lifebayes as lb
 
 INF = np.inf
-FAMILIES = lb.FAMILIES | {"gompertz": GOMPERTZ}
-VALUES = TRUTHS | {"gompertz": {"a": 0.2, "b": 0.5}}
+FAMILIES = lb.FAMILIES | {"own": GOMPERTZ}
+VALUES = TRUTHS | {"own": {"a": 0.2, "b": 0.5}}
 
 
 def sample_of(rows):

@@ -12,6 +12,14 @@ def gamma_survival(x, shape, rate):
         return 1 - mp.gammainc(shape, 0, rate * x, regularized=True)
 
 
+def generalized_gamma_survival(x, mu, sigma, q):
+    w, q = (mp.log(x) - mu) / sigma, mp.mpf(q)
+    if q == 0:
+        return mp.ncdf(-w)
+    shape, y = q**-2, mp.exp(q * w) / q**2
+    return gamma_survival(y, shape, 1) if q > 0 else mp.gammainc(shape, 0, y, regularized=True)
+
+
 SURVIVAL = {
     "power-lindley": lambda x, alpha, beta: (
         (1 + beta * x**alpha / (beta + 1)) * mp.exp(-beta * x**alpha)
@@ -30,13 +38,25 @@ SURVIVAL = {
     "lognormal": lambda x, mu, sigma: mp.ncdf((mu - mp.log(x)) / sigma),
     "gamma": gamma_survival,
     "lindley": lambda x, beta: (1 + beta * x / (beta + 1)) * mp.exp(-beta * x),
+    "weibull3": lambda x, shape, scale, mu: mp.exp(-(((x - mu) / scale) ** shape)),
+    "generalized-gamma": generalized_gamma_survival,
+    "birnbaum-saunders": lambda x, shape, scale: mp.ncdf(
+        (mp.sqrt(scale / x) - mp.sqrt(x / scale)) / shape
+    ),
+    "inverse-gaussian": lambda x, shape, scale: (
+        mp.ncdf(-mp.sqrt(shape * scale / x) * (x / scale - 1))
+        - mp.exp(2 * shape) * mp.ncdf(-mp.sqrt(shape * scale / x) * (x / scale + 1))
+    ),
+    "gompertz": lambda x, shape, scale: mp.exp(-shape * mp.expm1(x / scale)),
+    "normal": lambda x, mu, sigma: mp.ncdf((mu - x) / sigma),
+    "gumbel": lambda x, mu, sigma: mp.exp(-mp.exp((x - mu) / sigma)),
+    "own": lambda x, a, b: mp.exp(-a / b * mp.expm1(b * x)),
 }
-SURVIVAL["gompertz"] = lambda x, a, b: mp.exp(-a / b * mp.expm1(b * x))
 
 
 def exact_log_likelihood(name, values, rows):
     """In mpmath, from rows of (lower, upper, count, entry, truncated_above)."""
-    start = values["mu"] if name.endswith("2") and name != "burr12" else 0
+    start = values["mu"] if name in ("exponential2", "rayleigh2", "weibull3") else 0
 
     def survival(x):
         return 0 if x == np.inf else 1 if x <= start else SURVIVAL[name](mp.mpf(x), **values)

@@ -44,6 +44,13 @@ TRUTHS = {
     "lognormal": {"mu": 0.5, "sigma": 0.6},
     "gamma": {"shape": 2.5, "rate": 1.2},
     "lindley": {"beta": 0.6},
+    "weibull3": {"shape": 2.2, "scale": 3.0, "mu": 1.0},
+    "generalized-gamma": {"mu": 0.8, "sigma": 0.5, "q": 0.6},
+    "birnbaum-saunders": {"shape": 0.5, "scale": 2.0},
+    "inverse-gaussian": {"shape": 5.0, "scale": 2.0},
+    "gompertz": {"shape": 0.05, "scale": 0.8},
+    "normal": {"mu": 3.0, "sigma": 0.4},
+    "gumbel": {"mu": 3.0, "sigma": 0.12},
 }
 
 GOMPERTZ = lb.Family(

@@ -1,0 +1,102 @@
+"""What a fit of a combined family, or of one with mass below zero, must be checked for."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ...likelihoods.point import Point
+from ...likelihoods.populations import recorded
+from ...likelihoods.populations.causes import Modes
+from ...likelihoods.populations.combination import nodes
+from ...likelihoods.sample import Sample
+from ...models.description import Posterior
+from ...models.labels import interchangeable
+from ...models.regression import RegressionTerm
+from ...models.terms import LifeTerm, ModesTerm
+from ...support.errors import LifeBayesError, NoEstimateError
+from ...support.namespace import Array
+from ...support.words import plural
+from ..answers.marginal import Solution
+from ..geometry.extent import GridTooCoarseError, checked_grid
+
+_WORST = 0.005
+"""The most that the rule for a mode's share of an interval may cost the log-likelihood."""
+_BELOW_ZERO = 0.005
+
+
+def require_each_mode(posterior: Posterior) -> None:
+    """Where the modes do not come apart, each must still have a proper posterior of its own."""
+    for term in posterior.life_terms:
+        for own in term.alone if isinstance(term, ModesTerm) and len(term.factors) == 1 else ():
+            held = [p for p in posterior.parameters if p.name in own.depends]
+            if all(p.proper for p in held) or any(p.prior.hyperparameters for p in held):
+                continue
+            block = replace(posterior, parameters=tuple(held), terms=(own,))
+            if len(held) <= 3 and not block.unlabelled:
+                with suppress(GridTooCoarseError):
+                    checked_grid(block)
+
+
+def check(solution: Solution) -> None:
+    """Refuse an answer that the interval rule has spoilt, and add warnings and notes."""
+    posterior = solution.posterior
+    for term in posterior.life_terms:
+        if isinstance(family := term.family, Modes) and isinstance(term.sample, Sample):
+            _require_accurate(solution, term, family)
+            solution.warnings += recorded.doubts(term.sample, family)
+            if unknown := recorded.failures_by_mode(term.sample, family)[""]:
+                solution.notes.append(
+                    f"{plural(unknown, 'failure')} of unknown mode may belong to any mode. That a "
+                    "mode went unrecorded is taken to say nothing about which it was."
+                )
+        solution.warnings += _below_zero(solution, term)
+    solution.notes += [
+        f"{pair.parts[0].label} and {pair.parts[1].label} are interchangeable, so "
+        f"{pair.parts[0].label} is always the one with the smaller B10."
+        for pair in posterior.remembered(interchangeable)[:1]
+    ]
+
+
+def _some(solution: Solution, term: LifeTerm) -> Point | None:
+    """About a hundred equally likely points."""
+    try:
+        point, weights = solution.nodes(term.depends)
+    except (NotImplementedError, NoEstimateError):
+        return None
+    index = np.unique(np.searchsorted(weights.cumsum(), (np.arange(101) + 0.5) / 101))
+    return Point({name: x[index] if np.ndim(x) else x for name, x in point.items()})
+
+
+def _require_accurate(solution: Solution, term: LifeTerm, family: Modes) -> None:
+    rows = term.data.rows if isinstance(term, RegressionTerm) else term.sample.table
+    held = rows.inspected & (np.asarray(rows.cause) >= 0)
+    if not (held.any() and family.parts[1:]) or (point := _some(solution, term)) is None:
+        return
+    limits: list[Array] = [rows.lower[held], rows.upper[held]]
+    if isinstance(term, RegressionTerm):
+        state, cells = term.state_of_all(point), term.data.cell[held]
+        limits = [term.data.wear_at(state.stretch, ages, cells) for ages in limits]
+        values = state.in_cells(cells)
+    else:
+        values = term.values(point).with_new_axis()
+    errors = np.median(np.atleast_2d(family.share_error(*limits, values)), axis=0)
+    if not errors @ rows.count[held] < _WORST:
+        worst = int(np.nan_to_num(errors, nan=np.inf).argmax())
+        raise LifeBayesError(
+            f"The modes' shares of the interval ({rows.lower[held][worst]:g}, "
+            f"{rows.upper[held][worst]:g}] cannot be integrated accurately: a mode has a threshold "
+            "within it, or is extremely steep there. Choose smoother families for the modes."
+        )
+
+
+def _below_zero(solution: Solution, term: LifeTerm) -> list[str]:
+    leaves = [leaf for leaf in nodes(term.family) if leaf.family.below_zero]
+    if not leaves or (point := _some(solution, term)) is None:
+        return []
+    with np.errstate(all="ignore"):
+        share = float(np.median(term.family.cdf(1e-300, term.typical_values(point))))
+    return [
+        f"The fitted {leaves[0].family.name} puts {100 * share:.2g}% of the units below age 0. They "
+        "count as failed at age 0, so any smaller B-life is 0. Prefer a family of positive lives."
+    ] * (share > _BELOW_ZERO)

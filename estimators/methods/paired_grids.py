@@ -1,0 +1,46 @@
+"""A system's life from the separate grids of its modes, whose product would be far too large.
+
+Each grid's nodes are ranked by that mode's B10, and the points of a low-discrepancy sequence pick
+one node from each. The answer is deterministic, and good to about 1e-3 in probability.
+"""
+
+import numpy as np
+
+from ...models.description import Posterior
+from ...numerics.grid import Grid
+from ...numerics.summits import evenly
+from ...support.namespace import Array
+from ..answers.marginal import Kernel
+from ..answers.weighted import WeightedMarginal
+
+POINTS = 2**15
+_NODES, _WORK = 12_000, 1e8
+
+
+def paired(posterior: Posterior, grids: dict[Posterior, Grid]) -> Array:
+    """Equally weighted coordinates along one axis. Any run of them is spread evenly too."""
+    u, places = np.empty((POINTS, len(posterior.names))), evenly(POINTS, len(grids))
+    for (block, grid), place in zip(grids.items(), places.T, strict=True):
+        while grid.weights.size < min(_NODES, _WORK / block.size / 4) and (finer := grid.finer()):
+            grid = finer
+        kept = grid.weights > 1e-12
+        nodes, weights, order = grid.u[kept], grid.weights[kept], np.arange(kept.sum())
+        for term in block.life_terms:
+            order = np.argsort(term.family.ppf(0.1, term.values(block.point(nodes))))
+        picked = np.searchsorted(weights[order].cumsum(), place * weights.sum())
+        u[:, posterior.columns(block)] = nodes[order[np.minimum(picked, len(order) - 1)]]
+    return u
+
+
+class PairedMarginal(WeightedMarginal):
+    error = 1e-3
+
+    def average(self, kernel: Kernel) -> Array:
+        """It is taken not to exist if a few of the points make up much of it."""
+        terms = self._terms(kernel)
+        sizes = np.abs(terms)
+        top = np.partition(sizes, -16)[-16:].sum()
+        return terms.mean() if top <= 0.1 * sizes.sum() else np.nan
+
+    def standard_error(self, kernel: Kernel) -> None:
+        return None
