@@ -7,8 +7,7 @@ log-likelihood is more than data from one population give about once in a thousa
 
 import contextlib
 import math
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
@@ -17,6 +16,7 @@ from ..estimators.fit.result import Fit
 from ..estimators.methods import mle
 from ..likelihoods.families import FAMILIES, competing, limited, mixture
 from ..likelihoods.family import Family
+from ..likelihoods.fewer_rows import rounded
 from ..likelihoods.sample import Sample
 from ..models.assemble import posterior
 from ..models.description import Posterior
@@ -24,7 +24,7 @@ from ..numerics.newton import maximize
 from ..support.errors import LifeBayesError
 from ..support.namespace import Array, Namespace
 
-_LEAST_FAILURES, _MOST_ROWS = 6, 1200
+_LEAST_FAILURES = 6
 _CUTS = np.array([0.12, 0.4, 0.7, 0.92])
 _SCREEN = 0.03
 _NEEDED = {"limited": 5.0, "plain": 6.0, "competing": 8.0, "mixture": 10.0}
@@ -57,7 +57,7 @@ def _bend(model: Posterior) -> Bend | None:
 
 
 def bend_of(sample: Sample, family: Family) -> Bend | None:
-    sample = _coarse(sample)
+    sample = rounded(sample)
     base = mle.solve(posterior(sample, family, removals="fixed"))
     height, simple = float(base.mode.value), [] if sample.all_exact else [limited(family)]
     gains = {each: _highest(sample, each) - height for each in simple}
@@ -82,8 +82,7 @@ def _highest(sample: Sample, family: Family) -> float:
 
 def _screen(sample: Sample, base: mle.MaximumLikelihood) -> float:
     """The p-value of the likelihood ratio for a factor on the hazard in each range of age."""
-    rows, likelihood = sample.table, base.posterior
-    ages, counts = rows.upper[~rows.running], rows.count[~rows.running]
+    likelihood, (_, ages, counts) = base.posterior, sample.failure_limits()
     cuts = np.quantile(ages, _CUTS, weights=counts, method="inverted_cdf")
     cuts = np.unique(cuts[(cuts > 0) & (cuts < sample.last_time)]) * (1 + 1e-9)
     if not len(cuts):
@@ -126,23 +125,3 @@ def _in_ranges(base: Family, cuts: Array) -> Family:
         log_survival,
         log_hazard=log_hazard,
     )
-
-
-def _coarse(sample: Sample) -> Sample:
-    """Many rows, with every age moved to the nearest of a few hundred."""
-    rows = sample.table
-    if len(rows) <= _MOST_ROWS:
-        return sample
-    ages = np.concatenate([rows.lower, rows.last_seen, rows.starts])
-    ages, count = np.log(ages[ages > 0]), 250 if sample.plain else 60
-    failures = np.log(rows.upper[~rows.running & (rows.upper > 0)])
-    levels = special.ndtr(np.linspace(-3.5, 3.5, count))
-    grid = np.union1d(np.linspace(ages.min(), ages.max(), count), np.quantile(failures, levels))
-
-    def moved(x: Array) -> Array:
-        nearest = grid[np.searchsorted((grid[1:] + grid[:-1]) / 2, np.log(x))]
-        return np.where((x > 0) & (x < np.inf), np.exp(nearest), x)
-
-    limits: dict[str, Any] = {n: moved(x) for n, x in rows.life_columns().items() if n != "count"}
-    rows = replace(rows, columns={}, numbers=None, **limits)
-    return Sample(given=rows.take(rows.ends > rows.starts))

@@ -42,7 +42,8 @@ def life(fit: Fit, term: LifeTerm, fractions: Array) -> Band:
 def _band(
     fit: Fit, term: LifeTerm, times: Array, log_curve: Callable[[Array, Point], Array]
 ) -> Band:
-    return Band(*np.exp(banded(fit, term, lambda values: log_curve(times, values))))
+    with np.errstate(over="ignore"):
+        return Band(*np.exp(banded(fit, term, lambda values: log_curve(times, values))))
 
 
 def banded(fit: Fit, term: LifeTerm, curve: Callable[[Point], Array]) -> Array:

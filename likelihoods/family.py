@@ -194,7 +194,7 @@ class Family:
         low, high = xp.both(lambda t: self.log_cumulative(xp, t, arguments), a, b)
         rise = high - low
         wide = high + xp.log1mexp(-xp.maximum(rise, 1e-13))
-        if not xp.may_hold(rise < 1e-4):
+        if not xp.may_hold(rise < 1e-3):
             return wide
         width = xp.log1p((b - a) / a)
         first, second = xp.both(
@@ -203,7 +203,7 @@ class Family:
         )
         narrow = first + xp.softplus(second - first) + xp.log(width / 2)
         smooth = xp.abs(second - first) < 0.01
-        return xp.where((rise < 1e-12) | ((rise < 1e-4) & smooth), narrow, wide)
+        return xp.where((rise < 1e-12) | ((rise < 1e-3) & smooth), narrow, wide)
 
     def gain(self, xp: Namespace, a: Array, b: Array, arguments: Mapping[str, Array]) -> Array:
         """H(b) - H(a), which need not keep its relative precision where it is tiny."""
@@ -286,7 +286,7 @@ class Family:
     def time_within(
         self, hazard: Array, values: Mapping[str, Array], low: Array, high: Array
     ) -> Array:
-        """`time_at` by a search between two log times. Beyond floating point it is 0 or infinite."""
+        """`time_at` by a search between two log times."""
         shape = np.broadcast_shapes(
             np.shape(hazard), *(np.shape(values[name]) for name in self.parameters)
         )

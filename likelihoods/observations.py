@@ -195,6 +195,12 @@ class Observations:
         """The sum of a function of the exact failure times."""
         return np.vecdot(function(self.failure_times), self.failure_counts)
 
+    def failure_limits(self) -> tuple[Array, Array, Array]:
+        """For one sample: the lower and upper limit of each row of failures, and its count."""
+        rows = self.table
+        failed = ~rows.running & (rows.count > 0)
+        return rows.lower[failed], rows.upper[failed], rows.count[failed]
+
     def kinks(self) -> Array:
         """The ages before the first failure at which the likelihood of a threshold has a corner.
 

@@ -183,6 +183,11 @@ class Sample(Observations):
         return int(self.distinct.upper.argmin())
 
     @property
+    def at_first(self) -> int:
+        """The units that failed exactly at `first_failure`."""
+        return int(self.failure_counts[self.failure_times == self.first_failure].sum())
+
+    @property
     def failed_after_zero(self) -> bool:
         """Whether any failure can be shown on a log scale of time."""
         return bool(self.table.upper[~self.table.running].any())

@@ -188,7 +188,7 @@ def assemble(
             parameters.append(_parameter(name, prior, possible, ranges))
     if not parameters:
         raise LifeBayesError("Every parameter is fixed, so there is nothing to estimate.")
-    for term in (factor for each in life for factor in each.factors):
+    for term in (factor for each in life for factor in each.apart):
         _check_failures(term, fixed)
     fixed = {name: value for name, value in fixed.items() if name in ranges}
     batch = life[0].sample.batch_shape

@@ -165,6 +165,10 @@ class Posterior:
         return not self.regression and all(term.sample.plain for term in self.life_terms)
 
     @property
+    def dear(self) -> bool:
+        return any(term.dear for term in self.life_terms)
+
+    @property
     def combined(self) -> bool:
         """Whether any family is made of others."""
         return any(term.family.parts for term in self.life_terms)
@@ -318,7 +322,7 @@ class Posterior:
     def _factors(self) -> tuple["Posterior", ...]:
         """Empty for a single block: keeping `self` here would delay freeing a batch's arrays."""
         groups = [{name} for name in self.names]
-        links = [factor.depends for term in self.terms for factor in term.factors]
+        links = [factor.depends for term in self.terms for factor in term.apart]
         links += [(p.name, *p.prior.hyperparameters) for p in self.parameters]
         for link in links:
             if joined := [group for group in groups if group.intersection(link)]:
@@ -353,7 +357,7 @@ class Posterior:
     def _part(self, names: frozenset[str]) -> "Posterior":
         if names not in self._memory:
             parameters = tuple(p for p in self.parameters if p.name in names)
-            terms = [(t,) if names.issuperset(t.depends) else t.factors for t in self.terms]
+            terms = [(t,) if names.issuperset(t.depends) else t.apart for t in self.terms]
             terms = tuple(t for own in terms for t in own if names.intersection(t.depends))
             self._memory[names] = replace(self, parameters=parameters, terms=terms)
         return self._memory[names]

@@ -75,7 +75,7 @@ def _of(
     term: LifeTerm, family: Family, name: str, support: Support, function: Callable[[Point], Array]
 ) -> Quantity:
     own = [term.names[each] for each in family.parameters]
-    apart = len(term.factors) > 1  # a mode's life then needs no other mode's parameters
+    apart = len(term.apart) > 1  # a mode's life then needs no other mode's parameters
     return Quantity(
         name,
         tuple(own) if apart else term.depends,

@@ -117,6 +117,10 @@ class RegressionTerm(LifeTerm):
         steps = (self.data.steps is not None) * len(self.covariates.seen)
         return self.family.effort * self.data.size + steps
 
+    @property
+    def dear(self) -> bool:
+        return True
+
     def life_of(self, family: Family) -> Family:
         return stretched(family)
 

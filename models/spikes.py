@@ -14,7 +14,7 @@ from .regression import RegressionTerm
 from .terms import LifeTerm
 
 _FEW, _NARROW = 8.0, 10.0
-"""A part with fewer failures than the first is a spike, if it is so many times narrower than all."""
+"""A part with fewer failures than the first is a spike if so many times narrower than them all."""
 _TINY = 1e-3
 """In log time, a part this narrow has closed in, however many failures are tied there."""
 
@@ -64,12 +64,12 @@ def _parts(block: Posterior, u: Array) -> Iterator[tuple[int, float, float, floa
 
 def _failures(term: LifeTerm, point: Point) -> tuple[Array, Array]:
     """The distinct ages of failure, as wear if there is a formula, and their counts."""
-    rows = term.sample.table
+    data = term.sample
     if isinstance(term, RegressionTerm):
-        rows = term.data.worn(term.state_of_all(point).stretch).table
-    failed = ~rows.running & (rows.count > 0)
-    ages, index = np.unique((rows.lower + rows.last_seen)[failed] / 2, return_inverse=True)
-    return ages, np.bincount(index, rows.count[failed], len(ages))
+        data = term.data.worn(term.state_of_all(point).stretch)
+    lower, upper, counts = data.failure_limits()
+    ages, index = np.unique((lower + upper) / 2, return_inverse=True)
+    return ages, np.bincount(index, counts, len(ages))
 
 
 def _of_pair(

@@ -11,6 +11,7 @@ from ..likelihoods.anchor import Anchor
 from ..likelihoods.family import SUPPORTS, Family
 from ..likelihoods.observations import Observations
 from ..likelihoods.point import Point, Support
+from ..likelihoods.populations.recorded import comes_apart, of_mode
 from ..likelihoods.populations.starts import starts
 from ..likelihoods.rough import rough_values
 from ..likelihoods.sample import Sample
@@ -57,7 +58,7 @@ class LifeTerm:
         return age
 
     @property
-    def factors(self) -> tuple["LifeTerm", ...]:
+    def apart(self) -> tuple["LifeTerm", ...]:
         """Terms that share no parameter, and whose sum it is."""
         return (self,)
 
@@ -91,7 +92,13 @@ class LifeTerm:
 
     @property
     def size(self) -> int:
-        return self.sample.size * (self.family.effort if self.family.parts else 1)
+        return self.sample.size * (self.family.effort if self.dear else 1)
+
+    @property
+    def dear(self) -> bool:
+        """Whether a grid over its parameters may be too slow, so that its cost must be counted."""
+        family = self.family
+        return bool(family.parts) or (family.effort > 1 and len(family.parameters) > 2)
 
     def values(self, point: Point) -> Point:
         """The family's parameters, under the family's names."""
@@ -136,10 +143,10 @@ class LifeTerm:
         if not family.parts:
             guesses = [rough_values(family, sample)]
         elif sample.batch_shape:
-            each = [starts(family, Sample.of(sample, i).table)[0] for i in range(len(sample.units))]
+            each = [starts(family, Sample.of(sample, i))[0] for i in range(len(sample.units))]
             guesses = [{name: np.array([x[name] for x in each]) for name in family.parameters}]
         else:
-            guesses = starts(family, sample.table)
+            guesses = starts(family, sample)
         with np.errstate(all="ignore"):
             guesses = [x | {a.parameter: a.age(x) for a in self.anchors} for x in guesses]
         return [{self.names[name]: value for name, value in x.items()} for x in guesses]
@@ -156,7 +163,7 @@ class ModesTerm(LifeTerm):
             LifeTerm(
                 part.label,
                 part.family,
-                Sample(given=self.sample.table.of_cause(k)),
+                of_mode(self.sample, k),
                 {own: self.names[name] for own, name in part.names.items()},
                 anchors=tuple(
                     a.within(part.prefix)
@@ -169,8 +176,8 @@ class ModesTerm(LifeTerm):
         )
 
     @property
-    def factors(self) -> tuple[LifeTerm, ...]:
-        return self.alone if self.sample.table.by_cause_alone else (self,)
+    def apart(self) -> tuple[LifeTerm, ...]:
+        return self.alone if comes_apart(self.sample) else (self,)
 
     def ranges(self) -> dict[str, tuple[str, Support]]:
         return {name: found for term in self.alone for name, found in term.ranges().items()}
@@ -197,7 +204,7 @@ class RemovalTerm:
         return (self.name,)
 
     @property
-    def factors(self) -> tuple["RemovalTerm", ...]:
+    def apart(self) -> tuple["RemovalTerm", ...]:
         return (self,)
 
     def log_likelihood(self, point: Point) -> Array:

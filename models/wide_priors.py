@@ -16,7 +16,7 @@ _SHAPES = (0.3, 15.0)
 
 
 def loose_names(posterior: Posterior, loose: Iterable[str]) -> dict[str, str]:
-    """By the name to state a prior under, with a B10 in the place of each scale, which comes last."""
+    """By the name to state a prior under. A B10 takes the place of each scale, and comes last."""
     b_lives = {}
     for term in posterior.life_terms if len(posterior.life_terms) == 1 else ():
         for leaf, _ in scales(term.family):

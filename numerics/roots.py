@@ -38,7 +38,7 @@ def rising_root(f: Callable[[Array, Array], Array], low: Array, high: Array) -> 
     """Where each of a vector of rising functions is zero; or else the nearer end of its bracket.
 
     `f` takes points, and the index of the functions that they belong to. Secant steps are taken
-    while they stay in the bracket and shrink quickly, and otherwise it is halved. NaN counts as high.
+    while they stay in the bracket and shrink quickly, and else it is halved. NaN counts as high.
     """
     index = np.arange(len(low))
     before, after = f(low, index), f(high, index)

@@ -121,8 +121,7 @@ def _checks(fit: Fit, figure: Any) -> None:
 def _profiled(fit: Fit) -> list[str]:
     """Each profile takes many maximisations, so a large model shows none."""
     likelihood = fit.solution.posterior
-    dear = likelihood.regression or likelihood.combined
-    large = dear and likelihood.size * len(likelihood.names) ** 3 > 2e6
+    large = likelihood.dear and likelihood.size * len(likelihood.names) ** 3 > 2e6
     return (
         [] if large else [n for n in likelihood.names if not n.endswith("_centred")][:MOST_PANELS]
     )

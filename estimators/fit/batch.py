@@ -76,7 +76,7 @@ def _in_stages(posterior: Posterior, method: str, request: Request, settings: Sa
     pending = np.broadcast_to(pending, posterior.batch_shape).copy()
     alone = ~pending  # with no failure, a threshold has no upper limit, unlike the rest's
     if method not in ("mle", "exact", "lindley"):  # a batch is solved about one peak
-        alone |= posterior.combined or contested(posterior)
+        alone |= posterior.dear or contested(posterior)
         pending &= ~alone
     for solve, size in _stages(posterior, method, request, settings):
         rows = np.flatnonzero(pending)

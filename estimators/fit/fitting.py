@@ -136,7 +136,7 @@ def fit_posterior(
         )
         second, checker = None, "quadrature" * bool(result.reference)
         too_large = (
-            posterior.regression or posterior.combined or len(posterior.names) > MAX_DIMENSIONS
+            posterior.dear or len(posterior.names) > MAX_DIMENSIONS
         )
         if too_large and isinstance(result.solution, Chains) and not checker:
             second = weighted_reference(posterior, settings.seed)

@@ -51,7 +51,7 @@ def fit_groups(
     samples, found = split(sample, column), {}
     keep = len(samples) <= _MOST_KEPT
     with showing(arguments.pop("progress", True)), task("Fitting groups", len(samples)) as advance:
-        simple = not (family.parts or family.unbounded)
+        simple = len(family.parameters) <= 2 and not family.parts
         for keys in batches(samples, method, arguments) if simple else ():
             found |= (done := in_batch({k: samples[k] for k in keys}, family, method, arguments))
             advance(len(done))

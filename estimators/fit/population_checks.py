@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...likelihoods.observations import Observations
 from ...likelihoods.point import Point
 from ...likelihoods.populations import recorded
 from ...likelihoods.populations.causes import Modes
@@ -28,7 +29,7 @@ _BELOW_ZERO = 0.005
 def require_each_mode(posterior: Posterior) -> None:
     """Where the modes do not come apart, each must still have a proper posterior of its own."""
     for term in posterior.life_terms:
-        for own in term.alone if isinstance(term, ModesTerm) and len(term.factors) == 1 else ():
+        for own in term.alone if isinstance(term, ModesTerm) and len(term.apart) == 1 else ():
             held = [p for p in posterior.parameters if p.name in own.depends]
             if all(p.proper for p in held) or any(p.prior.hyperparameters for p in held):
                 continue
@@ -69,11 +70,11 @@ def _some(solution: Solution, term: LifeTerm) -> Point | None:
 
 
 def _require_accurate(solution: Solution, term: LifeTerm, family: Modes) -> None:
-    rows = term.data.rows if isinstance(term, RegressionTerm) else term.sample.table
-    held = rows.inspected & (np.asarray(rows.cause) >= 0)
+    data = Observations(given=term.data.rows) if isinstance(term, RegressionTerm) else term.sample
+    held, lower, upper, counts = recorded.inspected(data)
     if not (held.any() and family.parts[1:]) or (point := _some(solution, term)) is None:
         return
-    limits: list[Array] = [rows.lower[held], rows.upper[held]]
+    limits: list[Array] = [lower, upper]
     if isinstance(term, RegressionTerm):
         state, cells = term.state_of_all(point), term.data.cell[held]
         limits = [term.data.wear_at(state.stretch, ages, cells) for ages in limits]
@@ -81,11 +82,11 @@ def _require_accurate(solution: Solution, term: LifeTerm, family: Modes) -> None
     else:
         values = term.values(point).with_new_axis()
     errors = np.median(np.atleast_2d(family.share_error(*limits, values)), axis=0)
-    if not errors @ rows.count[held] < _WORST:
+    if not errors @ counts < _WORST:
         worst = int(np.nan_to_num(errors, nan=np.inf).argmax())
         raise LifeBayesError(
-            f"The modes' shares of the interval ({rows.lower[held][worst]:g}, "
-            f"{rows.upper[held][worst]:g}] cannot be integrated accurately: a mode has a threshold "
+            f"The modes' shares of the interval ({lower[worst]:g}, "
+            f"{upper[worst]:g}] cannot be integrated accurately: a mode has a threshold "
             "within it, or is extremely steep there. Choose smoother families for the modes."
         )
 
@@ -97,6 +98,7 @@ def _below_zero(solution: Solution, term: LifeTerm) -> list[str]:
     with np.errstate(all="ignore"):
         share = float(np.median(term.family.cdf(1e-300, term.typical_values(point))))
     return [
-        f"The fitted {leaves[0].family.name} puts {100 * share:.2g}% of the units below age 0. They "
-        "count as failed at age 0, so any smaller B-life is 0. Prefer a family of positive lives."
+        f"The fitted {leaves[0].family.name} puts {100 * share:.2g}% of the units below age 0. "
+        "They count as failed at age 0, so any smaller B-life is 0. Prefer a family of positive "
+        "lives."
     ] * (share > _BELOW_ZERO)

@@ -27,7 +27,7 @@ _WORK = 4e8
 def grid_is_affordable(posterior: Posterior) -> bool:
     if quadrature.obstacle(posterior) or posterior.pooled:
         return False
-    dear = [block for block in posterior.blocks if block.regression or block.combined]
+    dear = [block for block in posterior.blocks if block.dear]
     if posterior.unlabelled or any(block.combined and len(block.names) > 3 for block in dear):
         return False  # their grids must be far finer than usual
     return all(_NODES[len(block.names) - 1] * block.size <= _WORK for block in dear)
@@ -44,7 +44,7 @@ def find_reference(posterior: Posterior) -> Solution | None:
     if grid_is_affordable(posterior):
         with suppress(GridTooCoarseError), task("Checking the posterior by quadrature"):
             return quadrature.solve(posterior)
-    for block in posterior.blocks if posterior.regression or posterior.combined else ():
+    for block in posterior.blocks if posterior.dear else ():
         block.remembered(require_closed)
     return None
 

@@ -115,8 +115,9 @@ def other_readings(posterior: Posterior) -> list[str]:
         if first and others and (gap := float(log_mass(first) - log_mass(others[0]))) > 7:
             notes.append(
                 f"Another peak lies near ({_place(block, others[0])}). It holds about 1e-"
-                f"{gap / np.log(10):.0f} of the posterior, so the answer leaves it out. If it is the "
-                "reading that you meant, give priors that rule out the other, as uniform ones can."
+                f"{gap / np.log(10):.0f} of the posterior, so the answer leaves it out. If it is "
+                "the reading that you meant, give priors that rule out the other, as uniform ones "
+                "can."
             )
     return notes
 

@@ -63,7 +63,7 @@ def improper(posterior: Posterior) -> NoEstimateError:
 
 def no_maximum(posterior: Posterior) -> NoEstimateError:
     for term in posterior.life_terms:
-        if term.family.unbounded and not _in_the_rows(posterior):
+        if term.family.unbounded and (term.family.threshold or not _in_the_rows(posterior)) and term.sample.failures > 2:
             return NoEstimateError(_no_regular_peak(posterior, term))
     return NoEstimateError(
         f"There is no finite maximum likelihood estimate: {weakness(posterior)}. A proper prior "
@@ -79,14 +79,15 @@ def _no_regular_peak(posterior: Posterior, term: LifeTerm) -> str:
     if names := [name for name in _unlabelled(posterior, term) if name in posterior.names]:
         loose = [name for name in names if not posterior.parameter(name).proper]
         return (
-            f"{lead}it only rises as a part closes in on a few failures, or fades away. These data "
-            "show no second population. Fit a simpler family, or use a Bayesian method with priors "
-            f"such as {wide_priors(posterior, loose)}"
+            f"{lead}it only rises as a part closes in on a few failures, or as its parameters run "
+            "away. These data cannot determine both parts. Fit a simpler family, such as one part "
+            "alone or limited(F), or use a Bayesian method with priors such as "
+            f"{wide_priors(posterior, loose)}"
         )
     return (
         f"{lead}it rises on and on, as it does without bound when the threshold nears the first "
-        "failure and the shape is below 1. Use a Bayesian method, fix the threshold (--fix), or "
-        "fit a family that has none."
+        "failure and the shape is below 1. Use a Bayesian method, perhaps with a prior on the "
+        "shape; fix the threshold (--fix); or fit a family that has none."
     )
 
 
@@ -111,6 +112,11 @@ def _in_the_rows(posterior: Posterior) -> str:
             continue
         if found := shortcoming(sample, _where(posterior, term)):
             return found
+        if term.family.unbounded and term.family.threshold and (tied := sample.at_first) > 1:
+            return (
+                f"{tied:,} units failed at the first time{_where(posterior, term)}, so a shape "
+                "below 1 draws the threshold onto it"
+            )
         counts = {term.mode: sample.failures} if term.mode else {}
         if isinstance(term.family, Modes):
             counts = failures_by_mode(sample, term.family)

@@ -38,7 +38,7 @@ def checked_grid(block: Posterior) -> Grid:
     mode, *rivals = require_peaks(block)
     grid = adapt_grid(integrand(block), mode, hopeless, trim, tuple(rivals))
     open_ended = hopeless(grid) or not grid.edges.min() > CLOSED
-    if block.regression and not hopeless(grid) and grid.stops_short(CLOSED):
+    if block.dear and not hopeless(grid) and grid.stops_short(CLOSED):
         raise GridTooCoarseError("This posterior's tails are too long for quadrature. Use nuts.")
     if open_ended and not block.proper_priors:
         raise improper(block)
@@ -121,5 +121,5 @@ def nesting(posterior: Posterior) -> list[int]:
 
 
 def integrand(posterior: Posterior) -> Integrand:
-    dear = posterior.regression is not None or posterior.combined
+    dear = posterior.dear and not posterior.batch_shape
     return Integrand(posterior.log_density, nesting(posterior), posterior.size, dear)

@@ -43,7 +43,7 @@ def _heaviest(found: list[Mode], most: int) -> list[Mode]:
 def every_peak(block: Posterior) -> list[Mode]:
     """Those of a combined family, however faint.
 
-    The search starts from all the ways of dealing out the failures too, and on a sketch of many rows.
+    The search also starts from each way of dealing out the failures. Many rows are first sketched.
     """
     sketch, widest = sketched(block, ROUGH), np.inf if block.proper_priors else WIDEST
     starts = block.starts()

@@ -24,9 +24,9 @@ def _excess(xp: Namespace, x: Array) -> Array:
 
 def _stirling(xp: Namespace, q: Array) -> Array:
     """What Stirling's formula lacks of log Gamma(1 / q^2)."""
-    r, a = xp.minimum(q * q, 0.02), 1 / xp.maximum(q * q, 0.02)
+    r, a = xp.minimum(q**2, 0.02), 1 / xp.maximum(q**2, 0.02)
     exact = xp.gammaln(a) - (a - 0.5) * xp.log(a) + a - standard_normal.LOG_ROOT_TWO_PI
-    return xp.where(q * q < 0.02, r * (1 / 12 - r * r * (1 / 360 - r * r / 1260)), exact)
+    return xp.where(r < 0.02, r * (1 / 12 - r * r * (1 / 360 - r * r / 1260)), exact)
 
 
 def log_density(xp: Namespace, t: Array, mu: Array, sigma: Array, q: Array) -> Array:
@@ -42,7 +42,7 @@ def log_survival(xp: Namespace, t: Array, mu: Array, sigma: Array, q: Array) -> 
 def log_cumulative_hazard(xp: Namespace, t: Array, mu: Array, sigma: Array, q: Array) -> Array:
     w, near = (xp.log(t) - mu) / sigma, xp.abs(q) < _NEAR
     far = xp.where(near, 1.0, q)
-    upper = xp.cloglog_gammainc(far**-2.0, xp.minimum(far * w, 600.0) - xp.log(far * far))
+    upper = xp.cloglog_gammainc(far**-2.0, xp.minimum(far * w, 600.0) - xp.log(far**2))
     usual = xp.where(far > 0, upper, xp.log_neg_log_inv_cloglog(xp.minimum(upper, 690.0)))
     if not xp.may_hold(near):
         return usual

@@ -1,8 +1,8 @@
 """Inverse Gaussian, with the mean `scale` and the variance scale^2 / shape.
 
 The usual lambda is shape x scale. With x = t / scale, a = sqrt(shape / x) (x - 1) and
-b = sqrt(shape / x) (x + 1), S is Phi(-a) - exp(2 shape) Phi(-b). Written with erfcx, both terms have
-the factor exp(-a^2 / 2), and neither overflows.
+b = sqrt(shape / x) (x + 1), S is Phi(-a) - exp(2 shape) Phi(-b). Written with erfcx, both terms
+have the factor exp(-a^2 / 2), and neither overflows.
 """
 
 import numpy as np

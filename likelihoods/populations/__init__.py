@@ -1,1 +1,1 @@
-"""Families made of families: a defective fraction, competing causes, mixtures and recorded modes."""
+"""Families made of families: a defective fraction, competing causes, mixtures and modes."""

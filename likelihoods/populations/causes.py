@@ -13,7 +13,7 @@ from .part import Arguments, Part
 from .pieces import incidence_by
 
 _DEPTHS, _WEIGHTS = (x[:-3] for x in hazard_rule(0.15))
-"""The rule for an interval (a, b], at the ages a + (b - a) exp(-depth). It is dense at both ends."""
+"""The rule for an interval (a, b], at the ages a + (b - a) exp(-depth). They crowd at both ends."""
 NODES = len(_DEPTHS)
 
 

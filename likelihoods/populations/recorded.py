@@ -10,6 +10,8 @@ from ...support.namespace import Array
 from ...support.words import folded, plural, spelled
 from ..family import Family
 from ..grouping import label
+from ..observations import Observations
+from ..product_limit import kaplan_meier
 from ..sample import Sample
 from .causes import Modes
 from .expression import by_mode
@@ -30,7 +32,7 @@ def _column(sample: Sample) -> str:
 
 
 def _labels(sample: Sample) -> Array:
-    """For each row as it was given: its mode, or nothing if it has not failed or that is unknown."""
+    """For each row as it was given: its mode; nothing if that is unknown or it is running."""
     cells, rows = sample.columns[_column(sample)], sample.given
     assert rows is not None
     unique, index = np.unique(cells, return_inverse=True)
@@ -66,7 +68,7 @@ def modes_of(sample: Sample, family: Family, own: Mapping[str, Family]) -> Modes
 
 
 def with_causes(sample: Sample, family: Family) -> Sample:
-    """The sample as that family reads it: with each failure's cause if it has modes, else without."""
+    """The sample with each failure's cause if the family has modes, and else without."""
     if not isinstance(family, Modes):
         plain = sample.given is None or sample.given.cause is None
         return sample if plain else _with(sample, None, lambda reading: reading)
@@ -82,6 +84,38 @@ def _with(sample: Sample, cause: Array | None, read: Callable) -> Sample:
     assert sample.given is not None
     reading = sample.reading and read(sample.reading)
     return replace(sample, given=replace(sample.given, cause=cause), reading=reading)
+
+
+def of_mode(data: Observations, mode: int) -> Sample:
+    """With every other failure censored."""
+    return Sample(given=data.table.of_cause(mode))
+
+
+def comes_apart(data: Observations) -> bool:
+    """Whether the likelihood is the product of the modes' own."""
+    return data.table.by_cause_alone
+
+
+def inspected(data: Observations) -> tuple[Array, Array, Array, Array]:
+    """Which rows have a known mode but no exact time; and their limits and counts."""
+    rows = data.table
+    held = rows.inspected & (np.asarray(rows.cause) >= 0)
+    return held, rows.lower[held], rows.upper[held], rows.count[held]
+
+
+def observed_incidence(sample: Sample, modes: int) -> tuple[Array, Array] | None:
+    """Aalen and Johansen's estimate: the ages of failure, and at each a value for every mode.
+
+    There is none unless every failure has an exact age and a mode, and some units were seen new.
+    """
+    rows = sample.table
+    if rows.cause is None or not rows.by_cause_alone or rows.starts.all():
+        return None
+    found, failed = kaplan_meier(sample), ~rows.running
+    counts = np.zeros((len(found.times), modes))
+    places = np.searchsorted(found.times, rows.lower[failed]), rows.cause[failed]
+    np.add.at(counts, places, rows.count[failed])
+    return found.times, (counts * (found.before / found.at_risk)[:, None]).cumsum(axis=0)
 
 
 def failures_by_mode(sample: Sample, family: Modes) -> dict[str, int]:

@@ -23,12 +23,11 @@ _WINDOWS = ((0, 0.08), (0, 0.25), (0, 0.5), (0, 0.75), (0, 0.92), (0.3, 0.7), (0
 """The ranges of the failures, in order of age, that one part may stand for."""
 
 
-def starts(family: Family, rows: Rows) -> list[Guess]:
+def starts(family: Family, data: Observations) -> list[Guess]:
     """For one sample, the likeliest first."""
-    data = Observations(given=rows)
     if not isinstance(family, Combination):
         return [rough_values(family, data)]
-    found = list(_guesses(family, rows))
+    found = list(_guesses(family, data.table))
     values = {name: np.array([each[name] for each in found]) for name in family.parameters}
     heights = np.nan_to_num(data.log_likelihood(family, values), nan=-np.inf)
     return [found[i] for i in np.argsort(-heights, kind="stable")]
@@ -61,7 +60,8 @@ def _guesses(family: Combination, rows: Rows) -> Iterator[Guess]:
 
 
 def _of(part: Part, rows: Rows) -> list[Guess]:
-    return [{part.prefix + n: x for n, x in each.items()} for each in starts(part.family, rows)]
+    found = starts(part.family, Observations(given=rows))
+    return [{part.prefix + name: x for name, x in each.items()} for each in found]
 
 
 def _share(some: Rows, rows: Rows) -> Array:

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 
 from ...diagnostics import curves
-from ...diagnostics.incidence import fitted_incidence, observed_incidence, two_or_more
+from ...diagnostics.incidence import fitted_incidence, two_or_more
 from ...estimators.fit.result import Fit
 from ...likelihoods.point import Point
 from ...likelihoods.populations.blends import Mixture
+from ...likelihoods.populations.recorded import observed_incidence
 from ...likelihoods.populations.views import views
 from ...models.conditions import as_text
 from ...support.namespace import Array
@@ -58,7 +59,7 @@ def parts(fit: Fit, ax: Any = None) -> Any:
         each = np.stack(np.broadcast_arrays(*each), axis=-1)
         return np.concatenate([each, np.logaddexp.reduce(each, axis=-1, keepdims=True)], axis=-1)
 
-    lower, middle, upper = np.exp(curves.banded(fit, term, logs))
+    lower, middle, upper = np.exp(np.minimum(curves.banded(fit, term, logs), 700))
     top = lifetime.height_for(curves.Band(lower[:, -1], middle[:, -1], upper[:, -1]))
     if kind == "density" and not fit.posterior.regression:
         top = max(top, lifetime.draw_histogram(ax, fit))

@@ -55,7 +55,7 @@ def test_pytensor_formulas_and_gradients_match_numpy():
             sample, family, **{n: x[i] for i, n in enumerate(family.parameters)}
         )
         value, slope = pytensor.function(
-            [x], [logp, pytensor.grad(logp, x)], mode=pytensor.compile.Mode("py", "fast_compile")
+            [x], [logp, pytensor.grad(logp, x)], mode=pytensor.compile.Mode("py", None)
         )(point)
 
         def numpy(at, family=family, sample=sample):
@@ -86,9 +86,10 @@ def test_quantile_inverts_the_distribution_function(name, first, second, q):
     family = lb.FAMILIES[name]
     values = {
         key: x * np.exp(shift)
-        for (key, x), shift in zip(TRUTHS[name].items(), (first, second), strict=False)
+        for (key, x), shift in zip(TRUTHS[name].items(), (first, second, 0), strict=False)
     }
-    assert family.cdf(family.ppf(q, values), values) == approx(q, rel=1e-7)
+    at_zero = family.cdf(0.0, values) if family.below_zero else 0
+    assert family.cdf(family.ppf(q, values), values) == approx(max(q, at_zero), rel=1e-7)
 
 
 def test_a_users_family_gets_scipys_quantile_and_mean():

@@ -41,6 +41,8 @@ def tail_rows(name):
     for a in family.time_at(np.array([1e-90, 1e-9, 1e-3, 1.0, 40.0, 500.0]), VALUES[name]):
         if family.threshold and a - 1 < 1e-5:  # an age just past the threshold has few digits
             continue
+        if a == 0:  # that much of the mass lies below zero
+            continue
         for width in (1e-14, 1e-10, 1e-6, 1e-4, 1e-2):
             b, c = a * (1 + width), a * (1 + 3 * width)
             rows += [(a, b, 1, 0, INF), (b, b, 1, a, c), (b, INF, 1, a, INF)]
@@ -60,7 +62,9 @@ def test_every_kind_of_row_matches_mpmath(name):
     assert sample.unit_terms(FAMILIES[name], VALUES[name]) @ sample.counts == approx(sum(expected))
 
 
-@pytest.mark.parametrize("name", swept(FAMILIES, quick=FAMILIES.keys() - {"gamma"}))
+@pytest.mark.parametrize(
+    "name", swept(FAMILIES, [n for n in FAMILIES if "gamma" not in n])
+)
 def test_narrow_intervals_in_both_far_tails_match_mpmath_in_value_and_gradient(name):
     import pytensor
     import pytensor.tensor as pt

@@ -65,9 +65,7 @@ def test_complete_lognormal_data_give_students_t():
 @pytest.mark.filterwarnings("ignore:.*no scale parameter")
 @pytest.mark.parametrize("name", [*TRUTHS, "own"])
 def test_every_family_and_row_has_the_plain_likelihood_at_stretched_times(name):
-    family, values = (
-        (GOMPERTZ, {"a": 0.2, "b": 0.5}) if name == "own" else (name, TRUTHS[name])
-    )
+    family, values = (GOMPERTZ, {"a": 0.2, "b": 0.5}) if name == "own" else (name, TRUTHS[name])
     rows = field_sample(family, values).to_frame()
     x = 3.0 + np.arange(len(rows)) % 3
     limits = {
