@@ -20,6 +20,7 @@ test-long: $(VENV)/installed-dev
 sweep: test-long
 	$(BIN)/python tests/tools/sweep.py
 	$(BIN)/python tests/tools/regression_sweep.py
+	$(BIN)/python tests/tools/population_sweep.py
 	$(BIN)/python tests/tools/calibration.py
 	$(BIN)/python tests/tools/coverage_study.py
 

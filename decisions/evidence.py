@@ -139,12 +139,11 @@ class Assurance(Evidence):
     def __init__(self, target: Target, fit: Fit, solution: Solution) -> None:
         self._family, values, weights = lifetime_nodes(fit, solution)
         super().__init__(target, self._family, values, weights)
-        self.on_grid, self.hopeless = isinstance(solution, GridSolution), _HOPELESS
+        term, self.on_grid, self.hopeless = fit.posterior.life_terms[0], False, _HOPELESS
         """A test that is passed less often than `hopeless` cannot be judged."""
-        if isinstance(solution, GridSolution):
-            term = fit.posterior.life_terms[0]
+        if isinstance(solution, GridSolution) and not solution.is_paired(term.depends):
             point, weights = solution.lattice(term.depends)
-            values = term.values(point)
+            values, self.on_grid = term.values(point), True
         else:
             self.hopeless = min(LEAST_ESS / 4 / getattr(solution, "ess", len(weights)), 0.25)
         with np.errstate(all="ignore"):

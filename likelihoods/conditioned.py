@@ -19,6 +19,8 @@ from .factors import Factor, by_row, formula
 from .family import Family
 from .observations import Observations
 from .point import Point
+from .populations.causes import only
+from .populations.combination import log_sum
 from .rows import Rows
 from .sample import Sample
 
@@ -32,11 +34,20 @@ class State(NamedTuple):
     Attributes:
         values: The parameters: one for all, or for those that are `varying`, one for each cell.
         stretch: The log stretch of each step of each cell, the steps running fastest.
+        own: Under step stress, what each of some competing parts adds to that for itself.
     """
 
     values: Point
     varying: frozenset[str]
     stretch: Array
+    own: tuple[Array, ...] = ()
+
+    def by_part(self, family: Family) -> list[tuple[Family, "State"]]:
+        """Each part's life alone, at its own wear."""
+        return [
+            (only((part,)), State(self.values, self.varying, self.stretch + own))
+            for part, own in zip(family.parts, self.own, strict=True)
+        ]
 
     def in_cells(self, cell: Array) -> Point:
         values = Point(self.values)
@@ -54,7 +65,7 @@ class State(NamedTuple):
 
         values = Point({name: some(x) for name, x in self.values.items()})
         values.logs = {name: some(x) for name, x in self.values.logs.items()}
-        return State(values, self.varying, some(self.stretch))
+        return State(values, self.varying, some(self.stretch), tuple(map(some, self.own)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -213,11 +224,24 @@ class Conditioned:
 
     def spent(self, family: Family, state: State, ages: Array, cell: Array | None = None) -> Array:
         """The cumulative hazard there."""
+        if state.own:
+            return sum(self.spent(*each, ages, cell) for each in state.by_part(family))
         cell = self.cell if cell is None else cell
         return family.spent(self.wear_at(state.stretch, ages, cell), state.in_cells(cell))
 
     def age_at(self, family: Family, state: State, hazard: Array, cell: Array) -> Array:
         """The inverse of `spent`. The last step goes on for ever."""
+        if (
+            state.own
+        ):  # the answer lies between the ages at which a part alone has all, or its share
+            low, high = (
+                np.min([self.age_at(*each, hazard / n, cell) for each in state.by_part(family)], 0)
+                for n in (len(state.own), 1)
+            )
+            for _ in range(24):
+                early = self.spent(family, state, middle := (low + high) / 2, cell) < hazard
+                low, high = np.where(early, middle, low), np.where(early, high, middle)
+            return high
         wear, slot = family.time_at(hazard, state.in_cells(cell)), cell * self.step_count
         rate, before = self._wear(NumPyNamespace(), self.numbers, state.stretch)
         if self.steps is None or before is None:
@@ -286,22 +310,44 @@ class Conditioned:
         self, xp: Namespace, held: Numbers, family: Family, state: State, apart: bool = False
     ) -> Iterator[tuple[int, str, Array]]:
         """Each factor's number, kind and terms. `apart` splits densities into their two parts."""
-        rate, before = self._wear(xp, held, state.stretch)
+        lives = state.by_part(family) if state.own else [(family, state)]
+        wears = [self._wear(xp, held, own.stretch) for _, own in lives]
         for i, (_, factor) in enumerate(self._factors):
-            key = f"{i}:{factor.kind}"
-            values = state.in_cells(whole(held[f"{key}:cell"]))
-            known = [(values[name], log) for name, log in values.logs.items()]
-            times, stretch = [], 0.0
-            for j in range(len(factor.times)):
-                slot, rest = whole(held[f"{key}:slot{j}"]), held[f"{key}:rest{j}"]
-                wear, stretch = rest * rate[..., slot], state.stretch[..., slot]
-                times.append(wear if before is None else wear + before[..., slot])
-                known += [(wear, xp.log(rest) - stretch)] if before is None else []
-            own = xp.knowing(known)
+            each = [
+                self._formulas(xp, held, i, *life, *wear)
+                for life, wear in zip(lives, wears, strict=True)
+            ]
             split = apart and factor.kind == "density"
             for kind in ("hazard", "survival") if split else (factor.kind,):
-                terms = formula(kind)(own, family, values, *times)
-                yield i, kind, terms - stretch if kind.startswith(("density", "hazard")) else terms
+                yield i, kind, _of_parts(xp, kind, each) if state.own else each[0](kind)
+
+    def _formulas(
+        self,
+        xp: Namespace,
+        held: Numbers,
+        i: int,
+        family: Family,
+        state: State,
+        rate: Array,
+        before: Array | None,
+    ) -> Callable[[str], Array]:
+        """From a kind of factor to its terms, at the wear of factor i."""
+        factor = self._factors[i][1]
+        key = f"{i}:{factor.kind}"
+        values = state.in_cells(whole(held[f"{key}:cell"]))
+        known = [(values[name], log) for name, log in values.logs.items()]
+        times, stretch = [], 0.0
+        for j in range(len(factor.times)):
+            slot, rest = whole(held[f"{key}:slot{j}"]), held[f"{key}:rest{j}"]
+            wear, stretch = rest * rate[..., slot], state.stretch[..., slot]
+            times.append(wear if before is None else wear + before[..., slot])
+            known += [(wear, xp.log(rest) - stretch)] if before is None else []
+
+        def of_kind(kind: str) -> Array:
+            terms = formula(kind)(xp.knowing(known), family, values, *times)
+            return terms - stretch if kind.startswith(("density", "hazard")) else terms
+
+        return of_kind
 
     def log_likelihood(self, xp: Namespace, held: Numbers, family: Family, state: State) -> Array:
         """From `numbers`, or from tensors that stand for them."""
@@ -334,10 +380,21 @@ class Conditioned:
         return total if apart else total[0]
 
 
+def _of_parts(xp: Namespace, kind: str, parts: list[Callable[[str], Array]]) -> Array:
+    """A factor of exact times, for competing parts that each wear at their own rate."""
+    if "#" in kind:
+        return parts[int(kind.partition("#")[2])]("hazard")
+    if kind == "density":
+        return _of_parts(xp, "hazard", parts) + _of_parts(xp, "survival", parts)
+    terms = [part(kind) for part in parts]
+    return log_sum(xp, terms) if kind == "hazard" else sum(terms)
+
+
 def whole(index: Array) -> Array:
     """An index, which a graph holds among its floats."""
     return index if index.dtype == "int64" else index.astype("int64")
 
 
 def _lead(state: State) -> tuple[int, ...]:
-    return np.broadcast_shapes(*(x.shape[:-1] for x in (state.stretch, *state.values.values())))
+    arrays = (state.stretch, *state.own, *state.values.values())
+    return np.broadcast_shapes(*(x.shape[:-1] for x in arrays))

@@ -59,6 +59,6 @@ def _about_the_origin(term: RegressionTerm, posterior: Posterior) -> list[str]:
                 f"The prior on {stated[0]} is about its value where every term is zero, which lies "
                 "outside the data."
                 + " A prior on B10 is about the conditions of --use."
-                * bool(each.part or not each.parameter)
+                * each.for_a_life
             )
     return found

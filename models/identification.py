@@ -50,7 +50,7 @@ def _columns(term: RegressionTerm, each: Predictor, loose: set[str]) -> tuple[Ar
     matrix = (each.matrix - (each.matrix.mean(axis=0) if intercept else origin)) * each.units
     free = [i for i, name in enumerate(each.names) if name in loose]
     matrix = np.hstack([np.ones((len(matrix), int(intercept))), matrix[:, free]])
-    matrix = np.repeat(matrix, term.data.step_count if each.parameter else 1, axis=0)
+    matrix = np.repeat(matrix, 1 if each.for_a_life else term.data.step_count, axis=0)
     return matrix, [""] * intercept + [each.names[i] for i in free]
 
 

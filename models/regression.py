@@ -44,7 +44,7 @@ class Predictor:
     """x'b, for life or for one `parameter`; or for the life of one `part`, as "wear_life".
 
     Attributes:
-        matrix: A row for each cell; for life, for each step of each cell.
+        matrix: A row for each cell; for a life, for each step of each cell.
         centre: The row at which the model's own parameters hold.
         units: The size of each coefficient that changes x'b by about 1.
     """
@@ -61,6 +61,10 @@ class Predictor:
     @property
     def names(self) -> tuple[str, ...]:
         return self.design.coefficients
+
+    @property
+    def for_a_life(self) -> bool:
+        return bool(self.part) or not self.parameter
 
     def at(self, xp: Namespace, point: Point, rows: Array) -> Array:
         """Along a last axis, for centred rows that are laid end to end."""
@@ -193,7 +197,10 @@ class RegressionTerm(LifeTerm):
         }
         stretch = offsets.pop("") if self.for_life else held["no stretch"]
         values = self._centred(xp, point, held, solve, stretch).select((..., None))
-        return State(self._moved(xp, values, offsets), self.varying, stretch)
+        if not (self.steps and any(each.part for each in self.predictors)):
+            return State(self._moved(xp, values, offsets), self.varying, stretch)
+        own = tuple(offsets.pop(f"{part.prefix}life", 0 * stretch) for part in self.family.parts)
+        return State(self._moved(xp, values, offsets), frozenset(offsets), stretch, own)
 
     def _centred(
         self, xp: Namespace, point: Point, held: Numbers, solve: Solve, stretch: Array = None
@@ -223,7 +230,7 @@ class RegressionTerm(LifeTerm):
     ) -> None:
         """Put a parameter in the place of its B-life, which holds at these offsets."""
         name, kind = anchor.parameter, self.family.parameters[anchor.parameter]
-        for each in (each for each in self.predictors if each.part or not each.parameter):
+        for each in (each for each in self.predictors if each.for_a_life):
             offset = offsets.pop(each.parameter)
             if not each.part or name in each.part.names.values():
                 move(xp, values, name, "positive", -offset)
@@ -332,7 +339,7 @@ class RegressionTerm(LifeTerm):
         """Least squares on the log failure times, and the usual rough fit to the wear."""
         guess = {name: self.known.get(name, 0.0) for name in self.coefficients}
         for each in self.predictors:
-            if (each.part or not each.parameter) and each.moves(self.family) and not self.steps:
+            if each.for_a_life and each.moves(self.family) and not self.steps:
                 guess |= self._slopes(each)
         point, found = Point(guess), self._rough(self.for_life, Point(guess))
         for each in self.predictors:
@@ -366,7 +373,7 @@ class RegressionTerm(LifeTerm):
         stretch, powers = np.zeros(len(self.covariates.seen)), time_powers(self.family)
         if each:
             stretch = each.at(NUMPY, point, (each.matrix - each.centre).ravel())
-            stretch = np.repeat(stretch, self.data.step_count if each.parameter else 1)
+            stretch = np.repeat(stretch, 1 if each.for_a_life else self.data.step_count)
         middle, own = float(stretch.mean()) * bool(powers), {n: n for n in self.family.parameters}
         found = [
             Point(x)

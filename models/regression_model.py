@@ -10,7 +10,7 @@ import numpy as np
 from ..likelihoods.conditioned import Conditioned
 from ..likelihoods.family import Family
 from ..likelihoods.grouping import filled, find_column
-from ..likelihoods.populations.causes import Modes
+from ..likelihoods.populations.causes import Competing, Modes
 from ..likelihoods.populations.combination import nodes
 from ..likelihoods.populations.part import Part
 from ..likelihoods.sample import Sample
@@ -97,15 +97,15 @@ def _term(
     texts, formulas = tuple(f.text for f in formulas), _resolved(formulas, sample, steps)
     group = formulas[0].group
     if family.parts:
-        formulas = _by_part(family, formulas, lives, steps)
-    data, columns, stepped = _conditions(sample, formulas, steps)
+        formulas = _by_part(sample, family, formulas, lives, steps)
+    data, columns, stepped = _conditions(sample, formulas, steps, ["", *lives])
     where, predictors = _where(sample, stepped), []
     for formula in (formula for formula in formulas if formula.terms):
         part, cause = lives.get(formula.parameter), _cause(family, formula.parameter)
         prefix = part.prefix if part else f"{formula.parameter}_" * bool(formula.parameter)
         design = Design.of(formula.terms, columns, where, lambda x, p=prefix: _named(p + x, family))
         matrix = design.matrix(columns, data.cell_count * data.step_count, where)
-        matrix = matrix[:: data.step_count] if formula.parameter else matrix
+        matrix = matrix[:: data.step_count] if formula.parameter and not part else matrix
         scaling = _scaling(design, matrix, data if cause is None else data.of_cause(cause))
         predictors.append(Predictor(formula.parameter, design, matrix, *scaling, part, cause))
     variables = {v: x for each in predictors for v, x in each.design.variables.items()}
@@ -131,7 +131,11 @@ def _term(
 
 
 def _by_part(
-    family: Family, formulas: list[Formula], lives: Mapping[str, Part], steps: Steps | None
+    sample: Sample,
+    family: Family,
+    formulas: list[Formula],
+    lives: Mapping[str, Part],
+    steps: Steps | None,
 ) -> list[Formula]:
     """Stress acts on each mode in its own way, so each gets the formula for life as its own.
 
@@ -142,16 +146,15 @@ def _by_part(
     if "threshold" in family.parameters.values():
         raise LifeBayesError(f"A formula does not go with the threshold within {family.name}.")
     if isinstance(family, Modes) and not first.parameter:
-        if steps:
-            raise LifeBayesError(
-                "Under step stress each mode wears at its own rate, which --modes does not follow. "
-                "Fit one mode at a time, with --status-column mode --failed-value NAME."
-            )
         names = [f"{part.prefix}life" for part in family.parts]
         names = [name for name in names if all(name != each.parameter for each in others)]
         own = [replace(first, parameter=name, group=None) for name in names if first.terms]
         formulas = [replace(first, terms=()), *others, *own]
     for part in (lives[each.parameter] for each in formulas if each.parameter in lives):
+        if steps and not (isinstance(family, Competing) and part in family.parts):
+            raise LifeBayesError(f"Under step stress, {part.label} cannot have a life of its own.")
+        if steps:
+            sample.require_plain("Under step stress, a life for each mode", "late_entries")
         if not time_powers(part.family):
             raise LifeBayesError(
                 f"A formula for the life of {part.label} needs a family with a scale parameter, "
@@ -187,7 +190,7 @@ def _resolved(formulas: list[Formula], sample: Sample, steps: Steps | None) -> l
 
 
 def _conditions(
-    sample: Sample, formulas: list[Formula], steps: Steps | None
+    sample: Sample, formulas: list[Formula], steps: Steps | None, lives: list[str]
 ) -> tuple[Conditioned, dict[str, Array], list[str]]:
     """The rows, each column in each step of each cell, and the columns that the profile gives."""
     named = [formulas[0].group, *(v.column for f in formulas for term in f.terms for v in term)]
@@ -204,7 +207,8 @@ def _conditions(
         raise LifeBayesError(
             f"The formula names none of the profile's stresses: {', '.join(steps.names)}."
         )
-    constant = [v.column for f in formulas if f.parameter for term in f.terms for v in term]
+    others = [each for each in formulas if each.parameter not in lives]
+    constant = [v.column for each in others for term in each.terms for v in term]
     if clash := [name for name in stepped if name in (*constant, formulas[0].group)]:
         raise LifeBayesError(
             f"{clash[0]} changes during the test, so it can only be a term of the formula for life."

@@ -135,9 +135,7 @@ def fit_posterior(
             find_reference(posterior) if needs_check else None,
         )
         second, checker = None, "quadrature" * bool(result.reference)
-        too_large = (
-            posterior.dear or len(posterior.names) > MAX_DIMENSIONS
-        )
+        too_large = posterior.dear or len(posterior.names) > MAX_DIMENSIONS
         if too_large and isinstance(result.solution, Chains) and not checker:
             second = weighted_reference(posterior, settings.seed)
             checker = "importance sampling" * bool(second)

@@ -63,7 +63,11 @@ def improper(posterior: Posterior) -> NoEstimateError:
 
 def no_maximum(posterior: Posterior) -> NoEstimateError:
     for term in posterior.life_terms:
-        if term.family.unbounded and (term.family.threshold or not _in_the_rows(posterior)) and term.sample.failures > 2:
+        if (
+            term.family.unbounded
+            and (term.family.threshold or not _in_the_rows(posterior))
+            and term.sample.failures > 2
+        ):
             return NoEstimateError(_no_regular_peak(posterior, term))
     return NoEstimateError(
         f"There is no finite maximum likelihood estimate: {weakness(posterior)}. A proper prior "

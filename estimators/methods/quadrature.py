@@ -212,12 +212,13 @@ class GridSolution(Solution):
         return self._products[blocks]
 
     def _marginal(self, quantity: Quantity) -> Marginal:
-        if self._is_paired(quantity.depends):
+        if self.is_paired(quantity.depends):
             values = quantity(self.posterior.point(self._paired))
             return PairedMarginal(quantity, values, np.full(POINTS, 1 / POINTS))
         return GridMarginal(quantity, self._product(quantity.depends))
 
-    def _is_paired(self, depends: tuple[str, ...]) -> bool:
+    def is_paired(self, depends: tuple[str, ...]) -> bool:
+        """Whether these parameters are those of several modes, and so have no `lattice`."""
         blocks = [block for block in self.grids if set(depends) & set(block.names)]
         return len(blocks) > 1 and self.posterior.combined
 
@@ -226,7 +227,7 @@ class GridSolution(Solution):
         return paired(self.posterior, self.grids)
 
     def nodes(self, depends: tuple[str, ...]) -> tuple[Point, Array]:
-        if self._is_paired(depends):
+        if self.is_paired(depends):
             size = POINTS // 4
             return self.posterior.point(self._paired[:size]).flattened((size,)), np.full(
                 size, 1 / size
@@ -238,13 +239,11 @@ class GridSolution(Solution):
 
     def lattice(self, depends: tuple[str, ...]) -> tuple[Point, Array]:
         """All the nodes and their weights, in the shape of the grid."""
-        if self._is_paired(depends):
-            return self.nodes(depends)
         product = self._product(depends)
         return product.point, product.weights
 
     def finer(self) -> "GridSolution | None":
-        if self._is_paired(self.posterior.names):
+        if self.is_paired(self.posterior.names):
             return None
         return GridSolution(self.posterior, grids) if (grids := _finer(self.grids)) else None
 

@@ -62,9 +62,7 @@ def test_every_kind_of_row_matches_mpmath(name):
     assert sample.unit_terms(FAMILIES[name], VALUES[name]) @ sample.counts == approx(sum(expected))
 
 
-@pytest.mark.parametrize(
-    "name", swept(FAMILIES, [n for n in FAMILIES if "gamma" not in n])
-)
+@pytest.mark.parametrize("name", swept(FAMILIES, [n for n in FAMILIES if "gamma" not in n]))
 def test_narrow_intervals_in_both_far_tails_match_mpmath_in_value_and_gradient(name):
     import pytensor
     import pytensor.tensor as pt

@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 import brute_force as bf
 import joblib
 import numpy as np
+import populations as pp
 from awkward import quantile
 from covariates import Test, coordinates
 from scipy import stats
@@ -100,17 +101,7 @@ class WithCovariates:
         posterior = lb.models.posterior(
             test.sample(), test.family, priors=priors, use=use, **test.arguments
         )
-        # Without the second method's check, which would take most of the time.
-        settings = sampling(
-            seed, *(RUNS[method].get(k) for k in ("draws", "tune", "chains", "proposal"))
-        )
-        result = run(
-            posterior, method, METHODS[method], reporting_for(posterior, method), settings, None
-        )
-
-        def with_truth(true, draws):
-            return np.append(true, draws.ravel()[np.linspace(0, draws.size - 1, KEPT).astype(int)])
-
+        result = unchecked(posterior, method, seed)
         values = [
             with_truth(true, coordinates(name, result.draws(name)))
             for name, true in zip(self.priors, truth, strict=True)
@@ -121,6 +112,35 @@ class WithCovariates:
             [with_truth(true, result.draws(f"lot[{j}]")) for j, true in enumerate(effects)]
         )
         return [*values, each[0], test.unit_terms(self.theta(values), each.T[:, lots]).sum(axis=-1)]
+
+
+@dataclass(frozen=True)
+class Combined:
+    design: pp.Population
+
+    @property
+    def priors(self):
+        return self.design.priors
+
+    def drawn(self, method, seed, rng):
+        design, (truth, rows) = self.design, self.design.data(rng)
+        posterior = lb.models.posterior(
+            pp.sample_of(rows), priors=design.stated, **pp.arguments(design.model)
+        )
+        result = unchecked(posterior, method, seed)
+        values = {name: with_truth(true, result.draws(name)) for name, true in truth.items()}
+        return [*values.values(), pp.log_likelihood(design.model, values, rows)]
+
+
+def unchecked(posterior, method, seed):
+    """Without the second method's check, which would take most of the time."""
+    options = (RUNS[method].get(key) for key in ("draws", "tune", "chains", "proposal"))
+    shown = reporting_for(posterior, method)
+    return run(posterior, method, METHODS[method], shown, sampling(seed, *options), None)
+
+
+def with_truth(true, draws):
+    return np.append(true, draws.ravel()[np.linspace(0, draws.size - 1, KEPT).astype(int)])
 
 
 _LEVELS = np.repeat([[0.0, 0], [0, 1], [1, 0], [1, 1], [2, 0.5]], 4, axis=0)
@@ -153,6 +173,10 @@ DESIGNS = {
         {"shape": (0.5, 0.3), "scale": (0, 0.7), "lot_sd": None},
         {"end": 2.0, "entry": 0.1},
     ),
+    **{
+        name: Combined(pp.MODELS[name])
+        for name in ("limited", "mixture", "competing", "inspected modes", "drives", "weibull3")
+    },
 }
 
 
@@ -174,7 +198,7 @@ def simulate(design, truth, rng):
 def ranks(design, method, seed, fit=lb.fit):
     """For each parameter and the log-likelihood, the truth's rank, spread evenly over (0, 1)."""
     rng = np.random.default_rng([3, seed])
-    if isinstance(design, WithCovariates):
+    if isinstance(design, WithCovariates | Combined):
         with np.errstate(all="ignore"), showing(False):
             return _ranked(design.drawn(method, seed, rng), rng)
     truth = [rng.normal(*prior) for prior in design.priors.values()]
