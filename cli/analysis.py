@@ -197,7 +197,7 @@ def predict(
     posterior = _posterior(data, family, covariates, model, test, reader, [report])
     if (term := posterior.regression) and (future is not None or ship is not None):
         term.require_conditions("The life of new units")
-    method = method or (quickest_method(posterior) if term else "quadrature")
+    method = method or (quickest_method(posterior) if posterior.dear else "quadrature")
     result = estimators.fit_posterior(posterior, method, level=level, **vars(sampler))
     if within is not None:
         count = decisions.forecast(result, within, survivors=survivors, **asked)

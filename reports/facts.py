@@ -129,6 +129,9 @@ def interval_caption(fit: Fit) -> str:
         kind = next(iter(rows.values())).interval
         how = "a posterior quantile" if kind == "equal-tailed" else INTERVAL_NAMES[kind]
         return f"Bound: {level} one-sided, {how}.{units}"
-    other = [name for name, row in rows.items() if row.interval != shown.interval]
-    exception = f" (equal-tailed for {' and '.join(other)}, which has no interior mode)"
+    other = [
+        n for n, row in rows.items() if row.interval != shown.interval and row.lower is not None
+    ]
+    why = "may be infinite" if any(map(fit.chance_of_never, other)) else "has no interior mode"
+    exception = f" (equal-tailed for {' and '.join(other)}, which {why})"
     return f"Interval: {level} {INTERVAL_NAMES[shown.interval]}{exception * bool(other)}.{units}"

@@ -25,6 +25,21 @@ def chance_of_never(solution: Solution, quantity: Quantity, bayesian: bool) -> f
     return float(special.ndtr(np.interp(least, shares, _SCORES, left=-np.inf, right=np.inf)))
 
 
+def near_the_ceiling(maximum: Solution, quantity: Quantity, level: float) -> list[str]:
+    """A warning if a B-life is finite at the maximum, but not at the limit of the share that fails."""
+    if quantity.needs is None or quantity.needs[1] == 1:
+        return []
+    name, least = quantity.needs
+    try:
+        lower = maximum.marginal(name).interval(level, "log-wald")[0]
+    except NoEstimateError:
+        return []
+    return [
+        f"{quantity.name} may never be reached: as few as {100 * lower:.2g}% of the units may be "
+        "able to fail. A Wald interval cannot show that, and a Bayesian method does."
+    ] * (lower <= least)
+
+
 def in_words(quantity: Quantity, chance: float, bayesian: bool) -> str:
     assert quantity.needs
     name, least = quantity.name, quantity.needs[1]

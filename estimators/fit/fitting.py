@@ -254,8 +254,9 @@ def reporting(
     life = [name for name in life_names(at, b_lives if single else ()) if single or "(" in name]
     asked = posterior
     if single and (own := posterior.life_terms[0]).family.parts:
+        known = () if posterior.regression else posterior.fixed
         last = [] if posterior.regression else [float(own.sample.latest)]
-        life += part_names(own.family, life, np.atleast_1d(at).tolist() or last)
+        life += part_names(own.family, life, np.atleast_1d(at).tolist() or last, known)
     if term := posterior.regression:
         life += [n.removesuffix("_at_use") for n in posterior.names if n.endswith("_at_use")]
         names = model_names(term, posterior.names) + life * (term.asked == {})

@@ -26,7 +26,7 @@ from ..answers.joint import with_effects
 from ..answers.losses import Loss, as_loss
 from ..answers.marginal import Marginal, Solution
 from ..answers.sampled import Chains, DrawMarginal
-from ..answers.unreached import chance_of_never, in_words
+from ..answers.unreached import chance_of_never, in_words, near_the_ceiling
 from ..answers.weighted import WeightedMarginal
 from ..geometry.conjugate import BetaLaw, closed_form
 from ..methods.weibayes import NO_ESTIMATE, NoFailures
@@ -326,13 +326,15 @@ class Fit:
         return self.reporting.level if level is None else check_level(level)
 
     def _kind(self, name: str, kind: str | None) -> str:
-        """A removal probability with no interior mode gets an equal-tailed interval."""
+        """A removal probability with no interior mode gets an equal-tailed interval, as does a life
+        that may be infinite.
+        """
         if isinstance(self.solution, NoFailures):
             return "weibayes"
         if self.method == "mle" and self._is_latent(name):
             return "equal-tailed"
         kind = check_interval(kind or self.reporting.interval, self.method)
-        if self.reporting.bound and kind == "hpd":
+        if kind == "hpd" and (self.reporting.bound or self.chance_of_never(name) > 1e-3):
             return "equal-tailed"
         for block in self.posterior.blocks:
             if kind == "hpd" and block.names == (name,) and not block.life_terms:
@@ -355,11 +357,13 @@ class Fit:
         marginal, truth = self.marginal(name), self._truth(name)
         if self.method == "mle" and self._is_latent(name):
             return marginal.median, None
+        sampled = isinstance(marginal, DrawMarginal | WeightedMarginal)
         if truth is None:
+            if sampled and self.posterior.combined and not marginal.has_variance(loss):
+                raise NoEstimateError(marginal.why_none(loss))
             return marginal.estimate(loss), None
         right = truth.estimate(loss)
         value = marginal.estimate(loss)
-        sampled = isinstance(marginal, DrawMarginal | WeightedMarginal)
         if sampled and truth.has_variance(loss):
             return value, None
         low, high = truth.quantile(np.array([0.16, 0.84]))
@@ -404,6 +408,7 @@ class Fit:
         lower, upper = finite(lower, "lower limit"), finite(upper, "upper limit")
         asides = reasons[: None if name == "mean_life" and unbounded else on_the_mean]
         sd = marginal.sd() if truth is None or truth.sd() else None
+        sd = None if estimate is None and self.posterior.combined else sd
         mcse = marginal.mcse(loss) if estimate is not None else None
         if mcse is not None and truth is not None and not truth.has_variance(loss):
             mcse = None
@@ -413,6 +418,8 @@ class Fit:
             )
         so_far, sd = len(reasons), finite(sd, "spread")
         reasons += [doubt] if doubt else []
+        if self.method == "mle":
+            reasons += near_the_ceiling(self.solution, marginal.quantity, level)
         unique, asides = tuple(dict.fromkeys(reasons)), (*asides, *reasons[so_far:])
         if never := self.chance_of_never(name):
             estimate = sd = mcse = None

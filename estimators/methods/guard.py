@@ -55,7 +55,7 @@ def _contradicted(
     for name in names:
         marginal = solution.marginal(name)
         cuts, y = marginal.coordinates_at(_LEVELS)[:, None], marginal.quantity(point)
-        below = y < cuts
+        below = (y := np.broadcast_to(y, weights.shape)) < cuts
         # A quantity that rounds to one value over a range has any share between two.
         shares = np.clip(_LEVELS, below @ weights, ~(y > cuts) @ weights)
         variances = (below - _LEVELS[:, None]) ** 2 @ squares

@@ -8,7 +8,6 @@ import numpy as np
 
 from ...models.description import Posterior
 from ...numerics.grid import Grid
-from ...numerics.summits import evenly
 from ...support.namespace import Array
 from ..answers.marginal import Kernel
 from ..answers.weighted import WeightedMarginal
@@ -18,8 +17,11 @@ _NODES, _WORK = 12_000, 1e8
 
 
 def paired(posterior: Posterior, grids: dict[Posterior, Grid]) -> Array:
-    """Equally weighted coordinates along one axis. Any run of them is spread evenly too."""
-    u, places = np.empty((POINTS, len(posterior.names))), evenly(POINTS, len(grids))
+    """Equally weighted coordinates along one axis. The first quarter is spread evenly too."""
+    from scipy.stats import qmc
+
+    u = np.empty((POINTS, len(posterior.names)))
+    places = qmc.Sobol(len(grids), rng=np.random.default_rng(0)).random(POINTS)
     for (block, grid), place in zip(grids.items(), places.T, strict=True):
         while grid.weights.size < min(_NODES, _WORK / block.size / 4) and (finer := grid.finer()):
             grid = finer

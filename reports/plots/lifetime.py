@@ -120,7 +120,7 @@ def probability_paper(fit: Fit, ax: Any = None) -> Any:
     ax, (times, observed) = axes_or_new(ax), on_paper(*_positions(fit))
     if not len(times):
         raise LifeBayesError("Probability paper needs a failure after time 0.")
-    grid = np.geomspace(times[0] / 1.3, times[-1] * 1.3, 120)
+    grid = np.geomspace(times[0] / 1.3, max(times[-1], last := fit.sample.last_time) * 1.3, 120)
     heights = -np.log1p(-observed)
     low, high = heights.min() / 3, heights.max() * 2
     band = curves.Band(
@@ -128,6 +128,8 @@ def probability_paper(fit: Fit, ax: Any = None) -> Any:
     )
     _draw_band(ax, fit, grid, band, fit.family, colour(0))
     ax.plot(times, heights, "o", color=INK, markersize=3.5)
+    if last > 1.3 * times[-1]:  # units ran on and none failed, so the plot levels off
+        ax.plot([times[-1], last], heights[[-1, -1]], ":", color=INK, marker="+", markevery=[1])
     ax.set(xscale="log", yscale="log", ylim=(low, high), xlim=grid[[0, -1]])
     finish(ax, in_unit("time", [fit.sample]), "percent failed", "Weibull probability paper")
     percents = np.array([*10.0 ** np.arange(-10, 1), 3, 10, 25, 50, 75, 90, 99])
