@@ -27,6 +27,8 @@ Values = Mapping[str, float] | Fit
 _Law = tuple[float, Callable[[Array], Array], float]
 """A test's mean time, the distribution of its last planned failure's hazard, and mean failures."""
 _SCORES = np.arange(-9, 30, 0.125)
+_CLOSE_SCORES = np.arange(-9, 30, 0.002)
+"""For a combined family, whose quantile can all but leap from one part to the next."""
 
 
 @dataclass(frozen=True)
@@ -84,13 +86,14 @@ def duration(
                 half / 2,
             )
     times = np.clip(family.time_at(np.exp(log_hazard), point), plan.earliest, plan.latest)
-    complete = _order_mean(family, point, plan.units, plan.units)
+    spares = np.any(family.log_reach(point) < 0)
+    complete = np.inf if spares else _order_mean(family, point, plan.units, plan.units)
+    why = "some units never fail" if spares else "the lifetime's tail is too heavy"
     expected, whole = (float(x) if np.isfinite(x) else None for x in (mean, complete))
     which = "this test" if expected is None else "the uncensored test, and so the ratio,"
-    warnings = [
-        f"The expected time of {which} does not exist: the lifetime's tail is too heavy. Use the "
-        "quantiles."
-    ] * (expected is None or whole is None)
+    warnings = [f"The expected time of {which} does not exist: {why}. Use the quantiles."] * (
+        expected is None or whole is None
+    )
     ratio = expected / whole if expected and whole else None
     found = dict(zip(levels.tolist(), times.tolist(), strict=True))
     return Duration(
@@ -140,6 +143,7 @@ def as_point(family: Family, values: Values) -> Point:
 
 
 def _law(plan: Plan, family: Family, point: Point) -> _Law:
+    plan.require_an_end(family, point)
     n, m = plan.units, plan.failures
     low, high = (float(family.spent(time, point)) for time in (plan.earliest, plan.latest))
     binomial = isinstance(plan, BinomialRemovals)
@@ -235,9 +239,10 @@ def _order_hazards(rank: int, size: int, scores: Array) -> Array:
 
 def _order_mean(family: Family, point: Point, rank: int, size: int, spent: float = 0.0) -> float:
     """The mean time of the rank-th failure of `size` units that start at the hazard `spent`."""
+    scores = _CLOSE_SCORES if family.parts else _SCORES
     with np.errstate(all="ignore"):
-        terms = special.softmax(-(_SCORES**2) / 2) * family.time_at(
-            spent + _order_hazards(rank, size, _SCORES), point
+        terms = special.softmax(-(scores**2) / 2) * family.time_at(
+            spent + _order_hazards(rank, size, scores), point
         )
     terms = terms[: np.append(np.isfinite(terms), False).argmin()]
     return float(terms.sum()) if len(terms) and terms[-1] < 1e-7 * terms.sum() else np.inf

@@ -8,6 +8,7 @@ from scipy import special
 from ..likelihoods.families import FAMILIES
 from ..likelihoods.family import Family
 from ..likelihoods.point import PROBABILITY, Point
+from ..support.errors import LifeBayesError
 from ..support.namespace import Array, Namespace, NumPyNamespace
 from .quantities import Quantity
 from .terms import LifeTerm
@@ -20,6 +21,10 @@ _CHUNK = 1000
 
 def reliability(stress: LifeTerm, strength: LifeTerm) -> Quantity:
     """In closed form where there is one, and otherwise by numerical integration."""
+    if combined := [term.family.name for term in (stress, strength) if term.family.parts]:
+        raise LifeBayesError(
+            f"Stress and strength each take a single family, and {combined[0]} is a combined one."
+        )
     depends = tuple(dict.fromkeys([*stress.depends, *strength.depends]))
     family, odds = stress.family, None
     own = [name for name in family.parameters if stress.names[name] != strength.names.get(name)]

@@ -74,6 +74,6 @@ def _cell(fit: Fit, name: str, row: Estimate, key: str) -> Any:
         value = fit.median(name) if key == "median" else fit.interval(name)[key == "upper"]
     except NoEstimateError:
         value = math.nan
-    if fit.chance_of_never(name) and not math.isfinite(value):
+    if fit.posterior.quantity(name).needs and (value == math.inf or fit.chance_of_never(name)):
         return "infinite" if name.endswith("mean_life") else "never"
     return show(value)

@@ -1,5 +1,6 @@
 """The report of separate fits by group."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -15,6 +16,8 @@ from .plots.groups import forest_size
 from .regression import extremes
 from .units import unit_caption
 
+_LIFE = r"B[\d.e+-]+$|reliability\("
+_OF_A_PART = r"_(B[\d.e+-]+|mean_life|(share|reliability)\(.*\))$"
 _MOST_COMPARED = 10
 _MIDDLES = {"mle": "Maximum likelihood estimates", "lindley": "Approximate Bayes estimates"}
 
@@ -84,8 +87,9 @@ def _chance(result: Groups, first: str, second: str) -> str:
 
 def _table(result: Groups, lead: Group, whole: bool) -> Table:
     shown = result.reporting
-    lives = [n for n in shown.life if n in lead.lives and n.startswith(("B", "reliability"))]
-    own = [n for n in lead.estimates if n not in shown.life and (n != "intercept")]
+    lives = [n for n in shown.life if n in lead.lives and re.match(_LIFE, n)]
+    own = dict.fromkeys(n for group in result.fitted.values() for n in group.estimates)
+    own = [n for n in own if n not in (*shown.life, "intercept") and not re.search(_OF_A_PART, n)]
     own = [n for n in own if not (result.formulas and n == result.family.scale_parameter)]
     groups, cut = dict(result), ""
     if not whole and lives:

@@ -26,7 +26,7 @@ def chance_of_never(solution: Solution, quantity: Quantity, bayesian: bool) -> f
 
 
 def near_the_ceiling(maximum: Solution, quantity: Quantity, level: float) -> list[str]:
-    """A warning if a B-life is finite at the maximum, but not at the limit of the share that fails."""
+    """A warning if a B-life is finite at the maximum, but not at the least plausible share."""
     if quantity.needs is None or quantity.needs[1] == 1:
         return []
     name, least = quantity.needs

@@ -30,6 +30,8 @@ from . import mle
 def obstacle(posterior: Posterior) -> str | None:
     if any(parameter.prior.hyperparameters for parameter in posterior.parameters):
         return "a hyperparameter has no maximum likelihood estimate to expand about"
+    if posterior.unlabelled:
+        return "parts that share unlabelled failures give the likelihood several peaks"
     return "the effects of groups need draws" if posterior.pooled else None
 
 

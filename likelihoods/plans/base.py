@@ -92,6 +92,13 @@ class Plan:
         family = get_family(family)
         return self.draw(family, family.point(values), as_count(size, "size"), generator(seed))
 
+    def require_an_end(self, family: Family, values: Mapping[str, Array]) -> None:
+        if self.latest == math.inf and np.any(family.log_reach(values) < 0):
+            raise LifeBayesError(
+                f"Some units of {family.name} never fail, so a test that waits for a number of "
+                "failures may never end. Choose a plan with a deadline, such as type-i or hybrid-i."
+            )
+
     def draw(
         self, family: Family, values: Mapping[str, Array], size: int, rng: np.random.Generator
     ) -> "SampleBatch":
@@ -100,6 +107,7 @@ class Plan:
         In cumulative hazard, the gap before a failure is a standard exponential divided by the
         number of units then running, whatever was removed before.
         """
+        self.require_an_end(family, values)
         planned = self._draw_removals(size, rng)
         extra = self.widest - self.failures
         as_count(size * self.widest, "The number of failures to simulate", 1, 10**8)

@@ -11,6 +11,7 @@ from ...estimators.answers.marginal import Marginal
 from ...estimators.answers.sampled import Chains, DrawMarginal
 from ...estimators.answers.weighted import WeightedMarginal
 from ...estimators.fit.result import Fit
+from ...estimators.methods.paired_grids import PairedMarginal
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array
 from ..units import quantity_label
@@ -52,13 +53,16 @@ def posteriors(fits: Fits, figure: Any = None) -> Any:
 
 
 def _overlay(ax: Any, marginals: Mapping[str, Marginal], order: list[str]) -> None:
-    smooth = [k for k, m in marginals.items() if not isinstance(m, DrawMarginal | WeightedMarginal)]
+    sampled = DrawMarginal | WeightedMarginal
+    smooth = [k for k, m in marginals.items() if m.error or not isinstance(m, sampled)]
     lead = smooth[0] if smooth else next(iter(marginals))
-    p = special.ndtr(np.linspace(-2.9, 2.9, 241))
+    p = special.ndtr(
+        np.linspace(-2.9, 2.9, 81 if isinstance(marginals[lead], PairedMarginal) else 241)
+    )
     x = marginals[lead].quantile(p)
     usable = np.isfinite(x) & (np.abs(x) < 1e150) & ((np.abs(x) > 1e-150) | (x.min() < 0))
     usable &= np.diff(np.nan_to_num(x), prepend=-np.inf) > 1e-12 * np.abs(x)
-    if usable.sum() < 60:
+    if usable.sum() < len(p) // 4:
         ax.text(
             0.5, 0.5, "infinite, or at the end\nof its range", ha="center", transform=ax.transAxes
         )
@@ -74,7 +78,7 @@ def _overlay(ax: Any, marginals: Mapping[str, Marginal], order: list[str]) -> No
         )
     edges = np.linspace(scale(x[0]), scale(x[-1]), 41)
     for label, marginal in marginals.items():
-        if isinstance(marginal, DrawMarginal | WeightedMarginal):
+        if label not in smooth and isinstance(marginal, sampled):
             values = marginal.quantity.support.constrain(marginal.coordinates).ravel()
             weights = getattr(marginal, "weights", np.full(len(values), 1 / len(values)))
             heights = np.histogram(values, back(edges), weights=weights)[0] / np.diff(edges)

@@ -62,6 +62,5 @@ if __name__ == "__main__":
         )
     for name, design in OTHER.items():
         named = [bend and bend.family for bend in found(design, W, 50)]
-        print(
-            f"| {name} | {np.mean(list(map(bool, named))):.0%} | {named.count(pp.text(design[0])) / 50:.0%} |"
-        )
+        warned, right = np.mean(list(map(bool, named))), named.count(pp.text(design[0])) / 50
+        print(f"| {name} | {warned:.0%} | {right:.0%} |")

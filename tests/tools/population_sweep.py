@@ -1,4 +1,4 @@
-"""Fits of combined families, and of those that brute force lacks, against sequential Monte Carlo."""
+"""Fits of the families that the main sweep lacks, against sequential Monte Carlo."""
 
 import argparse
 import sys

@@ -185,7 +185,7 @@ def test_a_sketch_of_many_rows_holds_near_the_data_and_is_rejected_where_it_does
     whole, u = fit.solution.posterior, fit.solution.mode.u + rng.normal(0, 0.02, (20, 5))
     sketch = sketched(whole, FINE)
     assert sketch.size < whole.size / 10 and holds(sketch, whole, u)
-    assert not holds(sketch, whole, u + [5, 0, 0, 0, 0])
+    assert not holds(sketch, whole, u + 5 * np.eye(5)[0])
     assert special.expit(fit.solution.mode.u[2]) == approx(0.1, abs=0.05)
 
 
