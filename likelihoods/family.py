@@ -1,7 +1,7 @@
 """What a lifetime family is, and everything that follows from its formulas."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -107,7 +107,7 @@ class Family:
     priors: Mapping[str, str] = field(default_factory=dict, repr=False, kw_only=True)
     unbounded: bool = field(default=False, repr=False, kw_only=True)
     below_zero: bool = field(default=False, repr=False, kw_only=True)
-    parts: ClassVar[tuple[Any, ...]] = ()
+    parts: ClassVar[Sequence[Any]] = ()
     """A combination's families."""
 
     def __post_init__(self) -> None:

@@ -42,7 +42,7 @@ def _of_factor(factor: Factor, bins: int) -> list[Factor]:
 
     One row stays as it is, and rules out the values at which both sums overflow.
     """
-    times, weights = factor.times, factor.weights
+    times, weights = list(factor.times), factor.weights
     if len(weights) <= 3 * bins or (len(times) > 1 and factor.kind != "outlives"):
         return [factor]
     if len(times) == 1:

@@ -164,7 +164,7 @@ def _by_part(
 
 
 def _cause(family: Family, parameter: str) -> int | None:
-    for k, part in enumerate(family.parts if isinstance(family, Modes) else ()):
+    for k, part in enumerate(family.parts if isinstance(family, Modes) else []):
         if parameter in (f"{part.prefix}life", *part.names.values()):
             return k
     return None

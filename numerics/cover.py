@@ -157,7 +157,7 @@ def covering(
     """
     cover, (least, most) = seeds.holding(1.0), _ROUNDS
     u, heights, proposals = np.empty((0, seeds.centres.shape[1])), np.empty(0), []
-    drawn_by = np.empty(0)
+    drawn_by = weights = np.empty(0)
     for turn in range(1, most + 1):
         proposals.append(proposal := cover.holding(0.8, 0.6) + wide.holding(0.2))
         new = proposal.draw(_DRAWS, rng)

@@ -63,7 +63,7 @@ def fit_facts(fit: Fit) -> dict[str, str]:
                 + f", in place of a prior on {own}"
             )
     if counts := by_mode(fit):
-        model |= {"Failures": ", ".join(f"{x or 'unknown'} {n:,}" for x, n in counts.items() if n)}
+        model |= {"Failures": "; ".join(f"{x or 'unknown'}: {n:,}" for x, n in counts.items() if n)}
     if term:
         model |= formula_facts(term.formulas)
         model |= {"Profile": term.steps.describe()} if term.steps else {}

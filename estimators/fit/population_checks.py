@@ -81,7 +81,7 @@ def _require_accurate(solution: Solution, term: LifeTerm, family: Modes) -> None
         values = state.in_cells(cells)
     else:
         values = term.values(point).with_new_axis()
-    errors = np.median(np.atleast_2d(family.share_error(*limits, values)), axis=0)
+    errors = np.median(np.atleast_2d(family.share_error(limits[0], limits[1], values)), axis=0)
     if not errors @ counts < _WORST:
         worst = int(np.nan_to_num(errors, nan=np.inf).argmax())
         raise LifeBayesError(

@@ -1,11 +1,10 @@
 """`Fit`: one method's answer, and the estimates, intervals and tables computed from it."""
 
 import json
-import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from ...models.conditions import NEW, Condition, as_text
 from ...models.description import Posterior
 from ...models.regression_quantities import EFFECT, factor_names, moved
 from ...models.terms import LifeTerm
-from ...support.errors import LifeBayesError, NoEstimateError
+from ...support.errors import LifeBayesError
 from ...support.namespace import Array
 from ...support.output import PathLike
 from ...support.quiet import warn
@@ -25,17 +24,15 @@ from ..answers.far_tails import tail_notes
 from ..answers.joint import with_effects
 from ..answers.losses import Loss, as_loss
 from ..answers.marginal import Marginal, Solution
+from ..answers.rows import Reader
 from ..answers.sampled import Chains, DrawMarginal
 from ..answers.unreached import chance_of_never, in_words, near_the_ceiling
-from ..answers.weighted import WeightedMarginal
 from ..geometry.conjugate import BetaLaw, closed_form
 from ..methods.weibayes import NO_ESTIMATE, NoFailures
 from .inference_data import to_inference_data
 
 if TYPE_CHECKING:
     import pandas as pd
-
-T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -198,7 +195,7 @@ class Fit:
 
         Raises `NoEstimateError` if it does not exist.
         """
-        value, doubt = self._estimate(name, self._loss(loss))
+        value, doubt = self._reader(name).estimate(self._loss(loss))
         warn([doubt] if doubt else [], stacklevel=2)
         return value
 
@@ -343,88 +340,25 @@ class Fit:
                     return "equal-tailed"
         return kind
 
-    def _truth(self, name: str) -> Marginal | None:
-        return (
-            self.reference.marginal(name) if self.reference and not self._is_latent(name) else None
-        )
-
-    def _estimate(self, name: str, loss: Loss) -> tuple[float, str | None]:
-        """The estimate, and any doubt about it.
-
-        Draws have a finite average even when the expectation is infinite, and so has an expansion,
-        so the reference decides whether an estimate exists.
-        """
-        marginal, truth = self.marginal(name), self._truth(name)
-        if self.method == "mle" and self._is_latent(name):
-            return marginal.median, None
-        sampled = isinstance(marginal, DrawMarginal | WeightedMarginal)
-        if truth is None:
-            if sampled and self.posterior.combined and not marginal.has_variance(loss):
-                raise NoEstimateError(marginal.why_none(loss))
-            return marginal.estimate(loss), None
-        right = truth.estimate(loss)
-        value = marginal.estimate(loss)
-        if sampled and truth.has_variance(loss):
-            return value, None
-        low, high = truth.quantile(np.array([0.16, 0.84]))
-        if abs(value - right) < (high - low) / 8:
-            return value, None
-        if sampled:
-            return right, (
-                f"The {loss.describe()} of {name} rests on rare draws: {self.method} gives "
-                f"{value:.5g}, so quadrature's {right:.5g} is shown. Prefer the median."
-            )
-        return value, (
-            f"The {self.method} approximation is poor for {name}: it gives {value:.5g} where "
-            f"quadrature gives {right:.5g}."
+    def _reader(self, name: str) -> Reader:
+        latent = self._is_latent(name)
+        truth = self.reference.marginal(name) if self.reference and not latent else None
+        return Reader(
+            name, self.method, self.marginal(name), truth, latent, self.posterior.combined
         )
 
     def _row(self, name: str, loss: Loss, level: float, kind: str) -> Estimate:
-        marginal, truth = self.marginal(name), self._truth(name)
-        reasons: list[str] = []
-
-        def attempt(compute: Callable[[], T]) -> T | None:
-            try:
-                return compute()
-            except NoEstimateError as error:
-                reasons.append(str(error))
-                return None
-
-        def finite(value: float | None, what: str) -> float | None:
-            if value is None or math.isfinite(value):
-                return value
-            reasons.append(f"The {what} of {name} is infinite, or too large for floating point.")
-            return None
-
-        estimate, doubt = attempt(lambda: self._estimate(name, loss)) or (None, None)
-        on_the_mean = len(reasons)
-        median = finite(attempt(lambda: marginal.median), "median")
-        if side := self.reporting.bound:
-            limit = attempt(lambda: marginal.bound(side, level, kind))
-            lower, upper = (limit, None) if side == "lower" else (None, limit)
-        else:
-            lower, upper = attempt(lambda: marginal.interval(level, kind)) or (None, None)
-        unbounded = math.inf in (lower, upper) or median is None
-        lower, upper = finite(lower, "lower limit"), finite(upper, "upper limit")
-        asides = reasons[: None if name == "mean_life" and unbounded else on_the_mean]
-        sd = marginal.sd() if truth is None or truth.sd() else None
-        sd = None if estimate is None and self.posterior.combined else sd
-        mcse = marginal.mcse(loss) if estimate is not None else None
-        if mcse is not None and truth is not None and not truth.has_variance(loss):
-            mcse = None
-        if (marginal.error or 0) > 2e-3:
-            reasons.append(
-                f"The quantiles of {name} are good to {marginal.error:.0e} in probability."
-            )
-        so_far, sd = len(reasons), finite(sd, "spread")
-        reasons += [doubt] if doubt else []
-        if self.method == "mle":
-            reasons += near_the_ceiling(self.solution, marginal.quantity, level)
-        unique, asides = tuple(dict.fromkeys(reasons)), (*asides, *reasons[so_far:])
+        reader = self._reader(name)
+        row, quantity = (
+            reader.row(loss, level, kind, self.reporting.bound),
+            reader.marginal.quantity,
+        )
         if never := self.chance_of_never(name):
-            estimate = sd = mcse = None
-            unique = asides = (in_words(marginal.quantity, never, self.method != "mle"),)
-        return Estimate(estimate, median, lower, upper, sd, mcse, kind, unique, asides=asides)
+            said = (in_words(quantity, never, self.method != "mle"),)
+            return replace(row, estimate=None, sd=None, mcse=None, reasons=said, asides=said)
+        if self.method == "mle" and (said := near_the_ceiling(self.solution, quantity, level)):
+            return replace(row, reasons=(*row.reasons, *said))
+        return row
 
 
 def labelled_rows(fit: Fit) -> list[tuple[str, Estimate]]:

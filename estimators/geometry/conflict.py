@@ -111,10 +111,10 @@ def other_readings(posterior: Posterior) -> list[str]:
     for block in (
         b for b in posterior.blocks if b.unlabelled and not b.remembered(interchangeable)
     ):
-        first, *others = block.remembered(every_peak) or [None]
-        if first and others and (gap := float(log_mass(first) - log_mass(others[0]))) > 7:
+        found = block.remembered(every_peak)
+        if found[1:] and (gap := float(log_mass(found[0]) - log_mass(found[1]))) > 7:
             notes.append(
-                f"Another peak lies near ({_place(block, others[0])}). It holds about 1e-"
+                f"Another peak lies near ({_place(block, found[1])}). It holds about 1e-"
                 f"{gap / np.log(10):.0f} of the posterior, so the answer leaves it out. If it is "
                 "the reading that you meant, give priors that rule out the other, as uniform ones "
                 "can."

@@ -6,6 +6,7 @@ normal score by Barndorff-Nielsen's formula, whose error is of the order of q^3.
 """
 
 import numpy as np
+from scipy import special
 
 from ...support.namespace import Array, Namespace
 from ..family import Family
@@ -57,8 +58,20 @@ def inverse_hazard(xp: Namespace, h: Array, mu: Array, sigma: Array, q: Array) -
     low, high = (xp.where(q > 0, *pair) for pair in (logs, logs[::-1]))
     x = xp.where(low < high, xp.gammaincinv(a, xp.exp(low)), xp.gammainccinv(a, xp.exp(high)))
     log_ratio = xp.where(x < 1e-16, (low + xp.gammaln(a + 1)) / a - xp.log(a), xp.log(x / a))
-    series = z - q * (z * z + 2) / 6 + q * q * z * (z * z + 5) / 36
-    return xp.exp(mu + sigma * xp.where(xp.abs(q) < _NEAR, series, log_ratio / q))
+    return xp.exp(mu + sigma * xp.where(xp.abs(q) < _NEAR, _near_quantile(z, q), log_ratio / q))
+
+
+def _near_quantile(z: Array, q: Array) -> Array:
+    """w at the normal score z, for a small q."""
+    return z - q * (z * z + 2) / 6 + q * q * z * (z * z + 5) / 36
+
+
+def scale_at(xp: Namespace, t: Array, h: float, sigma: Array, q: Array) -> Array:
+    near = xp.abs(q) < _NEAR
+    far = xp.where(near, 1.0, q)
+    low, high = (xp.log_gammaincinv(far**-2.0, p) for p in (-np.expm1(-h), np.exp(-h)))
+    w = (xp.where(far > 0, low, high) + xp.log(far**2)) / far
+    return xp.log(t) - sigma * xp.where(near, _near_quantile(-special.ndtri_exp(-h), q), w)
 
 
 def mean(xp: Namespace, mu: Array, sigma: Array, q: Array) -> Array:
@@ -78,6 +91,7 @@ FAMILY = Family(
     inverse_hazard=inverse_hazard,
     mean=mean,
     scale_parameter="mu",
+    scale_at=scale_at,
     start=lambda shape, scale: {"mu": np.log(scale), "sigma": 1 / shape, "q": 0.8 + 0 * shape},
     innermost="mu",
     outermost="q",

@@ -6,6 +6,7 @@ have the factor exp(-a^2 / 2), and neither overflows.
 """
 
 import numpy as np
+from scipy import special
 
 from ...support.namespace import Array, Namespace
 from ..family import Family
@@ -43,6 +44,19 @@ def log_cumulative_hazard(xp: Namespace, t: Array, shape: Array, scale: Array) -
     return xp.where(a < 0, xp.cloglog(tail), xp.log(-tail))
 
 
+def scale_at(xp: Namespace, t: Array, h: float, shape: Array) -> Array:
+    # Newton's method in log x. F is about Phi(a) for a large shape and twice that for a small one.
+    large, small = special.ndtri(-np.expm1(-h) / np.array([1, 2]))
+    z = large + (small - large) / (1 + xp.sqrt(shape))
+    y, one = 2 * xp.arcsinh(z / (2 * xp.sqrt(shape))), xp.ones_like(shape)
+    for _ in range(6):
+        x = xp.exp(y)
+        log_h = log_cumulative_hazard(xp, x, shape, one)
+        slope = xp.exp(log_density(xp, x, shape, one) + xp.exp(log_h) + y - log_h)
+        y = y - xp.clip((log_h - np.log(h)) / slope, -3.0, 3.0)
+    return xp.log(t) - y
+
+
 FAMILY = Family(
     "inverse-gaussian",
     {"shape": "positive", "scale": "positive"},
@@ -51,6 +65,7 @@ FAMILY = Family(
     log_cumulative_hazard=log_cumulative_hazard,
     mean=lambda xp, shape, scale: scale,
     scale_parameter="scale",
+    scale_at=scale_at,
     start=lambda shape, scale: {"shape": 0.6 * shape**2, "scale": scale},
     effort=4,
 )

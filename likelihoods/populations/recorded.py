@@ -17,7 +17,20 @@ from .causes import Modes
 from .expression import by_mode
 
 MOST_MODES = 20
-_UNKNOWN = {"", "?", "-", "unknown", "unk", "na", "n/a", "nan", "masked", "unbekannt"}
+_UNKNOWN = {
+    "",
+    "?",
+    "-",
+    "unknown",
+    "unk",
+    "na",
+    "n/a",
+    "nan",
+    "none",
+    "null",
+    "masked",
+    "unbekannt",
+}
 
 
 def _column(sample: Sample) -> str:

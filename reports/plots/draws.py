@@ -78,7 +78,7 @@ def _overlay(ax: Any, marginals: Mapping[str, Marginal], order: list[str]) -> No
         )
     edges = np.linspace(scale(x[0]), scale(x[-1]), 41)
     for label, marginal in marginals.items():
-        if label not in smooth and isinstance(marginal, sampled):
+        if label not in smooth and isinstance(marginal, DrawMarginal | WeightedMarginal):
             values = marginal.quantity.support.constrain(marginal.coordinates).ravel()
             weights = getattr(marginal, "weights", np.full(len(values), 1 / len(values)))
             heights = np.histogram(values, back(edges), weights=weights)[0] / np.diff(edges)

@@ -115,3 +115,15 @@ def test_nuts_takes_a_b_life_prior_on_a_family_of_ones_own():
     grid = lb.fit(FANS, GOMPERTZ, "quadrature", priors=priors)
     for name in ("a", "B10"):
         assert abs(chains.estimate(name) - grid.estimate(name)) < 4 * chains.mcse(name)
+
+
+@pytest.mark.parametrize("fraction", [1e-6, 0.1, 0.5, 0.99])
+def test_an_anchor_holds_over_the_whole_range_of_a_shape(fraction):
+    sides = np.array([-1, 1])[:, None] * np.geomspace(1e-5, 4, 25)
+    for name, values in (
+        ("inverse-gaussian", {"shape": np.geomspace(1e-3, 1e5, 50)}),
+        ("generalized-gamma", {"sigma": 0.4, "q": sides}),
+    ):
+        anchor = Anchor.of(family := lb.FAMILIES[name], -np.log1p(-fraction))
+        found = anchor.values(values | {anchor.parameter: np.array(3.0)})
+        assert family.cdf(3.0, found) == approx(fraction, rel=1e-6)
