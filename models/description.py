@@ -164,16 +164,16 @@ class Posterior:
         """Whether every sample is a plain life test, under one set of conditions."""
         return not self.regression and all(term.sample.plain for term in self.life_terms)
 
-    @property
+    @cached_property
     def dear(self) -> bool:
         return any(term.dear for term in self.life_terms)
 
-    @property
+    @cached_property
     def combined(self) -> bool:
         """Whether any family is made of others."""
         return any(term.family.parts for term in self.life_terms)
 
-    @property
+    @cached_property
     def unlabelled(self) -> bool:
         """Whether two parts of a family share failures whose causes the data do not give."""
         parts = [node.family for term in self.life_terms for node in nodes(term.family)]

@@ -1,6 +1,7 @@
 """Values at which a likelihood is high only because a part has closed in on a few failures."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,14 +18,50 @@ _FEW, _NARROW = 8.0, 10.0
 """A part with fewer failures than the first is a spike if so many times narrower than them all."""
 _TINY = 1e-3
 """In log time, a part this narrow has closed in, however many failures are tied there."""
+_ALIKE = 5e-3
+"""Two parts are one if the log of a part's share of the failures varies less than this with age."""
 
 
-def has_a_spike(block: Posterior, u: Array) -> bool:
-    """Whether a part rests on no more failures than it has parameters, or on a chance cluster."""
-    return any(
-        seen < 0.5 + size * (size > 1) or (seen < _FEW and narrower > _NARROW) or width < _TINY
-        for size, seen, width, narrower in _parts(block, u)
+class Standing(NamedTuple):
+    """A part that shares the failures with another, their causes being unknown.
+
+    Attributes:
+        size: Its free parameters.
+        seen: The failures at different ages that it explains, and `failures` all that it does.
+        width: Between its quartiles, in log time. All the failures lie `narrower` times wider.
+        distinct: Whether its share of the failures changes with age.
+    """
+
+    label: str
+    size: int
+    seen: float
+    failures: float
+    width: float
+    narrower: float
+    distinct: bool
+
+
+def is_regular(block: Posterior, u: Array) -> bool:
+    """False if a part rests on no more failures than it has parameters, or on a chance cluster; or
+    if two parts are one, so that any split between them is as likely.
+    """
+    return not any(
+        x.seen < 0.5 + x.size * (x.size > 1)
+        or (x.seen < _FEW and x.narrower > _NARROW)
+        or x.width < _TINY
+        or not x.distinct
+        for x in _parts(block, u)
     )
+
+
+def thin_parts(block: Posterior, u: Array) -> list[str]:
+    """A warning for each part that explains only a few failures."""
+    return [
+        f"The part {x.label} explains only about {x.failures:.0f} of the failures. Chance clusters "
+        "give such peaks, and their intervals are too narrow: prefer a Bayesian fit."
+        for x in _parts(block, u)
+        if x.failures < _FEW
+    ]
 
 
 def at_a_pole(block: Posterior, u: Array) -> bool:
@@ -39,16 +76,13 @@ def at_a_pole(block: Posterior, u: Array) -> bool:
                 if u[i] > 6 or not block.parameters[i].support.has_upper:
                     return True
     return any(
-        seen > 0.2 and (narrower > _NARROW / 2 or width < _TINY)
-        for _, seen, width, narrower in _parts(block, u)
+        x.seen > 0.2 and (x.narrower > _NARROW / 2 or x.width < _TINY) for x in _parts(block, u)
     )
 
 
-def _parts(block: Posterior, u: Array) -> Iterator[tuple[int, float, float, float]]:
-    """For each part that shares the failures with another, their causes being unknown: its free
-    parameters, the failures at different ages that it explains, its width in log time, and how
-    many times wider all the failures lie.
-    """
+def _parts(block: Posterior, u: Array) -> list[Standing]:
+    """Those that have something to estimate."""
+    found: list[Standing] = []
     for term in block.life_terms:
         pairs = [
             x for x in nodes(term.family) if x.family.parts[1:] and type(x.family) is not Modes
@@ -59,7 +93,8 @@ def _parts(block: Posterior, u: Array) -> Iterator[tuple[int, float, float, floa
             values = term.typical_values(block.point(u))
             ages, counts = _failures(term, block.point(u))
             for node in pairs:
-                yield from _of_pair(block, term, node, node.values(values), ages, counts)
+                found += _of_pair(block, term, node, node.values(values), ages, counts)
+    return [each for each in found if each.size]
 
 
 def _failures(term: LifeTerm, point: Point) -> tuple[Array, Array]:
@@ -74,14 +109,19 @@ def _failures(term: LifeTerm, point: Point) -> tuple[Array, Array]:
 
 def _of_pair(
     block: Posterior, term: LifeTerm, node: Part, values: Point, ages: Array, counts: Array
-) -> Iterator[tuple[int, float, float, float]]:
+) -> Iterator[Standing]:
     logs = np.log(ages)
     spread = np.sqrt(np.cov(logs, aweights=counts, bias=True)) * 1.35 if len(ages) else 0.0
     shares = node.family.shares_at(ages, values)  # pyright: ignore[reportAttributeAccessIssue]
-    for part, share in zip(node.family.parts, shares, strict=True):
-        names = [term.names[node.prefix + name] for name in part.names.values()]
+    sizes = [
+        sum(term.names[node.prefix + name] in block.names for name in part.names.values())
+        for part in node.family.parts
+    ]
+    distinct = not (all(sizes) and all(np.ptp(np.log(share)) < _ALIKE for share in shares))
+    for part, share, size in zip(node.family.parts, shares, sizes, strict=True):
         leaves = [x for x in nodes(part.family, part.prefix) if not x.family.parts]
         quartiles = [x.family.ppf(np.array([0.25, 0.75]), x.values(values)) for x in leaves]
         width = max(np.nan_to_num(np.log(high / low), nan=np.inf) for low, high in quartiles)
-        seen = float(np.minimum(np.nan_to_num(share) * counts, 1).sum())
-        yield sum(name in block.names for name in names), seen, width, spread / width
+        own = np.nan_to_num(share) * counts
+        seen, label = float(np.minimum(own, 1).sum()), node.prefix + part.label
+        yield Standing(label, size, seen, float(own.sum()), width, spread / width, distinct)

@@ -233,6 +233,8 @@ class Fit:
         """The probability that a B-life is never reached, or that a mean life is infinite, because
         too few units can fail. For `mle` it is 0 or 1.
         """
+        if not self.posterior.combined:
+            return 0.0
         quantity = self.posterior.quantity(name)
         solution = self.solution if quantity.latent else self.reference or self.solution
         return chance_of_never(solution, quantity, self.method not in ("mle", "lindley"))

@@ -34,7 +34,7 @@ def _unlabelled(posterior: Posterior, term: LifeTerm) -> list[str]:
         prefix + name
         for prefix, node in nodes(term.family)
         if node.parts[1:] and not isinstance(node, Modes)
-        for part in node.parts
+        for part in node.parts[posterior.fixed.get(f"{prefix}weight") == 1 :]
         for name in part.names.values()
     ]
     predictors = posterior.regression.predictors if posterior.regression else ()

@@ -13,6 +13,7 @@ from ...models.description import Posterior
 from ...models.identification import require_identified
 from ...models.mode import WIDEST
 from ...models.quantities import Quantity
+from ...models.spikes import thin_parts
 from ...numerics.contour import Contour
 from ...numerics.newton import Function, Mode, embedded, falls_away, maximize
 from ...support.errors import NoEstimateError
@@ -33,7 +34,10 @@ def solve(posterior: Posterior) -> "MaximumLikelihood":
     mode = maximum_likelihood(likelihood)
     if not (posterior.batch_shape or mode.converged):
         raise no_maximum(likelihood)
-    return MaximumLikelihood(posterior, likelihood, mode)
+    found = MaximumLikelihood(posterior, likelihood, mode)
+    if not posterior.batch_shape and likelihood.combined:
+        found.warnings += thin_parts(likelihood, mode.u)
+    return found
 
 
 def maximum_likelihood(likelihood: Posterior) -> Mode:

@@ -16,7 +16,7 @@ from ...models.description import Posterior
 from ...models.labels import relabelled
 from ...models.mode import WIDEST
 from ...models.sketch import ROUGH, sketched
-from ...models.spikes import at_a_pole, has_a_spike
+from ...models.spikes import at_a_pole, is_regular
 from ...numerics.newton import Mode, embedded
 from ...numerics.summits import climbs, evenly
 from ...support.namespace import Array
@@ -50,7 +50,7 @@ def highest(block: Posterior) -> Mode:
     for peak in sorted(found, key=lambda peak: -peak.value - 1e-7 * np.isinf(peak.u).sum()):
         if peak.value < plateau - 1e-4:
             break
-        if _holds_inward(block, peak) and not has_a_spike(block, peak.u):
+        if _holds_inward(block, peak) and is_regular(block, peak.u):
             u = relabelled(block, peak.u)
             if again := [peak] if np.array_equal(u, peak.u) else _climbs(block, u[None])[0]:
                 return again[0]

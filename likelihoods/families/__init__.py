@@ -57,7 +57,9 @@ FAMILIES: dict[str, Family] = {
 
 def get_family(family: str | Family) -> Family:
     """The family that a name or an expression stands for; a `Family` is returned as it is."""
-    return family if isinstance(family, Family) else parse(str(family), _named)
+    if isinstance(family, Family):
+        return family
+    return FAMILIES.get(str(family)) or parse(str(family), _named)
 
 
 def _named(text: str) -> Family:

@@ -76,6 +76,13 @@ def test_a_likelihood_with_no_regular_peak_is_refused():
         lb.fit(lb.Sample.complete([1, 2, 3, 4]), "mixture(exponential,exponential)", "mle")
 
 
+def test_two_competing_weibulls_of_one_shape_are_no_peak_and_a_thin_part_is_named():
+    fans = lb.datasets.load("generator-fans")
+    with pytest.raises(lb.NoEstimateError, match="cannot determine both parts"):
+        lb.fit(fans, "competing(weibull,weibull)", "mle")
+    assert any("explains only about" in text for text in lb.fit(fans, MIXTURE, "mle").warnings)
+
+
 def test_where_every_unit_fails_the_fraction_peaks_at_one_and_the_fit_is_the_plain_one():
     sample = lb.datasets.load("bank-waiting")
     fit, plain = (lb.fit(sample, family, "mle") for family in ("limited(weibull)", W))
@@ -83,6 +90,13 @@ def test_where_every_unit_fails_the_fraction_peaks_at_one_and_the_fit_is_the_pla
     assert fit.estimate("mean_life") == approx(plain.estimate("mean_life"), rel=1e-5)
     held = lb.fit(sample, "limited(weibull)", "quadrature", fix={"fraction": 1})
     assert held.interval("B10") == approx(lb.fit(sample, W, "quadrature").interval("B10"), rel=1e-4)
+
+
+def test_a_mixture_with_a_weight_of_one_is_the_plain_fit():
+    fix = {"weight": 1, "second_shape": 2, "second_scale": 1}
+    fit, plain = lb.fit(MIXED, MIXTURE, "mle", fix=fix), lb.fit(MIXED, W, "mle")
+    for ours, name in (("first_shape", "shape"), ("B10", "B10"), ("mean_life", "mean_life")):
+        assert fit.interval(ours) == approx(plain.interval(name), rel=1e-4)
 
 
 def test_a_life_that_may_never_be_reached_has_the_chance_that_the_beta_gives():
@@ -187,6 +201,22 @@ def test_a_sketch_of_many_rows_holds_near_the_data_and_is_rejected_where_it_does
     assert sketch.size < whole.size / 10 and holds(sketch, whole, u)
     assert not holds(sketch, whole, u + 5 * np.eye(5)[0])
     assert special.expit(fit.solution.mode.u[2]) == approx(0.1, abs=0.05)
+
+
+def test_a_plan_with_no_deadline_is_refused_if_some_units_never_fail():
+    values, plan = {"shape": 1, "scale": 1, "fraction": 0.99}, lb.plans.TypeII(20, 5)
+    for attempt in (plan.simulate, lambda *given: lb.duration(plan, *given)):
+        with pytest.raises(lb.LifeBayesError, match="may never end"):
+            attempt("limited(weibull)", values)
+
+
+def test_the_time_to_a_mixtures_first_failure_matches_the_integral_of_its_survival():
+    values = TWO | {"first_shape": 6, "second_shape": 8, "second_scale": 5, "weight": 0.4}
+    t = np.linspace(0, 9, 90_001)
+    right = np.trapezoid(pp.survival(("mixture", W, W), values, t) ** 3, t)
+    assert lb.duration(lb.plans.TypeII(3, 1), MIXTURE, values).expected_time == approx(
+        right, rel=2e-3
+    )
 
 
 def test_rank_orders_combined_families_among_plain_ones():
