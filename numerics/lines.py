@@ -53,7 +53,8 @@ class LineDistribution:
         matters = weights > 1e-11 / len(mass)
         first = np.maximum(matters.argmax(axis=1) - 1, 0) * parts
         last = (values.shape[1] - matters[:, ::-1].argmax(axis=1)) * parts + 1
-        rising = fine[:, 1:] >= fine[:, :-1]
+        # Where a line is level, rounding must not cut it into hundreds of runs.
+        rising = fine[:, 1:] >= fine[:, :-1] - 1e-12 * np.abs(fine[:, :-1])
         turning = rising[:, 1:] != rising[:, :-1]
         spans = zip(first.tolist(), last.tolist(), (1 - 2 * parity[lines]).tolist(), strict=True)
         for i, (a, b, sign) in enumerate(spans):

@@ -118,8 +118,11 @@ HARD = {
 
 @pytest.mark.filterwarnings("ignore::lifebayes.LifeBayesWarning")
 @pytest.mark.parametrize("case", swept(HARD, HARD.keys() - {"two failures"}))
-def test_every_family_answers_or_says_why_not(case):
-    for family in lb.FAMILIES:
+@pytest.mark.parametrize("size", swept(["small", "three parameters"], ["small"]))
+def test_every_family_answers_or_says_why_not(case, size):
+    for family in (
+        n for n, x in lb.FAMILIES.items() if (len(x.parameters) < 3) == (size == "small")
+    ):
         for method in ("mle", "quadrature"):
             try:
                 rows = lb.fit(HARD[case], family, method).estimates()

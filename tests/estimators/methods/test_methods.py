@@ -4,7 +4,7 @@ import csv
 
 import numpy as np
 import pytest
-from helpers import GOMPERTZ, REFERENCE, TRUTHS
+from helpers import GOMPERTZ, REFERENCE, TRUTHS, swept
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
@@ -18,13 +18,18 @@ from lifebayes.models.mode import find_mode
 FLUID = lb.datasets.load("insulating-fluid-progressive")
 
 
-@pytest.mark.parametrize("family", [*lb.FAMILIES, GOMPERTZ], ids=lambda f: getattr(f, "name", f))
+@pytest.mark.parametrize(
+    "family",
+    [*swept(lb.FAMILIES, lb.FAMILIES.keys() - {"generalized-gamma"}), GOMPERTZ],
+    ids=lambda f: getattr(f, "name", f),
+)
 def test_every_family_runs_through_every_general_method(family):
     """The PyMC samplers run on three families here; the others' PyMC densities are tested apart."""
     truth, priors = (
         TRUTHS.get(family, {"a": 0.2, "b": 0.5}),
-        {"b": "gamma(2,2)"} if family is GOMPERTZ else None,
+        {GOMPERTZ: {"b": "gamma(2,2)"}, "gompertz": {"shape": "between(0.001,5)"}}.get(family),
     )
+    three = len(truth) == 3  # 60 failures leave these far from normal
     sample = lb.plans.Progressive("5,0*58,10").simulate(family, truth, seed=11)
     methods = [
         "mh",
@@ -34,14 +39,20 @@ def test_every_family_runs_through_every_general_method(family):
         *["nuts"] * (family in ("gamma", "lognormal", GOMPERTZ)),
     ]
     result = lb.compare_samplers(
-        sample, family, priors=priors, methods=methods, at=2.0, seed=1, draws=1500
+        sample,
+        family,
+        priors=priors,
+        methods=methods,
+        at=2.0,
+        seed=1,
+        draws=5000 if three else 1500,
     )
     assert [problem for problem in result.problems if "R-hat" not in problem] == []
     grid = result.fits["quadrature"]
     for name, value in truth.items():
         low, high = grid.interval(name, 0.9999)
         assert low < value < high and low < result.fits["mle"].estimate(name) <= high
-        if family != "exponential2" and family is not GOMPERTZ:
+        if family not in ("exponential2", GOMPERTZ) and not three:
             assert (
                 abs(result.fits["lindley"].estimate(name) - grid.estimate(name))
                 < 0.5 * grid.estimates()[name].sd
