@@ -9,7 +9,7 @@ import numpy as np
 from ..likelihoods.family import Family
 from ..likelihoods.point import POSITIVE, PROBABILITY, Point, Support
 from ..likelihoods.populations.blends import Mixture
-from ..likelihoods.populations.causes import Competing
+from ..likelihoods.populations.causes import Competing, only
 from ..likelihoods.populations.views import views
 from ..support.errors import as_fraction, as_positive
 from ..support.namespace import Array, Namespace, NumPyNamespace
@@ -63,8 +63,9 @@ def life_quantity(term: LifeTerm, name: str) -> Quantity | None:
     prefix asks about one of its `views`, and each part has a share(t) and an incidence(t).
     """
     if name in term.anchored_parameters:
-        support = term.family.support(name)
-        return _of(term, term.family, name, support, lambda values: values.coordinates[name])
+        own = [only((part,)) for part in term.family.parts if name in part.names.values()]
+        family, support = own[0] if own else term.family, term.family.support(name)
+        return _of(term, family, name, support, lambda values: values.coordinates[name])
     for prefix, family in (("", term.family), *views(term.family).items()):
         if name.startswith(prefix) and (found := _of_life(term, family, name, len(prefix))):
             return found

@@ -29,7 +29,7 @@ class Standing(NamedTuple):
         size: Its free parameters.
         seen: The failures at different ages that it explains, and `failures` all that it does.
         width: Between its quartiles, in log time. All the failures lie `narrower` times wider.
-        distinct: Whether its share of the failures changes with age.
+        differs: Whether its share of the failures changes with age.
     """
 
     label: str
@@ -38,7 +38,7 @@ class Standing(NamedTuple):
     failures: float
     width: float
     narrower: float
-    distinct: bool
+    differs: bool
 
 
 def is_regular(block: Posterior, u: Array) -> bool:
@@ -49,7 +49,7 @@ def is_regular(block: Posterior, u: Array) -> bool:
         x.seen < 0.5 + x.size * (x.size > 1)
         or (x.seen < _FEW and x.narrower > _NARROW)
         or x.width < _TINY
-        or not x.distinct
+        or not x.differs
         for x in _parts(block, u)
     )
 
@@ -117,11 +117,11 @@ def _of_pair(
         sum(term.names[node.prefix + name] in block.names for name in part.names.values())
         for part in node.family.parts
     ]
-    distinct = not (all(sizes) and all(np.ptp(np.log(share)) < _ALIKE for share in shares))
+    differs = not (all(sizes) and all(np.ptp(np.log(share)) < _ALIKE for share in shares))
     for part, share, size in zip(node.family.parts, shares, sizes, strict=True):
         leaves = [x for x in nodes(part.family, part.prefix) if not x.family.parts]
         quartiles = [x.family.ppf(np.array([0.25, 0.75]), x.values(values)) for x in leaves]
         width = max(np.nan_to_num(np.log(high / low), nan=np.inf) for low, high in quartiles)
         own = np.nan_to_num(share) * counts
         seen, label = float(np.minimum(own, 1).sum()), node.prefix + part.label
-        yield Standing(label, size, seen, float(own.sum()), width, spread / width, distinct)
+        yield Standing(label, size, seen, float(own.sum()), width, spread / width, differs)

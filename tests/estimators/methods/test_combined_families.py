@@ -107,7 +107,7 @@ def test_a_life_that_may_never_be_reached_has_the_chance_that_the_beta_gives():
     assert fit.chance_of_never("mean_life") == 1 and "susceptible_B10" not in fit.estimates()
     assert fit.interval("B10")[1] == np.inf and fit.estimates()["B10"].estimate is None
     text = " ".join(str(lb.report(fit)).split())
-    assert f"may never be reached: with probability {100 * law.cdf(0.1):.0f}" in text
+    assert f"may never be reached: with probability {100 * law.cdf(0.1):.1f}%" in text
     assert "mean_life is infinite, because some units never fail" in text
 
 
@@ -130,7 +130,7 @@ def test_flat_priors_are_refused_with_ones_that_serve(family):
     assert not lb.fit(MIXED, family, "importance", priors=priors, seed=1).problems
 
 
-@pytest.mark.parametrize("name", swept(list(pp.MODELS)[:8], ["competing"]))
+@pytest.mark.parametrize("name", swept(list(pp.MODELS)[:8], []))
 def test_the_methods_without_pymc_match_sequential_monte_carlo(name):
     number = list(pp.MODELS).index(name)
     methods = ["importance", "mh"] if name == "mixture" else ["importance"]
