@@ -3,8 +3,8 @@ from functools import cache
 
 import numpy as np
 import pytest
-from dense_grid import dense
-from helpers import GOMPERTZ, TRUTHS, swept
+from dense_grid import KNOWN, dense
+from helpers import GOMPERTZ, swept
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
@@ -86,7 +86,7 @@ def test_an_exponential_assurance_test_matches_the_gamma_posterior(method):
     assert timed.test_time == approx(needed / 6, rel=1e-4)
 
 
-@pytest.mark.parametrize("family", swept(TRUTHS, ["weibull", "lognormal"]))
+@pytest.mark.parametrize("family", swept(KNOWN, ["weibull", "lognormal"]))
 def test_an_assurance_test_matches_a_dense_grid(family):
     truth = dense(family)
     fit = truth.fit()

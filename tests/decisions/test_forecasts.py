@@ -1,8 +1,8 @@
 import coverage_study
 import numpy as np
 import pytest
-from dense_grid import dense
-from helpers import TRUTHS, swept
+from dense_grid import KNOWN, dense
+from helpers import swept
 from hypothesis import example, given
 from hypothesis import strategies as st
 from pytest import approx
@@ -70,7 +70,7 @@ def test_new_units_of_a_known_prior_follow_the_negative_binomial():
     assert found.chance_of_at_most(30) == approx(stats.nbinom(6, 1 / 7).cdf(30), abs=1e-4)
 
 
-@pytest.mark.parametrize("family", swept(TRUTHS, ["weibull"]))
+@pytest.mark.parametrize("family", swept(KNOWN, ["weibull"]))
 def test_a_forecast_matches_units_simulated_from_a_dense_grid(family):
     truth, rng = dense(family), np.random.default_rng(2)
     picks = rng.choice(truth.weights.size, 100_000, p=truth.weights.ravel())

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from dense_grid import dense
+from dense_grid import KNOWN, dense
 from helpers import GOMPERTZ, TRUTHS, swept
 from hypothesis import given
 from hypothesis import strategies as st
@@ -34,7 +34,7 @@ def test_an_anchor_puts_the_b_life_at_its_age(family, age, fraction):
     assert family.cdf(age, found) == approx(fraction, rel=1e-6)
 
 
-@pytest.mark.parametrize("family", swept(TRUTHS, ["weibull", "lognormal", "lindley"]))
+@pytest.mark.parametrize("family", swept(KNOWN, ["weibull", "lognormal", "lindley"]))
 def test_a_b_life_prior_matches_a_dense_grid_on_every_kind_of_row(family):
     truth = dense(family)
     found = [truth.b10_above(t) for t in truth.fit().quantile("B10", LEVELS)]

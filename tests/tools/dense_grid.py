@@ -14,6 +14,10 @@ def midpoints(low, high, count):
     return low + (high - low) * (np.arange(count) + 0.5) / count
 
 
+KNOWN = [*bf.FAMILIES, *bf.SHIFTED]
+"""The families that it can take."""
+
+
 class Dense:
     """Every kind of row from one family. The last axis runs over log B10."""
 
