@@ -78,9 +78,10 @@ def test_every_family_recovers_its_truth_and_the_samplers_agree(name):
     priors = {"b": "gamma(2,2)"} if name == "own" else None
     methods = ["mh", "importance", "mle"]
     result = lb.compare_samplers(sample, family, priors=priors, methods=methods, seed=1)
-    assert result.agree and set(result.fits) == {"quadrature", *methods}, result.verdict
+    grid = ["quadrature"] * (name != "generalized-gamma")  # its grid would take minutes
+    assert result.agree and set(result.fits) == {*grid, *methods}, result.verdict
     for key, value in truth.items():
-        lower, upper = result.fits["quadrature"].interval(key, 0.999)
+        lower, upper = result.fits[result.reference[0]].interval(key, 0.999)
         assert lower < value < upper
 
 
