@@ -1,5 +1,6 @@
 """The program and its commands, by name."""
 
+import gc
 import io
 import signal
 import sys
@@ -63,4 +64,5 @@ def main(arguments: Sequence[str] | None = None) -> None:
             stream.reconfigure(errors="replace")
     if arguments is None:  # being terminated stops the workers too, as Ctrl-C does
         signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+        gc.set_threshold(50_000, 20, 20)  # imports, graphs and tables make millions of live objects
     app(args=arguments, prog_name="lifebayes")

@@ -18,6 +18,9 @@ def as_times(values: Any, what: str = "time", blank: float | None = None) -> Arr
     times, (least, most) = _as_vector(values, what), TIME_RANGE
     if least <= times.min(initial=least) and times.max(initial=most) <= most:
         return times
+    usual = (times == 0) | ((times >= least) & (times <= most))
+    if (usual | (times == blank) if blank == np.inf else usual).all():
+        return times
     times = _filled(times, what, blank)
     _refuse_first(times, times < 0, what, "is negative")
     outside = ((times > most) & (times < np.inf)) | ((times > 0) & (times < least))

@@ -25,7 +25,7 @@ from .rows import Rows
 from .sample import Sample
 
 Numbers = Mapping[str, Array]
-_EXACT = ("density", "survival", "hazard", "outlives")
+_EXACT = ("density", "survival", "hazard", "outlives", "exposed")
 
 
 class State(NamedTuple):
@@ -82,19 +82,16 @@ class Conditioned:
     @classmethod
     def of(cls, sample: Sample, columns: Iterable[str]) -> "Conditioned":
         """The cells are in the order of the columns' values, the first column running slowest."""
-        rows = (sample.table if sample.given is None else sample.given).merged(columns)
-        cell = np.zeros(len(rows), dtype=np.int64)
-        for values in rows.columns.values():
-            levels, index = np.unique(values, return_inverse=True)
-            cell = np.unique(cell * len(levels) + index, return_inverse=True)[1]
-        order = np.argsort(cell, kind="stable")
-        return cls(rows.take(order), cell[order])
+        return cls(*(sample.table if sample.given is None else sample.given).in_cells(columns))
 
     @cached_property
     def cells(self) -> dict[str, Array]:
         """Each column's value in each cell."""
-        first = np.flatnonzero(np.diff(self.cell, prepend=-1))
-        return {name: values[first] for name, values in self.rows.columns.items()}
+        return {name: values[self._firsts] for name, values in self.rows.columns.items()}
+
+    @cached_property
+    def _firsts(self) -> Array:
+        return np.diff(self.cell, prepend=-1).astype(bool).nonzero()[0]
 
     @property
     def cell_count(self) -> int:
@@ -122,7 +119,7 @@ class Conditioned:
     def latest(self) -> Array:
         """The greatest finite age that each cell's rows name."""
         ages = np.where(self.rows.ends < np.inf, self.rows.ends, self.rows.last_seen)
-        return np.maximum.reduceat(ages, np.flatnonzero(np.diff(self.cell, prepend=-1)))
+        return np.maximum.reduceat(ages, self._firsts)
 
     @cached_property
     def size(self) -> int:
@@ -170,11 +167,17 @@ class Conditioned:
 
         The last is a unit known to have outlived some age, which bounds life there from below.
         """
+        return self._evidence
+
+    @cached_property
+    def _evidence(self) -> tuple[Array, Array, Array]:
         rows, size = self.rows, self.cell_count * self.step_count
         first, last = self.cell * self.step_count, self._place(self.cell, rows.last_seen)[0]
         since = np.where(rows.exact, last, self._place(self.cell, rows.lower, "right")[0])
 
         def spanned(held: Array, start: Array) -> Array:
+            if self.steps is None:
+                return np.bincount(start, held, size) > 0
             edges = np.bincount(start[held], minlength=size + 1)
             return (edges - np.bincount(last[held] + 1, minlength=size + 1)).cumsum()[:-1] > 0
 
@@ -219,7 +222,8 @@ class Conditioned:
     def wear_at(self, stretch: Array, ages: Array, cell: Array | None = None) -> Array:
         """For an age in each row, or in each of some cells."""
         slot, rest = self._place(self.cell if cell is None else cell, ages)
-        rate, before = self._wear(NumPyNamespace(), self.numbers, stretch)
+        held = {} if self.steps is None else self.numbers
+        rate, before = self._wear(NumPyNamespace(), held, stretch)
         return rest * rate[..., slot] + (0.0 if before is None else before[..., slot])
 
     def spent(self, family: Family, state: State, ages: Array, cell: Array | None = None) -> Array:
@@ -256,6 +260,16 @@ class Conditioned:
     def _factors(self) -> list[tuple[Array, Factor]]:
         return list(by_row(self.rows))
 
+    def factors_by_cell(self) -> list[tuple[Array, Factor]]:
+        """Each factor, and the cell of each of its entries."""
+        return [(self.cell[index], factor) for index, factor in self._factors]
+
+    def summing(self, factors: list[tuple[Array, Factor]]) -> "Conditioned":
+        """With other `factors_by_cell`. It serves sums over cells only, and has no `unit_terms`."""
+        twin = replace(self)
+        vars(twin)["_factors"] = [(self._firsts[cell], factor) for cell, factor in factors]
+        return twin
+
     def _place(self, cell: Array, ages: Array, side: str = "left") -> tuple[Array, Array]:
         """The step that holds each age, and the time since it began. A step includes its end.
 
@@ -272,7 +286,7 @@ class Conditioned:
     @cached_property
     def numbers(self) -> dict[str, Array]:
         """Every array that `log_likelihood` reads."""
-        held, failed = {}, ~self.rows.running
+        held = {}
         for i, (index, factor) in enumerate(self._factors):
             key = f"{i}:{factor.kind}"
             held |= {f"{key}:weights": factor.weights, f"{key}:cell": self.cell[index]}
@@ -280,15 +294,19 @@ class Conditioned:
                 held[f"{key}:slot{j}"], held[f"{key}:rest{j}"] = self._place(
                     self.cell[index], times
                 )
-        held["failed:slot"], held["failed:rest"] = self._place(
-            self.cell[failed], self.rows.upper[failed]
-        )
         if self.steps is not None:
             with np.errstate(invalid="ignore"):
                 widths = np.diff(self.steps, axis=1, prepend=0)
             held["widths"] = np.where(np.isfinite(widths), widths, 0.0).ravel()
             held["previous"] = np.maximum(np.arange(widths.size) - 1, 0)
         return held
+
+    @cached_property
+    def failure_ages(self) -> dict[str, Array]:
+        """The arrays that `first_wear` reads too."""
+        failed = ~self.rows.running
+        slot, rest = self._place(self.cell[failed], self.rows.upper[failed])
+        return {"failed:slot": slot, "failed:rest": rest}
 
     def _wear(self, xp: Namespace, held: Numbers, stretch: Array) -> tuple[Array, Array | None]:
         """The rate of wear in each step, and the wear at its start."""

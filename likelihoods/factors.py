@@ -37,10 +37,14 @@ FORMULAS: dict[str, Callable[..., Array]] = {
     "survival": lambda xp, f, x, t: f.log_survival(xp, t, **x),
     "hazard": lambda xp, f, x, t: f.log_rate(xp, t, x),
     "outlives": lambda xp, f, x, a, b: -f.gain(xp, a, b, x),
+    "exposed": lambda xp, f, x, t: -xp.exp(f.log_rate(xp, t, x) + xp.log(t)),
     "fails_by": lambda xp, f, x, b: _log_chance(xp, f.log_cumulative(xp, b, x)),
     "fails_within": lambda xp, f, x, a, b: _log_chance(xp, f.log_gain(xp, a, b, x)),
 }
-"""Functions of the namespace, the family, its parameters, and one time or two."""
+"""Functions of the namespace, the family, its parameters, and one time or two.
+
+No row has the factor "exposed", the hazard in a unit of log age. A sketch integrates it.
+"""
 
 
 def formula(kind: str) -> Callable[..., Array]:

@@ -11,6 +11,7 @@ from ..numerics.roots import rising_root
 from ..support.errors import LifeBayesError, as_number, unknown
 from ..support.namespace import Array, Namespace, NumPyNamespace
 from .point import POSITIVE, PROBABILITY, REAL, Point, Support
+from .standard import Standard
 
 Formula = Callable[..., Array]
 
@@ -78,6 +79,8 @@ class Family:
             which -log S(t) is the number h. Found numerically if not given.
         log_concave: Whether log time is a location and a scale away from one log-concave law.
             Without truncation the likelihood then has one peak, and no other is looked for.
+        standard: That law, and how the parameters set its location and spread. Optional: its
+            exact derivatives find a maximum several times sooner.
         effort: How many times slower its formulas are than the Weibull's. With a formula, that
             decides whether a grid is too large.
         priors: As text, default priors that differ from the usual ones for their kinds.
@@ -102,6 +105,7 @@ class Family:
     scale_parameter: str | None = field(default=None, repr=False, kw_only=True)
     scale_at: Formula | None = field(default=None, repr=False, kw_only=True)
     log_concave: bool = field(default=False, repr=False, kw_only=True)
+    standard: Standard | None = field(default=None, repr=False, kw_only=True)
     effort: int = field(default=1, repr=False, kw_only=True)
     outermost: str | None = field(default=None, repr=False, kw_only=True)
     priors: Mapping[str, str] = field(default_factory=dict, repr=False, kw_only=True)
@@ -207,6 +211,10 @@ class Family:
 
     def gain(self, xp: Namespace, a: Array, b: Array, arguments: Mapping[str, Array]) -> Array:
         """H(b) - H(a), which need not keep its relative precision where it is tiny."""
+        if isinstance(xp, NumPyNamespace):
+            low, high = (self.log_cumulative(xp, t, arguments) for t in (a, b))
+            if not np.any((high > 5) & ~(high - low > 1e-3)):
+                return np.exp(high) * -np.expm1(np.minimum(low - high, 0.0))
         return xp.exp(self.log_gain(xp, a, b, arguments))
 
     def log_cause_rate(

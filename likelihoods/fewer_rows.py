@@ -2,13 +2,14 @@
 
 import copy
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
-from ..numerics.condense import condensed
+from ..numerics.condense import gauss_rules
 from ..support.namespace import Array
+from .conditioned import Conditioned
 from .factors import Factor
 from .observations import Observations
 from .sample import Sample
@@ -16,56 +17,71 @@ from .sample import Sample
 _MOST_ROWS = 1200
 
 
-def sketch(data: Observations, bins: int) -> Observations:
-    """The same data, whose likelihood takes two Gauss nodes for the ages in each of some bins.
+class Fineness(NamedTuple):
+    """The ages of each factor are parted into `bins`, and each bin gets `order` Gauss nodes."""
+
+    bins: int
+    order: int
+
+
+def sketch(data: Observations, fineness: Fineness) -> Observations:
+    """The same data, whose likelihood takes Gauss nodes in the place of its ages.
 
     That suits a family whose formulas are smooth in log time.
     """
-    kinds: dict[str, list[Factor]] = {}
-    for factor in (each for whole in data.factors for each in _of_factor(whole, bins)):
-        kinds.setdefault(factor.kind, []).append(factor)
-    factors = [
-        Factor(
-            kind,
-            tuple(map(np.concatenate, zip(*(each.times for each in same), strict=True))),
-            np.concatenate([each.weights for each in same]),
-        )
-        for kind, same in kinds.items()
-    ]
-    sample = copy.copy(data)
-    vars(sample).update(factors=factors, size=sum(factor.size for factor in factors))
-    return sample
+    factors = [_by_nodes(f, np.zeros(len(f.weights), int), fineness)[1] for f in data.factors]
+    twin = copy.copy(data)
+    vars(twin).update(factors=factors, size=sum(factor.size for factor in factors))
+    return twin
 
 
-def _of_factor(factor: Factor, bins: int) -> list[Factor]:
-    """Late entry is a difference of two sums of log survivals.
+def sketch_of_cells(data: Conditioned, fineness: Fineness) -> Conditioned:
+    """The same within each cell. A stretch of time only shifts a cell's log ages."""
+    return data.summing([_by_nodes(f, cell, fineness) for cell, f in data.factors_by_cell()])
 
-    One row stays as it is, and rules out the values at which both sums overflow.
+
+def _by_nodes(factor: Factor, cell: Array, fineness: Fineness) -> tuple[Array, Factor]:
+    """With the cell of each node. A window's two limits do not come apart, so windows stay."""
+    kind, weights, cells = factor.kind, factor.weights, np.count_nonzero(np.diff(cell)) + 1
+    few = factor.size <= 1.2 * cells * fineness.bins * fineness.order
+    if kind == "outlives" and not few:
+        kind, (logs, weights, cell) = "exposed", _at_risk(*factor.times, weights, cell)
+    elif few or factor.times[1:] or weights.min() <= 0 or factor.times[0].min() <= 0:
+        return cell, factor
+    else:
+        logs = np.log(factor.times[0])
+    first = np.diff(cell, prepend=-1).nonzero()[0]
+    sizes = np.diff(first, append=len(cell))
+    low, high = (f.reduceat(logs, first).repeat(sizes) for f in (np.minimum, np.maximum))
+    # The bins are short in log time, and in time.
+    place = logs - low + 8 * (np.exp(logs - high) - np.exp(low - high))
+    place /= np.maximum(high - low - 8 * np.expm1(low - high), 1e-300)
+    group = cell * fineness.bins + np.minimum(place * fineness.bins, fineness.bins - 1).astype(int)
+    order = group.argsort(kind="stable")
+    nodes, mass, group = gauss_rules(
+        logs[order], 1.0 * weights[order], group[order], fineness.order
+    )
+    return group // fineness.bins, Factor(kind, (np.exp(nodes),), mass)
+
+
+def _at_risk(entry: Array, end: Array, counts: Array, cell: Array) -> tuple[Array, Array, Array]:
+    """Log ages, weights and cells for an integral over log age, times the units at risk.
+
+    The hazard that late entrants live through is such an integral. Unlike a difference of two sums
+    of cumulative hazards, it has no terms that cancel.
     """
-    times, weights = list(factor.times), factor.weights
-    if len(weights) <= 3 * bins or (len(times) > 1 and factor.kind != "outlives"):
-        return [factor]
-    if len(times) == 1:
-        return _by_nodes(factor.kind, times[0], weights, bins)
-    rest = np.arange(len(weights)) != np.argmax(times[1] / times[0] * (times[0] == times[0].max()))
-    return [
-        Factor(factor.kind, tuple(each[~rest] for each in times), weights[~rest]),
-        *_by_nodes("survival", times[0][rest], -weights[rest], bins),
-        *_by_nodes("survival", times[1][rest], weights[rest], bins),
-    ]
-
-
-def _by_nodes(kind: str, times: Array, weights: Array, bins: int) -> list[Factor]:
-    found = [Factor(kind, (times[times == 0],), weights[times == 0])] * bool((times == 0).any())
-    for sign in (1, -1):
-        if (own := (sign * weights > 0) & (times > 0)).any():
-            ages, index = np.unique(times[own], return_inverse=True)
-            spaced = np.log(ages) + 8 * ages / ages[-1]  # short bins in log time, and in time
-            nodes, mass = condensed(
-                np.log(ages), np.bincount(index, sign * weights[own]), bins, spaced
-            )
-            found.append(Factor(kind, (np.exp(nodes),), sign * mass))
-    return found
+    logs, cell = np.log(np.concatenate([entry, end])), np.tile(cell, 2)
+    order = np.lexsort([logs, cell])
+    logs, at_risk = logs[order], np.concatenate([counts, -counts])[order].cumsum()[:-1]
+    widths = np.diff(logs)
+    held = ((at_risk > 0) & (widths > 0)).nonzero()[0]
+    pieces = np.ceil(widths[held] / min(0.01, np.ptp(logs) / 400)).astype(int)
+    index, width = held.repeat(pieces), (widths[held] / pieces).repeat(pieces)
+    start = logs[index] + width * (
+        np.arange(len(index)) - (pieces.cumsum() - pieces).repeat(pieces)
+    )
+    nodes = start[:, None] + width[:, None] * (0.5 + np.array([-1, 1]) / np.sqrt(12))
+    return nodes.ravel(), (at_risk[index] * width / 2).repeat(2), cell[order][index].repeat(2)
 
 
 def rounded(sample: Sample) -> Sample:

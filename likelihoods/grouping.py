@@ -11,7 +11,7 @@ from ..support.errors import LifeBayesError
 from ..support.namespace import Array
 from ..support.words import spelled
 from .observations import Observations
-from .rows import stacked
+from .rows import ranked, stacked
 from .sample import Sample
 
 
@@ -38,7 +38,7 @@ def label(value: Any) -> str:
 
 def levels(values: Array) -> tuple[list[str], Array]:
     """The labels in order, and the index of each value among them."""
-    unique, index = np.unique(values, return_inverse=True)
+    unique, index = ranked(values)
     return [label(value) for value in unique.tolist()], index
 
 

@@ -132,6 +132,11 @@ class Observations:
         """The greatest age at which anything was seen, for each sample."""
         return self.table.last_seen.max(axis=-1)
 
+    @property
+    def outlived(self) -> Array:
+        """The greatest age that a unit is known to have reached, for each sample."""
+        return (self.table.lower * (self.table.count > 0)).max(axis=-1)
+
     @cached_property
     def first_failure(self) -> Array:
         """The earliest age by which a unit is known to have failed; infinite if none did."""
@@ -186,7 +191,7 @@ class Observations:
         total: Array = np.zeros(self.batch_shape)
         with np.errstate(all="ignore"):
             for f in self.factors:
-                if f.kind in ("density", "survival", "outlives"):
+                if f.kind in ("density", "survival", "outlives", "exposed"):
                     lived = Factor("survival", f.times, f.weights) if f.kind == "density" else f
                     total = total - np.vecdot(lived.terms(xp, family, arguments), f.weights)
         return total
@@ -216,7 +221,8 @@ def arrays_of(rows: Rows) -> list[Array]:
     arrays = []
     for held in (rows.exact, rows.running):
         if held.ndim == 1:
-            arrays += [rows.lower[held], rows.count[held]]
+            index = held.nonzero()[0]
+            arrays += [rows.lower[index], rows.count[index]]
         else:
             order = leading(held)
             arrays += [np.take_along_axis(x, order, -1) for x in (rows.lower, rows.count * held)]

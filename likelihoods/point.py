@@ -1,5 +1,6 @@
 """Parameter values, and the map between them and unconstrained coordinates."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,8 +21,9 @@ class Point(dict[str, Array]):
 
     def __init__(self, values: Mapping[str, Array] | None = None) -> None:
         super().__init__(values or {})
-        self.logs: dict[str, Array] = dict(getattr(values, "logs", {}))
-        self.complement_logs: dict[str, Array] = dict(getattr(values, "complement_logs", {}))
+        known = isinstance(values, Point)
+        self.logs: dict[str, Array] = values.logs.copy() if known else {}
+        self.complement_logs: dict[str, Array] = values.complement_logs.copy() if known else {}
         self.coordinates: dict[str, Array] = {}
 
     def log(self, name: str) -> Array:
@@ -49,6 +51,10 @@ class Point(dict[str, Array]):
         """The point with `index` applied to every value."""
         return self._mapped(lambda x: x[index])
 
+    def some(self, index: Array) -> "Point":
+        """Some of the points along a first axis. A fixed value stays as it is."""
+        return self._mapped(lambda x: x[index] if np.ndim(x) else x)
+
     def _mapped(self, function: Callable[[Array], Array]) -> "Point":
         result = Point({name: function(x) for name, x in self.items()})
         result.logs.update({name: function(x) for name, x in self.logs.items()})
@@ -73,11 +79,16 @@ class Support:
 
     @cached_property
     def has_lower(self) -> bool:
-        return bool(np.isfinite(self.lower).all())
+        return _finite(self.lower)
 
     @cached_property
     def has_upper(self) -> bool:
-        return bool(np.isfinite(self.upper).all())
+        return _finite(self.upper)
+
+    @property
+    def is_whole_line(self) -> bool:
+        scalar = isinstance(self.lower, float) and isinstance(self.upper, float)
+        return scalar and self.lower == -math.inf and self.upper == math.inf
 
     @cached_property
     def starts_at_zero(self) -> bool:
@@ -88,7 +99,7 @@ class Support:
         return self.starts_at_zero and bool(np.all(self.upper == 1))
 
     def __and__(self, other: "Support") -> "Support":
-        if other is self or other is REAL:  # keeps what has been worked out about this one
+        if other is self or other.is_whole_line:  # keeps what has been worked out about this one
             return self
         lower, upper = np.maximum(self.lower, other.lower), np.minimum(self.upper, other.upper)
         return Support(lower, upper, self.unit)
@@ -108,8 +119,8 @@ class Support:
             point[name] = self.upper - np.exp(-u) if self.has_upper else u
             return -u if self.has_upper else 0.0
         if self.has_upper:
-            width, log_share, log_rest = self.upper - self.lower, log_expit(u), log_expit(-u)
-            point[name] = np.minimum(self.lower + width * expit(u), self.upper)
+            width, (share, log_share, log_rest) = self.upper - self.lower, _logistic(u)
+            point[name] = np.minimum(self.lower + width * share, self.upper)
             log_excess = np.log(width) + log_share
             log_jacobian = log_excess + log_rest
             if self.is_probability:
@@ -123,8 +134,10 @@ class Support:
 
     def log_slope(self, u: Array) -> Array:
         """The log of the derivative of the value in its coordinate."""
+        if self is POSITIVE:
+            return u
         with np.errstate(all="ignore"):
-            return self.place(Point(), "x", u) + np.zeros_like(u)
+            return self.place(Point(), "x", u) + np.zeros(np.shape(u))
 
     def to_point(self, u: Array) -> Point:
         """A point whose one entry, "x", is the value at the coordinate `u`."""
@@ -134,7 +147,12 @@ class Support:
         return point
 
     def constrain(self, u: Array) -> Array:
-        return self.to_point(u)["x"]
+        if self is POSITIVE:
+            with np.errstate(over="ignore"):
+                return np.exp(u)
+        if self is PROBABILITY:
+            return expit(u)
+        return u if self is REAL else self.to_point(u)["x"]
 
     def unconstrain(self, x: Array) -> Array:
         if not (self.has_lower or self.has_upper):
@@ -142,6 +160,20 @@ class Support:
         with np.errstate(all="ignore"):
             u = np.log(x - self.lower) if self.has_lower else 0.0
             return u - np.log(self.upper - x) if self.has_upper else u
+
+
+def _logistic(u: Array) -> tuple[Array, Array, Array]:
+    """p, log p and log(1 - p) at a logit. For many, NumPy's vector instructions are quicker."""
+    if np.size(u) < 200:
+        return expit(u), log_expit(u), log_expit(-u)
+    small = np.exp(-np.abs(u))
+    log_sum = np.log1p(small)
+    share = np.where(u < 0, small, 1.0) / (1 + small)
+    return share, np.minimum(u, 0.0) - log_sum, np.minimum(-u, 0.0) - log_sum
+
+
+def _finite(limit: Array) -> bool:
+    return math.isfinite(limit) if isinstance(limit, float) else bool(np.isfinite(limit).all())
 
 
 REAL = Support()

@@ -19,6 +19,7 @@ from ..support.words import plural
 from .checks import as_counts, as_times, same_index, unmasked
 
 LIFE_COLUMNS = ("lower", "upper", "count", "entry", "truncated_above")
+_BLANKS = frozenset(["None", "nan", "<NA>", "NaT"])
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,20 +104,61 @@ class Rows:
 
     def merged(self, columns: Iterable[str] = ()) -> "Rows":
         """In order of time, with rows joined that differ only in other columns than `columns`."""
-        rows = replace(self, columns={name: self.columns[name] for name in columns})
-        rows = rows.take(rows.count > 0)
+        rows = self._keeping(columns)
         keys = [x for name, x in rows.life_columns().items() if name != "count"]
-        keys += [np.unique(x, return_inverse=True)[1] for x in rows.columns.values()]
-        first, count = join(keys if rows.cause is None else [*keys, rows.cause], rows.count)
-        return replace(rows.take(first), count=count)
+        return rows._joined([*keys, *map(_sortable, rows.columns.values())])
+
+    def in_cells(self, columns: Iterable[str]) -> tuple["Rows", Array]:
+        """The same, but first in order of `columns`; and a number for each set of their values."""
+        rows = self._keeping(columns)
+        keys = [x for name, x in rows.life_columns().items() if name != "count"]
+        rows = rows._joined([*map(_sortable, rows.columns.values()), *keys])
+        return rows, _firsts(list(rows.columns.values()), len(rows)).cumsum() - 1
+
+    def _keeping(self, columns: Iterable[str]) -> "Rows":
+        kept = {name: self.columns[name] for name in columns}
+        rows = self if not self.columns else replace(self, columns=kept)
+        return rows if rows.count.all() else rows.take(rows.count > 0)
+
+    def _joined(self, keys: list[Array]) -> "Rows":
+        first, count = join(keys if self.cause is None else [*keys, self.cause], self.count)
+        rows = self.take(first)
+        return rows if len(first) == len(self) else replace(rows, count=count)
 
 
 def join(keys: list[Array], amounts: Array) -> tuple[Array, Array]:
     """In the order of `keys`: the first of each set of equal rows, and that set's sum."""
+    order = keys[0].argsort()  # many times quicker than a stable sort, and enough without ties
+    if _firsts([keys[0][order]], len(order)).all():
+        return order, amounts[order]
     order = np.lexsort(keys[::-1])
-    new = np.ones(len(order), dtype=bool)
-    new[1:] = np.any([np.not_equal(x[1:], x[:-1]) for x in (key[order] for key in keys)], axis=0)
-    return order[new], np.add.reduceat(amounts[order], np.flatnonzero(new))
+    new = _firsts([key[order] for key in keys], len(order))
+    return order[new], np.add.reduceat(amounts[order], new.nonzero()[0])
+
+
+def _firsts(keys: list[Array], size: int) -> Array:
+    """Which rows differ from the one before."""
+    new = np.zeros(size, dtype=bool)
+    new[:1] = True
+    for key in keys:
+        new[1:] |= key[1:] != key[:-1]
+    return new
+
+
+def ranked(values: Array) -> tuple[Array, Array]:
+    """The distinct values in order, and each value's index among them.
+
+    Text is hashed, because sorting every cell would compare Python objects.
+    """
+    if values.dtype != object:
+        return np.unique(values, return_inverse=True)
+    cells = values.tolist()
+    places = {value: i for i, value in enumerate(sorted(set(cells)))}
+    return np.array(list(places), object), np.fromiter(map(places.get, cells), np.int64, len(cells))
+
+
+def _sortable(values: Array) -> Array:
+    return ranked(values)[1] if values.dtype == object or np.isnan(values).any() else values
 
 
 def stacked(tables: list[Rows]) -> Rows:
@@ -156,14 +198,14 @@ def checked_rows(
             raise LifeBayesError(
                 f"There are {plural(len(lower), 'row')} but {plural(len(times), what)}."
             )
-        return np.broadcast_to(times, lower.shape)
+        return times if np.ndim(values) else np.broadcast_to(times, lower.shape)
 
     upper, entry = column(upper, "upper limit", np.inf), column(entry, "entry age", 0.0)
     end = column(truncated_above, "truncation age", np.inf)
     count = as_counts(np.ones(len(lower)) if count is None else count, "count", len(lower))
 
     def refuse(bad: Array, why: str) -> None:
-        if bad.any():
+        if np.count_nonzero(bad):
             i = int(bad.argmax())
             text = why.format(*(f"{x[i]:.12g}" for x in (lower, upper, entry, end)))
             more = f" So it is in {plural(int(bad.sum()) - 1, 'more row')}." * bool(bad.sum() > 1)
@@ -174,17 +216,21 @@ def checked_rows(
     refuse(blank & running & (entry == 0), "both limits are blank")
     refuse(lower > upper, "the lower limit {0} is above the upper limit {1}")
     refuse(end <= entry, "truncated_above, {3}, is not after the entry age {2}")
-    refuse((lower == upper) & (upper < entry), "the failure at {1} is before the entry age {2}")
-    refuse(left & (upper <= entry), "a unit cannot fail by {1} if it entered at age {2}")
-    refuse(running & (lower < entry), "the unit is censored at {0}, before its entry age {2}")
-    refuse(
-        ~left & (lower < entry),
-        "the lower limit {0} is before the entry age {2}. Leave it blank to mean the entry age",
-    )
-    lower = np.where(left, entry, lower)
-    refuse(~running & (upper > end), "the failure by {1} is after truncated_above, {3}")
-    refuse(running & (lower >= end), "the unit is still running at {0}, past truncated_above, {3}")
-    if (doomed := running & (end < np.inf) & (count > 0)).any():
+    if np.count_nonzero(~(lower > entry)):
+        refuse((lower == upper) & (upper < entry), "the failure at {1} is before the entry age {2}")
+        refuse(left & (upper <= entry), "a unit cannot fail by {1} if it entered at age {2}")
+        refuse(running & (lower < entry), "the unit is censored at {0}, before its entry age {2}")
+        refuse(
+            ~left & (lower < entry),
+            "the lower limit {0} is before the entry age {2}. Leave it blank to mean the entry age",
+        )
+        lower = np.where(left, entry, lower)
+    if cut := truncated_above is not None:
+        refuse(~running & (upper > end), "the failure by {1} is after truncated_above, {3}")
+        refuse(
+            running & (lower >= end), "the unit is still running at {0}, past truncated_above, {3}"
+        )
+    if cut and (doomed := running & (end < np.inf) & (count > 0)).any():
         warnings.warn(
             f"{where(int(doomed.argmax()))} is still running but has a truncated_above, which says "
             "that it is in the data only because it fails by then. Such rows are read as failures "
@@ -193,15 +239,17 @@ def checked_rows(
             stacklevel=3,
         )
     kept = {str(name): _further(name, x, len(lower)) for name, x in (columns or {}).items()}
-    rows = replace(_without_unused(lower, np.minimum(upper, end), count, entry, end), columns=kept)
+    rows = _without_unused(lower, np.minimum(upper, end), count, entry, end, kept)
     for array in (*rows.life_columns().values(), *kept.values()):
         array.flags.writeable = False
     return rows
 
 
-def _without_unused(lower: Array, upper: Array, count: Array, entry: Array, end: Array) -> Rows:
-    late, early = entry.any(), (end < np.inf).any()
-    return Rows(lower, upper, count, entry if late else None, end if early else None)
+def _without_unused(
+    lower: Array, upper: Array, count: Array, entry: Array, end: Array, columns: Any = None
+) -> Rows:
+    late, early = np.count_nonzero(entry), np.count_nonzero(end < np.inf)
+    return Rows(lower, upper, count, entry if late else None, end if early else None, columns or {})
 
 
 def _further(name: str, values: Any, length: int) -> Array:
@@ -211,7 +259,9 @@ def _further(name: str, values: Any, length: int) -> Array:
         raise LifeBayesError(f"The column {name!r} needs a value for each of the {length} rows.")
     if array.dtype.kind in "iuf":
         return array.astype(float)
-    cells = [None if str(x) in ("None", "nan", "<NA>", "NaT") else x for x in array]
+    if set(map(type, listed := array.tolist())) == {str} and not _BLANKS.intersection(listed):
+        return np.array(listed, dtype=object)
+    cells = [None if str(x) in _BLANKS else x for x in array]
     if all(x is None or np.issubdtype(type(x), np.number) for x in cells):
         return np.array(cells, dtype=float)
     return np.array(["" if x is None else str(x) for x in cells], dtype=object)

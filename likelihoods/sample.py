@@ -55,7 +55,7 @@ class Sample(Observations):
         else:
             table = self.given.merged()
             own = arrays_of(table)
-            own = [*_tidied(*own[:2]), *_tidied(*own[2:])]
+            own = [*_merged(*own[:2]), *_merged(*own[2:])]
             if all(x is None or np.array_equal(x, y) for x, y in zip(arrays, own, strict=True)):
                 arrays, vars(self)["table"] = own, table
             else:  # dataclasses.replace has changed an array, so the table no longer holds
@@ -290,9 +290,15 @@ def _tidied(times: Any, counts: Any) -> tuple[Array, Array]:
     """Checked, sorted, merged and read-only."""
     times = as_times(times)
     counts = as_counts(counts, "count", len(times))
-    times, counts = times[counts > 0], counts[counts > 0]
-    if not (times[1:] > times[:-1]).all():
-        times, index = np.unique(times, return_inverse=True)
-        counts = np.bincount(index, counts, len(times)).astype(np.int64)
+    order = (counts > 0).nonzero()[0]
+    order = order[times[order].argsort()]
+    return _merged(times[order], counts[order])
+
+
+def _merged(times: Array, counts: Array) -> tuple[Array, Array]:
+    """From times that are in order."""
+    if np.count_nonzero(tied := times[1:] == times[:-1]):
+        first = np.append(0, (~tied).nonzero()[0] + 1)
+        times, counts = times[first], np.add.reduceat(counts, first)
     times.flags.writeable = counts.flags.writeable = False
     return times, counts

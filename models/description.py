@@ -221,6 +221,11 @@ class Posterior:
 
     def quantity(self, name: str) -> Quantity:
         """A parameter or a derived quantity, by name."""
+        if (key := ("quantity", name)) not in self._memory:
+            self._memory[key] = self._quantity(name)
+        return self._memory[key]
+
+    def _quantity(self, name: str) -> Quantity:
         if self.regression and (found := regression_quantity(self.regression, str(name))):
             return found
         if name in self.names:
@@ -310,8 +315,10 @@ class Posterior:
     def without_priors(self) -> "Posterior":
         """The parameters of the likelihood alone, each over its whole range."""
         used = {name for term in self.terms for name in term.depends}
-        parameters = tuple(replace(p, prior=FLAT) for p in self.parameters if p.name in used)
-        return replace(self, parameters=parameters)
+        parameters = [
+            Parameter(p.name, FLAT, p.possible) for p in self.parameters if p.name in used
+        ]
+        return replace(self, parameters=tuple(parameters))
 
     @property
     def blocks(self) -> tuple["Posterior", ...]:
@@ -321,6 +328,8 @@ class Posterior:
     @cached_property
     def _factors(self) -> tuple["Posterior", ...]:
         """Empty for a single block: keeping `self` here would delay freeing a batch's arrays."""
+        if len(self.terms) == 1 and set(self.names) <= set(self.terms[0].apart[0].depends):
+            return ()
         groups = [{name} for name in self.names]
         links = [factor.depends for term in self.terms for factor in term.apart]
         links += [(p.name, *p.prior.hyperparameters) for p in self.parameters]

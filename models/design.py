@@ -111,7 +111,8 @@ class Design:
         for block, part in zip(self.blocks, parts, strict=True):
             if not np.all(np.abs(part) < 1e100):
                 raise LifeBayesError(f"The term {block.name} is too large: change its unit.")
-        return np.hstack([np.zeros((size, 0)), *parts])
+        # By columns, because NumPy is slow to reduce along the first axis of a narrow matrix.
+        return np.concatenate([np.zeros((0, size)), *(part.T for part in parts)]).copy("C").T
 
 
 def numbers(variable: Variable, columns: Columns, where: Where) -> Array:

@@ -36,7 +36,7 @@ def numbers(posterior: Posterior) -> dict[str, Array]:
         elif isinstance(term, RegressionTerm):
             held |= regression_graph.numbers_of(posterior, term)
         else:
-            held |= numbers_of(term.sample, term.label)
+            held |= numbers_of(term.summed, term.label)
     return {k: np.asarray(v, dtype=float) for k, v in held.items() if not isinstance(v, str)}
 
 

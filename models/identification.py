@@ -49,8 +49,8 @@ def _columns(term: RegressionTerm, each: Predictor, loose: set[str]) -> tuple[Ar
         origin = origin + term.rows_at(term.anchored_at)[term.predictors.index(each)]
     matrix = (each.matrix - (each.matrix.mean(axis=0) if intercept else origin)) * each.units
     free = [i for i, name in enumerate(each.names) if name in loose]
-    matrix = np.hstack([np.ones((len(matrix), int(intercept))), matrix[:, free]])
-    matrix = np.repeat(matrix, 1 if each.for_a_life else term.data.step_count, axis=0)
+    matrix = np.concatenate([np.ones((int(intercept), len(matrix))), matrix.T[free]]).T
+    matrix = matrix if each.for_a_life else np.repeat(matrix, term.data.step_count, axis=0)
     return matrix, [""] * intercept + [each.names[i] for i in free]
 
 
@@ -67,11 +67,19 @@ def _blind(matrix: Array, names: list[str]) -> list[str]:
     return []
 
 
+def _plainly_sees(matrix: Array, rows: Array) -> bool:
+    """Whether every direction changes these rows by far more than `_blind` asks."""
+    sizes = np.linalg.eigvalsh((matrix.T * rows) @ matrix)
+    return bool(sizes[0] > 1e-8 * max(sizes[-1], len(matrix)))
+
+
 def _cause(term: RegressionTerm, each: Predictor, loose: set[str]) -> tuple[str, list[str]] | None:
     matrix, names = _columns(term, each, loose)
     if not any(names):
         return None
     seen, failed, outlived = term.seen_by(each).evidence()
+    if _plainly_sees(matrix, failed & outlived):
+        return None
     if blind := _blind(matrix[seen], names):
         if len(blind) > 1:
             return f"{listing(blind)} are collinear, so the data cannot tell them apart", blind

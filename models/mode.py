@@ -1,9 +1,13 @@
 """The peak of a posterior."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..numerics.newton import Mode, maximize
 from .description import Posterior
+from .priors import FLAT, LOG_FLAT
+from .standard_peak import standard_peak
 
 WIDEST = 1e3
 """A peak whose standard deviation in a log or logit is larger than this is a plateau."""
@@ -14,7 +18,17 @@ def find_mode(posterior: Posterior, rough: bool = False) -> Mode:
 
     A `rough` one is good enough to centre a quadrature rule on.
     """
+    if _is_the_likelihood(posterior) and (peak := standard_peak(posterior)):
+        return replace(peak, value=posterior.log_density(peak.u))
     widest = np.inf if posterior.proper_priors else WIDEST
     return maximize(
         posterior.log_density, posterior.start(), widest=widest, tolerance=0.02 if rough else 1e-9
+    )
+
+
+def _is_the_likelihood(posterior: Posterior) -> bool:
+    """Whether every prior is flat in its coordinate."""
+    return all(
+        not p.support.has_upper and p.prior == (LOG_FLAT if p.support.has_lower else FLAT)
+        for p in posterior.parameters
     )

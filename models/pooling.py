@@ -118,7 +118,7 @@ class PooledTerm(RegressionTerm):
         """
         state, spread = super().cells(point), np.asarray(point[self.spread])[..., None]
         lead = np.broadcast_shapes(*(np.shape(point[name]) for name in self.depends))
-        shape, data = (*lead, len(self.labels)), self.data
+        shape, data = (*lead, len(self.labels)), self.summed
         if not self._has_sums:
 
             def by_rows(z: Array) -> Array:

@@ -16,6 +16,7 @@ import numpy as np
 from ..likelihoods.anchor import Anchor
 from ..likelihoods.conditioned import Conditioned, Numbers, State
 from ..likelihoods.family import Family
+from ..likelihoods.fewer_rows import Fineness, sketch_of_cells
 from ..likelihoods.point import POSITIVE, PROBABILITY, Point, Support
 from ..likelihoods.populations.part import Part
 from ..likelihoods.stretch import (
@@ -116,10 +117,18 @@ class RegressionTerm(LifeTerm):
     def depends(self) -> tuple[str, ...]:
         return (*self.names.values(), *self.coefficients)
 
+    @cached_property
+    def summed(self) -> Conditioned:
+        return self.data
+
+    def _sketch(self, fineness: Fineness) -> Conditioned:
+        """Under step stress, wear has a corner at each step."""
+        return self.data if self.steps else sketch_of_cells(self.data, fineness)
+
     @property
     def size(self) -> int:
         steps = (self.data.steps is not None) * len(self.covariates.seen)
-        return self.family.effort * self.data.size + steps
+        return self.family.effort * self.summed.size + steps
 
     @property
     def dear(self) -> bool:
@@ -173,7 +182,7 @@ class RegressionTerm(LifeTerm):
     @cached_property
     def numbers(self) -> dict[str, Array]:
         """Every array that the likelihood reads."""
-        held = dict(self.data.numbers)
+        held = self.summed.numbers | (self.data.failure_ages if self.shares_threshold else {})
         for k, each in enumerate(self.predictors):
             held[f"design{k}"] = (each.matrix - each.centre).ravel()
         if self.anchored_at is not None:
@@ -332,7 +341,7 @@ class RegressionTerm(LifeTerm):
             return self.state(NUMPY, point, self.numbers)
 
     def log_likelihood(self, point: Point) -> Array:
-        return self.data.log_likelihood(NUMPY, self.numbers, self.family, self.cells(point))
+        return self.summed.log_likelihood(NUMPY, self.numbers, self.family, self.cells(point))
 
     @cached_property
     def starts(self) -> list[dict[str, Array]]:

@@ -47,7 +47,7 @@ def log_likelihood(
                 as_key(name),
                 XP.sigmoid(u) if support.has_upper else XP.exp(u) if support.has_lower else u,
             )
-    return term.data.log_likelihood(xp, held, term.family, state)
+    return term.summed.log_likelihood(xp, held, term.family, state)
 
 
 def _effects(term: PooledTerm, point: Point, held: Mapping[str, Array], ordinary: bool) -> Array:

@@ -236,7 +236,7 @@ def _scaling(design: Design, matrix: Array, data: Conditioned) -> tuple[Array, A
     if len(matrix) > data.cell_count:
         seen, failed, _ = data.evidence()
         weights = np.repeat(weights, data.step_count) * (failed if failed.any() else seen)
-    centre, units, first = np.average(matrix, 0, weights), [], 0
+    centre, units, first = weights @ matrix / weights.sum(), [], 0
     for block in design.blocks:
         own = matrix[:, first : first + len(block.coefficients)]
         spread = np.ptp(own, axis=0).max() / 2 or np.abs(own).max() or 1.0

@@ -93,7 +93,8 @@ def model_names(term: RegressionTerm, free: tuple[str, ...]) -> list[str]:
     shares = [term.names[term.family.threshold or ""]] if term.shares_threshold else []
     rest = [name for name in free if name not in term.names.values()]
     intercept = [INTERCEPT] * ((scale := _scale(term)) in own)
-    if intercept and abs(term.parameters_at(NUMPY, Point(term.start()))[scale or ""]) > 200:
+    far = intercept and any(np.abs(each.centre) @ each.units > 3 for each in term.predictors)
+    if far and abs(term.parameters_at(NUMPY, Point(term.start()))[scale or ""]) > 200:
         own.remove(scale or "")  # so far from the data, only its log can be written down
     return [*own, *intercept, *(n for n in shares if n in free), *rest]
 

@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from ..likelihoods.anchor import Anchor
 from ..likelihoods.family import SUPPORTS, Family
+from ..likelihoods.fewer_rows import Fineness, sketch
 from ..likelihoods.observations import Observations
 from ..likelihoods.point import Point, Support
 from ..likelihoods.populations.recorded import comes_apart, of_mode
@@ -90,9 +91,23 @@ class LifeTerm:
     def depends(self) -> tuple[str, ...]:
         return tuple(self.names.values())
 
+    @cached_property
+    def summed(self) -> Any:
+        """The data over which the likelihood sums: all of them, unless this is a sketch."""
+        return self.sample
+
+    def sketch(self, fineness: Fineness) -> Self:
+        """With Gauss nodes for its ages. A change, as by `replace`, brings back the whole."""
+        twin = replace(self)
+        vars(twin)["summed"] = self._sketch(fineness)
+        return twin
+
+    def _sketch(self, fineness: Fineness) -> Any:
+        return sketch(self.sample, fineness)
+
     @property
     def size(self) -> int:
-        return self.sample.size * (self.family.effort if self.dear else 1)
+        return self.summed.size * (self.family.effort if self.dear else 1)
 
     @property
     def dear(self) -> bool:
@@ -126,7 +141,7 @@ class LifeTerm:
 
     def log_likelihood(self, point: Point) -> Array:
         values = self.values(point) if self._renames else point
-        return self.sample.log_likelihood(self.family, values)
+        return self.summed.log_likelihood(self.family, values)
 
     def select(self, rows: Array) -> "LifeTerm":
         batch = self.sample
@@ -178,6 +193,11 @@ class ModesTerm(LifeTerm):
     @property
     def apart(self) -> tuple[LifeTerm, ...]:
         return self.alone if comes_apart(self.sample) else (self,)
+
+    def sketch(self, fineness: Fineness) -> Self:
+        twin = super().sketch(fineness)
+        vars(twin)["alone"] = tuple(term.sketch(fineness) for term in self.alone)
+        return twin
 
     def ranges(self) -> dict[str, tuple[str, Support]]:
         return {name: found for term in self.alone for name, found in term.ranges().items()}

@@ -61,14 +61,17 @@ class Axis:
 @dataclass(frozen=True)
 class Integrand:
     """A log-density, the `order` of its coordinates from the outermost axis inwards, and its `cost`
-    in evaluations of a formula. If it is `dear`, it is not of a batch, and a search that has ended
-    is worth taking out of the array of searches.
+    in evaluations of a formula. If it is `dear`, it is not of a batch, and is spared what work it
+    can be. A `ridge` guesses, for some points, where the density peaks along the innermost axis,
+    and its spread there.
     """
 
     log_density: Function
     order: list[int]
     cost: int
     dear: bool = False
+    ridge: Callable[[Array], tuple[Array, Array]] | None = None
+    batch_axes: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +100,7 @@ class Grid:
 
     @cached_property
     def weights(self) -> Array:
-        weights = np.exp(-self.depth)
+        weights = np.exp(-np.minimum(self.depth, 600.0)) * (self.depth < 600)  # subnormals are slow
         return weights / weights.sum(axis=self.dimensions)
 
     @cached_property
@@ -132,7 +135,24 @@ class Grid:
         most = _MAX_EVALUATIONS / (5 if self.integrand.dear else 1)
         if axes == self.axes or nodes > _MAX_NODES or cost > most or total > 2e7:
             return None
+        old, new = self.axes[-1], axes[-1]
+        longer = old.step == new.step and new.below >= old.below and new.above >= old.above
+        if axes[:-1] == self.axes[:-1] and longer and len(new.z) > len(old.z) and not self.rivals:
+            return self._lengthened(axes)
         return lay_grid(self.integrand, self.mode, axes, self.rivals)
+
+    def _lengthened(self, axes: tuple[Axis, ...]) -> "Grid":
+        """With more nodes at the ends of the outermost axis. Those between stay as they are."""
+        k, z, old = len(axes) - 1, axes[-1].z, self.axes[-1].z
+        before, more = np.count_nonzero(z < old[0]), z[(z < old[0]) | (z > old[-1])]
+        ends = lay_grid(self.integrand, self.mode, axes, outermost=more)
+
+        def joined(middle: Array, both: Array) -> Array:
+            first, last = np.split(both, [before], axis=k)
+            return np.concatenate([first, middle, last], axis=k)
+
+        u, log_weights = joined(self.u, ends.u), joined(self.log_weights, ends.log_weights)
+        return Grid(self.integrand, self.mode, axes, u, log_weights)
 
     def stops_short(self, depth: float) -> bool:
         """Whether an edge lies above `depth` only because a wider grid would be too large."""
@@ -202,7 +222,8 @@ def adapt(
     """The same from a first `grid`, until its edges lie at `depth`."""
     mode, d = grid.mode, len(grid.axes)
     while True:
-        grid = trim(grid)
+        laid, grid = grid, trim(grid)
+        laid = laid if laid.axes == grid.axes else grid  # `trim` may also have changed the weights
         batch = tuple(range(2, grid.edges.ndim))
         short = ((grid.edges < depth) & mode.converged).any(axis=batch)
         short &= ~np.array([axis.cut for axis in grid.axes])
@@ -213,22 +234,30 @@ def adapt(
             )
             for axis, (below, above) in zip(grid.axes, short, strict=True)
         )
-        if axes == grid.axes:
+        # With nothing of weight cut off, the errors can already be believed.
+        if axes == grid.axes or (not batch and grid.edges.min() > 20 and not grid.is_dear(4)):
             tolerance = 30 * TOLERANCE if grid.is_dear() else TOLERANCE
             rough = ((grid.errors > tolerance) & mode.converged).reshape(d, -1).any(axis=1)
             axes = tuple(
                 replace(axis, step=axis.step * 0.6) if refine and axis.step > 0.01 else axis
                 for axis, refine in zip(axes, rough, strict=True)
             )
-        if np.all(hopeless(grid)) or (better := grid.with_axes(axes)) is None:
+        if np.all(hopeless(grid)) or (better := laid.with_axes(axes)) is None:
             return grid
         grid = better
 
 
 def lay_grid(
-    integrand: Integrand, mode: Mode, axes: tuple[Axis, ...], rivals: tuple[Mode, ...] = ()
+    integrand: Integrand,
+    mode: Mode,
+    axes: tuple[Axis, ...],
+    rivals: tuple[Mode, ...] = (),
+    outermost: Array = None,
 ) -> Grid:
-    """Each rival's ridge is followed as the mode's is, along the axis that a batch would have."""
+    """Each rival's ridge is followed as the mode's is, along the axis that a batch would have.
+
+    `outermost` are the only z of that axis to lay.
+    """
     order = integrand.order
     u, frame, log_width = mode.u, mode.frame, 0.0
     if rivals:
@@ -243,7 +272,8 @@ def lay_grid(
                 peak = _living(peak) if rivals else peak
                 u, frame = np.concatenate([u[..., :k], peak.u], axis=-1), peak.frame
             lower = triangular(frame)
-            z, spread = axis.z.reshape(-1, *[1] * (u.ndim - 1)), lower[..., 0, 0]
+            z = axis.z if k or outermost is None else outermost
+            z, spread = z.reshape(-1, *[1] * (u.ndim - 1)), lower[..., 0, 0]
             if rivals:
                 distance, width = _among(z, u[..., k], spread)
             else:
@@ -251,10 +281,12 @@ def lay_grid(
             step = distance[..., None] * lower[..., 0]
             u = u + np.zeros((*z.shape, 1))
             u[..., k:] += step
-            if k + 1 < len(axes):
-                u = near_ridge(integrand, u, step, k + 1)
             log_width = log_width + np.log(width * axis.step)
             frame = lower[..., 1:, 1:]
+            if k + 2 == len(axes) and not rivals:
+                u, frame = _on_ridge(integrand, u, step, frame)
+            elif k + 1 < len(axes):
+                u = near_ridge(integrand, u, step, k + 1)
         if rivals:
             u, log_width = u[..., 0, :], np.asarray(log_width)[..., 0]
         u = u[..., np.argsort(order)]
@@ -306,6 +338,23 @@ def _among(z: Array, centres: Array, spreads: Array) -> tuple[Array, Array]:
     return (x - centres) / spreads, slope / crowding
 
 
+def _on_ridge(integrand: Integrand, u: Array, step: Array, frame: Array) -> tuple[Array, Array]:
+    """Starts and frames for the innermost lines: the integrand's own, wherever they are higher."""
+    k, restore = u.shape[-1] - 1, np.argsort(integrand.order)
+    if integrand.ridge is None:
+        return near_ridge(integrand, u, step, k), frame
+    guesses = np.stack([u, u])
+    guesses[1, ..., k], spread = integrand.ridge(u[..., restore])
+    tangent, own = integrand.log_density(guesses[..., restore])
+    better = (own > tangent - 1) & (spread > 0)
+    if not better.all():
+        u = near_ridge(integrand, u, step, k)
+    return (
+        np.where(better[..., None], guesses[1], u),
+        np.where(better[..., None, None], spread[..., None, None], frame),
+    )
+
+
 def near_ridge(integrand: Integrand, u: Array, step: Array, k: int) -> Array:
     """The best of three guesses at where a ridge lies, after a `step` along its tangent to `u`.
 
@@ -333,18 +382,22 @@ def conditional_mode(integrand: Integrand, u: Array, k: int, frame: Array) -> Mo
 
         return maximize(conditional, u[..., k:], frame, iterations=iterations, tolerance=1e-8)
 
-    if not integrand.dear:
-        return climb(u, frame, 60)
-    u, frame = u.copy(), np.broadcast_to(frame, (*u.shape[:-1], *frame.shape[-2:])).copy()
-    value, converged = np.full(u.shape[:-1], -np.inf), np.zeros(u.shape[:-1], dtype=bool)
-    going = ~converged
-    for iterations in (3, 2, 3, 4, 8, 15, 25):
-        end, before = climb(u[going], frame[going], iterations), value.copy()
-        u[going, k:], frame[going], value[going] = end.u, end.frame, end.value
-        converged[going] = end.converged
+    rounds = (3, 2, 3, 4, 8, 15, 25) if integrand.dear else (6, 6, 12, 36)
+    first = climb(u, frame, rounds[0])
+    if first.converged.all():
+        return first
+    u, frame = np.concatenate([u[..., :k], first.u], axis=-1), first.frame.copy()
+    value, converged = first.value.copy(), first.converged.copy()
+    lines, going = tuple(range(value.ndim - integrand.batch_axes)), ~converged
+    floor = (4 if integrand.dear else 15) * DEPTH
+    for iterations in rounds[1:]:
+        some = going.any(axis=-1) if integrand.batch_axes else going
+        end, before = climb(u[some], frame[some], iterations), value.copy()
+        u[some, ..., k:], frame[some], value[some] = end.u, end.frame, end.value
+        converged[some] |= end.converged
         # A search is given up once it is negligible, and would stay so at its present pace.
         gain = value - before
-        going &= ~converged & (value + 10 * gain > value.max() - 4 * DEPTH) & (gain != 0)
+        going &= ~converged & (value + 10 * gain > value.max(axis=lines) - floor) & (gain != 0)
         if not going.any():
             break
     return Mode(u[..., k:], value, frame, converged)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from ..support.namespace import Array
-from .grid import SMOOTH, Axis, Integrand, lay_grid, settled, shells
+from .grid import DEPTH, SMOOTH, Axis, Grid, Integrand, lay_grid, settled, shells
 from .newton import Mode
 
 
@@ -17,11 +17,13 @@ class Nodes(NamedTuple):
     """Points and normalised weights along a first axis, with the densities along the second.
 
     `total` takes each node's term to their sum, NaN if it diverges, and whether to trust that.
+    `shape` is that of the nodes, if they are a nested grid.
     """
 
     u: Array
     weights: Array
     total: Callable[[Array], tuple[Array, Array]]
+    shape: tuple[int, ...] | None = None
 
 
 class Lattice(NamedTuple):
@@ -70,20 +72,32 @@ class Lattice(NamedTuple):
 
 
 class FixedGrid(NamedTuple):
-    """The nested grid with this axis for every coordinate, neither widened nor refined."""
+    """The nested grid with this axis for every coordinate. It is never refined.
+
+    An end that is too short for many of the densities is lengthened, up to `farthest`.
+    """
 
     axis: Axis
+    farthest: float = 0.0
 
     def size(self, d: int) -> int:
         return len(self.axis.z) ** d
 
+    def _lengthened(self, grid: Grid) -> tuple[Axis, ...]:
+        short = ((grid.edges < DEPTH) & grid.mode.converged).mean(axis=-1) > 0.05
+        reaches = np.array([(axis.below, axis.above) for axis in grid.axes])
+        reaches = np.where(short, np.minimum(reaches + 2.2, self.farthest), reaches)
+        return tuple(Axis(self.axis.step, *ends) for ends in reaches.tolist())
+
     def lay(self, integrand: Integrand, mode: Mode) -> Nodes:
-        (size, d), z = mode.u.shape, self.axis.z
+        size, d = mode.u.shape
         grid = lay_grid(integrand, mode, (self.axis,) * d)
+        while self.farthest and (longer := grid.with_axes(self._lengthened(grid))):
+            grid = longer
         index = np.indices(grid.weights.shape[:-1]).reshape(d, -1)
-        signs = np.concatenate([(-1.0) ** index, (-1.0) ** index * z[index] / 4])
+        signs = np.concatenate([axis.signs[i].T for axis, i in zip(grid.axes, index, strict=True)])
         cuts = [(a.reshape(-1, size), b.reshape(-1, size)) for a, b in shells(grid.depth, d)]
-        faces = np.isin(index, (0, len(z) - 1)).any(axis=0)
+        faces = ((index == 0) | (index == index[:, -1:])).any(axis=0)
 
         def total(terms: Array) -> tuple[Array, Array]:
             value, trusted = np.full(size, np.nan), ~(cuts[-1][0] & ~cuts[-1][1])[faces].any(axis=0)
@@ -96,4 +110,6 @@ class FixedGrid(NamedTuple):
                 trusted = np.where(stable, smooth, trusted)
             return value, trusted
 
-        return Nodes(grid.u.reshape(-1, size, d), grid.weights.reshape(-1, size), total)
+        return Nodes(
+            grid.u.reshape(-1, size, d), grid.weights.reshape(-1, size), total, grid.weights.shape
+        )

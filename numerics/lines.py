@@ -49,18 +49,29 @@ class LineDistribution:
             _interpolate(values, parts),
             weights @ _integration(values.shape[1], parts),
         )
+        signs = 1 - 2 * parity[lines]
+        if fine[0, -1] < fine[0, 0] and (fine[:, 1:] < fine[:, :-1]).all():
+            fine, cumulative = fine[:, ::-1].copy(), cumulative[:, -1:] - cumulative[:, ::-1]
+        if (fine[:, 1:] > fine[:, :-1]).all():
+            self._runs = list(zip(fine, cumulative - cumulative[:, :1], strict=True))
+            self._signs = signs.tolist()
+        else:
+            self._cut(fine, cumulative, weights > 1e-11 / len(mass), parts, signs)
+        self._total = sum(mass[-1] for _, mass in self._runs)
+
+    def _cut(
+        self, fine: Array, cumulative: Array, matters: Array, parts: int, signs: Array
+    ) -> None:
         # Where a line holds no mass to speak of, its values may be wild; they are not looked at.
-        matters = weights > 1e-11 / len(mass)
         first = np.maximum(matters.argmax(axis=1) - 1, 0) * parts
-        last = (values.shape[1] - matters[:, ::-1].argmax(axis=1)) * parts + 1
+        last = (matters.shape[1] - matters[:, ::-1].argmax(axis=1)) * parts + 1
         # Where a line is level, rounding must not cut it into hundreds of runs.
         rising = fine[:, 1:] >= fine[:, :-1] - 1e-12 * np.abs(fine[:, :-1])
         turning = rising[:, 1:] != rising[:, :-1]
-        spans = zip(first.tolist(), last.tolist(), (1 - 2 * parity[lines]).tolist(), strict=True)
+        spans = zip(first.tolist(), last.tolist(), signs.tolist(), strict=True)
         for i, (a, b, sign) in enumerate(spans):
             turns = turning[i, a : b - 2].nonzero()[0].tolist()
             self._add_line(fine[i, a:b], cumulative[i, a:b], turns, sign)
-        self._total = sum(mass[-1] for _, mass in self._runs)
 
     def _add_line(self, y: Array, cumulative: Array, turns: list[int], sign: int) -> None:
         """Cut a line into runs that only rise or only fall; it turns after each of `turns`."""
@@ -130,9 +141,9 @@ def tabulate(values: Array, weights: Array) -> tuple[Table, float]:
 
 
 def _tabulate(values: Array, weights: Array, tamed: bool = False) -> tuple[Table, float]:
-    order = np.argsort(values, axis=None)
-    ranked, mass = values.ravel()[order], weights.ravel()[order]
-    ranked, mass = ranked[mass > 1e-14], mass[mass > 1e-14]
+    ranked, mass = (x[weights > 1e-14] for x in (values, weights))
+    order = ranked.argsort()
+    ranked, mass = ranked[order], mass[order]
     trial = np.unique(np.interp(_TRIAL_LEVELS, mass.cumsum() - mass / 2, ranked))
     if len(trial) < 3:
         constant = _restore(np.interp(0.5, mass.cumsum(), ranked))
@@ -141,13 +152,8 @@ def _tabulate(values: Array, weights: Array, tamed: bool = False) -> tuple[Table
     if finite.any() and not finite.all():  # the levels can step over the values next to infinity
         shares = mass[finite].cumsum() / mass[finite].sum()
         trial = np.union1d(trial, np.interp(_TRIAL_LEVELS, shares, ranked[finite]))
-    scores = np.interp(values, trial, np.arange(len(trial)))
-    speed = [
-        (np.abs(np.diff(scores, axis=k)) * np.delete(weights, 0, k)).sum()
-        for k in range(values.ndim)
-    ]
     results, wide = [], trial[-1] - trial[0] > _WIDE
-    for axis in np.argsort(speed)[::-1][:2]:
+    for axis in _steepest(values, weights, trial):
         table, error = _invert(LineDistribution(values, weights, int(axis)), trial)
         results.append((table, error + (_roughness(values, weights, int(axis)) if wide else 0)))
         if results[-1][1] < 1e-4:
@@ -162,6 +168,16 @@ def _tabulate(values: Array, weights: Array, tamed: bool = False) -> tuple[Table
 
         results.append((restored, error))
     return min(results, key=lambda result: result[1])
+
+
+def _steepest(values: Array, weights: Array, trial: Array) -> list[int]:
+    """The two axes along which the values pass the `trial` ones fastest."""
+    if values.ndim == 1:
+        return [0]
+    scores = np.interp(values, trial, np.arange(len(trial)))
+    swapped = [(scores.swapaxes(0, k), weights.swapaxes(0, k)) for k in range(values.ndim)]
+    speeds = [(np.abs(x[1:] - x[:-1]) * mass[1:]).sum() for x, mass in swapped]
+    return np.argsort(speeds)[::-1][:2].tolist()
 
 
 def _roughness(values: Array, weights: Array, axis: int) -> float:
@@ -235,14 +251,15 @@ def _smooth(z: Array, y: Array) -> Table:
     differences = [y]
     for k in range(1, 6):
         differences.append((differences[-1][1:] - differences[-1][:-1]) / (z[k:] - z[:-k]))
-    slopes = differences[1]
+    slopes, size = differences[1], len(differences[5])
+    pieces = np.array([*(x[:size] for x in differences), *(z[k : k + size] for k in range(5))])
 
     def smooth(at: Array) -> Array:
         inside = np.minimum(np.maximum(at, z[0]), z[-1])
-        first = z[3:-3].searchsorted(inside)
-        value = differences[5][first]
+        own = pieces.take(z[3:-3].searchsorted(inside), axis=1)
+        value, gaps = own[5], inside - own[6:]
         for k in range(4, -1, -1):
-            value = differences[k][first] + (inside - z[k:][first]) * value
+            value = own[k] + gaps[k] * value
         return value + (at - inside) * np.where(at < 0, slopes[0], slopes[-1])
 
     return smooth

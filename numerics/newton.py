@@ -100,13 +100,16 @@ def maximize(
             slope = (gradient[..., None] * axes).sum(axis=-2)
             safe = np.maximum(np.maximum(np.abs(curvature), 1e-4), np.abs(slope) / _LONGEST_STEP)
             scale = safe**-0.5
-            frame = np.where(done[..., None, None], frame, frame @ (axes * scale[..., None, :]))
+            turned = frame if d == 1 else frame @ axes
+            # Across a wall, differences overstate the curvature by any number of powers of ten.
+            resized = turned * np.maximum(scale, 1e-3)[..., None, :]
+            frame = np.where(done[..., None, None], frame, resized)
             z = np.where(done[..., None], 0.0, slope * scale)
             distance = (z * z).sum(axis=-1)
             matched = (np.abs(curvature - 1) < 0.6).all(axis=-1)
             noise = (1e-14 * value / size) ** 2
             converged |= matched & (distance < tolerance + noise) & ~done
-            step = apply(frame, z)
+            step = apply(turned, z * scale)
             trusted = done | ((distance < 0.1) & (curvature > 0.1).all(axis=-1))
             if not trusted.all():
                 trials = f(u + _MULTIPLES.reshape(-1, *[1] * u.ndim) * step)
@@ -152,7 +155,13 @@ def _finite_start(f: Function, u: Array, frame: Array) -> tuple[Array, Array]:
 def _eigen(matrix: Array) -> tuple[Array, Array]:
     if matrix.shape[-1] == 1:
         return matrix[..., 0], np.ones_like(matrix)
-    return np.linalg.eigh(matrix)
+    if matrix.shape[-1] > 2 or matrix.size < 100:
+        return np.linalg.eigh(matrix)
+    a, b, c = matrix[..., 0, 0], matrix[..., 0, 1], matrix[..., 1, 1]  # LAPACK takes one at a time
+    angle = np.arctan2(2 * b, a - c) / 2
+    cos, sin = np.cos(angle), np.sin(angle)
+    values = [a * x * x + 2 * b * x * y + c * y * y for x, y in ((cos, sin), (-sin, cos))]
+    return np.stack(values, -1), np.stack([cos, -sin, sin, cos], -1).reshape(matrix.shape)
 
 
 def _hessian(changes: Array, d: int) -> Array:

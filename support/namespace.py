@@ -177,7 +177,7 @@ class NumPyNamespace(Namespace):
         return NumPyNamespace({id(x): log for x, log in logs})
 
     def may_hold(self, condition: Array) -> bool:
-        return bool(condition.any())
+        return bool(np.count_nonzero(condition))
 
     def softplus(self, x: Array) -> Array:
         """log(1 + exp(x))."""

@@ -15,12 +15,10 @@ from ...models.quantities import Quantity
 from ...support.errors import NoEstimateError
 from ...support.namespace import Array
 from .losses import GeneralEntropy, Loss, SquaredError
+from .shortest import shortest
 
 LEAST_ESS = 400
 """The fewest effective draws that an answer made of draws may rest on."""
-
-_THIN = 2e-3
-"""Below this share of what an interval leaves out, a tail is too thin to find on a linear scale."""
 
 Kernel = Callable[[Point], Array]
 """A function of a quantity, given as a point whose one entry is "x"."""
@@ -139,60 +137,15 @@ class Marginal:
         return float(self.quantile(np.array(1 - level if side == "lower" else level)))
 
     def limits(self, level: float, kind: str) -> Array:
-        return interval_from(self.quantile, level, kind, self.batch_axes)
+        if kind == "hpd":
+            return shortest(self.quantile, level, self.batch_axes, self.far_tails)
+        tail = np.full((1,) * self.batch_axes, (1 - level) / 2)
+        return self.quantile(np.array([tail, tail + level]))
 
-
-def interval_from(
-    quantile: Callable[[Array], Array], level: float, kind: str, batch_axes: int
-) -> Array:
-    """The two limits along a first axis. The shortest interval is found by zooming in."""
-    tail = np.full((1,) * batch_axes, (1 - level) / 2)
-    if kind != "hpd":
-        return quantile(np.array([tail, tail + level]))
-    points, zooms = (9, 6) if batch_axes else (65, 3)
-    offsets = np.linspace(-1, 1, points).reshape(-1, *tail.shape) * (1 - level) / 2
-    for _ in range(zooms):
-        tails = np.clip(tail + offsets, 0, 1 - level)
-        lower, upper = quantile(np.stack([tails, np.minimum(tails + level, 1.0)]))
-        with np.errstate(invalid="ignore"):
-            best = np.nan_to_num(upper - lower, nan=np.inf, posinf=np.inf).argmin(axis=0)
-        tail = np.take_along_axis(np.broadcast_to(tails, lower.shape), best[None], 0)[0]
-        offsets = offsets * 2 / (points - 1)
-    limits = quantile(np.stack([tail, np.minimum(tail + level, 1.0)]))
-    if not batch_axes and min(tail, 1 - level - tail) < _THIN * (1 - level):
-        return _with_a_thin_tail(quantile, level, bool(tail < (1 - level) / 2), limits)
-    return limits
-
-
-def _with_a_thin_tail(
-    quantile: Callable[[Array], Array], level: float, below: bool, rough: Array
-) -> Array:
-    """The shortest interval, if it leaves out next to nothing `below` it, or else above it.
-
-    When the other tail is very long, the best share to leave out can be 1e-11, and yet the limit
-    lie far from the end of the range. So the share is sought on a log scale. The other limit then
-    moves in proportion to it, by too little for a difference of widths to show.
-    """
-    most, sign = _THIN * (1 - level), 1 if below else -1
-
-    def limits(tails: Array) -> Array:
-        return quantile(
-            np.stack([tails, level + tails] if below else [1 - tails, 1 - level - tails])
-        )
-
-    with np.errstate(all="ignore"):
-        (end, inner, outer), far = limits(np.array([0, most / 20, most]))
-        slope, logs = (far[2] - far[0]) / most, np.linspace(-690, math.log(2 * most), 139)
-        densest_at_end = 20 * abs(inner - end) < 1.01 * abs(outer - end) or inner == end
-        if densest_at_end or not np.isfinite(slope):
-            return rough
-        tail = 0.0
-        for _ in range(4):
-            costs = sign * (slope * np.exp(logs) - limits(np.exp(logs))[0])
-            best = int(np.where(np.isfinite(costs), costs, np.inf).argmin())
-            tail = np.exp(logs[best]) * (costs[best] < -sign * end)
-            logs = np.linspace(logs[max(best - 1, 0)], logs[min(best + 1, len(logs) - 1)], 17)
-    return limits(np.array(tail))[::sign]
+    @property
+    def far_tails(self) -> bool:
+        """Whether to seek a limit in a tail of less than 1e-4."""
+        return not self.batch_axes
 
 
 class Solution:

@@ -15,11 +15,12 @@ from ...models.quantities import Quantity
 from ...support.namespace import Array
 from . import arviz_adapter as az
 from .marginal import LEAST_ESS, Kernel, Marginal, Solution
-from .weighted import WeightedMarginal
 
 TARGET_ESS = 1000
 LARGEST_RHAT = 1.01
 _ATTEMPTS = 4
+_CACHED = 12_000
+"""So many draws at a time stay in the processor's cache."""
 _MOST_WORK = 1e9
 """A further attempt may take so many evaluations of a formula, which is about half a minute."""
 
@@ -91,6 +92,41 @@ class DrawMarginal(Marginal):
         return Convergence(az.rhat(halves), az.ess(chains, "bulk"), az.ess(chains, "tail"))
 
 
+class PooledDraws(Marginal):
+    """A quantity's draws along a first axis, for each sample of a batch."""
+
+    def __init__(self, quantity: Quantity, coordinates: Array) -> None:
+        super().__init__(quantity, 1)
+        self._coordinates = np.clip(coordinates, -1e300, 1e300)
+
+    @cached_property
+    def _point(self) -> Point:
+        return self.quantity.support.to_point(self._coordinates)
+
+    @cached_property
+    def _ranked(self) -> Array:
+        return np.sort(self._coordinates.T.copy())
+
+    @cached_property
+    def centre(self) -> Array:
+        return self._point["x"][0]
+
+    def quantile(self, p: Array) -> Array:
+        """Each draw stands at the middle of its share of the probability."""
+        samples, draws = self._ranked.shape
+        place = np.clip(p * draws - 0.5, 0, draws - 1)
+        below = np.minimum(place.astype(np.intp), draws - 2)
+        low, high = (self._ranked.take(below + draws * np.arange(samples) + k) for k in (0, 1))
+        return self.quantity.support.constrain(low + (place - below) * (high - low))
+
+    def average(self, kernel: Kernel) -> Array:
+        return kernel(self._point).mean(axis=0)
+
+    @cached_property
+    def _mean(self) -> Array:
+        return self.quantity.support.constrain(self._coordinates).mean(axis=0)
+
+
 class Chains(Solution):
     """Coordinates `u` of shape (chains, draws, *batch, parameters), with the sampler's `stats`.
 
@@ -131,11 +167,13 @@ class Chains(Solution):
         return point
 
     def _marginal(self, quantity: Quantity) -> Marginal:
-        coordinates = np.broadcast_to(quantity(self.point), self.u.shape[:-1])
         if not self.batch_axes:
-            return DrawMarginal(quantity, coordinates)
-        pooled = coordinates.reshape(-1, *self.posterior.batch_shape)  # ArviZ takes no batch
-        return WeightedMarginal(quantity, pooled, np.full(pooled.shape, 1 / len(pooled)))
+            return DrawMarginal(quantity, np.broadcast_to(quantity(self.point), self.u.shape[:-1]))
+        pooled = self.u.reshape(-1, *self.u.shape[2:])  # ArviZ takes no batch
+        coordinates, step = np.empty(pooled.shape[:-1]), max(_CACHED // pooled.shape[1], 1)
+        for i in range(0, len(pooled), step):
+            coordinates[i : i + step] = quantity(self.posterior.point(pooled[i : i + step]))
+        return PooledDraws(quantity, coordinates)
 
     def nodes(self, depends: tuple[str, ...]) -> tuple[Point, Array]:
         point, size = self.thinned(16_000)

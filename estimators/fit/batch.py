@@ -26,6 +26,8 @@ from .fitting import fit_posterior
 
 _Stage = tuple[Callable[[Posterior], Solution], int]
 """A way to solve a batch, and the most samples to give it at once."""
+_NODES = 200_000
+"""In the grids of one call. Larger arrays outgrow the processor's cache."""
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,7 @@ def _stages(posterior: Posterior, name: str, request: Request, settings: Samplin
     method, d = METHODS[name], len(posterior.parameters)
     if name == "quadrature":
         return [
-            (partial(quick_quadrature.RuleSolution, rule=rule), max(400_000 // rule.size(d), 1))
+            (partial(quick_quadrature.RuleSolution, rule=rule), max(_NODES // rule.size(d), 1))
             for rule in quick_quadrature.rules(d, bool(request.interval))
         ]
     if method.in_batch is None:

@@ -4,7 +4,7 @@ import secrets
 import time
 from collections.abc import Iterable
 from contextlib import nullcontext
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,7 @@ from ..geometry.conflict import cautions, other_readings
 from ..methods.guard import doubts
 from ..methods.registry import Method, check_proposal, for_limits
 from . import population_checks
+from .few_rows import on_few_rows
 from .references import find_reference, weighted_reference
 from .result import Fit, Reporting, label_at
 
@@ -120,20 +121,18 @@ def fit_posterior(
     shown = reporting_for(posterior, method, loss, level, interval, bound, at, b_lives)
     chosen = for_limits(method, posterior, bound)
     settings = sampling(seed, draws, tune, chains, proposal)
-    for option, value in asdict(settings).items():
+    for option, value in vars(settings).items():
         if value is not None and option not in ("seed", *chosen.settings):
             raise LifeBayesError(f"The {method} method does not take the option `{option}`.")
     check_proposal(method, proposal)
+
+    def on(each: Posterior) -> Fit:
+        reference = None if method in UNCHECKED else find_reference(each)
+        return run(each, method, chosen, shown, replace(settings), reference)
+
     with showing(progress):
-        needs_check = method not in UNCHECKED
-        result = run(
-            posterior,
-            method,
-            chosen,
-            shown,
-            settings,
-            find_reference(posterior) if needs_check else None,
-        )
+        result = on_few_rows(posterior, method, on)
+        posterior = result.posterior
         second, checker = None, "quadrature" * bool(result.reference)
         too_large = posterior.dear or len(posterior.names) > MAX_DIMENSIONS
         if too_large and isinstance(result.solution, Chains) and not checker:
@@ -141,7 +140,7 @@ def fit_posterior(
             checker = "importance sampling" * bool(second)
         with task(f"Checking the answer against {checker}") if checker else nullcontext():
             found = distances(result, [second] if second else [])
-    result = replace(result, checked_by=checker)
+    result = replace(result, checked_by=checker) if checker else result
     farthest = agreement.worst(found)
     if farthest and abs(farthest.z) > agreement.limit(len(found)):
         problem = f"{method} disagrees with {checker}: {farthest.describe()} it."
@@ -170,7 +169,8 @@ def run(
         solution = method.run(posterior, settings)
         problems = not_converged(name, solution)
         seconds = time.perf_counter() - started - getattr(solution, "setup_seconds", 0.0)
-        shown = replace(shown, names=tuple(filter(solution.covers, shown.names)))
+        if not all(map(solution.covers, shown.names)):
+            shown = replace(shown, names=tuple(filter(solution.covers, shown.names)))
         if name == "quadrature":
             problems += doubts(solution, shown.names)
     if name != "mle":
@@ -260,10 +260,11 @@ def reporting(
     if term := posterior.regression:
         life += [n.removesuffix("_at_use") for n in posterior.names if n.endswith("_at_use")]
         names = model_names(term, posterior.names) + life * (term.asked == {})
-        asked = posterior.at(term.covariates.at_step(0))
+        usual = life == ["B10", "mean_life"]  # which need no checking
+        asked = posterior if usual else posterior.at(term.covariates.at_step(0))
     else:
         names += life
-    for name in (*names, *life):
+    for name in life if asked is not posterior or not posterior.regression else ():
         asked.quantity(name)
     return Reporting(
         tuple(dict.fromkeys(names)),

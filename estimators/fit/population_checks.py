@@ -42,6 +42,8 @@ def require_each_mode(posterior: Posterior) -> None:
 def check(solution: Solution) -> None:
     """Refuse an answer that the interval rule has spoilt, and add warnings and notes."""
     posterior = solution.posterior
+    if not (posterior.combined or any(term.family.below_zero for term in posterior.life_terms)):
+        return
     for term in posterior.life_terms:
         if isinstance(family := term.family, Modes) and isinstance(term.sample, Sample):
             _require_accurate(solution, term, family)
@@ -66,7 +68,7 @@ def _some(solution: Solution, term: LifeTerm) -> Point | None:
     except (NotImplementedError, NoEstimateError):
         return None
     index = np.unique(np.searchsorted(weights.cumsum(), (np.arange(101) + 0.5) / 101))
-    return Point({name: x[index] if np.ndim(x) else x for name, x in point.items()})
+    return point.some(index)
 
 
 def _require_accurate(solution: Solution, term: LifeTerm, family: Modes) -> None:

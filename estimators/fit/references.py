@@ -52,7 +52,8 @@ def find_reference(posterior: Posterior) -> Solution | None:
 def weighted_reference(posterior: Posterior, seed: int) -> Weighted | None:
     """Importance sampling's answer, if its weights can be trusted."""
     most, rng = int(_WORK / 4 / posterior.size), np.random.default_rng([seed, 3])
-    for draws in dict.fromkeys(int(np.clip(most, 1200, size)) for size in (20_000, 200_000)):
+    first = min(most, max(most // 5, 5000), 20_000)
+    for draws in dict.fromkeys(max(size, 1200) for size in (first, min(most, 200_000))):
         with task("Checking the answer by importance sampling"):
             found = importance.solve(posterior, Sampling(int(rng.integers(2**31)), draws))
         if not found.faults():

@@ -252,12 +252,10 @@ class Fit:
     ) -> dict[str, Estimate]:
         """The rows of `summary`, as records."""
         names = [names] if isinstance(names, str) else names or self.reporting.names
-        rows = {}
+        rows, loss, level = {}, self._loss(loss), self._level(level)
         for name in [element for each in names for element in self.posterior.elements(each)]:
-            key = (name, self._loss(loss), self._level(level), self._kind(name, kind))
-            if key not in self._rows:
-                self._rows[key] = self._row(*key)
-            rows[name] = self._rows[key]
+            key = (name, loss, level, self._kind(name, kind))
+            rows[name] = self._rows.get(key) or self._rows.setdefault(key, self._row(*key))
         return rows
 
     def summary(
@@ -335,8 +333,8 @@ class Fit:
         kind = check_interval(kind or self.reporting.interval, self.method)
         if kind == "hpd" and (self.reporting.bound or self.chance_of_never(name) > 1e-3):
             return "equal-tailed"
-        for block in self.posterior.blocks:
-            if kind == "hpd" and block.names == (name,) and not block.life_terms:
+        for block in self.posterior.blocks if kind == "hpd" else ():
+            if block.names == (name,) and not block.life_terms:
                 law = closed_form(block)
                 if isinstance(law, BetaLaw) and not law.has_mode:
                     return "equal-tailed"

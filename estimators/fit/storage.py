@@ -8,6 +8,7 @@ pickled. A deterministic method's answer is recomputed from the stored data and 
 import json
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ import numpy as np
 
 from ...likelihoods.family import Family
 from ...likelihoods.populations.combination import nodes
+from ...models.description import Posterior
 from ...support.errors import LifeBayesError, NoEstimateError
 from ...support.namespace import Array
 from ...support.output import PathLike, replacing
@@ -25,6 +27,7 @@ from ..answers.sampled import Chains
 from ..answers.weighted import Weighted
 from ..methods.registry import METHODS, for_limits
 from . import saved_model
+from .few_rows import on_few_rows
 from .fitting import UNCHECKED
 from .inference_data import Groups, arviz_groups
 from .references import find_reference
@@ -105,7 +108,8 @@ def load(path: PathLike, families: Family | Iterable[Family] = ()) -> Fit:
         stats = (
             {name: x.values for name, x in group("sample_stats").items()} if record["stats"] else {}
         )
-        return _rebuild(record, arrays, stats, known)
+        posterior = saved_model.rebuild(record, arrays, known)
+        return on_few_rows(posterior, record["method"], partial(_rebuild, record, arrays, stats))
     except LifeBayesError:
         raise
     except (OSError, KeyError, ValueError, TypeError, IndexError, RuntimeError) as error:
@@ -134,9 +138,9 @@ def _rebuild(
     record: dict[str, Any],
     arrays: dict[str, Array],
     stats: dict[str, Array],
-    known: dict[str, Family],
+    posterior: Posterior,
 ) -> Fit:
-    posterior, method = saved_model.rebuild(record, arrays, known), record["method"]
+    method = record["method"]
     solution: Solution
     if "log_weights" in arrays:
         solution = Weighted(posterior, arrays["proposals"], arrays["log_weights"])

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...models.description import Posterior
 from ...models.labels import mirrored
-from ...models.sketch import ROUGH, sketched
+from ...models.sketch import MEDIUM, sketched
 from ...numerics.cover import Cover, covering
 from ...numerics.summits import log_mass
 from ...support.progress import task
@@ -36,7 +36,7 @@ def cover(posterior: Posterior) -> Cover:
     seeds = Cover(np.exp(np.maximum(masses, -7)), centres, frames)
     with task("Exploring the posterior"), np.errstate(all="ignore"):
         return covering(
-            sketched(posterior, 2 * ROUGH).log_density,
+            sketched(posterior, MEDIUM).log_density,
             seeds,
             _wide(posterior, seeds),
             partial(mirrored, posterior),

@@ -9,6 +9,7 @@ from ...support.errors import LifeBayesError
 from ...support.namespace import Array
 from .existence import improper
 from .peaks import require_peaks
+from .ridge import rate_ridge
 
 CLOSED = 13.0
 """The least depth at a grid's edge, a billion standard deviations out, for a tail to have ended."""
@@ -122,4 +123,8 @@ def nesting(posterior: Posterior) -> list[int]:
 
 def integrand(posterior: Posterior) -> Integrand:
     dear = posterior.dear and not posterior.batch_shape
-    return Integrand(posterior.log_density, nesting(posterior), posterior.size, dear)
+    order = nesting(posterior)
+    ridge = rate_ridge(posterior, posterior.names[order[-1]]) if order[1:] else None
+    return Integrand(
+        posterior.log_density, order, posterior.size, dear, ridge, len(posterior.batch_shape)
+    )

@@ -117,7 +117,9 @@ def has_one_peak(block: Posterior) -> bool:
 
 def _is_dear(block: Posterior) -> bool:
     """Whether a regression is too large to climb from many starts."""
-    return bool(block.regression) and block.size * len(block.parameters) ** 2 > 3 * _WORK
+    term = block.regression
+    size = max(block.size, term.family.effort * len(term.data.rows)) if term else 0
+    return size * len(block.parameters) ** 2 > 3 * _WORK
 
 
 def _pulled(block: Posterior) -> Array:

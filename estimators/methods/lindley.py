@@ -19,7 +19,7 @@ import numpy as np
 
 from ...models.description import Posterior
 from ...models.quantities import Quantity
-from ...numerics.newton import Function, Mode, derivatives, difference_step
+from ...numerics.newton import Function, Mode, apply, difference_step
 from ...support.errors import NoEstimateError
 from ...support.namespace import Array
 from ..answers.losses import Loss
@@ -95,8 +95,15 @@ class Expansion:
         return self.expect(g)
 
     def _slopes(self, f: Function, x: Array, step: Array) -> tuple[Array, Array, Array]:
-        value, gradient, hessian = derivatives(f, x, self._frame, step)
-        return value, gradient, np.trace(hessian, axis1=-2, axis2=-1)
+        """The value, the gradient and the Laplacian, which need steps along the axes only."""
+        d = x.shape[-1]
+        offsets = np.vstack([np.zeros(d), np.eye(d), -np.eye(d)]).reshape(
+            -1, *[1] * (x.ndim - 1), d
+        )
+        values = f(x + np.asarray(step)[..., None] * apply(self._frame, offsets))
+        ahead, behind = values[1 : d + 1] - values[0], values[d + 1 :] - values[0]
+        gradient = np.moveaxis((ahead - behind) / (2 * step), 0, -1)
+        return values[0], gradient, (ahead + behind).sum(axis=0) / step**2
 
     def _extrapolate(self, at: Callable[[Array], Array]) -> Array:
         return (4 * at(self._step / 2) - at(self._step)) / 3

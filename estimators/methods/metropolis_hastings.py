@@ -23,16 +23,15 @@ from ...numerics.newton import Function, Mode, apply
 from ...support.namespace import Array
 from ...support.progress import task
 from ..answers.sampled import Chains, Sampling, run_long_enough
-from ..geometry.conjugate import BetaLaw, closed_form, conditional
+from ..geometry.conjugate import BetaLaw, closed_form
 from ..geometry.covering import cover, needs_a_cover
 from ..geometry.peaks import require_peaks
 from ..geometry.straighten import straighten
+from .gibbs import Gibbs, Step
 
 PROPOSALS = ("paper", "log")
 _EVALUATIONS_PER_STEP = 3000
 _THIN = 6
-Step = Callable[[Array], tuple[Array, Array]]
-"""From the states of all chains to their next states, and which of them accepted a proposal."""
 
 
 def solve(posterior: Posterior, settings: Sampling) -> Chains:
@@ -70,6 +69,8 @@ def sample(
 ) -> tuple[Array, list[str], list[float]]:
     """Draws as (chains, draws, *batch, parameters), and each block's sampler and acceptance."""
     u = np.empty((*size, *posterior.batch_shape, len(posterior.parameters)))
+    if posterior.batch_shape:  # each sample's draws of a parameter lie together, to be sorted
+        u = np.empty((*u.shape[:1:-1], *size)).transpose(2, 3, 1, 0)
     notes, rates = [], []
     advance = partial(_advance, draws=size[1], tune=tune, thin=thin)
     for block, mode in zip(posterior.blocks, modes, strict=True):
@@ -80,8 +81,9 @@ def sample(
         elif needs_a_cover(block) and proposal != "paper":
             draws, rate = advance(_jumping(block, block.remembered(cover), start, rng), start)
             how = "independent proposals from a mixture fitted to the posterior, and short steps"
-        elif not rivals and (threshold := _gibbs_threshold(block, mode)) is not None:
-            draws, rate = advance(_within_gibbs(block, mode, threshold, rng), start)
+        elif not rivals and (gibbs := Gibbs.of(block, mode)):
+            looked_up = gibbs.by_table(start, size[1], tune, thin, rng)
+            draws, rate = looked_up or advance(gibbs.steps(start, rng), start)
             how = "Metropolis within Gibbs"
         elif proposal == "paper" or (proposal is None and not rivals and _is_round(block, mode)):
             x = block.constrain(start)
@@ -95,7 +97,8 @@ def sample(
             step = random_walk(block.log_density, start, 1.5 * mode.frame, rng)
             draws, rate = advance(step, start)
             how = "a random walk on the log scale"
-        u[..., posterior.columns(block)] = draws
+        for k, i in enumerate(posterior.columns(block)):
+            u[..., i] = draws[..., k]
         notes.append(f"mh draws {' and '.join(block.names)} by {how}.")
         rates.append(rate)
     return u, notes, rates
@@ -145,31 +148,6 @@ def _straightened_walk(
     log_density, start = straight.density_of(block), straight.starts(block, chains, rng)
     z, rate = advance(random_walk(log_density, start, 2.4 / np.sqrt(d) * np.eye(d), rng), start)
     return straight.coordinates(block, z, rng), rate
-
-
-def _within_gibbs(block: Posterior, mode: Mode, threshold: int, rng: np.random.Generator) -> Step:
-    """Move the threshold given the rates, staying put on rejection; then draw the rates anew."""
-    precision = np.linalg.inv(mode.frame @ mode.frame.swapaxes(-1, -2))
-    frame = np.zeros(mode.frame.shape)
-    frame[..., threshold, threshold] = 2.4 / np.sqrt(precision[..., threshold, threshold])
-
-    def step(u: Array) -> tuple[Array, Array]:
-        u, accept = random_walk(block.log_density, u, frame, rng)(u)
-        point = block.point(u)
-        for i, name in enumerate(block.names):
-            if i != threshold and (law := conditional(block, name, point)):
-                u[..., i] = law.draw(u.shape[:-1], rng)
-        return u, accept
-
-    return step
-
-
-def _gibbs_threshold(block: Posterior, mode: Mode) -> int | None:
-    """The index of the block's threshold, if all its other parameters are conjugate given it."""
-    point = block.point(mode.u)
-    rest = [name for name in block.names if conditional(block, name, point) is None]
-    thresholds = {term.names.get(term.family.threshold or "") for term in block.life_terms}
-    return block.names.index(rest[0]) if len(rest) == 1 and rest[0] in thresholds else None
 
 
 def _is_round(block: Posterior, mode: Mode) -> bool:

@@ -13,7 +13,9 @@ from ...models.description import Posterior
 from ...models.identification import require_identified
 from ...models.mode import WIDEST
 from ...models.quantities import Quantity
+from ...models.sketch import stand_in
 from ...models.spikes import thin_parts
+from ...models.standard_peak import standard_peak
 from ...numerics.contour import Contour
 from ...numerics.newton import Function, Mode, embedded, falls_away, maximize
 from ...support.errors import NoEstimateError
@@ -24,8 +26,8 @@ from ..answers.marginal import Marginal, Solution
 from ..geometry.existence import no_maximum
 from . import regular_peaks
 
-Contours = dict[float, Contour]
-"""The likelihood's regions by their depth, which all quantities of a fit share."""
+_MANY_ROWS = 1500
+"""With more, a search begins on a sketch."""
 
 
 def solve(posterior: Posterior) -> "MaximumLikelihood":
@@ -53,7 +55,10 @@ def maximum_likelihood(likelihood: Posterior) -> Mode:
         np.ones(shape, dtype=bool),
     )
     for block in likelihood.blocks:
-        best = regular_peaks.highest(block) if regular_peaks.applies(block) else _highest(block)
+        search = regular_peaks.highest if regular_peaks.applies(block) else _highest
+        best = standard_peak(block) or search(block)
+        if block is likelihood and not (shape or any(term.mode for term in block.life_terms)):
+            return best
         columns = np.array(likelihood.columns(block))
         u[..., columns], frame[..., columns[:, None], columns] = best.u, best.frame
         converged &= best.converged
@@ -70,9 +75,14 @@ def _highest(block: Posterior) -> Mode:
     ]
     if block.pooled and block.pooled.spread in block.names:  # the groups may not differ at all
         choices[block.names.index(block.pooled.spread)] = (0.0, -np.inf)
-    start = block.start()
-    options = list(map(np.array, itertools.product(*choices)))
-    modes = [_pinned(block, np.where(pins == 0, start, pins), pins == 0) for pins in options]
+    sketch = block.remembered(stand_in) if block.size > _MANY_ROWS else None
+    start, modes = block.start(), []
+    for pins in map(np.array, itertools.product(*choices)):
+        here, moves = np.where(pins == 0, start, pins), pins == 0
+        if sketch and (near := _pinned(sketch, here, moves)).converged:
+            modes.append(_pinned(block, near.u, moves, near.frame))
+        else:
+            modes.append(_pinned(block, here, moves))
     if not (block.plain or modes[0].converged.all()):
         modes += _at_corners(block, modes[0].u)
     if block.regression and block.regression.shares_threshold:
@@ -140,19 +150,18 @@ def _over_kinks(block: Posterior, stalled: Mode) -> Mode:
     return smooth if smooth.converged else Mode(u, value, 0 * np.eye(len(u)), np.asarray(near))
 
 
-def _pinned(block: Posterior, start: Array, moves: Array) -> Mode:
+def _pinned(block: Posterior, start: Array, moves: Array, first_frame: Array = None) -> Mode:
     """The maximum over the coordinates that move, with the others held at `start`."""
     if moves.all():
-        return maximize(block.log_likelihood, start, widest=WIDEST)
+        return maximize(block.log_likelihood, start, first_frame, widest=WIDEST)
     free, frame = np.flatnonzero(moves), np.zeros((*start.shape, len(moves)))
     if not len(free):
         value = block.log_likelihood(start)
         return Mode(start, value, frame, np.isfinite(value))
 
     embed = partial(embedded, start, free)
-    mode = maximize(
-        lambda inner: block.log_likelihood(embed(inner)), start[..., free], widest=WIDEST
-    )
+    first_frame = None if first_frame is None else first_frame[free[:, None], free]
+    mode = maximize(partial(_height, block, embed), start[..., free], first_frame, widest=WIDEST)
     frame[..., free[:, None], free] = mode.frame
     return Mode(embed(mode.u), mode.value, frame, mode.converged)
 
@@ -161,17 +170,33 @@ def _height(likelihood: Posterior, embed: Function, inner: Array) -> Array:
     return likelihood.log_likelihood(embed(inner))
 
 
-def delta_method(likelihood: Posterior, mode: Mode, quantity: Quantity) -> tuple[Array, Array]:
-    """A quantity's coordinate at the maximum, and its standard error."""
-    if quantity.name in likelihood.names:
-        i = likelihood.names.index(quantity.name)
-        return mode.u[..., i], np.sqrt((mode.frame[..., i, :] ** 2).sum(axis=-1))
-    steps = 1e-4 * np.moveaxis(mode.frame, -1, 0)
-    points = mode.u + np.concatenate([0 * steps[:1], steps, -steps])
-    y = np.broadcast_to(quantity(likelihood.point(points)), points.shape[:-1])
-    with np.errstate(invalid="ignore"):
-        slopes = (y[1 : len(steps) + 1] - y[len(steps) + 1 :]) / 2e-4
-    return y[0], np.sqrt((slopes**2).sum(axis=0))
+class Peak:
+    """What the quantities of one maximum share.
+
+    `contours` are the likelihood's regions, by their depth.
+    """
+
+    def __init__(self, likelihood: Posterior, mode: Mode) -> None:
+        self.likelihood, self.mode = likelihood, mode
+        self.contours: dict[float, Contour] = {}
+        self.any_pinned = bool(pinned(mode).any())
+
+    @cached_property
+    def _stencil(self) -> Point:
+        frame = self.mode.frame
+        steps = 1e-4 * frame.transpose(-1, *range(frame.ndim - 1))
+        return self.likelihood.point(self.mode.u + np.concatenate([0 * steps[:1], steps, -steps]))
+
+    def delta_method(self, quantity: Quantity) -> tuple[Array, Array]:
+        """A quantity's coordinate at the maximum, and its standard error."""
+        names, u = self.likelihood.names, self.mode.u
+        if quantity.name in names:
+            row = self.mode.frame[..., (i := names.index(quantity.name)), :]
+            return u[..., i][()], np.sqrt(np.vecdot(row, row))
+        with np.errstate(all="ignore"):
+            y = quantity.coordinate(self._stencil) + np.zeros((2 * len(names) + 1, *u.shape[:-1]))
+            slopes = y[1 : len(names) + 1] - y[len(names) + 1 :]
+            return y[0], np.sqrt(np.vecdot(slopes, slopes, axis=0)) / 2e-4
 
 
 class WaldMarginal(Marginal):
@@ -180,24 +205,16 @@ class WaldMarginal(Marginal):
     There is no such approximation if the quantity depends on a parameter that is `pinned`.
     """
 
-    def __init__(
-        self,
-        quantity: Quantity,
-        likelihood: Posterior,
-        mode: Mode,
-        contours: Contours | None = None,
-    ) -> None:
-        super().__init__(quantity, len(likelihood.batch_shape))
-        self._contours = {} if contours is None else contours
-        self.coordinate, spread = delta_method(likelihood, mode, quantity)
-        self._names, self._likelihood, self._mode = likelihood.names, likelihood, mode
-        self._where = "on the boundary of" if np.isinf(mode.u).any() else "at a corner in"
-        self._pinned = _held(likelihood, mode, quantity.depends, quantity.name)
-        self.spread = np.where(self._pinned.any(axis=-1), np.nan, spread)[()]
+    def __init__(self, quantity: Quantity, peak: Peak) -> None:
+        super().__init__(quantity, len(peak.likelihood.batch_shape))
+        self._peak, (self.coordinate, self.spread) = peak, peak.delta_method(quantity)
+        self._value = quantity.support.constrain(self.coordinate)
+        if peak.any_pinned:
+            self.spread = np.where(self._pinned().any(axis=-1), np.nan, self.spread)[()]
 
-    @cached_property
-    def _value(self) -> Array:
-        return self.quantity.support.constrain(self.coordinate)
+    def _pinned(self) -> Array:
+        peak, quantity = self._peak, self.quantity
+        return _held(peak.likelihood, peak.mode, quantity.depends, quantity.name)
 
     @cached_property
     def median(self) -> float:
@@ -210,7 +227,7 @@ class WaldMarginal(Marginal):
         return f"{self.quantity.name} is infinite at the maximum likelihood fit."
 
     def estimate(self, loss: Loss) -> float:
-        return super().estimate(SquaredError())
+        return self.median if math.isfinite(self.median) else super().estimate(SquaredError())
 
     def sds(self) -> Array:
         return self.spread * np.exp(self.quantity.support.log_slope(self.coordinate))
@@ -227,8 +244,9 @@ class WaldMarginal(Marginal):
 
     def _require_regular(self, kind: str) -> None:
         if not self.batch_axes and self.sd() is None:
-            held = " and ".join(itertools.compress(self._names, self._pinned))
-            why = f"the likelihood peaks {self._where} {held}" * bool(held)
+            held = " and ".join(itertools.compress(self._peak.likelihood.names, self._pinned()))
+            where = "on the boundary of" if np.isinf(self._peak.mode.u).any() else "at a corner in"
+            why = f"the likelihood peaks {where} {held}" * bool(held)
             raise NoEstimateError(
                 f"There is no {kind} interval for {self.quantity.name}: "
                 f"{why or 'it is at the end of its range'}. A Bayesian method gives an interval."
@@ -250,13 +268,13 @@ class WaldMarginal(Marginal):
         self._require_regular("likelihood")
         if not (self.spread and score):
             return self.median
-        likelihood, mode, sign = self._likelihood, self._mode, math.copysign(1, score)
+        likelihood, mode, sign = self._peak.likelihood, self._peak.mode, math.copysign(1, score)
         free, depth = np.flatnonzero(~pinned(mode)), abs(score)
-        embed = partial(embedded, mode.u, free)
-        if depth not in self._contours:
+        embed, contours = partial(embedded, mode.u, free), self._peak.contours
+        if depth not in contours:
             peak = replace(mode, u=mode.u[free], frame=mode.frame[free[:, None], free])
-            self._contours[depth] = Contour(partial(_height, likelihood, embed), peak, depth)
-        found = sign * self._contours[depth].greatest(
+            contours[depth] = Contour(partial(_height, likelihood, embed), peak, depth)
+        found = sign * contours[depth].greatest(
             lambda u: sign * self.quantity(likelihood.point(embed(u))), float(self.spread)
         )
         if math.isnan(found):
@@ -269,7 +287,8 @@ class WaldMarginal(Marginal):
     def limits(self, level: float, kind: str) -> Array:
         if kind == "likelihood":
             return [self.bound(side, (1 + level) / 2, kind) for side in BOUNDS]
-        limits = super().limits(level, "equal-tailed")
+        tails = np.array([(1 - level) / 2, (1 + level) / 2])
+        limits = self.quantile(tails[:, None] if self.batch_axes else tails)
         if kind != "wald":
             return limits
         half = float(special.ndtri((1 + level) / 2)) * (self.sd() or 0.0)
@@ -298,7 +317,7 @@ class MaximumLikelihood(Solution):
         super().__init__(likelihood)
         self._hyperparameters = set(posterior.names) - set(likelihood.names)
         self.mode, self.sound = mode, mode.converged
-        self._contours: Contours = {}
+        self._peak = Peak(likelihood, mode)
         self.details = {"log_likelihood": np.asarray(mode.value).tolist()}
 
     @property
@@ -306,7 +325,7 @@ class MaximumLikelihood(Solution):
         return list(itertools.compress(self.posterior.names, pinned(self.mode)))
 
     def _marginal(self, quantity: Quantity) -> Marginal:
-        return WaldMarginal(quantity, self.posterior, self.mode, self._contours)
+        return WaldMarginal(quantity, self._peak)
 
     def covers(self, name: str) -> bool:
         return name not in self._hyperparameters

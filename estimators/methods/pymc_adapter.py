@@ -31,7 +31,7 @@ from ...support.tensor import XP
 from ...support.words import as_key
 from ..geometry.straighten import Straightening
 
-_PARALLEL_FROM = 3000
+_PARALLEL_FROM = 12_000
 """With this many numbers in a model, a gradient takes long enough for chains to share the cores."""
 _DEEPEST = 8
 """A NUTS trajectory doubles at most so often. In straightened coordinates two or three suffice."""

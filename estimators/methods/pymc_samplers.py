@@ -30,7 +30,7 @@ def nuts(posterior: Posterior, settings: Sampling) -> Chains:
         tune = 200 * (1 + 2 * attempt) if settings.tune is None else max(settings.tune, 1)
         return {"tune": tune, "target_accept": _ACCEPTANCE[attempt]}
 
-    dear = posterior.regression and posterior.regression.data.size > _MANY_ROWS
+    dear = posterior.regression and posterior.regression.summed.size > _MANY_ROWS
     draws = 1000 if dear or needs_a_cover(posterior) else 2000
     if (sketch := sketched(posterior, FINE)) is not posterior:
         chains = _sample(posterior, settings, "nuts", options, draws, 16_000, sketch)

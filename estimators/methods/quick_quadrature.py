@@ -1,5 +1,6 @@
 """Cheap rules that a batch tries before the adaptive grid. Each says for which samples it holds."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +11,7 @@ from ...models.quantities import Quantity
 from ...numerics.characteristic import distribution
 from ...numerics.grid import Axis
 from ...numerics.lattice import FixedGrid, Lattice, Nodes
+from ...numerics.many_lines import quantiles
 from ...support.namespace import Array
 from ..answers.marginal import Kernel, Marginal, Solution
 from ..answers.weighted import WeightedMarginal
@@ -22,13 +24,18 @@ _AXES = {
     2: [Axis(0.45, 8.1, 8.1), Axis(0.3, 11.1, 11.1)],
     3: [Axis(0.5, 8.5, 8.5)],
 }
+_FOR_QUANTILES = [FixedGrid(Axis(step, 9, 9), 18) for step in (0.34, 0.24, 0.15)]
+"""In two dimensions."""
+_TOLERANCE = 2e-4
+"""In probability."""
 
 
-def rules(d: int, quantiles: bool) -> list[Rule]:
+def rules(d: int, intervals: bool) -> list[Rule]:
     """For d parameters, the cheapest first. The coarsest lattices give averages only."""
     coarse = [Lattice(0.9, 4, 5.5, 0.055), Lattice(0.55, 2.5, 5.6, 0.02)]
-    lattices = coarse * (d <= 3 and not quantiles) + [Lattice(0.4, 3, 6.8, 0.003)] * (d < 3)
-    return [*lattices, *map(FixedGrid, _AXES.get(d, []))]
+    lattices = coarse * (d <= 3 and not intervals) + [Lattice(0.4, 3, 6.8, 0.003)] * (d < 3)
+    grids = _FOR_QUANTILES if intervals and d == 2 else map(FixedGrid, _AXES.get(d, []))
+    return [*lattices, *grids]
 
 
 class RuleSolution(Solution):
@@ -41,7 +48,8 @@ class RuleSolution(Solution):
         self._point = posterior.point(self._nodes.u)
 
     def _marginal(self, quantity: Quantity) -> Marginal:
-        return _RuleMarginal(quantity, quantity(self._point), self._nodes, self.accurate)
+        kind = _LinesMarginal if self._nodes.shape else _RuleMarginal
+        return kind(quantity, quantity(self._point), self._nodes, self.accurate)
 
 
 class _RuleMarginal(WeightedMarginal):
@@ -49,15 +57,30 @@ class _RuleMarginal(WeightedMarginal):
 
     def __init__(self, quantity: Quantity, y: Array, nodes: Nodes, accurate: Array) -> None:
         super().__init__(quantity, y, nodes.weights)
-        self._total, self._accurate = nodes.total, accurate
+        self._nodes, self._accurate = nodes, accurate
 
     def average(self, kernel: Kernel) -> Array:
-        value, trusted = self._total(self.weights * kernel(self.point))
+        value, trusted = self._nodes.total(self.weights * kernel(self.point))
         self._accurate &= trusted
         return value
 
     @cached_property
     def table(self) -> tuple[Array, Array]:
         probabilities, coordinates, error = distribution(self.coordinates, self.weights)
-        self._accurate &= error < 2e-4
+        self._accurate &= error < _TOLERANCE
         return probabilities, coordinates
+
+
+class _LinesMarginal(_RuleMarginal):
+    """On a nested grid, which can follow a heavy tail."""
+
+    @property
+    def far_tails(self) -> bool:
+        return True
+
+    @cached_property
+    def _interpolant(self) -> Callable[[Array], Array]:
+        shape = self._nodes.shape
+        table, error = quantiles(self.coordinates.reshape(shape), self.weights.reshape(shape))
+        self._accurate &= error < _TOLERANCE
+        return table.at

@@ -2,6 +2,7 @@
 
 from ...support.namespace import Array, Namespace
 from ..family import Family, Rate
+from ..standard import SMALLEST_EXTREME, Standard
 
 
 def log_density(xp: Namespace, t: Array, scale: Array) -> Array:
@@ -46,4 +47,5 @@ FAMILY = Family(
     start=lambda shape, scale: {"scale": scale},
     rates={"scale": Rate(power=-1.0)},
     log_concave=True,
+    standard=Standard(SMALLEST_EXTREME, "scale"),
 )

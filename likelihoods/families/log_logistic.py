@@ -4,6 +4,7 @@ import numpy as np
 
 from ...support.namespace import Array, Namespace
 from ..family import Family
+from ..standard import LOGISTIC, Standard
 
 
 def log_density(xp: Namespace, t: Array, shape: Array, scale: Array) -> Array:
@@ -48,4 +49,5 @@ FAMILY = Family(
     scale_at=scale_at,
     start=lambda shape, scale: {"shape": shape, "scale": scale},
     log_concave=True,
+    standard=Standard(LOGISTIC, "scale", "shape", -1.0),
 )

@@ -5,6 +5,7 @@ from scipy import special
 
 from ...support.namespace import Array, Namespace
 from ..family import Family, Rate
+from ..standard import NORMAL, Standard
 from . import standard_normal
 
 
@@ -53,4 +54,5 @@ FAMILY = Family(
     location="mu",
     innermost="mu",
     log_concave=True,
+    standard=Standard(NORMAL, "mu", "sigma"),
 )

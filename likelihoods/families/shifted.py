@@ -1,7 +1,9 @@
 """Any family, delayed by a threshold mu before which nothing fails."""
 
+import math
+
 from ...support.namespace import Array, Namespace
-from ..family import Family
+from ..family import Family, Formula
 
 
 def shifted(base: Family, name: str, unbounded: bool = False) -> Family:
@@ -12,29 +14,25 @@ def shifted(base: Family, name: str, unbounded: bool = False) -> Family:
     base_inverse, base_mean, base_scale = base.inverse_hazard, base.mean, base.scale_at
     assert base_inverse is not None and base_mean is not None and base_scale is not None
 
-    def log_density(xp: Namespace, t: Array, mu: Array, **rest: Array) -> Array:
-        age = xp.where(t >= mu, t - mu, 1.0)
-        return xp.where(t >= mu, base.log_density(xp, age, **rest), -xp.inf)
+    def delayed(formula: Formula, before: float, at_start: bool = False) -> Formula:
+        """`before` is the value until the threshold, and at it too unless `at_start`."""
 
-    def log_survival(xp: Namespace, t: Array, mu: Array, **rest: Array) -> Array:
-        age = xp.where(t > mu, t - mu, 1.0)
-        return xp.where(t > mu, base.log_survival(xp, age, **rest), -0.0)
+        def at(xp: Namespace, t: Array, mu: Array, **rest: Array) -> Array:
+            age = t - mu
+            begun = age >= 0 if at_start else age > 0
+            if not xp.may_hold(age <= 0):
+                return formula(xp, age, **rest)
+            return xp.where(begun, formula(xp, xp.where(begun, age, 1.0), **rest), before)
 
-    def log_cumulative_hazard(xp: Namespace, t: Array, mu: Array, **rest: Array) -> Array:
-        age = xp.where(t > mu, t - mu, 1.0)
-        return xp.where(t > mu, base.log_cumulative(xp, age, rest), -xp.inf)
-
-    def log_hazard(xp: Namespace, t: Array, mu: Array, **rest: Array) -> Array:
-        age = xp.where(t >= mu, t - mu, 1.0)
-        return xp.where(t >= mu, base.log_rate(xp, age, rest), -xp.inf)
+        return at
 
     return Family(
         name,
         {**base.parameters, "mu": "threshold"},
-        log_density,
-        log_survival,
-        log_cumulative_hazard=log_cumulative_hazard,
-        log_hazard=log_hazard,
+        delayed(base.log_density, -math.inf, at_start=True),
+        delayed(base.log_survival, -0.0),
+        log_cumulative_hazard=delayed(lambda xp, t, **x: base.log_cumulative(xp, t, x), -math.inf),
+        log_hazard=delayed(lambda xp, t, **x: base.log_rate(xp, t, x), -math.inf, at_start=True),
         inverse_hazard=lambda xp, h, mu, **rest: mu + base_inverse(xp, h, **rest),
         mean=lambda xp, mu, **rest: mu + base_mean(xp, **rest),
         scale_parameter=base.scale_parameter,

@@ -2,6 +2,7 @@
 
 from ...support.namespace import Array, Namespace
 from ..family import Family, Rate
+from ..standard import SMALLEST_EXTREME, Standard
 
 
 def log_density(xp: Namespace, t: Array, shape: Array, scale: Array) -> Array:
@@ -48,4 +49,5 @@ FAMILY = Family(
     start=lambda shape, scale: {"shape": shape, "scale": scale},
     rates={"scale": Rate(power=lambda known: -known["shape"])},
     log_concave=True,
+    standard=Standard(SMALLEST_EXTREME, "scale", "shape", -1.0),
 )

@@ -105,6 +105,12 @@ class Limited(_Blend):
             unbounded=base.unbounded,
         )
 
+    def _log_density(self, xp: Namespace, t: Array, /, **x: Array) -> Array:
+        (part,) = self.parts
+        if not isinstance(xp, NumPyNamespace):
+            return super()._log_density(xp, t, **x)
+        return xp.log(x["fraction"]) + part.family.log_density(xp, t, **part.of(x))
+
     def time_at(self, hazard: Array, values: Arguments) -> Array:
         (part,), (log_share, log_rest) = self.parts, self.log_weights(values)
         xp, hazard = NumPyNamespace(), np.asarray(hazard, dtype=float)
