@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from . import options as o
 from .command import Outcome
+from .help import CONDITIONS
 
 if TYPE_CHECKING:
     from ..estimators import Fit, Groups
@@ -21,6 +22,7 @@ def fit(
         o.option(
             "A separate fit for each value of this column, by default by quadrature.",
             metavar="COLUMN",
+            topic=CONDITIONS,
         ),
     ] = None,
     covariates: o.Covariates,
@@ -31,10 +33,11 @@ def fit(
     save: o.SavePath = None,
     table: o.TablePath = None,
     sampler: o.Sampler,
+    workers: o.Workers,
     test: o.PlanOptions,
     reader: o.Reader,
 ) -> Outcome:
-    """Fit a lifetime family to a censored sample."""
+    """Fit a lifetime family to a sample, or to each of its groups."""
     from .. import estimators
     from ..likelihoods import get_family
 
@@ -44,6 +47,8 @@ def fit(
     )
     o.check_table(table)
     if by is None:
+        if (workers.workers, workers.dask) != (None, None):
+            raise o.refusal("--workers and --dask go with --by, whose groups they share out.")
         posterior = _posterior(data, family, covariates, model, test, reader, outputs)
         return fitted(
             estimators.fit_posterior(posterior, method or "nuts", **options), report, save, table
@@ -55,7 +60,9 @@ def fit(
     chosen, sample = get_family(family), _sample(data, covariates, test, reader, outputs, by)
     options |= model.arguments() | covariates.arguments() | ({"method": method} if method else {})
     return _grouped(
-        estimators.fit(sample, chosen, by=by, removals=test.binomial, **options), report, table
+        estimators.fit(sample, chosen, by=by, removals=test.binomial, **options, **vars(workers)),
+        report,
+        table,
     )
 
 

@@ -12,9 +12,11 @@ import typer
 
 from . import analysis, catalogue, papers, planning
 from .command import command
+from .help import Command, Group
 
 app = typer.Typer(
-    help="Bayesian inference for censored life tests, checked by independent methods.",
+    cls=Group,
+    help="Bayesian inference for life data, checked by independent methods.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -22,24 +24,16 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 
-for function in (
-    analysis.fit,
-    analysis.compare,
-    analysis.rank,
-    analysis.predict,
-    planning.demonstrate,
-    planning.plan,
-    papers.stress_strength,
-    papers.shrinkage,
-    papers.e_bayes,
-    planning.simulate,
-    papers.reproduce,
-    catalogue.record,
-    catalogue.show,
-    catalogue.datasets,
-    catalogue.families,
-):
-    app.command(function.__name__.replace("_", "-"))(command(function))
+_TOPICS = {
+    "Look at data": (catalogue.record, catalogue.datasets, catalogue.families),
+    "Fit and check": (analysis.fit, analysis.rank, analysis.compare, catalogue.show),
+    "Decide": (analysis.predict, planning.demonstrate, planning.plan, papers.stress_strength),
+    "Study estimators": (planning.simulate, papers.shrinkage, papers.e_bayes, papers.reproduce),
+}
+for topic, functions in _TOPICS.items():
+    for function in functions:
+        name = function.__name__.replace("_", "-")
+        app.command(name, cls=Command, rich_help_panel=topic)(command(function))
 
 
 def _version(wanted: bool) -> None:

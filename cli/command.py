@@ -1,5 +1,6 @@
 """What every command shares: groups of options, refusals, warnings and output."""
 
+import copy
 import dataclasses
 import inspect
 import json
@@ -7,15 +8,21 @@ import math
 import sys
 import warnings
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, get_args
 
 import typer
+
+from .help import OUTPUT
 
 if TYPE_CHECKING:
     from ..reports.document import Report
 
-_Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
-_Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
+_Json = Annotated[
+    bool, typer.Option("--json", help="Print one JSON object.", rich_help_panel=OUTPUT)
+]
+_Quiet = Annotated[
+    bool, typer.Option("--quiet", "-q", help="Show no progress.", rich_help_panel=OUTPUT)
+]
 
 
 @dataclasses.dataclass
@@ -34,7 +41,8 @@ def command(function: Callable[..., Outcome]) -> Callable[..., None]:
     for parameter in inspect.signature(function).parameters.values():
         if dataclasses.is_dataclass(parameter.annotation):
             groups[parameter.name] = parameter.annotation
-            parameters += inspect.signature(groups[parameter.name]).parameters.values()
+            fields = inspect.signature(group := groups[parameter.name]).parameters.values()
+            parameters += [_under(getattr(group, "topic", None), each) for each in fields]
         else:
             parameters.append(parameter)
     kind = inspect.Parameter.KEYWORD_ONLY
@@ -54,6 +62,14 @@ def command(function: Callable[..., Outcome]) -> Callable[..., None]:
     run.__doc__, run.__annotations__ = function.__doc__, {p.name: p.annotation for p in parameters}
     vars(run)["__signature__"] = inspect.Signature(parameters)
     return run
+
+
+def _under(topic: str | None, parameter: inspect.Parameter) -> inspect.Parameter:
+    """The option under that topic of the help, unless it has its own."""
+    kind, option = get_args(parameter.annotation)
+    option = copy.copy(option)
+    option.rich_help_panel = option.rich_help_panel or topic
+    return parameter.replace(annotation=Annotated[kind, option])
 
 
 def _execute(work: Callable[[], Outcome], as_json: bool, quiet: bool) -> int:

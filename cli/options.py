@@ -5,9 +5,11 @@ import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 import typer
+
+from . import help as h
 
 if TYPE_CHECKING:
     from ..likelihoods import Sample
@@ -15,8 +17,10 @@ if TYPE_CHECKING:
     from ..reports.document import Report
 
 
-def option(text: str, *names: str, metavar: str | None = None) -> Any:
-    return typer.Option(*names, help=text, metavar=metavar, show_default=False)
+def option(text: str, *names: str, metavar: str | None = None, topic: str | None = None) -> Any:
+    return typer.Option(
+        *names, help=text, metavar=metavar, show_default=False, rich_help_panel=topic
+    )
 
 
 def argument(text: str, metavar: str) -> Any:
@@ -63,14 +67,23 @@ Bound = Annotated[
 ]
 Seed = Annotated[int | None, option("Makes the run repeatable.")]
 ReportPath = Annotated[
-    str | None, option("Write a self-contained report.", "--report", metavar="FILE.html")
+    str | None,
+    option("Write a self-contained report.", "--report", metavar="FILE.html", topic=h.OUTPUT),
 ]
 SavePath = Annotated[
     str | None,
-    option("Save the fit, for `show`, lifebayes.load and ArviZ.", "--save", metavar="FILE.nc"),
+    option(
+        "Save the fit, for `show`, lifebayes.load and ArviZ.",
+        "--save",
+        metavar="FILE.nc",
+        topic=h.OUTPUT,
+    ),
 ]
 TablePath = Annotated[
-    str | None, option("Write the estimates as CSV or LaTeX.", "--table", metavar="FILE.csv|.tex")
+    str | None,
+    option(
+        "Write the estimates as CSV or LaTeX.", "--table", metavar="FILE.csv|.tex", topic=h.OUTPUT
+    ),
 ]
 Compare = Annotated[
     bool, option("Run every method on the PyMC model and judge their agreement.", "--compare")
@@ -118,6 +131,7 @@ def written(report: "Report", path: str | None) -> "Report":
 
 @dataclass
 class Model:
+    topic: ClassVar[str] = h.MODEL
     prior: Annotated[
         list[str] | None,
         option(
@@ -135,6 +149,7 @@ class Model:
 
 @dataclass
 class Covariates:
+    topic: ClassVar[str] = h.CONDITIONS
     formula: Annotated[
         list[str] | None,
         option(
@@ -149,11 +164,16 @@ class Covariates:
         option("For step stress: a table of start, end and the stresses.", metavar="FILE"),
     ] = None
     modes: Annotated[
-        bool, option("A life for each mode of failure in the mode column.", "--modes")
+        bool,
+        option("A life for each mode of failure in the mode column.", "--modes", topic=h.MODES),
     ] = False
     mode_family: Annotated[
         list[str] | None,
-        option("For --modes: another family for one mode. Repeatable.", metavar="MODE=FAMILY"),
+        option(
+            "For --modes: another family for one mode. Repeatable.",
+            metavar="MODE=FAMILY",
+            topic=h.MODES,
+        ),
     ] = None
 
     def arguments(self) -> dict[str, Any]:
@@ -176,6 +196,7 @@ class Covariates:
 
 @dataclass
 class Summary:
+    topic: ClassVar[str] = h.SUMMARY
     loss: Annotated[
         str,
         typer.Option(
@@ -196,6 +217,7 @@ class Summary:
 
 @dataclass
 class Quantities:
+    topic: ClassVar[str] = h.SUMMARY
     at: Annotated[
         list[float] | None,
         option("Show the reliability and hazard at this time. Repeatable.", metavar="TIME"),
@@ -214,6 +236,7 @@ class Quantities:
 
 @dataclass
 class Sampler:
+    topic: ClassVar[str] = h.SAMPLER
     seed: Seed = None
     draws: Annotated[
         int | None, option("Draws per chain. By default, enough for 1,000 effective ones.")
@@ -227,55 +250,89 @@ class Sampler:
 
 
 @dataclass
+class Workers:
+    topic: ClassVar[str] = h.WORKERS
+    workers: Annotated[
+        int | None, option("The number of processes; by default one per core, for long work.")
+    ] = None
+    dask: Annotated[
+        str | None,
+        option(
+            "Run on a Dask scheduler at this address, or on a local cluster.",
+            metavar="ADDRESS|local",
+        ),
+    ] = None
+
+
+@dataclass
 class Reader:
+    topic: ClassVar[str] = h.READING
     time_column: Annotated[
-        str | None, option("The column of times, by header or number.", metavar="COLUMN")
+        str | None,
+        option("The column of times, by header or number.", metavar="COLUMN", topic=h.COLUMNS),
     ] = None
     status_column: Annotated[
-        str | None, option("The column that says whether a unit failed.", metavar="COLUMN")
+        str | None,
+        option("The column that says whether a unit failed.", metavar="COLUMN", topic=h.COLUMNS),
     ] = None
     count_column: Annotated[
-        str | None, option("The column of numbers of units.", metavar="COLUMN")
+        str | None, option("The column of numbers of units.", metavar="COLUMN", topic=h.COLUMNS)
     ] = None
     removed_column: Annotated[
-        str | None, option("The column of units removed at each time.", metavar="COLUMN")
+        str | None,
+        option("The column of units removed at each time.", metavar="COLUMN", topic=h.COLUMNS),
     ] = None
     lower_column: Annotated[
-        str | None, option("The column of ages that units outlived.", metavar="COLUMN")
+        str | None,
+        option("The column of ages that units outlived.", metavar="COLUMN", topic=h.COLUMNS),
     ] = None
     upper_column: Annotated[
-        str | None, option("The column of ages by which they had failed.", metavar="COLUMN")
+        str | None,
+        option("The column of ages by which they had failed.", metavar="COLUMN", topic=h.COLUMNS),
     ] = None
     entry_column: Annotated[
-        str | None, option("The column of ages at which observation began.", metavar="COLUMN")
+        str | None,
+        option("The column of ages at which observation began.", metavar="COLUMN", topic=h.COLUMNS),
     ] = None
     truncated_above_column: Annotated[
         str | None,
-        option("The column of the last ages at which a failure would be seen.", metavar="COLUMN"),
+        option(
+            "The column of the last ages at which a failure would be seen.",
+            metavar="COLUMN",
+            topic=h.COLUMNS,
+        ),
     ] = None
     mode_column: Annotated[
-        str | None, option("The column that says why a unit failed.", metavar="COLUMN")
+        str | None,
+        option("The column that says why a unit failed.", metavar="COLUMN", topic=h.COLUMNS),
     ] = None
     at_risk_column: Annotated[
-        str | None, option("The column of units at risk, inspected or shipped.", metavar="COLUMN")
+        str | None,
+        option(
+            "The column of units at risk, inspected or shipped.", metavar="COLUMN", topic=h.COLUMNS
+        ),
     ] = None
     failures_column: Annotated[
-        str | None, option("The column of numbers of failures.", metavar="COLUMN")
+        str | None, option("The column of numbers of failures.", metavar="COLUMN", topic=h.COLUMNS)
     ] = None
     start_date_column: Annotated[
-        str | None, option("The column of dates from which ages count.", metavar="COLUMN")
+        str | None,
+        option("The column of dates from which ages count.", metavar="COLUMN", topic=h.DATES),
     ] = None
     end_date_column: Annotated[
-        str | None, option("The column of failure dates, blank if running.", metavar="COLUMN")
+        str | None,
+        option("The column of failure dates, blank if running.", metavar="COLUMN", topic=h.DATES),
     ] = None
     as_of: Annotated[
-        str | None, option("The date to which running units are aged.", metavar="DATE")
+        str | None,
+        option("The date to which running units are aged.", metavar="DATE", topic=h.DATES),
     ] = None
     time_unit: Annotated[
         str | None, option("The unit of time; for dates, days by default.", metavar="UNIT")
     ] = None
     date_format: Annotated[
-        str | None, option("dmy, mdy, ymd, or a pattern such as %d/%m/%Y.", metavar="FORMAT")
+        str | None,
+        option("dmy, mdy, ymd, or a pattern such as %d/%m/%Y.", metavar="FORMAT", topic=h.DATES),
     ] = None
     inspections: Annotated[
         bool, option("Failures happened since the time listed before.", "--inspections")
@@ -335,6 +392,7 @@ class Reader:
 
 @dataclass
 class PlanOptions:
+    topic: ClassVar[str] = h.PLAN
     plan: Annotated[
         str | None,
         option(

@@ -162,11 +162,12 @@ def reproduce(
     ],
     *,
     running: Running,
+    workers: o.Workers,
 ) -> Outcome:
     """Regenerate a paper's tables and figures beside the published values."""
     from ..studies import papers
 
-    result = papers.reproduce(paper, out, **vars(running))
+    result = papers.reproduce(paper, out, **vars(running), **vars(workers))
     overview = result.overview()
     return Outcome(
         replace(

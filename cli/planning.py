@@ -14,16 +14,6 @@ from .command import Outcome
 class Running:
     replicates: Annotated[int | None, o.option("Replaces the study's number of replicates.")] = None
     seed: Annotated[int | None, o.option("Replaces the study's seed.")] = None
-    workers: Annotated[
-        int | None, o.option("The number of processes; by default one per core.")
-    ] = None
-    dask: Annotated[
-        str | None,
-        o.option(
-            "Run on a Dask scheduler at this address, or on a local cluster.",
-            metavar="ADDRESS|local",
-        ),
-    ] = None
 
 
 def demonstrate(
@@ -157,12 +147,13 @@ def simulate(
         str | None, o.option("The folder for the results; by default STUDY-results.", metavar="DIR")
     ] = None,
     running: Running,
+    workers: o.Workers,
 ) -> Outcome:
     """Run a Monte Carlo study. Run it again to resume after an interruption."""
     from .. import studies
 
     folder = out or f"{Path(study).stem}-results"
-    result = studies.simulate(study, folder, **vars(running))
+    result = studies.simulate(study, folder, **vars(running), **vars(workers))
     report = result.report()
     notes = [*report.notes, f"The CSV, LaTeX, plot and report are in {folder}."]
     notes += [f"Resumed from a checkpoint at {result.resumed:.0%}."] * bool(result.resumed)

@@ -92,7 +92,7 @@ class Observations:
     @cached_property
     def kinds(self) -> dict[str, int]:
         """The number of units of each of the `KINDS` that is present."""
-        if (rows := self.given) is None:
+        if (rows := self.given) is None or rows.plain:
             return {}
         left = rows.inspected & (rows.lower == rows.starts)
         masks = (left, rows.inspected & ~left, rows.starts > 0, rows.ends < np.inf)

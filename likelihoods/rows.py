@@ -58,6 +58,13 @@ class Rows:
         return ~(self.exact | self.running)
 
     @property
+    def plain(self) -> bool:
+        """Whether no row has an entry age, a truncation or an interval."""
+        if self.entry is not None or self.truncated_above is not None:
+            return False
+        return not np.count_nonzero((self.lower != self.upper) & (self.upper < np.inf))
+
+    @property
     def starts(self) -> Array:
         """`entry`, with a zero for each row that has none."""
         return np.zeros(self.lower.shape) if self.entry is None else self.entry

@@ -25,6 +25,8 @@ from .summits import log_mass
 
 DEPTH = 50.0
 """The grid reaches out until the log of a node's weight is this far below the largest."""
+CUTS = (DEPTH / 2, DEPTH * 3 / 4, DEPTH - 1)
+"""A sum is taken down to the first of these depths at which its terms have died out."""
 TOLERANCE = 1e-5
 SMOOTH = 3e-3
 """A sum needs no finer grid if its aliasing is less than this share of it."""
@@ -180,9 +182,13 @@ def aliasing(weights: Array, axes: tuple[Axis, ...], k: int) -> Array:
 
 
 def shells(depth: Array, d: int) -> list[tuple[Array, Array]]:
-    """For three cuts in depth: the nodes above it with their rim of neighbours, and that rim."""
-    insides = [depth < cut for cut in (DEPTH / 2, DEPTH * 3 / 4, DEPTH - 1)]
-    return [(near := widened(inside, 1, d), near & ~inside) for inside in insides]
+    """For each of the `CUTS`: the nodes above it with their rim of neighbours, and that rim."""
+    return [shell(depth, cut, d) for cut in CUTS]
+
+
+def shell(depth: Array, cut: float, d: int) -> tuple[Array, Array]:
+    inside = depth < cut
+    return (near := widened(inside, 1, d)), near & ~inside
 
 
 def settled(rim: Array, whole: Array) -> Array:
@@ -372,7 +378,8 @@ def near_ridge(integrand: Integrand, u: Array, step: Array, k: int) -> Array:
 
 def conditional_mode(integrand: Integrand, u: Array, k: int, frame: Array) -> Mode:
     """The peak in all but the first k coordinates of `u`, which are in the integrand's order."""
-    restore = np.argsort(integrand.order)
+    # Any centre gives a line's sum. Only one sample's grid is also interpolated across its lines.
+    restore, tolerance = np.argsort(integrand.order), 0.05 if integrand.batch_axes else 1e-8
 
     def climb(u: Array, frame: Array, iterations: int) -> Mode:
         def conditional(inner: Array) -> Array:
@@ -380,16 +387,17 @@ def conditional_mode(integrand: Integrand, u: Array, k: int, frame: Array) -> Mo
             points[..., :k], points[..., k:] = u[..., :k], inner
             return integrand.log_density(points[..., restore])
 
-        return maximize(conditional, u[..., k:], frame, iterations=iterations, tolerance=1e-8)
+        return maximize(conditional, u[..., k:], frame, iterations=iterations, tolerance=tolerance)
 
-    rounds = (3, 2, 3, 4, 8, 15, 25) if integrand.dear else (6, 6, 12, 36)
+    # Only one sample's grid, if it is cheap, follows a slow tail far below the peak.
+    sparing = integrand.dear or integrand.batch_axes
+    rounds, floor = ((3, 2, 3, 4, 8, 15, 25), 4 * DEPTH) if sparing else ((6, 6, 12, 36), 15 * DEPTH)
     first = climb(u, frame, rounds[0])
     if first.converged.all():
         return first
     u, frame = np.concatenate([u[..., :k], first.u], axis=-1), first.frame.copy()
     value, converged = first.value.copy(), first.converged.copy()
     lines, going = tuple(range(value.ndim - integrand.batch_axes)), ~converged
-    floor = (4 if integrand.dear else 15) * DEPTH
     for iterations in rounds[1:]:
         some = going.any(axis=-1) if integrand.batch_axes else going
         end, before = climb(u[some], frame[some], iterations), value.copy()

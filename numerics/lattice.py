@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from ..support.namespace import Array
-from .grid import DEPTH, SMOOTH, Axis, Grid, Integrand, lay_grid, settled, shells
+from .grid import CUTS, DEPTH, SMOOTH, Axis, Grid, Integrand, lay_grid, settled, shell
 from .newton import Mode
 
 
@@ -17,13 +18,13 @@ class Nodes(NamedTuple):
     """Points and normalised weights along a first axis, with the densities along the second.
 
     `total` takes each node's term to their sum, NaN if it diverges, and whether to trust that.
-    `shape` is that of the nodes, if they are a nested grid.
+    `grid` has the same nodes, if they are nested.
     """
 
     u: Array
     weights: Array
     total: Callable[[Array], tuple[Array, Array]]
-    shape: tuple[int, ...] | None = None
+    grid: Grid | None = None
 
 
 class Lattice(NamedTuple):
@@ -72,44 +73,53 @@ class Lattice(NamedTuple):
 
 
 class FixedGrid(NamedTuple):
-    """The nested grid with this axis for every coordinate. It is never refined.
+    """The nested grid with this axis for every coordinate, and `finer` steps on the outermost.
 
     An end that is too short for many of the densities is lengthened, up to `farthest`.
     """
 
     axis: Axis
     farthest: float = 0.0
+    finer: float = 1.0
 
     def size(self, d: int) -> int:
-        return len(self.axis.z) ** d
+        return int(len(self.axis.z) ** d * self.finer)
 
     def _lengthened(self, grid: Grid) -> tuple[Axis, ...]:
         short = ((grid.edges < DEPTH) & grid.mode.converged).mean(axis=-1) > 0.05
         reaches = np.array([(axis.below, axis.above) for axis in grid.axes])
-        reaches = np.where(short, np.minimum(reaches + 2.2, self.farthest), reaches)
-        return tuple(Axis(self.axis.step, *ends) for ends in reaches.tolist())
+        reaches = np.where(short, np.minimum(reaches + 1.6, self.farthest), reaches)
+        return tuple(
+            Axis(x.step, *ends) for x, ends in zip(grid.axes, reaches.tolist(), strict=True)
+        )
 
     def lay(self, integrand: Integrand, mode: Mode) -> Nodes:
         size, d = mode.u.shape
-        grid = lay_grid(integrand, mode, (self.axis,) * d)
+        outermost = replace(self.axis, step=self.axis.step / self.finer)
+        grid = lay_grid(integrand, mode, (*[self.axis] * (d - 1), outermost))
         while self.farthest and (longer := grid.with_axes(self._lengthened(grid))):
             grid = longer
         index = np.indices(grid.weights.shape[:-1]).reshape(d, -1)
         signs = np.concatenate([axis.signs[i].T for axis, i in zip(grid.axes, index, strict=True)])
-        cuts = [(a.reshape(-1, size), b.reshape(-1, size)) for a, b in shells(grid.depth, d)]
         faces = ((index == 0) | (index == index[:, -1:])).any(axis=0)
+        deep = (grid.edges >= DEPTH - 1).all(axis=(0, 1))
+
+        @cache
+        def cut(depth: float) -> tuple[Array, Array]:
+            near, rim = (x.reshape(-1, size) for x in shell(grid.depth, depth, d))
+            return near, rim | faces[:, None]
 
         def total(terms: Array) -> tuple[Array, Array]:
-            value, trusted = np.full(size, np.nan), ~(cuts[-1][0] & ~cuts[-1][1])[faces].any(axis=0)
-            for near, rim in reversed(cuts):
+            value, trusted, unsettled = np.full(size, np.nan), deep, np.ones(size, dtype=bool)
+            for near, rim in map(cut, CUTS):
                 kept = np.where(near, terms, 0.0)
-                whole = np.abs(kept).sum(axis=0)
-                stable = settled(np.abs(kept).sum(axis=0, where=rim | faces[:, None]), whole)
+                whole = (sizes := np.abs(kept)).sum(axis=0)
+                stable = unsettled & settled((sizes * rim).sum(axis=0), whole)
                 value = np.where(stable, kept.sum(axis=0), value)
                 smooth = np.abs(signs @ kept).sum(axis=0) < SMOOTH * whole
-                trusted = np.where(stable, smooth, trusted)
+                trusted, unsettled = np.where(stable, smooth, trusted), unsettled & ~stable
+                if not unsettled.any():
+                    break
             return value, trusted
 
-        return Nodes(
-            grid.u.reshape(-1, size, d), grid.weights.reshape(-1, size), total, grid.weights.shape
-        )
+        return Nodes(grid.u.reshape(-1, size, d), grid.weights.reshape(-1, size), total, grid)

@@ -12,7 +12,7 @@ from scipy import special
 
 from ..support.namespace import Array
 
-_TRIALS = 49
+_TRIALS = 41
 _LEVELS = special.ndtr(2.4 * np.sinh(np.linspace(-1.78, 1.78, _TRIALS)))
 _FAINTEST = 1e-13
 """Nodes of less weight lie beyond the table."""

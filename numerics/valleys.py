@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from ..support.namespace import Array
 from .grid import DEPTH, REACH, Grid, lay_grid
 
 
@@ -72,3 +73,13 @@ def cut_at_valleys(grid: Grid, least: float, finite: Sequence[bool]) -> Grid:
             shorter = lay_grid(grid.integrand, grid.mode, tuple(axes), grid.rivals)
             return cut_at_valleys(shorter, least, finite)
     return grid
+
+
+def falls_steadily(grid: Grid) -> Array:
+    """For each sample of a batch: whether its mass has no valley, and dies out at every edge."""
+    steady = (grid.edges > DEPTH - 1).all(axis=(0, 1))
+    for k in grid.dimensions:
+        mass = grid.weights.sum(axis=tuple(j for j in grid.dimensions if j != k))
+        outer = np.minimum(np.maximum.accumulate(mass), np.maximum.accumulate(mass[::-1])[::-1])
+        steady &= (outer < 1.5 * mass + np.exp(-DEPTH)).all(axis=0)
+    return steady

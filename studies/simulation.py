@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
+from ..support import workers as pool
 from ..support.namespace import Array
 from ..support.output import PathLike, check_writable, make_folder, write_text
 from ..support.progress import showing, task
-from . import workers as pool
 from .cell import MEASURES, Cell
 from .results import FILES, StudyResult
 from .study_file import read_study

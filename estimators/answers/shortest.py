@@ -68,7 +68,8 @@ def _with_a_thin_tail(quantile: Quantile, level: float, below: Array, rough: Arr
         densest_at_end = (20 * abs(inner - end) < 1.01 * abs(outer - end)) | (inner == end)
         if (stays := densest_at_end | ~np.isfinite(slope)).all():
             return rough
-        logs, tail = np.linspace(zero - 690, math.log(2 * most), 139), zero
+        least, count = (-40, 17) if below.ndim else (-690, 139)  # a batch's tables end sooner
+        logs, tail = np.linspace(zero + least, math.log(2 * most), count), zero
         for _ in range(4):
             costs = sign * (slope * np.exp(logs) - near(np.exp(logs)))
             best, *rest = _least(np.where(np.isfinite(costs), costs, np.inf))

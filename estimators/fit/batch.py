@@ -20,12 +20,15 @@ from ..answers.losses import Loss
 from ..answers.marginal import Solution
 from ..answers.sampled import Sampling
 from ..geometry.peaks import contested
-from ..methods import exact, quick_quadrature
+from ..methods import exact
+from ..methods.quick_quadrature import RuleSolution, rules
 from ..methods.registry import METHODS
 from .fitting import fit_posterior
 
 _Stage = tuple[Callable[[Posterior], Solution], int]
 """A way to solve a batch, and the most samples to give it at once."""
+_TRIAL = 12
+"""The samples on which a cheap rule must show its worth."""
 _NODES = 200_000
 """In the grids of one call. Larger arrays outgrow the processor's cache."""
 
@@ -80,13 +83,16 @@ def _in_stages(posterior: Posterior, method: str, request: Request, settings: Sa
     if method not in ("mle", "exact", "lindley"):  # a batch is solved about one peak
         alone |= posterior.dear or contested(posterior)
         pending &= ~alone
-    for solve, size in _stages(posterior, method, request, settings):
+    for number, (solve, size) in enumerate(stages := _stages(posterior, method, request, settings)):
         rows = np.flatnonzero(pending)
-        for start in range(0, len(rows), size):
-            part = rows[start : start + size]
+        on_trial = bool(request.interval) and number + 2 < len(stages)
+        edges = range(min(_TRIAL, size) if on_trial else size, len(rows), size)
+        for part in filter(len, np.split(rows, edges)):
             solution = solve(posterior if len(part) == len(pending) else posterior.select(part))
             answer[..., part] = _read(solution, request)
             pending[part] = ~solution.accurate
+            if on_trial and pending[part].mean() > 0.8:
+                break  # this rule does not suit these samples
     if not request.alone:
         return np.where(pending | alone, np.nan, answer)
     rng = np.random.default_rng(settings.seed)
@@ -99,9 +105,10 @@ def _in_stages(posterior: Posterior, method: str, request: Request, settings: Sa
 def _stages(posterior: Posterior, name: str, request: Request, settings: Sampling) -> list[_Stage]:
     method, d = METHODS[name], len(posterior.parameters)
     if name == "quadrature":
+        wary = not (request.alone or posterior.plain or posterior.proper_priors)
         return [
-            (partial(quick_quadrature.RuleSolution, rule=rule), max(_NODES // rule.size(d), 1))
-            for rule in quick_quadrature.rules(d, bool(request.interval))
+            (partial(RuleSolution, rule=rule, wary=wary), max(_NODES // rule.size(d), 1))
+            for rule in rules(d, bool(request.interval), wary)
         ]
     if method.in_batch is None:
         return []

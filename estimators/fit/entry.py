@@ -6,6 +6,7 @@ from ...likelihoods.family import Family
 from ...likelihoods.sample import Sample
 from ...models import assemble
 from ...models.assemble import ByMode, Fixed, Formulas, Priors
+from ...support.errors import LifeBayesError
 from ...support.words import Unasked
 from .fitting import fit_posterior
 from .group_fitting import fit_groups
@@ -40,6 +41,8 @@ def fit(
     use: Any = None,
     by: str | None = None,
     modes: ByMode = False,
+    workers: int | None = None,
+    dask: Any = None,
     **options: Any,
 ) -> Fit | Groups:
     """Fit a lifetime family to a sample.
@@ -61,13 +64,18 @@ def fit(
             the method is by default quadrature, which takes many groups at once.
         modes: True gives each mode in the sample's mode column a life of its own, from `family`.
             A mapping also names other families for some modes.
+        workers: With `by`, the number of processes. By default, long work gets one per core. The
+            answers are the same for any number.
+        dask: With `by`, a Dask `Client`, a scheduler's address, or "local".
         options: Those of `fit_posterior`: seed, loss, level, interval, bound, at, b_lives, draws,
             tune, chains, proposal and progress.
     """
     model = {"priors": priors, "fix": fix, "removals": removals, "modes": modes}
     model |= {"formula": formula, "profile": profile, "use": use}
     if by is None:
+        if workers is not None or dask is not None:
+            raise LifeBayesError("workers and dask go with by, whose groups they share out.")
         return fit_posterior(assemble.posterior(sample, family, **model), str(method), **options)
     sampled = any(options.get(key) is not None for key in ("draws", "tune", "chains"))
     chosen = None if isinstance(method, Unasked) and not sampled else str(method)
-    return fit_groups(sample, family, by, chosen, **model, **options)
+    return fit_groups(sample, family, by, chosen, workers, dask, **model, **options)

@@ -1,8 +1,7 @@
 """Groups of like size, fitted at once along the batch axis."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -22,20 +21,27 @@ from ..geometry.peaks import surprises
 from ..methods import mle
 from . import fitting
 from .batch import Request, fit_batch
-from .groups import MODEL, SCORES, Group, on_shared_scale
+from .groups import MODEL, SCORES, on_shared_scale
 from .result import Reporting
 
-_LEAST_BATCH, _MOST_ROWS = 8, 512
+_LEAST_BATCH, _MOST_BATCH, _MOST_ROWS = 8, 250, 512
+Answer = tuple[dict[str, Any], Reporting]
+"""The fields of a `Group` besides its sample, and what they show."""
 
 
 def batches(
-    samples: Mapping[str, Sample], method: str | None, arguments: Mapping[str, Any]
-) -> Iterable[list[str]]:
+    samples: Mapping[str, Sample], family: Family, method: str | None, arguments: Mapping[str, Any]
+) -> list[list[str]]:
     """Groups whose numbers of rows are within a factor of four, so that little is padding."""
     special_options = ("formula", "profile", "use", "modes", "draws", "tune", "chains", "proposal")
     if method not in (None, "quadrature", "mle") or any(arguments.get(k) for k in special_options):
         return []
-    if arguments.get("interval") in ("wald", "likelihood"):
+    if (
+        arguments.get("interval") in ("wald", "likelihood")
+        or len(family.parameters) > 2
+        or family.parts
+        or family.threshold
+    ):
         return []
     rows = {k: len(x.counts) for k, x in samples.items() if x.failures and x.first_failure > 0}
     found: list[list[str]] = []
@@ -48,12 +54,16 @@ def batches(
         ):
             found.append([])
         found[-1].append(key)
-    return [keys for keys in found if len(keys) >= _LEAST_BATCH and rows[keys[0]] <= _MOST_ROWS]
+    found = [keys for keys in found if len(keys) >= _LEAST_BATCH and rows[keys[0]] <= _MOST_ROWS]
+    parts = [(keys, math.ceil(len(keys) / _MOST_BATCH)) for keys in found]
+    return [
+        keys[k * len(keys) // n : (k + 1) * len(keys) // n] for keys, n in parts for k in range(n)
+    ]
 
 
 def in_batch(
     samples: Mapping[str, Sample], family: Family, method: str | None, arguments: Mapping[str, Any]
-) -> dict[str, tuple[Group, Reporting]]:
+) -> dict[str, Answer]:
     """The groups that the batch can vouch for."""
     method, parts = method or "quadrature", list(samples.values())
     try:
@@ -64,46 +74,43 @@ def in_batch(
         shown = fitting.reporting_for(batch.select(0), method, **asked)
     except LifeBayesError:
         return {}
-    # Only a single fit's grid can tell a posterior that levels off far from its peak.
-    if family.threshold or not (method == "mle" or batch.plain or batch.proper_priors):
-        return {}
-    likelihood = batch.without_priors()
+    likelihood = batch.remembered(Posterior.without_priors)
     if method == "mle" and likelihood.names != batch.names:
         return {}
     ends = limit_levels(shown.level, shown.bound)
     levels = (*special.ndtr(SCORES), ends[shown.bound == "upper"])
     request = Request(shown.names, (shown.loss,), shown.level, shown.interval, levels, alone=False)
     answer = fit_batch(batch, method, request, Sampling(arguments["seed"]))
-    vouched, heights = np.isfinite(answer[:, 2:]).all(axis=(0, 1)), None
+    vouched, heights = np.isfinite(answer[:, 2:]).all(axis=(0, 1)), np.empty(0)
     if method == "mle" or any(p.prior.informative for p in batch.parameters):
-        peak = mle.maximum_likelihood(likelihood)
-        heights, vouched = peak.value, vouched & peak.converged
+        peak = likelihood.remembered(mle.maximum_likelihood)
+        heights, vouched = np.asarray(peak.value), vouched & peak.converged
         if method != "mle":
             vouched &= _at_ease(batch, heights)
     priors = batch.select(0).describe_priors()
     priors = {name: priors[name] for name in batch.fixed} if method == "mle" else priors
-    least = {name: batch.quantity(name).support.lower for name in shown.names}
+    tables = {
+        name: on_shared_scale(x[2 : 2 + len(SCORES)].T, batch.quantity(name).support.lower)
+        for name, x in zip(shown.names, answer, strict=True)
+    }
+    numbers = answer[:, [0, 2 + len(SCORES) // 2, -2, -1, 1]]
+    if shown.bound:
+        numbers[:, 2:4], numbers[:, 2 + (shown.bound == "upper")] = np.nan, answer[:, -3]
+    cells = np.where(np.isfinite(numbers), numbers, np.array(None)).transpose(2, 0, 1).tolist()
     found = {}
     for j, key in ((j, key) for j, key in enumerate(samples) if vouched[j]):
-        own = dict(zip(shown.names, answer[..., j], strict=True))
-        rows = {name: _row(name, x, shown) for name, x in own.items()}
+        rows = {name: _row(name, x, shown) for name, x in zip(shown.names, cells[j], strict=True)}
         said = tuple(reason for row in rows.values() for reason in row.reasons)
-        group = Group(
-            parts[j],
-            "",
-            method,
-            rows,
-            priors=priors,
-            diagnostics={"log_likelihood": float(heights[j])}
-            if method == "mle" and heights is not None
-            else {},
-            warnings=said,
-            notes=tuple(parts[j].notes),
-            asides=frozenset(() if shown.loss_asked else said),
-            _quantiles={
-                n: on_shared_scale(x[2 : 2 + len(SCORES)], least[n]) for n, x in own.items()
-            },
-        )
+        group = {
+            "method": method,
+            "estimates": rows,
+            "priors": priors,
+            "diagnostics": {"log_likelihood": float(heights[j])} if method == "mle" else {},
+            "warnings": said,
+            "notes": tuple(parts[j].notes),
+            "asides": frozenset(() if shown.loss_asked else said),
+            "_quantiles": {name: x[j] for name, x in tables.items()},
+        }
         found[key] = group, shown
     return found
 
@@ -114,15 +121,15 @@ def _at_ease(batch: Posterior, greatest: Array) -> Array:
     return greatest - batch.log_likelihood(u) + surprises(batch, u).sum(axis=-1) < 4
 
 
-def _row(name: str, answer: Array, shown: Reporting) -> Estimate:
-    estimate, sd, *quantiles, bound, lower, upper = (
-        x if math.isfinite(x) else None for x in answer.tolist()
+def _row(name: str, cells: list[Any], shown: Reporting) -> Estimate:
+    """From the estimate, the median, the two limits and the standard deviation."""
+    estimate, median, lower, upper, sd = cells
+    missing: tuple[str, ...] = ()
+    if estimate is None:
+        missing = (
+            f"The {shown.loss.describe()} of {name} does not exist, or is decided by the far tail "
+            "of the posterior. Use the median and the interval.",
+        )
+    return Estimate(
+        estimate, median, lower, upper, sd, None, shown.interval, missing, asides=missing
     )
-    if shown.bound:
-        lower, upper = (bound, None) if shown.bound == "lower" else (None, bound)
-    missing = (
-        f"The {shown.loss.describe()} of {name} does not exist, or is decided by the far tail of "
-        "the posterior. Use the median and the interval.",
-    ) * (estimate is None)
-    row = Estimate(estimate, quantiles[len(SCORES) // 2], lower, upper, sd, None, shown.interval)
-    return replace(row, reasons=missing, asides=missing)

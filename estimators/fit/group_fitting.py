@@ -3,6 +3,10 @@
 A group that no batch vouches for is fitted alone, which also finds the reason if it has no answer.
 """
 
+import os
+from collections.abc import Mapping
+from contextlib import closing, suppress
+from functools import partial
 from typing import Any
 
 from scipy import special
@@ -14,6 +18,7 @@ from ...likelihoods.sample import Sample
 from ...models import assemble
 from ...models.formula import columns_of
 from ...models.steps import Steps
+from ...support import workers as pool
 from ...support.errors import LifeBayesError, LifeBayesWarning, NoEstimateError
 from ...support.namespace import Array
 from ...support.progress import showing, task
@@ -21,7 +26,7 @@ from ...support.quiet import quietly, warn
 from ...support.words import spelled
 from ..answers.marginal import Marginal
 from . import fitting
-from .group_batches import batches, in_batch
+from .group_batches import Answer, batches, in_batch
 from .groups import SCORES, Group, Groups, fit_alone, on_shared_scale
 from .result import Fit, asides
 
@@ -30,7 +35,13 @@ _MOST_KEPT = 50
 
 
 def fit_groups(
-    sample: Sample, family: str | Family, by: str, method: str | None, **arguments: Any
+    sample: Sample,
+    family: str | Family,
+    by: str,
+    method: str | None,
+    workers: int | None = None,
+    dask: Any = None,
+    **arguments: Any,
 ) -> Groups:
     """`arguments` are those of `fit`. Without a method, each group gets the quickest."""
     family = get_family(family)
@@ -48,27 +59,33 @@ def fit_groups(
     if arguments.get("profile") is not None:
         arguments["profile"] = Steps.of(arguments["profile"])
     arguments["seed"] = fitting.sampling(arguments.get("seed"), None, None, None, None).seed
-    samples, found = split(sample, column), {}
-    keep = len(samples) <= _MOST_KEPT
-    with showing(arguments.pop("progress", True)), task("Fitting groups", len(samples)) as advance:
-        simple = len(family.parameters) <= 2 and not family.parts
-        for keys in batches(samples, method, arguments) if simple else ():
-            found |= (done := in_batch({k: samples[k] for k in keys}, family, method, arguments))
-            advance(len(done))
-        shown, errors = next(iter(found.values()), (None, None))[1], []
-        groups = {key: group for key, (group, _) in found.items()}
-        for key in (key for key in samples if key not in groups):
-            try:
-                with quietly(LifeBayesWarning):
-                    fit = fit_alone(samples[key], family, method, arguments)
-                groups[key], shown = _from_fit(fit, keep), shown or fit.reporting
-            except LifeBayesError as error:
-                groups[key] = Group(samples[key], str(error))
-                errors.append((key, error))
-            advance(1)
+    samples, progress = split(sample, column), arguments.pop("progress", True)
+    home = os.getpid() if len(samples) <= _MOST_KEPT and dask is None else None
+    shares = _shares(samples, family, method, arguments)
+    tasks = (
+        partial(
+            _fit_some, {k: samples[k] for k in keys}, _portable(family), method, arguments, home
+        )
+        for keys in shares
+    )
+    groups, errors, shown = {}, {}, None
+    with (
+        showing(progress),
+        task("Fitting groups", len(samples)) as advance,
+        closing(pool.results(tasks, len(shares), workers, dask)) as results,
+    ):
+        for answers in results:
+            for key, answer in answers.items():
+                if isinstance(answer, LifeBayesError):
+                    groups[key], errors[key] = Group(samples[key], str(answer)), answer
+                else:
+                    groups[key], shown = Group(samples[key], **answer[0]), shown or answer[1]
+            advance(len(answers))
     if shown is None:
-        key, error = errors[0]
-        alike = len({str(e) for _, e in errors}) == 1 and not isinstance(error, NoEstimateError)
+        error = errors[key := next(iter(samples))]
+        alike = len({str(e) for e in errors.values()}) == 1 and not isinstance(
+            error, NoEstimateError
+        )
         raise error if alike else type(error)(f"No group can be fitted. {column} {key}: {error}")
     ordered = {key: groups[key] for key in samples}
     result = Groups(sample, column, family, shown, arguments["seed"], ordered, arguments)
@@ -76,25 +93,63 @@ def fit_groups(
     return result
 
 
-def _from_fit(fit: Fit, keep: bool) -> Group:
+def _shares(
+    samples: Mapping[str, Sample], family: Family, method: str | None, arguments: Mapping[str, Any]
+) -> list[list[str]]:
+    """The groups of each task. They do not depend on the workers, so neither do the answers."""
+    together = batches(samples, family, method, arguments)
+    taken = {key for keys in together for key in keys}
+    alone = [key for key in samples if key not in taken]
+    step = min(max(len(alone) // 40, 1), 10)
+    return [*together, *(alone[i : i + step] for i in range(0, len(alone), step))]
+
+
+def _portable(family: Family) -> str | Family:
+    """Its name, if another process can make the same family from that."""
+    with suppress(LifeBayesError):
+        if get_family(family.name) is family:
+            return family.name
+    return family
+
+
+def _fit_some(
+    samples: Mapping[str, Sample],
+    family: str | Family,
+    method: str | None,
+    arguments: Mapping[str, Any],
+    home: int | None,
+) -> dict[str, Answer | LifeBayesError]:
+    """Whole fits are kept only in the process `home`."""
+    family, found = get_family(family), dict[str, Answer | LifeBayesError]()
+    with showing(False), quietly(LifeBayesWarning):
+        for keys in batches(samples, family, method, arguments):
+            found |= in_batch({key: samples[key] for key in keys}, family, method, arguments)
+        for key in [key for key in samples if key not in found]:
+            try:
+                fit = fit_alone(samples[key], family, method, arguments)
+                found[key] = _from_fit(fit, os.getpid() == home), fit.reporting
+            except LifeBayesError as error:
+                found[key] = error.with_traceback(None)
+    return found
+
+
+def _from_fit(fit: Fit, keep: bool) -> dict[str, Any]:
     quantiles = {}
     for each in (fit, *fit.conditions[:1]):
         for name in each.reporting.names:
             quantiles[name] = _table(each.marginal(name))
-    return Group(
-        fit.sample,
-        "",
-        fit.method,
-        fit.estimates(),
-        tuple((each.condition, each.estimates()) for each in fit.conditions),
-        fit.priors,
-        fit.diagnostics,
-        tuple(fit.warnings),
-        tuple(fit.notes),
-        frozenset(asides(fit)),
-        {name: x for name, x in quantiles.items() if x is not None},
-        fit if keep else None,
-    )
+    return {
+        "method": fit.method,
+        "estimates": fit.estimates(),
+        "conditions": tuple((each.condition, each.estimates()) for each in fit.conditions),
+        "priors": fit.priors,
+        "diagnostics": fit.diagnostics,
+        "warnings": tuple(fit.warnings),
+        "notes": tuple(fit.notes),
+        "asides": frozenset(asides(fit)),
+        "_quantiles": {name: x for name, x in quantiles.items() if x is not None},
+        "_fit": fit if keep else None,
+    }
 
 
 def _table(marginal: Marginal) -> Array | None:

@@ -31,9 +31,9 @@ _MANY_ROWS = 1500
 
 
 def solve(posterior: Posterior) -> "MaximumLikelihood":
-    likelihood = posterior.without_priors()
+    likelihood = posterior.remembered(Posterior.without_priors)
     require_identified(likelihood, bayesian=False)
-    mode = maximum_likelihood(likelihood)
+    mode = likelihood.remembered(maximum_likelihood)
     if not (posterior.batch_shape or mode.converged):
         raise no_maximum(likelihood)
     found = MaximumLikelihood(posterior, likelihood, mode)

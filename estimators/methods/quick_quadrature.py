@@ -12,6 +12,7 @@ from ...numerics.characteristic import distribution
 from ...numerics.grid import Axis
 from ...numerics.lattice import FixedGrid, Lattice, Nodes
 from ...numerics.many_lines import quantiles
+from ...numerics.valleys import falls_steadily
 from ...support.namespace import Array
 from ..answers.marginal import Kernel, Marginal, Solution
 from ..answers.weighted import WeightedMarginal
@@ -24,31 +25,40 @@ _AXES = {
     2: [Axis(0.45, 8.1, 8.1), Axis(0.3, 11.1, 11.1)],
     3: [Axis(0.5, 8.5, 8.5)],
 }
-_FOR_QUANTILES = [FixedGrid(Axis(step, 9, 9), 18) for step in (0.34, 0.24, 0.15)]
+_FOR_QUANTILES = [
+    FixedGrid(Axis(0.4, 7.6, 7.6), 18),
+    FixedGrid(Axis(0.33, 9, 9), 18),
+    FixedGrid(Axis(0.34, 9, 9), 18, finer=2.2),
+    FixedGrid(Axis(0.22, 9, 9), 18, finer=3.5),
+]
 """In two dimensions."""
 _TOLERANCE = 2e-4
 """In probability."""
 
 
-def rules(d: int, intervals: bool) -> list[Rule]:
+def rules(d: int, intervals: bool, wary: bool = False) -> list[Rule]:
     """For d parameters, the cheapest first. The coarsest lattices give averages only."""
     coarse = [Lattice(0.9, 4, 5.5, 0.055), Lattice(0.55, 2.5, 5.6, 0.02)]
     lattices = coarse * (d <= 3 and not intervals) + [Lattice(0.4, 3, 6.8, 0.003)] * (d < 3)
     grids = _FOR_QUANTILES if intervals and d == 2 else map(FixedGrid, _AXES.get(d, []))
-    return [*lattices, *grids]
+    return [*lattices * (not wary), *grids]
 
 
 class RuleSolution(Solution):
-    def __init__(self, posterior: Posterior, rule: Rule) -> None:
+    """If `wary`, the likelihood may level off, and a grid must show that the density does not."""
+
+    def __init__(self, posterior: Posterior, rule: Rule, wary: bool = False) -> None:
         super().__init__(posterior)
         mode = find_mode(posterior, rough=isinstance(rule, Lattice))
         self._nodes = rule.lay(integrand(posterior), mode)
         mass, trusted = self._nodes.total(self._nodes.weights)
         self.accurate = trusted & mode.converged & np.isfinite(mass)
+        if wary:
+            self.accurate &= self._nodes.grid is not None and falls_steadily(self._nodes.grid)
         self._point = posterior.point(self._nodes.u)
 
     def _marginal(self, quantity: Quantity) -> Marginal:
-        kind = _LinesMarginal if self._nodes.shape else _RuleMarginal
+        kind = _LinesMarginal if self._nodes.grid else _RuleMarginal
         return kind(quantity, quantity(self._point), self._nodes, self.accurate)
 
 
@@ -80,7 +90,8 @@ class _LinesMarginal(_RuleMarginal):
 
     @cached_property
     def _interpolant(self) -> Callable[[Array], Array]:
-        shape = self._nodes.shape
+        assert self._nodes.grid
+        shape = self._nodes.grid.weights.shape
         table, error = quantiles(self.coordinates.reshape(shape), self.weights.reshape(shape))
         self._accurate &= error < _TOLERANCE
         return table.at

@@ -7,8 +7,8 @@ import time
 from collections.abc import Callable, Generator, Iterator
 from typing import Any
 
-from ..support.errors import LifeBayesError, as_count
-from ..support.quiet import quietly
+from .errors import LifeBayesError, as_count
+from .quiet import quietly
 
 Task = Callable[[], Any]
 _WORTH_STARTING = 3.0
@@ -22,12 +22,15 @@ def results(tasks: Iterator[Task], count: int, workers: int | None, dask: Any) -
     if dask is not None:
         yield from _on_dask(tasks, dask, workers or joblib.cpu_count())
         return
-    if workers is None and count:  # starting workers takes longer than a small study
-        started = time.perf_counter()
+    started, done = time.perf_counter(), 0
+    while workers is None and done < count:  # starting workers takes longer than a small job
         yield next(tasks)()
-        small = (time.perf_counter() - started) * (count - 1) < _WORTH_STARTING
-        workers = 1 if small else joblib.cpu_count()
-    parallel = joblib.Parallel(workers, return_as="generator", batch_size=1)  # pyright: ignore[reportArgumentType]
+        done += 1
+        if (time.perf_counter() - started) * (count - done) / done > _WORTH_STARTING:
+            workers = joblib.cpu_count()
+    parallel = joblib.Parallel(
+        max(min(workers or 1, count - done), 1), return_as="generator", batch_size=1
+    )  # pyright: ignore[reportArgumentType]
     running: Any = parallel(joblib.delayed(task)() for task in tasks)
     try:
         for result in running:  # noqa: UP028 (yield from would close it before the silence)

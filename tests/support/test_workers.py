@@ -4,7 +4,7 @@ import time
 import warnings
 from functools import partial
 
-from lifebayes.studies import workers
+from lifebayes.support import workers
 
 
 def test_workers_leave_the_warning_filters_alone_and_stop_in_silence():
