@@ -1,4 +1,4 @@
-"""Bayesian inference for censored life tests, with every answer checked by an independent method.
+"""Bayesian inference for life data, with every answer checked by an independent method.
 
 Names are imported on first use, so `import lifebayes` is quick.
 """

@@ -80,7 +80,7 @@ def _rows(
 ) -> Iterator[Row]:
     """An answer may be a function, so that reading off its accuracy is not timed."""
     present = {name: each for name, each in contenders.items() if find_spec(name.split()[0])}
-    results = race(present, 11, calls=10)
+    results = race(present, 11, 0.15)
     peers = [seconds for name, (seconds, _) in results.items() if name != "lifebayes"]
     for name, (seconds, answer) in results.items():
         error = gap(answer() if callable(answer) else answer, right)

@@ -39,9 +39,12 @@ def verdict(text: str, met: bool) -> str:
     return f"{text}: {'met' if met else 'MISSED'}"
 
 
+def times(ratio: float) -> str:
+    return f"{ratio:,.0f} times" if ratio >= 20 else f"{ratio:.1f} times"
+
+
 def against(ratio: float, target: float, accurate: bool = True) -> str:
-    shown = f"{ratio:,.0f}" if ratio >= 10 else f"{ratio:.2f}"
-    return verdict(f"{shown} times; target {target:,g}", ratio >= target and accurate)
+    return verdict(f"{times(ratio)}; target {target:,g}", ratio >= target and accurate)
 
 
 def duration(seconds: float) -> str:
@@ -55,18 +58,21 @@ def timed(work: Callable[[], Any]) -> tuple[float, Any]:
 
 
 def race(
-    contenders: dict[str, Callable[[], Any]], rounds: int, calls: int = 1
+    contenders: dict[str, Callable[[], Any]], rounds: int, turn: float = 0.0
 ) -> dict[str, tuple[float, Any]]:
     """Each one's median time per call, and its answer.
 
-    After a round that is not timed they take turns, so that a busy machine slows them alike.
+    After a round that is not timed they take turns, so that a busy machine slows them alike. A
+    turn has as many calls as take about `turn` seconds, and at least one.
     """
     answers = {name: work() for name, work in contenders.items()}
-    times = [
-        [timeit.timeit(work, number=calls) / calls for work in contenders.values()]
-        for _ in range(rounds)
+    calls = {
+        work: max(int(turn / timed(work)[0]), 1) if turn else 1 for work in contenders.values()
+    }
+    turns = [
+        [timeit.timeit(work, number=n) / n for work, n in calls.items()] for _ in range(rounds)
     ]
-    medians = map(statistics.median, zip(*times, strict=True))
+    medians = map(statistics.median, zip(*turns, strict=True))
     return {name: (s, answers[name]) for name, s in zip(contenders, medians, strict=True)}
 
 

@@ -1,6 +1,6 @@
 """Each peer's fit with its intervals, from a case's arrays. None if it has no such model.
 
-Each gives the log-likelihood's maximum, which all of them write alike.
+An MLE gives the greatest log-likelihood.
 """
 
 from collections.abc import Callable

@@ -11,13 +11,24 @@ import warnings
 from importlib import metadata
 
 import fits
+import fleet
 import forecasts
+import groups
+import kinds
 import processes
+import release
 import samplers
 import scaling
 import study
 
 BENCHMARKS = {
+    "maxima": kinds.mle,
+    "posteriors": kinds.posterior,
+    "fleet": fleet.pooled,
+    "groups": groups.thousand,
+    "intervals": release.intervals,
+    "stress-strength": release.stress_strength,
+    "regression": scaling.regression,
     "replicate": study.replicate,
     "study": study.whole,
     "quadrature": fits.quadrature,

@@ -48,6 +48,41 @@ def dates() -> Iterator[Row]:
             yield Row("Read ages from dates", f"{size:,} rows", figure, None, met)
 
 
+def regression() -> Iterator[Row]:
+    """The whole command, from the file to the summary. No two rows share their conditions."""
+    options = [
+        "-f",
+        "weibull",
+        "-m",
+        "mle",
+        "--formula",
+        "load + log(volts)",
+        "--use",
+        "load=0,volts=3",
+    ]
+    with tempfile.TemporaryDirectory() as folder:
+        sizes = (100_000, 1_000_000)
+        paths = [_stressed_file(Path(folder), size) for size in sizes]
+        small, large = (np.array(process(["-m", "lifebayes", "fit", x, *options])) for x in paths)
+    time, memory = large / small
+    text = f"time x{time:.1f} and memory x{memory:.1f}; target 12 and 2 GB"
+    verdicts = "", verdict(text, max(time, memory) <= 12 and large[1] < 2048)
+    for size, (seconds, megabytes), met in zip(sizes, (small, large), verdicts, strict=True):
+        figure = f"{duration(seconds)}, {megabytes:.0f} MB"
+        yield Row("A regression by `mle`, whole process", f"{size:,} rows", figure, None, met)
+
+
+def _stressed_file(folder: Path, size: int) -> Path:
+    rng = np.random.default_rng(1)
+    load, volts, end = rng.normal(size=size), rng.uniform(2, 9, size), rng.uniform(100, 900, size)
+    life = 1000 * np.exp(0.3 * load) / np.sqrt(volts) * rng.weibull(1.7, size)
+    table = {"time": np.minimum(life, end), "status": np.where(life < end, "failed", "censored")}
+    pd.DataFrame(table).assign(load=load, volts=volts).to_csv(
+        path := folder / f"{size}.csv", index=False
+    )
+    return path
+
+
 def _dated_file(folder: Path, size: int) -> tuple[Path, int]:
     """A fleet with serial numbers and day-first dates, and its days in service by NumPy's count."""
     rng, as_of = np.random.default_rng(1), np.datetime64("2025-01-01")

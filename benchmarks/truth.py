@@ -1,6 +1,7 @@
 """Right answers by brute force, from formulas that share no code with lifebayes."""
 
 import numpy as np
+from cases import Case
 from scipy import integrate, interpolate, optimize, special, stats
 
 import lifebayes as lb
@@ -29,6 +30,30 @@ def weibull_mle(sample: lb.Sample) -> list[float]:
         lambda k: np.average(np.log(t), weights=n * t**k) - 1 / k - mean_log, 0.05, 20, xtol=1e-14
     )
     return [shape, (n @ t**shape / sample.failures) ** (1 / shape)]
+
+
+def maximum(case: Case) -> list[float]:
+    """The spread of log life and the greatest log-likelihood, by a simplex on SciPy's laws."""
+    law = {"weibull": stats.gumbel_l, "lognormal": stats.norm}[case.family]
+    x = np.column_stack([np.ones(len(case.lower)), *case.columns.values()])
+    exact, entry = case.lower == case.upper, 0 * case.lower if case.entry is None else case.entry
+
+    def loss(theta: np.ndarray) -> float:
+        place, spread = x @ theta[1 : 1 + x.shape[1]], np.exp(theta[0])
+        share = special.expit(theta[-1]) if case.limited else 1.0
+        low, high, first = (
+            1 - share * law.cdf(np.log(t), place, spread) for t in (case.lower, case.upper, entry)
+        )
+        density = share * law.pdf(np.log(case.lower), place, spread) / case.lower
+        return -case.count @ np.log(np.where(exact, density, low - high * case.failed) / first)
+
+    logs = np.log(case.upper[case.failed])
+    theta = [np.log(logs.std()), logs.mean(), *[0.1] * (x.shape[1] - 1 + case.limited)]
+    with np.errstate(all="ignore"):
+        for _ in range(2):
+            options = {"xatol": 1e-8, "fatol": 1e-9, "maxfev": 3000}
+            theta = optimize.minimize(loss, theta, method="Nelder-Mead", options=options).x
+        return [np.exp(theta[0]), -loss(theta)]
 
 
 def weibull_intervals(sample: lb.Sample) -> list[float]:

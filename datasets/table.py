@@ -60,6 +60,8 @@ class Column:
     @cached_property
     def filled(self) -> list[Cell]:
         """The distinct cells that are not blank."""
+        if self.plain_numbers is not None:
+            return self.unique
         return [cell for cell in self.unique if not is_blank(cell)]
 
     @property
@@ -74,6 +76,8 @@ class Column:
     @cached_property
     def plain_numbers(self) -> Array | None:
         """The values, if every cell is a number as a program writes it. Those are read at once."""
+        if _NOT_PLAIN.search(" ".join(cell for cell in self.cells[:20] if isinstance(cell, str))):
+            return None
         text = " ".join([cell for cell in self.cells if isinstance(cell, str)])
         try:
             return None if _NOT_PLAIN.search(text) else _if_sane(np.array(self.cells, dtype=float))

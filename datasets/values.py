@@ -84,6 +84,8 @@ def limits(column: Column, mark: str, endless: bool) -> Array:
 
 def further(column: Column, mark: str) -> Array:
     """Numbers, with NaN for a blank, if no cell is anything else; otherwise text."""
+    if mark == "." and column.plain_numbers is not None:
+        return column.plain_numbers.copy()
     if column.mostly_numbers or not column.filled:
         numbers = {cell: to_number(cell, mark) for cell in column.filled}
         if None not in numbers.values():
@@ -98,7 +100,9 @@ def covariate(column: Column, mark: str) -> tuple[Array, list[str]]:
         found[[cell in _MISSING for cell in column.cells]] = ""
         return found, []
     spelled: dict[float | None, Cell] = {}
-    for cell in column.filled:
+    for cell in (
+        column.filled if len(np.unique(found[~np.isnan(found)])) < len(column.filled) else ()
+    ):
         first = spelled.setdefault(to_number(cell, mark), cell)
         if isinstance(cell, str) and isinstance(first, str) and first != cell:
             return found, [

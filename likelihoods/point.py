@@ -147,6 +147,8 @@ class Support:
         return point
 
     def constrain(self, u: Array) -> Array:
+        if self is POSITIVE and isinstance(u, float) and u < 700:
+            return np.exp(u)
         if self is POSITIVE:
             with np.errstate(over="ignore"):
                 return np.exp(u)

@@ -33,7 +33,9 @@ class Scores:
 
     def __init__(self, rows: Rows, law: Law, x: Array | None = None) -> None:
         self.law, count = law, rows.count.astype(float)
-        exact, running = (held.nonzero()[0] for held in (rows.exact, rows.running))
+        exact, running = (
+            held.nonzero()[0] for held in (rows.exact, rows.running & (rows.lower > 0))
+        )
         outlived = [(rows.lower, running, 1)]
         windows = [(rows.lower, rows.upper, rows.inspected, 1)] * bool(rows.inspected.any())
         if rows.entry is not None:
@@ -46,7 +48,7 @@ class Scores:
         left = [(b, (held & (a == 0)).nonzero()[0], sign) for a, b, held, sign in windows]
         parts = [
             [(rows.lower, exact, 1)],
-            [(t, index[t[index] > 0], sign) for t, index, sign in outlived],
+            outlived,
             [(a, index, sign) for a, _, index, sign in inner],
             [*((b, index, sign) for _, b, index, sign in inner), *left],
         ]
@@ -70,6 +72,7 @@ class Scores:
         self.origin = float(self._failed @ y) / max(self.failures, 1.0)
         self.usable = self.failures > 0 and math.isfinite(self.origin)
         y -= self.origin
+        self._weighted = self._design * self._weights
         if edges[3] > edges[2]:
             widths = y[self._closes][: edges[3] - edges[2]] - y[self._opens]
             self.usable &= bool(widths.min() > _NARROWEST)
@@ -110,8 +113,9 @@ class Scores:
             value += self._limit(float(coefficients[d]), logs, slopes, curves, gradient, hessian)
         if self._closes.stop > self._closes.start:
             hessian[:d, :d] += self._close(logs, slopes, curves)
-        gradient[:d] += design @ (weights * slopes)
-        hessian[:d, :d] += (design * (weights * curves)) @ design.T
+        gradient[:d] += self._weighted @ slopes
+        bent = self._weighted * curves  # BLAS is slow to multiply matrices of two or three rows
+        hessian[:d, :d] += np.vecdot(bent[:, None], design) if d < 4 else bent @ design.T
         return value + float(weights @ logs), gradient, hessian
 
     def _close(self, logs: Array, slopes: Array, curves: Array) -> Array:

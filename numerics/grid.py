@@ -391,7 +391,9 @@ def conditional_mode(integrand: Integrand, u: Array, k: int, frame: Array) -> Mo
 
     # Only one sample's grid, if it is cheap, follows a slow tail far below the peak.
     sparing = integrand.dear or integrand.batch_axes
-    rounds, floor = ((3, 2, 3, 4, 8, 15, 25), 4 * DEPTH) if sparing else ((6, 6, 12, 36), 15 * DEPTH)
+    rounds, floor = (
+        ((3, 2, 3, 4, 8, 15, 25), 4 * DEPTH) if sparing else ((6, 6, 12, 36), 15 * DEPTH)
+    )
     first = climb(u, frame, rounds[0])
     if first.converged.all():
         return first

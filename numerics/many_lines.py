@@ -42,7 +42,7 @@ class Quantiles(NamedTuple):
 
 
 def quantiles(values: Array, weights: Array) -> tuple[Quantiles, Array]:
-    """From arrays of (innermost axis, ..., outermost axis, grid), with each grid's error bound.
+    """From arrays of (innermost axis, ..., outermost axis, grid), with about each grid's error.
 
     Each grid's weights must add up to 1.
     """
@@ -63,7 +63,7 @@ def quantiles(values: Array, weights: Array) -> tuple[Quantiles, Array]:
         stretch = np.cosh(2 * np.sinh(places / 2)) * np.cosh(places / 2)
         table = Quantiles(scores, places, normal / (densities * stretch), middle, unit)
         # Dropping every other line about squares the error, and every other trial makes it 16-fold.
-        error += rough + 20 * np.abs(signs @ shares).max(axis=1) ** 2
+        error += rough + 10 * np.abs(signs @ shares).max(axis=1) ** 2
         again = _hermite(scores[:, 1::2], *((x[:, :-1:2], x[:, 2::2]) for x in table[:3]))
         misses = np.abs(again - places[:, 1::2]) * (densities * stretch)[:, 1::2]
         return table, error + misses.max(axis=1) / 6
@@ -121,7 +121,7 @@ def _rising(y: Array, w: Array) -> tuple[Array, Array, Array]:
 
 
 def _across(y: Array, w: Array, trials: Array, below: Array) -> tuple[Array, Array, Array]:
-    """Each line's share of the mass up to each trial value; the density there; and an error bound.
+    """Each line's share of the mass up to each trial value; the density there; and about its error.
 
     `below` counts the trial values below each node. Within a cell, the log weight is taken to be
     quadratic, and the steps of y to grow geometrically.
@@ -130,11 +130,14 @@ def _across(y: Array, w: Array, trials: Array, below: Array) -> tuple[Array, Arr
     logs, widths = np.log(np.maximum(w, 1e-40)), np.maximum(np.diff(y), 1e-300)
     slopes = np.diff(logs)
     bends, growth = _in_cells(np.diff(slopes), 4.0), _in_cells(np.diff(np.log(widths)), 3.0)
+    fourth = np.diff(bends, 2)
+    bends[..., 1:-1] -= 11 / 60 * fourth  # second differences overstate a change of curvature
+    bends /= 1 + slopes**2 / 60  # a steep cell's mass lies at its end, where bending counts less
     cells = _mass(logs[..., :-1], slopes, bends, 1.0)[0]
     before = cells.cumsum(axis=-1)
     total = before[..., -1].sum(axis=1)[:, None]
     before -= cells
-    rough = np.abs(np.diff(bends, 2)) / 250 + np.abs(np.diff(growth)[..., 1:]) / 200
+    rough = np.abs(fourth) / 800 + np.abs(np.diff(growth)[..., 1:]) / 300
     line = np.arange(grids * lines).reshape(grids, lines, 1)
     counts = np.bincount((below + (_TRIALS + 1) * line).ravel(), None, line.size * (_TRIALS + 1))
     passed = counts.reshape(grids, lines, -1)[..., :-1].cumsum(axis=-1)
@@ -145,7 +148,7 @@ def _across(y: Array, w: Array, trials: Array, below: Array) -> tuple[Array, Arr
     mass, height = _mass(logs.take(cell + line), slopes.take(cell), bends.take(cell), reach)
     density = height * whole / (rate * width * (1 + part * whole)) * ((part > 0) & (part < 1))
     shares = (before.take(cell) + mass) / total[..., None]
-    unresolved = np.abs(w @ (-1.0) ** np.arange(nodes)).sum(axis=1) / 3
+    unresolved = np.abs(w @ (-1.0) ** np.arange(nodes)).sum(axis=1) / 1.5
     return shares, density.sum(axis=1) / total, _total(rough * cells[..., 1:-1]) + unresolved
 
 

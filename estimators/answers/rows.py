@@ -16,6 +16,26 @@ from .weighted import WeightedMarginal
 T = TypeVar("T")
 
 
+class _Reasons(list[str]):
+    """Why values of a quantity are missing."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def attempt(self, compute: Callable[[], T]) -> T | None:
+        try:
+            return compute()
+        except NoEstimateError as error:
+            self.append(str(error))
+            return None
+
+    def finite(self, value: float | None, what: str) -> float | None:
+        if value is None or math.isfinite(value):
+            return value
+        self.append(f"The {what} of {self._name} is infinite, or too large for floating point.")
+        return None
+
+
 class Reader(NamedTuple):
     """One method's `marginal`, and quadrature's if that is the `truth` behind it.
 
@@ -63,21 +83,8 @@ class Reader(NamedTuple):
 
     def row(self, loss: Loss, level: float, kind: str, side: str | None) -> Estimate:
         name, marginal, truth = self.name, self.marginal, self.truth
-        reasons: list[str] = []
-
-        def attempt(compute: Callable[[], T]) -> T | None:
-            try:
-                return compute()
-            except NoEstimateError as error:
-                reasons.append(str(error))
-                return None
-
-        def finite(value: float | None, what: str) -> float | None:
-            if value is None or math.isfinite(value):
-                return value
-            reasons.append(f"The {what} of {name} is infinite, or too large for floating point.")
-            return None
-
+        reasons = _Reasons(name)
+        attempt, finite = reasons.attempt, reasons.finite
         estimate, doubt = attempt(lambda: self.estimate(loss)) or (None, None)
         on_the_mean = len(reasons)
         median = finite(attempt(lambda: marginal.median), "median")

@@ -216,8 +216,8 @@ class WaldMarginal(Marginal):
         peak, quantity = self._peak, self.quantity
         return _held(peak.likelihood, peak.mode, quantity.depends, quantity.name)
 
-    @cached_property
-    def median(self) -> float:
+    @property
+    def median(self) -> float:  # pyright: ignore[reportIncompatibleVariableOverride]
         return float(self._value)
 
     def estimates(self, loss: Loss) -> Array:
@@ -287,12 +287,13 @@ class WaldMarginal(Marginal):
     def limits(self, level: float, kind: str) -> Array:
         if kind == "likelihood":
             return [self.bound(side, (1 + level) / 2, kind) for side in BOUNDS]
-        tails = np.array([(1 - level) / 2, (1 + level) / 2])
-        limits = self.quantile(tails[:, None] if self.batch_axes else tails)
-        if kind != "wald":
-            return limits
-        half = float(special.ndtri((1 + level) / 2)) * (self.sd() or 0.0)
-        return self.median - half, self.median + half
+        self._require_regular("Wald")
+        score = special.ndtri((1 + level) / 2)
+        if kind == "wald":
+            half = score * (self.sd() or 0.0)
+            return self.median - half, self.median + half
+        ends = self.coordinate - score * self.spread, self.coordinate + score * self.spread
+        return [self.quantity.support.constrain(end) for end in ends]
 
 
 def pinned(mode: Mode) -> Array:

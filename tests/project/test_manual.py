@@ -20,8 +20,11 @@ def name(path):
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if "```" in p.read_text("utf-8")], ids=name)
-def test_a_pages_examples_run(page, tmp_path, monkeypatch):
-    """A block with a file name after its language is saved; make and pip lines are left to CI."""
+def test_a_pages_examples_run(page, tmp_path, monkeypatch, capsys):
+    """A block with a file name after its language is saved; make and pip lines are left to CI.
+
+    A quoted line must be among what the examples print.
+    """
     import matplotlib.pyplot as plt
 
     monkeypatch.chdir(tmp_path)
@@ -40,7 +43,10 @@ def test_a_pages_examples_run(page, tmp_path, monkeypatch):
                 assert stop.value.code == 0, line
                 ran += 1
     plt.close("all")
+    printed = " ".join(capsys.readouterr().out.split())
     assert ran
+    for quoted in re.findall(r"^> (.*)", page.read_text("utf-8"), re.MULTILINE):
+        assert quoted in printed
 
 
 @pytest.mark.parametrize("page", [*PAGES, *NOTEBOOKS], ids=name)

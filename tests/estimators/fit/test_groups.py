@@ -85,3 +85,44 @@ def test_groups_take_a_formula():
 def test_a_fault_that_all_groups_share_is_an_error():
     with pytest.raises(lb.LifeBayesError, match=r"^Unknown parameter 'shap'"):
         lb.fit(grouped(), "weibull", by="lot", fix={"shap": 2})
+
+
+def many_lots(lots, units, late=0.0):
+    rng, lot = np.random.default_rng(5), np.repeat(np.arange(lots), units)
+    life = 100 * rng.weibull(2, len(lot))
+    time = np.minimum(life, 130)
+    entry = time * rng.random(len(lot)) * (rng.random(len(lot)) < late)
+    return lb.Sample.from_status(time, (life < 130) & (lot > 0), entry=entry, columns={"lot": lot})
+
+
+@pytest.mark.filterwarnings("ignore::lifebayes.LifeBayesWarning")
+def test_groups_are_the_same_on_one_worker_two_workers_and_dask():
+    sample = many_lots(300, 12)
+    alone, *shared = (
+        lb.fit(sample, "weibull", "mle", by="lot", seed=1, **options)
+        for options in ({"workers": 1}, {"workers": 2}, {"workers": 2, "dask": "local"})
+    )
+    assert alone["0"].reason and len(alone.fitted) == 299
+    for groups in shared:
+        assert groups.summary().equals(alone.summary())
+        assert groups.probability(1, 2) == alone.probability(1, 2)
+        assert groups.fit(7).median("B10") == pytest.approx(groups[7].estimates["B10"].median)
+
+
+@pytest.mark.filterwarnings("ignore::lifebayes.LifeBayesWarning")
+def test_with_late_entry_the_batch_answers_as_single_fits_do():
+    groups = lb.fit(many_lots(10, 20, 0.5), "weibull", by="lot", workers=1)
+    assert not any(group._fit for group in groups.values())
+    for group in list(groups.values())[1:4]:
+        row, right = group.estimates["B10"], lb.fit(group.sample, "weibull", "quadrature")
+        assert (row.lower, row.upper) == pytest.approx(right.interval("B10"), abs=0.2)
+
+
+def test_the_batch_does_not_answer_for_posteriors_that_level_off():
+    with pytest.raises(lb.LifeBayesError, match="No group can be fitted"):
+        lb.fit(many_lots(9, 12, 1.0), "weibull", by="lot", workers=1)
+
+
+def test_workers_without_groups_are_refused():
+    with pytest.raises(lb.LifeBayesError, match="go with by"):
+        lb.fit(many_lots(2, 9), "weibull", "mle", workers=2)
