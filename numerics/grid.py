@@ -165,10 +165,19 @@ class Grid:
         """Whether so many times its nodes take seconds. It is then refined only if it must be."""
         return self.integrand.dear and times * self.log_weights.size * self.integrand.cost > 2e7
 
-    def finer(self) -> "Grid | None":
-        if self.is_dear(2 ** len(self.axes) / 10):
-            return None
-        return self.with_axes(tuple(replace(axis, step=axis.step / 2) for axis in self.axes))
+    def finer(self, which: tuple[bool, ...] | None = None) -> "Grid | None":
+        """With half the step on every axis, or on some. It is laid once for all who ask."""
+        which = which or (True,) * len(self.axes)
+        if which not in self._finer and not self.is_dear(2 ** sum(which) / 10):
+            pairs = zip(self.axes, which, strict=True)
+            self._finer[which] = self.with_axes(
+                tuple(replace(x, step=x.step / (1 + k)) for x, k in pairs)
+            )
+        return self._finer.get(which)
+
+    @cached_property
+    def _finer(self) -> dict[tuple[bool, ...], "Grid | None"]:
+        return {}
 
 
 def aliasing(weights: Array, axes: tuple[Axis, ...], k: int) -> Array:
@@ -242,7 +251,7 @@ def adapt(
         )
         # With nothing of weight cut off, the errors can already be believed.
         if axes == grid.axes or (not batch and grid.edges.min() > 20 and not grid.is_dear(4)):
-            tolerance = 30 * TOLERANCE if grid.is_dear() else TOLERANCE
+            tolerance = TOLERANCE * (30 if grid.is_dear() or (grid.integrand.dear and d > 2) else 1)
             rough = ((grid.errors > tolerance) & mode.converged).reshape(d, -1).any(axis=1)
             axes = tuple(
                 replace(axis, step=axis.step * 0.6) if refine and axis.step > 0.01 else axis

@@ -144,7 +144,8 @@ def _tabulate(values: Array, weights: Array, tamed: bool = False) -> tuple[Table
     ranked, mass = (x[weights > 1e-14] for x in (values, weights))
     order = ranked.argsort()
     ranked, mass = ranked[order], mass[order]
-    trial = np.unique(np.interp(_TRIAL_LEVELS, mass.cumsum() - mass / 2, ranked))
+    trial = np.interp(_TRIAL_LEVELS, mass.cumsum() - mass / 2, ranked)
+    trial = trial[np.append(True, trial[1:] > trial[:-1])]
     if len(trial) < 3:
         constant = _restore(np.interp(0.5, mass.cumsum(), ranked))
         return lambda z: np.full(np.shape(z), constant), 0.0
@@ -204,8 +205,8 @@ def _invert(lines: LineDistribution, y: Array) -> tuple[Table, float]:
     y, z = _increasing(y[1:-1], special.ndtri(np.clip(p[1:-1], 1e-12, 1 - 1e-12)))
     atoms = lowest > -_REACH or highest < _REACH
     apart = np.append(True, z[1:] - z[:-1] > 0.06) & (np.abs(z) < _REACH + 0.3)
-    gaps = np.diff(z[apart], prepend=-_REACH, append=_REACH)
-    if not atoms and gaps.max() < 0.45 and _gentle(z[apart], y[apart]):
+    ends = np.concatenate([[-_REACH], z[apart], [_REACH]])
+    if not atoms and (ends[1:] - ends[:-1]).max() < 0.45 and _gentle(z[apart], y[apart]):
         return _smooth(z[apart], y[apart]), error  # the trial values are spread well enough
     for _ in range(0 if atoms else 3):
         new_y = np.interp(_SCORES, z, y)

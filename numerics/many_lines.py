@@ -16,6 +16,8 @@ _TRIALS = 41
 _LEVELS = special.ndtr(2.4 * np.sinh(np.linspace(-1.78, 1.78, _TRIALS)))
 _FAINTEST = 1e-13
 """Nodes of less weight lie beyond the table."""
+_CACHED = 30_000
+"""So many nodes at a time stay in the processor's cache."""
 
 
 class Quantiles(NamedTuple):
@@ -46,6 +48,16 @@ def quantiles(values: Array, weights: Array) -> tuple[Quantiles, Array]:
 
     Each grid's weights must add up to 1.
     """
+    step = max(_CACHED // values[..., 0].size, 1)
+    parts = [
+        _of_some(values[..., i : i + step], weights[..., i : i + step])
+        for i in range(0, values.shape[-1], step)
+    ]
+    tables, errors = zip(*parts, strict=True)
+    return Quantiles(*map(np.concatenate, zip(*tables, strict=True))), np.concatenate(errors)
+
+
+def _of_some(values: Array, weights: Array) -> tuple[Quantiles, Array]:
     with np.errstate(all="ignore"):
         while values.ndim > 2 and (values == values[:1]).all():
             values, weights = values[0], weights.sum(axis=0)
@@ -137,7 +149,7 @@ def _across(y: Array, w: Array, trials: Array, below: Array) -> tuple[Array, Arr
     before = cells.cumsum(axis=-1)
     total = before[..., -1].sum(axis=1)[:, None]
     before -= cells
-    rough = np.abs(fourth) / 800 + np.abs(np.diff(growth)[..., 1:]) / 300
+    rough = np.abs(fourth) / 800 + fourth**2 / 160 + np.abs(np.diff(growth)[..., 1:]) / 300
     line = np.arange(grids * lines).reshape(grids, lines, 1)
     counts = np.bincount((below + (_TRIALS + 1) * line).ravel(), None, line.size * (_TRIALS + 1))
     passed = counts.reshape(grids, lines, -1)[..., :-1].cumsum(axis=-1)
@@ -148,7 +160,7 @@ def _across(y: Array, w: Array, trials: Array, below: Array) -> tuple[Array, Arr
     mass, height = _mass(logs.take(cell + line), slopes.take(cell), bends.take(cell), reach)
     density = height * whole / (rate * width * (1 + part * whole)) * ((part > 0) & (part < 1))
     shares = (before.take(cell) + mass) / total[..., None]
-    unresolved = np.abs(w @ (-1.0) ** np.arange(nodes)).sum(axis=1) / 1.5
+    unresolved = np.abs(w @ (-1.0) ** np.arange(nodes)).sum(axis=1) / 8
     return shares, density.sum(axis=1) / total, _total(rough * cells[..., 1:-1]) + unresolved
 
 

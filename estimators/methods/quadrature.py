@@ -63,8 +63,12 @@ class Product:
             self.weights = self.weights * grid.weights[index]
             self.depth = self.depth + grid.depth_for_sums[index]
 
-    def finer(self) -> "Product | None":
-        if len(self.grids) > 1 and self.weights.size * 2 ** len(self.axes) > _MAX_PRODUCT:
+    def finer(self, which: tuple[bool, ...] | None = None) -> "Product | None":
+        """`which` are the axes that need it. A product of several grids refines them all."""
+        if len(self.grids) == 1:
+            ((block, grid),) = self.grids.items()
+            return Product({block: finer}) if (finer := grid.finer(which)) else None
+        if self.weights.size * 2 ** len(self.axes) > _MAX_PRODUCT:
             return None
         return Product(grids) if (grids := _finer(self.grids)) else None
 
@@ -155,9 +159,8 @@ class GridMarginal(Marginal):
 
         Terms that have not, but may yet, are followed beyond the grid.
         """
-        value, index = np.nan, 0
-        while level := self._level(index):
-            product, point = level
+        value, (product, point) = np.nan, self._levels[0]
+        for left in (3, 2, 1, 0):
             with np.errstate(all="ignore"):
                 terms, rims = product.weights * kernel(point), []
                 for near, rim in product.shells:
@@ -171,9 +174,13 @@ class GridMarginal(Marginal):
                     return self._slow_sum(product, log_kernel) if slow else np.nan
             terms = np.where(near, terms, 0.0)
             value = float(terms.sum())
-            if max(aliasing(terms, product.axes, k) for k in range(terms.ndim)) <= SMOOTH * size:
+            errors = [
+                aliasing(terms, product.axes, k) / (SMOOTH * size or 1) for k in range(terms.ndim)
+            ]
+            rough = tuple(bool(error > 0.5) for error in errors)
+            if max(errors) <= 1 or not (left and (finer := product.finer(rough))):
                 break
-            index += 1
+            product, point = self._over(finer)
         return value
 
     def _slow_sum(self, product: Product, log_kernel: Kernel) -> float:

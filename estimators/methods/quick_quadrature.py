@@ -26,7 +26,7 @@ _AXES = {
     3: [Axis(0.5, 8.5, 8.5)],
 }
 _FOR_QUANTILES = [
-    FixedGrid(Axis(0.47, 7.6, 7.6), 18),
+    FixedGrid(Axis(0.42, 7.6, 7.6), 18),
     FixedGrid(Axis(0.35, 9, 9), 18),
     FixedGrid(Axis(0.34, 9, 9), 18, finer=2.2),
     FixedGrid(Axis(0.22, 9, 9), 18, finer=3.5),

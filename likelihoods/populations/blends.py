@@ -39,11 +39,15 @@ class _Blend(Combination):
         if not isinstance(xp, NumPyNamespace):
             return log_sum(xp, self._surviving(xp, t, x))
         weights, logs = self._log_weights(xp, x), [p.log_survival(xp, t, x) for p in self.parts]
-        failed = -sum(np.exp(w) * np.expm1(log) for w, log in zip(weights, logs, strict=False))
-        if not np.any(failed > 0.99):
-            return np.log1p(-failed)
-        late = log_sum(xp, [w + log for w, log in zip(weights, [*logs, 0.0], strict=False)])
-        return np.where(failed > 0.99, late, np.log1p(-failed))
+        lost = reduce(
+            np.add, [np.exp(w) * np.expm1(log) for w, log in zip(weights, logs, strict=False)]
+        )
+        found = np.asarray(np.log1p(lost))
+        if np.count_nonzero(late := lost < -0.99):
+            pairs = zip(weights, [*logs, 0.0], strict=False)
+            some = [[np.broadcast_to(x, found.shape)[late] for x in pair] for pair in pairs]
+            found[late] = log_sum(xp, [w + log for w, log in some])
+        return found
 
     def _log_density(self, xp: Namespace, t: Array, /, **x: Array) -> Array:
         pairs = zip(self._surviving(xp, t, x), self.parts, strict=False)

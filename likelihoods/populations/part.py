@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ...support.namespace import Array, Namespace
+import numpy as np
+
+from ...support.namespace import Array, Namespace, NumPyNamespace
 from ..family import NEVER, Family
 from ..point import Point
 
@@ -35,6 +37,8 @@ class Part(NamedTuple):
         family, own = self.family, self.of(arguments)
         if family.parts:
             return family.log_survival(xp, t, **own)
+        if isinstance(xp, NumPyNamespace):
+            return np.maximum(family.log_survival(xp, t, **own), -np.exp(600.0))
         return -xp.exp(xp.minimum(family.log_cumulative(xp, t, own), 600.0))
 
     def log_rate(self, xp: Namespace, t: Array, arguments: Arguments) -> Array:
