@@ -28,7 +28,7 @@ def drives() -> pd.DataFrame:
     age = rng.uniform(2000, 40_000, MODELS)[model] * rng.random(len(model))
     entry = np.ceil(age * rng.random(len(model)) * 0.6)
     end = np.ceil(entry + rng.uniform(100, 24_000, len(model)))
-    life = np.ceil(rng.lognormal(12.2, 1, MODELS)[model] * rng.weibull(1.3, len(model)))
+    life = np.ceil(rng.lognormal(12.95, 1, MODELS)[model] * rng.weibull(1.3, len(model)))
     status = np.where(life <= end, "failed", "censored")
     table = pd.DataFrame({"entry": entry, "time": np.minimum(life, end), "status": status})
     return table.assign(model=model)[life > entry].head(UNITS)

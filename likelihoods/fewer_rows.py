@@ -45,7 +45,8 @@ def _by_nodes(factor: Factor, cell: Array, fineness: Fineness) -> tuple[Array, F
     kind, weights, cells = factor.kind, factor.weights, np.count_nonzero(np.diff(cell)) + 1
     few = factor.size <= 1.2 * cells * fineness.bins * fineness.order
     if kind == "outlives" and not few:
-        kind, (logs, weights, cell) = "exposed", _at_risk(*factor.times, weights, cell)
+        entry, end = factor.times
+        kind, (logs, weights, cell) = "exposed", _at_risk(entry, end, weights, cell)
     elif few or factor.times[1:] or weights.min() <= 0 or factor.times[0].min() <= 0:
         return cell, factor
     else:

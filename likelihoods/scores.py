@@ -32,7 +32,7 @@ class Scores:
     """
 
     def __init__(self, rows: Rows, law: Law, x: Array | None = None) -> None:
-        self.law, count = law, rows.count.astype(float)
+        self._rows, self.law, count = rows, law, rows.count.astype(float)
         exact, running = (
             held.nonzero()[0] for held in (rows.exact, rows.running & (rows.lower > 0))
         )
@@ -80,6 +80,12 @@ class Scores:
     @classmethod
     def of(cls, data: Observations, law: Law) -> "Scores":
         return cls(data.table, law)
+
+    @property
+    def scattered(self) -> bool:
+        """Whether no one age fits every failure. If one does, no spread at all may fit best."""
+        failed = ~self._rows.running
+        return bool(self._rows.lower.max(where=failed, initial=0.0) > self._rows.upper.min())
 
     def start(self, kept: float = 1.0, a: float | None = None) -> tuple[Array, float]:
         """Rough coefficients, if a share `kept` of the survivors can fail; and the units that can.

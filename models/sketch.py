@@ -39,7 +39,7 @@ def stand_in(posterior: Posterior) -> Posterior | None:
         return None
     if any(term.family.threshold for term in posterior.life_terms):
         return None
-    points, heights = None, None
+    points, heights = None, np.empty(0)
     for fineness in _EXACTING:
         if (sketch := _with_nodes(posterior, fineness)) is None:
             return None
@@ -68,8 +68,8 @@ def confirmed(sketch: Posterior, posterior: Posterior, point: Point, weights: Ar
                 sum(term.log_likelihood(point.some(part)) for term in each.life_terms)
                 for each in (sketch, posterior)
             )
-            errors += list(ours - whole)
-        return bool(np.ptp(errors) < _ANYWHERE)
+            errors.append(ours - whole)
+        return bool(np.ptp(np.hstack(errors)) < _ANYWHERE)
 
 
 def holds(sketch: Posterior, posterior: Posterior, u: Array) -> bool:

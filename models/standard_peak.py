@@ -36,7 +36,7 @@ def standard_peak(likelihood: Posterior) -> Mode | None:
     standard = (term.family.parts[0].family if limited else term.family).standard
     if standard is None or term.anchors or likelihood.pooled:
         return None
-    spread = term.names.get(standard.spread or "")
+    spread = term.names.get(standard.spread or "", "")
     free = [term.names[standard.location]]
     with np.errstate(all="ignore"):
         if not isinstance(term, RegressionTerm):
@@ -68,6 +68,8 @@ def _given(f: Derivatives, a: float, rest: Array) -> tuple[float, Array, Array]:
 
 def _of_limited(scores: Scores, f: Derivatives, a: float | None, everyone: Top) -> Top | None:
     """The highest of the peaks, among which may be that at which `everyone` can fail."""
+    if not scores.scattered or scores.failures < 2 * len(everyone.x):
+        return None
     found, units = [], scores.start(1.0, a)[1]
 
     def stop(x: Array) -> bool:

@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import get_lapack_funcs
 
 from ..support.namespace import Array
 
 Derivatives = Callable[[Array], tuple[float, Array, Array]]
 """From a point to the value, the gradient and the Hessian there."""
+# For a few unknowns, LAPACK's own routines are ten times quicker than NumPy's checks around them.
+_LAPACK: Any = get_lapack_funcs(("posv", "potrf", "trtri"), dtype=float)
+_SOLVE, _FACTOR, _INVERT = _LAPACK
 
 
 class Top(NamedTuple):
@@ -24,7 +27,7 @@ class Top(NamedTuple):
     @property
     def frame(self) -> Array:
         """frame @ frame.T is the inverse of the information."""
-        return lapack.dtrtri(lapack.dpotrf(self.information)[0])[0]
+        return _INVERT(_FACTOR(self.information)[0])[0]
 
 
 def ascend(f: Derivatives, x: Array, stop: Callable[[Array], bool] = lambda x: False) -> Top | None:
@@ -33,7 +36,7 @@ def ascend(f: Derivatives, x: Array, stop: Callable[[Array], bool] = lambda x: F
     for _ in range(40):
         if not math.isfinite(value + hessian.sum()):
             return None
-        _, step, not_concave = lapack.dposv(-hessian, gradient)
+        _, step, not_concave = _SOLVE(-hessian, gradient)
         if not_concave:
             curvature, axes = np.linalg.eigh(hessian)
             step = axes @ (gradient @ axes / np.maximum(np.abs(curvature), 1e-300))

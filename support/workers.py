@@ -28,9 +28,8 @@ def results(tasks: Iterator[Task], count: int, workers: int | None, dask: Any) -
         done += 1
         if (time.perf_counter() - started) * (count - done) / done > _WORTH_STARTING:
             workers = joblib.cpu_count()
-    parallel = joblib.Parallel(
-        max(min(workers or 1, count - done), 1), return_as="generator", batch_size=1
-    )  # pyright: ignore[reportArgumentType]
+    processes = max(min(workers or 1, count - done), 1)
+    parallel = joblib.Parallel(processes, return_as="generator", batch_size=1)  # pyright: ignore[reportArgumentType]
     running: Any = parallel(joblib.delayed(task)() for task in tasks)
     try:
         for result in running:  # noqa: UP028 (yield from would close it before the silence)

@@ -48,7 +48,8 @@ class Table(NamedTuple):
         """The threshold and the rates as (parameter, chain, draw, sample), and the acceptance."""
         found = np.empty((len(self.values), *start.shape, draws))
         arrays = self.values.T, self.centre, self.unit, start, stride, shapes.T, powers.T
-        accepted = _walk(*map(np.ascontiguousarray, arrays), tune, thin, rng, found)
+        arguments: list[Array] = [*map(np.ascontiguousarray, arrays), tune, thin, rng, found]
+        accepted = _walk(*arguments)
         return found.swapaxes(-1, -2), accepted / (thin * found[0].size)
 
 

@@ -196,7 +196,7 @@ class Peak:
         with np.errstate(all="ignore"):
             y = quantity.coordinate(self._stencil) + np.zeros((2 * len(names) + 1, *u.shape[:-1]))
             slopes = y[1 : len(names) + 1] - y[len(names) + 1 :]
-            return y[0], np.sqrt(np.vecdot(slopes, slopes, axis=0)) / 2e-4
+            return y[0], np.sqrt(np.vecdot(slopes.T, slopes.T)) / 2e-4
 
 
 class WaldMarginal(Marginal):

@@ -79,6 +79,13 @@ def test_the_peak_and_its_covariance_are_the_general_searchs(name, kind, seed):
     assert (np.abs(gap) <= 3e-3 * np.outer(sds, sds)).all()
 
 
+def test_a_limited_population_inspected_once_may_fit_best_with_no_spread():
+    sample = lb.Sample.from_intervals(
+        [0, 0, 0, 1, 2, 4, 6], [2, 4, 6, *[None] * 4], [3, 5, 6, 9, 9, 9, 9]
+    )
+    assert standard_peak(lb.models.posterior(sample, "limited(weibull)").without_priors()) is None
+
+
 @pytest.mark.parametrize(
     "lower, upper",
     [
