@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from ...models.description import Posterior
+from ...models.sketch import stand_in
 from ...numerics.newton import Mode
 from ...support.namespace import Array
 from ...support.progress import task
@@ -27,6 +28,10 @@ def with_effects(solution: Solution, seed: int) -> Chains:
     assert term is not None
     mode = getattr(solution, "mode", None)
     u = solution.draws(rng) if mode is None else _about(posterior, mode, rng)
+    if mode is not None and (
+        sketch := posterior.remembered(stand_in)
+    ):  # the draws lie near the peak
+        term = sketch.pooled or term
     if effects is None:
         most = np.clip(_WORK / term.size, _FEWEST, _DRAWS)
         u = u[:, :: math.ceil(u[..., 0].size / most)]

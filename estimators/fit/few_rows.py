@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 
 from ...models.description import Posterior
 from ...models.sketch import confirmed, stand_in
@@ -13,11 +14,14 @@ _NO_NEED = ("mle", "exact", "lindley")
 
 
 def on_few_rows(posterior: Posterior, method: str, fit: Callable[[Posterior], Fit]) -> Fit:
-    """`fit` of a sketch. Unless that is confirmed, the whole posterior answers or refuses."""
+    """`fit` of a sketch. Unless that is confirmed, the whole posterior answers or refuses.
+
+    Only the method's solution keeps the sketch, which holds nowhere else for certain.
+    """
     if method not in _NO_NEED and (sketch := posterior.remembered(stand_in)):
         with suppress(LifeBayesError):
             result = fit(sketch)
             nodes = (result.reference or result.solution).nodes(sketch.names)
             if confirmed(sketch, posterior, *nodes):
-                return result
+                return replace(result, posterior=posterior)
     return fit(posterior)

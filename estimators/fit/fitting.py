@@ -132,11 +132,10 @@ def fit_posterior(
 
     with showing(progress):
         result = on_few_rows(posterior, method, on)
-        posterior = result.posterior
         second, checker = None, "quadrature" * bool(result.reference)
         too_large = posterior.dear or len(posterior.names) > MAX_DIMENSIONS
         if too_large and isinstance(result.solution, Chains) and not checker:
-            second = weighted_reference(posterior, settings.seed)
+            second = weighted_reference(result.solution.posterior, settings.seed)
             checker = "importance sampling" * bool(second)
         with task(f"Checking the answer against {checker}") if checker else nullcontext():
             found = distances(result, [second] if second else [])

@@ -109,7 +109,10 @@ def load(path: PathLike, families: Family | Iterable[Family] = ()) -> Fit:
             {name: x.values for name, x in group("sample_stats").items()} if record["stats"] else {}
         )
         posterior = saved_model.rebuild(record, arrays, known)
-        return on_few_rows(posterior, record["method"], partial(_rebuild, record, arrays, stats))
+        fit = on_few_rows(posterior, record["method"], partial(_rebuild, record, arrays, stats))
+        if "coordinates" in arrays and not posterior.pooled:
+            vars(fit)["coordinates"] = arrays["coordinates"]
+        return fit
     except LifeBayesError:
         raise
     except (OSError, KeyError, ValueError, TypeError, IndexError, RuntimeError) as error:
@@ -160,7 +163,7 @@ def _rebuild(
     )
     reference = None if method in UNCHECKED else find_reference(posterior)
     problems = tuple(record["problems"])
-    fit = Fit(
+    return Fit(
         posterior,
         method,
         solution,
@@ -172,6 +175,3 @@ def _rebuild(
         record["versions"],
         checked_by=record.get("checked_by", "quadrature" * bool(reference)),
     )
-    if "coordinates" in arrays and not posterior.pooled:
-        vars(fit)["coordinates"] = arrays["coordinates"]
-    return fit

@@ -57,15 +57,13 @@ def maximum_likelihood(likelihood: Posterior) -> Mode:
     for block in likelihood.blocks:
         search = regular_peaks.highest if regular_peaks.applies(block) else _highest
         best = standard_peak(block) or search(block)
-        if block is likelihood and not (shape or any(term.mode for term in block.life_terms)):
+        if not (shape or best.converged) and any(term.mode for term in block.life_terms):
+            raise no_maximum(block)
+        if block is likelihood:
             return best
         columns = np.array(likelihood.columns(block))
         u[..., columns], frame[..., columns[:, None], columns] = best.u, best.frame
         converged &= best.converged
-        if not (shape or converged) and any(term.mode for term in block.life_terms):
-            raise no_maximum(block)
-        if block is likelihood:
-            return Mode(u, best.value, frame, converged)
     return Mode(u, likelihood.log_likelihood(u), frame, converged)
 
 

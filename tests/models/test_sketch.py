@@ -56,10 +56,10 @@ def test_a_stand_in_matches_the_whole_likelihood_about_the_peak(family, formula)
 def test_an_answer_from_a_sketch_is_the_wholes_and_keeps_the_whole_sample(monkeypatch):
     sample = fleet(size=400)
     quick = lb.fit(sample, "weibull", "quadrature")
-    assert quick.posterior.size < sample.size / 5 and quick.sample is sample
+    assert quick.solution.posterior.size < sample.size / 5 and quick.posterior.size == sample.size
     monkeypatch.setattr(few_rows, "stand_in", lambda posterior: None)
     slow = lb.fit(sample, "weibull", "quadrature")
-    assert slow.posterior.size == sample.size
+    assert slow.solution.posterior.size == sample.size
     assert quick.summary().to_numpy() == approx(slow.summary().to_numpy(), rel=2e-5)
 
 
@@ -69,7 +69,7 @@ def test_a_sketch_that_the_whole_does_not_confirm_is_not_used(monkeypatch):
 
     monkeypatch.setattr(few_rows, "stand_in", crude)
     sample = fleet(size=300)
-    assert lb.fit(sample, "weibull", "quadrature").posterior.size == sample.size
+    assert lb.fit(sample, "weibull", "quadrature").solution.posterior.size == sample.size
 
 
 def test_a_maximum_sought_from_a_sketch_is_that_of_all_rows():
