@@ -49,6 +49,16 @@ def valleys(grid: Grid, finite: Sequence[bool]) -> Iterator[Valley]:
                     yield Valley(k, side, reach, -heights[at], heights[top], abruptly)
 
 
+def peaks_at_a_cliff(grid: Grid) -> Array:
+    """For each axis: whether the mass is greatest where it vanishes within a step or two."""
+    found = []
+    for k in grid.dimensions:
+        mass = grid.weights.sum(axis=tuple(j for j in grid.dimensions if j != k))
+        top = int(mass.argmax())
+        found.append(mass[max(top - 2, 0) : top + 3].min() < mass[top] * np.exp(-DEPTH / 2))
+    return np.array(found)
+
+
 def _span_of_peaks(grid: Grid, k: int) -> tuple[int, int]:
     """The first and last nodes of an axis at which a peak may lie. Inner lines differ in that."""
     z, places = grid.axes[k].z, np.zeros(1)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...models.description import Posterior
 from ...numerics.grid import Grid, Integrand, adapt_grid
-from ...numerics.valleys import cut_at_valleys, valleys
+from ...numerics.valleys import cut_at_valleys, peaks_at_a_cliff, valleys
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array
 from .existence import improper
@@ -67,8 +67,9 @@ def _levels_off(block: Posterior, grid: Grid) -> bool:
         if valley.depth <= CLOSED and (valley.beyond > 0 or (rises and loose[valley.axis])):
             return True
     heaviest = np.unravel_index(grid.log_weights.argmax(), grid.log_weights.shape)
-    far = np.abs(grid.u[heaviest] - grid.mode.u)[outward] > _FAR
-    return bool((far & loose & (grid.edges.min(axis=1) == 0)).any())
+    distances = np.abs(grid.u[heaviest] - grid.mode.u)[outward]
+    at_the_edge = (distances > _FAR) & (grid.edges.min(axis=1) == 0)
+    return bool((loose & (at_the_edge | ((distances > _FAR / 3) & peaks_at_a_cliff(grid)))).any())
 
 
 def _bounded(block: Posterior) -> list[bool]:

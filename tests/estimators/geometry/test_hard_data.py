@@ -153,3 +153,15 @@ def test_a_maximum_far_from_the_rough_weibull_matches_the_profile_likelihood(uni
     fit = lb.fit(sample, "gie", "mle")
     assert fit.estimate("lam") == pytest.approx(np.exp(best.x), rel=1e-3)
     assert fit.estimate("alpha") == pytest.approx(alpha(np.exp(best.x)), rel=1e-3)
+
+
+def test_mass_that_rises_until_the_formulas_give_out_is_improper():
+    lower, upper = [2.092, 2.092, 2.598, 2.993], [2.446, None, None, None]
+    for unit in (1e-3, 1.0):
+        limits = (unit * np.array(x, dtype=float) for x in (lower, upper))
+        with pytest.raises(lb.NoEstimateError, match="improper"):
+            lb.fit(
+                lb.Sample.from_intervals(*limits, [1, 1, 1, 9]),
+                "exponentiated-rayleigh",
+                "quadrature",
+            )
