@@ -320,6 +320,11 @@ class Posterior:
         ]
         return replace(self, parameters=tuple(parameters))
 
+    def share_likelihood(self, other: "Posterior") -> None:
+        """Take over what is found about the likelihood of `other`, which has the same data."""
+        if self.names == other.names:
+            self._memory[Posterior.without_priors] = other.remembered(Posterior.without_priors)
+
     @property
     def blocks(self) -> tuple["Posterior", ...]:
         """The independent factors of this posterior."""

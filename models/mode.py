@@ -27,8 +27,8 @@ def find_mode(posterior: Posterior, rough: bool = False) -> Mode:
 
 
 def _is_the_likelihood(posterior: Posterior) -> bool:
-    """Whether every prior is flat in its coordinate."""
+    """Whether every prior is flat in the coordinate that the likelihood alone would have."""
     return all(
-        not p.support.has_upper and p.prior == (LOG_FLAT if p.support.has_lower else FLAT)
+        not p.possible.has_upper and p.prior == (LOG_FLAT if p.possible.has_lower else FLAT)
         for p in posterior.parameters
     )

@@ -199,6 +199,8 @@ class Cell:
         for label, priors in self.case.priors.items():
             with key("priors" if label == "given" else f"priors.{label}"):
                 models[label] = self._model(samples, priors)
+        for model in models.values():  # the likelihood, and so its maximum, is that of them all
+            model.share_likelihood(plain)
         for index, estimator in enumerate(self.study.estimators):
             for label, model in models.items() if estimator.uses_priors else [("none", plain)]:
                 yield label, model, index, estimator

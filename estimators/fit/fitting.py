@@ -251,7 +251,6 @@ def reporting(
     ]
     single = len(posterior.life_terms) == 1
     life = [name for name in life_names(at, b_lives if single else ()) if single or "(" in name]
-    asked = posterior
     if single and (own := posterior.life_terms[0]).family.parts:
         known = () if posterior.regression else posterior.fixed
         last = [] if posterior.regression else [float(own.sample.latest)]
@@ -259,12 +258,10 @@ def reporting(
     if term := posterior.regression:
         life += [n.removesuffix("_at_use") for n in posterior.names if n.endswith("_at_use")]
         names = model_names(term, posterior.names) + life * (term.asked == {})
-        usual = life == ["B10", "mean_life"]  # which need no checking
-        asked = posterior if usual else posterior.at(term.covariates.at_step(0))
     else:
         names += life
-    for name in life if asked is not posterior or not posterior.regression else ():
-        asked.quantity(name)
+    for name in (name for name in life if name not in ("B10", "mean_life")):  # refuse a bad one
+        (posterior.at(term.covariates.at_step(0)) if term else posterior).quantity(name)
     return Reporting(
         tuple(dict.fromkeys(names)),
         as_loss(loss),

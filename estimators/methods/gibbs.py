@@ -77,9 +77,10 @@ class Gibbs:
             d = there[1:] - here[1:]
             gain = there[0] - here[0] + (shapes * d - gammas * np.expm1(d)).sum(axis=0)
             accept, new = gain + rng.standard_exponential(x.shape) > 0, np.empty(u.shape)
-            here, gammas = np.where(accept, there, here), rng.standard_gamma(shapes, gammas.shape)
+            logs = PowerOfGamma(shapes, 0.0, 1.0).draw(gammas.shape, rng)
+            here, gammas = np.where(accept, there, here), np.exp(logs)
             new[..., self.threshold] = np.where(accept, proposal, x)
-            new[..., self.rates] = np.moveaxis((np.log(gammas) - here[1:]) / powers, 0, -1)
+            new[..., self.rates] = np.moveaxis((logs - here[1:]) / powers, 0, -1)
             return new, accept
 
         return step
@@ -89,6 +90,8 @@ class Gibbs:
     ) -> tuple[Array, float] | None:
         """The same chains and their acceptance rate, if they are many and a table serves them."""
         if not self.block.batch_shape or start[..., 0].size < _MANY:
+            return None
+        if np.any(self.shapes < 0.5):  # the loop's gamma variates would underflow
             return None
         from . import gibbs_table
 

@@ -75,7 +75,7 @@ def _look_up(values: Array, score: float, out: Array) -> None:
         out[j] = outer * ends + inner * (values[i, j] * (s - 1) - values[i + 1, j] * s)
 
 
-@numba.njit(error_model="numpy")
+@numba.njit(error_model="numpy", fastmath={"arcp", "contract"})
 def _walk(
     values: Array,
     centre: Array,
@@ -94,12 +94,13 @@ def _walk(
     for chain in range(len(start)):
         for b in range(len(centre)):
             x, own = start[chain, b], values[b]
-            _look_up(own, (x - centre[b]) / unit[b], here)
+            middle, scale, move = centre[b], 1 / unit[b], stride[b]
+            _look_up(own, (x - middle) * scale, here)
             for j in range(rates):
                 gammas[j] = shapes[b, j]
             for step in range(-tune, thin * found.shape[-1]):
-                proposal = x + stride[b] * rng.standard_normal()
-                _look_up(own, (proposal - centre[b]) / unit[b], there)
+                proposal = x + move * rng.standard_normal()
+                _look_up(own, (proposal - middle) * scale, there)
                 gain = there[0] - here[0]
                 for j in range(rates):
                     d = there[j + 1] - here[j + 1]

@@ -174,8 +174,10 @@ class GridMarginal(Marginal):
                     return self._slow_sum(product, log_kernel) if slow else np.nan
             terms = np.where(near, terms, 0.0)
             value = float(terms.sum())
+            # The rule is nested, so an axis meets only the sums over those within it.
+            sums = [terms.sum(axis=tuple(range(k))) for k in range(terms.ndim)]
             errors = [
-                aliasing(terms, product.axes, k) / (SMOOTH * size or 1) for k in range(terms.ndim)
+                aliasing(x, product.axes[k:], 0) / (SMOOTH * size or 1) for k, x in enumerate(sums)
             ]
             rough = tuple(bool(error > 0.5) for error in errors)
             if max(errors) <= 1 or not (left and (finer := product.finer(rough))):

@@ -14,11 +14,17 @@ def log_density(xp: Namespace, t: Array, alpha: Array, beta: Array) -> Array:
     log_t, log_beta = xp.log(t), xp.log(beta)
     z = alpha * log_t
     constant = xp.log(alpha) + 2 * log_beta - xp.softplus(log_beta)
+    if not (xp.may_hold(z > 600) or xp.may_hold(log_beta > 600)):  # half the exponentials
+        power = xp.exp(z)
+        return xp.log(1 + power) + z - beta * power + (constant - log_t)
     return xp.softplus(z) + z - xp.exp(log_beta + z) + (constant - log_t)
 
 
 def log_survival(xp: Namespace, t: Array, alpha: Array, beta: Array) -> Array:
     z = xp.log(beta) + alpha * xp.log(t)
+    if not (xp.may_hold(z > 600) or xp.may_hold(xp.log(beta) > 600)):
+        wear = xp.exp(z)
+        return xp.log1p(wear / (1 + beta)) - wear
     return xp.softplus(z - xp.softplus(xp.log(beta))) - xp.exp(z)
 
 

@@ -10,6 +10,7 @@ from pytest import approx
 import lifebayes as lb
 from lifebayes.estimators.methods import mle
 from lifebayes.likelihoods.scores import Scores
+from lifebayes.models.mode import find_mode
 from lifebayes.models.standard_peak import standard_peak
 from lifebayes.numerics.newton import derivatives
 
@@ -101,3 +102,10 @@ def test_data_without_a_plain_peak_are_left_to_the_general_search(lower, upper):
     for name in SHAPED:
         posterior = lb.models.posterior(lb.Sample.from_intervals(lower, upper), name)
         assert standard_peak(posterior.without_priors()) is None
+
+
+def test_a_prior_that_changes_a_coordinate_gets_the_general_search():
+    sample = lb.datasets.load("bank-waiting")
+    posterior = lb.models.posterior(sample, "lognormal", priors={"mu": "log-flat"})
+    mu = posterior.constrain(find_mode(posterior).u)[0]
+    assert mu == approx(np.log(sample.ordered_failures()).mean(), rel=1e-6)
