@@ -108,7 +108,7 @@ def test_misprint_the_density_of_r_has_the_exponent_b_minus_one():
 def test_misprint_a_rejected_proposal_must_stay_put():
     """Proposing until acceptance, as printed, keeps only the moves, and biases the threshold."""
     result, right = (
-        fit("gamma(0,0)", "common", "mh", seed=2, draws=4000),
+        fit("gamma(0,0)", "common", "mh", seed=2, draws=4000, chains=96),
         EXPECTED["gamma(0,0)"]["common"]["mu_mean"],
     )
     mu = result.draws("mu")
