@@ -90,6 +90,8 @@ def _within_patience(work: Callable[[], Any]) -> tuple[float, Any]:
     signal.signal(signal.SIGALRM, stop)
     with contextlib.suppress(_Late):
         signal.setitimer(signal.ITIMER_REAL, _PATIENCE)
-        answer = work()
-        signal.setitimer(signal.ITIMER_REAL, 0)
+        try:
+            answer = work()
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, 0)
     return time.perf_counter() - started, answer
