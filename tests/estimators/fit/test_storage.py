@@ -103,7 +103,8 @@ def test_a_file_in_format_2_opens_with_its_rows_and_further_columns():
         "kv": [30, 30, -1, 34, 34],
     }
     stored = arviz().from_netcdf(REFERENCE / "fit-format-2.nc").posterior["shape"]
-    assert np.array_equal(stored, fit.draws("shape"))
+    # The draws are exponentials of stored logs, and processors round those differently.
+    np.testing.assert_array_max_ulp(stored.values, fit.draws("shape"), maxulp=1)
 
 
 def test_what_cannot_be_loaded_is_refused_with_the_cause(tmp_path):
