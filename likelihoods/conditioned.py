@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..numerics.runs import runs
 from ..support.namespace import Array, Namespace, NumPyNamespace
 from .checks import TIME_RANGE
 from .factors import Factor, by_row, formula
@@ -91,7 +92,7 @@ class Conditioned:
 
     @cached_property
     def _firsts(self) -> Array:
-        return np.diff(self.cell, prepend=-1).astype(bool).nonzero()[0]
+        return runs(self.cell)[0]
 
     @property
     def cell_count(self) -> int:
@@ -392,7 +393,7 @@ class Conditioned:
         for i, kind, terms in self._terms(NumPyNamespace(), self.numbers, family, state, apart):
             index, factor = self._factors[i]
             own = group[self.cell[index]]
-            edges = np.flatnonzero(np.diff(own, prepend=-1))
+            edges = runs(own)[0]
             sums = np.add.reduceat(terms * factor.weights, edges, axis=-1)
             total[int(apart and kind != "hazard")][..., own[edges]] += sums
         return total if apart else total[0]

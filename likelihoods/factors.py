@@ -13,8 +13,10 @@ A failure of a known mode has that mode's hazard for h. Within (a, b] it adds th
 share of the failures there. The kind of such a factor ends in # and the mode's index.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -75,6 +77,32 @@ class Factor:
         """The formula at each time, without its weight."""
         return formula(self.kind)(xp, family, arguments, *self.times)
 
+    @cached_property
+    def by_time(self) -> tuple[Array, ...]:
+        """The weights and the times, with any batch along their last axis."""
+        return tuple(np.ascontiguousarray(x.T) for x in (self.weights, *self.times))
+
+
+def total(factors: Iterable[Factor], family: Family, values: Arguments, size: int) -> Array:
+    """The weighted sum of their terms, of which there are `size`, at values of any shape.
+
+    NumPy is slow along a short last axis, so the times come last only if they outnumber the values.
+    """
+    shapes, found = [np.shape(values[name]) for name in family.parameters], 0.0
+    times_last = max(map(math.prod, shapes)) < max(size, 2)
+    xp, arguments = family.arguments(values, new_axis=times_last)
+    depth = max(map(len, shapes))
+    with np.errstate(all="ignore"):
+        for factor in factors:
+            if times_last:
+                found = found + np.vecdot(factor.terms(xp, family, arguments), factor.weights)
+                continue
+            weights, *times = factor.by_time
+            index = (slice(None), *[None] * (depth + 1 - weights.ndim))
+            terms = formula(factor.kind)(xp, family, arguments, *[t[index] for t in times])
+            found = found + np.einsum("t...,t...->...", terms, weights[index])
+    return found
+
 
 def by_row(rows: Rows) -> Iterator[tuple[Array, Factor]]:
     """For one sample: each factor, and the row that each of its entries belongs to."""
@@ -96,11 +124,11 @@ def factors(rows: Rows) -> list[Factor]:
 def unit_terms(rows: Rows, family: Family, values: Arguments) -> Array:
     """The log-likelihood of one unit of each row, along a new last axis."""
     xp, arguments = family.arguments(values, new_axis=True)
-    total = np.zeros(np.broadcast_shapes(len(rows), *map(np.shape, arguments.values())))
+    found = np.zeros(np.broadcast_shapes(len(rows), *map(np.shape, arguments.values())))
     with np.errstate(all="ignore"):
         for index, factor in by_row(rows):
-            total[..., index] += np.sign(factor.weights) * factor.terms(xp, family, arguments)
-    return total
+            found[..., index] += np.sign(factor.weights) * factor.terms(xp, family, arguments)
+    return found
 
 
 def _parts(rows: Rows) -> Iterator[tuple[str, Array, tuple[Array, ...], float]]:

@@ -198,23 +198,29 @@ class Family:
         low, high = xp.both(lambda t: self.log_cumulative(xp, t, arguments), a, b)
         rise = high - low
         wide = high + xp.log1mexp(-xp.maximum(rise, 1e-13))
-        if not xp.may_hold(rise < 1e-3):
-            return wide
-        width = xp.log1p((b - a) / a)
-        first, second = xp.both(
-            lambda t: xp.maximum(self.log_rate(xp, t, arguments), NEVER) + xp.log(t),
-            *(a * xp.exp(width * (0.5 + side / np.sqrt(12))) for side in (-1, 1)),
-        )
-        narrow = first + xp.softplus(second - first) + xp.log(width / 2)
-        smooth = xp.abs(second - first) < 0.01
-        return xp.where((rise < 1e-12) | ((rise < 1e-3) & smooth), narrow, wide)
+
+        def carefully(
+            xp: Namespace, a: Array, b: Array, rise: Array, wide: Array, /, **x: Array
+        ) -> Array:
+            width = xp.log1p((b - a) / a)
+            first, second = xp.both(
+                lambda t: xp.maximum(self.log_rate(xp, t, x), NEVER) + xp.log(t),
+                *(a * xp.exp(width * (0.5 + side / np.sqrt(12))) for side in (-1, 1)),
+            )
+            narrow = first + xp.softplus(second - first) + xp.log(width / 2)
+            return xp.where((rise < 1e-12) | (xp.abs(second - first) < 0.01), narrow, wide)
+
+        return xp.mended(wide, rise < 1e-3, carefully, a, b, rise, wide, **arguments)
 
     def gain(self, xp: Namespace, a: Array, b: Array, arguments: Mapping[str, Array]) -> Array:
         """H(b) - H(a), which need not keep its relative precision where it is tiny."""
-        if isinstance(xp, NumPyNamespace):
-            low, high = (self.log_cumulative(xp, t, arguments) for t in (a, b))
-            if not np.any((high > 5) & ~(high - low > 1e-3)):
-                return np.exp(high) * -np.expm1(np.minimum(low - high, 0.0))
+        if not isinstance(xp, NumPyNamespace):
+            return self._exact_gain(xp, a, b, **arguments)
+        low, high = (self.log_cumulative(xp, t, arguments) for t in (a, b))
+        rough = np.exp(high) * -np.expm1(np.minimum(fall := low - high, 0.0))
+        return xp.mended(rough, (high > 5) & ~(fall < -1e-3), self._exact_gain, a, b, **arguments)
+
+    def _exact_gain(self, xp: Namespace, a: Array, b: Array, /, **arguments: Array) -> Array:
         return xp.exp(self.log_gain(xp, a, b, arguments))
 
     def log_cause_rate(
@@ -319,7 +325,7 @@ class Family:
         """What a formula takes in NumPy, optionally with a last axis of one to meet the times."""
         index, logs = (..., None) if new_axis else ..., getattr(values, "logs", {})
         arguments = {name: np.asarray(values[name], dtype=float)[index] for name in self.parameters}
-        known = {id(x): np.asarray(logs[n])[index] for n, x in arguments.items() if n in logs}
+        known = [(x, np.asarray(logs[n])[index]) for n, x in arguments.items() if n in logs]
         return NumPyNamespace(known), arguments
 
     def _evaluate(self, formula: Formula, values: Mapping[str, Array], *args: Array) -> Array:

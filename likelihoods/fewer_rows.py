@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from ..numerics.condense import gauss_rules
+from ..numerics.runs import runs
 from ..support.namespace import Array
 from .conditioned import Conditioned
 from .factors import Factor
@@ -51,8 +52,7 @@ def _by_nodes(factor: Factor, cell: Array, fineness: Fineness) -> tuple[Array, F
         return cell, factor
     else:
         logs = np.log(factor.times[0])
-    first = np.diff(cell, prepend=-1).nonzero()[0]
-    sizes = np.diff(first, append=len(cell))
+    first, sizes = runs(cell)
     low, high = (f.reduceat(logs, first).repeat(sizes) for f in (np.minimum, np.maximum))
     # The bins are short in log time, and in time.
     place = logs - low + 8 * (np.exp(logs - high) - np.exp(low - high))

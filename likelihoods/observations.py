@@ -11,7 +11,7 @@ from ..support.errors import LifeBayesError
 from ..support.namespace import Array
 from ..support.words import listing
 from .checks import as_times
-from .factors import Factor, factors, leading
+from .factors import Factor, factors, leading, total
 from .family import Family
 from .rows import Rows
 
@@ -77,12 +77,12 @@ class Observations:
 
     @cached_property
     def units(self) -> Array:
-        return _total(self.table.count)
+        return _units(self.table.count)
 
     @cached_property
     def censored(self) -> Array:
         """The units that were still running."""
-        return _total(self.censored_counts)
+        return _units(self.censored_counts)
 
     @property
     def failures(self) -> Array:
@@ -142,7 +142,8 @@ class Observations:
         """The earliest age by which a unit is known to have failed; infinite if none did."""
         if (rows := self.given) is None:
             return self.failure_times.min(axis=-1, initial=np.inf)
-        first = np.where(rows.count > 0, rows.upper, np.inf).min(axis=-1)
+        ages = rows.upper if rows.count.all() else np.where(rows.count > 0, rows.upper, np.inf)
+        first = ages.min(axis=-1)
         if self.batch_shape:  # a batch's ranges must be all finite or all infinite
             return np.where(first < np.inf, first, rows.last_seen.max(axis=-1))
         return first
@@ -175,26 +176,19 @@ class Observations:
 
         The values may be arrays of any shape; for a batch, their last axis is the batch.
         """
-        xp, arguments = family.arguments(values, new_axis=True)
-        total: Array = 0.0
-        with np.errstate(all="ignore"):
-            for factor in self.factors:
-                total = total + np.vecdot(factor.terms(xp, family, arguments), factor.weights)
-        return total
+        return total(self.factors, family, values, self.size)
 
     def exposure(self, family: Family, values: Mapping[str, Array]) -> Array:
         """The cumulative hazard that the units were seen to live through, in all.
 
         It is the sufficient statistic of a rate, if the failure times are exact.
         """
-        xp, arguments = family.arguments(values, new_axis=True)
-        total: Array = np.zeros(self.batch_shape)
-        with np.errstate(all="ignore"):
-            for f in self.factors:
-                if f.kind in ("density", "survival", "outlives", "exposed"):
-                    lived = Factor("survival", f.times, f.weights) if f.kind == "density" else f
-                    total = total - np.vecdot(lived.terms(xp, family, arguments), f.weights)
-        return total
+        lived = [
+            Factor("survival", f.times, f.weights) if f.kind == "density" else f
+            for f in self.factors
+            if f.kind in ("density", "survival", "outlives", "exposed")
+        ]
+        return np.zeros(self.batch_shape) - total(lived, family, values, self.size)
 
     def sum_over_failures(self, function: Callable[[Array], Array]) -> Array:
         """The sum of a function of the exact failure times."""
@@ -229,6 +223,6 @@ def arrays_of(rows: Rows) -> list[Array]:
     return arrays
 
 
-def _total(counts: Array) -> Array:
-    total = counts.sum(axis=-1)
-    return total if total.ndim else int(total)
+def _units(counts: Array) -> Array:
+    units = counts.sum(axis=-1)
+    return units if units.ndim else int(units)

@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from ..numerics.runs import firsts
 from ..support.errors import LifeBayesError, LifeBayesWarning
 from ..support.namespace import Array
 from ..support.words import plural
@@ -120,7 +121,7 @@ class Rows:
         rows = self._keeping(columns)
         keys = [x for name, x in rows.life_columns().items() if name != "count"]
         rows = rows._joined([*map(_sortable, rows.columns.values()), *keys])
-        return rows, _firsts(list(rows.columns.values()), len(rows)).cumsum() - 1
+        return rows, firsts(np.zeros(len(rows)), *rows.columns.values()).cumsum() - 1
 
     def _keeping(self, columns: Iterable[str]) -> "Rows":
         kept = {name: self.columns[name] for name in columns}
@@ -136,20 +137,14 @@ class Rows:
 def join(keys: list[Array], amounts: Array) -> tuple[Array, Array]:
     """In the order of `keys`: the first of each set of equal rows, and that set's sum."""
     order = keys[0].argsort()  # many times quicker than a stable sort, and enough without ties
-    if _firsts([keys[0][order]], len(order)).all():
+    if (new := firsts(keys[0][order])).all():
         return order, amounts[order]
-    order = np.lexsort(keys[::-1])
-    new = _firsts([key[order] for key in keys], len(order))
+    tied = ~new
+    tied[:-1] |= ~new[1:]
+    rows = np.sort(order[tied])
+    order[tied] = rows = rows[np.lexsort([key[rows] for key in reversed(keys)])]
+    new[tied] = firsts(*(key[rows] for key in keys))
     return order[new], np.add.reduceat(amounts[order], new.nonzero()[0])
-
-
-def _firsts(keys: list[Array], size: int) -> Array:
-    """Which rows differ from the one before."""
-    new = np.zeros(size, dtype=bool)
-    new[:1] = True
-    for key in keys:
-        new[1:] |= key[1:] != key[:-1]
-    return new
 
 
 def ranked(values: Array) -> tuple[Array, Array]:
@@ -218,12 +213,14 @@ def checked_rows(
             more = f" So it is in {plural(int(bad.sum()) - 1, 'more row')}." * bool(bad.sum() > 1)
             raise LifeBayesError(f"{where(i)}: {text}.{more}")
 
-    blank, running = np.isnan(lower), upper == np.inf
-    left = blank | ((lower == 0) & (upper > 0) & ~running)
-    refuse(blank & running & (entry == 0), "both limits are blank")
+    running, cut = upper == np.inf, truncated_above is not None
+    if unsure := np.count_nonzero(lower > entry) < len(lower):
+        refuse(np.isnan(lower) & running & (entry == 0), "both limits are blank")
     refuse(lower > upper, "the lower limit {0} is above the upper limit {1}")
-    refuse(end <= entry, "truncated_above, {3}, is not after the entry age {2}")
-    if np.count_nonzero(~(lower > entry)):
+    if cut:
+        refuse(end <= entry, "truncated_above, {3}, is not after the entry age {2}")
+    if unsure:
+        left = np.isnan(lower) | ((lower == 0) & (upper > 0) & ~running)
         refuse((lower == upper) & (upper < entry), "the failure at {1} is before the entry age {2}")
         refuse(left & (upper <= entry), "a unit cannot fail by {1} if it entered at age {2}")
         refuse(running & (lower < entry), "the unit is censored at {0}, before its entry age {2}")
@@ -232,7 +229,7 @@ def checked_rows(
             "the lower limit {0} is before the entry age {2}. Leave it blank to mean the entry age",
         )
         lower = np.where(left, entry, lower)
-    if cut := truncated_above is not None:
+    if cut:
         refuse(~running & (upper > end), "the failure by {1} is after truncated_above, {3}")
         refuse(
             running & (lower >= end), "the unit is still running at {0}, past truncated_above, {3}"

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..numerics.runs import runs
 from ..support.errors import LifeBayesError
 from ..support.namespace import Array
 from ..support.words import plural
@@ -297,8 +298,8 @@ def _tidied(times: Any, counts: Any) -> tuple[Array, Array]:
 
 def _merged(times: Array, counts: Array) -> tuple[Array, Array]:
     """From times that are in order."""
-    if np.count_nonzero(tied := times[1:] == times[:-1]):
-        first = np.append(0, (~tied).nonzero()[0] + 1)
+    if np.count_nonzero(times[1:] == times[:-1]):
+        first = runs(times)[0]
         times, counts = times[first], np.add.reduceat(counts, first)
     times.flags.writeable = counts.flags.writeable = False
     return times, counts

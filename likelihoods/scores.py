@@ -73,6 +73,8 @@ class Scores:
         self.usable = self.failures > 0 and math.isfinite(self.origin)
         y -= self.origin
         self._weighted = self._design * self._weights
+        # BLAS is slow to multiply matrices of two or three rows, and quick with a vector.
+        self._products = self._weighted[:, None] * self._design if len(self._design) < 4 else None
         if edges[3] > edges[2]:
             widths = y[self._closes][: edges[3] - edges[2]] - y[self._opens]
             self.usable &= bool(widths.min() > _NARROWEST)
@@ -120,8 +122,10 @@ class Scores:
         if self._closes.stop > self._closes.start:
             hessian[:d, :d] += self._close(logs, slopes, curves)
         gradient[:d] += self._weighted @ slopes
-        bent = self._weighted * curves  # BLAS is slow to multiply matrices of two or three rows
-        hessian[:d, :d] += np.vecdot(bent[:, None], design) if d < 4 else bent @ design.T
+        if self._products is None:
+            hessian[:d, :d] += (self._weighted * curves) @ design.T
+        else:
+            hessian[:d, :d] += (self._products.reshape(d * d, -1) @ curves).reshape(d, d)
         return value + float(weights @ logs), gradient, hessian
 
     def _close(self, logs: Array, slopes: Array, curves: Array) -> Array:

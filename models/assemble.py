@@ -231,11 +231,11 @@ def _check_vector(vector: Vector, ranges: Mapping[str, Support], settled: set[st
 
 def _parameter(name: str, prior: Prior, possible: Support, own: Mapping[str, Support]) -> Parameter:
     parameter = Parameter(name, prior, possible)
-    if np.any(possible.upper <= possible.lower):
+    if np.count_nonzero(possible.upper <= possible.lower):
         raise LifeBayesError(
             f"A unit failed at time 0, so the threshold {name} is 0: fix it there."
         )
-    if np.any(parameter.support.upper <= parameter.support.lower):
+    if np.count_nonzero(parameter.support.upper <= parameter.support.lower):
         raise LifeBayesError(
             f"The prior {prior} puts no weight where {name} can lie, between "
             f"{np.min(possible.lower):g} and {np.min(possible.upper):g}."
@@ -271,7 +271,7 @@ def _fixed_value(terms: Sequence[Term], name: str, value: Any) -> float:
 
 def _check_failures(term: LifeTerm, fixed: Mapping[str, float]) -> None:
     """Refuse a failure that no value of the free parameters can explain."""
-    family, first = term.family, float(np.min(term.sample.first_failure))
+    family, first = term.family, float(np.asarray(term.sample.first_failure).min())
     threshold = term.names.get(family.threshold or "", "")
     origin = 0.0 if isinstance(term, RegressionTerm) else fixed.get(threshold, 0.0)
     if first < origin or (first == origin and term.sample.failed_before(origin)):

@@ -12,6 +12,7 @@ from ..likelihoods.point import Point, Support
 from ..likelihoods.populations.causes import Modes
 from ..likelihoods.populations.combination import nodes
 from ..support.errors import LifeBayesError, unknown
+from ..support.heap import keep_freed_memory
 from ..support.namespace import Array
 from ..support.words import as_key, spelled
 from .b_life_priors import as_stated
@@ -26,6 +27,7 @@ from .terms import LifeTerm, Term
 # Formula evaluations per call: few enough for the temporaries to stay in the processor's cache.
 _CHUNK = 60_000
 T = TypeVar("T")
+keep_freed_memory()
 
 
 @dataclass(frozen=True, eq=False)
@@ -254,7 +256,7 @@ class Posterior:
     def point(self, u: Array) -> Point:
         """The values, fixed ones included, at the coordinates `u`."""
         with np.errstate(all="ignore"):
-            return self._place(u)[0]
+            return self._place([u[..., i] for i in range(len(self.parameters))])[0]
 
     def log_likelihood(self, u: Array) -> Array:
         return self._evaluate(u, with_prior=False)
@@ -262,6 +264,20 @@ class Posterior:
     def log_density(self, u: Array) -> Array:
         """The log posterior density of the coordinates, up to a constant."""
         return self._evaluate(u, with_prior=True)
+
+    def log_density_along(self, u: Array, i: int, x: Array) -> Array:
+        """The same with each of `x`, along a first axis, in the place of the coordinate i.
+
+        What a formula works out from the other parameters alone is then shared along each line.
+        """
+        batch = self.batch_shape
+        lines, along = u.reshape(-1, *batch, u.shape[-1]), x.reshape(len(x), -1, *batch)
+        step, parts = max(self._points_per_call // len(x), 1), []
+        for first in range(0, len(lines), step):
+            columns = _columns(lines[first : first + step])
+            columns[i] = np.ascontiguousarray(along[:, first : first + step])
+            parts.append(self._sum(columns, columns[i].shape, with_prior=True))
+        return np.concatenate(parts, axis=1).reshape(x.shape)
 
     def log_density_of_values(self, x: Array) -> Array:
         """The log posterior density of the parameters themselves; minus infinity out of range."""
@@ -382,10 +398,12 @@ class Posterior:
             result[..., i] = function(parameter.support, array[..., i])
         return result
 
-    def _place(self, u: Array) -> tuple[Point, list[Array]]:
+    def _place(self, columns: list[Array]) -> tuple[Point, list[Array]]:
         """The point, and the log of each parameter's Jacobian."""
         point = Point(self.fixed)
-        slopes = [p.support.place(point, p.name, u[..., i]) for i, p in enumerate(self.parameters)]
+        slopes = [
+            p.support.place(point, p.name, x) for p, x in zip(self.parameters, columns, strict=True)
+        ]
         return point, slopes
 
     @cached_property
@@ -394,16 +412,19 @@ class Posterior:
         return max(1, _CHUNK // (max(width, 1) * math.prod(self.batch_shape)))
 
     def _evaluate(self, u: Array, with_prior: bool) -> Array:
-        """Minus infinity stands for NaN, so that no method has to check for both."""
         inner = u.shape[u.ndim - 1 - len(self.batch_shape) :]
         count, step = math.prod(u.shape[: u.ndim - len(inner)]), self._points_per_call
         if count > step:
             flat = u.reshape(count, *inner)
             parts = [self._evaluate(flat[i : i + step], with_prior) for i in range(0, count, step)]
             return np.concatenate(parts).reshape(u.shape[:-1])
+        return self._sum(_columns(u), u.shape[:-1], with_prior)
+
+    def _sum(self, columns: list[Array], shape: tuple[int, ...], with_prior: bool) -> Array:
+        """Minus infinity stands for NaN, so that no method has to check for both."""
         with np.errstate(all="ignore"):
-            point, slopes = self._place(u)
-            total = np.zeros(u.shape[:-1])
+            point, slopes = self._place(columns)
+            total = np.zeros(shape)
             # Deep in a funnel a prior and its Jacobian are huge and opposite. They must cancel
             # before they meet the other terms, which they would round away.
             for p, slope in zip(self.parameters, slopes, strict=True) if with_prior else ():
@@ -411,3 +432,8 @@ class Posterior:
             for term in self.terms:
                 total += term.log_likelihood(point)
             return np.where(total < np.inf, total, -np.inf)
+
+
+def _columns(u: Array) -> list[Array]:
+    """Each coordinate's values, side by side in memory, where vector instructions can take them."""
+    return [u[..., i].copy() for i in range(u.shape[-1])]

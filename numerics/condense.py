@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..support.namespace import Array
+from .runs import runs
 
 
 def condensed(x: Array, weights: Array, bins: int) -> tuple[Array, Array]:
@@ -22,8 +23,7 @@ def gauss_rules(x: Array, weights: Array, group: Array, order: int) -> tuple[Arr
     Lanczos's recurrence gives each group's Jacobi matrix, whose eigenvalues are the nodes (Golub
     and Welsch). With fewer distinct points than `order`, the spare nodes have no weight.
     """
-    first = np.diff(group, prepend=-1).nonzero()[0]
-    sizes = np.diff(first, append=len(x))
+    first, sizes = runs(group)
     mass, low, high = (
         f.reduceat(of, first) for f, of in ((np.add, weights), (np.minimum, x), (np.maximum, x))
     )

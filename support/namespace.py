@@ -1,6 +1,6 @@
 """The array namespace `xp` that formulas are written against, and its NumPy form."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -46,6 +46,15 @@ class Namespace:
     def may_hold(self, condition: Array) -> bool:
         """False if `condition` is known to hold nowhere, so that its branch can be skipped."""
         return True
+
+    def mended(
+        self, rough: Array, where: Array, formula: Callable[..., Array], /, *x: Array, **more: Array
+    ) -> Array:
+        """`rough`, but `formula(xp, *x, **more)` in places `where` it will not do.
+
+        The formula must be elementwise. NumPy works it out in those places alone.
+        """
+        return self.where(where, formula(self, *x, **more), rough)
 
     def capped(self, x: Array) -> tuple[Array, Array]:
         """x held at 1e100, and the log of the factor by which it is larger. Neither overflows."""
@@ -143,7 +152,7 @@ class Namespace:
 class NumPyNamespace(Namespace):
     """NumPy and scipy.special.
 
-    `logs` maps the id of an argument to its logarithm. `log` returns those as given, so a formula
+    `logs` pairs arguments with their logarithms. `log` returns those as given, so a formula
     written with `xp.log(scale)` stays exact where `scale` itself has overflowed, as it does in the
     tails of a posterior from two or three failures.
     """
@@ -151,15 +160,19 @@ class NumPyNamespace(Namespace):
     exp = np.exp
     _log_least_gammainc = -600.0
 
-    def __init__(self, logs: Mapping[int, Array] | None = None) -> None:
-        self._logs = logs or {}
+    def __init__(self, logs: Iterable[tuple[Array, Array]] = ()) -> None:
+        # The arguments are kept too: a new array could take the id of one that was freed.
+        self._logs = {id(x): (x, log) for x, log in logs}
 
     def __getattr__(self, name: str) -> Any:
-        return getattr(np, name) if hasattr(np, name) else getattr(special, name)
+        found = getattr(np, name) if hasattr(np, name) else getattr(special, name)
+        if isinstance(found, np.ufunc):  # the next look-up finds it at once
+            setattr(NumPyNamespace, name, found)
+        return found
 
     def log(self, x: Array) -> Array:
         known = self._logs.get(id(x))
-        return np.log(x) if known is None else known
+        return np.log(x) if known is None else known[1]
 
     def both(self, function: Callable[[Array], Array], x: Array, y: Array) -> tuple[Array, Array]:
         return function(x), function(y)
@@ -174,10 +187,29 @@ class NumPyNamespace(Namespace):
         return np.vecdot(terms, weights)
 
     def knowing(self, logs: list[tuple[Array, Array]]) -> "NumPyNamespace":
-        return NumPyNamespace({id(x): log for x, log in logs})
+        return NumPyNamespace(logs)
 
     def may_hold(self, condition: Array) -> bool:
         return bool(np.count_nonzero(condition))
+
+    def mended(
+        self, rough: Array, where: Array, formula: Callable[..., Array], /, *x: Array, **more: Array
+    ) -> Array:
+        if not (count := np.count_nonzero(where)):
+            return rough
+        if np.size(where) < 2 * count + 1000 or np.shape(where) != np.shape(rough):
+            return super().mended(rough, where, formula, *x, **more)
+        index, logs = np.unravel_index(np.flatnonzero(where), where.shape), []
+
+        def some(whole: Array) -> Array:
+            part = np.broadcast_to(whole, where.shape)[index]
+            if known := self._logs.get(id(whole)):
+                logs.append((part, np.broadcast_to(known[1], where.shape)[index]))
+            return part
+
+        x, more, found = tuple(map(some, x)), {n: some(y) for n, y in more.items()}, rough.copy()
+        found[index] = formula(self.knowing(logs), *x, **more)
+        return found
 
     def softplus(self, x: Array) -> Array:
         """log(1 + exp(x))."""
@@ -190,6 +222,11 @@ class NumPyNamespace(Namespace):
     def log1mexp(self, x: Array) -> Array:
         """log(1 - exp(x)) for x <= 0."""
         return np.where(x > -0.693, np.log(-np.expm1(x)), np.log1p(-np.exp(x)))
+
+    def log_inv_cloglog(self, z: Array) -> Array:
+        hazard = np.exp(np.maximum(z, -_SATURATED))
+        found = np.log(-np.expm1(-hazard)) + np.minimum(z + _SATURATED, 0.0)
+        return self.mended(found, z > 1, lambda xp, x: np.log1p(-np.exp(-x)), hazard)
 
     def _log_gammaincc_body(self, a: Array, log_x: Array) -> Array:
         x = np.exp(log_x)

@@ -10,12 +10,13 @@ from . import standard_normal
 
 
 def log_density(xp: Namespace, t: Array, mu: Array, sigma: Array) -> Array:
-    z = (xp.log(t) - mu) / sigma
-    return -(z**2) / 2 - xp.log(sigma) - xp.log(t) - np.log(2 * np.pi) / 2
+    log_t = xp.log(t)
+    z = (log_t - mu) / sigma
+    return -0.5 * z**2 - xp.log(sigma) - (log_t + standard_normal.LOG_ROOT_TWO_PI)
 
 
 def log_survival(xp: Namespace, t: Array, mu: Array, sigma: Array) -> Array:
-    return xp.log_ndtr((mu - xp.log(t)) / sigma)
+    return standard_normal.log_survival(xp, (xp.log(t) - mu) / sigma)
 
 
 def log_cumulative_hazard(xp: Namespace, t: Array, mu: Array, sigma: Array) -> Array:

@@ -126,6 +126,10 @@ class Limited(_Blend):
             times = part.family.time_at(np.where(reached, own, 1.0), part.values(values))
         return np.where(reached, times, np.inf)
 
+    def _mean_if_all_fail(self, values: Arguments) -> Array:
+        (part,) = self.parts
+        return part.family.mean_life(part.values(values))
+
 
 class Mixture(_Blend):
     """S(t) = weight x S_first(t) + (1 - weight) x S_second(t)."""

@@ -70,11 +70,8 @@ class Combination(Family):
     def gain(self, xp: Namespace, a: Array, b: Array, arguments: Arguments) -> Array:
         """A plain difference is several times quicker than `log_gain`, and nearly always does."""
         before, after = (self._log_survival(xp, t, **arguments) for t in (a, b))
-        if not xp.may_hold(before < _LOST):
-            return before - after
-        in_numpy = isinstance(xp, NumPyNamespace)
-        careful = xp.exp(self.log_gain(xp, a, b, arguments)) if in_numpy else 1e200
-        return xp.where(before < _LOST, careful, before - after)
+        careful = self._exact_gain if isinstance(xp, NumPyNamespace) else lambda *_, **__: 1e200
+        return xp.mended(before - after, before < _LOST, careful, a, b, **arguments)
 
     def shares_at(self, ages: Array, values: Arguments) -> list[Array]:
         """For each part, the chance that a failure at each age is its own."""
@@ -94,7 +91,10 @@ class Combination(Family):
         if not everyone.any():
             shapes = (np.shape(values[name]) for name in self.parameters)
             return np.full(np.broadcast_shapes(*shapes), np.inf)
-        return np.where(everyone, mean_by_pieces(self, self.leaves, values), np.inf)
+        return np.where(everyone, self._mean_if_all_fail(values), np.inf)
+
+    def _mean_if_all_fail(self, values: Arguments) -> Array:
+        return mean_by_pieces(self, self.leaves, values)
 
     @cached_property
     def leaves(self) -> list[Part]:
