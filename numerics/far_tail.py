@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from ..support.namespace import Array
-from .lines import Table
+from .inversion import Table
 
 _PARTS, _POINTS = 16, 40_000
 _DEEPEST = -38.0

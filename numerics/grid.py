@@ -17,14 +17,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
 from ..support.namespace import Array
-from .newton import Function, Mode, maximize
+from .newton import Mode
+from .products import product
+from .ridges import DEPTH, Integrand, conditional_mode, near_ridge, on_ridge, triangular
 from .summits import log_mass
 
-DEPTH = 50.0
-"""The grid reaches out until the log of a node's weight is this far below the largest."""
 CUTS = (DEPTH / 2, DEPTH * 3 / 4, DEPTH - 1)
 """A sum is taken down to the first of these depths at which its terms have died out."""
 TOLERANCE = 1e-5
@@ -56,24 +55,9 @@ class Axis:
     @cached_property
     def signs(self) -> Array:
         """What `aliasing` sums against: alternating signs, alone and times the position."""
-        signs = (-1.0) ** np.arange(len(self.z))
-        return np.column_stack([signs, signs * self.z / 4])
-
-
-@dataclass(frozen=True)
-class Integrand:
-    """A log-density, the `order` of its coordinates from the outermost axis inwards, and its `cost`
-    in evaluations of a formula. If it is `dear`, it is not of a batch, and is spared what work it
-    can be. A `ridge` guesses, for some points, where the density peaks along the innermost axis,
-    and its spread there.
-    """
-
-    log_density: Function
-    order: list[int]
-    cost: int
-    dear: bool = False
-    ridge: Callable[[Array], tuple[Array, Array]] | None = None
-    batch_axes: int = 0
+        signs = np.array([np.ones(len(self.z)), self.z / 4])
+        signs[:, 1::2] *= -1
+        return signs
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +92,19 @@ class Grid:
     @cached_property
     def errors(self) -> Array:
         """For each axis, the error in probability of the rule with twice its step."""
-        return np.array([aliasing(self.weights, self.axes, k) for k in self.dimensions])
+        return aliasing(self.weights, self.axes)
+
+    @cached_property
+    def profiles(self) -> list[Array]:
+        """For each axis of one sample's grid, the log of the mass at each of its nodes."""
+        found = []
+        for k, axis in enumerate(self.axes):
+            logs = self.log_weights.swapaxes(0, k).reshape(len(axis.z), -1)
+            top = logs.max(axis=1)
+            with np.errstate(invalid="ignore"):
+                gaps = np.fmax(logs - top[:, None], -600.0)
+            found.append(top + np.log(np.exp(gaps).sum(axis=1)))
+        return found
 
     @cached_property
     def edges(self) -> Array:
@@ -180,14 +176,19 @@ class Grid:
         return {}
 
 
-def aliasing(weights: Array, axes: tuple[Axis, ...], k: int) -> Array:
-    """The gap between the sums over even and over odd nodes of axis k, added up over its lines.
+def aliasing(terms: Array, axes: tuple[Axis, ...]) -> Array:
+    """For each axis, the gap between the sums over its even and its odd nodes, over all its lines.
 
-    The same gap in the first moment is included, because the gap in mass vanishes by chance for a
-    peak that lies midway between an even and an odd node.
+    The rule is nested, so an axis meets only the sums over those within it. The same gap in the
+    first moment is included, because the gap in mass vanishes by chance for a peak that lies midway
+    between an even and an odd node.
     """
-    gaps = weights.transpose(*range(k), *range(k + 1, weights.ndim), k) @ axes[k].signs
-    return np.abs(gaps).sum(axis=(*range(len(axes) - 1), -1))
+    found, batch = [], terms.shape[len(axes) :]
+    for axis in axes:
+        gaps = product(axis.signs, terms.reshape(len(terms), -1))
+        found.append(np.abs(gaps).reshape(-1, *batch).sum(axis=0))
+        terms = terms.sum(axis=0)
+    return np.array(found)
 
 
 def shells(depth: Array, d: int) -> list[tuple[Array, Array]]:
@@ -287,6 +288,8 @@ def lay_grid(
                 peak = _living(peak) if rivals else peak
                 u, frame = np.concatenate([u[..., :k], peak.u], axis=-1), peak.frame
             lower = triangular(frame)
+            if k and integrand.dear and not rivals and outermost is None:
+                lower[..., 0] *= _unspiked(lower[..., 0, 0])[..., None]
             z = axis.z if k or outermost is None else outermost
             z, spread = z.reshape(-1, *[1] * (u.ndim - 1)), lower[..., 0, 0]
             if rivals:
@@ -299,15 +302,28 @@ def lay_grid(
             log_width = log_width + np.log(width * axis.step)
             frame = lower[..., 1:, 1:]
             if k + 2 == len(axes) and not rivals:
-                u, frame = _on_ridge(integrand, u, step, frame)
+                u, frame = on_ridge(integrand, u, step, frame)
             elif k + 1 < len(axes):
                 u = near_ridge(integrand, u, step, k + 1)
         if rivals:
             u, log_width = u[..., 0, :], np.asarray(log_width)[..., 0]
-        u = u[..., np.argsort(order)]
-        log_weights = integrand.log_density(u) + log_width
+        log_weights = integrand.on_lines(u[0, ..., :-1], u[..., -1]) + log_width
+        u = u[..., integrand.restore]
     log_weights = np.where(log_weights < np.inf, log_weights, -np.inf)
     return Grid(integrand, mode, axes, u, log_weights, rivals)
+
+
+def _unspiked(spreads: Array) -> Array:
+    """The factor that brings each line's spread down to about its neighbours', if it stands out.
+
+    Where two ridges meet, a line is flat on top, and its curvature overstates its width many times.
+    """
+    factors = np.ones(spreads.shape)
+    for k in range(spreads.ndim):
+        own, inner = spreads.swapaxes(0, k), factors.swapaxes(0, k)[1:-1]
+        ratios = 1.1 * np.sqrt(own[:-2] * own[2:]) / own[1:-1]
+        inner[...] = np.fmin(inner, np.maximum(ratios, 0.03))
+    return factors
 
 
 def _living(ridges: Mode) -> Mode:
@@ -353,82 +369,5 @@ def _among(z: Array, centres: Array, spreads: Array) -> tuple[Array, Array]:
     return (x - centres) / spreads, slope / crowding
 
 
-def _on_ridge(integrand: Integrand, u: Array, step: Array, frame: Array) -> tuple[Array, Array]:
-    """Starts and frames for the innermost lines: the integrand's own, wherever they are higher."""
-    k, restore = u.shape[-1] - 1, np.argsort(integrand.order)
-    if integrand.ridge is None:
-        return near_ridge(integrand, u, step, k), frame
-    guesses = np.stack([u, u])
-    guesses[1, ..., k], spread = integrand.ridge(u[..., restore])
-    tangent, own = integrand.log_density(guesses[..., restore])
-    better = (own > tangent - 1) & (spread > 0)
-    if not better.all():
-        u = near_ridge(integrand, u, step, k)
-    return (
-        np.where(better[..., None], guesses[1], u),
-        np.where(better[..., None, None], spread[..., None, None], frame),
-    )
-
-
-def near_ridge(integrand: Integrand, u: Array, step: Array, k: int) -> Array:
-    """The best of three guesses at where a ridge lies, after a `step` along its tangent to `u`.
-
-    The coordinates from k on may be linear in the one before, or, as that is often a logarithm, in
-    its exponential or the inverse of that. Newton's method can fail from the wrong guess.
-    """
-    along = step[..., :1]
-    guesses = np.stack([u, u, u])
-    guesses[1:, ..., k:] += step[..., 1:] * (special.exprel(np.stack([along, -along])) - 1)
-    heights = integrand.log_density(guesses[..., np.argsort(integrand.order)])
-    heights[0] += 1e3  # the tangent stays unless it is hopeless, because the frame suits it
-    best = np.where(heights < np.inf, heights, -np.inf).argmax(axis=0)
-    return np.take_along_axis(guesses, best[None, ..., None], axis=0)[0]
-
-
-def conditional_mode(integrand: Integrand, u: Array, k: int, frame: Array) -> Mode:
-    """The peak in all but the first k coordinates of `u`, which are in the integrand's order."""
-    # Any centre gives a line's sum. Only one sample's grid is also interpolated across its lines.
-    restore, tolerance = np.argsort(integrand.order), 0.05 if integrand.batch_axes else 1e-8
-
-    def climb(u: Array, frame: Array, iterations: int) -> Mode:
-        def conditional(inner: Array) -> Array:
-            points = np.empty((*inner.shape[:-1], len(restore)))
-            points[..., :k], points[..., k:] = u[..., :k], inner
-            return integrand.log_density(points[..., restore])
-
-        return maximize(conditional, u[..., k:], frame, iterations=iterations, tolerance=tolerance)
-
-    # Only one sample's grid, if it is cheap, follows a slow tail far below the peak.
-    sparing = integrand.dear or integrand.batch_axes
-    rounds, floor = (
-        ((3, 2, 3, 4, 8, 15, 25), 4 * DEPTH) if sparing else ((6, 6, 12, 36), 15 * DEPTH)
-    )
-    first = climb(u, frame, rounds[0])
-    if first.converged.all():
-        return first
-    u, frame = np.concatenate([u[..., :k], first.u], axis=-1), first.frame.copy()
-    value, converged = first.value.copy(), first.converged.copy()
-    lines, going = tuple(range(value.ndim - integrand.batch_axes)), ~converged
-    for iterations in rounds[1:]:
-        some = going.any(axis=-1) if integrand.batch_axes else going
-        end, before = climb(u[some], frame[some], iterations), value.copy()
-        u[some, ..., k:], frame[some], value[some] = end.u, end.frame, end.value
-        converged[some] |= end.converged
-        # A search is given up once it is negligible, and would stay so at its present pace.
-        gain = value - before
-        going &= ~converged & (value + 10 * gain > value.max(axis=lines) - floor) & (gain != 0)
-        if not going.any():
-            break
-    return Mode(u[..., k:], value, frame, converged)
-
-
 def _widen(reach: float, short: bool, pace: float) -> float:
     return min(reach * pace, _FARTHEST) if short else reach
-
-
-def triangular(frame: Array) -> Array:
-    """The Cholesky factor of frame @ frame.T, without forming that ill-conditioned product."""
-    if frame.shape[-1] == 1:
-        return np.abs(frame)
-    lower = np.linalg.qr(np.nan_to_num(frame).swapaxes(-1, -2), mode="r").swapaxes(-1, -2)
-    return lower * np.sign(np.diagonal(lower, axis1=-2, axis2=-1))[..., None, :]

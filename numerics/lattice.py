@@ -10,8 +10,10 @@ import numpy as np
 from scipy import special
 
 from ..support.namespace import Array
-from .grid import CUTS, DEPTH, SMOOTH, Axis, Grid, Integrand, lay_grid, settled, shell
+from .grid import CUTS, SMOOTH, Axis, Grid, lay_grid, settled, shell
 from .newton import Mode
+from .products import product
+from .ridges import DEPTH, Integrand
 
 
 class Nodes(NamedTuple):
@@ -66,7 +68,7 @@ class Lattice(NamedTuple):
         def total(terms: Array) -> tuple[Array, Array]:
             sizes = np.abs(terms)
             size = sizes.sum(axis=0)
-            smooth = np.abs(signs @ terms).sum(axis=0) < self.aliasing * size
+            smooth = np.abs(product(signs, terms)).sum(axis=0) < self.aliasing * size
             return terms.sum(axis=0), smooth & (sizes[ring].sum(axis=0) < 2e-4 * size)
 
         return Nodes(u, special.softmax(integrand.log_density(u) + log_weights[:, None], 0), total)
@@ -100,24 +102,25 @@ class FixedGrid(NamedTuple):
         while self.farthest and (longer := grid.with_axes(self._lengthened(grid))):
             grid = longer
         index = np.indices(grid.weights.shape[:-1]).reshape(d, -1)
-        signs = np.concatenate([axis.signs[i].T for axis, i in zip(grid.axes, index, strict=True)])
+        signs = np.concatenate([axis.signs[:, i] for axis, i in zip(grid.axes, index, strict=True)])
         faces = ((index == 0) | (index == index[:, -1:])).any(axis=0)
         deep = (grid.edges >= DEPTH - 1).all(axis=(0, 1))
 
         @cache
         def cut(depth: float) -> tuple[Array, Array]:
             near, rim = (x.reshape(-1, size) for x in shell(grid.depth, depth, d))
-            return near, rim | faces[:, None]
+            return near, near & (rim | faces[:, None])
 
         def total(terms: Array) -> tuple[Array, Array]:
             value, trusted, unsettled = np.full(size, np.nan), deep, np.ones(size, dtype=bool)
+            sizes = np.fmin(np.abs(terms), 1e300)
             for near, rim in map(cut, CUTS):
-                kept = np.where(near, terms, 0.0)
-                whole = (sizes := np.abs(kept)).sum(axis=0)
-                stable = unsettled & settled((sizes * rim).sum(axis=0), whole)
-                value = np.where(stable, kept.sum(axis=0), value)
-                smooth = np.abs(signs @ kept).sum(axis=0) < SMOOTH * whole
-                trusted, unsettled = np.where(stable, smooth, trusted), unsettled & ~stable
+                whole, edge = (np.einsum("nb,nb->b", sizes, nodes) for nodes in (near, rim))
+                if (stable := unsettled & settled(edge, whole) & (whole < 1e300)).any():
+                    kept = np.where(near, terms, 0.0)
+                    value = np.where(stable, kept.sum(axis=0), value)
+                    smooth = np.abs(product(signs, kept)).sum(axis=0) < SMOOTH * whole
+                    trusted, unsettled = np.where(stable, smooth, trusted), unsettled & ~stable
                 if not unsettled.any():
                     break
             return value, trusted

@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from ..support.namespace import Array
-from .grid import DEPTH, REACH, Grid, lay_grid
+from .grid import REACH, Grid, lay_grid
+from .ridges import DEPTH
 
 
 class Valley(NamedTuple):
@@ -32,10 +32,7 @@ def valleys(grid: Grid, finite: Sequence[bool]) -> Iterator[Valley]:
     Along an axis that is known to hold `finite` mass, one more hill does not make a valley.
     """
     for k, axis in enumerate(grid.axes):
-        others = tuple(j for j in grid.dimensions if j != k)
-        with np.errstate(divide="ignore"):
-            profile = np.asarray(special.logsumexp(grid.log_weights, axis=others))
-        first, last = _span_of_peaks(grid, k)
+        profile, (first, last) = grid.profiles[k], _span_of_peaks(grid, k)
         for side, outward in enumerate((slice(first, None, -1), slice(last, None))):
             heights = profile[outward] - profile[first : last + 1].max()
             lowest = np.minimum.accumulate(heights)
@@ -61,10 +58,13 @@ def peaks_at_a_cliff(grid: Grid) -> Array:
 
 def _span_of_peaks(grid: Grid, k: int) -> tuple[int, int]:
     """The first and last nodes of an axis at which a peak may lie. Inner lines differ in that."""
-    z, places = grid.axes[k].z, np.zeros(1)
-    if grid.rivals and k < len(grid.axes) - 1:
+    z = grid.axes[k].z
+    if not grid.rivals:
+        middle = int(np.abs(z).argmin())
+        return middle, middle
+    if k < len(grid.axes) - 1:
         places = 0.75 * REACH * np.array([-1, 1])
-    elif grid.rivals:
+    else:
         outer = grid.integrand.order[0]
         nodes = grid.u[..., outer].reshape(-1, len(z))[0]
         places = np.interp([peak.u[outer] for peak in (grid.mode, *grid.rivals)], nodes, z)

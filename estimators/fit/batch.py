@@ -91,7 +91,7 @@ def _in_stages(posterior: Posterior, method: str, request: Request, settings: Sa
             solution = solve(posterior if len(part) == len(pending) else posterior.select(part))
             answer[..., part] = _read(solution, request)
             pending[part] = ~solution.accurate
-            if on_trial and pending[part].mean() > 0.8:
+            if on_trial and pending[part].mean() > 0.7:
                 break  # this rule does not suit these samples
     if not request.alone:
         return np.where(pending | alone, np.nan, answer)

@@ -3,13 +3,14 @@
 import numpy as np
 
 from ...models.description import Posterior
-from ...numerics.grid import Grid, Integrand, adapt_grid
+from ...numerics.grid import Grid, adapt_grid
+from ...numerics.ridges import Integrand
 from ...numerics.valleys import cut_at_valleys, peaks_at_a_cliff, valleys
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array
 from .existence import improper
 from .peaks import require_peaks
-from .ridge import rate_ridge
+from .ridge import ridge_of
 
 CLOSED = 13.0
 """The least depth at a grid's edge, a billion standard deviations out, for a tail to have ended."""
@@ -125,7 +126,7 @@ def nesting(posterior: Posterior) -> list[int]:
 def integrand(posterior: Posterior) -> Integrand:
     dear = posterior.dear and not posterior.batch_shape
     order = nesting(posterior)
-    ridge = rate_ridge(posterior, posterior.names[order[-1]]) if order[1:] else None
-    return Integrand(
-        posterior.log_density, order, posterior.size, dear, ridge, len(posterior.batch_shape)
-    )
+    ridge = ridge_of(posterior, posterior.names[order[-1]]) if order[1:] else None
+    along = None if posterior.regression else posterior.log_density_along
+    batch_axes = len(posterior.batch_shape)
+    return Integrand(posterior.log_density, order, posterior.size, dear, ridge, batch_axes, along)

@@ -1,26 +1,51 @@
-"""Where a likelihood peaks in a rate, given the other parameters: a start for a grid's lines."""
+"""Where a likelihood peaks in a scale, given the other parameters: a start for a grid's lines."""
 
 from collections.abc import Callable
 
 import numpy as np
 
+from ...likelihoods.family import Rate
 from ...models.description import Posterior
+from ...models.terms import LifeTerm
 from ...support.namespace import Array
 
 Ridge = Callable[[Array], tuple[Array, Array]]
 """From points to the peak's coordinate in one parameter, and the standard deviation there."""
 
 
-def rate_ridge(posterior: Posterior, name: str) -> Ridge | None:
-    """The rate is the failures over the exposure. That is exact if their times are."""
+def ridge_of(posterior: Posterior, name: str) -> Ridge | None:
     terms = [term for term in posterior.life_terms if name in term.depends]
     support = posterior.parameter(name).support
     if len(terms) != 1 or not (term := terms[0]).direct or support.has_upper:
         return None
+    family, own = term.family, next(own for own, ours in term.names.items() if ours == name)
+    if (rate := family.rates.get(own)) and not rate.complete_only:
+        return _of_a_rate(posterior, term, own, rate) if support.starts_at_zero else None
+    if own == family.scale_parameter and family.scale_at and not family.standard:
+        whole = support.lower == family.support(own).lower
+        return _of_a_scale(posterior, term, own) if whole else None
+    return None
+
+
+def _of_a_scale(posterior: Posterior, term: LifeTerm, own: str) -> Ridge:
+    """Whatever the shape, about the share that has failed must have done so by the last age."""
+    family, data, scale_at = term.family, term.summed, term.family.scale_at
+    last, failures = data.outlived, np.maximum(data.failures, 0.5)
+    hazard = -float(np.log1p(-np.mean(failures / (data.units + 0.5))))
+
+    def ridge(u: Array) -> tuple[Array, Array]:
+        assert scale_at
+        xp, others = family.arguments(term.values(posterior.point(u)))
+        del others[own]
+        centre, near = (scale_at(xp, last, h * hazard, **others) + 0 * u[..., 0] for h in (1, 1.1))
+        return centre, 10 * np.abs(near - centre) / np.sqrt(failures)
+
+    return ridge
+
+
+def _of_a_rate(posterior: Posterior, term: LifeTerm, own: str, rate: Rate) -> Ridge:
+    """The rate is the failures over the exposure. That is exact if their times are."""
     family, data = term.family, term.summed
-    own = next(own for own, ours in term.names.items() if ours == name)
-    if (rate := family.rates.get(own)) is None or rate.complete_only:
-        return None
     scale_at = family.scale_at if own == family.scale_parameter else None
     last, failures = data.outlived, np.maximum(data.failures, 0.5)
 
@@ -36,4 +61,4 @@ def rate_ridge(posterior: Posterior, name: str) -> Ridge | None:
         centre = log_base + np.log(failures / data.exposure(family, values)) / power
         return centre, 1 / (np.abs(power) * np.sqrt(failures)) + 0 * centre
 
-    return ridge if support.starts_at_zero else None
+    return ridge

@@ -20,8 +20,9 @@ from functools import cached_property, reduce
 import numpy as np
 
 from ...models.description import Posterior
-from ...numerics.grid import MAX_DIMENSIONS, Integrand, conditional_mode, near_ridge, triangular
+from ...numerics.grid import MAX_DIMENSIONS
 from ...numerics.newton import Function, Mode
+from ...numerics.ridges import Integrand, conditional_mode, near_ridge, triangular
 from ...numerics.summits import log_mass
 from ...support.namespace import Array, Namespace, NumPyNamespace
 from .extent import integrand, nesting

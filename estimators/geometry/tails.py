@@ -9,8 +9,8 @@ import numpy as np
 
 from ...likelihoods.stretch import time_powers
 from ...models.description import Posterior
-from ...numerics.grid import Integrand, conditional_mode, triangular
 from ...numerics.newton import Mode
+from ...numerics.ridges import Integrand, conditional_mode, triangular
 from ...numerics.summits import log_mass
 from .existence import improper
 from .extent import CLOSED

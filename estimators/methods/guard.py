@@ -28,15 +28,17 @@ _WORK = 3e7
 
 def doubts(solution: Solution, names: Iterable[str]) -> tuple[str, ...]:
     posterior, names = solution.posterior, list(names)
-    rng, most = np.random.default_rng(0), max(int(_WORK / max(posterior.size, 1)), 1000)
     if len(posterior.blocks) == 1 and has_one_peak(posterior):
         names = list(_contradicted(solution, names, *_screen(posterior), 3))
+    if not names:
+        return ()
+    rng, most = np.random.default_rng(0), max(int(_WORK / max(posterior.size, 1)), 1000)
     found: dict[str, tuple[float, float]] = {}
     for draws, errors in ((4000, 3), (100_000, 5)):
-        if not names:
-            return ()
         run = about_the_peaks(posterior, min(draws, most), rng, freedom=1.0)  # reaches far tails
         names = list(found := _contradicted(solution, names, *run, errors))
+        if not names:
+            break
     return tuple(
         f"quadrature disagrees with importance sampling, which puts {share:.1%} of the posterior "
         f"below the {level:.1%} point of {name}."
@@ -52,14 +54,14 @@ def _contradicted(
     weights /= weights.sum()
     posterior, squares, found = solution.posterior, weights**2, {}
     point = posterior.point(relabelled(posterior, u))
+    least, nothing = _LEVELS * (1 - _LEVELS) * squares.sum(), np.zeros(weights.shape)
     for name in names:
         marginal = solution.marginal(name)
         cuts, y = marginal.coordinates_at(_LEVELS)[:, None], marginal.quantity(point)
-        below = (y := np.broadcast_to(y, weights.shape)) < cuts
+        below = (y := y + nothing) < cuts
         # A quantity that rounds to one value over a range has any share between two.
-        shares = np.clip(_LEVELS, below @ weights, ~(y > cuts) @ weights)
-        variances = (below - _LEVELS[:, None]) ** 2 @ squares
-        variances = np.maximum(variances, _LEVELS * (1 - _LEVELS) * squares.sum())
+        shares = np.minimum(np.maximum(_LEVELS, below @ weights), ~(y > cuts) @ weights)
+        variances = np.maximum((below - _LEVELS[:, None]) ** 2 @ squares, least)
         excess = np.abs(shares - _LEVELS) - errors * np.sqrt(variances) - _ALLOWED
         if excess[worst := excess.argmax()] > 0:
             found[name] = float(_LEVELS[worst]), float(shares[worst])

@@ -27,6 +27,8 @@ Grids = dict[Posterior, Grid]
 
 _MAX_PRODUCT = 1_500_000
 _PIECE = 10_000
+_COMPARED = np.linspace(-3, 3, 49)
+"""The normal scores at which two levels must agree."""
 _SEAM = -4.6
 """The normal score below which a quantile comes from the far tail's own table."""
 
@@ -115,7 +117,7 @@ class GridMarginal(Marginal):
         """The lines' own error bound is loose, so two levels that agree also end the work."""
         product, point = self._levels[0]
         table, error = tabulate(point.coordinates["x"], product.weights)
-        index, scores = 1, np.linspace(-3, 3, 49)
+        index, scores = 1, _COMPARED
         while error > _tolerance(product) and (level := self._level(index)):
             coarse = table(scores)
             product, point = level
@@ -133,8 +135,10 @@ class GridMarginal(Marginal):
         return self.quantity.support.constrain(self.coordinates_at(p))
 
     def coordinates_at(self, p: Array) -> Array:
+        scores = special.ndtri(p)
+        if np.abs(scores).max(initial=0.0) < -_SEAM:
+            return self._table(scores)
         with np.errstate(invalid="ignore"):
-            scores = special.ndtri(p)
             finite = np.isfinite(scores)
             coordinates = np.where(finite, self._table(scores), scores)
             if np.count_nonzero(far := finite & (scores < _SEAM)):
@@ -174,11 +178,7 @@ class GridMarginal(Marginal):
                     return self._slow_sum(product, log_kernel) if slow else np.nan
             terms = np.where(near, terms, 0.0)
             value = float(terms.sum())
-            # The rule is nested, so an axis meets only the sums over those within it.
-            sums = [terms.sum(axis=tuple(range(k))) for k in range(terms.ndim)]
-            errors = [
-                aliasing(x, product.axes[k:], 0) / (SMOOTH * size or 1) for k, x in enumerate(sums)
-            ]
+            errors = aliasing(terms, product.axes) / (SMOOTH * size or 1)
             rough = tuple(bool(error > 0.5) for error in errors)
             if max(errors) <= 1 or not (left and (finer := product.finer(rough))):
                 break

@@ -20,7 +20,7 @@ NO_ESTIMATE = "No unit failed, so there is no estimate, only a bound."
 
 
 def applies(posterior: Posterior) -> bool:
-    likelihood = posterior.without_priors()
+    likelihood = posterior.remembered(Posterior.without_priors)
     if len(likelihood.terms) > 1 or len(likelihood.names) > 1:
         return False
     term = likelihood.life_terms[0]

@@ -2,9 +2,10 @@ import numpy as np
 from pytest import approx
 from scipy import special, stats
 
-from lifebayes.numerics.grid import Integrand, adapt_grid
+from lifebayes.numerics.grid import adapt_grid
 from lifebayes.numerics.lines import tabulate
 from lifebayes.numerics.newton import maximize
+from lifebayes.numerics.ridges import Integrand
 
 
 def funnel(u):

@@ -1,5 +1,6 @@
 """Posteriors with several peaks, and priors that the data contradict."""
 
+import dataclasses
 import warnings
 from functools import cache
 
@@ -15,8 +16,8 @@ from scipy import special, stats
 import lifebayes as lb
 from lifebayes.estimators.answers.sampled import Sampling
 from lifebayes.estimators.fit.batch import Request, fit_batch
-from lifebayes.estimators.geometry import extent
 from lifebayes.estimators.methods import quadrature
+from lifebayes.numerics import grid as grids
 
 pytestmark = pytest.mark.filterwarnings("ignore::lifebayes.LifeBayesWarning")
 
@@ -110,15 +111,15 @@ def test_the_guard_catches_a_grid_that_leaves_out_a_peak(monkeypatch):
 
 
 def test_the_guard_catches_a_grid_cut_short_about_one_peak(monkeypatch):
-    monkeypatch.setattr(
-        quadrature, "checked_grid", lambda block: _lopped(extent.checked_grid(block))
-    )
+    lay = grids.lay_grid
+    monkeypatch.setattr(grids, "lay_grid", lambda *x, **more: _lopped(lay(*x, **more)))
     assert "disagrees" in lb.fit(SAMPLE, "weibull", "quadrature").problems[0]
 
 
 def _lopped(grid):
-    log_weights = np.where(grid.axes[-1].z > 1.2, -np.inf, grid.log_weights)
-    return type(grid)(grid.integrand, grid.mode, grid.axes, grid.u, log_weights)
+    """It fades smoothly, so that the grid's own checks see nothing amiss."""
+    fading = np.logaddexp(0, 3 * (grid.axes[-1].z - 1.2))
+    return dataclasses.replace(grid, log_weights=grid.log_weights - fading)
 
 
 @pytest.mark.parametrize(("gap", "conflict"), [(2.8, False), (-3.2, True), (8, True)])
