@@ -11,11 +11,18 @@ def by_column(xs: Array, ys: Array) -> Callable[[Array], Array]:
     """The function that interpolates each column's table along its argument's last axis."""
     if xs.ndim == 1:
         return lambda x: _interpolate(x, xs, ys)
-    tables = list(zip(np.ascontiguousarray(xs.T), np.ascontiguousarray(ys.T), strict=True))
+    (size, count), flat = xs.shape, [np.ravel(xs), np.ravel(ys)]
 
     def interpolate(x: Array) -> Array:
-        x = np.broadcast_to(x, (*x.shape[:-1], len(tables)))
-        return np.stack([_interpolate(x[..., k], *table) for k, table in enumerate(tables)], -1)
+        x, last = np.clip(x, xs[0], xs[-1]), np.arange(count) + (size - 1) * count
+        index = np.arange(count) + np.zeros(x.shape, np.intp)
+        for power in reversed(range(size.bit_length())):  # to the last entry that is not above x
+            ahead = np.minimum(index + (count << power), last)
+            index = np.where(flat[0].take(ahead) <= x, ahead, index)
+        ahead = np.minimum(index + count, last)
+        (x0, x1), (y0, y1) = ((table.take(index), table.take(ahead)) for table in flat)
+        with np.errstate(all="ignore"):
+            return np.where((x == x0) | (y0 == y1), y0, y0 + (x - x0) / (x1 - x0) * (y1 - y0))
 
     return interpolate
 

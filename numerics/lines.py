@@ -41,8 +41,7 @@ class LineDistribution:
         if values[len(lines) // 2, -1] < values[len(lines) // 2, 0]:
             values, weights = values[:, ::-1], weights[:, ::-1]
         # The errors of many lines' chords cancel, and a long line has short steps.
-        parts = 24 if count == 1 else 16 if len(lines) < 200 else 8
-        parts = 6 if max(len(lines), 5 * size) > 2000 else parts
+        parts = 6 if max(len(lines), 5 * size) > 2000 else 24 if len(lines) < 200 else 8
         fine, cumulative = interpolated(values, parts), integrated(weights, parts)
         line, first, last = _runs(fine, weights > 1e-11 / count, parts)
         fine, cumulative = fine.ravel(), cumulative.ravel()

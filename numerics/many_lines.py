@@ -153,12 +153,13 @@ def _across(y: Array, w: Array, trials: Array, below: Array) -> tuple[Array, Arr
     line = np.arange(grids * lines).reshape(grids, lines, 1)
     counts = np.bincount((below + (_TRIALS + 1) * line).ravel(), None, line.size * (_TRIALS + 1))
     passed = counts.reshape(grids, lines, -1)[..., :-1].cumsum(axis=-1)
+    within = (passed > 0) & (passed < nodes)
     cell = np.clip(passed - 1, 0, nodes - 2) + (nodes - 1) * line
     width, rate = widths.take(cell), growth.take(cell) + 1e-9
     part, whole = np.clip((trials[:, None] - y.take(cell + line)) / width, 0, 1), np.expm1(rate)
     reach = np.log1p(part * whole) / rate
     mass, height = _mass(logs.take(cell + line), slopes.take(cell), bends.take(cell), reach)
-    density = height * whole / (rate * width * (1 + part * whole)) * ((part > 0) & (part < 1))
+    density = height * whole / (rate * width * (1 + part * whole)) * within
     shares = (before.take(cell) + mass) / total[..., None]
     unresolved = np.abs(w @ (-1.0) ** np.arange(nodes)).sum(axis=1) / 8
     return shares, density.sum(axis=1) / total, _total(rough * cells[..., 1:-1]) + unresolved

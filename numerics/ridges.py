@@ -37,7 +37,7 @@ class Integrand:
         """The index that takes coordinates from the `order` back to the density's own."""
         return np.argsort(self.order)
 
-    def given(self, outer: Array, inner: Array) -> Array:
+    def joint(self, outer: Array, inner: Array) -> Array:
         """The log-density at the first coordinates of the `order`, and the rest of them."""
         k = outer.shape[-1]
         points = np.empty((*inner.shape[:-1], len(self.order)))
@@ -47,7 +47,7 @@ class Integrand:
     def on_lines(self, outer: Array, x: Array) -> Array:
         """The same for values x of the innermost coordinate alone, along a first axis."""
         if not (self.along and outer.shape[-1]):
-            return self.given(outer, x[..., None])
+            return self.joint(outer, x[..., None])
         u = np.concatenate([outer, x[0, ..., None]], axis=-1)
         return self.along(u[..., self.restore], self.order[-1], x)
 
@@ -80,7 +80,7 @@ def near_ridge(integrand: Integrand, u: Array, step: Array, k: int) -> Array:
     if k + 1 == u.shape[-1]:
         heights = integrand.on_lines(u[..., :k], guesses[..., k])
     else:
-        heights = integrand.given(u[..., :k], guesses[..., k:])
+        heights = integrand.joint(u[..., :k], guesses[..., k:])
     heights[0] += 1e3  # the tangent stays unless it is hopeless, because the frame suits it
     best = np.where(heights < np.inf, heights, -np.inf).argmax(axis=0)
     return np.take_along_axis(guesses, best[None, ..., None], axis=0)[0]
@@ -102,7 +102,7 @@ def _peaks(integrand: Integrand, outer: Array, inner: Array, frame: Array) -> Mo
 
     # Any centre gives a line's sum. Only one sample's grid is also interpolated across its lines.
     def climb(outer: Array, inner: Array, frame: Array, iterations: int) -> Mode:
-        f, tolerance = partial(integrand.given, outer), 0.05 if batch else 1e-6
+        f, tolerance = partial(integrand.joint, outer), 0.05 if batch else 1e-6
         return maximize(f, inner, frame, iterations=iterations, tolerance=tolerance)
 
     # Only one sample's grid, if it is cheap, follows a slow tail far below the peak.

@@ -1,7 +1,7 @@
 """Rows of evenly spaced values, at several times as many points.
 
-The points are to be joined by chords. Those lie on one side of a curve, so the points are moved
-until the chords lie on it, on average.
+The points are to be joined by chords. Those lie on one side of a curve, so if the points are few,
+they are moved until the chords lie on it, on average.
 """
 
 from functools import lru_cache
@@ -39,7 +39,7 @@ def integrated(weights: Array, parts: int) -> Array:
     spaced, length = np.zeros((len(weights), last + 1)), 1 << (2 * last).bit_length()
     spaced[:, ::parts] = weights
     spectrum = np.fft.rfft(spaced, length) * np.fft.rfft(_sinc_integral(last, parts), length)
-    return _for_chords(np.fft.irfft(spectrum, length)[:, last : 2 * last + 1])
+    return _for_chords(np.fft.irfft(spectrum, length)[:, last : 2 * last + 1], parts)
 
 
 def _local(values: Array, parts: int, order: int) -> Array:
@@ -56,7 +56,7 @@ def _lagrange(values: Array, parts: int, order: int) -> Array:
     for i in range(order):
         others = np.delete(np.arange(order), i)[:, None]
         fine += values.take(start + i, axis=1) * ((x - start - others) / (i - others)).prod(axis=0)
-    return _for_chords(fine) if order > 2 else fine
+    return _for_chords(fine, parts) if order > 2 else fine
 
 
 @lru_cache(64)
@@ -68,13 +68,14 @@ def _interpolation(size: int, parts: int, order: int) -> Array:
 def _integration(size: int, parts: int) -> Array:
     last = (size - 1) * parts
     places = last + np.arange(last + 1) - parts * np.arange(size)[:, None]
-    return _for_chords(_sinc_integral(last, parts)[places])
+    return _for_chords(_sinc_integral(last, parts)[places], parts)
 
 
 def _sinc_integral(last: int, parts: int) -> Array:
     return 0.5 + special.sici(np.pi * np.arange(-last, last + 1) / parts)[0] / np.pi
 
 
-def _for_chords(fine: Array) -> Array:
-    fine[:, 1:-1] -= np.diff(fine, 2) / 12
+def _for_chords(fine: Array, parts: int) -> Array:
+    if parts < 20:
+        fine[:, 1:-1] -= np.diff(fine, 2) / 12
     return fine

@@ -92,7 +92,10 @@ def _blunted(f: Function, peak: Mode) -> Mode:
             if not np.isfinite(hessian).all():
                 break
             curvature, axes = np.linalg.eigh(-hessian)
-            if curvature.min() > least or (least < 0.5 and np.diag(-hessian).min() > least):
+            # A bent ridge spoils the mixed differences, so the weakest axis is tried by itself.
+            weakest = np.outer([-1, 1], frame @ axes[:, 0])
+            bent = least < 0.5 and np.diag(-hessian).min() > least
+            if curvature[0] > least or (bent and f(peak.u + weakest).mean() < peak.value - 0.02):
                 return replace(peak, frame=frame)
             frame, least = frame @ (axes * np.clip(np.abs(curvature), 1e-3, 16) ** -0.5), 0.7
     return peak

@@ -9,8 +9,6 @@ import numpy as np
 from ...support.namespace import Array
 
 Quantile = Callable[[Array], Array]
-_SHARES = 1 / (1 + np.exp(-np.linspace(-6, 6, 161)))
-"""Of what an interval leaves out, the shares to try below it."""
 _THIN = 2e-3
 """Below this share of what an interval leaves out, a tail is too thin to find on a linear scale."""
 
@@ -21,8 +19,6 @@ def shortest(quantile: Quantile, level: float, batch_axes: int, far_tails: bool)
     With `far_tails`, the quantiles can be believed however thin a tail is.
     """
     tail = np.full((1,) * batch_axes, (1 - level) / 2)
-    if not batch_axes and (limits := _at_a_smooth_minimum(quantile, level)) is not None:
-        return limits
     points, zooms = (9, 6) if batch_axes else (257, 2)
     offsets, limits = _evenly(points, batch_axes) * (1 - level) / 2, np.empty(0)
     for _ in range(zooms):
@@ -38,24 +34,6 @@ def shortest(quantile: Quantile, level: float, batch_axes: int, far_tails: bool)
             thin, _with_a_thin_tail(quantile, level, tail < (1 - level) / 2, limits), limits
         )
     return limits
-
-
-def _at_a_smooth_minimum(quantile: Quantile, level: float) -> Array | None:
-    """One sample's limits from a single call, if parabolas fit both about the least width."""
-    tails = (1 - level) * _SHARES
-    ends = quantile(np.array([tails, tails + level]))
-    with np.errstate(invalid="ignore"):
-        best = int(np.fmin(ends[1] - ends[0], np.inf).argmin())
-    if not 1 < best < len(tails) - 2:
-        return None
-    lower, upper = ends[:, best - 2 : best + 3].tolist()
-    a, b, c, d, e = (high - low for low, high in zip(lower, upper, strict=True))
-    bend = b - 2 * c + d
-    if not abs(a - 2 * c + e - 4 * bend) < 0.1 * bend:
-        return None
-    s = (8 * (b - d) + e - a) / 12 / bend
-    s -= s * s * (e - a + 2 * (b - d)) / 4 / bend
-    return np.array([x + s * (y - w + s * (y - 2 * x + w)) / 2 for _, w, x, y, _ in (lower, upper)])
 
 
 @cache

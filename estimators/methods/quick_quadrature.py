@@ -76,9 +76,12 @@ class _RuleMarginal(WeightedMarginal):
 
     @cached_property
     def table(self) -> tuple[Array, Array]:
-        probabilities, coordinates, error = distribution(self.coordinates, self.weights)
-        self._accurate &= error < _TOLERANCE
-        return probabilities, coordinates
+        """A sample that has already failed a check is spared the work, and takes another's."""
+        some = np.flatnonzero(self._accurate) if self._accurate.any() else np.arange(1)
+        *found, error = distribution(self.coordinates[:, some], self.weights[:, some])
+        own = np.maximum(self._accurate.cumsum() - 1, 0)
+        self._accurate &= error[own] < _TOLERANCE
+        return found[0][:, own], found[1][:, own]
 
 
 class _LinesMarginal(_RuleMarginal):
