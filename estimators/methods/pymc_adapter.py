@@ -8,7 +8,7 @@ Each interface that is not public is reached through `_private`, and has a slowe
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from importlib import import_module
 from typing import Any
 
@@ -24,6 +24,7 @@ from pytensor.graph.rewriting.utils import rewrite_graph
 from ...models import graph
 from ...models.description import Posterior
 from ...models.regression_graph import offsets_name
+from ...support.callbacks import Residence
 from ...support.namespace import Array
 from ...support.opaque import calls_to_numpy
 from ...support.quiet import quietly
@@ -125,8 +126,8 @@ class Whitened:
     def nuts(self) -> Any:
         """The compiled function from (z, packed, edges) to the log-density and its gradient.
 
-        nutpie is handed this as a Python function. Its own compiled wrapper samples four times
-        faster, but takes eight seconds to build in every process, where PyTensor caches this one.
+        nutpie is handed this as a Python function. Its own compiled wrapper samples about twice
+        as fast, but takes eight seconds to build in every process, where PyTensor caches this one.
         """
         model: Any = self.model
         arguments: dict[Any, Any] = {x: x.type() for x in self.shared.values()}
@@ -166,7 +167,8 @@ class Whitened:
         """`options` are draws, tune and random_seed. A `warp` needs `takes_functions`."""
         with _alone():
             if from_pyfunc := _private("nutpie.compiled_pyfunc", "from_pyfunc"):
-                model, cores = self._for_nutpie(from_pyfunc, values, starts, advance, warp)
+                length = options["tune"] + options["draws"]
+                model, cores = self._for_nutpie(from_pyfunc, values, starts, length, advance, warp)
                 trace = import_module("nutpie").sample(
                     model,
                     seed=options.pop("random_seed"),
@@ -190,10 +192,11 @@ class Whitened:
         from_pyfunc: Callable[..., Any],
         values: dict[str, Array],
         starts: Array,
+        length: int,
         advance: Callable[[float], None],
         warp: Warp | None,
     ) -> tuple[Any, int | None]:
-        """nutpie's model, and the cores that it may use."""
+        """nutpie's model for chains of this `length`, and the cores that it may use."""
         (packed, edges), d = _pack(values).values(), self._dimensions
         bare = _private(self.nuts, "vm.jit_fn")
         parallel = bare is not None and not warp and len(packed) > _PARALLEL_FROM
@@ -203,14 +206,15 @@ class Whitened:
             logp, gradient = function(z, packed, edges)
             return float(logp), gradient
 
-        def record(z: Array) -> dict[str, Array]:
+        def record(residence: Residence, z: Array) -> dict[str, Array]:
+            residence.count()
             advance(1)
             return {"z": z}
 
         model = from_pyfunc(
             d,
             lambda: warp(density) if warp else density,
-            lambda *_: record,
+            lambda *_: partial(record, Residence(length)),
             [np.dtype(float)],
             [(d,)],
             ["z"],
