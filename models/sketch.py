@@ -11,6 +11,7 @@ import numpy as np
 
 from ..likelihoods.fewer_rows import Fineness
 from ..likelihoods.point import Point
+from ..likelihoods.populations.combination import nodes
 from ..support.namespace import Array
 from .description import Posterior
 from .mode import find_mode
@@ -37,7 +38,7 @@ def stand_in(posterior: Posterior) -> Posterior | None:
     least = 150 if len(posterior.names) < 3 else 100
     if posterior.size < least or posterior.batch_shape or posterior.unlabelled:
         return None
-    if any(term.family.threshold for term in posterior.life_terms):
+    if any(x.family.threshold for term in posterior.life_terms for x in nodes(term.family)):
         return None
     points, heights = None, np.empty(0)
     for fineness in _EXACTING:

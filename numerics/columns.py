@@ -14,7 +14,7 @@ def by_column(xs: Array, ys: Array) -> Callable[[Array], Array]:
     (size, count), flat = xs.shape, [np.ravel(xs), np.ravel(ys)]
 
     def interpolate(x: Array) -> Array:
-        x, last = np.clip(x, xs[0], xs[-1]), np.arange(count) + (size - 1) * count
+        last = np.arange(count) + (size - 1) * count
         index = np.arange(count) + np.zeros(x.shape, np.intp)
         for power in reversed(range(size.bit_length())):  # to the last entry that is not above x
             ahead = np.minimum(index + (count << power), last)
@@ -22,7 +22,7 @@ def by_column(xs: Array, ys: Array) -> Callable[[Array], Array]:
         ahead = np.minimum(index + count, last)
         (x0, x1), (y0, y1) = ((table.take(index), table.take(ahead)) for table in flat)
         with np.errstate(all="ignore"):
-            return np.where((x == x0) | (y0 == y1), y0, y0 + (x - x0) / (x1 - x0) * (y1 - y0))
+            return np.where((x <= x0) | (y0 == y1), y0, y0 + (x - x0) / (x1 - x0) * (y1 - y0))
 
     return interpolate
 

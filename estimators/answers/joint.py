@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from ...models.description import Posterior
-from ...models.sketch import stand_in
+from ...models.sketch import confirmed, stand_in
 from ...numerics.newton import Mode
 from ...support.namespace import Array
 from ...support.progress import task
@@ -28,10 +28,10 @@ def with_effects(solution: Solution, seed: int) -> Chains:
     assert term is not None
     mode = getattr(solution, "mode", None)
     u = solution.draws(rng) if mode is None else _about(posterior, mode, rng)
-    if mode is not None and (
-        sketch := posterior.remembered(stand_in)
-    ):  # the draws lie near the peak
-        term = sketch.pooled or term
+    if mode is not None and (sketch := posterior.remembered(stand_in)):
+        flat = u.reshape(-1, u.shape[-1])
+        if confirmed(sketch, posterior, posterior.point(flat), np.full(len(flat), 1 / len(flat))):
+            term = sketch.pooled or term
     if effects is None:
         most = np.clip(_WORK / term.size, _FEWEST, _DRAWS)
         u = u[:, :: math.ceil(u[..., 0].size / most)]

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import lifebayes as lb
+from lifebayes.likelihoods.rows import join
 
 INF = np.inf
 FAMILIES = lb.FAMILIES | {"own": GOMPERTZ}
@@ -228,3 +229,12 @@ def test_what_needs_exact_times_refuses_by_cause():
     ):
         with pytest.raises(lb.LifeBayesError, match=r"exact failure times.*interval-censored"):
             attempt()
+
+
+@given(st.lists(st.tuples(*[st.integers(0, 5)] * 3, st.integers(1, 9)), min_size=1))
+def test_joining_sums_equal_rows_in_order_and_keeps_the_first_of_each(rows):
+    *keys, amounts = np.array(rows, float).T
+    found, sums = join(keys, amounts)
+    named = [row[:3] for row in rows]
+    assert found.tolist() == [named.index(key) for key in sorted(set(named))]
+    assert sums.tolist() == [sum(r[3] for r in rows if r[:3] == named[i]) for i in found]

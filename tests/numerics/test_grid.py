@@ -4,8 +4,9 @@ from scipy import special, stats
 
 from lifebayes.numerics.grid import adapt_grid
 from lifebayes.numerics.lines import tabulate
-from lifebayes.numerics.newton import maximize
+from lifebayes.numerics.newton import Mode, maximize
 from lifebayes.numerics.ridges import Integrand
+from lifebayes.numerics.summits import summits
 
 
 def funnel(u):
@@ -34,3 +35,13 @@ def test_a_ridge_that_curves_away_from_its_tangent_is_followed():
     mode = maximize(curved, np.array([0.0, 300.0]))
     grid = adapt_grid(Integrand(curved, [0, 1], 1), mode, lambda grid: False)
     assert np.exp(grid.log_weights).sum() == approx(np.sqrt(2 * np.pi), rel=1e-6)
+
+
+def test_a_peak_at_a_kink_gets_its_width_though_both_axes_lean_on_a_smooth_parameter():
+    def kinked(u):
+        return -np.abs(u[..., 0]) + 9 * (u[..., 1] - np.exp(u[..., 1]))
+
+    narrow = np.array([[-1e-3, 1e-3], [0.2, 0.25]])
+    first = Mode(np.zeros(2), np.float64(-9), narrow, np.True_)
+    (peak,) = summits(kinked, np.zeros((1, 2)), np.inf, first)
+    assert np.linalg.norm(peak.frame, axis=1) == approx([1, 1 / 3], rel=0.7)

@@ -9,7 +9,7 @@ import populations as pp
 import pytest
 from helpers import compiled, swept
 from pytest import approx
-from scipy import optimize, special, stats
+from scipy import interpolate, optimize, special, stats
 
 import lifebayes as lb
 from lifebayes.models.labels import interchangeable, mirrored, relabelled
@@ -240,3 +240,26 @@ def test_a_family_with_mass_below_zero_says_so():
     fit = lb.fit(lb.datasets.load("bank-waiting"), "normal", "mle")
     share = stats.norm(fit.estimate("mu"), fit.estimate("sigma")).cdf(0)
     assert f"puts {100 * share:.2g}% of the units below age 0" in fit.warnings[0]
+
+
+def test_a_limited_population_with_few_failures_matches_a_plain_grid():
+    """The ridge bends where the fraction reaches 1, and the lines there are flat on top."""
+    rng = np.random.default_rng([12, 30])
+    life, end = rng.weibull(1.7, 30), rng.uniform(0.9, 5.4, 30)
+    failed = (rng.random(30) < 0.4) & (life < end)
+    sample = lb.Sample.from_status(time := np.where(failed, life, end), failed)
+    priors = {"shape": "lognormal(0,1)", "scale": "lognormal(0,2)"}
+    fit = lb.fit(sample, "limited(weibull)", "quadrature", priors=priors)
+    axes = {"shape": np.linspace(-2.5, 2.5, 161), "scale": np.linspace(-2, 10, 601)}
+    shape, scale = np.meshgrid(*map(np.exp, axes.values()), indexing="ij")
+    law, (nodes, mass) = stats.weibull_min(shape, scale=scale), special.roots_sh_legendre(20)
+    heights = sum(map(law.logpdf, time[failed])) - np.log(shape) ** 2 / 2 - np.log(scale) ** 2 / 8
+    spared = np.prod([1 - nodes * law.cdf(t)[..., None] for t in time[~failed]], axis=0)
+    weights = special.softmax(heights + np.log(spared @ (mass * nodes ** failed.sum())))
+    levels = np.array([0.001, 0.025, 0.5, 0.975, 0.999])
+    for k, (name, axis) in enumerate(axes.items()):
+        below = interpolate.CubicSpline(axis, weights.sum(axis=1 - k)).antiderivative()
+        assert below(np.log(fit.quantile(name, levels))) / below(axis[-1]) == approx(
+            levels, abs=1e-4
+        )
+    assert not fit.problems and fit.diagnostics["error"] < 1e-3
