@@ -84,4 +84,7 @@ def cases(seed: int = 1) -> list[Case]:
         _bundled("channing-house", "late entry"),
         *(_simulated(kind, size, seed=seed) for kind, own in sizes.items() for size in own),
         *(_simulated(kind, 100, "lognormal", seed) for kind in sizes),
+        # Of 48 samples of 10 to 100 rows, those of these kinds whose posterior compares worst.
+        _simulated("late entry", 30, "lognormal", 13),
+        _simulated("limited", 30, "weibull", 12),
     ]

@@ -59,7 +59,11 @@ def posterior() -> Iterator[Row]:
         if (theirs := peers.surpyval_bayes(case)) is None:
             continue
         contenders: dict[str, Any] = {"ours": partial(_ours, case, "quadrature")}
-        other, answer = _within_patience(theirs)
+        try:
+            other, answer = _within_patience(theirs)
+        except ValueError:
+            yield Row(work, case.label, "surpyval refuses these data")
+            continue
         results = race(contenders | ({"theirs": theirs} if other < 2 else {}), 7, 0.1)
         (ours, fit), (other, _) = results["ours"], results.get("theirs", (other, None))
         error = answer and gap(fit.interval("B10", kind="equal-tailed"), answer())
