@@ -9,6 +9,7 @@ from collections.abc import Iterable
 import numpy as np
 from scipy import special
 
+from ..numerics.runs import runs
 from ..support.namespace import Array
 
 _WORTH_EXACT = 5e-5
@@ -92,7 +93,7 @@ def _merged(weights: Array, mean: Array, square: Array) -> tuple[Array, Array, A
     order = np.argsort(mean)
     weights, mean, square = weights[order], mean[order], square[order]
     steps = np.diff(mean, prepend=mean[0]) / np.sqrt(np.maximum(mean - square, 0.1))
-    starts = np.flatnonzero(np.diff(np.cumsum(steps) // 0.05, prepend=-1))
+    starts = runs(np.cumsum(steps) // 0.05)[0]
     mass = np.add.reduceat(weights, starts)
     first, second = (np.add.reduceat(weights * x, starts) / mass for x in (mean, square))
     return mass, first, second

@@ -16,10 +16,10 @@ TIME_RANGE = (1e-100, 1e100)
 def as_times(values: Any, what: str = "time", blank: float | None = None) -> Array:
     """A one-dimensional array of valid times. `blank`, if given, replaces a missing one."""
     times, (least, most) = _as_vector(values, what), TIME_RANGE
-    odd = len(times) - np.count_nonzero((times >= least) & (times <= most))
-    for allowed in (np.inf, 0.0)[blank != np.inf :]:
-        odd = odd and odd - np.count_nonzero(times == allowed)
-    if not odd:
+    valid = ((times >= least) & (times <= most)) | (times == 0)
+    if blank == np.inf:
+        valid |= times == np.inf
+    if valid.all():
         return times
     times = _filled(times, what, blank)
     _refuse_first(times, times < 0, what, "is negative")

@@ -1,5 +1,7 @@
 """A distribution function from weighted nodes, for many sets of them at once."""
 
+from functools import cache
+
 import numpy as np
 
 from ..support.namespace import Array
@@ -7,8 +9,6 @@ from .products import product
 
 _FREQUENCIES = 0.2 * (np.arange(60) + 0.5)
 _POSITIONS = np.linspace(-8, 8, 641)
-_PHASES = np.outer(_POSITIONS, _FREQUENCIES)
-_WAVES = np.hstack([np.sin(_PHASES), -np.cos(_PHASES)])
 
 
 def distribution(y: Array, weights: Array) -> tuple[Array, Array, Array]:
@@ -31,13 +31,19 @@ def distribution(y: Array, weights: Array) -> tuple[Array, Array, Array]:
     )
     loudness = np.lib.stride_tricks.sliding_window_view(np.abs(transform), 5, axis=0).sum(axis=-1)
     transform *= np.arange(len(_FREQUENCIES))[:, None] <= loudness.argmin(axis=0) + 3
-    probabilities = 0.5 + product(_WAVES, np.concatenate([transform.real, transform.imag]))
+    probabilities = 0.5 + product(_waves(), np.concatenate([transform.real, transform.imag]))
     error = loudness.min(axis=0) + (weights * (np.abs(z) > 8)).sum(axis=0)
     return (
         np.maximum.accumulate(probabilities, axis=0),
         middle + unit * np.sinh(mean + sd * _POSITIONS[:, None]),
         error,
     )
+
+
+@cache
+def _waves() -> Array:
+    phases = np.outer(_POSITIONS, _FREQUENCIES)
+    return np.hstack([np.sin(phases), -np.cos(phases)])
 
 
 def _slices(nodes: int, samples: int) -> list[slice]:

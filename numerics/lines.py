@@ -30,10 +30,10 @@ class LineDistribution:
     def __init__(self, values: Array, weights: Array, axis: int) -> None:
         size = values.shape[axis]
         values, weights = values.swapaxes(axis, -1), weights.swapaxes(axis, -1)
-        signs = _alternating(values.shape[:-1])
+        signs = alternating(values.shape[:-1])
         values, weights = values.reshape(-1, size), weights.reshape(-1, size)
         count = len(weights)
-        self.unresolved = float(np.abs(weights @ _alternating((size,))).sum()) / 4
+        self.unresolved = float(np.abs(weights @ alternating((size,))).sum()) / 4
         lines = (weights.sum(axis=1) > 1e-8 / count).nonzero()[0]
         nodes = (weights.max(axis=0) > 1e-12 / count).nonzero()[0]
         span = slice(max(nodes[0] - 2, 0), nodes[-1] + 3)
@@ -64,7 +64,8 @@ class LineDistribution:
 
 
 @lru_cache(64)
-def _alternating(shape: tuple[int, ...]) -> Array:
+def alternating(shape: tuple[int, ...]) -> Array:
+    """The signs of a chessboard of this shape, flattened."""
     return 1.0 - 2 * (np.indices(shape).sum(axis=0).ravel() % 2)
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import special
 
 from ..support.namespace import Array
+from .lines import alternating
 
 _TRIALS = 41
 _LEVELS = special.ndtr(2.4 * np.sinh(np.linspace(-1.78, 1.78, _TRIALS)))
@@ -109,7 +110,7 @@ def _total(terms: Array) -> Array:
 
 def _as_lines(values: Array, weights: Array) -> tuple[Array, Array, Array]:
     """Arrays of (grid, line, node) without what no grid needs, and alternating signs for lines."""
-    signs = (-1.0) ** np.indices(values.shape[1:-1]).sum(axis=0).ravel()
+    signs = alternating(values.shape[1:-1])
     values, weights = (x.reshape(len(x), -1, x.shape[-1]) for x in (values, weights))
     heavy = weights.max(axis=-1) > _FAINTEST / 10
     heavy[len(heavy) // 2 - 2 : len(heavy) // 2 + 3, len(signs) // 2] = True
@@ -161,7 +162,7 @@ def _across(y: Array, w: Array, trials: Array, below: Array) -> tuple[Array, Arr
     mass, height = _mass(logs.take(cell + line), slopes.take(cell), bends.take(cell), reach)
     density = height * whole / (rate * width * (1 + part * whole)) * within
     shares = (before.take(cell) + mass) / total[..., None]
-    unresolved = np.abs(w @ (-1.0) ** np.arange(nodes)).sum(axis=1) / 8
+    unresolved = np.abs(w @ alternating((nodes,))).sum(axis=1) / 8
     return shares, density.sum(axis=1) / total, _total(rough * cells[..., 1:-1]) + unresolved
 
 

@@ -1,11 +1,8 @@
 """Keeping freed memory for the next array."""
 
-from functools import cache
-
 import numpy as np
 
 
-@cache
 def keep_freed_memory() -> None:
     """Free one large block, which is never touched.
 

@@ -126,8 +126,8 @@ class Whitened:
     def nuts(self) -> Any:
         """The compiled function from (z, packed, edges) to the log-density and its gradient.
 
-        nutpie is handed this as a Python function. Its own compiled wrapper samples about twice
-        as fast, but takes eight seconds to build in every process, where PyTensor caches this one.
+        nutpie is handed this as a Python function. Its own compiled wrapper samples faster, but
+        takes eight seconds to build in every process, where PyTensor caches this one.
         """
         model: Any = self.model
         arguments: dict[Any, Any] = {x: x.type() for x in self.shared.values()}

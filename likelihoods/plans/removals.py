@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...numerics.runs import runs
 from ...support.errors import LifeBayesError, as_count
 from ...support.namespace import Array
 from ..sample import Sample
@@ -33,9 +34,9 @@ def parse_removals(removals: Any) -> Any:
 def format_removals(removals: Any) -> str:
     """The text that `parse_removals` expands to `removals`."""
     removals = np.asarray(removals)
-    starts = np.flatnonzero(np.diff(removals, prepend=-1))
-    runs = zip(removals[starts], np.diff(starts, append=len(removals)), strict=True)
-    return ",".join(f"{r}*{n}" if n > 2 else ",".join([str(r)] * n) for r, n in runs)
+    starts, lengths = runs(removals)
+    repeats = zip(removals[starts], lengths, strict=True)
+    return ",".join(f"{r}*{n}" if n > 2 else ",".join([str(r)] * n) for r, n in repeats)
 
 
 def progressive_removals(sample: Sample, *, any_tie: bool = False) -> Array:
