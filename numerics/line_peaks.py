@@ -18,6 +18,8 @@ _STEP = 0.3
 """Between the four values, in standard deviations."""
 _OFFSETS = np.arange(4) - 1.5
 _ROUNDS = 6
+_FAINT = 1e-6
+"""A bend below this share of the slope says nothing sure about where the peak is."""
 
 
 def line_peaks(
@@ -45,7 +47,11 @@ def line_peaks(
                 found[:3, some], found[3, some] = at_peak, 1.0
                 break
             higher, concave = height > (before := found[2, some]) - 0.1, spread > 0
-            gain = np.where(higher & concave, np.maximum(height - before, slope * move), np.inf)
+            # On a straight slope, rounding passes for a bend, and promises a peak close by.
+            bent = -np.diff(values, 2, axis=0).max(axis=0) > _FAINT * np.abs(slope)
+            gain = np.where(
+                higher & concave & bent, np.maximum(height - before, slope * move), np.inf
+            )
             best = np.where(
                 converged, at_peak, np.where(higher, [x, step, height], found[:3, some])
             )
@@ -75,4 +81,5 @@ def _fitted(values: Array) -> tuple[Array, Array, Array, Array]:
     change = np.maximum(r * slope / c, -0.98)
     concave = np.isfinite(slope)
     height = (values[1] + values[2]) / 2 + np.where(concave, 2 * c * (np.sinh(r / 4) / r) ** 2, 0.0)
+    height = np.minimum(height, np.maximum(values[1], values[2]) + 1)  # if the form does not fit
     return height, np.where(concave, slope, rises[1]), np.log1p(change) / r, c * (1 + change)

@@ -14,7 +14,7 @@ is the Warp-U transformation of Wang, Jones and Meng.
 
 import itertools
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, reduce
 
 import numpy as np
@@ -225,7 +225,6 @@ def _ridge(density: Integrand, mode: Mode, lower: Array) -> tuple[Array, Array]:
     if density.dear and 5 * len(_KNOTS) * len(lower) ** 2 * density.cost > _MOST_WORK:
         return _rough_ridge(density, mode, lower)
     steps = _KNOTS[:, None] * lower[:, 0]
-    density = replace(density, dear=True)  # the knots far below the peak are of no use
     line, frame = mode.u[density.order] + steps, lower[1:, 1:]
     with np.errstate(all="ignore"):
         peak = conditional_mode(density, near_ridge(density, line, steps, 1), 1, frame)

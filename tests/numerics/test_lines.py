@@ -10,6 +10,7 @@ from scipy import special, stats
 from lifebayes.numerics.line_peaks import line_peaks
 from lifebayes.numerics.lines import tabulate
 from lifebayes.numerics.many_lines import quantiles
+from lifebayes.numerics.ridges import Integrand, conditional_mode
 from lifebayes.numerics.subdivision import integrated, interpolated
 
 
@@ -31,6 +32,27 @@ def test_a_line_without_a_peak_is_not_called_converged():
     curvature = np.array([[1.0], [0.0], [-1.0]])
     mode, _ = line_peaks(lambda c, x: x - c[:, 0] * x**2, curvature, np.zeros(3), np.ones(3), 0.03)
     assert mode.converged.tolist() == [True, False, False] and mode.u[0] == approx(0.5)
+
+
+def test_a_long_straight_slope_is_not_given_up_as_negligible():
+    def log_density(u):
+        x = u[..., 1] - u[..., 0]
+        return 11.3 * x - np.exp(x)
+
+    starts = np.column_stack([np.linspace(0, 300, 2000), np.full(2000, 2.0)])
+    sparing = Integrand(log_density, [0, 1], 1, dear=True)
+    with np.errstate(all="ignore"):
+        peaks = conditional_mode(sparing, starts, 1, np.array([[0.3]]))
+    assert peaks.u[:, 0] == approx(starts[:, 0] + np.log(11.3), abs=0.01)
+
+
+def test_a_line_that_meets_a_wall_claims_no_height_that_it_lacks():
+    def log_density(_, x):
+        return -np.exp(x) - np.exp(-x)
+
+    starts, spreads = np.linspace(-300, 300, 200), np.geomspace(30, 900, 200)
+    mode, _ = line_peaks(log_density, np.zeros((200, 1)), starts, spreads, 0.03)
+    assert mode.value.max() < 0
 
 
 @pytest.mark.parametrize("size", [61, 401])

@@ -43,6 +43,10 @@ def test_nuts_matches_brute_force_without_diverging(name):
     assert awkward.judge(CASES[name], "nuts").outcome == "right"
 
 
+def test_a_ridge_far_from_its_tangent_is_followed_to_its_end():
+    assert awkward.judge(awkward.case(25), "importance").outcome == "right"
+
+
 def test_the_judge_sees_a_wrong_answer(monkeypatch):
     fit = lb.fit
     monkeypatch.setattr(
