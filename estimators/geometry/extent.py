@@ -32,7 +32,8 @@ def checked_grid(block: Posterior) -> Grid:
     may_level_off = not (block.proper_priors or block.plain)
 
     def hopeless(grid: Grid) -> bool:
-        return bool((may_level_off and _levels_off(block, grid)) or runs_away(block, grid))
+        rises = (may_level_off and _levels_off(block, grid)) or _rises_to_the_end(block, grid)
+        return bool(rises or runs_away(block, grid))
 
     def trim(grid: Grid) -> Grid:
         return cut_at_valleys(grid, CLOSED, _bounded(block)) if may_level_off else grid
@@ -61,16 +62,25 @@ def _levels_off(block: Posterior, grid: Grid) -> bool:
     peak, unless the formulas first overflow. So under an improper prior it is enough that they rise
     far, or until they end abruptly.
     """
-    outward = nesting(block)[::-1]
-    loose = [not block.parameters[i].proper for i in outward]
+    loose = [not block.parameters[i].proper for i in nesting(block)[::-1]]
     for valley in valleys(grid, _bounded(block)):
         rises = valley.abruptly or valley.depth + valley.beyond > 2
         if valley.depth <= CLOSED and (valley.beyond > 0 or (rises and loose[valley.axis])):
             return True
+    return bool(((_strays(block, grid) > _FAR) & (grid.edges.min(axis=1) == 0)).any())
+
+
+def _rises_to_the_end(block: Posterior, grid: Grid) -> bool:
+    """Whether the mass is greatest far out, where the formulas give out or the ridge is lost."""
+    far = _strays(block, grid) > _FAR / 3
+    return bool(far.any() and (far & peaks_at_a_cliff(grid)).any())
+
+
+def _strays(block: Posterior, grid: Grid) -> Array:
+    """For each axis under an improper prior, how far the heaviest node lies from the mode."""
     heaviest = np.unravel_index(grid.log_weights.argmax(), grid.log_weights.shape)
-    distances = np.abs(grid.u[heaviest] - grid.mode.u)[outward]
-    at_the_edge = (distances > _FAR) & (grid.edges.min(axis=1) == 0)
-    return bool((loose & (at_the_edge | ((distances > _FAR / 3) & peaks_at_a_cliff(grid)))).any())
+    loose = [not parameter.proper for parameter in block.parameters]
+    return np.where(loose, np.abs(grid.u[heaviest] - grid.mode.u), 0.0)[nesting(block)[::-1]]
 
 
 def _bounded(block: Posterior) -> list[bool]:

@@ -165,3 +165,14 @@ def test_mass_that_rises_until_the_formulas_give_out_is_improper():
                 "exponentiated-rayleigh",
                 "quadrature",
             )
+
+
+@pytest.mark.parametrize("method", ["quadrature", "importance"])
+@pytest.mark.parametrize(
+    ("failure", "end", "running"), [(44959098.0, 50832969.2, 99), (4.75606908, 5.27360909, 999)]
+)
+def test_one_lognormal_failure_is_improper(failure, end, running, method):
+    """With mu integrated out, the density of log sigma tends to a constant."""
+    sample = lb.Sample.from_intervals([failure, end], [failure, np.inf], [1, running])
+    with pytest.raises(lb.NoEstimateError, match="only one failure"):
+        lb.fit(sample, "lognormal", method)
