@@ -163,7 +163,7 @@ class Test:
             + log_quantile(self.family, q, log_shape)
         )
 
-    def posterior(self, start, log_prior=lambda theta: 0.0, draws=60_000):
+    def posterior(self, start, log_prior=lambda theta: 0.0, draws=60_000, freedom=3):
         """Weighted draws under flat priors, and a half-normal one on the lots' spread."""
 
         def log_density(theta):
@@ -179,7 +179,9 @@ class Test:
             peak = optimize.minimize(lambda theta: -log_density(theta), start, method="BFGS")
         centre, covariance = peak.x, peak.hess_inv
         for size in (*[draws // 8] * 4, draws):
-            proposal = stats.multivariate_t(centre, 1.3 * covariance, df=3, allow_singular=True)
+            proposal = stats.multivariate_t(
+                centre, 1.3 * covariance, df=freedom, allow_singular=True
+            )
             theta = proposal.rvs(size, random_state=rng)
             heights = np.concatenate(
                 [log_density(part) for part in np.array_split(theta, 1 + size // 500)]

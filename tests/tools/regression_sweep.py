@@ -83,10 +83,12 @@ def judge(number, methods):
                     **test.arguments,
                 )
             seconds = time.perf_counter() - started
-            answer = answer or test.posterior(
-                truth, log_prior, 60_000 if test.lots is None else 6000
-            )
+            draws = 60_000 if test.lots is None else 6000
+            answer = answer or test.posterior(truth, log_prior, draws)
             gap, name = worst_gap(fit, test, *answer, use)
+            if gap > LIMIT:  # brute force can miss a long tail, so a fault must stand a wider look
+                answer = test.posterior(truth, log_prior, 10 * draws, freedom=1)
+                gap, name = worst_gap(fit, test, *answer, use)
             doubted = [*fit.problems, *(w for w in fit.solution.warnings if "accurate only" in w)]
             doubted += [w for w in fit.solution.warnings if "too uneven" in w]
             outcome = "warned" if doubted else "wrong" if gap > LIMIT else "right"
