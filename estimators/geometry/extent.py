@@ -33,7 +33,7 @@ def checked_grid(block: Posterior) -> Grid:
 
     def hopeless(grid: Grid) -> bool:
         rises = (may_level_off and _levels_off(block, grid)) or _rises_to_the_end(block, grid)
-        return bool(rises or runs_away(block, grid))
+        return bool(rises or _peaks_at_overflow(block, grid) or runs_away(block, grid))
 
     def trim(grid: Grid) -> Grid:
         return cut_at_valleys(grid, CLOSED, _bounded(block)) if may_level_off else grid
@@ -107,6 +107,13 @@ def valley_notes(block: Posterior, grid: Grid) -> list[str]:
 def _spread(grid: Grid) -> float:
     """The mean distance of the coordinates from the mode."""
     return float((grid.weights * np.nan_to_num(np.abs(grid.u - grid.mode.u)).max(axis=-1)).sum())
+
+
+def _peaks_at_overflow(block: Posterior, grid: Grid) -> bool:
+    """Whether the density rose until a parameter under an improper prior was the largest float."""
+    loose = [not p.proper and p.support.has_lower for p in block.parameters]
+    largest = np.abs(grid.mode.u - np.log(np.finfo(float).max)) < 0.01
+    return bool((loose & largest).any() and grid.errors.max() > 0.02)  # a true peak is smooth
 
 
 def runs_away(posterior: Posterior, grid: Grid) -> Array:
