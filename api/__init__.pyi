@@ -19,6 +19,7 @@ from .diagnostics import Comparison as Comparison
 from .diagnostics import compare_posterior as compare_posterior
 from .diagnostics import compare_samplers as compare_samplers
 from .diagnostics import rank as rank
+from .estimators import AbsoluteError as AbsoluteError
 from .estimators import Fit as Fit
 from .estimators import GeneralEntropy as GeneralEntropy
 from .estimators import Groups as Groups

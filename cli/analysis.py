@@ -1,5 +1,6 @@
 """The commands that analyse one sample."""
 
+import re
 from typing import TYPE_CHECKING, Annotated, Any
 
 from . import options as o
@@ -7,6 +8,7 @@ from .command import Outcome
 from .help import CONDITIONS
 
 if TYPE_CHECKING:
+    from ..diagnostics import Comparison
     from ..estimators import Fit, Groups
     from ..likelihoods import Sample
     from ..models import Posterior
@@ -14,13 +16,13 @@ if TYPE_CHECKING:
 
 def fit(
     data: o.Data,
-    family: o.FamilyName,
+    family: o.OpenFamily = None,
     *,
-    method: o.OpenMethod = "nuts",
+    method: o.Method = "auto",
     by: Annotated[
         str | None,
         o.option(
-            "A separate fit for each value of this column, by default by quadrature.",
+            "A separate fit for each value of this column.",
             metavar="COLUMN",
             topic=CONDITIONS,
         ),
@@ -39,36 +41,25 @@ def fit(
 ) -> Outcome:
     """Fit a lifetime family to a sample, or to each of its groups."""
     from .. import estimators
-    from ..likelihoods import get_family
 
-    options, outputs = (
-        summary.arguments() | quantities.arguments() | vars(sampler),
-        [report, save, table],
-    )
-    o.check_table(table)
-    if by is None:
-        if (workers.workers, workers.dask) != (None, None):
-            raise o.refusal("--workers and --dask go with --by, whose groups they share out.")
-        posterior = _posterior(data, family, covariates, model, test, reader, outputs)
-        return fitted(
-            estimators.fit_posterior(posterior, method or "nuts", **options), report, save, table
-        )
-    if save is not None:
+    if by is None and (workers.workers, workers.dask) != (None, None):
+        raise o.refusal("--workers and --dask go with --by, whose groups they share out.")
+    if by is not None and save is not None:
         raise o.refusal(
             "--save holds one fit. Choose a group with --where, or write all with --table."
         )
-    chosen, sample = get_family(family), _sample(data, covariates, test, reader, outputs, by)
-    options |= model.arguments() | covariates.arguments() | ({"method": method} if method else {})
-    return _grouped(
-        estimators.fit(sample, chosen, by=by, removals=test.binomial, **options, **vars(workers)),
-        report,
-        table,
-    )
+    sample = _sample(data, covariates, test, reader, by, report=report, save=save, table=table)
+    options = summary.arguments() | quantities.arguments() | vars(sampler)
+    options |= _model(covariates, model, test)
+    if by is None:
+        return fitted(estimators.fit(sample, family, method, **options), report, save, table)
+    groups = estimators.fit(sample, family, method, by=by, **options, **vars(workers))
+    return _grouped(groups, report, table)
 
 
 def compare(
     data: o.Data,
-    family: o.FamilyName,
+    family: o.OpenFamily = None,
     *,
     method: Annotated[
         list[str] | None,
@@ -92,16 +83,13 @@ def compare(
 
     The exit status is 1 if a sampler disagrees or has not converged.
     """
-    posterior = _posterior(data, family, covariates, model, test, reader, [report])
+    from ..diagnostics import compare_samplers
+
+    sample = _sample(data, covariates, test, reader, report=report)
     methods = [name.strip() for names in method for name in names.split(",")] if method else None
-    return compared(
-        posterior,
-        report,
-        methods=methods,
-        **summary.arguments(),
-        **quantities.arguments(),
-        **vars(sampler),
-    )
+    options = summary.arguments() | quantities.arguments() | vars(sampler)
+    options |= _model(covariates, model, test)
+    return _comparison(compare_samplers(sample, family, methods=methods, **options), report)
 
 
 def rank(
@@ -111,6 +99,7 @@ def rank(
         list[str] | None,
         o.option("Rank only these families. Repeatable.", "--family", "-f", metavar="NAME"),
     ] = None,
+    every: Annotated[bool, o.option("Rank every family, not the usual four.", "--all")] = False,
     by: Annotated[
         str | None, o.option("aic (default), bic, log-likelihood or loo.", metavar="CRITERION")
     ] = None,
@@ -127,10 +116,17 @@ def rank(
     from ..likelihoods.populations.expression import split_list
     from ..reports.facts import counts
 
-    sample = _sample(data, covariates, test, reader, [report])
+    sample = _sample(data, covariates, test, reader, report=report)
     names = split_list(family) if family else None
     result = diagnostics.rank(
-        sample, names, by=by, loo=loo, seed=seed or 0, **model.arguments(), **covariates.arguments()
+        sample,
+        names,
+        all=every,
+        by=by,
+        loo=loo,
+        seed=seed or 0,
+        **model.arguments(),
+        **covariates.arguments(),
     )
     return Outcome(
         o.written(reports.report(result), report),
@@ -140,7 +136,7 @@ def rank(
 
 def predict(
     data: o.Data,
-    family: o.FamilyName,
+    family: o.OpenFamily = None,
     *,
     future: Annotated[
         int | None,
@@ -163,21 +159,23 @@ def predict(
             metavar="UNITS",
         ),
     ] = None,
-    warranty: Annotated[
-        float | None, o.option("For --within: count failures only up to this age.", metavar="AGE")
-    ] = None,
     bound: Annotated[
         str | None, o.option("For --within: give this one-sided limit.", metavar="lower|upper")
     ] = None,
     survivors: Annotated[
         str,
         o.option(
-            "For --within: all censored units run on (default), those censored last, or none.",
-            metavar="all|last|none",
+            "For --within: those that run on are the units still running (default), all that "
+            "have not failed, those censored last, or none.",
+            metavar="running|all|last|none",
         ),
-    ] = "all",
+    ] = "running",
+    plug_in: Annotated[
+        bool,
+        o.option("Take the maximum likelihood estimates as the truth.", "--plug-in"),
+    ] = False,
     rank: Annotated[list[int] | None, o.option("Only this rank. Repeatable.")] = None,
-    method: o.OpenMethod = "quadrature",
+    method: o.Method = "auto",
     covariates: o.Covariates,
     model: o.Model,
     level: o.Level = 0.95,
@@ -188,8 +186,10 @@ def predict(
 ) -> Outcome:
     """Predict when, or how many, units will fail."""
     from .. import decisions, estimators, reports
-    from ..estimators.fit.references import quickest_method
+    from ..estimators.fit.result import TOO_NARROW
     from ..reports.prediction import forecast_report
+    from ..support.errors import LifeBayesWarning
+    from ..support.quiet import quietly
     from . import records
 
     if (future is not None) + removed + (within is not None) != 1 or (rank and within is not None):
@@ -197,22 +197,22 @@ def predict(
             "Give one of --future SIZE, --removed and --within TIME; --rank goes with the first "
             "two."
         )
-    asked = {"periods": periods, "ship": ship, "warranty": warranty, "bound": bound}
+    asked = {"periods": periods, "ship": ship, "bound": bound}
     asked = {name: value for name, value in asked.items() if value is not None}
     if asked and within is None:
         raise o.refusal(f"--{next(iter(asked))} goes with --within, the length of a period.")
-    posterior = _posterior(data, family, covariates, model, test, reader, [report])
-    if (term := posterior.regression) and (future is not None or ship is not None):
-        term.require_conditions("The life of new units")
-    method = method or (quickest_method(posterior) if posterior.dear else "quadrature")
-    result = estimators.fit_posterior(posterior, method, level=level, **vars(sampler))
+    sample = _sample(data, covariates, test, reader, report=report)
+    method = "mle" if plug_in and method == "auto" else method
+    options = _model(covariates, model, test) | vars(sampler)
+    with quietly(LifeBayesWarning, re.escape(TOO_NARROW)):  # of the fit's limits, not of these
+        result = estimators.fit(sample, family, method, level=level, **options)
     if within is not None:
-        count = decisions.forecast(result, within, survivors=survivors, **asked)
+        count = decisions.forecast(result, within, survivors=survivors, plug_in=plug_in, **asked)
         return Outcome(
             o.written(forecast_report(count, brief=report is None), report),
             lambda: records.model(result) | count.numbers(),
         )
-    times = decisions.predict(result, future, removed=removed, ranks=rank or None)
+    times = decisions.predict(result, future, removed=removed, ranks=rank or None, plug_in=plug_in)
     return Outcome(
         o.written(reports.report(times), report),
         lambda: (
@@ -252,9 +252,13 @@ def _grouped(result: "Groups", report: str | None, table: str | None) -> Outcome
 
 def compared(posterior: "Posterior", report: str | None, **options: Any) -> Outcome:
     from ..diagnostics import compare_posterior
+
+    return _comparison(compare_posterior(posterior, **options), report)
+
+
+def _comparison(result: "Comparison", report: str | None) -> Outcome:
     from . import records
 
-    result = compare_posterior(posterior, **options)
     return Outcome(
         o.written(result.report(), report),
         lambda: records.comparison(result),
@@ -262,22 +266,8 @@ def compared(posterior: "Posterior", report: str | None, **options: Any) -> Outc
     )
 
 
-def _posterior(
-    data: str,
-    family: str,
-    covariates: o.Covariates,
-    model: o.Model,
-    test: o.PlanOptions,
-    reader: o.Reader,
-    outputs: list[str | None],
-) -> "Posterior":
-    from ..likelihoods import get_family
-    from ..models import posterior
-
-    chosen, sample = get_family(family), _sample(data, covariates, test, reader, outputs)
-    return posterior(
-        sample, chosen, removals=test.binomial, **model.arguments(), **covariates.arguments()
-    )
+def _model(covariates: o.Covariates, model: o.Model, test: o.PlanOptions) -> dict[str, Any]:
+    return model.arguments() | covariates.arguments() | {"removals": test.binomial}
 
 
 def _sample(
@@ -285,12 +275,12 @@ def _sample(
     covariates: o.Covariates,
     test: o.PlanOptions,
     reader: o.Reader,
-    outputs: list[str | None],
     by: str | None = None,
+    **outputs: str | None,
 ) -> "Sample":
     columns = dict.fromkeys([*covariates.columns(), *filter(None, [by])])
     sample = test.apply(
         reader.read(data, columns, covariates.modes or bool(covariates.mode_family))
     )
-    o.check_outputs(outputs, [sample.source, covariates.profile or ""])
+    o.check_outputs([sample.source, covariates.profile or ""], **outputs)
     return sample

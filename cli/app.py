@@ -1,7 +1,9 @@
 """The program and its commands, by name."""
 
+import errno
 import gc
 import io
+import os
 import signal
 import sys
 from collections.abc import Sequence
@@ -52,11 +54,22 @@ def _root(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Exits with 0 for a result, 1 if `compare` finds a fault, and 2 for refused input."""
+    """Exits with 0 for a result, 1 if it failed its check, and 2 for refused input or output."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     if arguments is None:  # being terminated stops the workers too, as Ctrl-C does
         signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
         gc.set_threshold(50_000, 20, 20)  # imports, graphs and tables make millions of live objects
-    app(args=arguments, prog_name="lifebayes")
+    try:
+        try:
+            app(args=arguments, prog_name="lifebayes")
+        finally:
+            sys.stdout.flush()
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EPIPE):
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exiting flushes again
+        if error.errno != errno.EPIPE:
+            print(f"Error: Cannot write the output: {error.strerror}.", file=sys.stderr)
+        sys.exit(2)

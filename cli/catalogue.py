@@ -23,6 +23,7 @@ def record(
     from ..support.output import write_text
 
     sample = test.apply(reader.read(data))
+    o.check_outputs([sample.source], out=out)
     columns = sample.to_columns()
     header, rows = tuple(columns), list(zip(*(x.tolist() for x in columns.values()), strict=True))
     cells = [
@@ -65,8 +66,7 @@ def show(
     from ..estimators import load
     from ..estimators.fit.fitting import asked_about
 
-    o.check_table(table)
-    o.check_outputs([report, table], [file])
+    o.check_outputs([file], report=report, table=table)
     result = load(file) if use is None else load(file).using(use)
     if quantities.at or quantities.b_life:
         result = asked_about(result, **quantities.arguments())

@@ -91,6 +91,7 @@ def _execute(work: Callable[[], Outcome], as_json: bool, quiet: bool) -> int:
     messages = list(dict.fromkeys([*ours, *outcome.report.warnings]))
     if as_json:
         record["warnings"] = list(dict.fromkeys([*messages, *record.get("warnings", ())]))
+        record["problems"] = list(outcome.report.problems)
         record["notes"] = list(dict.fromkeys([*record.get("notes", ()), *outcome.report.notes]))
         print(json.dumps(_strict(record), indent=2, allow_nan=False))
     else:
@@ -98,7 +99,7 @@ def _execute(work: Callable[[], Outcome], as_json: bool, quiet: bool) -> int:
     sys.stdout.flush()
     for message in messages:
         print(f"Warning: {message}", file=sys.stderr)
-    return outcome.status
+    return outcome.status or int(bool(outcome.report.problems))
 
 
 def _strict(value: Any) -> Any:

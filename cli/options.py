@@ -44,12 +44,18 @@ FamilyName = Annotated[
         metavar="NAME",
     ),
 ]
-_METHODS = "nuts, metropolis, mh, importance, quadrature, exact, lindley or mle."
-Method = Annotated[str, typer.Option("--method", "-m", help=_METHODS, metavar="NAME")]
-OpenMethod = Annotated[
-    str, typer.Option("--method", "-m", help=_METHODS, metavar="NAME", callback=_unless_default)
+OpenFamily = Annotated[
+    str | None,
+    option(
+        "The lifetime family, or one such as 'limited(weibull)'; `lifebayes families` lists them. "
+        "By default the Weibull, unless the data reject it.",
+        "--family",
+        "-f",
+        metavar="NAME",
+    ),
 ]
-"""Empty unless the user chose one."""
+_METHODS = "auto, nuts, metropolis, mh, importance, quadrature, exact, lindley or mle."
+Method = Annotated[str, typer.Option("--method", "-m", help=_METHODS, metavar="NAME")]
 Use = Annotated[
     list[str] | None,
     option("Conditions of use, as in 'celsius=10,volts=5'. Repeatable.", metavar="NAME=VALUE,..."),
@@ -58,7 +64,8 @@ Level = Annotated[float, typer.Option(help="The probability within an interval."
 Interval = Annotated[
     str | None,
     option(
-        "hpd (default) or equal-tailed; for mle, log-wald (default), wald or likelihood.",
+        "equal-tailed or hpd, which is the default only for compare and the papers; for mle, "
+        "likelihood (default), log-wald or wald.",
         metavar="KIND",
     ),
 ]
@@ -109,18 +116,14 @@ def assignments(texts: list[str] | None, flag: str) -> dict[str, Any]:
     return found
 
 
-def check_outputs(outputs: list[str | None], inputs: list[str]) -> None:
-    """Refuse at once a path that cannot be written, or is an input or another output."""
-    from ..support.output import check_writable
+def check_outputs(inputs: list[str], **outputs: str | None) -> None:
+    """Refuse at once a path that cannot be written, is an input, or does not suit its option."""
+    from ..support.output import CSV, HTML, LATEX, NETCDF, check_output
 
-    paths = [path for path in outputs if path is not None]
-    for i, path in enumerate(paths):
-        check_writable(path, [*inputs, *paths[:i]])
-
-
-def check_table(path: str | None) -> None:
-    if path is not None and not path.lower().endswith((".csv", ".tex")):
-        raise refusal(f"--table writes a file that ends in .csv or .tex, not {path}.")
+    suffixes = {"report": HTML, "save": NETCDF, "table": CSV + LATEX, "out": CSV}
+    for option, path in outputs.items():
+        if path is not None:
+            check_output(path, suffixes[option], inputs)
 
 
 def written(report: "Report", path: str | None) -> "Report":
@@ -201,7 +204,7 @@ class Summary:
         str,
         typer.Option(
             "--loss",
-            help="squared, entropy:C or linex:C.",
+            help="squared, absolute, entropy:C or linex:C.",
             metavar="LOSS",
             callback=_unless_default,
         ),
@@ -337,6 +340,23 @@ class Reader:
     inspections: Annotated[
         bool, option("Failures happened since the time listed before.", "--inspections")
     ] = False
+    warranty: Annotated[
+        str | None,
+        option(
+            "No failure after this age was recorded, or is forecast. none: zeros are real.",
+            metavar="AGE|none",
+        ),
+    ] = None
+    returns_at: Annotated[
+        str | None,
+        option("In a Nevada table, when in its period a return came.", metavar="within|end"),
+    ] = None
+    shipped_at: Annotated[
+        str | None,
+        option(
+            "In a Nevada table, when in its own period a shipment began.", metavar="middle|start"
+        ),
+    ] = None
     where: Annotated[
         list[str] | None,
         option("Keep some rows, as in 'kv=34' or 'kv<300'. Repeatable.", metavar="CONDITION"),
@@ -381,7 +401,9 @@ class Reader:
 
         given = {key: x for key, x in vars(self).items() if x}
         used = {
-            key: given.pop(key) for key in ("where", "inspections", "time_unit") if key in given
+            key: given.pop(key)
+            for key in ("where", "inspections", "time_unit", "warranty")
+            if key in given
         }
         ignore = given.pop("ignore_column", ())
         for key in given:

@@ -39,15 +39,17 @@ def stress_strength(
     Parameters are called stress_NAME and strength_NAME; in --prior and --fix, NAME means both.
     """
     from ..estimators import fit_posterior
+    from ..estimators.answers.estimate import PAPERS_INTERVAL
     from ..models import stress_strength_posterior
 
     if compare and save:
         raise o.refusal("--save keeps one fit, so it does not go with --compare.")
     x, y = reader.read(stress), reader.read(strength)
-    o.check_outputs([report, save], [x.source, y.source])
+    o.check_outputs([x.source, y.source], report=report, save=save)
     posterior = stress_strength_posterior(
         x, y, family, strength_family=strength_family, common=common or (), **model.arguments()
     )
+    summary.interval = summary.interval or PAPERS_INTERVAL
     if compare:
         return compared(posterior, report, **summary.arguments(), **vars(sampler))
     return fitted(
@@ -87,7 +89,7 @@ def shrinkage(
         o.assignments(fix, "--fix"),
         as_loss(loss),
     )
-    o.check_outputs([report], [sample.source])
+    o.check_outputs([sample.source], report=report)
     if not isinstance(entropy, estimators.GeneralEntropy):
         raise o.refusal("Shrinkage is defined under entropy loss: pass --loss entropy:P.")
     if known.keys() - {"mu"}:
@@ -131,7 +133,7 @@ def e_bayes(
     from ..reports.facts import counts
 
     sample = test.apply(reader.read(data))
-    o.check_outputs([report], [sample.source])
+    o.check_outputs([sample.source], report=report)
     if compare:
         return compared(
             models.hierarchical_posterior(sample, c),

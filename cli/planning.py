@@ -52,7 +52,7 @@ def demonstrate(
     from .. import decisions, estimators, reports
     from . import records
 
-    o.check_outputs([report], [saved] if saved else [])
+    o.check_outputs([saved] if saved else [], report=report)
     if use is not None and saved is None:
         raise o.refusal("--use goes with --from, a saved fit that has a formula.")
     fit = None if saved is None else estimators.load(saved)
@@ -105,7 +105,7 @@ def plan(
     from . import records
 
     values, levels = o.assignments(param, "--param"), quantile or (0.05, 0.5, 0.95)
-    o.check_outputs([report], [])
+    o.check_outputs([], report=report)
     if optimize is None:
         if max_time is not None:
             raise o.refusal(

@@ -141,7 +141,7 @@ def _group(group: Group, family: str, settings: dict[str, Any]) -> dict[str, Any
         record["conditions"] = [
             {"values": x, "estimates": _numbers(rows)} for x, rows in group.conditions
         ]
-    return record | {"warnings": group.warnings, "notes": group.notes}
+    return record | {"warnings": group.warnings, "notes": group.notes, "problems": group.problems}
 
 
 def comparison(result: Comparison) -> dict[str, Any]:

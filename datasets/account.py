@@ -34,6 +34,10 @@ class Request:
     decimal: str | None
     covariates: list[str] = field(default_factory=list)
     modes: bool = False
+    warranty: float | None = None
+    """Infinite if the user says that there is none."""
+    returns_at: str | None = None
+    shipped_at: str | None = None
 
 
 @dataclass
@@ -58,6 +62,8 @@ class Account:
         unit = self.request.time_unit
         self.layout, self.time_unit = self.data.layout, unit and (unit_named(unit) or unit)
         self.as_of: str | None = None
+        self.warranty: float | None = None
+        self.ship_delay, self.service = 0.0, ""
         self.mark = self.request.decimal or "."
         self.roles = {role: self.data.find(name) for role, name in self.request.named.items()}
         self.ignored = [self.data.find(name) for name in self.request.ignore]
@@ -138,4 +144,7 @@ class Account:
             self.as_of,
             tuple(self.notes),
             tuple(self.warnings),
+            self.warranty,
+            self.ship_delay,
+            self.service,
         )

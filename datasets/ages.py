@@ -11,8 +11,8 @@ from .date_reader import Calendar
 from .dates import DAY
 from .table import Column
 
-_SECONDS = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "days": DAY, "weeks": 7 * DAY}
-_SECONDS |= {"months": 365.25 * DAY / 12, "years": 365.25 * DAY}
+SECONDS = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "days": DAY, "weeks": 7 * DAY}
+SECONDS |= {"months": 365.25 * DAY / 12, "years": 365.25 * DAY}
 _UNIT = "--time-unit (time_unit=)"
 _AGES = ("time", "censored-times", "lower", "upper", "entry", "truncated_above")
 
@@ -161,10 +161,10 @@ def _refuse(column: Column, bad: Array, why: str) -> None:
 
 def _seconds(account: Account) -> float:
     unit = account.time_unit or "days"
-    if unit not in _SECONDS:
-        raise unknown("time unit", unit, _SECONDS)
+    if unit not in SECONDS:
+        raise unknown("time unit", unit, SECONDS)
     account.time_unit = unit
-    return _SECONDS[unit]
+    return SECONDS[unit]
 
 
 def in_one_unit(account: Account, columns: dict[str, Column]) -> dict[str, Column]:

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..likelihoods.rows import checked_rows
+from ..likelihoods.rows import Fate, checked_rows
 from ..likelihoods.sample import Sample
 from ..support.errors import LifeBayesError
 from ..support.namespace import Array
-from . import ages, values
+from . import ages, values, vocabulary
 from .account import Account
 from .modes import status_from_mode
 from .status import read_status
@@ -26,6 +26,7 @@ class Records(NamedTuple):
         each: The table's row that each came from.
         by_row: Whether the first of them are the table's rows, one for one.
         removals: Those of a complete or progressive test, if the table lists one.
+        fate: What became of each censored row's units; None if all are in service.
     """
 
     lower: Array
@@ -36,6 +37,7 @@ class Records(NamedTuple):
     truncated_above: Array | None = None
     by_row: bool = True
     removals: Array | None = None
+    fate: Array | None = None
 
 
 def sample_from(account: Account, records: Records, further: dict[str, Array]) -> Sample:
@@ -43,7 +45,9 @@ def sample_from(account: Account, records: Records, further: dict[str, Array]) -
     kept = {name: column[each] for name, column in further.items()}
     limits = records.entry, records.truncated_above
     rows = checked_rows(*records[:3], *limits, kept, lambda i: f"Row {numbers[each[i]]}")
-    sample = Sample(given=replace(rows, numbers=np.array(numbers)[each]) if kept else rows)
+    if kept or records.fate is not None:
+        rows = replace(rows, numbers=np.array(numbers)[each], fate=records.fate)
+    sample = Sample(given=rows)
     if records.removals is not None and sample.plain:
         known = Sample.progressive(records.lower[: len(numbers)], records.removals)
         return replace(sample, removals=known.removals, plan=known.plan, ending=known.ending)
@@ -100,18 +104,37 @@ def _by_row(columns: dict[str, Column], stated: Array | None, mark: str) -> Reco
     each = np.arange(len(lower))
     removed = _removed(columns, upper, mark) if "removed" in columns else None
     listed = columns.keys() - {"mode"} == {"time"} or (removed is not None and np.all(counts == 1))
-    removals = None
+    removals = fate = None
     if listed and np.all(lower == upper):
         removals = np.zeros(len(lower)) if removed is None else removed
     if removed is not None:  # units that are withdrawn get a row of their own
         lower = np.tile(lower, 2)
         upper = np.append(upper, np.full(len(upper), np.inf))
         counts, each = np.append(counts, removed), np.tile(each, 2)
+        if means_withdrawn(columns["removed"]):
+            fate = withdrawn_early(lower, np.arange(len(lower)) >= len(removed))
     entry, end = (
         values.limits(columns[role], mark, role != "entry")[each] if role in columns else None
         for role in ("entry", "truncated_above")
     )
-    return Records(lower, upper, counts, each, entry, end, removals=removals)
+    return Records(lower, upper, counts, each, entry, end, removals=removals, fate=fate)
+
+
+def means_withdrawn(column: Column) -> bool:
+    """Whether a count is of units taken out, and not of those censored at their present age."""
+    role = vocabulary.role(column.name)
+    return not (
+        role == "censorings"
+        or vocabulary.polarity(column.name) is False
+        or vocabulary.is_spared(column.name)
+    )
+
+
+def withdrawn_early(ages: Array, counted: Array) -> Array:
+    """The fates of rows that count withdrawals. Those of the last age ran until the test ended."""
+    return np.where(counted & (ages < np.nanmax(ages)), Fate.WITHDRAWN, Fate.IN_SERVICE).astype(
+        np.int8
+    )
 
 
 def _refuse_durations(account: Account, found: Records) -> None:

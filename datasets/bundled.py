@@ -39,6 +39,7 @@ def load(
     where: Any = None,
     inspections: bool = False,
     time_unit: str | None = None,
+    warranty: float | str | None = None,
 ) -> Sample:
     """A bundled data set; `names()` lists them.
 
@@ -57,6 +58,7 @@ def load(
         where=where,
         inspections=inspections,
         time_unit=unit or time_unit,
+        warranty=warranty,
     ).named(name)
 
 

@@ -6,7 +6,7 @@ from ..support.errors import LifeBayesError
 from ..support.namespace import Array
 from . import ages, dates, looks, values, vocabulary
 from .account import IGNORE, Account, option
-from .assembly import Records, previous_times
+from .assembly import Records, means_withdrawn, previous_times, withdrawn_early
 from .table import Column
 
 LAYOUTS = ("life-table", "inspected-once")
@@ -196,12 +196,21 @@ def records(account: Account) -> Records:
             lower = values.limits(columns["lower"], mark, False)
     if _counts_spared(account, size):
         account.parts[size] = "not failed"
-    _check_withdrawals(account, left)
+    withdrawals = _check_withdrawals(account, left)
+    fate = withdrawn_early(np.tile(times, 2), np.repeat([False, True], len(times)))
+    if not any(map(means_withdrawn, withdrawals)):
+        fate = None
+        if account.layout == "life-table" and left[times < times.max()].any():
+            account.service = (
+                "Units leave the table between its rows. They may have been taken out, or be in "
+                "service and younger than the rest."
+            )
     return Records(
         np.append(lower, times),
         np.append(times, np.full(len(times), np.inf)),
         np.append(failed, left),
         np.tile(np.arange(len(times)), 2),
+        fate=fate,
     )
 
 
@@ -236,8 +245,8 @@ def _leavers(size: Column, times: Array, units: Array, failed: Array) -> Array:
     return left
 
 
-def _check_withdrawals(account: Account, left: Array) -> None:
-    """A column of units withdrawn is harmless if the other two imply it."""
+def _check_withdrawals(account: Account, left: Array) -> list[Column]:
+    """The columns of units withdrawn, which are harmless if the other two imply them."""
     numeric = {c: vocabulary.role(c.name) for c in account.free if c.could_count}
     for column in _lists_withdrawals(numeric):
         listed = column.amounts
@@ -248,3 +257,4 @@ def _check_withdrawals(account: Account, left: Array) -> None:
                 f"{column.where(int((listed != left).argmax()))}: the units withdrawn do not match "
                 f"the fall in {account.roles['at_risk'].label}. Leave one out with {IGNORE}."
             )
+    return _lists_withdrawals(numeric)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..support.errors import LifeBayesError
 from ..support.namespace import Array
-from . import periods, values, vocabulary
+from . import periods, values, vocabulary, watching
 from .account import IGNORE, Account, option
 from .assembly import Records
 from .table import Column, is_blank
@@ -123,24 +123,44 @@ def records(account: Account, chart: Chart) -> Records:
                 f"leave it out with {IGNORE}."
             )
         account.details[column] = "a total"
-    first, last = _spans(account, chart, counts, filled)
-    ages = np.arange(len(returns)) - first[:, None] + 1.0
-    if (early := (ages < 1) & (counts > 0)).any():
+    first, own_period = _starts(account, chart, counts, filled)
+    place = (np.arange(len(returns)) - first[:, None] + 1).astype(int)
+    if (early := (place < 1) & (counts > 0)).any():
         i, j = np.argwhere(early)[0]
         raise LifeBayesError(f"{returns[j].where(i)}: these units came back before they shipped.")
-    if not account.request.inspections:
-        account.notes.append(
-            "Each return counts as a failure at the very end of its period. With few periods that "
-            "overstates the wear-out: --inspections lets it lie anywhere within the period."
-        )
+    account.ship_delay = delay = _delay(account, own_period)
+    cells = watching.Cells(left + counts.sum(axis=1), counts, filled, place, delay)
+    depth = watching.watched(account, returns, cells)
     i, j = np.nonzero(counts)
+    ends, at_end = place[i, j] - delay, account.request.returns_at == "end"
+    begins, warranty = np.maximum(ends - 1, 0), account.request.warranty or np.inf
+    ends = np.where(begins < warranty, np.minimum(ends, warranty), ends)
     return Records(
-        np.append(ages[i, j] - account.request.inspections, np.maximum(last - first + 1, 0)),
-        np.append(ages[i, j], np.full(len(left), np.inf)),
+        np.append(ends if at_end else begins, np.maximum(depth - delay, 0)),
+        np.append(ends, np.full(len(left), np.inf)),
         np.append(counts[i, j], left),
         np.append(i, np.arange(len(left))),
         by_row=False,
     )
+
+
+def _delay(account: Account, own_period: bool | None) -> float:
+    """How far into its first period a shipment starts, which is `own_period` if that is known."""
+    request = account.request
+    if request.inspections and request.returns_at == "end":
+        raise LifeBayesError("--inspections does not go with --returns-at end.")
+    if own_period is False and request.shipped_at == "middle":
+        raise LifeBayesError(
+            "--shipped-at middle needs a column of returns for each shipment's own period, and "
+            "these begin with the next."
+        )
+    if request.shipped_at is None and own_period:
+        account.notes.append(
+            "Units come back in the period of their shipment, so a shipment starts at the middle "
+            "of that period. If all of it went out as the period began, pass --shipped-at start."
+        )
+        return 0.5
+    return 0.5 * (request.shipped_at == "middle")
 
 
 def _mark_of_counts(column: Column) -> str | None:
@@ -153,8 +173,10 @@ def _mark_of_counts(column: Column) -> str | None:
     return next(({".": ",", ",": "."}[match[1]] for match in matches if match), None)
 
 
-def _spans(account: Account, chart: Chart, counts: Array, filled: Array) -> tuple[Array, Array]:
-    """For each shipment, the columns of its first period in service and of its last."""
+def _starts(
+    account: Account, chart: Chart, counts: Array, filled: Array
+) -> tuple[Array, bool | None]:
+    """Each shipment's first column, and whether that is its own period, if that is known."""
     height, width = counts.shape
     headers = [column.name for column in chart.returns]
     numbered = periods.number(headers, account.request.date_format)
@@ -165,15 +187,15 @@ def _spans(account: Account, chart: Chart, counts: Array, filled: Array) -> tupl
             "column for every period, in order."
         )
     _settle_unit(account, numbered.unit if numbered else "periods")
-    depth, last = filled.sum(axis=1), np.full(height, width - 1)
+    depth = filled.sum(axis=1)
     from_left = (filled == (np.arange(width) < depth[:, None])).all()
     by_age = numbered and numbered.counted and numbered.numbers[0] <= 1
     if by_age and from_left and depth.min() < width and depth.max() == width:
         account.notes.append("The columns of returns were read as ages, not as calendar periods.")
-        return np.zeros(height), depth - 1
+        return np.zeros(height), True if numbered and numbered.numbers[0] == 0 else None
     shipped = _shipped_in(account, headers)
     if shipped is None:
-        return _by_position(chart, counts, filled), last
+        return _by_position(chart, counts, filled), None
     same = (np.arange(width) == shipped[:, None]) & filled
     padded = ((np.arange(width) < shipped[:, None]) & filled).any()
     at_once = (counts[same] > 0).any() or (shipped.min() == 0 and same.any() and not padded)
@@ -188,21 +210,7 @@ def _spans(account: Account, chart: Chart, counts: Array, filled: Array) -> tupl
             f"Some units came back in the period in which they shipped, but row "
             f"{chart.size.rows[int(shipped.argmin())]} has no column for that period. Add it."
         )
-    if at_once:
-        account.notes.append("A return in the period of its shipment has age 1.")
-    _refuse_unfinished(chart, counts, filled, shipped + 1)
-    return shipped + (not at_once), last
-
-
-def _refuse_unfinished(chart: Chart, counts: Array, filled: Array, first: Array) -> None:
-    """Where zeros are written out, a blank is a period that was not observed."""
-    due = np.arange(counts.shape[1]) >= first[:, None]
-    if (due & filled & (counts == 0)).any() and (gaps := due & ~filled).any():
-        i, j = np.argwhere(gaps)[0]
-        raise LifeBayesError(
-            f"{chart.returns[j].where(i)} is blank, though other periods with no returns hold a 0. "
-            "Write 0, or leave out the periods that were not observed."
-        )
+    return shipped + (not at_once), bool(at_once)
 
 
 def _shipped_in(account: Account, headers: Sequence[str]) -> Array | None:

@@ -6,14 +6,14 @@ from typing import Any
 
 from ..support.errors import LifeBayesError
 from ..support.namespace import Array
-from . import values
+from . import values, vocabulary
 from .numbers import decimal_mark
 from .sources import open_table
 from .table import is_blank
 
 
-def read_profile(source: Any) -> dict[str, Array]:
-    """Its columns by header, from whatever `read` takes. A blank `end` is NaN."""
+def read_profile(source: Any) -> tuple[dict[str, Array], str | None]:
+    """Its columns by header, and its unit of time if it states one. A blank `end` is NaN."""
     name = Path(source).name if isinstance(source, str | os.PathLike) else "The profile"
     try:
         opened = open_table(source, "columns", None, None, None, None)
@@ -33,9 +33,12 @@ def read_profile(source: Any) -> dict[str, Array]:
             if column.has_blanks:
                 blank = next(filter(is_blank, column.unique))
                 raise LifeBayesError(f"{column.where_first(blank)} is blank.")
-        return {key: values.limits(c, mark, key == "end") for key, c in limits.items()} | {
-            column.name: values.further(column, mark) for column in stresses
-        }
+        units = {unit for c in limits.values() if (unit := vocabulary.unit(c.name))}
+        if len(units) > 1:
+            raise LifeBayesError(f"its starts and ends are in {' and '.join(sorted(units))}.")
+        found = {key: values.limits(c, mark, key == "end") for key, c in limits.items()}
+        found |= {column.name: values.further(column, mark) for column in stresses}
+        return found, next(iter(units), None)
     except LifeBayesError as error:
         raise LifeBayesError(f"{name}: {error}") from None
 

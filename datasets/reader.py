@@ -1,5 +1,6 @@
 """`read`: from a file, a stream or a table in memory to a `Sample`."""
 
+import math
 import os
 import warnings
 from collections.abc import Iterable, Mapping
@@ -9,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from ..likelihoods.sample import Sample
-from ..support.errors import LifeBayesError, LifeBayesWarning, unknown
+from ..support.errors import LifeBayesError, LifeBayesWarning, as_positive, unknown
 from ..support.namespace import Array
-from . import assembly, counted, leftovers, nevada, roles, selection, values, workbook
+from . import assembly, counted, leftovers, nevada, roles, selection, service, values, workbook
 from .account import Account, Request
 from .decoding import is_garbled
 from .modes import assign_mode, mode_column
@@ -45,6 +46,9 @@ def read(
     modes: bool = False,
     where: str | Iterable[str] | Mapping[str, Any] | None = None,
     inspections: bool = False,
+    warranty: float | str | None = None,
+    returns_at: str | None = None,
+    shipped_at: str | None = None,
     as_of: Any = None,
     time_unit: str | None = None,
     date_format: str | None = None,
@@ -83,6 +87,12 @@ def read(
         where: The rows to keep: a condition such as "kv=34" or "kv<300", a list of them, or a
             mapping of a column to its value.
         inspections: Whether the failures listed at a time happened since the time listed before.
+        warranty: The age beyond which failures were not recorded. Older units are censored there,
+            and a forecast counts no failure after it. "none" says that a table's zeros are real.
+        returns_at: For a Nevada table: a return came "within" its period (the default), or at its
+            "end".
+        shipped_at: For one whose returns can come in the period of shipment: the units start at
+            its "middle" (the default), or at its "start".
         as_of: The date to which running units are aged.
         time_unit: The unit of ages from dates (days by default) or durations, or a name for the
             unit that the times are in.
@@ -110,11 +120,20 @@ def read(
         decimal,
         [str(name) for name in _listed(covariates)],
         bool(modes),
+        _warranty(warranty),
+        returns_at,
+        shipped_at,
     )
+    for name, value, choices in (
+        ("--returns-at", returns_at, ("within", "end")),
+        ("--shipped-at", shipped_at, ("middle", "start")),
+    ):
+        if value not in (None, *choices):
+            raise unknown(name, value, choices)
     if isinstance(source, Sample) or type(source).__name__ == "CensoredData":
         sample = source if isinstance(source, Sample) else _from_scipy(source)
         if not (request.where or inspections or time_unit):
-            return sample
+            return _within_warranty(sample, request)
         return read(
             sample.to_columns(True),
             covariates=covariates,
@@ -122,21 +141,38 @@ def read(
             where=where,
             inspections=inspections,
             time_unit=time_unit,
+            warranty=warranty or (sample.reading and sample.reading.warranty),
         ).named(sample.name, sample.source)
     if decimal not in (None, ".", ","):
         raise unknown("decimal mark", decimal, ["'.'", "','"])
     if layout not in (None, *LAYOUTS):
         raise unknown("layout", layout, LAYOUTS)
     name = Path(source).name if isinstance(source, str | os.PathLike) else ""
-    name, path = ("standard input", "") if name == "-" else (name, name and os.path.abspath(source))
+    name, path = (
+        ("standard input", "")
+        if name == "-"
+        else (name, name and os.path.abspath(os.path.expanduser(source)))
+    )
     try:
         lead = request.named.get("time", request.named.get("lower"))
-        sample = _interpret(open_table(source, layout, lead, sheet, encoding, decimal), request)
+        opened = open_table(source, layout, lead, sheet, encoding, decimal)
+        sample = _within_warranty(_interpret(opened, request), request)
     except LifeBayesError as error:
         raise LifeBayesError(f"{name}: {error}" if name else str(error)) from None
     for message in sample.reading.warnings if sample.reading else ():
         warnings.warn(message, LifeBayesWarning, stacklevel=2)
-    return sample.named(name, path)
+    return sample.named(name, path or opened.fingerprint)
+
+
+def _warranty(given: float | str | None) -> float | None:
+    if given is None:
+        return None
+    return math.inf if str(given).lower() == "none" else as_positive(given, "The warranty")
+
+
+def _within_warranty(sample: Sample, request: Request) -> Sample:
+    age = request.warranty
+    return sample.under_warranty(age) if age and age < math.inf else sample
 
 
 def _interpret(source: Source, request: Request) -> Sample:
@@ -148,9 +184,15 @@ def _interpret(source: Source, request: Request) -> Sample:
     try:
         kept = selection.select(table, request.where, request.decimal, request.date_format)
         account = Account(
-            kept.data, request, *source[1:], kept.columns, notes, doubts + kept.warnings
+            kept.data,
+            request,
+            source.separator,
+            source.guessed,
+            kept.columns,
+            notes,
+            doubts + kept.warnings,
         )
-        records = _records(account)
+        records = service.with_fates(account, _records(account))
         sample = assembly.sample_from(account, records, _further(account))
         leftovers.audit(account, records)
     except LifeBayesError as error:
@@ -169,6 +211,10 @@ def _records(account: Account) -> assembly.Records:
         assign_mode(account)
     if chart := nevada.recognise(account):
         return nevada.records(account, chart)
+    if account.request.returns_at or account.request.shipped_at:
+        raise LifeBayesError(
+            "--returns-at and --shipped-at are for a Nevada table (--layout nevada)."
+        )
     if counted.recognise(account):
         return counted.records(account)
     roles.assign(account)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..support.errors import LifeBayesError
+from ..support.output import fingerprint
 from . import cells, decoding, frames, workbook
 from .cells import Sheet
 from .layout import find_table
@@ -14,11 +15,15 @@ from .table import Table
 
 
 class Source(NamedTuple):
-    """A table, with the separator of its text, and its encoding if that had to be guessed."""
+    """A table, with the separator of its text, and its encoding if that had to be guessed.
+
+    A stream has no path, so its `fingerprint` keeps an output from replacing the file behind it.
+    """
 
     data: Table
     separator: str = ""
     guessed: str = ""
+    fingerprint: str = ""
 
 
 def open_table(
@@ -43,7 +48,9 @@ def open_table(
         return Source(table)
     text, guessed = (data, "") if isinstance(data, str) else decoding.decode(data, encoding)
     grid = cells.split(text, decimal)
-    return Source(find_table(grid, layout, time), grid.separator, guessed)
+    streamed = isinstance(data, bytes) and (hasattr(source, "read") or source == "-")
+    mark = fingerprint(data) if streamed else ""
+    return Source(find_table(grid, layout, time), grid.separator, guessed, mark)
 
 
 def _in_sheet(sheet: Sheet, layout: str | None, time: str | None) -> Table:

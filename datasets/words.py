@@ -34,6 +34,14 @@ CENSORED = _words("""
     censurato работает سانسور سانسور_شده 打ち切り 删失 截尾
 """)
 STILL_RUNNING = (CENSORED - _words("removed withdrawn suspended")) | _words("active ongoing open")
+WITHDRAWN = _words("""
+    removed withdrawn retired scrapped replaced decommissioned pulled sold lost preventive
+    preventive_replacement entfernt ausgebaut retire retirado
+""")
+IN_SERVICE = _words("""
+    alive running still_running working operating in_service active ongoing in_betrieb en_service
+    en_servicio работает
+""")
 TRUE = _words("1 true t yes y ja oui si wahr vrai بله")
 FALSE = _words("0 false f no n nein non falsch faux خیر")
 OTHER_CENSORING = _words("""

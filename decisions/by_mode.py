@@ -32,7 +32,7 @@ class Split:
         chunks = np.array_split(nodes, min(1 + len(nodes) * width // 50_000, len(nodes)))
         self._serving, self._new = (
             np.concatenate([self._chances(ages, outlook.values_at(x, own)) for x in chunks])
-            for ages, own in ((fleet.ages, True), (np.zeros(1), False))
+            for ages, own in ((fleet.ages, True), (np.array([-fleet.delay]), False))
         )
 
     def _chances(self, ages: Array, values: Point) -> Array:
@@ -40,7 +40,7 @@ class Split:
         fleet, family = self.fleet, self._term.family
         spans = fleet.period * np.arange(len(fleet.shipments) * self._steps + 1) / self._steps
         values = values.with_new_axis()
-        edges = self._term.wear(np.minimum(ages[:, None] + spans, fleet.warranty), values)
+        edges = self._term.wear(np.clip(ages[:, None] + spans, 0, fleet.warranty), values)
         chances = incidence(family, family.parts, edges, values).cumsum(axis=-2)
         return np.insert(chances[..., self._steps - 1 :: self._steps, :], 0, 0.0, axis=-2)
 

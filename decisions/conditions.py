@@ -9,6 +9,7 @@ from ..estimators.answers.marginal import Solution
 from ..estimators.answers.sampled import Chains
 from ..estimators.fit.result import Fit
 from ..likelihoods.point import Point
+from ..likelihoods.rows import Fate
 from ..likelihoods.stretch import STRETCH
 from ..models.conditions import NEW
 from ..models.regression import RegressionTerm
@@ -28,7 +29,7 @@ def for_new_units(fit: Fit) -> Fit:
     )
 
 
-def running_on(term: RegressionTerm) -> tuple[Array, Array, Array]:
+def running_on(term: RegressionTerm, most: Fate) -> tuple[Array, Array, Array]:
     """The survivors' ages, numbers and cells, in order of age. Each keeps its own conditions."""
     if term.steps:
         raise LifeBayesError(
@@ -36,7 +37,7 @@ def running_on(term: RegressionTerm) -> tuple[Array, Array, Array]:
             "new units at the conditions of --use: --future SIZE, or --within with --ship and "
             "--survivors none."
         )
-    ages, units, cells = term.data.survivors()
+    ages, units, cells = term.data.survivors(most)
     order = np.argsort(ages, kind="stable")
     return ages[order], units[order], cells[order]
 

@@ -19,6 +19,7 @@ from ..support.errors import LifeBayesError, as_count, as_fraction, as_positive,
 from ..support.namespace import Array
 from ..support.progress import task
 from ..support.words import listing, plural
+from .basis import carried
 from .conditions import for_new_units
 from .evidence import MAX_UNITS, Assurance, Classical, Evidence, Target
 from .prediction import coarse_warning, refined
@@ -278,7 +279,7 @@ def _check_fit(fit: Fit, family: str | Family | None, fix: Fixed, time_unit: str
     if fit.method in ("mle", "lindley"):
         raise LifeBayesError(
             f"An assurance test needs a posterior, and the {fit.method} method gives none. Fit "
-            "again with -m quadrature, or plan a classical test with -f and --fix."
+            "again without -m, or plan a classical test with -f and --fix."
         )
     if time_unit and (own := fit.sample.time_unit) not in (None, time_unit):
         raise LifeBayesError(f"The fit's times are in {own}, not {time_unit}. Give ages in {own}.")
@@ -309,7 +310,7 @@ def _assurance(
 
     solution, test, error = refined(on_grid, solve, measure)
     final = evidence(solution)
-    warnings = [*fit.problems, *fit.solution.warnings, *coarse_warning(error, "The confidence is")]
+    warnings = [*carried(fit), *coarse_warning(error, "The confidence is")]
     if not final.on_grid:
         warnings.append(
             "The plan rests on draws, so it carries their Monte Carlo error, and no test is "

@@ -20,6 +20,7 @@ from ..estimators.methods.quadrature import GridSolution
 from ..likelihoods.anchor import Anchor
 from ..likelihoods.family import Family
 from ..likelihoods.point import Point
+from ..numerics.beta import beta_quantile
 from ..numerics.lines import tabulate
 from ..support.errors import LifeBayesError
 from ..support.namespace import Array
@@ -126,7 +127,7 @@ class Classical(Evidence):
     def time_for(self, units: int) -> float | None:
         assert self.family
         failures = self.target.failures
-        failing = special.betaincinv(failures + 1, units - failures, self.target.confidence)
+        failing = beta_quantile(failures + 1, units - failures, self.target.confidence)
         time = float(np.ravel(self.family.ppf(failing, self._marginal))[0])
         return time if 0 < time < math.inf else None
 

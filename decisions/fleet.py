@@ -34,6 +34,8 @@ class Fleet:
     whole: bool = True
     cells: Array = field(default_factory=lambda: np.zeros(0, dtype=int))
     """With a formula, the cell of the data whose conditions the units of each age are under."""
+    delay: float = 0.0
+    """How long after its period begins a shipment starts."""
 
     def condensed(self, family: Family, values: Point, weights: Array) -> "Fleet":
         """The same with few ages, as long as four times as many would change nothing."""
@@ -133,7 +135,8 @@ class Outlook:
 
     @cached_property
     def _when_new(self) -> Array:
-        return self._hazard(np.zeros(1), np.arange(len(self.fleet.shipments) + 1), self._values)
+        periods = np.arange(len(self.fleet.shipments) + 1) - self.fleet.delay / self.fleet.period
+        return self._hazard(np.zeros(1), np.maximum(periods, 0), self._values)
 
     @cached_property
     def _serving(self) -> Point:

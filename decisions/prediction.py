@@ -18,10 +18,13 @@ from ..estimators.answers.marginal import Solution
 from ..estimators.fit.result import Fit
 from ..likelihoods.family import Family
 from ..likelihoods.point import Point
+from ..likelihoods.rows import Fate
 from ..models.conditions import as_text
+from ..numerics.beta import beta_quantile
 from ..support.errors import LifeBayesError, NoEstimateError, as_count
 from ..support.namespace import Array
 from ..support.progress import task
+from .basis import carried, uncertain
 from .conditions import for_new_units, running_on
 
 if TYPE_CHECKING:
@@ -58,6 +61,7 @@ class Prediction:
     level: float
     intervals: list[Predicted]
     warnings: list[str]
+    plug_in: bool = field(default=False, kw_only=True)
 
     def summary(self) -> "pd.DataFrame":
         from ..support.frames import frame
@@ -72,8 +76,9 @@ def predict(
     removed: bool = False,
     ranks: int | Iterable[int] | None = None,
     level: float | None = None,
+    plug_in: bool = False,
 ) -> Prediction:
-    """Predict failure times. An `mle` fit is plugged in; any other is averaged over.
+    """Predict failure times, averaged over the posterior, or for `mle` over the likelihood.
 
     With a formula, a new sample runs at the fit's conditions of use, and in a pooled fit comes from
     one new group. Removed units keep their own conditions.
@@ -83,17 +88,30 @@ def predict(
         removed: Predict instead the failures of each group of removed or censored units.
         ranks: Only these ranks, counted from 1.
         level: The probability within each interval; by default the fit's.
+        plug_in: For `mle`: take the estimates as the truth, as many papers do.
     """
     if (future is None) != bool(removed):
         raise LifeBayesError("Give either the size of a future sample (--future) or --removed.")
     level = fit.reporting.level if level is None else check_level(level)
-    if not removed:
+    fit, basis = uncertain(fit, plug_in)
+    found = _for_units(basis, future, ranks, level)
+    shown = fit if removed else for_new_units(fit)
+    return Prediction(
+        shown, level, found.intervals, [*carried(fit), *found.warnings], plug_in=plug_in
+    )
+
+
+def _for_units(
+    fit: Fit, future: int | None, ranks: int | Iterable[int] | None, level: float
+) -> Prediction:
+    """Those of a future sample, or else the removed ones."""
+    if future is not None:
         groups = [(0.0, as_count(future, "The future sample", 1, 10**9))]
         return _predict(for_new_units(fit), groups, False, ranks, level)
     groups, term = _removed_groups(fit), fit.posterior.regression
     if term is None:
         return _predict(fit, groups, True, ranks, level)
-    (ages, units, cells), intervals, warnings = running_on(term), [], []
+    (ages, units, cells), intervals, warnings = running_on(term, Fate.WITHDRAWN), [], []
     as_count(len(np.unique(cells)), "The number of conditions that survivors are under", 1, 1000)
     for cell in np.unique(cells):
         there = fit.at(term.covariates.at_step(cell, with_group=True))
@@ -146,7 +164,7 @@ def _predict(
         for rank, row in zip(all_ranks.tolist(), times.tolist(), strict=True):
             median, lower, upper = (x if x < 1e290 else None for x in row)
             intervals.append(Predicted(rank, size, age if removed else None, median, lower, upper))
-    warnings = [*fit.problems, *fit.solution.warnings, *coarse_warning(error)]
+    warnings = coarse_warning(error)
     if any(each.upper is None for each in intervals):
         warnings.append(
             "Some limits are infinite: so many of the units may never fail."
@@ -196,9 +214,9 @@ def coarse_warning(error: float, subject: str = "The limits are") -> list[str]:
 
 def _removed_groups(fit: Fit) -> list[tuple[float, int]]:
     sample = fit.sample
-    if not sample.censored:
+    if not (groups := sample.removed_groups()):
         raise LifeBayesError("No unit was removed or censored, so there is none to predict.")
-    return sample.removed_groups()
+    return groups
 
 
 def _solve(fit: Fit, ages: Array, sizes: Array, ranks: Array, levels: Array) -> tuple[Array, float]:
@@ -206,8 +224,8 @@ def _solve(fit: Fit, ages: Array, sizes: Array, ranks: Array, levels: Array) -> 
     family, values, weights = lifetime_nodes(fit, fit.solution)
     best = values.select(_typical(values, weights))
     fraction, rest = (
-        special.betaincinv(ranks, sizes - ranks + 1, levels),
-        special.betainccinv(sizes - ranks + 1, ranks, levels),
+        beta_quantile(ranks, sizes - ranks + 1, levels),
+        beta_quantile(sizes - ranks + 1, ranks, levels, upper=True),
     )
     hazard = np.where(fraction < 0.5, -np.log1p(-fraction), -np.log(rest))
     plug_in = np.maximum(family.time_at(hazard + family.spent(ages, best), best) - ages, 0.0)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -12,13 +12,15 @@ from ..estimators.answers.estimate import check_bound, check_level, limit_levels
 from ..estimators.answers.marginal import Solution
 from ..estimators.fit.result import Fit
 from ..likelihoods.populations.causes import Modes
-from ..support.errors import LifeBayesError, as_count, as_positive, unknown
+from ..support.errors import LifeBayesError, as_count, as_positive
 from ..support.namespace import Array
 from ..support.progress import task
+from .basis import carried, uncertain
 from .by_mode import Split
-from .conditions import for_a_fleet, own_values, running_on
+from .conditions import for_a_fleet, own_values
 from .counts import Count
 from .fleet import Fleet, Outlook
+from .in_service import fleet_of, left_out, warranty_of
 from .prediction import MAX_NODES, coarse_warning, lifetime_nodes, refined
 
 if TYPE_CHECKING:
@@ -83,6 +85,7 @@ class Forecast:
     periods: tuple[Period, ...] = field(default=(), kw_only=True)
     bound: str | None = field(default=None, kw_only=True)
     warranty: float | None = field(default=None, kw_only=True)
+    plug_in: bool = field(default=False, kw_only=True)
     _total: Count | None = field(default=None, kw_only=True, repr=False, compare=False)
 
     def chance_of_at_most(self, failures: int) -> float:
@@ -120,31 +123,65 @@ def forecast(
     periods: int | None = None,
     ship: int | Iterable[int] = 0,
     warranty: float | None = None,
-    survivors: str = "all",
+    survivors: str = "running",
     level: float | None = None,
     bound: str | None = None,
+    plug_in: bool = False,
 ) -> Forecast:
     """The failures in each of some periods of length `within`. A failed unit is not replaced.
 
-    An `mle` fit is plugged in. Any other is averaged over, so the limits carry the uncertainty of
-    the parameters as well as the randomness of the count. With a formula, survivors keep their own
-    conditions, and new units run at the fit's conditions of use.
+    The limits carry the uncertainty of the parameters as well as the randomness of the count. For
+    `mle` they are averaged over the likelihood, and the expected numbers are those at its maximum.
+    With a formula, survivors keep their own conditions, and new units run at the conditions of use.
 
     Args:
         periods: Their number; by default one, or one for each entry of `ship`.
         ship: New units that start at each period's start: one number for all, or one for each.
-        warranty: The age beyond which a failure is not counted.
-        survivors: The censored units that run on, each from its own age: "all", only those censored
-            "last", or "none".
+            If a Nevada table's shipments start in the middle of its periods, so do these.
+        warranty: The age beyond which a failure is not counted; by default the one that the data
+            were read with.
+        survivors: The units that run on, each from its own age: those still "running", "all" that
+            have not failed, even if they were removed, only those censored "last", or "none".
         level: The least probability within the limits; by default the fit's.
         bound: "upper" or "lower", for a one-sided limit.
+        plug_in: For `mle`: take the estimates as the truth, so that the limits carry only the
+            randomness of the count.
     """
     level = fit.reporting.level if level is None else check_level(level)
     levels = np.array([0.5, *limit_levels(level, check_bound(bound))])
-    warranty = None if warranty is None else as_positive(warranty, "The warranty")
+    warranty = warranty_of(fit, warranty)
     within, shipments = as_positive(within, "The further period"), _shipments(ship, periods)
     as_positive(within * len(shipments), "The end of the last period")
-    fleet = _fleet(fit, survivors, shipments, within, warranty or math.inf)
+    fleet = fleet_of(fit, survivors, shipments, within, warranty or math.inf)
+    fit, basis = uncertain(fit, plug_in)
+    rows, total, error, rough = _periods(basis, fleet, levels, bound)
+    if basis.method != fit.method:
+        rows = list(map(_expecting, rows, _periods(fit, fleet, levels, bound)[0]))
+    notes = [
+        "Given the parameters, the number of failures is taken as binomial with the exact mean and "
+        f"variance. That may be off by {rough:.0e} in probability."
+    ] * (rough > 2e-3)
+    return Forecast(
+        fit,
+        within,
+        int(fleet.units.sum()),
+        level=level,
+        warnings=[*carried(fit), *coarse_warning(error)],
+        notes=[*left_out(fit, fleet, survivors), *notes],
+        **vars(rows[0].cumulative),
+        periods=tuple(rows),
+        bound=bound,
+        warranty=warranty,
+        plug_in=plug_in,
+        _total=total,
+    )
+
+
+def _periods(
+    fit: Fit, fleet: Fleet, levels: Array, bound: str | None
+) -> tuple[list[Period], Count, float, float]:
+    """Also the count of them all, and the errors from the nodes and from the binomial."""
+    shipments = fleet.shipments
     basis = for_a_fleet(fit, len(fleet.ages), shipments.any()) if fit.posterior.regression else fit
     with task("Forecasting", len(shipments)) as advance:
         outlook, error = _outlook(
@@ -157,28 +194,22 @@ def forecast(
         for j, shipped in enumerate(shipments.tolist()):
             counts = [outlook.count(start, j + 1, work) for start in dict.fromkeys([j, 0])]
             found = [_failures(count, levels, bound) for count in counts]
-            own = {"end": (j + 1) * within, "shipped": shipped, "cumulative": found[-1]}
+            own = {"end": (j + 1) * fleet.period, "shipped": shipped, "cumulative": found[-1]}
             own |= {"modes": _by_mode(split, j, found, levels, bound)} if split else {}
             rows.append(Period(**vars(found[0]), **own))
             rough = max(rough, *(count.error for count in counts))
             advance(1)
-    notes = [
-        "Given the parameters, the number of failures is taken as binomial with the exact mean and "
-        f"variance. That may be off by {rough:.0e} in probability."
-    ] * (rough > 2e-3)
-    return Forecast(
-        fit,
-        within,
-        int(fleet.units.sum()),
-        level=level,
-        warnings=[*fit.problems, *fit.solution.warnings, *coarse_warning(error)],
-        notes=notes,
-        **vars(rows[0].cumulative),
-        periods=tuple(rows),
-        bound=bound,
-        warranty=warranty,
-        _total=counts[-1],
-    )
+    return rows, counts[-1], error, rough
+
+
+def _expecting(row: Any, other: Any) -> Any:
+    """A `Failures` with another's expected numbers, at every depth."""
+    changes = {"expected": other.expected}
+    if hasattr(row, "cumulative"):
+        changes["cumulative"] = _expecting(row.cumulative, other.cumulative)
+    if hasattr(row, "modes"):
+        changes["modes"] = {key: _expecting(x, other.modes[key]) for key, x in row.modes.items()}
+    return replace(row, **changes)
 
 
 def _by_mode(
@@ -205,37 +236,6 @@ def _shipments(ship: Any, periods: Any) -> Array:
             "without a comma in it, or one for each."
         )
     return np.broadcast_to(sizes, periods)
-
-
-def _fleet(fit: Fit, survivors: str, shipments: Array, within: float, warranty: float) -> Fleet:
-    choices = {"all": slice(None), "last": slice(-1, None), "none": slice(0)}
-    if survivors not in choices:
-        raise unknown("choice of survivors", survivors, choices)
-    ages, units = (column[choices[survivors]] for column in fit.sample.survivors())
-    cells = np.zeros(0, dtype=int)
-    if (term := fit.posterior.regression) and len(ages):
-        earliest, (ages, units, cells) = ages[0], running_on(term)
-        ages, units, cells = (x[ages >= earliest] for x in (ages, units, cells))
-    covered = ages < warranty
-    if not (covered.any() or shipments.any()):
-        why = (
-            "Every unit has failed"
-            if not fit.sample.censored
-            else f"Every unit is past the warranty of {warranty:g}"
-            if len(ages)
-            else "No unit runs on"
-        )
-        raise LifeBayesError(
-            f"{why}, so there are no survivors to forecast. --ship adds new units."
-        )
-    return Fleet(
-        ages[covered],
-        units[covered],
-        shipments,
-        within,
-        warranty,
-        cells=cells[covered[: len(cells)]],
-    )
 
 
 def _outlook(fit: Fit, fleet: Fleet, levels: Array) -> tuple[Outlook, float]:

@@ -12,6 +12,7 @@ from ..likelihoods.families import get_family
 from ..likelihoods.family import Family
 from ..likelihoods.plans import BinomialRemovals, Inspections, Plan
 from ..likelihoods.point import Point
+from ..numerics.beta import beta_quantile
 from ..support.errors import LifeBayesError, as_count, as_fraction
 from ..support.namespace import Array
 from ..support.progress import task
@@ -228,10 +229,10 @@ def _order_hazards(rank: int, size: int, scores: Array) -> Array:
     """The hazard of the rank-th failure of `size`, at normal scores."""
     tail, other = special.ndtr(-np.abs(scores)), size - rank + 1
     failed = np.where(
-        scores < 0, special.betaincinv(rank, other, tail), special.betainccinv(rank, other, tail)
+        scores < 0, beta_quantile(rank, other, tail), beta_quantile(rank, other, tail, upper=True)
     )
     alive = np.where(
-        scores < 0, special.betainccinv(other, rank, tail), special.betaincinv(other, rank, tail)
+        scores < 0, beta_quantile(other, rank, tail, upper=True), beta_quantile(other, rank, tail)
     )
     with np.errstate(all="ignore"):
         return np.where(failed < 0.5, -np.log1p(-failed), -np.log(alive))

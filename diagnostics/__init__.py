@@ -2,12 +2,13 @@
 
 # pyright: reportUnsupportedDunderAll=false
 
+from ..estimators.fit.bends import Bend
 from ..likelihoods.nonparametric import turnbull
 from ..likelihoods.product_limit import kaplan_meier
 from ..support.lazy import from_above
-from .bends import Bend, bend
 from .comparison import Comparison, compare_posterior, compare_samplers
 from .convergence import geweke, heidelberger_welch, raftery_lewis
+from .doubts import bend
 from .goodness import FitTest, bootstrap_test, ks_test, likelihood_ratio_test, predictive_check
 from .levels import LevelTest, level_tests
 from .ranking import Ranking, rank

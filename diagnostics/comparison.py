@@ -2,22 +2,25 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..estimators.answers import agreement
-from ..estimators.answers.estimate import Estimate, check_interval
+from ..estimators.answers.estimate import PAPERS_INTERVAL, Estimate, check_interval
 from ..estimators.answers.losses import USUAL_LOSS, Loss
 from ..estimators.answers.sampled import Chains
 from ..estimators.fit import fitting
+from ..estimators.fit.default_family import with_default_family
 from ..estimators.fit.references import find_reference, grid_is_affordable
 from ..estimators.fit.result import Fit, labelled_rows
+from ..estimators.geometry.existence import require_untied
 from ..estimators.methods.registry import METHODS, applicable, get_method
 from ..likelihoods.family import Family
 from ..likelihoods.sample import Sample
 from ..models import assemble
-from ..models.assemble import Fixed, Formulas, Priors
+from ..models.assemble import ByMode, Fixed, Formulas, Priors
 from ..models.description import Posterior
 from ..support.errors import LifeBayesError
 from ..support.output import PathLike
@@ -126,7 +129,7 @@ class Comparison:
 
 def compare_samplers(
     sample: Sample,
-    family: str | Family,
+    family: str | Family | None = None,
     *,
     priors: Priors = None,
     fix: Fixed = None,
@@ -134,12 +137,15 @@ def compare_samplers(
     formula: Formulas = None,
     profile: Any = None,
     use: Any = None,
+    modes: ByMode = False,
     **options: Any,
 ) -> Comparison:
     """Run every method that applies. The options are those of `compare_posterior`."""
     model = {"removals": removals, "formula": formula, "profile": profile, "use": use}
-    posterior = assemble.posterior(sample, family, priors=priors, fix=fix, **model)
-    return compare_posterior(posterior, **options)
+    model |= {"priors": priors, "fix": fix, "modes": modes}
+    if family is None:
+        return with_default_family(sample, model, partial(compare_posterior, **options))[0]
+    return compare_posterior(assemble.posterior(sample, family, **model), **options)
 
 
 def compare_posterior(
@@ -160,16 +166,18 @@ def compare_posterior(
     proposal: str | None = None,
     progress: bool = True,
 ) -> Comparison:
-    """Compare methods on any `Posterior`. Other options are as in `lifebayes.fit_posterior`.
+    """Compare methods on any `Posterior`. Other options are as in `lifebayes.fit_posterior`,
+    but the interval is by default the HPD.
 
     Args:
         methods: The methods to run besides quadrature and exact; all by default.
         others: Your own samplers' output, by a label: what `pm.sample` returns, or a mapping from
             each parameter to an array of shape (chains, draws). They are judged like the rest.
     """
-    kind = check_interval(interval, "nuts")
+    kind = check_interval(interval or PAPERS_INTERVAL, "nuts")
     shown = fitting.reporting(posterior, loss, level, kind, at, b_lives, bound)
     settings = fitting.sampling(seed, draws, tune, chains, proposal)
+    require_untied(posterior)
     possible = applicable(posterior)
     dear = {} if grid_is_affordable(posterior) or "quadrature" not in possible else _TOO_DEAR
     possible = [name for name in possible if name not in dear]

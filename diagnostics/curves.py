@@ -7,14 +7,17 @@ import numpy as np
 from scipy import special
 
 from ..estimators.fit.result import Fit, drawn_values
-from ..estimators.methods.mle import MaximumLikelihood, is_regular
+from ..estimators.methods.mle import MaximumLikelihood
+from ..estimators.methods.mle_intervals import is_regular
 from ..likelihoods.point import Point
 from ..models.terms import LifeTerm
 from ..support.namespace import Array
 
+_ANCHORS = 12
+
 
 class Band(NamedTuple):
-    """The posterior median and equal-tailed limits; for mle, the maximum and Wald limits."""
+    """The posterior median and equal-tailed limits; for mle, the maximum and its own kind."""
 
     lower: Array
     middle: Array
@@ -63,4 +66,36 @@ def banded(fit: Fit, term: LifeTerm, curve: Callable[[Point], Array]) -> Array:
         rows = curve(values.flattened((len(steps),)).with_new_axis())
         spread = np.linalg.norm(rows[1 : d + 1] - rows[d + 1 :], axis=0) / 2e-4
         spread = np.nan_to_num(spread) * is_regular(solution.posterior, mode, term.depends)
-        return rows[0] + np.multiply.outer(special.ndtri(levels), spread)
+        if fit.reporting.interval != "likelihood" or not spread.any():
+            return rows[0] + np.multiply.outer(special.ndtri(levels), spread)
+        edge = _on_the_edge(solution, term, curve, spread, float(special.ndtri(levels[-1])))
+        return np.array([np.fmin.reduce(edge), rows[0], np.fmax.reduce(edge)])
+
+
+def _on_the_edge(
+    solution: MaximumLikelihood,
+    term: LifeTerm,
+    curve: Callable[[Point], Array],
+    spread: Array,
+    depth: float,
+) -> Array:
+    """The curve at the points of the likelihood's region where some of its values are extreme.
+
+    Neighbouring values are extreme at nearly the same point, so the envelope is the whole band.
+    """
+    likelihood, moving = solution.posterior, np.flatnonzero(spread.ravel() > 0)
+    places = np.linspace(0, 1, _ANCHORS)
+    places = np.append(places, places**3)  # on an even scale of time, the start changes fastest
+    chosen = np.unique(moving[np.rint(places * (len(moving) - 1)).astype(int)])
+
+    def at(u: Array) -> Array:
+        flat = u.reshape(-1, u.shape[-1])
+        return curve(term.values(likelihood.point(flat)).flattened(flat.shape[:1]).with_new_axis())
+
+    def own(u: Array) -> Array:
+        values = at(u).reshape(*u.shape[:-1], -1)
+        return np.take_along_axis(values, chosen.reshape(1, -1, 1, 1), -1)[..., 0]
+
+    u = solution.peak.ends(own, len(chosen), depth).u.reshape(-1, len(likelihood.names))
+    inside = likelihood.log_likelihood(u) > solution.mode.value - (depth + 0.01) ** 2 / 2
+    return at(np.vstack([solution.mode.u, u[inside]]))

@@ -210,12 +210,9 @@ def applicable_tests(fit: Fit) -> tuple[list[FitTest], list[str]]:
     """The tests that suit a fit and take a few seconds at most, and why any other was left out."""
     sample, family = fit.sample, fit.posterior.life_terms[0].family
     fix = {name: value for name, value in fit.posterior.fixed.items() if name in family.parameters}
-    tests: list[Callable[[], FitTest]] = [
-        lambda: ks_test(sample, family, fix=fix)
-    ] * sample.all_exact
+    tests: list[Callable[[], FitTest]] = []
     reasons = distance_left_out(sample)
     if family.parts or family.unbounded:
-        tests = []
         reasons = [f"The tests of fit are left out: they would refit {family.name} many times."]
     elif sample.plain and _width(sample) > 3000:
         reasons.append(

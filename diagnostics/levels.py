@@ -17,10 +17,9 @@ from ..estimators.fit.result import Fit
 from ..estimators.methods import mle
 from ..likelihoods.sample import Sample
 from ..likelihoods.stretch import time_powers
-from ..models.assemble import posterior
+from ..models.assemble import Formulas, posterior
 from ..models.conditions import as_text
 from ..models.description import Posterior
-from ..models.formula import parse
 from ..models.regression import RegressionTerm
 from ..support.errors import LifeBayesError
 from ..support.namespace import Array
@@ -81,14 +80,12 @@ class _Levels:
         self.spreads = [name for name in still if name not in self.known]
         self.failing = np.flatnonzero(self.data.failures)
         self.coefficients = 1 + sum(n in model.names for n in term.predictors[0].names)
-        self.others = [text for text in term.formulas if parse(text).parameter]
+        self.others = [each.text for each in term.parsed if each.parameter]
 
-    def _height(self, sample: Sample, formula: list[str] | None, whole: bool = False) -> float:
+    def _height(self, sample: Sample, formula: Formulas, whole: bool = False) -> float:
         return self._maximum(sample, formula, whole).details["log_likelihood"]
 
-    def _maximum(
-        self, sample: Sample, formula: list[str] | None, whole: bool
-    ) -> mle.MaximumLikelihood:
+    def _maximum(self, sample: Sample, formula: Formulas, whole: bool) -> mle.MaximumLikelihood:
         fix = self.model.fixed if whole else self.known
         return mle.solve(posterior(sample, self.term.family, fix=fix, formula=formula))
 
@@ -195,7 +192,7 @@ class _Levels:
     def _set_free(self, cell: int, every: Array) -> tuple[float, int, str]:
         if not self.data.failures[cell]:
             rest = self._height(
-                self.data.sample_of(every[every != cell]), [*self.term.formulas], True
+                self.data.sample_of(every[every != cell]), [*self.term.parsed], True
             )
             return rest, cell, "no unit failed there, though the other levels predict some"
         sample = self.data.sample_of(every, {_MARK: 1.0 * (every == cell)})

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from ..estimators.answers.weighted import LARGEST_K
+from ..estimators.fit.bends import shape_findings
 from ..estimators.fit.entry import fit
 from ..estimators.fit.fitting import UNCHECKED_IMPORTANCE, fit_posterior
 from ..estimators.fit.references import grid_is_affordable
@@ -13,8 +14,10 @@ from ..estimators.fit.result import Fit, label_at
 from ..likelihoods.families import FAMILIES
 from ..likelihoods.family import Family
 from ..likelihoods.populations.causes import Modes
+from ..likelihoods.populations.combination import nodes
 from ..likelihoods.populations.views import scales
 from ..likelihoods.sample import Sample
+from ..likelihoods.stretch import time_powers
 from ..models.assemble import ByMode, Fixed, Formulas, Priors, family_for, life_term, posterior
 from ..models.b_life_priors import split_b_life
 from ..models.description import Posterior
@@ -25,6 +28,7 @@ from ..models.steps import Steps
 from ..support.errors import LifeBayesError, LifeBayesWarning, NoEstimateError, as_count, unknown
 from ..support.progress import task
 from ..support.quiet import quietly
+from ..support.words import listing
 from .goodness import distance
 from .loo import Loo, leave_one_out
 
@@ -37,6 +41,10 @@ CRITERIA = {
     "log-likelihood": ("log_likelihood", -1),
     "loo": ("elpd_loo", -1),
 }
+USUAL_FAMILIES = ("weibull", "lognormal", "log-logistic", "gamma")
+"""Among more, a small sample's winner is mostly chance, and its intervals hold too seldom."""
+_THRESHOLD = "AIC's penalty is too small for a threshold, which can sit on the first failure"
+_NO_SCALE = "with no scale parameter, the likelihood changes with the unit of time"
 
 
 @dataclass
@@ -46,7 +54,7 @@ class Ranked:
     `ks` is the largest gap between Kaplan-Meier and the fit, for a plain life test. BIC counts all
     units. `elpd_dse` is the standard error of the gap between this family's `elpd_loo` and the
     highest. `threshold` names an estimated threshold, for which LOO refits. `lives` has B10 at
-    each of the conditions of use.
+    each of the conditions of use. `apart` says why its score cannot be set against the others'.
     """
 
     family: str
@@ -63,6 +71,7 @@ class Ranked:
     reason: str = ""
     threshold: str = field(default="", repr=False)
     lives: dict[str, float] = field(default_factory=dict, repr=False)
+    apart: str = field(default="", kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -75,6 +84,7 @@ class Ranking:
     families: list[Ranked]
     fits: dict[str, Fit]
     formulas: tuple[str, ...] = field(default=(), kw_only=True)
+    all: bool = field(default=False, kw_only=True)
 
     @property
     def best(self) -> str:
@@ -82,12 +92,21 @@ class Ranking:
 
     @property
     def warnings(self) -> list[str]:
-        return [f"{row.family}: {row.reason}" for row in self.families if row.reason]
+        """Why any row has no value, and whether even the best family does not fit."""
+        found = [f"{row.family}: {row.reason}" for row in self.families if row.reason]
+        best = self.fits.get(self.best)
+        return [*(shape_findings(best.posterior) if best else ()), *found]
 
     @property
     def notes(self) -> list[str]:
-        """Where LOO is not by importance sampling alone."""
-        return [
+        """Which scores are not comparable, and where LOO is not by importance sampling alone."""
+        reasons = dict.fromkeys(row.apart for row in self.families if row.apart)
+        apart = [
+            f"The score of {listing(x.family for x in self.families if x.apart == why)} is not "
+            f"comparable with the others': {why}."
+            for why in reasons
+        ]
+        return apart + [
             f"{row.family}: importance sampling is invalid for the first failure, which limits the "
             f"threshold {row.threshold}. Its LOO term comes from a refit without it."
             for row in self.families
@@ -102,7 +121,8 @@ class Ranking:
     def summary(self) -> "pd.DataFrame":
         from ..support.frames import frame
 
-        absent = ("family", "parameters", "priors", "lives", *["reason"] * (not self.warnings))
+        empty = [k for k in ("reason", "apart") if not any(getattr(x, k) for x in self.families)]
+        absent = ("family", "parameters", "priors", "lives", *empty)
         rows = [{k: v for k, v in row.items() if k not in absent} for row in self.records()]
         rows = [each | row.lives for each, row in zip(rows, self.families, strict=True)]
         return frame(rows, [row.family for row in self.families])
@@ -112,6 +132,7 @@ def rank(
     sample: Sample,
     families: Iterable[str | Family] | None = None,
     *,
+    all: bool = False,
     by: str | None = None,
     loo: bool = False,
     priors: Priors = None,
@@ -125,7 +146,8 @@ def rank(
     """Fit each family by maximum likelihood, and order them.
 
     Args:
-        families: Names or `Family` objects; by default all that ship.
+        families: Names or `Family` objects; by default weibull, lognormal, log-logistic and gamma.
+        all: Rank every family that ships. Those whose scores are not comparable come last.
         by: "aic", "bic", "log-likelihood" or "loo". The default is aic, or loo if `loo` is set.
         loo: Add PSIS-LOO, from each family's posterior.
         priors: For LOO. A key is a B-life or a parameter's name, in every family that has it, or
@@ -137,8 +159,10 @@ def rank(
         use: Conditions at which each family's B10 is shown, and that a prior on a B-life is about.
         modes: As in `fit`. Each family in turn is that of every mode which has none of its own.
     """
-    listed = FAMILIES if families is None else families
-    listed = [listed] if isinstance(listed, str | Family) else listed
+    listed = [families] if isinstance(families, str | Family) else families
+    if all:
+        listed = [*FAMILIES, *(listed or ())]
+    listed = USUAL_FAMILIES if listed is None else listed
     chosen: dict[str, Family] = {}
     for family in (family_for(sample, each, modes) for each in listed):
         if chosen.setdefault(family.name, family) is not family:
@@ -174,6 +198,7 @@ def rank(
         for name, family in chosen.items():
             rows.append(row := Ranked(name))
             options = {"fix": _own(fix, family, terms), "removals": "fixed", **model}
+            row.apart = _why_apart(family, options["fix"], by) if len(chosen) > 1 else ""
             try:
                 fits[name] = _fill(row, fit(sample, family, "mle", seed=seed, **options))
             except LifeBayesError as error:
@@ -192,11 +217,21 @@ def rank(
         row.elpd_dse = found.standard_error(highest)
     key, sign = CRITERIA[by]
     rows.sort(key=lambda row: math.inf if getattr(row, key) is None else sign * getattr(row, key))
+    if all:
+        rows.sort(key=lambda row: (getattr(row, key) is None, bool(row.apart)))
     if getattr(rows[0], key) is None:
         raise NoEstimateError(f"No family can be fitted. {rows[0].family}: {rows[0].reason}")
     fits = {row.family: fits[row.family] for row in rows if row.family in fits}
     sample = term.sample if term and isinstance(term.sample, Sample) else sample
-    return Ranking(sample, by, loo, rows, fits, formulas=term.formulas if term else ())
+    return Ranking(sample, by, loo, rows, fits, formulas=term.formulas if term else (), all=all)
+
+
+def _why_apart(family: Family, fixed: Mapping[str, Any], by: str) -> str:
+    leaves = [node for node in nodes(family) if not node.family.parts]
+    if any(not time_powers(leaf.family) for leaf in leaves):
+        return _NO_SCALE
+    thresholds = [x.prefix + x.family.threshold for x in leaves if x.family.threshold]
+    return _THRESHOLD if by != "loo" and set(thresholds) - fixed.keys() else ""
 
 
 def _checked_term(

@@ -138,7 +138,7 @@ def _log_stated(posterior: Posterior, u: Array) -> Array:
 def _with_default_priors(posterior: Posterior) -> Posterior:
     if term := posterior.regression:
         return with_formula(
-            term.sample, term.family, term.formulas, term.steps, term.uses, None, posterior.fixed
+            term.sample, term.family, term.parsed, term.steps, term.uses, None, posterior.fixed
         )
     terms = [term.unanchored() if isinstance(term, LifeTerm) else term for term in posterior.terms]
     return assemble(terms, None, posterior.fixed, posterior.derived, posterior.vectors)

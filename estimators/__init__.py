@@ -4,7 +4,7 @@
 
 from ..support.lazy import from_above
 from .answers.estimate import Estimate
-from .answers.losses import GeneralEntropy, Linex, Loss, SquaredError
+from .answers.losses import AbsoluteError, GeneralEntropy, Linex, Loss, SquaredError
 from .fit.entry import fit
 from .fit.fitting import fit_posterior, stress_strength
 from .fit.groups import Group, Groups
@@ -17,6 +17,7 @@ from .papers.shrinkage import Shrinkage, shrinkage, shrinkage_risks
 __getattr__ = from_above(__name__, "decisions", "Forecast", "Prediction", "forecast", "predict")
 
 __all__ = [
+    "AbsoluteError",
     "EBayes",
     "Estimate",
     "Fit",

@@ -22,7 +22,7 @@ from .observations import Observations
 from .point import Point
 from .populations.causes import only
 from .populations.combination import log_sum
-from .rows import Rows
+from .rows import Fate, Rows
 from .sample import Sample
 
 Numbers = Mapping[str, Array]
@@ -122,6 +122,13 @@ class Conditioned:
         ages = np.where(self.rows.ends < np.inf, self.rows.ends, self.rows.last_seen)
         return np.maximum.reduceat(ages, self._firsts)
 
+    @property
+    def most_tied_first(self) -> int:
+        """The most units that failed together at the first failure of any cell."""
+        rows = self.rows
+        first = np.minimum.reduceat(rows.upper, self._firsts)[self.cell]
+        return int(np.bincount(self.cell, rows.count * (rows.exact & (rows.upper == first))).max())
+
     @cached_property
     def size(self) -> int:
         return sum(factor.size for _, factor in self._factors)
@@ -145,9 +152,9 @@ class Conditioned:
         fewer = self.rows.count - (np.arange(len(self.rows)) == row)
         return replace(self, rows=replace(self.rows, count=fewer))
 
-    def survivors(self) -> tuple[Array, Array, Array]:
+    def survivors(self, most: Fate) -> tuple[Array, Array, Array]:
         """The ages at which units were last seen running, how many, and their cells."""
-        held = self.rows.running
+        held = self.rows.survivors(most)
         return self.rows.lower[held], self.rows.count[held], self.cell[held]
 
     def observed(self) -> dict[str, Array]:

@@ -42,6 +42,9 @@ class Reading:
         inspections: Whether failures were taken to lie between the listed times.
         time_unit: Such as "days"; None if the table does not say.
         as_of: The date to which running units were aged.
+        warranty: The age beyond which no unit was watched.
+        ship_delay: How far into its period a shipment starts, as a share of the period.
+        service: Why the table cannot tell which units are still in service, if it cannot.
     """
 
     layout: str
@@ -54,6 +57,9 @@ class Reading:
     as_of: str | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    warranty: float | None = None
+    ship_delay: float = 0.0
+    service: str = ""
 
     def __str__(self) -> str:
         used = []
@@ -69,6 +75,7 @@ class Reading:
             f"{self.layout} layout" * (self.layout not in ("columns", "rows")),
             ", ".join(used),
             "failures found at inspections" * self.inspections,
+            f"watched to age {self.warranty or 0:g}" * bool(self.warranty),
             f"as of {self.as_of}" * bool(self.as_of),
             f"{self.rows_used:,} of {self.rows:,} rows, where {' and '.join(self.where)}"
             * bool(self.where),

@@ -8,6 +8,7 @@ still running.
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from enum import IntEnum
 from functools import cached_property
 from typing import Any
 
@@ -21,6 +22,15 @@ from .checks import as_counts, as_times, same_index, unmasked
 
 LIFE_COLUMNS = ("lower", "upper", "count", "entry", "truncated_above")
 _BLANKS = frozenset(["None", "nan", "<NA>", "NaT"])
+
+
+class Fate(IntEnum):
+    """What became of the units of a censored row. The likelihood is the same for all."""
+
+    IN_SERVICE = 0
+    WITHDRAWN = 1
+    CONTINUED = 2
+    """A later row goes on with the same unit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +51,8 @@ class Rows:
     """Where each row stood in its file."""
     cause: Array | None = None
     """In a fit by mode: the index of each failure's mode, and -1 if a row has none."""
+    fate: Array | None = None
+    """Each row's `Fate`; None if every unit that has not failed is in service."""
 
     def __len__(self) -> int:
         return self.lower.shape[-1]
@@ -91,7 +103,31 @@ class Rows:
             columns={name: x[index] for name, x in self.columns.items()},
             numbers=None if self.numbers is None else self.numbers[index],
             cause=None if self.cause is None else self.cause[index],
+            fate=None if self.fate is None else self.fate[index],
         )
+
+    def survivors(self, most: Fate) -> Array:
+        """Which rows are of units that have not failed, and whose fate is no later than `most`."""
+        held = self.running & (self.count > 0)
+        return held if self.fate is None else held & (self.fate <= most)
+
+    def watched_until(self, age: float) -> "Rows":
+        """What is known if no failure after that age was sure to be recorded.
+
+        A failure within an interval that spans it was recorded, so it came before.
+        """
+        late = (self.lower > age) | (~self.exact & (self.lower == age))
+        fate = np.zeros(len(self), np.int8) if self.fate is None else self.fate
+        rows = replace(
+            self,
+            lower=np.minimum(self.lower, age),
+            upper=np.where(late | self.running, np.inf, np.minimum(self.upper, age)),
+            truncated_above=None
+            if self.truncated_above is None
+            else np.where(self.ends < np.inf, np.minimum(self.ends, age), np.inf),
+            fate=np.where(late & ~self.running, Fate.WITHDRAWN, fate).astype(np.int8),
+        )
+        return rows.take((self.starts < age) & ~(late & (self.ends < np.inf)))
 
     def censoring(self, which: Array) -> "Rows":
         """The same units, with some failures taken as running when they were last seen to."""
@@ -113,6 +149,7 @@ class Rows:
     def merged(self, columns: Iterable[str] = ()) -> "Rows":
         """In order of time, with rows joined that differ only in other columns than `columns`."""
         rows = self._keeping(columns)
+        rows = rows if rows.fate is None else replace(rows, fate=None)
         keys = [x for name, x in rows.life_columns().items() if name != "count"]
         return rows._joined([*keys, *map(_sortable, rows.columns.values())])
 
@@ -129,7 +166,8 @@ class Rows:
         return rows if rows.count.all() else rows.take(rows.count > 0)
 
     def _joined(self, keys: list[Array]) -> "Rows":
-        first, count = join(keys if self.cause is None else [*keys, self.cause], self.count)
+        keys = [*keys, *(x for x in (self.cause, self.fate) if x is not None)]
+        first, count = join(keys, self.count)
         rows = self.take(first)
         return rows if len(first) == len(self) else replace(rows, count=count)
 

@@ -17,7 +17,7 @@ from .factors import unit_terms
 from .family import Family
 from .observations import ARRAYS, Observations, arrays_of
 from .reading import Reading
-from .rows import Rows, checked_rows, status_limits
+from .rows import Fate, Rows, checked_rows, status_limits
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -218,10 +218,38 @@ class Sample(Observations):
         """The ages at which units were last seen running, in order, and how many at each."""
         return self.censored_times, self.censored_counts
 
+    def unfailed(self, most: Fate) -> tuple[Array, Array]:
+        """The same with each unit once, and unless `most` allows, only those still in service.
+
+        A planned test withdraws every unit that it censors before its end.
+        """
+        rows = self.table if self.given is None else self.given
+        held = rows.survivors(most)
+        if most == Fate.IN_SERVICE and (self.removals is not None or self.plan is not None):
+            held = held & (rows.lower == self.latest)
+        order = np.flatnonzero(held)[rows.lower[held].argsort()]
+        return _merged(rows.lower[order], rows.count[order])
+
+    def under_warranty(self, age: float) -> "Sample":
+        """The sample if no unit was watched beyond that age."""
+        rows, reading = self.table if self.given is None else self.given, self.reading
+        reading = replace(reading or Reading("columns", (), len(rows), len(rows)), warranty=age)
+        if self.latest <= age and rows.truncated_above is None:
+            return self.read_as(reading)
+        rows = rows.watched_until(age)
+        if not rows.count.any():
+            raise LifeBayesError(f"No unit was watched within the warranty of {age:g}.")
+        cut = Sample(given=rows, name=self.name, source=self.source)
+        late = plural(self.failures - cut.failures, "failure")
+        note = f"Censored at the end of the warranty: {late} after it."
+        return cut.read_as(
+            replace(reading, notes=(*reading.notes, *[note] * (cut.failures < self.failures)))
+        )
+
     def removed_groups(self) -> list[tuple[float, int]]:
         """The survivors as (age, number), a group for each removal if those are known."""
         if self.removals is None:
-            return list(zip(*(x.tolist() for x in self.survivors()), strict=True))
+            return list(zip(*(x.tolist() for x in self.unfailed(Fate.WITHDRAWN)), strict=True))
         pairs = zip(self.ordered_failures().tolist(), self.removals.tolist(), strict=True)
         left = self.censored - int(self.removals.sum())
         return [(t, r) for t, r in pairs if r] + [(self.last_time, left)] * (left > 0)

@@ -1,6 +1,7 @@
 """A `Sample` as JSON and numeric arrays, for saved fits."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,8 @@ def describe(sample: Sample) -> tuple[dict[str, Any], dict[str, Array]]:
             levels, values = np.unique(values, return_inverse=True)
         arrays[f"column{k}"] = values
         columns.append({"name": name, "levels": None if levels is None else levels.tolist()})
+    if rows.fate is not None:
+        arrays["fate"] = rows.fate
     if sample.removals is not None:
         arrays["removals"] = sample.removals
     plan = sample.plan and plan_settings(sample.plan)
@@ -37,7 +40,7 @@ def rebuild(entry: Mapping[str, Any], arrays: Mapping[str, Array]) -> Sample:
         columns[column["name"]] = values if levels is None else np.array(levels, object)[values]
     life = {name: arrays[name] for name in LIFE_COLUMNS if name in arrays}
     return Sample(
-        given=checked_rows(**life, columns=columns),
+        given=replace(checked_rows(**life, columns=columns), fate=arrays.get("fate")),
         removals=arrays.get("removals"),
         plan=entry["plan"] and plan_from_settings(entry["plan"]),
         name=entry["name"],

@@ -19,7 +19,7 @@ from ..support.words import spelled
 from .b_life_priors import choices, with_b_life
 from .conditions import listed
 from .description import Parameter, Posterior, Vector
-from .formula import as_formulas
+from .formula import Formula, as_formulas
 from .priors import FLAT, LOG_FLAT, Prior, as_prior
 from .quantities import Quantity
 from .regression import RegressionTerm
@@ -29,7 +29,7 @@ from .terms import LifeTerm, ModesTerm, RemovalTerm, Term
 Priors = Mapping[str, Prior | str] | None
 Fixed = Mapping[str, float] | None
 ByMode = bool | Mapping[str, str | Family] | None
-Formulas = str | Iterable[str] | None
+Formulas = str | Iterable[str | Formula] | None
 
 
 def posterior(

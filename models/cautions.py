@@ -1,39 +1,15 @@
 """Ways in which a formula may not mean what its author took it to."""
 
-import re
-
 import numpy as np
 
 from .description import Posterior
 from .regression import RegressionTerm
 
-_NOT_CELSIUS = re.compile(r"kelvin|fahrenheit|(^|[\s_(\[°]|deg)[kf][)\]]?$", re.IGNORECASE)
-_NAMES_A_LEVEL = re.compile(r"(^|[\s_])(lot|batch|id|design|model|type|site|supplier|group)$", re.I)
-
 
 def regression_cautions(posterior: Posterior) -> list[str]:
     if (term := posterior.regression) is None:
         return []
-    return [*_about_columns(term), *_about_the_origin(term, posterior)]
-
-
-def _about_columns(term: RegressionTerm) -> list[str]:
-    found = []
-    for variable, category in term.covariates.variables.items():
-        name, values = variable.column, term.covariates.columns[variable.column]
-        if variable.functions[:1] == ("arrhenius",) and _NOT_CELSIUS.search(name):
-            found.append(
-                f"arrhenius takes degrees Celsius, and column {name!r} seems to have another unit. "
-                f"For kelvin, write inverse({name}): its coefficient is 11604.518 times the "
-                "activation energy."
-            )
-        coded = not (category or variable.functions) and _NAMES_A_LEVEL.search(name)
-        if coded and np.all(values == values.round()) and len(np.unique(values)) > 2:
-            found.append(
-                f"Column {name!r} is taken as a number, with one slope. If its values are labels, "
-                f"write C({name}), or pool them with (1|{name})."
-            )
-    return found
+    return _about_the_origin(term, posterior)
 
 
 def _about_the_origin(term: RegressionTerm, posterior: Posterior) -> list[str]:

@@ -117,7 +117,7 @@ class Design:
 
 def numbers(variable: Variable, columns: Columns, where: Where) -> Array:
     given = x = columns[variable.column]
-    for name in variable.functions:
+    for name in variable.applied:
         function = FUNCTIONS[name]
         if (bad := ~function.allowed(x)).any():
             raise LifeBayesError(
@@ -130,7 +130,7 @@ def numbers(variable: Variable, columns: Columns, where: Where) -> Array:
 
 def _levels(variable: Variable, columns: Columns, where: Where) -> tuple[str, ...] | None:
     """Those of a category. Numbers among which one is mistyped must not pass for a category."""
-    values, declared = columns[variable.column], variable.functions == (CATEGORY,)
+    values, declared = columns[variable.column], variable.applied == (CATEGORY,)
     if values.dtype != object and not declared:
         return None
     labels = levels(values)[0]

@@ -8,14 +8,13 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
-from importlib import import_module
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..support.errors import LifeBayesError, unknown
 from ..support.namespace import Array
-from ..support.quiet import EXCLUSIVE
+from .algebra import NO_INTERCEPT, Pooled, Term, expand
 
 KELVIN_PER_EV = 11604.518
 ABSOLUTE_ZERO = -273.15
@@ -39,10 +38,15 @@ FUNCTIONS = {
         lambda celsius: celsius > ABSOLUTE_ZERO,
         f"a temperature above absolute zero, {ABSOLUTE_ZERO} C",
     ),
+    "celsius": Function(np.positive),
+    "kelvin": Function(lambda x: x + ABSOLUTE_ZERO, lambda x: x > 0, "a temperature above 0 K"),
+    "fahrenheit": Function(lambda x: (x - 32) / 1.8),
+    "I": Function(np.positive),
     "sqrt": Function(np.sqrt, lambda x: x >= 0, "a value of zero or more"),
     "square": Function(np.square),
 }
 CATEGORY = "C"
+_TO_CELSIUS = ("celsius", "kelvin", "fahrenheit")
 
 _TOKEN = re.compile(r"`[^`]*`|\*\*|[-+*/:()|~^`]|[^-+*/:()|~^`]+")
 _OPERATORS = {*"+-*/:()|~^", "**"}
@@ -52,10 +56,18 @@ _MOST_SYMBOLS = 200
 
 @dataclass(frozen=True)
 class Variable:
-    """A column, within some functions, the innermost first."""
+    """A column, within some functions, the innermost first.
+
+    `implied` is one more within those, which its header calls for, and which its name leaves out.
+    """
 
     column: str
     functions: tuple[str, ...] = ()
+    implied: str = ""
+
+    @property
+    def applied(self) -> tuple[str, ...]:
+        return (self.implied, *self.functions) if self.implied else self.functions
 
     def __str__(self) -> str:
         opening = "".join(f"{name}(" for name in reversed(self.functions))
@@ -66,7 +78,8 @@ class Variable:
 class Formula:
     """A term is a product of variables. `parameter` is empty in the formula for life.
 
-    `columns` are all that the text names, and `group` is the one in (1|group).
+    `columns` are all that the text names, and `group` is the one in (1|group). Once it is
+    `settled`, it has met its data, and its variables mean what they say.
     """
 
     text: str
@@ -74,16 +87,17 @@ class Formula:
     terms: tuple[tuple[Variable, ...], ...]
     group: str | None
     columns: tuple[str, ...]
+    settled: bool = False
 
 
-def as_formulas(formula: str | Iterable[str] | None) -> list[Formula]:
+def as_formulas(formula: str | Iterable[str | Formula] | None) -> list[Formula]:
     """Those of one text or of several that have any term."""
     texts = [formula] if isinstance(formula, str) or not isinstance(formula, Iterable) else formula
     found = []
     for text in (text for text in texts if text is not None):
-        if not isinstance(text, str):
+        if not isinstance(text, str | Formula):
             raise LifeBayesError(f"A formula is text, such as 'arrhenius(celsius)', not {text!r}.")
-        found.append(parse(text))
+        found.append(parse(text) if isinstance(text, str) else text)
     targets = [each.parameter for each in found]
     if twice := next((each for each in found if targets.count(each.parameter) > 1), None):
         raise LifeBayesError(
@@ -98,7 +112,7 @@ def columns_of(formula: str | Iterable[str] | None) -> list[str]:
 
 
 @cache
-def parse(text: str) -> Formula:
+def parse(text: str, expand: Callable[[str], list[Any]] = expand) -> Formula:
     tokens = [token.strip() for token in _TOKEN.findall(text) if token.strip()]
     parameter = ""
     if tokens[:1] == ["~"] or tokens[1:2] == ["~"]:
@@ -109,27 +123,21 @@ def parse(text: str) -> Formula:
     columns = tuple(dict.fromkeys(variable.column for variable in variables.values()))
     if symbols in ("", "1"):
         return Formula(text.strip(), parameter, (), None, ())
-    with EXCLUSIVE:
-        formulae = import_module("formulae")
     try:
-        model = formulae.model_description(symbols)
-        common = [_variables(term, variables) for term in model.common_terms]
-        groups = [
-            (_variables(term.expr, variables), _variables(term.factor, variables))
-            for term in model.group_terms
-        ]
-    except Exception:  # its errors have no common class
+        found = expand(symbols)
+    except LifeBayesError as error:
+        raise LifeBayesError(f"Cannot read the formula {text!r}: {error}.") from None
+    except Exception:  # the parser's errors have no common class
         raise _malformed(text, "its operators do not fit together") from None
-    if () not in common:
+    if NO_INTERCEPT in found:
         raise LifeBayesError(
             f"The formula {text!r} takes out the intercept, which is the family's own scale. To "
             "hold that at a value, use --fix (fix=)."
         )
-    terms: dict[frozenset[Variable], tuple[Variable, ...]] = {}
-    for term in filter(None, common):
-        terms.setdefault(frozenset(term), term)
-    ordered = tuple(sorted(terms.values(), key=len))
-    return Formula(text.strip(), parameter, ordered, _group(text, parameter, groups), columns)
+    common = [term for term in found if term and not isinstance(term, Pooled)]
+    terms = tuple(tuple(variables[x] for x in term) for term in sorted(common, key=len))
+    group = _group(text, parameter, [x for x in found if isinstance(x, Pooled)], variables)
+    return Formula(text.strip(), parameter, terms, group, columns)
 
 
 def _symbols(text: str, tokens: list[str]) -> tuple[str, dict[str, Variable]]:
@@ -175,22 +183,26 @@ def _variable(text: str, tokens: list[str], i: int) -> tuple[Variable, int]:
         raise _malformed(text, f"{functions[0]}() takes one column, and nothing else")
     if CATEGORY in functions and functions[1:]:
         raise _malformed(text, f"{CATEGORY}() goes with no other function")
+    if any(x in _TO_CELSIUS and functions[:2] != [x, "arrhenius"] for x in functions):
+        raise _malformed(text, "a unit of temperature goes as in arrhenius(kelvin(x))")
     return Variable(tokens[i].strip("`"), tuple(functions)), end
 
 
-def _variables(term: Any, variables: dict[str, Variable]) -> tuple[Variable, ...]:
-    if type(term).__name__ == "Intercept":
-        return ()
-    return tuple(dict.fromkeys(variables[component.name] for component in term.components))
-
-
 def _group(
-    text: str, parameter: str, groups: list[tuple[tuple[Variable, ...], tuple[Variable, ...]]]
+    text: str, parameter: str, pooled: list[Pooled], variables: dict[str, Variable]
 ) -> str | None:
-    if not groups:
+    if not pooled:
         return None
-    (slope, (group, *nested)), *more = groups
-    if more or slope or nested or parameter or group.functions not in ((), (CATEGORY,)):
+    (slopes, groups), *more = pooled
+    symbols: Term = groups[0] if len(groups) == 1 else ()
+    group = variables.get(symbols[0]) if len(symbols) == 1 else None
+    if (
+        more
+        or slopes != ((),)
+        or parameter
+        or not group
+        or group.functions not in ((), (CATEGORY,))
+    ):
         raise LifeBayesError(
             f"The formula {text!r} pools in a way that is not supported. One column may be pooled, "
             "as (1|lot), and only in the formula for life."

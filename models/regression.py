@@ -32,6 +32,7 @@ from ..support.errors import LifeBayesError
 from ..support.namespace import Array, Namespace, NumPyNamespace
 from .conditions import Condition, Covariates, listed
 from .design import Design
+from .formula import Formula
 from .steps import Steps
 from .terms import LifeTerm
 
@@ -88,13 +89,13 @@ class RegressionTerm(LifeTerm):
     """`values` and `life` describe a unit at the conditions that are `asked`.
 
     Attributes:
-        formulas, steps: As the user gave them.
+        parsed, steps: The formulas and the profile, as the user gave them.
         uses: The conditions that a summary shows. A B-life with a prior is that at the first.
         local: Whether the family's parameters, too, mean those at the conditions `asked`.
         known: The coefficients that are fixed, from which a search starts.
     """
 
-    formulas: tuple[str, ...]
+    parsed: tuple[Formula, ...]
     steps: Steps | None
     data: Conditioned
     covariates: Covariates
@@ -104,6 +105,10 @@ class RegressionTerm(LifeTerm):
     local: bool = False
     anchored_at: Condition | None = None
     known: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def formulas(self) -> tuple[str, ...]:
+        return tuple(each.text for each in self.parsed)
 
     @property
     def direct(self) -> bool:

@@ -1,6 +1,7 @@
 """From a sample, a family and formulas to a `RegressionTerm`, with priors under its own names."""
 
 import re
+import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -23,6 +24,7 @@ from .conditions import Covariates
 from .description import Vector
 from .design import Design, Where
 from .formula import Formula
+from .meanings import settled
 from .pooling import PooledTerm
 from .priors import FLAT, LOG_FLAT, SPREAD, Prior, as_prior
 from .regression import Predictor, RegressionTerm
@@ -94,11 +96,15 @@ def _term(
                 f"The threshold {each.parameter} takes no formula: it stretches with life."
             )
     formulas = sorted((f for f in formulas if f.terms or f.group), key=lambda f: f.parameter)
-    texts, formulas = tuple(f.text for f in formulas), _resolved(formulas, sample, steps)
-    group = formulas[0].group
+    steps = steps and steps.in_unit(sample.time_unit)
+    fresh, formulas = not formulas[0].settled, _resolved(formulas, sample, steps)
+    formulas = settled(formulas, {**sample.columns, **(steps.columns if steps else {})})
+    parsed, group = tuple(formulas), formulas[0].group
     if family.parts:
         formulas = _by_part(sample, family, formulas, lives, steps)
     data, columns, stepped = _conditions(sample, formulas, steps, ["", *lives])
+    for name in stepped if fresh else ():
+        _require_one_source(sample, name, list(data.cells), steps)
     where, predictors = _where(sample, stepped), []
     for formula in (formula for formula in formulas if formula.terms):
         part, cause = lives.get(formula.parameter), _cause(family, formula.parameter)
@@ -116,7 +122,7 @@ def _term(
         raise LifeBayesError(f"Two coefficients would be called {twice[0]}: rename a column.")
     sample = sample.read_as(sample.reading and sample.reading.using(data.cells))
     common: dict[str, Any] = {
-        "formulas": texts,
+        "parsed": parsed,
         "steps": steps,
         "data": data,
         "covariates": Covariates(columns, variables, group, *data.evidence()[:2]),
@@ -217,6 +223,25 @@ def _conditions(
     columns = {name: np.repeat(x, starts.shape[1]) for name, x in data.cells.items()}
     columns |= {name: steps.columns[name][rows.ravel()] for name in stepped}
     return replace(data, steps=starts), columns, stepped
+
+
+def _require_one_source(sample: Sample, name: str, own: list[str], steps: Steps | None) -> None:
+    """The data may list a stepped stress only as it stood when each unit was last seen."""
+    if not (steps and (twin := spelled(name, sample.columns))):
+        return
+    data = Conditioned.of(sample, [*own, twin])
+    rows, starts = steps.of_cells(data, [key for key in own if steps.has(key)])
+    seen = data.observed()["time"][:, None]
+    listed, given = data.cells[twin][data.cell], steps.columns[name][rows][data.cell]
+    ends = np.append(starts[:, 1:], np.full((len(starts), 1), np.inf), axis=1)
+    during = (starts[data.cell] <= seen) & (seen <= ends[data.cell])
+    if not (during & (given == listed[:, None])).any(axis=1).all():
+        raise LifeBayesError(
+            f"{name} is in both the data and the profile, with other values. If the profile is "
+            f"right, pass --ignore-column {shlex.quote(twin)} (ignore=). If each unit stayed at "
+            "its own value, take that column out of the profile. For several schedules, give the "
+            "profile and the data a column that names each unit's."
+        )
 
 
 def _where(sample: Sample, stepped: list[str]) -> Where:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..datasets.ages import SECONDS
 from ..datasets.profile import read_profile
 from ..likelihoods.conditioned import Conditioned
 from ..likelihoods.grouping import find_column, label
@@ -23,13 +24,27 @@ class Steps:
 
     columns: Mapping[str, Array]
     source: str = field(default="")
+    unit: str | None = None
 
     @classmethod
     def of(cls, profile: Any) -> "Steps":
         if isinstance(profile, Steps):
             return profile
         is_path = isinstance(profile, str) or hasattr(profile, "__fspath__")
-        return cls(read_profile(profile), str(profile) * is_path)
+        columns, unit = read_profile(profile)
+        return cls(columns, str(profile) * is_path, unit)
+
+    def in_unit(self, unit: str | None) -> "Steps":
+        """In the data's unit of time, if both state one."""
+        if not (unit and self.unit) or unit == self.unit:
+            return self
+        if not {unit, self.unit} <= SECONDS.keys():
+            raise LifeBayesError(
+                f"The profile's steps are in {self.unit}, and the ages in {unit}. Convert one."
+            )
+        ratio = SECONDS[self.unit] / SECONDS[unit]
+        limits = {name: self.columns[name] * ratio for name in ("start", "end")}
+        return Steps({**self.columns, **limits}, self.source, unit)
 
     @cached_property
     def names(self) -> list[str]:

@@ -13,7 +13,7 @@ from ..support.namespace import Array
 from .newton import Function, Mode, maximize
 
 _FARTHEST = 750.0
-"""A log or logit this far from its value at the peak is at the end of its range."""
+"""A log or logit this far above zero and its value at the peak is at the end of its range."""
 _AHEAD = np.array([0, 0.25, 0.5, 1, 2, 4])[:, None]
 
 
@@ -62,7 +62,11 @@ class Contour:
 
     def _follow(self, g: Function, spread: float, at: Mode) -> float:
         y, z, heading = float(g(at.u)), self._depth_at(at.u), 0 * at.u
-        end, step, lost = float(g(self.peak.u)) + _FARTHEST, spread * min(self.depth, 0.7), 0
+        end, step, lost = (
+            max(float(g(self.peak.u)), 0.0) + _FARTHEST,
+            spread * min(self.depth, 0.7),
+            0,
+        )
         for _ in range(100):
             if y > end:
                 return math.inf

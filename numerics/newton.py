@@ -58,8 +58,16 @@ def derivatives(f: Function, u: Array, frame: Array, step: Array) -> tuple[Array
     if to_hessian is None:
         hessian = _hessian(changes, d) / step[..., None] ** 2
     else:
-        hessian = (changes @ to_hessian / step**2).reshape(*u.shape, d)
+        hessian = (changes @ to_hessian / step**2).reshape(*values.shape[1:], d, d)
     return values[0], changes @ to_gradient / step, hessian
+
+
+def gradient(f: Function, u: Array, frame: Array, step: Array) -> tuple[Array, Array]:
+    """The same without the Hessian, which takes d times as many values."""
+    d, step = u.shape[-1], np.asarray(step)[..., None]
+    offsets = np.concatenate([np.zeros((1, d)), np.eye(d), -np.eye(d)])
+    values = f(u + step * apply(frame, offsets.reshape(-1, *[1] * (u.ndim - 1), d)))
+    return values[0], np.moveaxis(values[1 : d + 1] - values[d + 1 :], 0, -1) / (2 * step)
 
 
 def difference_step(value: Array) -> Array:
@@ -91,13 +99,13 @@ def maximize(
         done, stalls = ~np.isfinite(value), np.zeros(u.shape[:-1])
         for _ in range(iterations):
             size = difference_step(value)
-            value, gradient, hessian = derivatives(f, u, frame, size)
+            value, slopes, hessian = derivatives(f, u, frame, size)
             usable = np.abs(hessian).sum(axis=(-1, -2)) < 1e150
             if not usable.all():  # shrink the frame until the stencil is clear of overflow
-                gradient = np.where(usable[..., None], gradient, 0.0)
+                slopes = np.where(usable[..., None], slopes, 0.0)
                 hessian = np.where(usable[..., None, None], hessian, -1e4 * np.eye(d))
             curvature, axes = _eigen(-hessian)
-            slope = (gradient[..., None] * axes).sum(axis=-2)
+            slope = (slopes[..., None] * axes).sum(axis=-2)
             safe = np.maximum(np.maximum(np.abs(curvature), 1e-4), np.abs(slope) / _LONGEST_STEP)
             scale = safe**-0.5
             turned = frame if d == 1 else frame @ axes

@@ -6,6 +6,7 @@ from ..support.words import listing, plural
 from . import facts, plots, regression
 from .document import Picture, Report, Table
 from .headline import age, exactly, percent, rounded
+from .verdict import judged
 
 
 def demonstration_report(result: Demonstration) -> Report:
@@ -24,19 +25,17 @@ def demonstration_report(result: Demonstration) -> Report:
     else:
         known = "".join(f", {name} fixed at {x:g}" for name, x in result.fixed.items())
         stated["Family"] = f"{result.family}{known}" if result.family else "any"
-    return Report(
+    report = Report(
         f"Assurance test: {facts.subject(fit)}" if fit else "Demonstration test",
         stated,
         parts,
         _verdict(result),
-        result.outcome in ("planned", "already shown") and not (fit and fit.problems),
-        facts.with_doubts(
-            fit.samples.values() if fit else (),
-            [*_warnings(result), *(regression.findings(fit) if fit else ())],
-        ),
+        result.outcome in ("planned", "already shown"),
+        _warnings(result),
         [*((*caveats(fit), *regression.extrapolations(fit)) if fit else ()), *_notes(result)],
         facts.sources(fit) if fit else (),
     )
+    return judged(report, fit) if fit else report
 
 
 def _target(result: Demonstration) -> str:

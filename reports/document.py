@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from importlib import resources
 from typing import TYPE_CHECKING, Any
 
-from ..support.output import PathLike, write_text
+from ..support.output import HTML, PathLike, check_output, write_text
 from ..support.progress import task
 from ..support.versions import versions
 
@@ -79,6 +79,8 @@ class Report:
     Attributes:
         verdict: The opening statement, and `sound` whether it is good news.
         facts: The data, model and priors.
+        doubtful: Whether good news comes with a warning that bears on it.
+        problems: The checks that the answer failed.
         inputs: Files that the report may not replace.
     """
 
@@ -90,6 +92,8 @@ class Report:
     warnings: Sequence[str] = ()
     notes: Sequence[str] = ()
     inputs: Sequence[str] = field(default=(), compare=False)
+    doubtful: bool = field(default=False, kw_only=True)
+    problems: Sequence[str] = field(default=(), kw_only=True)
 
     def text(self, warnings: bool = True) -> str:
         width = max(map(len, self.facts), default=0) + 2
@@ -114,6 +118,8 @@ class Report:
         """One self-contained page, also written to `path` if that is given."""
         import jinja2
 
+        if path is not None:
+            check_output(path, HTML, self.inputs)
         source = (resources.files(__package__) / "templates/report.html").read_text(
             encoding="utf-8"
         )

@@ -4,13 +4,13 @@ import math
 from typing import Any
 
 from ..estimators.answers.estimate import Estimate
-from ..estimators.fit.result import Fit, Reporting, swayed
+from ..estimators.fit.result import DOUBTFUL_MEAN, Fit, Reporting, swayed
 from ..estimators.methods.weibayes import NO_ESTIMATE, NoFailures
 from ..support.errors import NoEstimateError
 from . import facts
 from .document import Table, show
 
-FOOTNOTE = "* This mean does not exist, or rests on the far tail: quote the median."
+FOOTNOTE = f"* {DOUBTFUL_MEAN}"
 
 
 def estimates_table(fit: Fit) -> Table:

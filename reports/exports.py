@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ..support.output import write_text
@@ -15,10 +16,17 @@ _LATEX |= {c: "\\" + c for c in "&%$#_{}"} | {"\n": " ", "\r": " "}
 
 
 def write_table(path: str, report: Report, rows: Sequence[Mapping[str, Any]]) -> None:
-    """The report's tables as LaTeX, or else the rows as CSV, less any column that is empty."""
+    """The report's tables as LaTeX, or else the rows as CSV, less any column that is empty.
+
+    A table is sent on by itself, so it says if its numbers are not to be relied on.
+    """
+    doubt = " ".join(report.warnings if report.doubtful or not report.sound else ())
+    doubt = report.verdict if report.problems else doubt
     if path.lower().endswith(".tex"):
-        text = latex_text([part for part in report.parts if isinstance(part, Table)])
+        tables = [part for part in report.parts if isinstance(part, Table)]
+        text = latex_text([replace(x, footnote=f"{x.footnote} {doubt}".strip()) for x in tables])
     else:
+        rows = [{**row, "warning": doubt} for row in rows]
         used = {key for row in rows for key, value in row.items() if value != ""}
         text = csv_text([{key: x for key, x in row.items() if key in used} for row in rows])
     write_text(path, text, report.inputs)
@@ -52,6 +60,7 @@ def latex_text(tables: Sequence[Table]) -> str:
             *map(_line, table.cells()),
             r"\bottomrule",
             r"\end{longtable}",
+            *[rf"\noindent {_escape(table.footnote)}"] * bool(table.footnote),
             "",
         ]
     return "\n".join(lines)

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..diagnostics.goodness import applicable_tests
 from ..estimators import Fit
-from ..estimators.fit.result import asides, caveats, unreached
+from ..estimators.fit.result import asides, caveats, too_narrow, unreached
 from ..estimators.methods.registry import METHODS
 from ..estimators.methods.weibayes import NoFailures
 from . import facts, plots, populations, regression
@@ -15,6 +15,7 @@ from .headline import headline
 from .plots.style import MOST_PANELS, grid_size, panel_grid
 from .priors import prior_parts
 from .sections import chain_parts, survival_pictures
+from .verdict import judged
 
 
 def brief_report(fit: Fit, whole: bool = False) -> Report:
@@ -24,19 +25,18 @@ def brief_report(fit: Fit, whole: bool = False) -> Report:
     warnings = [w for w in fit.warnings if w not in quiet]
     notes += [w for w in fit.warnings if w in quiet and w in unreached(fit)]
     notes += regression.extrapolations(fit)
-    warnings += regression.findings(fit) + populations.findings(fit)
-    return Report(
+    report = Report(
         f"Fit: {facts.subject(fit)}",
         facts.fit_facts(fit) | {"Method": _method(fit)},
         regression.tables(fit, whole)
         if fit.posterior.regression
         else populations.by_topic(fit, estimates_table(fit)),
         headline(fit),
-        not fit.problems,
-        facts.with_doubts(fit.samples.values(), warnings),
-        notes,
-        facts.sources(fit),
+        warnings=warnings,
+        notes=notes,
+        inputs=facts.sources(fit),
     )
+    return judged(report, fit, too_narrow(fit))
 
 
 def _method(fit: Fit) -> str:
@@ -54,7 +54,8 @@ def _method(fit: Fit) -> str:
         return f"{method}, seed {fit.seed}: ESS {ess:,.0f}, {quality}{checked}"
     if "error" in run:
         error = max(run["error"], 1e-9)
-        return f"{method}: {run['nodes']:,} nodes, error below {error:.0e} in probability"
+        checked = f", agrees with {fit.checked_by}" * bool(fit.checked_by and not fit.problems)
+        return f"{method}: {run['nodes']:,} nodes, error below {error:.0e} in probability{checked}"
     if "log_likelihood" in run:
         return f"{method}: log-likelihood {run['log_likelihood']:.4f}"
     return method

@@ -15,6 +15,7 @@ from .headline import age, percent, rounded
 from .plots.groups import forest_size
 from .regression import extremes
 from .units import unit_caption
+from .verdict import failed
 
 _LIFE = r"B[\d.e+-]+$|reliability\("
 _OF_A_PART = r"_(B[\d.e+-]+|mean_life|(share|reliability)\(.*\))$"
@@ -38,16 +39,19 @@ def groups_report(result: Groups, whole: bool = True) -> Report:
     size = forest_size(len(result.fitted))
     parts.append(Picture("Groups", lambda figure: plots.forest(result, figure.subplots()), size))
     name = f" on {result.sample.name}" * bool(result.sample.name)
-    return Report(
+    warnings = facts.with_doubts([result.sample], result.warnings)
+    report = Report(
         f"Fits by {result.column}: {result.family.name}{name}",
         stated,
         parts,
         _verdict(result),
         len(result.fitted) == len(result),
-        facts.with_doubts([result.sample], result.warnings),
+        warnings,
         result.sample.notes,
         result.sources,
+        doubtful=bool(warnings),
     )
+    return failed(report, result.problems) if result.problems else report
 
 
 def _priors(result: Groups) -> Mapping[str, str]:

@@ -1,16 +1,13 @@
-"""The parts that a combined family adds to the report of a fit, and the advice to try one."""
+"""The parts that a combined family adds to the report of a fit."""
 
 import re
-import shlex
 from dataclasses import replace
 from typing import Any
 
-from ..diagnostics.bends import bend
 from ..estimators.fit.result import Fit
 from ..likelihoods.populations.blends import Mixture
 from ..likelihoods.populations.causes import Competing, Modes
 from ..likelihoods.populations.views import SUSCEPTIBLE, WITHOUT
-from ..support.words import spelled
 from . import plots
 from .document import Picture, Table
 
@@ -73,26 +70,3 @@ def pictures(fit: Fit) -> list[Picture]:
         ". The bands are pointwise."
     )
     return [Picture("Modes" if by_mode else "Parts", draw, (10, 4), caption)]
-
-
-def findings(fit: Fit) -> list[str]:
-    if (found := bend(fit)) is None:
-        return []
-    sample = fit.sample
-    sign = (
-        "levels off, as if only some of the units can fail"
-        if found.levels_off
-        else f"bends away from the fitted {fit.family} by more than chance allows"
-    )
-    two = found.family.startswith(("mixture", "competing"))
-    return [
-        f"The probability plot {sign}. Try -f {shlex.quote(found.family)}"
-        + ", which has two populations or causes" * two
-        + f": its log-likelihood is {found.gain:,.1f} higher."
-        + " The data record modes, so try --modes first."
-        * bool(two and spelled("mode", sample.columns))
-        + " Many times are tied: if they are inspections or were rounded, give them as intervals."
-        * bool(
-            sample.plain and not found.levels_off and sample.distinct_failures < sample.failures / 2
-        )
-    ]

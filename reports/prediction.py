@@ -1,13 +1,13 @@
 """The reports of a `Prediction` and of a `Forecast`."""
 
 import math
-from dataclasses import replace
 
 from ..decisions import Forecast, Prediction
 from ..decisions.conditions import for_new_units
 from ..decisions.survivors import Failures
 from ..estimators import Fit
 from ..estimators.fit.result import caveats
+from ..likelihoods.rows import Fate
 from ..models.conditions import as_text
 from ..support.words import plural
 from . import facts, plots, regression
@@ -16,6 +16,9 @@ from .headline import age, exactly, rounded
 from .priors import prior_parts
 from .sections import survival_pictures
 from .units import in_unit, unit_caption
+from .verdict import judged
+
+_PLUG_IN = "Plug-in: the limits ignore the uncertainty of the parameters, so they are too narrow."
 
 
 def prediction_report(result: Prediction) -> Report:
@@ -30,13 +33,7 @@ def prediction_report(result: Prediction) -> Report:
         ]
         for r in result.intervals
     ]
-    how = (
-        "Plug-in: it ignores the uncertainty of the parameters, so it is too narrow."
-        if fit.method == "mle" and not fit.posterior.pooled
-        else "Averaged over a normal law about the maximum likelihood estimates."
-        if fit.method == "mle"
-        else "Averaged over the posterior."
-    )
+    how = _PLUG_IN if result.plug_in else _averaged(fit)
     table = Table(
         "Predicted failure times",
         [*["removed at"] * removed, "failure", "median", "lower", "upper"],
@@ -53,6 +50,14 @@ def prediction_report(result: Prediction) -> Report:
     )
 
 
+def _averaged(fit: Fit) -> str:
+    if fit.method != "mle":
+        return "Averaged over the posterior."
+    if fit.posterior.pooled:
+        return "Averaged over a normal law about the maximum likelihood estimates."
+    return "Averaged over the likelihood."
+
+
 def forecast_report(result: Forecast, brief: bool = False) -> Report:
     """A `brief` one leaves out the work on the priors."""
     fit, several = result.fit, len(result.periods) > 1
@@ -65,17 +70,16 @@ def forecast_report(result: Forecast, brief: bool = False) -> Report:
     parts = [_forecast_table(result), *_modes_table(result), chart, *survival_pictures(fit)]
     parts += [] if brief else prior_parts(fit)
     horizon = min(
-        fit.sample.survivors()[0].max(initial=0) * bool(result.survivors) + result.periods[-1].end,
+        fit.sample.unfailed(Fate.WITHDRAWN)[0].max(initial=0) * bool(result.survivors)
+        + result.periods[-1].end,
         result.warranty or math.inf,
     )
     beyond = [
         f"The data reach {age(fit.sample.last_time, fit.sample.time_unit)} and the forecast "
         f"{age(horizon, fit.sample.time_unit)}, so much of it rests on the {fit.family} family."
     ] * bool(horizon > 1.5 * fit.sample.last_time)
-    report = _about(
-        fit, "Forecast", parts, result.warnings, [*result.notes, *beyond, *_whose(result)]
-    )
-    return replace(report, verdict=_forecast_sentence(result), sound=not fit.problems)
+    notes = [*result.notes, *beyond, *_whose(result)]
+    return _about(fit, "Forecast", parts, result.warnings, notes, _forecast_sentence(result))
 
 
 def _whose(result: Forecast) -> list[str]:
@@ -110,11 +114,11 @@ def _forecast_table(result: Forecast) -> Table:
     unit, periods, level = result.fit.sample.time_unit or "", result.periods, exactly(result.level)
     limits = [result.bound] if result.bound else ["lower", "upper"]
     kind = f"{result.bound} bound" if result.bound else "interval"
-    caption = (
-        "Plug-in: the limits ignore the uncertainty of the parameters, so they are too narrow."
-        if result.fit.method == "mle" and not result.fit.posterior.pooled
-        else "The limits carry the uncertainty of the parameters and the randomness of the count."
-    )
+    caption = "The limits carry the uncertainty of the parameters and the randomness of the count."
+    if result.plug_in:
+        caption = _PLUG_IN
+    elif result.fit.method == "mle" and not result.fit.posterior.pooled:
+        caption += " The expected numbers are those at the maximum likelihood estimates."
     if result.warranty:
         caption += f" Failures after {age(result.warranty, unit)} are not counted."
     ships = ["shipped"] * any(period.shipped for period in periods)
@@ -164,16 +168,23 @@ def _cell(row: Failures, key: str) -> int | str:
 
 
 def _about(
-    fit: Fit, title: str, parts: list[Table | Picture], warnings: list[str], notes: list[str]
+    fit: Fit,
+    title: str,
+    parts: list[Table | Picture],
+    warnings: list[str],
+    notes: list[str],
+    verdict: str = "",
 ) -> Report:
     stated = facts.fit_facts(fit) | {
         "Method": fit.method + f", seed {fit.seed}" * hasattr(fit.solution, "ess")
     }
-    return Report(
+    report = Report(
         f"{title}: {facts.subject(fit)}",
         stated,
         parts,
-        warnings=facts.with_doubts(fit.samples.values(), [*warnings, *regression.findings(fit)]),
+        verdict,
+        warnings=warnings,
         notes=[*caveats(fit), *notes, *regression.extrapolations(fit)],
         inputs=facts.sources(fit),
     )
+    return judged(report, fit)

@@ -52,15 +52,20 @@ def ranking_report(result: Ranking) -> Report:
         for row in result.families
         if row.priors
     ]
+    apart = [bool(result.all and row.apart) for row in result.families]
+    ranked, others = (
+        [x for x, a in zip(rows, apart, strict=True) if a == b] for b in (False, True)
+    )
+    tables = [Table("Ranking", header, ranked, caption + unit_caption([result.sample]), labels=2)]
+    if others:
+        caption = "Their scores cannot be set against those above; the notes say why."
+        tables.append(Table("Not comparable", header, others, caption, labels=2))
     return Report(
         f"Families by {result.by}",
         facts.data_facts({"": result.sample})
         | facts.formula_facts(result.formulas)
         | ({} if result.loo else facts.prior_facts({})),
-        [
-            Table("Ranking", header, rows, caption + unit_caption([result.sample]), labels=2),
-            *_pictures(result),
-        ],
+        [*tables, *_pictures(result)],
         warnings=facts.with_doubts([result.sample], result.warnings),
         notes=[
             *result.sample.notes,

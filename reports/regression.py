@@ -119,14 +119,6 @@ def extremes(rows: Mapping[str, Any], value: Any, keep: str = "") -> tuple[dict[
     return {key: rows[key] for key in kept}, said
 
 
-def findings(fit: Fit) -> list[str]:
-    """What the tests of the levels show. One level that departs explains a general lack of fit."""
-    tests = level_tests(fit) if fit.posterior.regression else []
-    found = [test.finding for test in tests if test.finding]
-    named = any(text.startswith("The level") for text in found)
-    return [text for text in found if not (named and text.startswith("Life does not follow"))]
-
-
 def extrapolations(fit: Fit) -> list[str]:
     if (term := fit.posterior.regression) is None:
         return []

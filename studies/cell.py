@@ -140,7 +140,7 @@ class Cell:
                     "loss": str(loss),
                     "true": true,
                     "priors": stated,
-                    "shown": estimator.covers(model, name),
+                    "shown": estimator.covers(model, name) and estimator.scores(loss),
                 }
                 | {"intervals": estimator.gives_intervals and bool(self.study.interval)}
                 for method in estimator.labels
@@ -188,7 +188,7 @@ class Cell:
             axis=2,
         )
         errors = np.where(np.isfinite(risks + (estimates - true) ** 2), estimates - true, np.nan)
-        covered = np.where(np.isfinite(upper - lower), (lower <= true) & (true <= upper), np.nan)
+        covered = np.where(np.isnan(upper - lower), np.nan, (lower <= true) & (true <= upper))
         return np.stack(
             np.broadcast_arrays(errors, errors**2, risks + 0 * errors, upper - lower, covered),
             axis=3,

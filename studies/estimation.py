@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..estimators.answers.losses import GeneralEntropy
+from ..estimators.answers.losses import AbsoluteError, GeneralEntropy, Loss, SquaredError
 from ..estimators.answers.sampled import Sampling
 from ..estimators.fit.batch import Request, fit_batch
 from ..estimators.methods.exact import has_law
@@ -24,12 +24,13 @@ _PAPERS = {"shrinkage": shrinkage_estimators.ESTIMATORS, "e-bayes": e_bayes_esti
 
 @dataclass(frozen=True)
 class Estimator:
-    """An entry of a study's `methods`."""
+    """An entry of a study's `methods`. `interval` is the kind that `mle` gives."""
 
     name: str
     method: str
     sampling: Sampling
     constants: dict[str, float]
+    interval: str | None = None
 
     @property
     def uses_priors(self) -> bool:
@@ -49,6 +50,10 @@ class Estimator:
             return name in ("scale", "lam")
         return self.method != "exact" or has_law(posterior, name)
 
+    def scores(self, loss: Loss) -> bool:
+        """Lindley's expansion has no median, and E-Bayes estimates are defined as means."""
+        return self.method not in ("lindley", "e-bayes") or loss != AbsoluteError()
+
     def check(self, posterior: Posterior, request: Request) -> None:
         """Refuse now whatever would fail for every replicate."""
         if self.method in METHODS:
@@ -67,6 +72,8 @@ class Estimator:
             isinstance(x, GeneralEntropy) for x in request.losses
         ):
             raise LifeBayesError("shrinkage needs entropy losses, such as entropy:1.")
+        if not any(map(self.scores, request.losses)):
+            raise LifeBayesError(f"{self.method} gives no median, so it needs another loss.")
         if not any(self.covers(posterior, name) for name in request.names):
             raise LifeBayesError(
                 f"{self.method} gives none of the quantities {', '.join(request.names)}."
@@ -78,7 +85,12 @@ class Estimator:
         """An answer for each of `labels`, along a first axis."""
         answers = np.array([request.blank(*posterior.batch_shape) for _ in self.labels])
         covered = [i for i, name in enumerate(request.names) if self.covers(posterior, name)]
-        request = replace(request, names=tuple(request.names[i] for i in covered))
+        request = replace(
+            request,
+            names=tuple(request.names[i] for i in covered),
+            losses=tuple(x if self.scores(x) else SquaredError() for x in request.losses),
+            interval=request.interval and (self.interval or request.interval),
+        )
         with np.errstate(all="ignore"):
             if self.method in _PAPERS:
                 for j, loss in enumerate(request.losses):

@@ -23,7 +23,8 @@ class StudyResult:
     """The result of `lifebayes.simulate`: a row per truth, plan, prior, method, quantity and loss.
 
     Each measure has its Monte Carlo standard error in NAME_se. It averages over the replicates
-    that have a value; `no_estimate` and `no_interval` count the others.
+    that have a value; `no_estimate` and `no_interval` count the others. If they are more than 1%,
+    the measure is None, and `reason` says so.
 
     Attributes:
         resumed: The share of the work that came from a checkpoint.
@@ -43,11 +44,13 @@ class StudyResult:
             worst: dict[str, int] = {}
             for row in self.rows:
                 label = f"{row['quantity']} by {row['method']}"
+                if column == "no_estimate" and len(self.study.losses) > 1:
+                    label += f" under {row['loss']} loss"
                 worst[label] = max(worst.get(label, 0), row[column] or 0)
             if listed := [f"{label} (up to {count:,})" for label, count in worst.items() if count]:
                 found.append(
-                    f"Some replicates have {what}, and are left out of those rows' averages: "
-                    f"{', '.join(listed)}."
+                    f"Some replicates have {what}: {', '.join(listed)}. They are left out of the "
+                    "averages, which are blank where they are more than 1%."
                 )
         if any(
             e.method == "importance" and e.sampling.proposal == "paper"
@@ -129,6 +132,7 @@ class StudyResult:
                     )
                 ],
                 labels=len(labels),
+                footnote=_why_blank(rows),
             )
             for title, rows in groups.items()
         ]
@@ -141,9 +145,8 @@ class StudyResult:
             "Losses": ", ".join(map(str, study.losses)),
         }
         if study.interval:
-            facts["Intervals"] = (
-                f"{100 * study.level:g}% {study.interval}; for mle, Wald on the log or logit scale"
-            )
+            own = (f"; for {e.name}, {e.interval}" for e in study.estimators if e.interval)
+            facts["Intervals"] = f"{100 * study.level:g}% {study.interval}{''.join(own)}"
         if study.fix:
             facts["Fixed"] = ", ".join(f"{name}={value:g}" for name, value in study.fix.items())
         for label in study.cases[0].priors:
@@ -173,17 +176,14 @@ class StudyResult:
             "Results",
             self.plot,
             self._size(),
-            f"Under the loss {self.study.losses[0]}. Bars span two standard errors each way.",
+            f"Under the loss {self._plotted_loss}. Bars span two standard errors each way.",
         )
 
     def plot(self, figure: Any = None) -> Any:
-        """Bias, risk and coverage under the first loss, by plan and method."""
+        """Bias, risk and coverage under one loss, by plan and method."""
         figure, (cells, quantities, measures) = figure_or_new(figure, self._size()), self._axes()
-        rows = [
-            r
-            for r in self.rows
-            if r["loss"] == str(self.study.losses[0]) and (r["plan"], r["truth"]) in cells
-        ]
+        loss = self._plotted_loss
+        rows = [r for r in self.rows if r["loss"] == loss and (r["plan"], r["truth"]) in cells]
         series = list(dict.fromkeys((row["method"], row["prior"]) for row in rows))
         grid = figure.subplots(len(quantities), len(measures), squeeze=False, sharey=True)
         handles = {}
@@ -238,6 +238,12 @@ class StudyResult:
     def __repr__(self) -> str:
         return f"<StudyResult {self.study.name}: {len(self.rows)} rows>"
 
+    @property
+    def _plotted_loss(self) -> str:
+        """The first of those that have the most values."""
+        scored = [row["loss"] for row in self.rows if row["risk"] is not None]
+        return max(map(str, self.study.losses), key=scored.count)
+
     def _axes(self) -> tuple[list[tuple[str, str]], list[str], list[str]]:
         cells = list(dict.fromkeys((row["plan"], row["truth"]) for row in self.rows))[
             :_MOST_PLOTTED
@@ -257,6 +263,16 @@ class StudyResult:
         if path is not None:
             write_text(path, text, [self.study.source])
         return text
+
+
+def _why_blank(rows: list[dict[str, Any]]) -> str:
+    reasons = (
+        f"{row['quantity']} by {row['method']}, {row['loss']} loss: {row['reason']}"
+        for row in rows
+        if row["reason"]
+    )
+    text = " ".join(dict.fromkeys(reasons))
+    return text and f"A dash: more than 1% of the replicates have no value. {text}"
 
 
 def _with_error(value: float | None, error: float | None) -> str:

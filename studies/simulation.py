@@ -22,6 +22,9 @@ from .study_file import read_study
 from .tally import mean_and_error, merge
 
 _SECONDS_BETWEEN_CHECKPOINTS = 1.0
+MOST_MISSING = 0.01
+"""The replicates that have a value are a biased few, so if more lack one, there is no average."""
+_LACKS = {"bias": "estimate", "length": "finite interval"}
 
 
 def simulate(
@@ -121,10 +124,15 @@ def _row(label: dict[str, Any], entries: Array, replicates: int) -> dict[str, An
         "true": float(label["true"]),
         "replicates": replicates,
         "no_estimate": replicates - int(entries[0, 0]),
+        "mean": None,
     }
-    bias = mean_and_error(entries[0])[0]
-    row["mean"] = None if bias is None else row["true"] + bias
+    reasons = []
     for name, entry in zip(MEASURES, entries, strict=True):
-        row[name], row[f"{name}_se"] = mean_and_error(entry)
+        missing = replicates - int(entry[0])
+        blank = missing > MOST_MISSING * replicates
+        row[name], row[f"{name}_se"] = (None, None) if blank else mean_and_error(entry)
+        if blank and name in _LACKS and (name == "bias" or label["intervals"]):
+            reasons.append(f"{missing:,} of {replicates:,} replicates have no {_LACKS[name]}.")
+    row["mean"] = None if row["bias"] is None else row["true"] + row["bias"]
     row["no_interval"] = replicates - int(entries[-1, 0]) if label["intervals"] else None
-    return row | {"priors": label["priors"]}
+    return row | {"priors": label["priors"], "reason": " ".join(reasons)}

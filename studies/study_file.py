@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..estimators.answers.estimate import check_level
+from ..estimators.answers.estimate import check_interval, check_level
 from ..estimators.answers.losses import Loss, as_loss
 from ..estimators.fit import fitting
 from ..likelihoods.families import FAMILIES, get_family
@@ -121,8 +121,8 @@ def read_study(source: PathLike | Mapping[str, Any], **overrides: Any) -> Study:
     families = (parsed("family", _family), parsed("strength_family", _family, settings["family"]))
     if len(cases[0].plans) == 1 and (stray := settings.keys() & {"strength_family", "common"}):
         raise LifeBayesError(f"In {min(stray)}: this needs plans with a stress and a strength.")
-    interval = settings.get("interval", "hpd")
-    if interval not in (choices := ("hpd", "equal-tailed", "none")):
+    interval = settings.get("interval", "equal-tailed")
+    if interval not in (choices := ("equal-tailed", "hpd", "none")):
         raise LifeBayesError(f"In interval: {unknown('interval', interval, choices)}")
     study = Study(
         settings.get("name", Path(path).stem or "study"),
@@ -134,7 +134,7 @@ def read_study(source: PathLike | Mapping[str, Any], **overrides: Any) -> Study:
         parsed("fix", _values, {}),
         cases,
         each("methods", _estimator, ["mle", "quadrature"]),
-        tuple(dict.fromkeys(each("losses", as_loss, ["squared"]))),
+        tuple(dict.fromkeys(each("losses", as_loss, ["squared", "absolute"]))),
         tuple(dict.fromkeys(each("quantities", _text))),
         parsed("level", check_level, 0.95),
         None if interval == "none" else interval,
@@ -251,7 +251,7 @@ def _estimator(item: Any) -> Estimator:
     kinds = {name: str if name == "proposal" else _NUMBER for name in OPTIONS[method]}
     _check_keys(
         item,
-        {"method": str, "name": str} | kinds,
+        {"method": str, "name": str} | kinds | ({"interval": str} if method == "mle" else {}),
         OPTIONS[method] * (method in ("shrinkage", "e-bayes")),
     )
     sampling = fitting.sampling(
@@ -261,4 +261,5 @@ def _estimator(item: Any) -> Estimator:
     constants = {
         name: as_positive(item[name], name) for name in ("guess", "b", "c") if name in item
     }
-    return Estimator(item.get("name", method), method, sampling, constants)
+    interval = check_interval(item.get("interval"), method) if method == "mle" else None
+    return Estimator(item.get("name", method), method, sampling, constants, interval)

@@ -1,14 +1,32 @@
 """Writing files so that nothing is lost: whole or not at all, and never over an input."""
 
+import hashlib
 import os
 import secrets
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from .errors import LifeBayesError
+from .words import listing
 
 PathLike = str | os.PathLike[str]
+HTML, NETCDF = (".html", ".htm"), (".nc", ".nc4", ".netcdf")
+CSV, LATEX = (".csv",), (".tex",)
+_STREAM = "<stream "
+
+
+def fingerprint(contents: bytes) -> str:
+    """What stands for a path among the inputs, if the data came through a stream."""
+    return f"{_STREAM}{len(contents)} {hashlib.sha256(contents).hexdigest()}>"
+
+
+def check_output(path: PathLike, suffixes: Sequence[str], inputs: Iterable[PathLike] = ()) -> None:
+    """Also refuse a name that is not of the output's kind, as it is likely another file's."""
+    check_writable(path, inputs)
+    if not os.fspath(path).lower().endswith(tuple(suffixes)):
+        kinds = listing(suffixes[:1] if suffixes in (HTML, NETCDF) else suffixes, "or")
+        raise LifeBayesError(f"Cannot write {path}: this output needs a name that ends in {kinds}.")
 
 
 def check_writable(path: PathLike, inputs: Iterable[PathLike] = ()) -> Path:
@@ -16,7 +34,7 @@ def check_writable(path: PathLike, inputs: Iterable[PathLike] = ()) -> Path:
     try:
         target = Path(path).expanduser().resolve()
         for source in filter(None, inputs):
-            if target == Path(source).resolve() or _same_file(target, source):
+            if _same_file(target, os.path.expanduser(source)):
                 raise LifeBayesError(
                     f"Cannot write {path}: this command reads or writes it already."
                 )
@@ -68,8 +86,13 @@ def make_folder(path: PathLike) -> Path:
     return folder
 
 
-def _same_file(target: Path, source: PathLike) -> bool:
-    return target.exists() and os.path.exists(source) and target.samefile(source)
+def _same_file(target: Path, source: str) -> bool:
+    if source.startswith(_STREAM):
+        alike = target.is_file() and source.startswith(f"{_STREAM}{target.stat().st_size} ")
+        return alike and fingerprint(target.read_bytes()) == source
+    if target.exists() and os.path.exists(source):
+        return target.samefile(source)
+    return target == Path(source).resolve()
 
 
 def _beside(target: Path) -> Path:

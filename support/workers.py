@@ -3,6 +3,8 @@
 import collections
 import contextlib
 import itertools
+import os
+import threading
 import time
 from collections.abc import Callable, Generator, Iterator
 from typing import Any
@@ -29,7 +31,8 @@ def results(tasks: Iterator[Task], count: int, workers: int | None, dask: Any) -
         if (time.perf_counter() - started) * (count - done) / done > _WORTH_STARTING:
             workers = joblib.cpu_count()
     processes = max(min(workers or 1, count - done), 1)
-    parallel = joblib.Parallel(processes, return_as="generator", batch_size=1)  # pyright: ignore[reportArgumentType]
+    watch = {"initializer": _end_with, "initargs": (os.getpid(),)}
+    parallel = joblib.Parallel(processes, return_as="generator", batch_size=1, **watch)  # pyright: ignore[reportArgumentType]
     running: Any = parallel(joblib.delayed(task)() for task in tasks)
     try:
         for result in running:  # noqa: UP028 (yield from would close it before the silence)
@@ -37,6 +40,18 @@ def results(tasks: Iterator[Task], count: int, workers: int | None, dask: Any) -
     finally:
         with quietly(UserWarning):  # joblib laments the tasks that Ctrl-C cancels
             running.close()
+
+
+def _end_with(parent: int) -> None:
+    """In a worker: stop once the process that started it is gone, as after kill -9."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    if os.name == "posix":  # elsewhere an orphan keeps its parent's number
+        threading.Thread(target=watch, daemon=True).start()
 
 
 def _on_dask(tasks: Iterator[Task], cluster: Any, workers: int) -> Iterator[Any]:

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ...support.caches import ensure_writable
 from ...support.namespace import Array
 from ...support.quiet import EXCLUSIVE, quietly
 
@@ -21,6 +22,7 @@ def _is_legacy() -> bool:
 
 @cache
 def arviz() -> Any:
+    ensure_writable()
     with quietly(FutureWarning):  # 0.23 announces 1.0 on import
         return import_module("arviz")
 
@@ -28,6 +30,7 @@ def arviz() -> Any:
 @cache
 def _stats() -> Any:
     """The array functions. In 1.x they come without the seconds that plotting takes to import."""
+    ensure_writable()
     return arviz() if _is_legacy() else import_module("arviz_stats.base").array_stats
 
 

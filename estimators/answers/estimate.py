@@ -6,6 +6,8 @@ from typing import Any
 from ...support.errors import LifeBayesError, as_fraction, unknown
 
 INTERVALS = ("hpd", "equal-tailed", "log-wald", "wald", "likelihood")
+PAPERS_INTERVAL = "hpd"
+"""The papers' own, which their commands and the comparison of samplers keep."""
 BOUNDS = ("lower", "upper")
 
 
@@ -48,12 +50,12 @@ def check_interval(kind: str | None, method: str) -> str:
     if kind not in (None, *INTERVALS):
         raise unknown("interval", kind, INTERVALS)
     if method == "mle":
-        return kind if kind in ("wald", "likelihood") else "log-wald"
+        return kind if kind in ("wald", "log-wald") else "likelihood"
     if kind in ("wald", "log-wald", "likelihood"):
         raise LifeBayesError(
             f"A {kind} interval belongs to the mle method; use hpd or equal-tailed."
         )
-    return kind or "hpd"
+    return kind or "equal-tailed"
 
 
 def check_bound(side: str | None) -> str | None:

@@ -1,4 +1,4 @@
-"""Loss functions. Under each, the Bayes estimate is a function of one posterior expectation."""
+"""Loss functions. Under each, the Bayes estimate is the median or a function of one expectation."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -64,6 +64,20 @@ class SquaredError(Loss):
 
     def __str__(self) -> str:
         return "squared"
+
+
+@dataclass(frozen=True)
+class AbsoluteError(Loss):
+    """|estimate - x|. The Bayes estimate is the posterior median, so it has no kernel."""
+
+    def __call__(self, estimate: Array, truth: Array) -> Array:
+        return np.abs(estimate - truth)
+
+    def describe(self) -> str:
+        return "posterior median"
+
+    def __str__(self) -> str:
+        return "absolute"
 
 
 @dataclass(frozen=True)
@@ -135,13 +149,13 @@ USUAL_LOSS: str = Unasked("squared")
 
 
 def as_loss(loss: Any) -> Loss:
-    """A `Loss` as it is, or the one that "squared", "entropy:C" or "linex:C" names."""
+    """A `Loss` as it is, or the one that "squared", "absolute", "entropy:C" or "linex:C" names."""
     if isinstance(loss, Loss):
         return loss
     kind, colon, constant = (part.strip() for part in str(loss).lower().partition(":"))
-    if kind == "squared" and not colon:
-        return SquaredError()
+    if kind in ("squared", "absolute") and not colon:
+        return SquaredError() if kind == "squared" else AbsoluteError()
     if kind in ("entropy", "linex") and constant:
         c = as_number(constant, f"The constant in {loss!r}")
         return GeneralEntropy(c) if kind == "entropy" else Linex(c)
-    raise unknown("loss", loss, ["squared", "entropy:C", "linex:C"])
+    raise unknown("loss", loss, ["squared", "absolute", "entropy:C", "linex:C"])

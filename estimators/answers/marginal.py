@@ -14,7 +14,7 @@ from ...models.description import Posterior
 from ...models.quantities import Quantity
 from ...support.errors import NoEstimateError
 from ...support.namespace import Array
-from .losses import GeneralEntropy, Loss, SquaredError
+from .losses import AbsoluteError, GeneralEntropy, Loss, SquaredError
 from .shortest import shortest
 
 LEAST_ESS = 400
@@ -80,6 +80,8 @@ class Marginal:
         with np.errstate(all="ignore"):
             if isinstance(loss, SquaredError):
                 return self._mean
+            if isinstance(loss, AbsoluteError):
+                return self.quantile(np.full((1, *[1] * self.batch_axes), 0.5))[0]
             return loss.invert(np.float64(self.average(self.kernel(loss))), self.centre)
 
     def estimate(self, loss: Loss) -> float:
@@ -93,6 +95,8 @@ class Marginal:
         return value
 
     def why_none(self, loss: Loss) -> str:
+        if isinstance(loss, AbsoluteError):
+            return f"The median of {self.quantity.name} is infinite."
         return (
             f"The {loss.describe()} of {self.quantity.name} does not exist: the expectation behind "
             "it is infinite, or is decided by the far tail of the posterior. Use the median and "
@@ -101,6 +105,8 @@ class Marginal:
 
     def mcse(self, loss: Loss) -> float | None:
         """The Monte Carlo standard error of `estimate`, by the delta method."""
+        if isinstance(loss, AbsoluteError):
+            return self._error_of_median()
         with np.errstate(all="ignore"):
             error = self.standard_error(self.kernel(loss))
             if error is None or (average := self.expect(self.kernel(loss))) is None:
@@ -108,8 +114,17 @@ class Marginal:
             low, high = loss.invert(average + error * np.array([-1e-3, 1e-3]), self.centre)
             return float(abs(high - low) / 2e-3)
 
+    def _error_of_median(self) -> float | None:
+        """The error of the share of draws below the median, carried through the quantiles."""
+        if (error := self.standard_error(lambda x: 1.0 * (x["x"] <= self.median))) is None:
+            return None
+        low, high = self.quantile(np.clip(0.5 + error * np.array([-2, 2]), 0, 1))
+        return float(high - low) / 4
+
     def has_variance(self, loss: Loss) -> bool:
-        """Whether an average of draws would have a standard error that can be measured."""
+        """Whether an estimate from draws would have a standard error that can be measured."""
+        if isinstance(loss, AbsoluteError):
+            return True
         kernel = self.kernel(loss)
         with np.errstate(all="ignore"):
             unit = self.expect(lambda x: np.abs(kernel(x))) or 1.0

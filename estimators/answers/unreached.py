@@ -25,18 +25,18 @@ def chance_of_never(solution: Solution, quantity: Quantity, bayesian: bool) -> f
     return float(special.ndtr(np.interp(least, shares, _SCORES, left=-np.inf, right=np.inf)))
 
 
-def near_the_ceiling(maximum: Solution, quantity: Quantity, level: float) -> list[str]:
+def near_the_ceiling(maximum: Solution, quantity: Quantity, level: float, kind: str) -> list[str]:
     """A warning if a B-life is finite at the maximum, but not at the least plausible share."""
     if quantity.needs is None or quantity.needs[1] == 1:
         return []
     name, least = quantity.needs
     try:
-        lower = maximum.marginal(name).interval(level, "log-wald")[0]
+        lower = maximum.marginal(name).interval(level, "log-wald" if kind == "wald" else kind)[0]
     except NoEstimateError:
         return []
     return [
         f"{quantity.name} may never be reached: as few as {100 * lower:.2g}% of the units may be "
-        "able to fail. A Wald interval cannot show that, and a Bayesian method does."
+        "able to fail." + " A Wald interval cannot show that." * (kind != "likelihood")
     ] * (lower <= least)
 
 

@@ -16,7 +16,7 @@ from ...models.description import Posterior
 from ...support.errors import LifeBayesError, LifeBayesWarning
 from ...support.namespace import Array
 from ...support.quiet import quietly
-from ..answers.losses import Loss
+from ..answers.losses import AbsoluteError, Loss
 from ..answers.marginal import Solution
 from ..answers.sampled import Sampling
 from ..geometry.peaks import contested
@@ -35,7 +35,7 @@ _NODES = 200_000
 
 @dataclass(frozen=True)
 class Request:
-    """What is wanted of each sample. `interval` is "hpd", "equal-tailed" or None.
+    """What is wanted of each sample. `interval` is a kind of interval, or None.
 
     With `levels`, the standard deviation and those quantiles are wanted too. Unless `alone`, a
     sample that no stage is accurate for is left blank.
@@ -48,6 +48,11 @@ class Request:
     levels: tuple[float, ...] = ()
     alone: bool = True
 
+    @property
+    def quantiles(self) -> bool:
+        """Whether averages alone will not do."""
+        return bool(self.interval) or AbsoluteError() in self.losses
+
     def blank(self, size: int) -> Array:
         """An answer: quantities, then what is wanted with the two limits last, then samples."""
         wanted = len(self.losses) + len(self.levels) + bool(self.levels) + 2
@@ -58,7 +63,7 @@ def fit_batch(posterior: Posterior, method: str, request: Request, settings: Sam
     """Quadrature gives way to a closed form wherever there is one."""
     groups: dict[tuple[Posterior, str], list[int]] = {}
     integrates = method in ("exact", "quadrature")
-    moments = all(loss.order is not None for loss in request.losses)
+    moments = all(loss.order is not None or loss == AbsoluteError() for loss in request.losses)
     for i, name in enumerate(request.names):
         block, own = posterior, method
         if METHODS[method].kind != "sampler":
@@ -85,7 +90,7 @@ def _in_stages(posterior: Posterior, method: str, request: Request, settings: Sa
         pending &= ~alone
     for number, (solve, size) in enumerate(stages := _stages(posterior, method, request, settings)):
         rows = np.flatnonzero(pending)
-        on_trial = bool(request.interval) and number + 2 < len(stages)
+        on_trial = request.quantiles and number + 2 < len(stages)
         edges = range(min(_TRIAL, size) if on_trial else size, len(rows), size)
         for part in filter(len, np.split(rows, edges)):
             solution = solve(posterior if len(part) == len(pending) else posterior.select(part))
@@ -108,7 +113,7 @@ def _stages(posterior: Posterior, name: str, request: Request, settings: Samplin
         wary = not (request.alone or posterior.plain or posterior.proper_priors)
         return [
             (partial(RuleSolution, rule=rule, wary=wary), max(_NODES // rule.size(d), 1))
-            for rule in rules(d, bool(request.interval), wary)
+            for rule in rules(d, request.quantiles, wary)
         ]
     if method.in_batch is None:
         return []
@@ -120,7 +125,7 @@ def _stages(posterior: Posterior, name: str, request: Request, settings: Samplin
 
 def _read(solution: Solution, request: Request) -> Array:
     answer = request.blank(*solution.posterior.batch_shape)
-    for i, marginal in enumerate(map(solution.marginal, request.names)):
+    for i, marginal in enumerate(list(map(solution.marginal, request.names))):
         for j, loss in enumerate(request.losses):
             answer[i, j] = marginal.estimates(loss)
         if request.interval and solution.accurate.any():

@@ -1,5 +1,6 @@
 """`fit`: from a sample and a family to a checked answer, or to one for each group."""
 
+from dataclasses import replace
 from typing import Any, overload
 
 from ...likelihoods.family import Family
@@ -7,31 +8,35 @@ from ...likelihoods.sample import Sample
 from ...models import assemble
 from ...models.assemble import ByMode, Fixed, Formulas, Priors
 from ...support.errors import LifeBayesError
-from ...support.words import Unasked
+from .auto import AUTO
+from .default_family import with_default_family
 from .fitting import fit_posterior
 from .group_fitting import fit_groups
 from .groups import Groups
 from .result import Fit
 
-USUAL_METHOD: str = Unasked("nuts")
-
 
 @overload
 def fit(
-    sample: Sample, family: str | Family, method: str = ..., *, by: None = None, **options: Any
+    sample: Sample,
+    family: str | Family | None = ...,
+    method: str = ...,
+    *,
+    by: None = None,
+    **options: Any,
 ) -> Fit: ...
 
 
 @overload
 def fit(
-    sample: Sample, family: str | Family, method: str = ..., *, by: str, **options: Any
+    sample: Sample, family: str | Family | None = ..., method: str = ..., *, by: str, **options: Any
 ) -> Groups: ...
 
 
 def fit(
     sample: Sample,
-    family: str | Family,
-    method: str = USUAL_METHOD,
+    family: str | Family | None = None,
+    method: str = AUTO,
     *,
     priors: Priors = None,
     fix: Fixed = None,
@@ -49,8 +54,9 @@ def fit(
 
     Args:
         sample: The data.
-        family: A name, an expression such as "limited(weibull)", or a `Family`.
-        method: nuts, metropolis, mh, importance, quadrature, exact, lindley or mle.
+        family: A name, an expression such as "limited(weibull)", or a `Family`. By default it is
+            the Weibull, or if the check of its shape rejects that, the model that the check names.
+        method: auto, nuts, metropolis, mh, importance, quadrature, exact, lindley or mle.
         priors: By parameter, as objects from `lifebayes.priors` or text such as "between(1.5, 3)".
             One on a B-life, such as "B10", takes the place of the one on the scale.
         fix: Parameters whose values are known.
@@ -60,8 +66,7 @@ def fit(
         profile: For step stress, a file or table with the columns start, end and the stresses.
         use: The conditions at which to report life: a mapping, text such as "celsius=10,volts=5",
             or a list of either.
-        by: A column, for a separate fit to each of its values. The result is then a `Groups`, and
-            the method is by default quadrature, which takes many groups at once.
+        by: A column, for a separate fit to each of its values. The result is then a `Groups`.
         modes: True gives each mode in the sample's mode column a life of its own, from `family`.
             A mapping also names other families for some modes.
         workers: With `by`, the number of processes. By default, long work gets one per core. The
@@ -72,10 +77,13 @@ def fit(
     """
     model = {"priors": priors, "fix": fix, "removals": removals, "modes": modes}
     model |= {"formula": formula, "profile": profile, "use": use}
-    if by is None:
-        if workers is not None or dask is not None:
-            raise LifeBayesError("workers and dask go with by, whose groups they share out.")
-        return fit_posterior(assemble.posterior(sample, family, **model), str(method), **options)
-    sampled = any(options.get(key) is not None for key in ("draws", "tune", "chains"))
-    chosen = None if isinstance(method, Unasked) and not sampled else str(method)
-    return fit_groups(sample, family, by, chosen, workers, dask, **model, **options)
+    if by is not None:
+        return fit_groups(sample, family, by, method, workers, dask, **model, **options)
+    if workers is not None or dask is not None:
+        raise LifeBayesError("workers and dask go with by, whose groups they share out.")
+    if family is not None:
+        return fit_posterior(assemble.posterior(sample, family, **model), method, **options)
+    result, notes = with_default_family(
+        sample, model, lambda x: fit_posterior(x, method, **options)
+    )
+    return replace(result, remarks=tuple(notes)) if notes else result

@@ -22,17 +22,18 @@ from ...support.errors import LifeBayesError, as_count, as_positive
 from ...support.progress import showing, task
 from ...support.quiet import warn
 from ..answers import agreement, arviz_adapter
-from ..answers.estimate import check_bound, check_interval, check_level
+from ..answers.estimate import PAPERS_INTERVAL, check_bound, check_interval, check_level
 from ..answers.losses import USUAL_LOSS, Loss, as_loss
 from ..answers.marginal import Solution
 from ..answers.sampled import Chains, Sampling
 from ..geometry.conflict import cautions, other_readings
+from ..geometry.existence import require_untied
 from ..methods.guard import doubts
 from ..methods.registry import Method, check_proposal, for_limits
-from . import population_checks
+from . import auto, population_checks
 from .few_rows import on_few_rows
 from .references import find_reference, weighted_reference
-from .result import Fit, Reporting, label_at
+from .result import Fit, Reporting, label_at, too_narrow
 
 MAX_DRAWS = 20_000_000
 UNCHECKED = ("mle", "exact", "quadrature")
@@ -66,7 +67,7 @@ def stress_strength(
     """Estimate "reliability", the probability that the strength exceeds the stress.
 
     The model's arguments are those of `lifebayes.models.stress_strength_posterior`, and the options
-    those of `fit_posterior`.
+    those of `fit_posterior`, but the interval is by default the paper's HPD.
     """
     posterior = stress_strength_posterior(
         stress,
@@ -77,12 +78,13 @@ def stress_strength(
         priors=priors,
         fix=fix,
     )
+    options["interval"] = options.get("interval") or PAPERS_INTERVAL
     return fit_posterior(posterior, method, **options)
 
 
 def fit_posterior(
     posterior: Posterior,
-    method: str = "nuts",
+    method: str = auto.AUTO,
     *,
     seed: int | None = None,
     loss: Loss | str = USUAL_LOSS,
@@ -100,16 +102,19 @@ def fit_posterior(
     """Run a method on any `Posterior`.
 
     An improper posterior is refused. A method that has not converged or that a second method
-    contradicts, and a prior that conflicts with the data, raise a `LifeBayesWarning`.
+    contradicts, and a prior that conflicts with the data, raise a `LifeBayesWarning`. A fit that
+    has `problems` is no answer.
 
     Args:
-        seed: Makes the run repeatable. Without one, a fresh seed is drawn and kept in the result.
-        loss: "squared", "entropy:C", "linex:C" or a `Loss`.
+        method: "auto" is quadrature where that is quick, and else NUTS. If the answer fails its
+            check, another method is tried.
+        seed: Makes the run repeatable. Without one, auto takes 1 and the others draw a fresh one.
+        loss: "squared", "absolute", "entropy:C", "linex:C" or a `Loss`.
         level: The probability within an interval.
-        interval: "hpd" (the default) or "equal-tailed"; for mle, "log-wald" (the default),
-            "wald" or "likelihood".
+        interval: "equal-tailed" (the default) or "hpd"; for mle, "likelihood" (the default),
+            "log-wald" or "wald".
         bound: "lower" or "upper", for one-sided limits at `level`. A posterior's are quantiles.
-            With no failures and only the scale unknown, mle gives the classical bound (Weibayes).
+            With no failures and only the scale unknown, auto and mle give Weibayes's.
         at: Times at which the summary shows the reliability and the hazard.
         b_lives: Percentages failed for which the summary shows the time.
         draws: Per chain. By default a sampler runs until it has 1,000 effective draws.
@@ -119,26 +124,48 @@ def fit_posterior(
         progress: Whether long work reports on standard error.
     """
     shown = reporting_for(posterior, method, loss, level, interval, bound, at, b_lives)
-    chosen = for_limits(method, posterior, bound)
-    settings = sampling(seed, draws, tune, chains, proposal)
+    automatic = method == auto.AUTO
+    settings = sampling(
+        auto.SEED if automatic and seed is None else seed, draws, tune, chains, proposal
+    )
+    methods = auto.candidates(posterior, bound, settings) if automatic else [method]
+    taken = for_limits(methods[0], posterior, bound).settings
     for option, value in vars(settings).items():
-        if value is not None and option not in ("seed", *chosen.settings):
+        if value is not None and option not in ("seed", *taken):
             raise LifeBayesError(f"The {method} method does not take the option `{option}`.")
-    check_proposal(method, proposal)
+    check_proposal(methods[0], proposal)
+    if methods != ["mle"]:
+        require_untied(posterior)
+    with showing(progress):
+        if automatic:
+            population_checks.require_each_mode(posterior)
+        result = auto.first_that_passes(
+            methods, lambda name, grid: checked(posterior, name, shown, settings, grid)
+        )
+    warn((*result.problems, *result.solution.warnings, *too_narrow(result)), stacklevel=3)
+    return result
+
+
+def checked(
+    posterior: Posterior, method: str, shown: Reporting, settings: Sampling, grid: bool = True
+) -> Fit:
+    """One method's answer, held against a second: quadrature if it may, and else importance."""
+    chosen = for_limits(method, posterior, shown.bound)
 
     def on(each: Posterior) -> Fit:
-        reference = None if method in UNCHECKED else find_reference(each)
+        reference = find_reference(each) if grid and method not in UNCHECKED else None
         return run(each, method, chosen, shown, replace(settings), reference)
 
-    with showing(progress):
-        result = on_few_rows(posterior, method, on)
-        second, checker = None, "quadrature" * bool(result.reference)
-        too_large = posterior.dear or len(posterior.names) > MAX_DIMENSIONS
-        if too_large and isinstance(result.solution, Chains) and not checker:
-            second = weighted_reference(result.solution.posterior, settings.seed)
-            checker = "importance sampling" * bool(second)
-        with task(f"Checking the answer against {checker}") if checker else nullcontext():
-            found = distances(result, [second] if second else [])
+    result = on_few_rows(posterior, method, on)
+    second, checker = None, "quadrature" * bool(result.reference)
+    too_large = not grid or posterior.dear or len(posterior.names) > MAX_DIMENSIONS
+    if too_large and isinstance(result.solution, Chains) and not checker:
+        second = weighted_reference(result.solution.posterior, settings.seed)
+        checker = "importance sampling" * bool(second)
+    with task(f"Checking the answer against {checker}") if checker else nullcontext():
+        found = distances(result, [second] if second else [])
+    if method == "quadrature":  # `run` has held it against importance sampling
+        checker = "importance sampling"
     result = replace(result, checked_by=checker) if checker else result
     farthest = agreement.worst(found)
     if farthest and abs(farthest.z) > agreement.limit(len(found)):
@@ -147,7 +174,6 @@ def fit_posterior(
     if chosen.kind == "sampler" and not checker:
         own = UNCHECKED_IMPORTANCE if method == "importance" else _UNEVEN
         result.solution.warnings.append(own if too_large else _NO_GRID)
-    warn((*result.problems, *result.solution.warnings), stacklevel=3)
     return result
 
 

@@ -15,14 +15,15 @@ from ...models.description import Posterior
 from ...models.mode import find_mode
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array
-from ..answers.estimate import Estimate, limit_levels
+from ..answers.estimate import Estimate
 from ..answers.sampled import Sampling
 from ..geometry.peaks import surprises
 from ..methods import mle
 from . import fitting
+from .auto import AUTO
 from .batch import Request, fit_batch
 from .groups import MODEL, SCORES, on_shared_scale
-from .result import Reporting
+from .result import FEW_FAILURES, TOO_NARROW, Reporting
 
 _LEAST_BATCH, _MOST_BATCH, _MOST_ROWS = 8, 250, 512
 Answer = tuple[dict[str, Any], Reporting]
@@ -30,14 +31,14 @@ Answer = tuple[dict[str, Any], Reporting]
 
 
 def batches(
-    samples: Mapping[str, Sample], family: Family, method: str | None, arguments: Mapping[str, Any]
+    samples: Mapping[str, Sample], family: Family, method: str, arguments: Mapping[str, Any]
 ) -> list[list[str]]:
     """Groups whose numbers of rows are within a factor of four, so that little is padding."""
     special_options = ("formula", "profile", "use", "modes", "draws", "tune", "chains", "proposal")
-    if method not in (None, "quadrature", "mle") or any(arguments.get(k) for k in special_options):
+    if method not in (AUTO, "quadrature", "mle") or any(arguments.get(k) for k in special_options):
         return []
     if (
-        arguments.get("interval") in ("wald", "likelihood")
+        arguments.get("interval") == "wald"
         or len(family.parameters) > 2
         or family.parts
         or family.threshold
@@ -62,10 +63,10 @@ def batches(
 
 
 def in_batch(
-    samples: Mapping[str, Sample], family: Family, method: str | None, arguments: Mapping[str, Any]
+    samples: Mapping[str, Sample], family: Family, method: str, arguments: Mapping[str, Any]
 ) -> dict[str, Answer]:
     """The groups that the batch can vouch for."""
-    method, parts = method or "quadrature", list(samples.values())
+    method, parts = "quadrature" if method == AUTO else method, list(samples.values())
     try:
         batch = assemble.posterior(
             as_batch(parts), family, priors=arguments.get("priors"), fix=arguments.get("fix")
@@ -77,9 +78,11 @@ def in_batch(
     likelihood = batch.remembered(Posterior.without_priors)
     if method == "mle" and likelihood.names != batch.names:
         return {}
-    ends = limit_levels(shown.level, shown.bound)
-    levels = (*special.ndtr(SCORES), ends[shown.bound == "upper"])
-    request = Request(shown.names, (shown.loss,), shown.level, shown.interval, levels, alone=False)
+    level = 2 * shown.level - 1 if shown.bound else shown.level  # a bound is an interval's end
+    if level <= 0:
+        return {}
+    levels = tuple(special.ndtr(SCORES))
+    request = Request(shown.names, (shown.loss,), level, shown.interval, levels, alone=False)
     answer = fit_batch(batch, method, request, Sampling(arguments["seed"]))
     vouched, heights = np.isfinite(answer[:, 2:]).all(axis=(0, 1)), np.empty(0)
     if method == "mle" or any(p.prior.informative for p in batch.parameters):
@@ -95,18 +98,19 @@ def in_batch(
     }
     numbers = answer[:, [0, 2 + len(SCORES) // 2, -2, -1, 1]]
     if shown.bound:
-        numbers[:, 2:4], numbers[:, 2 + (shown.bound == "upper")] = np.nan, answer[:, -3]
+        numbers[:, 2 + (shown.bound == "lower")] = np.nan
     cells = np.where(np.isfinite(numbers), numbers, np.array(None)).transpose(2, 0, 1).tolist()
     found = {}
     for j, key in ((j, key) for j, key in enumerate(samples) if vouched[j]):
         rows = {name: _row(name, x, shown) for name, x in zip(shown.names, cells[j], strict=True)}
         said = tuple(reason for row in rows.values() for reason in row.reasons)
+        narrow = [TOO_NARROW] * (method == "mle" and parts[j].failures <= FEW_FAILURES)
         group = {
             "method": method,
             "estimates": rows,
             "priors": priors,
             "diagnostics": {"log_likelihood": float(heights[j])} if method == "mle" else {},
-            "warnings": said,
+            "warnings": (*narrow, *said),
             "notes": tuple(parts[j].notes),
             "asides": frozenset(() if shown.loss_asked else said),
             "_quantiles": {name: x[j] for name, x in tables.items()},

@@ -3,9 +3,11 @@
 A group that no batch vouches for is fitted alone, which also finds the reason if it has no answer.
 """
 
+import heapq
 import os
 from collections.abc import Mapping
 from contextlib import closing, suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -25,26 +27,30 @@ from ...support.progress import showing, task
 from ...support.quiet import quietly, warn
 from ...support.words import spelled
 from ..answers.marginal import Marginal
-from . import fitting
+from . import auto, fitting
+from .bends import shape_findings
+from .default_family import INSIST, USUAL_FAMILY
 from .group_batches import Answer, batches, in_batch
-from .groups import SCORES, Group, Groups, fit_alone, on_shared_scale
-from .result import Fit, asides
+from .groups import MODEL, SCORES, Group, Groups, fit_alone, on_shared_scale
+from .result import Fit, asides, computed_warnings
 
 _MOST_KEPT = 50
 """With more groups, their whole fits are not held in memory."""
+_MOST_CHECKED = 10
+"""Checking the shape of more groups would take long, and raise a false alarm too often."""
 
 
 def fit_groups(
     sample: Sample,
-    family: str | Family,
+    family: str | Family | None,
     by: str,
-    method: str | None,
+    method: str,
     workers: int | None = None,
     dask: Any = None,
     **arguments: Any,
 ) -> Groups:
-    """`arguments` are those of `fit`. Without a method, each group gets the quickest."""
-    family = get_family(family)
+    """`arguments` are those of `fit`."""
+    unnamed, family = family is None, get_family(USUAL_FAMILY if family is None else family)
     assemble.life_term("", family, sample, {})
     column = find_column(str(by), sample.columns)
     if arguments.get("removals") == "binomial":
@@ -58,8 +64,14 @@ def fit_groups(
     sample = sample.read_as(sample.reading and sample.reading.using([column, *used]))
     if arguments.get("profile") is not None:
         arguments["profile"] = Steps.of(arguments["profile"])
+    if arguments.get("seed") is None and method == auto.AUTO:
+        arguments["seed"] = auto.SEED
     arguments["seed"] = fitting.sampling(arguments.get("seed"), None, None, None, None).seed
     samples, progress = split(sample, column), arguments.pop("progress", True)
+    misfits = _misfits(samples, family, arguments)
+    if unnamed and misfits:
+        key, (finding, *_) = next(iter(misfits.items()))
+        raise NoEstimateError(f"The Weibull does not suit {column} {key}. {finding} {INSIST}")
     home = os.getpid() if len(samples) <= _MOST_KEPT and dask is None else None
     shares = _shares(samples, family, method, arguments)
     tasks = (
@@ -87,14 +99,28 @@ def fit_groups(
             error, NoEstimateError
         )
         raise error if alike else type(error)(f"No group can be fitted. {column} {key}: {error}")
+    for key, findings in misfits.items():
+        groups[key] = replace(groups[key], warnings=(*findings, *groups[key].warnings))
     ordered = {key: groups[key] for key in samples}
     result = Groups(sample, column, family, shown, arguments["seed"], ordered, arguments)
     warn(result.warnings, stacklevel=3)
     return result
 
 
+def _misfits(
+    samples: Mapping[str, Sample], family: Family, arguments: Mapping[str, Any]
+) -> dict[str, list[str]]:
+    """What the check of the shape finds in the groups with the most failures."""
+    found, model = {}, {name: arguments.get(name) for name in MODEL}
+    for key in heapq.nlargest(_MOST_CHECKED, samples, key=lambda key: samples[key].failures):
+        with suppress(LifeBayesError):
+            if findings := shape_findings(assemble.posterior(samples[key], family, **model)):
+                found[key] = findings
+    return found
+
+
 def _shares(
-    samples: Mapping[str, Sample], family: Family, method: str | None, arguments: Mapping[str, Any]
+    samples: Mapping[str, Sample], family: Family, method: str, arguments: Mapping[str, Any]
 ) -> list[list[str]]:
     """The groups of each task. They do not depend on the workers, so neither do the answers."""
     together = batches(samples, family, method, arguments)
@@ -115,7 +141,7 @@ def _portable(family: Family) -> str | Family:
 def _fit_some(
     samples: Mapping[str, Sample],
     family: str | Family,
-    method: str | None,
+    method: str,
     arguments: Mapping[str, Any],
     home: int | None,
 ) -> dict[str, Answer | LifeBayesError]:
@@ -144,7 +170,8 @@ def _from_fit(fit: Fit, keep: bool) -> dict[str, Any]:
         "conditions": tuple((each.condition, each.estimates()) for each in fit.conditions),
         "priors": fit.priors,
         "diagnostics": fit.diagnostics,
-        "warnings": tuple(fit.warnings),
+        "warnings": tuple(computed_warnings(fit)),
+        "problems": fit.problems,
         "notes": tuple(fit.notes),
         "asides": frozenset(asides(fit)),
         "_quantiles": {name: x for name, x in quantiles.items() if x is not None},

@@ -18,7 +18,6 @@ from ...support.errors import NoEstimateError, unknown
 from ...support.namespace import Array
 from ..answers.estimate import Estimate
 from . import fitting
-from .references import quickest_method
 from .result import Fit, Reporting
 
 if TYPE_CHECKING:
@@ -35,7 +34,7 @@ class Group:
     """One group's answer. If it has none, `reason` says why.
 
     `conditions` pairs each of `use` with the estimates there. `asides` are the `warnings` that call
-    for no action.
+    for no action. `problems` are the checks that its answer failed.
     """
 
     sample: Sample
@@ -48,6 +47,7 @@ class Group:
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     asides: frozenset[str] = field(default=frozenset(), repr=False)
+    problems: tuple[str, ...] = field(default=(), kw_only=True)
     _quantiles: Mapping[str, Array] = field(default_factory=dict, repr=False)
     _fit: Fit | None = field(default=None, repr=False)
 
@@ -81,6 +81,11 @@ class Groups(Mapping[str, Group]):
     @cached_property
     def fitted(self) -> dict[str, Group]:
         return {key: group for key, group in self.items() if not group.reason}
+
+    @property
+    def problems(self) -> list[str]:
+        """The checks that any group's answer failed."""
+        return [f"{self.column} {key}: {x}" for key, group in self.items() for x in group.problems]
 
     @property
     def warnings(self) -> list[str]:
@@ -148,7 +153,7 @@ class Groups(Mapping[str, Group]):
         for key, group in self.items():
             for name, row in group.lives.items():
                 rows[key, name] = {
-                    k: getattr(row, k) for k in ("estimate", "median", "lower", "upper")
+                    k: getattr(row, k) for k in ("median", "lower", "upper", "estimate")
                 }
             rows |= {(key, ""): {"note": group.reason}} if group.reason else {}
         index = pd.MultiIndex.from_tuples(rows, names=[self.column, "quantity"])
@@ -165,12 +170,10 @@ class Groups(Mapping[str, Group]):
         return f"<Groups by {self.column}: {len(self.fitted):,} of {len(self):,} fitted>"
 
 
-def fit_alone(
-    sample: Sample, family: Family, method: str | None, arguments: Mapping[str, Any]
-) -> Fit:
+def fit_alone(sample: Sample, family: Family, method: str, arguments: Mapping[str, Any]) -> Fit:
     posterior = assemble.posterior(sample, family, **{k: arguments.get(k) for k in MODEL})
     options = {key: x for key, x in arguments.items() if key not in MODEL}
-    return fitting.fit_posterior(posterior, method or quickest_method(posterior), **options)
+    return fitting.fit_posterior(posterior, method, **options)
 
 
 def on_shared_scale(values: Array, least: Array) -> Array:

@@ -33,11 +33,6 @@ def grid_is_affordable(posterior: Posterior) -> bool:
     return all(_NODES[len(block.names) - 1] * block.size <= _WORK for block in dear)
 
 
-def quickest_method(posterior: Posterior) -> str:
-    """For work that needs a checked posterior and leaves the method open."""
-    return "quadrature" if grid_is_affordable(posterior) else "nuts"
-
-
 def find_reference(posterior: Posterior) -> Solution | None:
     """The quadrature answer, if there can be one. Finding it also refuses an improper posterior."""
     require_each_mode(posterior)

@@ -22,17 +22,25 @@ from ...support.versions import versions
 from ..answers.estimate import Estimate, check_bound, check_interval, check_level
 from ..answers.far_tails import tail_notes
 from ..answers.joint import with_effects
-from ..answers.losses import Loss, as_loss
+from ..answers.losses import Loss, SquaredError, as_loss
 from ..answers.marginal import Marginal, Solution
 from ..answers.rows import Reader
 from ..answers.sampled import Chains, DrawMarginal
 from ..answers.unreached import chance_of_never, in_words, near_the_ceiling
 from ..geometry.conjugate import BetaLaw, closed_form
 from ..methods.weibayes import NO_ESTIMATE, NoFailures
+from .bends import shape_findings
 from .inference_data import to_inference_data
 
 if TYPE_CHECKING:
     import pandas as pd
+
+FEW_FAILURES = 12
+TOO_NARROW = (
+    f"With {FEW_FAILURES} failures or fewer, the limits of maximum likelihood are too narrow. The "
+    "default method's hold their level: leave out -m mle."
+)
+DOUBTFUL_MEAN = "This mean does not exist, or rests on the far tail: quote the median."
 
 
 @dataclass(frozen=True)
@@ -65,6 +73,7 @@ class Fit:
         problems: Signs that the method has not converged, or disagrees with quadrature.
         versions: Of the software that computed it.
         checked_by: The second method that the answer was held against, if any.
+        remarks: Notes on how the model was chosen.
     """
 
     posterior: Posterior
@@ -77,6 +86,7 @@ class Fit:
     problems: tuple[str, ...] = ()
     versions: dict[str, str] = field(default_factory=lambda: dict(versions()))
     checked_by: str = field(default="", kw_only=True)
+    remarks: tuple[str, ...] = field(default=(), kw_only=True)
     _whole: "Fit | None" = field(default=None, kw_only=True)
     _rows: dict[tuple[Any, ...], Estimate] = field(default_factory=dict, init=False)
 
@@ -116,9 +126,9 @@ class Fit:
 
     @property
     def warnings(self) -> list[str]:
-        """The `problems`, and why any value of the summary is missing or doubtful."""
-        reasons = [reason for _, row in labelled_rows(self) for reason in row.reasons]
-        return list(dict.fromkeys([*self.problems, *self.solution.warnings, *reasons]))
+        """The `problems`, a family that does not fit, and why any value is missing or doubtful."""
+        found = [*self.problems, *shape_findings(self.posterior), *computed_warnings(self)]
+        return list(dict.fromkeys(found))
 
     @property
     def notes(self) -> list[str]:
@@ -214,7 +224,7 @@ class Fit:
     ) -> tuple[float, float]:
         """(lower, upper). If the fit was asked for a bound, one is the end of the range.
 
-        `kind` is "hpd" or "equal-tailed"; for `mle`, "log-wald", "wald" or "likelihood".
+        `kind` is "equal-tailed" or "hpd"; for `mle`, "likelihood", "log-wald" or "wald".
         """
         marginal, side = self.marginal(name), self.reporting.bound
         if side is None:
@@ -253,7 +263,10 @@ class Fit:
         """The rows of `summary`, as records."""
         names = [names] if isinstance(names, str) else names or self.reporting.names
         rows, loss, level = {}, self._loss(loss), self._level(level)
-        for name in [element for each in names for element in self.posterior.elements(each)]:
+        names = [element for each in names for element in self.posterior.elements(each)]
+        for name in names if self.method == "mle" else ():  # their limits are sought together
+            self.marginal(name)
+        for name in names:
             key = (name, loss, level, self._kind(name, kind))
             rows[name] = self._rows.get(key) or self._rows.setdefault(key, self._row(*key))
         return rows
@@ -265,21 +278,25 @@ class Fit:
         level: float | None = None,
         kind: str | None = None,
     ) -> "pd.DataFrame":
-        """A row per quantity. Where a value does not exist, a column "note" says why."""
+        """A row per quantity. Where a value is missing or doubtful, a column "note" says why."""
         from ...support.frames import frame
 
         rows, estimates = [], self.estimates(names, loss, level, kind)
-        annotated = any(each.reasons for each in estimates.values())
+        loss = self._loss(loss)
+        tails = swayed(self, estimates, loss)
+        if isinstance(loss, SquaredError):
+            tails = dict.fromkeys(tails, DOUBTFUL_MEAN)
+        notes = {name: " ".join(x.reasons) or tails.get(name, "") for name, x in estimates.items()}
         for name, each in estimates.items():
             row = {
-                key: getattr(each, key) for key in ("estimate", "median", "lower", "upper", "sd")
+                key: getattr(each, key) for key in ("median", "lower", "upper", "estimate", "sd")
             }
             marginal = self.marginal(name)
             if hasattr(marginal, "share_below"):
                 row["mcse"] = each.mcse
             if isinstance(marginal, DrawMarginal):
                 row |= vars(marginal.convergence)
-            rows.append(row | ({"note": " ".join(each.reasons)} if annotated else {}))
+            rows.append(row | ({"note": notes[name]} if any(notes.values()) else {}))
         return frame(rows, list(estimates))
 
     def draws(self, name: str) -> Array:
@@ -356,7 +373,9 @@ class Fit:
         if never := self.chance_of_never(name):
             said = (in_words(quantity, never, self.method != "mle"),)
             return replace(row, estimate=None, sd=None, mcse=None, reasons=said, asides=said)
-        if self.method == "mle" and (said := near_the_ceiling(self.solution, quantity, level)):
+        if self.method == "mle" and (
+            said := near_the_ceiling(self.solution, quantity, level, kind)
+        ):
             return replace(row, reasons=(*row.reasons, *said))
         return row
 
@@ -367,6 +386,19 @@ def labelled_rows(fit: Fit) -> list[tuple[str, Estimate]]:
         (label_at(n, each), row) for each in fit.conditions for n, row in each.estimates().items()
     ]
     return [*fit.estimates().items(), *there]
+
+
+def computed_warnings(fit: Fit) -> list[str]:
+    """The `warnings` that take no further model to find."""
+    reasons = [reason for _, row in labelled_rows(fit) for reason in row.reasons]
+    return list(dict.fromkeys([*fit.problems, *fit.solution.warnings, *too_narrow(fit), *reasons]))
+
+
+def too_narrow(fit: Fit) -> list[str]:
+    """That the limits of a maximum hold less often than they claim, if it has few failures."""
+    terms = [part for term in fit.posterior.life_terms for part in term.apart]
+    few = fit.method == "mle" and 0 < min(term.sample.failures for term in terms) <= FEW_FAILURES
+    return [TOO_NARROW] if few else []
 
 
 def label_at(name: str, fit: Fit) -> str:
@@ -388,12 +420,15 @@ def sources(fit: Fit) -> list[str]:
     return [sample.source for sample in fit.samples.values()] + ([steps.source] if steps else [])
 
 
-def swayed(fit: Fit) -> dict[str, str]:
+def swayed(
+    fit: Fit, rows: Mapping[str, Estimate] | None = None, loss: Loss | None = None
+) -> dict[str, str]:
     """A note on each estimate that the far tail of the posterior can sway."""
     if fit.method in ("mle", "exact"):
         return {}
-    shown = [name for name, row in fit.estimates().items() if row.estimate is not None]
-    return tail_notes(fit.reference or fit.solution, shown, fit.reporting.loss)
+    shown = [name for name, row in (rows or fit.estimates()).items() if row.estimate is not None]
+    shown = [name for name in shown if name in fit.reporting.names or not fit._is_latent(name)]
+    return tail_notes(fit.reference or fit.solution, shown, loss or fit.reporting.loss)
 
 
 def asides(fit: Fit) -> set[str]:
@@ -410,11 +445,10 @@ def unreached(fit: Fit) -> set[str]:
 
 
 def caveats(fit: Fit) -> list[str]:
-    """The notes that hold for anything computed from a fit: on its data, and on its grid."""
+    """The notes that hold for anything computed from a fit: on its model, data and grid."""
     grid = fit.solution if fit.method == "quadrature" else fit.reference
-    return [n for sample in fit.samples.values() for n in sample.notes] + (
-        grid.notes if grid else []
-    )
+    on_data = [note for sample in fit.samples.values() for note in sample.notes]
+    return [*fit.remarks, *on_data, *(grid.notes if grid else ())]
 
 
 def drawn_values(fit: Fit, term: LifeTerm) -> Point:

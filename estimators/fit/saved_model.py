@@ -7,7 +7,8 @@ and an older reader refuses it by name.
 """
 
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -20,14 +21,17 @@ from ...likelihoods.populations.combination import Combination, nodes
 from ...likelihoods.populations.expression import ARITY, by_mode, combined
 from ...likelihoods.populations.recorded import with_causes
 from ...likelihoods.sample import Sample
+from ...models.algebra import Pooled
 from ...models.assemble import assemble, life_term, with_formula
 from ...models.description import Posterior, Vector
+from ...models.formula import Formula, Variable, parse
 from ...models.interference import reliability
 from ...models.regression import RegressionTerm
 from ...models.steps import Steps
 from ...models.terms import LifeTerm, RemovalTerm, Term
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array
+from ...support.quiet import EXCLUSIVE
 
 Record = dict[str, Any]
 UNDERSTOOD = {
@@ -96,7 +100,7 @@ def rebuild(record: Record, arrays: Mapping[str, Array], known: Mapping[str, Fam
 def _formulas(term: RegressionTerm) -> Record:
     """The draws are in the centred coordinates, so how those were chosen is stored too."""
     return {
-        "texts": term.formulas,
+        "parsed": list(map(asdict, term.parsed)),
         "profile": term.steps and {name: x.tolist() for name, x in term.steps.columns.items()},
         "use": term.uses,
         "anchored_at": term.anchored_at,
@@ -104,6 +108,14 @@ def _formulas(term: RegressionTerm) -> Record:
             {"centre": p.centre.tolist(), "units": p.units.tolist()} for p in term.predictors
         ],
     }
+
+
+def _formula(entry: Record) -> Formula:
+    terms = tuple(
+        tuple(Variable(v["column"], tuple(v["functions"]), v["implied"]) for v in term)
+        for term in entry["terms"]
+    )
+    return Formula(**entry | {"terms": terms, "columns": tuple(entry["columns"])})
 
 
 def _with_formulas(sample: Sample, family: Family, entry: Record, record: Record) -> Posterior:
@@ -117,7 +129,7 @@ def _with_formulas(sample: Sample, family: Family, entry: Record, record: Record
     posterior = with_formula(
         sample,
         family,
-        entry["texts"],
+        list(map(_formula, entry["parsed"])),
         steps,
         first,
         record["priors"],
@@ -139,6 +151,31 @@ def from_format_1(record: Record, arrays: dict[str, Array]) -> tuple[Record, dic
         arrays |= {f"sample{i}_{name}": array for name, array in rows.items()}
     samples = [entry | {"columns": []} for entry in old]
     return record | _model(samples, terms, record["binomial_removals"], len(old) == 2), arrays
+
+
+def from_format_2(record: Record) -> Record:
+    """Format 2 has only a formula's text, whose terms were those of `formulae`'s own expansion.
+
+    No header implied anything: a temperature was in Celsius, and a number was no label.
+    """
+    for entry in (term["formulas"] for term in record["terms"] if term.get("formulas")):
+        parsed = [
+            replace(parse(text, _as_formulae_expands), settled=True) for text in entry["texts"]
+        ]
+        entry["parsed"] = list(map(asdict, parsed))
+    return record
+
+
+def _as_formulae_expands(symbols: str) -> list[Any]:
+    def names(term: Any) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(part.name for part in getattr(term, "components", ())))
+
+    with EXCLUSIVE:
+        model = import_module("formulae").model_description(symbols)
+    common: dict[frozenset[str], tuple[str, ...]] = {}
+    for term in map(names, model.common_terms):
+        common.setdefault(frozenset(term), term)
+    return [*common.values(), *(Pooled(((),), (names(x.factor),)) for x in model.group_terms)]
 
 
 def _life(sample: int, label: str, tree: Record, names: Mapping[str, str]) -> Record:

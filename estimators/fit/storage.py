@@ -5,6 +5,7 @@ unconstrained scale, and the file's attribute "lifebayes" holds the rest as JSON
 pickled. A deterministic method's answer is recomputed from the stored data and priors.
 """
 
+import io
 import json
 from collections.abc import Iterable
 from dataclasses import replace
@@ -19,7 +20,7 @@ from ...likelihoods.populations.combination import nodes
 from ...models.description import Posterior
 from ...support.errors import LifeBayesError, NoEstimateError
 from ...support.namespace import Array
-from ...support.output import PathLike, replacing
+from ...support.output import NETCDF, PathLike, check_output, replacing
 from ...support.words import listing
 from ..answers.losses import as_loss
 from ..answers.marginal import Solution
@@ -33,7 +34,7 @@ from .inference_data import Groups, arviz_groups
 from .references import find_reference
 from .result import Fit, Reporting, drawn_by, sources
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _LIMITS = {"one_sided_bounds", "likelihood_intervals"}
 _MAX_TERMS = 2 * 10**7
 
@@ -41,6 +42,7 @@ _MAX_TERMS = 2 * 10**7
 def save(fit: Fit, path: PathLike) -> None:
     import xarray as xr
 
+    check_output(path, NETCDF, sources(fit))
     model, arrays = saved_model.describe(fit.posterior)
     try:
         groups = arviz_groups(fit.posterior, fit.coordinates, drawn_by(fit), fit.seed, _MAX_TERMS)
@@ -61,20 +63,22 @@ def save(fit: Fit, path: PathLike) -> None:
         "lifebayes_format": FORMAT_VERSION,
         "lifebayes": json.dumps(model | _describe(fit)),
     }
+    buffer: Any = io.BytesIO()  # HDF5 crashes if a disk fills up under it
+    xr.Dataset(attrs=attributes).to_netcdf(buffer, engine="h5netcdf")
+    xr.Dataset(own).to_netcdf(buffer, mode="a", group="lifebayes", engine="h5netcdf")
+    for group, variables in groups.variables.items():
+        lead = [] if group.endswith("_data") else ["chain", "draw"]
+        data = xr.Dataset(
+            {name: (lead + groups.dims.get(name, []), x) for name, x in variables.items()},
+            attrs={"warning": groups.warnings[group]} if group in groups.warnings else {},
+        )
+        named = fit.posterior.dimensions
+        data = data.assign_coords(
+            {d: named.get(str(d), np.arange(n)) for d, n in data.sizes.items()}
+        )
+        data.to_netcdf(buffer, mode="a", group=group, engine="h5netcdf")
     with replacing(path, sources(fit)) as file:
-        xr.Dataset(attrs=attributes).to_netcdf(file, engine="h5netcdf")
-        xr.Dataset(own).to_netcdf(file, mode="a", group="lifebayes", engine="h5netcdf")
-        for group, variables in groups.variables.items():
-            lead = [] if group.endswith("_data") else ["chain", "draw"]
-            data = xr.Dataset(
-                {name: (lead + groups.dims.get(name, []), x) for name, x in variables.items()},
-                attrs={"warning": groups.warnings[group]} if group in groups.warnings else {},
-            )
-            named = fit.posterior.dimensions
-            data = data.assign_coords(
-                {d: named.get(str(d), np.arange(n)) for d, n in data.sizes.items()}
-            )
-            data.to_netcdf(file, mode="a", group=group, engine="h5netcdf")
+        file.write_bytes(buffer.getbuffer())
 
 
 def load(path: PathLike, families: Family | Iterable[Family] = ()) -> Fit:
@@ -101,6 +105,8 @@ def load(path: PathLike, families: Family | Iterable[Family] = ()) -> Fit:
         arrays = {name: x.values for name, x in group("lifebayes").items()}
         if attributes["lifebayes_format"] == 1:
             record, arrays = saved_model.from_format_1(record, arrays)
+        if attributes["lifebayes_format"] <= 2:
+            record = saved_model.from_format_2(record)
         if needs := sorted(set(record["requires"]) - saved_model.UNDERSTOOD - _LIMITS):
             raise LifeBayesError(
                 f"{path} uses {listing(needs)}, which this version cannot read. Upgrade lifebayes."
@@ -129,6 +135,7 @@ def _describe(fit: Fit) -> dict[str, Any]:
         "bound": shown.bound,
         "life": shown.life,
         "checked_by": fit.checked_by,
+        "remarks": fit.remarks,
         "loss_asked": shown.loss_asked,
         "stats": bool(getattr(solution, "stats", None)),
         "solution": {key: getattr(solution, key) for key in ("warnings", "notes", "details")},
@@ -161,7 +168,8 @@ def _rebuild(
         loss=as_loss(shown.loss),
         life=tuple(record.get("life", ())),
     )
-    reference = None if method in UNCHECKED else find_reference(posterior)
+    on_grid = method not in UNCHECKED and record.get("checked_by") != "importance sampling"
+    reference = find_reference(posterior) if on_grid else None
     problems = tuple(record["problems"])
     return Fit(
         posterior,
@@ -174,4 +182,5 @@ def _rebuild(
         problems,
         record["versions"],
         checked_by=record.get("checked_by", "quadrature" * bool(reference)),
+        remarks=tuple(record.get("remarks", ())),
     )

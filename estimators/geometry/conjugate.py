@@ -10,6 +10,7 @@ from ...likelihoods.point import Point
 from ...models.description import Posterior
 from ...models.priors import Beta, Gamma, InverseGamma, Normal, Prior, Uniform
 from ...models.terms import LifeTerm, RemovalTerm
+from ...numerics.beta import beta_quantile
 from ...support.namespace import Array
 
 
@@ -67,7 +68,7 @@ class BetaLaw:
         return np.minimum(self.a, self.b) > 1
 
     def quantile(self, p: Array) -> Array:
-        return special.betaincinv(self.a, self.b, p)
+        return beta_quantile(self.a, self.b, p)
 
     def log_moment(self, order: float) -> Array:
         value = _log_rising(self.a, order) - _log_rising(self.a + self.b, order)
@@ -96,7 +97,7 @@ class OddsLaw:
         return self.top.proper & self.bottom.proper
 
     def quantile(self, p: Array) -> Array:
-        logit = special.logit(special.betaincinv(self.top.shape, self.bottom.shape, p))
+        logit = special.logit(beta_quantile(self.top.shape, self.bottom.shape, p))
         return special.expit(logit - self.top.log_rate + self.bottom.log_rate)
 
     @cached_property

@@ -6,6 +6,7 @@ from ...likelihoods.populations.recorded import failures_by_mode
 from ...likelihoods.sample import Sample
 from ...likelihoods.shortcomings import remedy, shortcoming
 from ...models.description import Posterior
+from ...models.regression import RegressionTerm
 from ...models.terms import LifeTerm
 from ...models.wide_priors import loose_names, wide_priors
 from ...support.errors import NoEstimateError
@@ -27,6 +28,38 @@ def require_stated(posterior: Posterior) -> None:
             "wide; narrow them to what you know: "
             f"{wide_priors(posterior, loose)}{_about_use(posterior)}"
         )
+
+
+def require_untied(posterior: Posterior) -> None:
+    """Refuse a threshold under tied first failures.
+
+    With k of them at t, the likelihood goes as (t - threshold)^(k (shape - 1)), whose integral is
+    infinite wherever the shape is 1 - 1/k or less.
+    """
+    for term in (part for whole in posterior.life_terms for part in whole.apart):
+        for prefix, family in nodes(term.family):
+            if family.parts or not (family.unbounded and family.threshold):
+                continue
+            mu, shape = (term.names.get(prefix + name) for name in (family.threshold, "shape"))
+            if mu not in posterior.names or shape is None or (tied := _tied_first(term)) < 2:
+                continue
+            threshold = posterior.parameter(mu)
+            least = posterior.fixed.get(shape) or posterior.parameter(shape).support.lower
+            if threshold.support.upper == threshold.possible.upper and least <= 1 - 1 / tied:
+                raise NoEstimateError(
+                    f"The posterior is improper: {tied:,} failures are tied at the first time"
+                    f"{_where(posterior, term)}, so a shape below 1 draws the threshold onto them. "
+                    "If the times were rounded or are inspections, give them as intervals. Or rule "
+                    f"such a shape out, with --prior '{prefix}shape=uniform(1,20)'; fix the "
+                    "threshold (--fix); or fit a family that has none."
+                )
+
+
+def _tied_first(term: LifeTerm) -> int:
+    """With a formula, the first failure of any cell may be the one that limits the threshold."""
+    if isinstance(term, RegressionTerm):
+        return term.data.most_tied_first
+    return term.sample.at_first if isinstance(term.sample, Sample) else 0
 
 
 def _unlabelled(posterior: Posterior, term: LifeTerm) -> list[str]:
@@ -57,8 +90,14 @@ def improper(posterior: Posterior) -> NoEstimateError:
     return NoEstimateError(
         f"The posterior is improper under the priors given: {weakness(posterior)}. A proper prior "
         f"is needed for {' and '.join(loose)}, or a known value (--fix). "
-        f"{_ranges_to_state(posterior)}{_more_data(posterior)}"
+        f"{_ranges_to_state(posterior)}{_more_data(posterior)}{_classical_bound(posterior)}"
     )
+
+
+def _classical_bound(posterior: Posterior) -> str:
+    if len(posterior.terms) > 1 or any(term.sample.failures for term in posterior.life_terms):
+        return ""
+    return " With every parameter but the scale fixed, --bound lower gives the classical bound."
 
 
 def no_maximum(posterior: Posterior) -> NoEstimateError:
@@ -72,9 +111,7 @@ def no_maximum(posterior: Posterior) -> NoEstimateError:
     return NoEstimateError(
         f"There is no finite maximum likelihood estimate: {weakness(posterior)}. A proper prior "
         "is needed, with a Bayesian method, or a known value for a parameter (--fix). "
-        f"{_ranges_to_state(posterior)}{_more_data(posterior)}"
-        + " With every parameter but the scale fixed, --bound lower gives the classical bound."
-        * (len(posterior.terms) == 1 and not any(t.sample.failures for t in posterior.life_terms))
+        f"{_ranges_to_state(posterior)}{_more_data(posterior)}{_classical_bound(posterior)}"
     )
 
 

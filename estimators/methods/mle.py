@@ -1,12 +1,10 @@
-"""The `mle` method: maximum likelihood, with Wald or profile-likelihood intervals."""
+"""The `mle` method: finding the maximum of the likelihood."""
 
 import itertools
-import math
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
-from scipy import special
 
 from ...likelihoods.point import Point
 from ...models.description import Posterior
@@ -16,18 +14,12 @@ from ...models.quantities import Quantity
 from ...models.sketch import stand_in
 from ...models.spikes import thin_parts
 from ...models.standard_peak import standard_peak
-from ...numerics.contour import Contour
 from ...numerics.newton import Function, Mode, embedded, falls_away, maximize
-from ...support.errors import NoEstimateError
 from ...support.namespace import Array
-from ..answers.estimate import BOUNDS
-from ..answers.losses import Loss, SquaredError
 from ..answers.marginal import Marginal, Solution
 from ..geometry.existence import no_maximum
 from . import regular_peaks
-
-_MANY_ROWS = 1500
-"""With more, a search begins on a sketch."""
+from .mle_intervals import MANY_ROWS, Peak, WaldMarginal, pinned
 
 
 def solve(posterior: Posterior) -> "MaximumLikelihood":
@@ -73,7 +65,7 @@ def _highest(block: Posterior) -> Mode:
     ]
     if block.pooled and block.pooled.spread in block.names:  # the groups may not differ at all
         choices[block.names.index(block.pooled.spread)] = (0.0, -np.inf)
-    sketch = block.remembered(stand_in) if block.size > _MANY_ROWS else None
+    sketch = block.remembered(stand_in) if block.size > MANY_ROWS else None
     start, modes = block.start(), []
     for pins in map(np.array, itertools.product(*choices)):
         here, moves = np.where(pins == 0, start, pins), pins == 0
@@ -168,155 +160,13 @@ def _height(likelihood: Posterior, embed: Function, inner: Array) -> Array:
     return likelihood.log_likelihood(embed(inner))
 
 
-class Peak:
-    """What the quantities of one maximum share.
-
-    `contours` are the likelihood's regions, by their depth.
-    """
-
-    def __init__(self, likelihood: Posterior, mode: Mode) -> None:
-        self.likelihood, self.mode = likelihood, mode
-        self.contours: dict[float, Contour] = {}
-        self.any_pinned = bool(pinned(mode).any())
-
-    @cached_property
-    def _stencil(self) -> Point:
-        frame = self.mode.frame
-        steps = 1e-4 * frame.transpose(-1, *range(frame.ndim - 1))
-        return self.likelihood.point(self.mode.u + np.concatenate([0 * steps[:1], steps, -steps]))
-
-    def delta_method(self, quantity: Quantity) -> tuple[Array, Array]:
-        """A quantity's coordinate at the maximum, and its standard error."""
-        names, u = self.likelihood.names, self.mode.u
-        if quantity.name in names:
-            row = self.mode.frame[..., (i := names.index(quantity.name)), :]
-            return u[..., i][()], np.sqrt(np.vecdot(row, row))
-        with np.errstate(all="ignore"):
-            y = quantity.coordinate(self._stencil) + np.zeros((2 * len(names) + 1, *u.shape[:-1]))
-            slopes = y[1 : len(names) + 1] - y[len(names) + 1 :]
-            return y[0], np.sqrt(np.vecdot(slopes.T, slopes.T)) / 2e-4
-
-
-class WaldMarginal(Marginal):
-    """The estimate, whatever the loss, and a normal approximation on its log or logit scale.
-
-    There is no such approximation if the quantity depends on a parameter that is `pinned`.
-    """
-
-    def __init__(self, quantity: Quantity, peak: Peak) -> None:
-        super().__init__(quantity, len(peak.likelihood.batch_shape))
-        self._peak, (self.coordinate, self.spread) = peak, peak.delta_method(quantity)
-        self._value = quantity.support.constrain(self.coordinate)
-        if peak.any_pinned:
-            self.spread = np.where(self._pinned().any(axis=-1), np.nan, self.spread)[()]
-
-    def _pinned(self) -> Array:
-        peak, quantity = self._peak, self.quantity
-        return _held(peak.likelihood, peak.mode, quantity.depends, quantity.name)
-
-    @property
-    def median(self) -> float:  # pyright: ignore[reportIncompatibleVariableOverride]
-        return float(self._value)
-
-    def estimates(self, loss: Loss) -> Array:
-        return self._value
-
-    def why_none(self, loss: Loss) -> str:
-        return f"{self.quantity.name} is infinite at the maximum likelihood fit."
-
-    def estimate(self, loss: Loss) -> float:
-        return self.median if math.isfinite(self.median) else super().estimate(SquaredError())
-
-    def sds(self) -> Array:
-        return self.spread * np.exp(self.quantity.support.log_slope(self.coordinate))
-
-    def sd(self) -> float | None:
-        return self._sd
-
-    @cached_property
-    def _sd(self) -> float | None:
-        if not math.isfinite(self.spread):
-            return None
-        with np.errstate(over="ignore"):
-            return float(self.sds())
-
-    def _require_regular(self, kind: str) -> None:
-        if not self.batch_axes and self.sd() is None:
-            held = " and ".join(itertools.compress(self._peak.likelihood.names, self._pinned()))
-            where = "on the boundary of" if np.isinf(self._peak.mode.u).any() else "at a corner in"
-            why = f"the likelihood peaks {where} {held}" * bool(held)
-            raise NoEstimateError(
-                f"There is no {kind} interval for {self.quantity.name}: "
-                f"{why or 'it is at the end of its range'}. A Bayesian method gives an interval."
-            )
-
-    def quantile(self, p: Array) -> Array:
-        self._require_regular("Wald")
-        return self.quantity.support.constrain(self.coordinate + self.spread * special.ndtri(p))
-
-    def bound(self, side: str, level: float, kind: str) -> float:
-        score = float(special.ndtri(level)) * (-1 if side == "lower" else 1)
-        if kind == "likelihood":
-            return self._by_profile(score)
-        limit = super().bound(side, level, kind)
-        return self.median + score * (self.sd() or 0.0) if kind == "wald" else limit
-
-    def _by_profile(self, score: float) -> float:
-        """Where the signed root of the likelihood ratio statistic is `score`."""
-        self._require_regular("likelihood")
-        if not (self.spread and score):
-            return self.median
-        likelihood, mode, sign = self._peak.likelihood, self._peak.mode, math.copysign(1, score)
-        free, depth = np.flatnonzero(~pinned(mode)), abs(score)
-        embed, contours = partial(embedded, mode.u, free), self._peak.contours
-        if depth not in contours:
-            peak = replace(mode, u=mode.u[free], frame=mode.frame[free[:, None], free])
-            contours[depth] = Contour(partial(_height, likelihood, embed), peak, depth)
-        found = sign * contours[depth].greatest(
-            lambda u: sign * self.quantity(likelihood.point(embed(u))), float(self.spread)
-        )
-        if math.isnan(found):
-            raise NoEstimateError(
-                f"The profile likelihood of {self.quantity.name} cannot be followed to its limit. "
-                "A Bayesian method gives an interval."
-            )
-        return float(self.quantity.support.constrain(found))
-
-    def limits(self, level: float, kind: str) -> Array:
-        if kind == "likelihood":
-            return [self.bound(side, (1 + level) / 2, kind) for side in BOUNDS]
-        self._require_regular("Wald")
-        score = special.ndtri((1 + level) / 2)
-        if kind == "wald":
-            half = score * (self.sd() or 0.0)
-            return self.median - half, self.median + half
-        ends = self.coordinate - score * self.spread, self.coordinate + score * self.spread
-        return [self.quantity.support.constrain(end) for end in ends]
-
-
-def pinned(mode: Mode) -> Array:
-    """Which parameters were held still at the maximum."""
-    return ~mode.frame.any(axis=-1)
-
-
-def _held(likelihood: Posterior, mode: Mode, depends: tuple[str, ...], name: str = "") -> Array:
-    """Where groups do not differ, the rest is as regular as in the model without them."""
-    spared = likelihood.pooled and likelihood.pooled.spread
-    own = [each for each in depends if each != spared or each == name]
-    return pinned(mode) & [each in own for each in likelihood.names]
-
-
-def is_regular(likelihood: Posterior, mode: Mode, depends: tuple[str, ...]) -> bool:
-    """Whether a function of these parameters has a normal approximation."""
-    return not _held(likelihood, mode, depends).any()
-
-
 class MaximumLikelihood(Solution):
     def __init__(self, posterior: Posterior, likelihood: Posterior, mode: Mode) -> None:
         super().__init__(likelihood)
         self._hyperparameters = set(posterior.names) - set(likelihood.names)
         self.mode, self.sound = mode, mode.converged
-        self._peak = Peak(likelihood, mode)
+        self.peak = Peak(likelihood, mode)
+        self.accurate = self.peak.settled
         self.details = {"log_likelihood": np.asarray(mode.value).tolist()}
 
     @property
@@ -324,7 +174,7 @@ class MaximumLikelihood(Solution):
         return list(itertools.compress(self.posterior.names, pinned(self.mode)))
 
     def _marginal(self, quantity: Quantity) -> Marginal:
-        return WaldMarginal(quantity, self._peak)
+        return WaldMarginal(quantity, self.peak)
 
     def covers(self, name: str) -> bool:
         return name not in self._hyperparameters

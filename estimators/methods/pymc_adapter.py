@@ -41,6 +41,8 @@ Draws = tuple[Array, dict[str, Array]]
 """Draws of z, and the sampler's statistics."""
 Density = Callable[[Array], tuple[float, Array]]
 Warp = Callable[[Density], Density]
+Starts = Callable[[int, np.random.Generator], Array]
+"""Draws so many starting points. nutpie asks for each by a seed, not by its chain."""
 
 
 @contextmanager
@@ -158,13 +160,13 @@ class Whitened:
     def sample_nuts(
         self,
         values: dict[str, Array],
-        starts: Array,
+        starts: Starts,
         advance: Callable[[float], None],
         target_accept: float,
         warp: Warp | None = None,
         **options: Any,
     ) -> Draws:
-        """`options` are draws, tune and random_seed. A `warp` needs `takes_functions`."""
+        """`options` are chains, draws, tune and random_seed. A `warp` needs `takes_functions`."""
         with _alone():
             if from_pyfunc := _private("nutpie.compiled_pyfunc", "from_pyfunc"):
                 length = options["tune"] + options["draws"]
@@ -172,7 +174,6 @@ class Whitened:
                 trace = import_module("nutpie").sample(
                     model,
                     seed=options.pop("random_seed"),
-                    chains=len(starts),
                     cores=cores,
                     target_accept=target_accept,
                     maxdepth=_DEEPEST,
@@ -185,13 +186,15 @@ class Whitened:
                 step = self._step(pm.NUTS, target_accept=target_accept, max_treedepth=_DEEPEST)
                 trace = self._by_pymc(step, values, starts, advance, **options)
                 stats = {**trace.sample_stats.data_vars, "depth": trace.sample_stats["tree_depth"]}
-        return _whole(trace, len(starts), options["draws"]), {k: stats[k].values for k in _STATS}
+        return _whole(trace, options["chains"], options["draws"]), {
+            k: stats[k].values for k in _STATS
+        }
 
     def _for_nutpie(
         self,
         from_pyfunc: Callable[..., Any],
         values: dict[str, Array],
-        starts: Array,
+        starts: Starts,
         length: int,
         advance: Callable[[float], None],
         warp: Warp | None,
@@ -218,14 +221,14 @@ class Whitened:
             [np.dtype(float)],
             [(d,)],
             ["z"],
-            make_initial_point_fn=lambda seed: starts[seed % len(starts)].copy(),
+            make_initial_point_fn=lambda seed: starts(1, np.random.default_rng(seed))[0],
         )
         return model, None if parallel else 1
 
     def sample_metropolis(
         self,
         values: dict[str, Array],
-        starts: Array,
+        starts: Starts,
         advance: Callable[[float], None],
         **options: Any,
     ) -> Draws:
@@ -236,20 +239,20 @@ class Whitened:
             elif self._dimensions > 1:
                 del self.metropolis
             trace = self._by_pymc(self.metropolis, values, starts, advance, **options)
-        z = _whole(trace, len(starts), options["draws"])
+        z = _whole(trace, options["chains"], options["draws"])
         return z, {"accepted": trace.sample_stats["accepted"].values}
 
     def _by_pymc(
         self,
         step: Any,
         values: dict[str, Array],
-        starts: Array,
+        starts: Starts,
         advance: Callable[[float], None],
         **options: Any,
     ) -> Any:
         for name, value in _pack(values).items():
             self.shared[name].set_value(value)
-        taken = [0] * len(starts)
+        taken, rng = [0] * options["chains"], np.random.default_rng([options["random_seed"], 1])
 
         def count(draw: Any, **_: Any) -> None:
             """PyMC takes Ctrl-C as the end of one chain only, and goes on to the next."""
@@ -261,8 +264,7 @@ class Whitened:
         return pm.sample(
             model=self.model,
             step=step,
-            chains=len(starts),
-            initvals=[{"z": start} for start in starts],
+            initvals=[{"z": start} for start in starts(len(taken), rng)],
             cores=1,
             progressbar=False,
             compute_convergence_checks=False,

@@ -10,7 +10,9 @@ import numpy as np
 from ...models.centring import effects_at
 from ...models.description import Posterior
 from ...models.sketch import FINE, holds, sketched
+from ...support.caches import ensure_writable
 from ...support.errors import LifeBayesError
+from ...support.namespace import Array
 from ...support.progress import task
 from ...support.quiet import EXCLUSIVE
 from ..answers.sampled import Chains, Sampling, run_long_enough
@@ -72,6 +74,7 @@ def _sample(
         mixture = sampled.remembered(cover)
     straight = unchanged(len(sampled.names)) if mixture else sampled.remembered(straighten)
     started = time.perf_counter()
+    ensure_writable()
     with task(f"Compiling the PyMC model for {method}"), EXCLUSIVE:
         from . import pymc_adapter
 
@@ -83,20 +86,21 @@ def _sample(
         sample = getattr(model, f"sample_{method}")
     setup_seconds = time.perf_counter() - started
 
+    def starts(count: int, rng: np.random.Generator) -> Array:
+        if mixture:
+            z = rng.uniform(-1.5, 1.5, (count, len(sampled.names)))
+        else:
+            z = straight.starts(sampled, count, rng)
+        return np.hstack([z, rng.uniform(-1.5, 1.5, (count, len(pooled.labels)))]) if pooled else z
+
     def attempt(draws: int, number: int) -> Chains:
         count = settings.chains or 4
-        if mixture:
-            starts = rng.uniform(-1.5, 1.5, (count, len(sampled.names)))
-        else:
-            starts = straight.starts(sampled, count, rng)
-        if pooled:
-            starts = np.hstack([starts, rng.uniform(-1.5, 1.5, (len(starts), len(pooled.labels)))])
         own = options(number) | {"draws": draws, "random_seed": int(rng.integers(2**31))}
         own |= {"warp": mixture.warped} if mixture else {}
         label = f"Sampling with {method}" + f", attempt {number + 1}" * bool(number)
         try:
-            with task(label, len(starts) * (own["tune"] + draws)) as advance:
-                z, stats = sample(values, starts, advance, **own)
+            with task(label, count * (own["tune"] + draws)) as advance:
+                z, stats = sample(values, starts, advance, chains=count, **own)
         except RuntimeError as error:
             raise LifeBayesError(
                 f"{method} cannot start: the PyMC model overflows near the posterior's mode. "

@@ -89,7 +89,7 @@ def applicable(posterior: Posterior) -> list[str]:
 
 def get_method(name: str, posterior: Posterior) -> Method:
     if name not in METHODS:
-        raise unknown("method", name, applicable(posterior))
+        raise unknown("method", name, ["auto", *applicable(posterior)])
     if reason := METHODS[name].obstacle(posterior):
         raise LifeBayesError(
             f"The {name} method does not apply here: {reason}. "

@@ -20,7 +20,7 @@ from ...models.quantities import Quantity
 from ...numerics.gamma_rule import gamma_rule
 from ...support.errors import NoEstimateError, as_positive
 from ...support.namespace import Array
-from ..answers.estimate import Estimate, check_interval, check_level
+from ..answers.estimate import PAPERS_INTERVAL, Estimate, check_interval, check_level
 from ..answers.marginal import Marginal
 
 if TYPE_CHECKING:
@@ -86,7 +86,7 @@ def e_bayes(
         as_positive(b, "b"),
         float(c),
         check_level(level),
-        check_interval(interval, "exact"),
+        check_interval(interval or PAPERS_INTERVAL, "exact"),
     )
     m, total = sample.failures, float(squared_time(sample))
     if not total > 0:

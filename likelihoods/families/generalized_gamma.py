@@ -16,11 +16,11 @@ _NEAR = 3e-3
 
 
 def _excess(xp: Namespace, x: Array) -> Array:
-    """(exp(x) - 1 - x) / x^2."""
+    """(exp(x) - 1 - x) / x^2, without x^2, whose overflow would make it zero."""
     small = xp.abs(x) < 0.02
     s, wide = xp.where(small, x, 0.0), xp.where(small, 1.0, xp.minimum(x, 600.0))
     series = 1 / 2 + s * (1 / 6 + s * (1 / 24 + s * (1 / 120 + s * (1 / 720 + s / 5040))))
-    return xp.where(small, series, (xp.expm1(wide) - wide) / wide**2)
+    return xp.where(small, series, (xp.expm1(wide) / wide - 1) / wide)
 
 
 def _stirling(xp: Namespace, q: Array) -> Array:
@@ -33,7 +33,7 @@ def _stirling(xp: Namespace, q: Array) -> Array:
 def log_density(xp: Namespace, t: Array, mu: Array, sigma: Array, q: Array) -> Array:
     w = (xp.log(t) - mu) / sigma
     constant = standard_normal.LOG_ROOT_TWO_PI + _stirling(xp, q) + xp.log(sigma)
-    return -w * w * _excess(xp, q * w) - xp.log(t) - constant
+    return -w * (w * _excess(xp, q * w)) - xp.log(t) - constant
 
 
 def log_survival(xp: Namespace, t: Array, mu: Array, sigma: Array, q: Array) -> Array:

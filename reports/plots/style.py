@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from ...support.caches import ensure_writable
 from ...support.quiet import quietly
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7f3c8d", "#666666")
@@ -16,6 +17,7 @@ MOST_PANELS = 12
 @contextmanager
 def blank_figure(size: tuple[float, float]) -> Iterator[Any]:
     """A figure that pyplot does not know of, unaffected by the user's settings."""
+    ensure_writable()
     import matplotlib.style
     from matplotlib.figure import Figure
 

@@ -52,7 +52,7 @@ def reproduce(out: Reproduction) -> None:
         [
             {"scheme": k, "method": label} | row.numbers()
             for (k, label), each in fits.items()
-            for row in predict(each, removed=True).intervals
+            for row in predict(each, removed=True, plug_in=label == "mle").intervals
         ],
     )
     out.tables["table-9"] = "Table 9: a future sample of 12", _future(fits)
@@ -111,8 +111,8 @@ def _estimates(fits: dict[tuple[str, str], Fit]) -> list[Row]:
         peak, bayes = fits[scheme, "mle"], fits[scheme, "bayes"]
         ours = {"mle": peak.estimate(name), "mean": bayes.estimate(name)}
         ours |= {loss: bayes.estimate(name, loss) for loss in ("entropy:-1.5", "entropy:1.5")}
-        for label, each in (("mle", peak), ("hpd", bayes)):
-            ours[f"{label}_lower"], ours[f"{label}_upper"] = each.interval(name)
+        for label, each, kind in (("mle", peak, "log-wald"), ("hpd", bayes, "hpd")):
+            ours[f"{label}_lower"], ours[f"{label}_upper"] = each.interval(name, kind=kind)
         rows += [
             {"scheme": scheme, "parameter": name, "figure": k} | judged(x, row[k])
             for k, x in ours.items()
@@ -121,7 +121,7 @@ def _estimates(fits: dict[tuple[str, str], Fit]) -> list[Row]:
 
 
 def _future(fits: dict[tuple[str, str], Fit]) -> list[Row]:
-    ours = {key: predict(each, 12).intervals for key, each in fits.items()}
+    ours = {key: predict(each, 12, plug_in=key[1] == "mle").intervals for key, each in fits.items()}
     return [
         {"scheme": row["scheme"], "rank": row["rank"], "figure": f"{label}_{side}"}
         | judged(

@@ -178,6 +178,8 @@ def _columns(rows: list[Row]) -> list[str]:
 
 
 def _measured(row: Row, measure: str) -> tuple[float | None, float]:
+    if measure == "root mse" and row["mse"] is None:
+        return None, 0.0
     if measure == "root mse":
         return math.sqrt(row["mse"]), (row["mse_se"] or 0) / (2 * math.sqrt(row["mse"]))
     return row[measure], row["bias_se" if measure == "mean" else f"{measure}_se"] or 0.0

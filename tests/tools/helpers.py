@@ -21,7 +21,7 @@ FILES = ROOT / "tests" / "datasets" / "files"
 ROOMS = [
     *("support", "numerics", "likelihoods", "datasets", "models"),
     *(f"estimators.{part}" for part in ("answers", "geometry", "methods", "fit", "papers")),
-    *("estimators", "decisions", "diagnostics", "reports", "studies", "cli"),
+    *("estimators", "diagnostics", "decisions", "reports", "studies", "cli"),
 ]
 """Each may import only from those before it."""
 FOLDERS = [room for room in ROOMS if "." not in room]

@@ -1,4 +1,4 @@
-"""Whether a plain fit's probability plot levels off or bends, and the model to try if it does.
+"""The check of a family's shape: whether the probability plot levels off or bends.
 
 A quick screen comes first: the fitted hazard may take a different factor in each of five ranges of
 age. Only if that fits much better are other models fitted, and one is named only if its gain in
@@ -7,24 +7,28 @@ log-likelihood is more than data from one population give about once in a thousa
 
 import contextlib
 import math
+import shlex
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import special
 
-from ..estimators.fit.result import Fit
-from ..estimators.methods import mle
-from ..likelihoods.families import FAMILIES, competing, limited, mixture
-from ..likelihoods.family import Family
-from ..likelihoods.fewer_rows import rounded
-from ..likelihoods.sample import Sample
-from ..models.assemble import posterior
-from ..models.description import Posterior
-from ..numerics.newton import maximize
-from ..support.errors import LifeBayesError
-from ..support.namespace import Array, Namespace
+from ...likelihoods.families import FAMILIES, competing, limited, mixture
+from ...likelihoods.family import Family
+from ...likelihoods.fewer_rows import rounded
+from ...likelihoods.sample import Sample
+from ...models.assemble import posterior
+from ...models.description import Posterior
+from ...models.regression import RegressionTerm
+from ...numerics.newton import maximize
+from ...support.errors import LifeBayesError
+from ...support.namespace import Array, Namespace
+from ...support.words import spelled
+from ..methods import mle
+from ..methods.mle_intervals import pinned
 
-_LEAST_FAILURES = 6
+LEAST_FAILURES = 6
 _CUTS = np.array([0.12, 0.4, 0.7, 0.92])
 _SCREEN = 0.03
 _NEEDED = {"limited": 5.0, "plain": 6.0, "competing": 8.0, "mixture": 10.0}
@@ -40,20 +44,61 @@ class Bend:
     gain: float
 
 
-def bend(fit: Fit) -> Bend | None:
-    """For a fit of one family that has no parts, with no formula and no fixed value; else None."""
-    return fit.posterior.remembered(_bend)
-
-
-def _bend(model: Posterior) -> Bend | None:
+def find_bend(model: Posterior) -> Bend | None:
+    """For one sample and a family that has no parts and no fixed value; else None."""
     (term, *others), found = model.life_terms, None
     sample = term.sample
-    if others or model.regression or model.combined or model.fixed:
+    if others or model.combined or model.fixed:
         return None
-    if isinstance(sample, Sample) and sample.failures >= _LEAST_FAILURES:
+    if isinstance(sample, Sample) and sample.failures >= LEAST_FAILURES:
         with contextlib.suppress(LifeBayesError), np.errstate(all="ignore"):
-            found = bend_of(sample, term.family)
+            formula = model.regression
+            found = (
+                _with_formula(model, formula, sample) if formula else bend_of(sample, term.family)
+            )
     return found
+
+
+def shape_findings(model: Posterior) -> list[str]:
+    """The warning, if the check finds anything."""
+    if (found := model.remembered(find_bend)) is None:
+        return []
+    sample, two = model.life_terms[0].sample, found.family.startswith(("mixture", "competing"))
+    assert isinstance(sample, Sample)
+    text = (
+        f"The probability plot {sign_of(found, model.family_name)}. Try -f "
+        f"{shlex.quote(found.family)}{', which has two populations or causes' if two else ''}: its "
+        f"log-likelihood is {found.gain:,.1f} higher."
+    )
+    if two and spelled("mode", sample.columns):
+        text += " The data record modes, so try --modes first."
+    return [text + ties_advice(found, sample)]
+
+
+def sign_of(found: Bend, family: str) -> str:
+    if found.levels_off:
+        return "levels off, as if only some of the units can fail"
+    return f"bends away from the fitted {family} by more than chance allows"
+
+
+def ties_advice(found: Bend, sample: Sample) -> str:
+    if sample.plain and not found.levels_off and sample.distinct_failures < sample.failures / 2:
+        return (
+            " Many times are tied: if they are inspections or were rounded, give them as intervals."
+        )
+    return ""
+
+
+def _with_formula(model: Posterior, term: RegressionTerm, sample: Sample) -> Bend | None:
+    """Only the models whose maximum has exact derivatives are tried, as the rest take seconds."""
+    family = term.family
+    if model.pooled or term.steps or term.predictors[1:] or not (term.for_life and family.standard):
+        return None
+    height = float(mle.solve(model).mode.value)
+    simple = [] if sample.all_exact else [limited(family)]
+    others = [x for x in (*simple, FAMILIES["weibull"], FAMILIES["lognormal"]) if x is not family]
+    gains = {each: _highest(sample, each, term.parsed) - height for each in others}
+    return _best(gains, simple, sample)
 
 
 def bend_of(sample: Sample, family: Family) -> Bend | None:
@@ -65,6 +110,11 @@ def bend_of(sample: Sample, family: Family) -> Bend | None:
         others = [FAMILIES[name] for name in ("weibull", "lognormal", "weibull3")]
         others += [competing(family, family), mixture(family, family)]
         gains |= {each: _highest(sample, each) - height for each in others if each is not family}
+    return _best(gains, simple, sample)
+
+
+def _best(gains: dict[Family, float], simple: list[Family], sample: Sample) -> Bend | None:
+    """By BIC, of those that gain enough. `simple` is the limited population, if it was tried."""
     named = [x for x, gain in gains.items() if gain > _NEEDED[getattr(x, "operation", "plain")]]
     if not named:
         return None
@@ -74,9 +124,10 @@ def bend_of(sample: Sample, family: Family) -> Bend | None:
     return Bend(levels_off, best.name, gains[best])
 
 
-def _highest(sample: Sample, family: Family) -> float:
+def _highest(sample: Sample, family: Family, formula: Any = None) -> float:
     with contextlib.suppress(LifeBayesError):
-        return float(mle.solve(posterior(sample, family, removals="fixed")).mode.value)
+        model = posterior(sample, family, removals="fixed", formula=formula)
+        return float(mle.solve(model).mode.value)
     return -math.inf
 
 
@@ -95,7 +146,7 @@ def _screen(sample: Sample, base: mle.MaximumLikelihood) -> float:
         return np.fmax(sample.log_likelihood(family, point), -np.inf)
 
     frame = 0.2 * np.eye(d + len(cuts))
-    frame[:d, :d] = base.mode.frame + np.diag(1e-9 * mle.pinned(base.mode))
+    frame[:d, :d] = base.mode.frame + np.diag(1e-9 * pinned(base.mode))
     start = np.append(np.clip(base.mode.u, -30, 30), np.zeros(len(cuts)))
     top = maximize(height, start, frame, iterations=12, tolerance=1e-2)
     return float(special.chdtrc(len(cuts), max(2 * (top.value - base.mode.value), 0.0)))

@@ -1,0 +1,29 @@
+"""How a report opens. An answer that failed its check is not an answer, so it has no headline."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from ..diagnostics.doubts import doubts, misfits
+from ..estimators.fit.result import Fit
+from .document import Report
+
+
+def failed(report: Report, problems: Sequence[str]) -> Report:
+    """The report with the failed checks in the place of its headline."""
+    shown = [*problems[:4], *[f"{len(problems) - 4:,} more failed."] * (len(problems) > 4)]
+    verdict = (
+        f"No answer: the numbers below failed their check, so do not use them. {' '.join(shown)}"
+    )
+    return replace(report, verdict=verdict, sound=False, problems=tuple(problems))
+
+
+def judged(report: Report, fit: Fit, more: Iterable[str] = ()) -> Report:
+    """The report of anything computed from a fit, with that fit's doubts and `more`."""
+    found = [*doubts(fit), *more]
+    report = replace(report, warnings=list(dict.fromkeys([*found, *report.warnings])))
+    if fit.problems:
+        return failed(report, fit.problems)
+    if misfits(fit):
+        verdict = f"{report.verdict} The data do not follow this model: see the warning."
+        return replace(report, verdict=verdict.strip(), sound=False)
+    return replace(report, doubtful=bool(found))
