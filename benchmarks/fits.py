@@ -17,11 +17,11 @@ EACH_TIME, EACH_FAILED = (np.repeat(x, COUNTS.astype(int)) for x in (TIMES, FAIL
 
 
 def mle() -> Iterator[Row]:
-    """Each contender finds the maximum and both parameters' intervals."""
+    """Each contender finds the maximum and both parameters' Wald intervals."""
 
     def ours() -> Any:
         fit = lb.fit(lb.Sample.from_status(TIMES, FAILED, COUNTS), "weibull", "mle")
-        return [row.estimate for row in fit.estimates(["shape", "scale"]).values()]
+        return [row.estimate for row in fit.estimates(["shape", "scale"], kind="log-wald").values()]
 
     def surpyval() -> Any:
         from surpyval import Weibull
@@ -57,7 +57,7 @@ def quadrature() -> Iterator[Row]:
 
     def ours() -> Any:
         sample = lb.Sample.from_status(TIMES, FAILED, COUNTS)
-        fit = lb.fit(sample, "weibull", "quadrature", interval="equal-tailed")
+        fit = lb.fit(sample, "weibull", "quadrature")
         fit.summary()
         return lambda: [x for name in ("shape", "scale", "B10") for x in fit.interval(name)]
 

@@ -22,17 +22,19 @@ _PATIENCE = 20.0
 """The seconds after which a peer's posterior is given up."""
 
 
-def _ours(case: Case, method: str) -> lb.Fit:
+def _ours(case: Case, method: str, interval: str | None = None) -> lb.Fit:
     limits = case.lower, case.upper, case.count
     sample = lb.Sample.from_intervals(*limits, entry=case.entry, columns=case.columns)
     family = f"limited({case.family})" if case.limited else case.family
-    fit = lb.fit(sample, family, method, formula="+".join(case.columns) or None, progress=False)
+    formula = "+".join(case.columns) or None
+    fit = lb.fit(sample, family, method, formula=formula, interval=interval, progress=False)
     fit.summary()
     return fit
 
 
 def mle() -> Iterator[Row]:
-    ratios, accurate, work = [], True, "MLE and summary"
+    """The peers' limits are Wald's, so ours are timed both with those and with the default's."""
+    ratios, defaults, accurate, work = [], [], True, "MLE and summary"
     makers = [
         x for x in (peers.surpyval, peers.lifelines, peers.reliability) if find_spec(x.__name__)
     ]
@@ -42,14 +44,17 @@ def mle() -> Iterator[Row]:
             continue
         first = race(theirs, 1)
         name = min(first, key=lambda name: first[name][0])
-        results = race({"ours": partial(_ours, case, "mle"), name: theirs[name]}, 9, 0.06)
-        (ours, fit), (other, _) = results.values()
+        kinds = {kind: partial(_ours, case, "mle", kind) for kind in ("log-wald", "likelihood")}
+        results = race(kinds | {name: theirs[name]}, 9, 0.06)
+        (ours, fit), (default, _), (other, _) = results.values()
+        defaults.append(other / default)
         spread = fit.median("sigma") if case.family == "lognormal" else 1 / fit.median("shape")
         error = gap([spread, fit.diagnostics["log_likelihood"]], truth.maximum(case))
         ratios, accurate = [*ratios, other / ours], accurate and error < 1e-5
-        figure = f"{duration(ours)}; {name} {duration(other)}"
-        yield Row(work, case.label, figure, error, times(other / ours))
-    yield _worst(work, ratios, accurate)
+        figure = f"{duration(ours)}, {duration(default)}; {name} {duration(other)}"
+        yield Row(work, case.label, figure, error, f"{times(ratios[-1])}, {times(defaults[-1])}")
+    yield _worst(f"{work}, Wald limits", ratios, accurate)
+    yield _worst(f"{work}, likelihood limits", defaults, accurate)
 
 
 def posterior() -> Iterator[Row]:
@@ -58,7 +63,7 @@ def posterior() -> Iterator[Row]:
     for case in cases() if find_spec("surpyval") else ():
         if (theirs := peers.surpyval_bayes(case)) is None:
             continue
-        contenders: dict[str, Any] = {"ours": partial(_ours, case, "quadrature")}
+        contenders: dict[str, Any] = {"ours": partial(_ours, case, "auto")}
         try:
             other, answer = _within_patience(theirs)
         except ValueError:
@@ -66,7 +71,7 @@ def posterior() -> Iterator[Row]:
             continue
         results = race(contenders | ({"theirs": theirs} if other < 2 else {}), 7, 0.1)
         (ours, fit), (other, _) = results["ours"], results.get("theirs", (other, None))
-        error = answer and gap(fit.interval("B10", kind="equal-tailed"), answer())
+        error = answer and gap(fit.interval("B10"), answer())
         ratios, over = [*ratios, other / ours], "over " * (answer is None)
         accurate = accurate and not fit.problems
         figure = f"{duration(ours)}; surpyval {over}{duration(other)}"

@@ -20,7 +20,9 @@ def nuts() -> Iterator[Row]:
         data = Path(folder, "data.csv")
         lb.datasets.load(FIT[3]).to_frame().to_csv(data, index=False)
         script = [Path(__file__).with_name("hand_written.py"), data]
-        results = race({"a": lambda: process([*FIT, *priors]), "b": lambda: process(script)}, 3)
+        results = race(
+            {"a": lambda: process([*FIT, "-m", "nuts", *priors]), "b": lambda: process(script)}, 3
+        )
     (ours, _), (theirs, _) = results.values()
     work = "`fit` with NUTS, whole process"
     yield Row(work, "lifebayes", duration(ours), verdict=against(theirs / ours, 1))
@@ -29,7 +31,7 @@ def nuts() -> Iterator[Row]:
 
 def light() -> Iterator[Row]:
     commands = {"--help": ["-m", "lifebayes", "--help"]}
-    commands |= {f"fit -m {method}": [*FIT, "-m", method] for method in ("mle", "quadrature", "mh")}
+    commands |= {f"fit -m {method}": [*FIT, "-m", method] for method in ("auto", "mle", "mh")}
     for name, command in commands.items():
         traced = [sys.executable, "-X", "importtime", *command]
         imports = subprocess.run(traced, capture_output=True, text=True, check=True).stderr.split()

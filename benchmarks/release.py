@@ -19,6 +19,7 @@ COMMIT = "89e2b0b"
 _STUDY = """
 import json, sys, time, lifebayes as lb
 study = json.loads(sys.argv[1]) | {"plans": {"units": 10, "failures": 3}, "methods": "quadrature"}
+study |= {"interval": "hpd", "losses": "squared"}
 lb.simulate(study, replicates=2, workers=1)
 started = time.perf_counter()
 rows = lb.simulate(study, replicates=250, workers=1, progress=False).rows

@@ -75,7 +75,7 @@ class Reading:
             f"{self.layout} layout" * (self.layout not in ("columns", "rows")),
             ", ".join(used),
             "failures found at inspections" * self.inspections,
-            f"watched to age {self.warranty or 0:g}" * bool(self.warranty),
+            f"watched to age {self.warranty:g}" if self.warranty else "",
             f"as of {self.as_of}" * bool(self.as_of),
             f"{self.rows_used:,} of {self.rows:,} rows, where {' and '.join(self.where)}"
             * bool(self.where),

@@ -241,10 +241,10 @@ class Sample(Observations):
             raise LifeBayesError(f"No unit was watched within the warranty of {age:g}.")
         cut = Sample(given=rows, name=self.name, source=self.source)
         late = plural(self.failures - cut.failures, "failure")
-        note = f"Censored at the end of the warranty: {late} after it."
-        return cut.read_as(
-            replace(reading, notes=(*reading.notes, *[note] * (cut.failures < self.failures)))
-        )
+        if cut.failures < self.failures:
+            note = f"Censored at the end of the warranty: {late} after it."
+            reading = replace(reading, notes=(*reading.notes, note))
+        return cut.read_as(reading)
 
     def removed_groups(self) -> list[tuple[float, int]]:
         """The survivors as (age, number), a group for each removal if those are known."""

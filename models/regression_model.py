@@ -190,6 +190,7 @@ def _resolved(formulas: list[Formula], sample: Sample, steps: Steps | None) -> l
             each,
             terms=tuple(tuple(replace(v, column=names[v.column]) for v in t) for t in each.terms),
             group=each.group and names[each.group],
+            columns=tuple(names[name] for name in each.columns),
         )
         for each in formulas
     ]

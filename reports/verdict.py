@@ -7,10 +7,14 @@ from ..diagnostics.doubts import doubts, misfits
 from ..estimators.fit.result import Fit
 from .document import Report
 
+_MOST_SHOWN = 4
+
 
 def failed(report: Report, problems: Sequence[str]) -> Report:
     """The report with the failed checks in the place of its headline."""
-    shown = [*problems[:4], *[f"{len(problems) - 4:,} more failed."] * (len(problems) > 4)]
+    shown, more = list(problems[:_MOST_SHOWN]), len(problems) - _MOST_SHOWN
+    if more > 0:
+        shown.append(f"{more:,} more failed.")
     verdict = (
         f"No answer: the numbers below failed their check, so do not use them. {' '.join(shown)}"
     )

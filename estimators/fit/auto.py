@@ -30,7 +30,9 @@ def candidates(posterior: Posterior, bound: str | None, settings: Sampling) -> l
     if bound and not posterior.proper_priors and weibayes.applies(posterior):
         return ["mle"]
     sampled = any(x is not None for x in (settings.draws, settings.tune, settings.chains))
-    return [*["quadrature"] * (not sampled and grid_is_quick(posterior)), "nuts", "mh"]
+    return (
+        ["quadrature", "nuts", "mh"] if not sampled and grid_is_quick(posterior) else ["nuts", "mh"]
+    )
 
 
 def first_that_passes(methods: Sequence[str], attempt: Callable[[str, bool], Fit]) -> Fit:

@@ -35,8 +35,9 @@ def _normalised(posterior: Posterior) -> Fit:
     wide = replace(likelihood, parameters=tuple(parameters))
     shown, settings = fitting.reporting_for(wide, auto.AUTO, b_lives=()), Sampling(auto.SEED)
     shown = replace(shown, names=wide.names)
+    grid_first = ["quadrature"] if auto.grid_is_quick(wide) else []
     return auto.first_that_passes(
-        [*["quadrature"] * auto.grid_is_quick(wide), "importance", "mh"],
+        [*grid_first, "importance", "mh"],
         lambda method, grid: fitting.checked(wide, method, shown, settings, grid),
     )
 

@@ -60,12 +60,15 @@ def test_stress_strength(answer):
 
 
 def test_predict(answer):
-    first = answer(f"predict {FLUID} -f exponential -m mle --future 4")["intervals"][0]
+    first = answer(f"predict {FLUID} -f exponential --plug-in --future 4")["intervals"][0]
     assert (first["rank"], first["upper"]) == (1, approx(9.08625 * 3.6888795 / 4))
     removed = answer(f"predict {FLUID} -f exponential --removed")["intervals"]
     assert len(removed) == 11 and all(row["after"] < row["lower"] for row in removed)
-    count = answer(f"predict {FLUID} -f exponential -m mle --within 9.08625")
-    assert count["expected"] == approx(11 * 0.6321206)
+    for survivors, units in (("running", 5), ("all", 11)):
+        count = answer(
+            f"predict {FLUID} -f exponential -m mle --within 9.08625 --survivors {survivors}"
+        )
+        assert count["expected"] == approx(units * 0.6321206)
 
 
 def test_rank(answer):

@@ -28,7 +28,7 @@ def test_rank_predict_and_compare_take_a_formula(answer):
         "rank motorettes -f lognormal,weibull --formula arrhenius(celsius) --use celsius=130"
     )
     assert ranked["families"][0]["lives"] == approx({"B10 at celsius=130": 22796.95}, rel=1e-6)
-    predicted = answer(f"predict {MOTORETTES} --use celsius=130 --future 1 --level 0.8 -m mle")
+    predicted = answer(f"predict {MOTORETTES} --use celsius=130 --future 1 --level 0.8 --plug-in")
     assert predicted["intervals"][0]["lower"] == approx(22796.95, rel=1e-6)
     compared = answer(f"compare {MOTORETTES} --use celsius=130 -m importance --seed 1")
     assert compared["agree"]

@@ -100,7 +100,7 @@ def test_a_counted_table_that_does_not_add_up_is_refused(text, options, cause):
         read_table(text, **options)
 
 
-RETURNS = lb.Sample.from_status([1, 2, 3, 3, 2, 1], [1, 1, 1, 0, 0, 0], [6, 7, 3, 93, 75, 47])
+RETURNS = intervals([0, 1, 2, 3, 2, 1], [1, 2, 3, None, None, None], [6, 7, 3, 93, 75, 47])
 NEVADA = "{},100,1,3,3 / {},81,,2,4 / {},50,,,3"
 
 
@@ -120,7 +120,7 @@ NEVADA = "{},100,1,3,3 / {},81,,2,4 / {},50,,,3"
     ],
 )
 def test_a_nevada_table_is_recognised_by_itself(header, labels, unit):
-    sample = read_table(f"{header} / {NEVADA.format(*labels.split())}")
+    sample = read_table(f"{header} / {NEVADA.format(*labels.split())}", shipped_at="start")
     assert_same_data(sample, RETURNS)
     assert (sample.reading.layout, sample.time_unit) == ("nevada", unit)
 
@@ -141,7 +141,7 @@ def test_a_nevada_table_is_recognised_by_itself(header, labels, unit):
     ],
 )
 def test_other_forms_of_a_nevada_table(text):
-    assert_same_data(read_table(text), RETURNS)
+    assert_same_data(read_table(text, shipped_at="start"), RETURNS)
 
 
 @pytest.mark.parametrize("size", ["1,200", "1.200", "1 200"])
@@ -161,7 +161,7 @@ def test_a_nevada_table_goes_by_its_labels_where_a_month_had_no_shipment_or_no_r
         ("m,n,Mar,Apr,May / Feb,9,1,1,1 / May,9,1,,", "Row 3.*before they shipped"),
         ("m,n,Feb,Apr / Jan,9,1,1 / Feb,9,,1", "jump from 'Feb' to 'Apr'"),
         ("m,n,Apr,May / Jan,9,1,1 / Apr,9,,1", "early returns are unknown"),
-        ("m,n,Feb,Mar / Jan,9,0, / Feb,9,,1", "Row 2.*is blank"),
+        ("m,n,Feb,Mar,Apr / Jan,9,0,,1 / Feb,9,,1,1", "Row 2.*is blank"),
         ("m,n,Feb,Mar,Total / Jan,9,1,1,3 / Feb,9,,1,1", "not the sum"),
         ("lot,n,1,2 / A,9,1,1 / B,9,2,0", "when each shipment"),
         ("m,n,1/2/2024,1/3/2024 / 1/1/2024,9,1,1 / 1/2/2024,9,,1", "--date-format"),
@@ -223,7 +223,7 @@ def test_one_sample_comes_back_from_every_layout(fleet, first, random):
         (
             [("Month", "Shipped", *names[1:])]
             + [(names[i], len(lot), *returns[i]) for i, lot in enumerate(fleet)],
-            {},
+            {"returns_at": "end", "warranty": "none"},
         ),
         ([head, *dated], by_dates),
     ]

@@ -24,9 +24,9 @@ def test_survivors_keep_their_conditions_and_new_units_are_at_use():
         for c, (age, units) in running.items()
     )
     assert lb.forecast(fit, 500, ship=100).expected == approx(expected, rel=1e-8)
-    assert lb.predict(fit, 1).intervals[0].median == approx(law(fit, 130).median())
+    assert lb.predict(fit, 1, plug_in=True).intervals[0].median == approx(law(fit, 130).median())
     for row, (c, (age, units)) in zip(
-        lb.predict(fit, removed=True, ranks=1).intervals, running.items(), strict=True
+        lb.predict(fit, removed=True, ranks=1, plug_in=True).intervals, running.items(), strict=True
     ):
         assert row.at == f"celsius={c}"
         assert row.median == approx(law(fit, c).isf(law(fit, c).sf(age) * 0.5 ** (1 / units)))

@@ -49,7 +49,7 @@ def test_a_count_is_a_sum_of_binomials(pairs):
 def test_the_plug_in_matches_convolved_binomials_in_every_period(warranty):
     fit, ship = lb.fit(FANS, "weibull", "mle"), [200, 0, 350, 90]
     law = stats.weibull_min(fit.median("shape"), scale=fit.median("scale"))
-    found = lb.forecast(fit, 2000, ship=ship, warranty=warranty)
+    found = lb.forecast(fit, 2000, ship=ship, warranty=warranty, plug_in=True)
     for j, period in enumerate(found.periods):
         for start, row in ((j, period), (0, period.cumulative)):
             fleet = (FANS.censored_times, FANS.censored_counts, ship, 2000)
@@ -121,6 +121,18 @@ def test_a_forecast_that_makes_no_sense_is_refused(options, cause):
 
 @pytest.mark.sweep
 def test_bayesian_forecasts_reach_their_coverage_and_plug_in_ones_do_not():
-    found = coverage_study.verdicts(coverage_study.warranty, "25 returns", range(60))
-    assert not coverage_study.short(found["quadrature"], 0.9)
-    assert coverage_study.short(found["mle (plug-in)"], 0.9)
+    found = coverage_study.verdicts(
+        lambda *case: coverage_study.warranty(*case, ["weibull"]), "25 returns", range(60)
+    )
+    assert not coverage_study.short(found["weibull"], 0.9)
+    assert not coverage_study.short(found["weibull, mle"], 0.9)
+    assert coverage_study.short(found["weibull, plug-in"], 0.9)
+
+
+def test_an_mles_limits_are_those_of_its_likelihood_and_its_expected_count_is_the_plug_ins():
+    """With rare failures, the count given r of them in an equal exposure is negative binomial."""
+    fit = lb.fit(lb.Sample.from_status([1, 1], [1, 0], [20, 10**7 - 20]), "exponential", "mle")
+    found, law = lb.forecast(fit, 1), stats.nbinom(20, 0.5)
+    assert [found.lower, found.median, found.upper] == approx(law.ppf(LEVELS), abs=1)
+    assert found.expected == approx(20, rel=1e-4)
+    assert lb.forecast(fit, 1, plug_in=True).upper == stats.poisson(20).ppf(0.975) < found.upper - 3

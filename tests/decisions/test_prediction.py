@@ -17,8 +17,8 @@ RATE = stats.gamma(8, scale=1 / 72.69)  # the posterior of an exponential's rate
 def test_predictions_match_the_reference(scheme, method, key, tolerance):
     fit = lb.fit(lb.datasets.load(scheme), "power-lindley", method, priors=VAGUE)
     for kind, result in (
-        ("future_12", lb.predict(fit, 12)),
-        ("removed", lb.predict(fit, removed=True)),
+        ("future_12", lb.predict(fit, 12, plug_in=method == "mle")),
+        ("removed", lb.predict(fit, removed=True, plug_in=method == "mle")),
     ):
         for row, expected in zip(
             result.intervals, reference("power-lindley")[scheme][kind], strict=True

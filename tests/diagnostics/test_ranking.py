@@ -79,3 +79,25 @@ def test_the_error_of_a_loo_difference_matches_arviz():
     name = "loo_i" if hasattr(first, "loo_i") else "elpd_i"
     gaps = getattr(first, name).values - getattr(second, name).values
     assert (best.elpd_dse, other.elpd_dse) == approx((0, np.sqrt(30 * gaps.var())), rel=0.02)
+
+
+def small_weibull(seed, unit=1.0):
+    return lb.Sample.complete(unit * 5 * np.random.default_rng(seed).weibull(2, 8))
+
+
+@pytest.mark.parametrize("every", [False, True])
+def test_the_winner_has_no_threshold_and_is_the_same_in_any_unit_of_time(every):
+    for seed in range(3):
+        first, second = (lb.rank(small_weibull(seed, unit), all=every) for unit in (1, 3600))
+        assert first.best == second.best and not lb.FAMILIES[first.best].threshold
+    assert len(first.families) == (len(lb.FAMILIES) if every else 4)
+
+
+def test_among_all_families_those_that_are_not_comparable_stand_apart_with_the_reason():
+    ranking = lb.rank(lb.datasets.load("bank-waiting"), all=True)
+    scored = [row for row in ranking.families if row.aic is not None]
+    assert {row.family for row in scored[-6:] if row.apart} == {
+        *("exponential2", "rayleigh2", "weibull3", "power-lindley", "lindley", "burr12")
+    }
+    text = " ".join(str(lb.report(ranking)).split())
+    assert "can sit on the first failure" in text and "changes with the unit of time" in text

@@ -153,13 +153,6 @@ def test_extrapolation_is_measured_from_the_failures_on_the_terms_scale():
     assert found.widths == approx((1 / 130 - 1 / 170) / (1 / 170 - 1 / 220))
 
 
-@pytest.mark.parametrize(
-    ("columns", "formula", "words"),
-    [
-        ({"kelvin": MOTORETTES.celsius + 273.15}, "arrhenius(kelvin)", "degrees Celsius"),
-        ({"lot": np.arange(40) % 4}, "celsius + lot", "taken as a number"),
-    ],
-)
-def test_a_likely_slip_is_warned_of(columns, formula, words):
-    with pytest.warns(lb.LifeBayesWarning, match=words):
-        lb.fit(sample(**columns), "weibull", "mle", formula=formula)
+def test_a_saved_formula_may_spell_its_columns_in_another_case(tmp_path):
+    lb.fit(sample(), "weibull", "mle", formula="arrhenius(Celsius)").save(tmp_path / "fit.nc")
+    assert lb.load(tmp_path / "fit.nc").estimate(ARRHENIUS) == approx(0.8379391, rel=1e-6)

@@ -125,7 +125,7 @@ def test_a_forecast_by_mode_matches_the_integrals_and_adds_up():
         assert second.modes[mode].expected == approx(old + new, rel=1e-4)
     total = sum(each.cumulative.expected for each in second.modes.values())
     assert total == approx(second.cumulative.expected)
-    own = lb.forecast(fit, 1.0, ship=500, survivors="none").periods[0].modes["b"]
+    own = lb.forecast(fit, 1.0, ship=500, survivors="none", plug_in=True).periods[0].modes["b"]
     limits = stats.binom(500, pp.incidence(MODEL, values, 0, 1, 1)).ppf([0.025, 0.975])
     assert [own.lower, own.upper] == limits.tolist()
 

@@ -60,7 +60,8 @@ def test_an_answer_from_a_sketch_is_the_wholes_and_keeps_the_whole_sample(monkey
     monkeypatch.setattr(few_rows, "stand_in", lambda posterior: None)
     slow = lb.fit(sample, "weibull", "quadrature")
     assert slow.solution.posterior.size == sample.size
-    assert quick.summary().to_numpy() == approx(slow.summary().to_numpy(), rel=2e-5)
+    ours, theirs = (fit.summary().drop(columns="note").to_numpy() for fit in (quick, slow))
+    assert ours == approx(theirs, rel=2e-5)
 
 
 def test_a_sketch_that_the_whole_does_not_confirm_is_not_used(monkeypatch):

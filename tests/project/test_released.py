@@ -11,6 +11,8 @@ from pytest import approx
 import lifebayes as lb
 
 RELEASED = REFERENCE / "released"
+NEW_DEFAULTS = {"method": "'auto'", "survivors": "'running'"}
+"""Each has its upgrade step in the changelog."""
 
 
 def stored(name):
@@ -40,13 +42,19 @@ def test_every_released_name_is_where_it_was_and_takes_the_same_arguments():
     for key, old in stored("names").items():
         module, _, name = key.partition(":")
         assert key in now and hasattr(import_module(module), name.partition(".")[0]), key
+        if name in ("fit", "fit_posterior", "forecast"):
+            old = [[*a[:2], NEW_DEFAULTS[a[0]]] if a[0] in NEW_DEFAULTS else a for a in old]
         assert old is None or accepts(now[key], old), key
 
 
 def test_every_released_flag_is_kept_and_no_new_one_is_required():
     now = surface.flags()
     for command, old in stored("flags").items():
-        assert {flag: now[command].get(flag) for flag in old} == old, command
+        for flag, (required, *kind, default) in old.items():
+            if command in ("fit", "predict"):
+                default = NEW_DEFAULTS.get("method" if flag == "-m" else flag[2:], default)
+            assert now[command][flag][1:] == [*kind, default], (command, flag)
+            assert required or not now[command][flag][0], (command, flag)
         assert not any(now[command][flag][0] for flag in now[command].keys() - old), command
 
 

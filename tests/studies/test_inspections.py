@@ -49,7 +49,7 @@ def test_a_study_matches_a_sum_over_every_possible_outcome():
             weights.append(stats.multinomial.pmf(counts, 12, chances(2)))
     study = {"family": "exponential", "truth": {"scale": 2}, "methods": "mle", "replicates": 4000}
     study["plans"] = {"units": 12, "inspections": [1, 2, 4]}
-    (row,) = lb.simulate(study, progress=False, workers=1).rows
+    row, _ = lb.simulate(study, progress=False, workers=1).rows
     assert abs(row["bias"] - np.average(errors, weights=weights)) < 4 * row["bias_se"]
     assert abs(row["mse"] - np.average(np.square(errors), weights=weights)) < 4 * row["mse_se"]
 
@@ -64,12 +64,13 @@ def test_a_study_matches_a_sum_over_every_possible_outcome():
 )
 def test_a_batch_gives_what_single_fits_give_and_refuses_the_same(method, family, truth):
     batch = PLAN.simulate_batch(family, truth, 25, seed=2)
-    request = Request(("scale",), (as_loss("squared"),), 0.95, "equal-tailed")
+    kind = "likelihood" if method == "mle" else "equal-tailed"
+    request = Request(("scale",), (as_loss("squared"),), 0.95, kind)
     settings = Sampling(1, None, None, None, None)
     answers = fit_batch(lb.models.posterior(batch, family), method, request, settings)[0]
     for sample, (_, *limits) in zip(batch, answers.T, strict=True):
         try:
-            alone = lb.fit(sample, family, method).interval("scale", kind="equal-tailed")
+            alone = lb.fit(sample, family, method).interval("scale")
         except lb.NoEstimateError:
             alone = [np.nan] * 2
         assert limits == approx(alone, rel=5e-3, nan_ok=True), sample.to_frame()

@@ -191,5 +191,25 @@ def test_users_text_stays_text_in_every_export(tmp_path):
     assert next(csv.DictReader(io.StringIO(result.to_csv())))["plan"] == "'" + name
     assert r"\$\textbackslash{}input\{x\}\$ 50\%" in (tmp_path / "results.tex").read_text()
     assert "<b>" not in (tmp_path / "report.html").read_text()
-    assert list(result.summary()["plan"]) == [name] * 2
+    assert list(result.summary()["plan"]) == [name] * 4
     json.dumps(result.rows, allow_nan=False)
+
+
+def test_a_cell_that_most_replicates_lack_is_blank_and_the_median_is_scored(tmp_path):
+    """With one failure the scale's posterior is total / exponential, which has no mean."""
+    study = {"family": "exponential", "truth": {"scale": 2}, "methods": "exact", "replicates": 2000}
+    mean, median = run(study | {"plans": {"units": 5, "failures": 1}}, out=tmp_path).rows
+    assert (mean["loss"], mean["bias"], mean["mse"]) == ("squared", None, None)
+    assert "2,000 of 2,000 replicates have no estimate" in (tmp_path / "results.tex").read_text()
+    assert abs(median["bias"] - (2 / np.log(2) - 2)) < 4 * median["bias_se"]
+    risk = 2 / np.log(2) * (np.log(2) - 1 + 2 * np.exp(-np.log(2)))
+    assert abs(median["risk"] - risk) < 4 * median["risk_se"]
+    assert abs(median["coverage"] - 0.95) < 4 * median["coverage_se"]
+
+
+@pytest.mark.parametrize(("deadline", "blank"), [(0.3, True), (0.55, False)])
+def test_a_cell_is_blank_only_if_more_than_one_in_a_hundred_is_missing(deadline, blank):
+    """No unit fails in 5% of the first tests, and in 0.4% of the second."""
+    study = {"family": "exponential", "truth": {"scale": 1}, "methods": "mle", "replicates": 4000}
+    row = run(study | {"plans": {"units": 10, "deadline": deadline}}).rows[0]
+    assert row["no_estimate"] > 0 and (row["bias"] is None) == bool(row["reason"]) == blank

@@ -188,7 +188,7 @@ def _held_against(truth, fit):
                     "silently wrong",
                     f"{name}: {least:.4f} lies below its {p} point {value:.6g}.",
                 )
-        lower, upper = (_bracket(truth, name, x) for x in fit.interval(name))
+        lower, upper = (_bracket(truth, name, x) for x in fit.interval(name, kind="hpd"))
         least, most = upper[0] - lower[1], upper[1] - lower[0]
         if max(least - 0.95, 0.95 - most) > 1.3 * allowed * np.sqrt(0.95 * 0.05):
             return "silently wrong", f"{name}: its HPD interval holds {most:.4f}."

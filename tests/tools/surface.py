@@ -55,7 +55,14 @@ def arguments(function):
         found = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):
         return None
-    return [[p.name, p.kind.name, *[repr(p.default)] * (p.default is not p.empty)] for p in found]
+    return [
+        [p.name, p.kind.name] + ([] if p.default is p.empty else [_shown(p.default)]) for p in found
+    ]
+
+
+def _shown(default):
+    """Without an object's address, which differs in every run."""
+    return repr(default).partition(" at 0x")[0]
 
 
 def names():

@@ -24,7 +24,7 @@ def test_a_weibulls_hpd_limits_have_equal_densities_by_direct_integration():
         return np.log(integrate.trapezoid(np.exp(terms), shape) / life)
 
     for name, hazard in (("scale", 1.0), ("B10", -np.log(0.9))):
-        lower, upper = fit.interval(name)
+        lower, upper = fit.interval(name, kind="hpd")
         level = log_density(upper, hazard)
         right = optimize.brentq(lambda x, h, y: log_density(x, h) - y, 92, 200, (hazard, level))
         assert lower == approx(right, rel=5e-3)
@@ -33,14 +33,14 @@ def test_a_weibulls_hpd_limits_have_equal_densities_by_direct_integration():
 def test_an_inverse_gammas_hpd_limits_have_equal_densities():
     sample = lb.Sample.from_status([10], [0])
     fit = lb.fit(sample, "exponential", "exact", priors={"scale": "inverse-gamma(0.25,5)"})
-    law, (lower, upper) = stats.invgamma(0.25, scale=15), fit.interval("scale")
+    law, (lower, upper) = stats.invgamma(0.25, scale=15), fit.interval("scale", kind="hpd")
     assert law.logpdf(lower) == approx(law.logpdf(upper), abs=0.01)
     assert special.gammaincc(0.25, 15 / upper) - law.cdf(lower) == approx(0.95)
 
 
 def test_an_interval_still_starts_at_zero_where_the_density_is_highest_there():
     fit = lb.fit(lb.Sample.from_status([3, 10], [1, 0]), "exponential", "quadrature", at=[1])
-    assert fit.interval("hazard(1)") == approx((0, -np.log(0.05) / 13), rel=1e-3, abs=0)
+    assert fit.interval("hazard(1)", kind="hpd") == approx((0, -np.log(0.05) / 13), rel=1e-3, abs=0)
 
 
 @pytest.mark.filterwarnings("ignore::lifebayes.LifeBayesWarning")

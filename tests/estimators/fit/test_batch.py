@@ -42,7 +42,7 @@ def test_shortest_intervals_under_a_heavy_tail_are_a_single_fits():
     for i, sample in enumerate(batch):
         fit = lb.fit(sample, "weibull", "quadrature")
         for name, ours in zip(request.names, answer[:, -2:, i], strict=True):
-            right = fit.interval(name)
+            right = fit.interval(name, kind="hpd")
             assert ours == approx(right, abs=3e-3 * (right[1] - right[0]))
 
 

@@ -1,7 +1,7 @@
 import h5netcdf
 import numpy as np
 import pytest
-from helpers import GOMPERTZ, REFERENCE, assert_same_data, field_sample, scale_by_voltage
+from helpers import GOMPERTZ, REFERENCE, assert_same_data, field_sample, reference, scale_by_voltage
 from pytest import approx
 
 import lifebayes as lb
@@ -105,6 +105,25 @@ def test_a_file_in_format_2_opens_with_its_rows_and_further_columns():
     stored = arviz().from_netcdf(REFERENCE / "fit-format-2.nc").posterior["shape"]
     # The draws are exponentials of stored logs, and processors round those differently.
     np.testing.assert_array_max_ulp(stored.values, fit.draws("shape"), maxulp=1)
+
+
+@pytest.mark.parametrize(("name", "rows"), reference("fit-format-2").items())
+def test_a_fit_in_format_2_keeps_its_terms_rows_and_kind_of_interval(name, rows, tmp_path):
+    """They have `a*b - b:a` with kelvin and lots, a Nevada table, and a tied `weibull3`."""
+    fit = lb.load(REFERENCE / f"fit-format-2-{name}.nc")
+    fit.save(tmp_path / "again.nc")
+    for each in (fit, lb.load(tmp_path / "again.nc")):
+        found = {key: [x.median, x.lower, x.upper] for key, x in each.estimates().items()}
+        assert found == {key: approx(row, rel=1e-5) for key, row in rows.items()}
+
+
+def test_a_file_in_format_3_opens_with_its_units_survivors_and_warranty():
+    fit = lb.load(REFERENCE / "fit-format-3.nc")
+    assert (fit.sample.reading.warranty, fit.sample.censored) == (6000, 23)
+    assert lb.forecast(fit, 100, plug_in=True).survivors == 8
+    celsius = lb.datasets.load("motorettes", covariates="celsius", warranty=6000)
+    right = lb.fit(celsius, "weibull", "mle", formula="arrhenius(celsius)")
+    assert fit.interval("arrhenius(kelvin)") == approx(right.interval("arrhenius(celsius)"))
 
 
 def test_what_cannot_be_loaded_is_refused_with_the_cause(tmp_path):

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from helpers import FILES, swept
+from helpers import FILES, TRUTHS, swept
 from pytest import approx
 from scipy import optimize, stats
 
@@ -176,3 +176,32 @@ def test_one_lognormal_failure_is_improper(failure, end, running, method):
     sample = lb.Sample.from_intervals([failure, end], [failure, np.inf], [1, running])
     with pytest.raises(lb.NoEstimateError, match="only one failure"):
         lb.fit(sample, "lognormal", method)
+
+
+@pytest.mark.parametrize("method", ["auto", "mh"])
+def test_tied_first_failures_leave_a_threshold_no_posterior_unless_the_shape_is_bounded(method):
+    tied = lb.Sample.complete([5, 5, 5, 6, 7, 9, 12, 15, 20, 28])
+    with pytest.raises(lb.NoEstimateError, match="3 failures are tied"):
+        lb.fit(tied, "weibull3", method)
+    lower, upper = lb.fit(tied, "weibull3", priors={"shape": "uniform(1,20)"}).interval("mu")
+    assert lower < 3 < upper < 5
+
+
+SCALED = [name for name in TRUTHS if name not in ("power-lindley", "lindley", "burr12")]
+
+
+@pytest.mark.parametrize("family", swept(SCALED, ["generalized-gamma"]))
+def test_a_family_with_a_scale_gives_the_same_lives_in_any_unit(family):
+    times = lb.plans.Complete(40).simulate(family, TRUTHS[family], seed=1).failure_times
+    for method in ("auto", "mle"):
+        lives = []
+        for unit in (1, 3.6e9, 1e-7):
+            row = lb.fit(lb.Sample.complete(times * unit), family, method).estimates("B10")["B10"]
+            lives.append([x / unit for x in (row.median, row.lower, row.upper) if x is not None])
+        assert np.array(lives[1:]) == approx(np.array(lives[:1] * 2), rel=1e-3)
+
+
+def test_the_generalized_gammas_density_vanishes_where_its_square_would_overflow():
+    far = {"mu": 20.0, "sigma": 1e-160, "q": np.array([-1.0, 1.0])}
+    with np.errstate(all="ignore"):
+        assert (lb.FAMILIES["generalized-gamma"].logpdf(1.0, far) < -1e100).all()

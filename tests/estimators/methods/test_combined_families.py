@@ -239,7 +239,7 @@ def test_a_formula_for_the_fraction_matches_separate_binomials():
 def test_a_family_with_mass_below_zero_says_so():
     fit = lb.fit(lb.datasets.load("bank-waiting"), "normal", "mle")
     share = stats.norm(fit.estimate("mu"), fit.estimate("sigma")).cdf(0)
-    assert f"puts {100 * share:.2g}% of the units below age 0" in fit.warnings[0]
+    assert f"puts {100 * share:.2g}% of the units below age 0" in " ".join(fit.warnings)
 
 
 def test_a_limited_population_with_few_failures_matches_a_plain_grid():

@@ -250,5 +250,5 @@ def test_predictions_start_from_each_survivors_age():
     assert lb.forecast(fit, 12).expected == approx(chances @ frame["count"])
     fit = lb.fit(CRACKS, "weibull", "mle")
     law = stats.weibull_min(fit.estimate("shape"), scale=fit.estimate("scale"))
-    (first,) = lb.predict(fit, removed=True, ranks=1).intervals
+    (first,) = lb.predict(fit, removed=True, ranks=1, plug_in=True).intervals
     assert (first.of, first.median) == (73, approx(law.isf(law.sf(1932) * 0.5 ** (1 / 73))))

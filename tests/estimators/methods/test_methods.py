@@ -74,7 +74,7 @@ def test_mle_matches_survreg(row):
     expected |= {"scale": np.exp(expected["mu"]), "shape": 1 / expected["sigma"][::-1]}
     assert fit.diagnostics["log_likelihood"] == approx(height)
     for name in fit.posterior.names:
-        lower, upper = fit.interval(name)
+        lower, upper = fit.interval(name, kind="log-wald")
         assert [lower, fit.estimate(name), upper] == approx(expected[name], rel=1e-5)
 
 
@@ -120,7 +120,8 @@ def test_derived_quantities_match_scipys_inverse_gamma():
     for name, values in expected.items():
         assert fit.interval(name, 0.95, "equal-tailed") == approx(values, rel=1e-4)
     assert fit.estimate("reliability(3)") == approx((72.69 / 75.69) ** 8)
-    assert law.pdf(fit.interval("scale")[0]) == approx(law.pdf(fit.interval("scale")[1]), rel=2e-3)
+    lower, upper = fit.interval("scale", kind="hpd")
+    assert law.pdf(lower) == approx(law.pdf(upper), rel=2e-3)
 
 
 def _calibration(kind, size, rng):
@@ -224,7 +225,8 @@ def test_ctrl_c_in_one_metropolis_chain_stops_them_all():
     model = pymc_adapter.whitened(posterior, straight, "metropolis")
     values = pymc_adapter.inputs(posterior, straight)
     with pytest.raises(KeyboardInterrupt):
-        model.sample_metropolis(values, np.zeros((4, 1)), advance, draws=500, tune=100)
+        options = {"chains": 4, "draws": 500, "tune": 100, "random_seed": 1}
+        model.sample_metropolis(values, lambda n, rng: np.zeros((n, 1)), advance, **options)
     assert len(steps) == 150
 
 
@@ -235,3 +237,20 @@ def test_nuts_on_enough_data_to_share_the_cores_matches_the_closed_form():
         "scale"
     )
     assert np.array_equal(first.draws("scale"), second.draws("scale"))
+
+
+def test_each_chain_of_nuts_has_a_start_of_its_own(monkeypatch):
+    from lifebayes.estimators.methods import pymc_adapter
+
+    sample, drawn = pymc_adapter.Whitened.sample_nuts, set()
+
+    def watched(self, values, starts, *rest, **options):
+        def recorded(count, rng):
+            drawn.update(map(tuple, points := starts(count, rng)))
+            return points
+
+        return sample(self, values, recorded, *rest, **options)
+
+    monkeypatch.setattr(pymc_adapter.Whitened, "sample_nuts", watched)
+    lb.fit(FLUID, "exponential", "nuts", seed=1, chains=8, draws=500)
+    assert len(drawn) >= 8

@@ -28,7 +28,7 @@ def test_misprint_estimates_match_integration_where_the_printed_form_overflows(r
     grid = lb.fit_posterior(lb.models.hierarchical_posterior(sample, row["c"]), "quadrature")
     found = result.estimates["hierarchical"]
     assert grid.estimate("lam") == approx(found.estimate, rel=1e-5, abs=0)
-    assert grid.interval("lam") == approx(
+    assert grid.interval("lam", kind="hpd") == approx(
         (found.lower, found.upper), rel=1e-3, abs=1e-4 * found.upper
     )
 

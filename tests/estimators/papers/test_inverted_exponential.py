@@ -18,7 +18,8 @@ def test_deterministic_methods_match_the_reference(case):
     """The printed Lindley expansion is garbled; the reference has the general one, to 50 digits."""
     for name, expected in EXPECTED[case].items():
         assert fit(case, "mle").estimate(name) == approx(expected["mle"], rel=1e-5)
-        assert fit(case, "mle").interval(name) == approx(expected["mle_log_interval"], rel=1e-4)
+        limits = fit(case, "mle").interval(name, kind="log-wald")
+        assert limits == approx(expected["mle_log_interval"], rel=1e-4)
         assert_matches(fit(case, "quadrature"), name, expected)
         if "lindley" in expected:
             assert fit(case, "lindley").estimate(name) == approx(expected["lindley"], rel=1e-5)

@@ -20,7 +20,7 @@ def test_deterministic_methods_match_the_reference(scheme):
     for name in ("alpha", "beta", "p"):
         expected = EXPECTED[scheme][name]
         assert peak.estimate(name) == approx(expected["mle"], rel=1e-4)
-        assert peak.interval(name) == approx(
+        assert peak.interval(name, kind="log-wald") == approx(
             expected.get("mle_log_interval") or expected["mle_logit_interval"], rel=1e-4
         )
         assert_matches(grid, name, expected)
