@@ -1,6 +1,6 @@
 """The commands that show a file's data, a saved fit, the data sets and the families."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from . import options as o
 from .analysis import fitted
@@ -26,15 +26,11 @@ def record(
     o.check_outputs([sample.source], out=out)
     columns = sample.to_columns()
     header, rows = tuple(columns), list(zip(*(x.tolist() for x in columns.values()), strict=True))
-    cells = [
-        [repr(x).replace("inf", "") if isinstance(x, float) else x for x in row] for row in rows
-    ]
+    cells = _cells(columns)
     if out is not None:
-        write_text(
-            out,
-            "".join(",".join(map(str, row)) + "\n" for row in (header, *cells)),
-            [sample.source],
-        )
+        written = sample.to_columns(removed=True)
+        lines = (",".join(map(str, row)) + "\n" for row in (written, *_cells(written)))
+        write_text(out, "".join(lines), [sample.source])
     stated = facts.data_facts({"": sample})
     shown = [name if name in ("status", "count") else in_unit(name, [sample]) for name in header]
     uses = [
@@ -52,6 +48,13 @@ def record(
             | ({"further_columns": list(sample.columns)} if sample.columns else {})
         ),
     )
+
+
+def _cells(columns: dict[str, Any]) -> list[list[Any]]:
+    rows = zip(*(x.tolist() for x in columns.values()), strict=True)
+    return [
+        [repr(x).replace("inf", "") if isinstance(x, float) else x for x in row] for row in rows
+    ]
 
 
 def show(

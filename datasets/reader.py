@@ -4,6 +4,7 @@ import math
 import os
 import warnings
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -134,15 +135,19 @@ def read(
         sample = source if isinstance(source, Sample) else _from_scipy(source)
         if not (request.where or inspections or time_unit):
             return _within_warranty(sample, request)
-        return read(
-            sample.to_columns(True),
+        chosen = read(
+            sample.to_columns(True, removed=True),
             covariates=covariates,
             modes=modes,
             where=where,
             inspections=inspections,
             time_unit=time_unit,
             warranty=warranty or (sample.reading and sample.reading.warranty),
-        ).named(sample.name, sample.source)
+        )
+        if sample.reading and chosen.reading:
+            kept = {key: getattr(sample.reading, key) for key in ("ship_delay", "service")}
+            chosen = chosen.read_as(replace(chosen.reading, **kept))
+        return chosen.named(sample.name, sample.source)
     if decimal not in (None, ".", ","):
         raise unknown("decimal mark", decimal, ["'.'", "','"])
     if layout not in (None, *LAYOUTS):

@@ -48,8 +48,8 @@ def open_table(
         return Source(table)
     text, guessed = (data, "") if isinstance(data, str) else decoding.decode(data, encoding)
     grid = cells.split(text, decimal)
-    streamed = isinstance(data, bytes) and (hasattr(source, "read") or source == "-")
-    mark = fingerprint(data) if streamed else ""
+    streamed = hasattr(source, "read") or source == "-"
+    mark = fingerprint(data) if streamed and isinstance(data, bytes) else ""
     return Source(find_table(grid, layout, time), grid.separator, guessed, mark)
 
 

@@ -146,10 +146,10 @@ class Rows:
         known = self.running | (self.exact & (np.asarray(self.cause) >= 0))
         return bool(known.all() and self.truncated_above is None)
 
-    def merged(self, columns: Iterable[str] = ()) -> "Rows":
+    def merged(self, columns: Iterable[str] = (), fates: bool = False) -> "Rows":
         """In order of time, with rows joined that differ only in other columns than `columns`."""
         rows = self._keeping(columns)
-        rows = rows if rows.fate is None else replace(rows, fate=None)
+        rows = rows if fates or rows.fate is None else replace(rows, fate=None)
         keys = [x for name, x in rows.life_columns().items() if name != "count"]
         return rows._joined([*keys, *map(_sortable, rows.columns.values())])
 

@@ -219,16 +219,17 @@ class Sample(Observations):
         return self.censored_times, self.censored_counts
 
     def unfailed(self, most: Fate) -> tuple[Array, Array]:
-        """The same with each unit once, and unless `most` allows, only those still in service.
-
-        A planned test withdraws every unit that it censors before its end.
-        """
+        """The same with each unit once, and unless `most` allows, only those still in service."""
         rows = self.table if self.given is None else self.given
-        held = rows.survivors(most)
-        if most == Fate.IN_SERVICE and (self.removals is not None or self.plan is not None):
-            held = held & (rows.lower == self.latest)
+        held = self._in_service(rows) if most == Fate.IN_SERVICE else rows.survivors(most)
         order = np.flatnonzero(held)[rows.lower[held].argsort()]
         return _merged(rows.lower[order], rows.count[order])
+
+    def _in_service(self, rows: Rows) -> Array:
+        """A planned test withdraws every unit that it censors before its end."""
+        held = rows.survivors(Fate.IN_SERVICE)
+        planned = self.removals is not None or self.plan is not None
+        return held & (rows.lower == self.latest) if planned else held
 
     def under_warranty(self, age: float) -> "Sample":
         """The sample if no unit was watched beyond that age."""
@@ -275,14 +276,18 @@ class Sample(Observations):
         }
         return self.distinct.last_seen, unsaid
 
-    def to_columns(self, columns: bool = False) -> dict[str, Array]:
-        """What `to_frame` holds, as arrays."""
-        rows = self.given.merged(self.columns) if columns and self.given else self.distinct
-        life = rows.life_columns()
+    def to_columns(self, columns: bool = False, removed: bool = False) -> dict[str, Array]:
+        """What `to_frame` holds, as arrays. `removed` gives units out of service that status."""
+        rows = self.distinct
+        if self.given and (columns or removed):
+            rows = self.given.merged(self.columns if columns else (), removed)
+        life, gone = rows.life_columns(), rows.running & ~self._in_service(rows) & removed
+        status = np.select([gone, rows.running], ["removed", "censored"], "failed")
         if not rows.inspected.any():
-            status = np.where(rows.running, "censored", "failed")
             life = {"time": life.pop("lower"), "status": status} | life
             del life["upper"]
+        elif gone.any():
+            life["status"] = status
         return life | {f"{name}_" if name in life else name: x for name, x in rows.columns.items()}
 
     def to_frame(self, columns: bool = False) -> "pd.DataFrame":

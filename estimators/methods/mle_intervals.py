@@ -208,7 +208,8 @@ class WaldMarginal(Marginal):
         if math.isnan(found):
             if score not in self._followed:
                 sign = 1 if score > 0 else -1
-                self._followed[score] = peak.followed(quantity, abs(score), sign, self.spread)
+                spread = float(self.spread)
+                self._followed[score] = peak.followed(quantity, abs(score), sign, spread)
             found = self._followed[score]
         if math.isnan(found):
             raise NoEstimateError(

@@ -6,6 +6,7 @@ from helpers import read_warned
 from pytest import approx
 
 import lifebayes as lb
+from lifebayes.cli import main
 
 pytestmark = pytest.mark.filterwarnings("ignore::lifebayes.LifeBayesWarning")
 FAILED = "10,failed,2 / 25,failed,1"
@@ -48,6 +49,22 @@ def test_the_survivors_are_counted_by_hand(text, options, running, every, tmp_pa
         found = lb.forecast(each, 5, plug_in=True)
         assert (found.survivors, found.expected) == (running, approx(running * chance))
     assert lb.forecast(fit, 5, survivors="all").survivors == every
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"time,status,count / {FAILED} / 30,removed,37 / 30,running,7",
+        "lower,upper,status,count / 0,5,failed,2 / 5,9,failed,2 / 5,,removed,3 / 9,,running,7",
+        "time,removed / 3,4 / 5,0 / 9,2 / 12,7",
+    ],
+)
+def test_removed_units_stay_removed_in_a_written_record_and_in_a_selection(text, tmp_path):
+    (tmp_path / "in.csv").write_text(text.replace(" / ", "\n"))
+    with pytest.raises(SystemExit, match="0"):
+        main(["record", str(tmp_path / "in.csv"), "--out", str(tmp_path / "out.csv")])
+    for sample in (lb.read(tmp_path / "out.csv"), lb.read(read_warned(text), time_unit="days")):
+        assert lb.forecast(lb.fit(sample, "exponential"), 5).survivors == 7
 
 
 def test_a_removed_unit_still_counts_in_the_fit():
