@@ -3,12 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtri
 
 from ...numerics.newton import maximize
 from ...support.errors import LifeBayesError, unknown
 from ...support.namespace import Array
 from ..methods.mle import MaximumLikelihood
 from .result import Fit
+
+_MARGIN = 1.2
 
 
 @dataclass(frozen=True)
@@ -21,7 +24,10 @@ class Profile:
 
 
 def profile_likelihood(fit: Fit, name: str, reach: float = 3.5) -> Profile:
-    """The profile of a parameter over `reach` standard errors on each side of an `mle` fit."""
+    """The profile of a parameter over `reach` standard errors on each side of an `mle` fit.
+
+    It goes further where the likelihood interval does.
+    """
     solution = fit.solution
     if not isinstance(solution, MaximumLikelihood):
         raise LifeBayesError("A profile likelihood starts from a fit with the mle method.")
@@ -34,7 +40,10 @@ def profile_likelihood(fit: Fit, name: str, reach: float = 3.5) -> Profile:
     if name in solution.on_boundary:
         u[:, index] = 1.5 * z + np.nan_to_num(mode.u[index], posinf=0, neginf=0)
     else:
-        u += z[:, None] * covariance[index] / np.sqrt(covariance[index, index])
+        error = np.sqrt(covariance[index, index])
+        ends = solution.peak.limits(likelihood.quantity(name), ndtri(0.5 + fit.reporting.level / 2))
+        low, high = np.fmax(_MARGIN * np.abs(ends - mode.u[index]) / error, reach) / reach
+        u += (z * np.where(z < 0, low, high))[:, None] * covariance[index] / error
     free = [i for i in range(len(mode.u)) if i != index and np.isfinite(mode.u[i])]
 
     def at(inner: Array) -> Array:

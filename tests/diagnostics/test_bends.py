@@ -54,7 +54,26 @@ def test_it_names_the_model_that_made_the_data(name):
         assert bend.family == pp.text(OTHER[name][0]) and bend.levels_off == (name == "limited")
 
 
+def with_a_stress(units, fraction, count):
+    """Weibull lives at three levels, of which only a fraction can fail."""
+    for seed in range(count):
+        rng, x = np.random.default_rng(seed), np.arange(units) % 3
+        lives = np.where(rng.random(units) < fraction, rng.weibull(1.5, units) / 2**x, np.inf)
+        end = 0.6 if fraction == 1 else 5
+        sample = lb.Sample.from_status(np.minimum(lives, end), lives < end, columns={"x": x})
+        yield lb.diagnostics.bend(lb.fit(sample, W, "mle", formula="x"))
+
+
+def test_with_a_formula_it_finds_a_defective_fraction_and_is_quiet_otherwise():
+    assert [bend.family for bend in with_a_stress(300, 0.2, 2)] == ["limited(weibull)"] * 2
+    assert sum(map(bool, with_a_stress(45, 1, 60))) <= 2
+
+
 if __name__ == "__main__":
+    for units, fraction, count in ((45, 1, 500), (300, 0.2, 50)):
+        named = [bend and bend.family for bend in with_a_stress(units, fraction, count)]
+        warned, right = np.mean(list(map(bool, named))), named.count("limited(weibull)") / count
+        print(f"| {units} units at three levels | {warned:.1%} | {right:.0%} |", flush=True)
     for name, design in ONE.items():
         print(
             f"| {name} | {np.mean(list(map(bool, found(design, design[0], 500)))):.1%} |",

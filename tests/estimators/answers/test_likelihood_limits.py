@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
-from scipy import optimize, stats
+from scipy import interpolate, optimize, stats
 
 import lifebayes as lb
 from lifebayes.diagnostics import curves
@@ -59,6 +59,15 @@ def test_groups_and_the_bands_of_plots_have_the_single_fits_limits():
     band = curves.life(alone, alone.posterior.life_terms[0], np.array([0.01, 0.5]))
     limits = [alone.interval(name) for name in ("B1", "B50")]
     assert np.transpose([band.lower, band.upper]) == approx(np.array(limits), rel=1e-3)
+
+
+@pytest.mark.parametrize("name", ["shape", "scale"])
+def test_a_plotted_profile_crosses_its_cut_at_both_limits(name):
+    fit = lb.fit(lb.Sample.from_status(*simulated(1, 40, 4)), "weibull", "mle")
+    curve = lb.estimators.profile_likelihood(fit, name)
+    spline = interpolate.CubicSpline(np.log(curve.values), curve.log_likelihood, extrapolate=False)
+    heights = spline(np.log(fit.interval(name)))
+    assert fit.diagnostics["log_likelihood"] - heights == approx([1.9207] * 2, abs=0.01)
 
 
 def test_the_limits_are_said_to_be_too_narrow_up_to_a_dozen_failures():
