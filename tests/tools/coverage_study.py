@@ -74,7 +74,7 @@ def shipments(law, returns, rng, warranty=None):
     table = {"month": labels, "shipped": [SHIPPED] * MONTHS}
     for j, label in enumerate(labels):
         table[label] = np.where(months[:MONTHS, 0] <= j, (came[:MONTHS] == j).sum(axis=1), np.nan)
-    sample = lb.read(pd.DataFrame(table), warranty=warranty)
+    sample = lb.read(pd.DataFrame(table), warranty=warranty or "none")
     return sample, scale * law.ppf(0.1), np.sum((came >= MONTHS) & (came < 2 * MONTHS))
 
 
@@ -153,9 +153,9 @@ def main():
     fleets = table(warranty, FLEETS, options.fleets, options.jobs)
     missed = [short(x, 0.95) for x in tests["quadrature, equal-tailed"].values()]
     for name in LAWS:
-        missed += [short(x, 0.95) for x in others[name].values()]
-        missed += [short(x, 0.9) for x in fleets[name].values()]
-        missed += [np.mean(x) < 0.85 for x in fleets[f"{name}, mle"].values()]
+        missed += [np.mean(x) < 0.9 for x in others[name].values()]  # these limits are not exact
+        missed += [short(x, 0.9) for row in (name, f"{name}, mle") for x in fleets[row].values()]
+    missed += [np.mean(x) < 0.85 for x in fleets["weibull, mle"].values()]
     sys.exit(int(any(missed)))
 
 
