@@ -28,11 +28,14 @@ class Ends(NamedTuple):
     u: Array
 
 
-def greatest(f: Function, g: Function, count: int, peak: Mode, depth: float) -> Ends:
+def greatest(
+    f: Function, g: Function, count: int, peak: Mode, depth: float, expensive: bool = False
+) -> Ends:
     """The greatest of each of `count` functions, where f is within depth^2 / 2 of its peak.
 
     `g` takes points whose second axis runs over the functions; the axes of a batch follow it.
-    A coordinate whose column of the frame is zero stays where it is.
+    A coordinate whose column of the frame is zero stays where it is. An `expensive` f sums many
+    rows, so it is nearly quadratic: the search starts at Wald's limit, and takes no Hessians.
     """
     d, frame = peak.u.shape[-1], peak.frame
     shape, eye = (count, *peak.u.shape[:-1]), np.eye(d)
@@ -43,13 +46,15 @@ def greatest(f: Function, g: Function, count: int, peak: Mode, depth: float) -> 
 
     with np.errstate(all="ignore"):
         top, u = f(peak.u), np.broadcast_to(peak.u, (*shape, d))
-        toward = _unit(gradient(g, u, frame, size)[1])[0]
-        step, bend = min(depth, 1.0) * toward, np.broadcast_to(eye, (*shape, d, d))
-        z, slopes, values = step, np.stack([0 * toward, toward]), np.full(shape, np.nan)
+        rise = gradient(g, u, frame, size)[1]
+        toward = _unit(rise)[0]
+        step = (depth if expensive else min(depth, 1.0)) * toward
+        bend = np.broadcast_to(eye, (*shape, d, d))
+        z, slopes, values = step, np.stack([0 * toward, rise]), np.full(shape, np.nan)
         done, allowed = ~np.isfinite(toward).all(axis=-1), np.full(shape, depth + 3.0)
         for _ in range(_STEPS):
             u, before = peak.u + apply(frame, z), slopes
-            if d <= MOST_FOR_HESSIANS:
+            if d <= MOST_FOR_HESSIANS and not expensive:
                 (height, value), slopes, curves = derivatives(both, u, frame, size)
                 bend = (
                     eye * still[..., None] - curves[0] - _multiplier(slopes)[..., None] * curves[1]

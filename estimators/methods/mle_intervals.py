@@ -108,8 +108,9 @@ class Peak:
             by_side = u.reshape(len(u), count, 2, *u.shape[2:])
             return (functions(by_side) * signs).reshape(u.shape[:-1])
 
-        height = (sketch or likelihood).log_likelihood
-        values, u = greatest(height, signed, 2 * count, self.mode, depth)
+        model = sketch or likelihood
+        expensive = model.size > MANY_ROWS
+        values, u = greatest(model.log_likelihood, signed, 2 * count, self.mode, depth, expensive)
         return Ends(values.reshape(count, 2, *batch) * signs, u.reshape(count, 2, *u.shape[1:]))
 
     def followed(self, quantity: Quantity, depth: float, sign: int, spread: float) -> float:

@@ -47,6 +47,19 @@ def test_each_limit_lies_where_the_profile_has_fallen_by_half_a_chi_square(
     assert falls == approx([stats.chi2.ppf(0.95, 1) / 2] * 4, abs=1e-4)
 
 
+@pytest.mark.parametrize("failures", [4, 1500])
+def test_with_many_rows_a_coefficients_limits_lie_where_a_refit_has_fallen_as_far(failures):
+    rng = np.random.default_rng(1)
+    lives = np.exp(0.5 * (x := rng.normal(size=2000))) * rng.weibull(2, 2000)
+    end = np.sort(lives)[failures - 1]
+    times, failed = np.minimum(lives, end), lives <= end
+    fit = lb.fit(lb.Sample.from_status(times, failed, columns={"x": x}), method="mle", formula="x")
+    for slope in fit.interval("x"):
+        refit = lb.fit(lb.Sample.from_status(times / np.exp(slope * x), failed), "weibull", "mle")
+        height = refit.diagnostics["log_likelihood"] - slope * x[failed].sum()
+        assert fit.diagnostics["log_likelihood"] - height == approx(1.920729, abs=1e-4)
+
+
 def test_groups_and_the_bands_of_plots_have_the_single_fits_limits():
     """A band runs through the points at which a search stops, 1e-3 standard errors short."""
     parts = [simulated(seed, 20, 5 + seed % 4) for seed in range(12)]
