@@ -30,7 +30,8 @@ def find_table(sheet: Sheet, layout: str | None, time: str | None) -> Table:
     width = max(len(row.cells) for row in rows[start:])
     above = rows[start - 1].cells if start else []
     if layout != "list" and above and width - 1 <= len(above) and (len(above) > 1 or width == 1):
-        return _by_columns(sheet, start - 1)
+        under = start > 1 and 1 < len(above) <= len(rows[start - 2].cells) and _is_units(above)
+        return _by_columns(sheet, start - (2 if under else 1))
     _check_title(rows[:start])
     if layout == "list" or (not (layout or time or ordered) and _is_list(rows[start:])):
         places = [
@@ -136,7 +137,7 @@ def _by_columns(sheet: Sheet, header: int) -> Table:
     body = [
         row for row in rows[header + 1 :] if not _is_remark(row) and row.cells != rows[header].cells
     ]
-    if body and all(c == "" or vocabulary.plain(c) in words.UNITS | {"-"} for c in body[0].cells):
+    if body and _is_units(body[0].cells):
         body = body[1:]
     if not body:
         raise LifeBayesError("There are no data below the header.")
@@ -153,6 +154,10 @@ def _by_columns(sheet: Sheet, header: int) -> Table:
             )
     names += [""] * (max(len(row.cells) for row in body) - len(names))
     return Table(_columns(names, body), _title(rows[:header]))
+
+
+def _is_units(cells: list[Cell]) -> bool:
+    return all(c == "" or vocabulary.plain(c) in words.UNITS | {"-"} for c in cells)
 
 
 def _is_remark(row: Row) -> bool:

@@ -160,7 +160,12 @@ def _delay(account: Account, own_period: bool | None) -> float:
             "of that period. If all of it went out as the period began, pass --shipped-at start."
         )
         return 0.5
-    return 0.5 * (request.shipped_at == "middle")
+    if request.shipped_at is None and own_period is None:
+        account.notes.append(
+            "The table does not say when each shipment went out, so it starts as its first period "
+            "begins. If it went out during that period, pass --shipped-at middle."
+        )
+    return 0.5 if request.shipped_at == "middle" else 0.0
 
 
 def _mark_of_counts(column: Column) -> str | None:

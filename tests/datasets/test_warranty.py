@@ -44,6 +44,17 @@ def test_a_return_happened_within_its_period_and_a_shipment_starts_as_the_design
     assert sorted(rows(read_table(SAME, shipped_at="start"))) == ages(1, 2, 3)
 
 
+def test_a_row_of_units_does_not_hide_the_periods_above_it():
+    assert_same_data(read_table(SAME.replace(" / ", " / ,-,-,-,- / ", 1)), read_table(SAME))
+
+
+def test_a_table_that_does_not_date_its_shipments_says_where_they_start():
+    text = "lot,shipped,Jan,Feb,Mar / A,100,1,2,3 / B,200,,4,5 / C,300,,,6"
+    assert "--shipped-at middle" in " ".join(read_table(text).notes)
+    assert_same_data(read_table(text), read_table(NEXT))
+    assert_same_data(read_table(text, shipped_at="middle"), read_table(SAME))
+
+
 def test_returns_at_the_end_of_their_period_are_exact_failures():
     sample = read_table(SAME, shipped_at="start", returns_at="end")
     assert (sample.failure_times.tolist(), sample.failure_counts.tolist()) == (
