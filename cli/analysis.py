@@ -155,7 +155,7 @@ def predict(
     ship: Annotated[
         str | None,
         o.option(
-            "For --within: new units at the start of each period, as 1000 or as 900,1200,1500.",
+            "For --within: new units in each period, as 1000 or as 900,1200,1500.",
             metavar="UNITS",
         ),
     ] = None,

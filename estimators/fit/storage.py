@@ -78,7 +78,7 @@ def save(fit: Fit, path: PathLike) -> None:
         )
         data.to_netcdf(buffer, mode="a", group=group, engine="h5netcdf")
     with replacing(path, sources(fit)) as file:
-        file.write_bytes(buffer.getbuffer())
+        file.write_bytes(buffer.getvalue())
 
 
 def load(path: PathLike, families: Family | Iterable[Family] = ()) -> Fit:

@@ -68,7 +68,7 @@ def test_a_save_that_runs_out_of_room_leaves_the_earlier_file():
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4000)),
         env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},
     )
-    assert done.returncode == 2 and "fit.nc" in done.stderr and "Traceback" not in done.stderr
+    assert done.returncode == 2 and "Cannot write fit.nc" in done.stderr.splitlines()[-1]
     assert Path("fit.nc").read_text() == "earlier" and len(os.listdir()) == 3
 
 
