@@ -45,14 +45,16 @@ def test_a_future_sample_of_1000_matches_integration_at_every_kind_of_rank():
 @pytest.mark.sweep
 def test_bayesian_intervals_reach_their_coverage_and_plug_in_ones_do_not():
     rng, truth = np.random.default_rng(3), {"shape": 1.5, "scale": 2.0}
-    covered = {"quadrature": [], "mle": []}
+    covered = {("quadrature", False): [], ("mle", False): [], ("mle", True): []}
     for sample in lb.plans.Progressive("3,0*4,4").simulate_batch("weibull", truth, 150, seed=1):
-        for method, shares in covered.items():
-            (row,) = lb.predict(lb.fit(sample, "weibull", method), 5, ranks=4, level=0.9).intervals
+        for (method, plug_in), shares in covered.items():
+            fit = lb.fit(sample, "weibull", method)
+            (row,) = lb.predict(fit, 5, ranks=4, level=0.9, plug_in=plug_in).intervals
             future = np.sort(2 * rng.weibull(1.5, (300, 5)))[:, 3]
             shares.append(np.mean((row.lower < future) & (future < row.upper)))
-    assert_mean(covered["quadrature"], 0.9, errors=3)
-    assert np.mean(covered["mle"]) < 0.8
+    for method in ("quadrature", "mle"):
+        assert_mean(covered[method, False], 0.9, errors=3)
+    assert np.mean(covered["mle", True]) < 0.8
 
 
 def test_a_sampler_predicts_as_quadrature_does():
