@@ -6,7 +6,7 @@ import shlex
 
 import nbformat
 import pytest
-from helpers import ROOT
+from helpers import ROOT, compiled
 
 from lifebayes.cli import main
 
@@ -19,7 +19,12 @@ def name(path):
     return path.relative_to(ROOT).as_posix()
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if "```" in p.read_text("utf-8")], ids=name)
+EXAMPLES = [
+    compiled(p) if p.name == "groups.md" else p for p in PAGES if "```" in p.read_text("utf-8")
+]
+
+
+@pytest.mark.parametrize("page", EXAMPLES, ids=name)
 def test_a_pages_examples_run(page, tmp_path, monkeypatch, capsys):
     """A block with a file name after its language is saved; make and pip lines are left to CI.
 
