@@ -196,15 +196,14 @@ def records(account: Account) -> Records:
             lower = values.limits(columns["lower"], mark, False)
     if _counts_spared(account, size):
         account.parts[size] = "not failed"
-    withdrawals = _check_withdrawals(account, left)
-    fate = withdrawn_early(np.tile(times, 2), np.repeat([False, True], len(times)))
-    if not any(map(means_withdrawn, withdrawals)):
-        fate = None
-        if account.layout == "life-table" and left[times < times.max()].any():
-            account.service = (
-                "Units leave the table between its rows. They may have been taken out, or be in "
-                "service and younger than the rest."
-            )
+    fate = None
+    if any(map(means_withdrawn, _check_withdrawals(account, left))):
+        fate = withdrawn_early(np.tile(times, 2), np.repeat([False, True], len(times)))
+    elif account.layout == "life-table" and left[times < times.max()].any():
+        account.service = (
+            "Units leave the table between its rows. They may have been taken out, or be in "
+            "service and younger than the rest."
+        )
     return Records(
         np.append(lower, times),
         np.append(times, np.full(len(times), np.inf)),
@@ -248,7 +247,8 @@ def _leavers(size: Column, times: Array, units: Array, failed: Array) -> Array:
 def _check_withdrawals(account: Account, left: Array) -> list[Column]:
     """The columns of units withdrawn, which are harmless if the other two imply them."""
     numeric = {c: vocabulary.role(c.name) for c in account.free if c.could_count}
-    for column in _lists_withdrawals(numeric):
+    columns = _lists_withdrawals(numeric)
+    for column in columns:
         listed = column.amounts
         if vocabulary.is_spared(column.name) or (listed != left).sum() <= 1:
             account.details[column] = "implied by the other columns"
@@ -257,4 +257,4 @@ def _check_withdrawals(account: Account, left: Array) -> list[Column]:
                 f"{column.where(int((listed != left).argmax()))}: the units withdrawn do not match "
                 f"the fall in {account.roles['at_risk'].label}. Leave one out with {IGNORE}."
             )
-    return _lists_withdrawals(numeric)
+    return columns

@@ -164,7 +164,7 @@ def read(
         sample = _within_warranty(_interpret(opened, request), request)
     except LifeBayesError as error:
         raise LifeBayesError(f"{name}: {error}" if name else str(error)) from None
-    for message in sample.reading.warnings if sample.reading else ():
+    for message in sample.warnings:
         warnings.warn(message, LifeBayesWarning, stacklevel=2)
     return sample.named(name, path or opened.fingerprint)
 

@@ -23,5 +23,5 @@ def misfits(fit: Fit) -> list[str]:
 
 def doubts(fit: Fit) -> list[str]:
     """Its failed checks, its misfits, and the warnings on its data, priors and method."""
-    read = [text for x in fit.samples.values() if x.reading for text in x.reading.warnings]
+    read = [text for sample in fit.samples.values() for text in sample.warnings]
     return list(dict.fromkeys([*fit.problems, *misfits(fit), *read, *fit.solution.warnings]))

@@ -306,6 +306,11 @@ class Sample(Observations):
         return f"{units}, {failures}, {self.censored:,} censored" + f" ({kinds})" * bool(kinds)
 
     @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those that reading its table gave."""
+        return self.reading.warnings if self.reading else ()
+
+    @property
     def notes(self) -> list[str]:
         """What a reader of any result should know about these data."""
         rows, notes = self.table, list(self.reading.notes if self.reading else ())

@@ -41,7 +41,7 @@ def data_facts(samples: Mapping[str, Sample]) -> dict[str, str]:
 
 def with_doubts(samples: Iterable[Sample], warnings: Iterable[str]) -> list[str]:
     """A result's warnings, after those that reading its data gave."""
-    doubts = [text for sample in samples if sample.reading for text in sample.reading.warnings]
+    doubts = [text for sample in samples for text in sample.warnings]
     return list(dict.fromkeys([*doubts, *warnings]))
 
 

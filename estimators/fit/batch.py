@@ -125,7 +125,8 @@ def _stages(posterior: Posterior, name: str, request: Request, settings: Samplin
 
 def _read(solution: Solution, request: Request) -> Array:
     answer = request.blank(*solution.posterior.batch_shape)
-    for i, marginal in enumerate(list(map(solution.marginal, request.names))):
+    marginals = list(map(solution.marginal, request.names))  # mle seeks all their limits together
+    for i, marginal in enumerate(marginals):
         for j, loss in enumerate(request.losses):
             answer[i, j] = marginal.estimates(loss)
         if request.interval and solution.accurate.any():

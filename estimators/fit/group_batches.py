@@ -23,7 +23,7 @@ from . import fitting
 from .auto import AUTO
 from .batch import Request, fit_batch
 from .groups import MODEL, SCORES, on_shared_scale
-from .result import FEW_FAILURES, TOO_NARROW, Reporting
+from .result import Reporting, too_narrow_with
 
 _LEAST_BATCH, _MOST_BATCH, _MOST_ROWS = 8, 250, 512
 Answer = tuple[dict[str, Any], Reporting]
@@ -104,13 +104,12 @@ def in_batch(
     for j, key in ((j, key) for j, key in enumerate(samples) if vouched[j]):
         rows = {name: _row(name, x, shown) for name, x in zip(shown.names, cells[j], strict=True)}
         said = tuple(reason for row in rows.values() for reason in row.reasons)
-        narrow = [TOO_NARROW] * (method == "mle" and parts[j].failures <= FEW_FAILURES)
         group = {
             "method": method,
             "estimates": rows,
             "priors": priors,
             "diagnostics": {"log_likelihood": float(heights[j])} if method == "mle" else {},
-            "warnings": (*narrow, *said),
+            "warnings": (*too_narrow_with(method, parts[j].failures), *said),
             "notes": tuple(parts[j].notes),
             "asides": frozenset(() if shown.loss_asked else said),
             "_quantiles": {name: x[j] for name, x in tables.items()},

@@ -397,8 +397,11 @@ def computed_warnings(fit: Fit) -> list[str]:
 def too_narrow(fit: Fit) -> list[str]:
     """That the limits of a maximum hold less often than they claim, if it has few failures."""
     terms = [part for term in fit.posterior.life_terms for part in term.apart]
-    few = fit.method == "mle" and 0 < min(term.sample.failures for term in terms) <= FEW_FAILURES
-    return [TOO_NARROW] if few else []
+    return too_narrow_with(fit.method, min(term.sample.failures for term in terms))
+
+
+def too_narrow_with(method: str, failures: int) -> list[str]:
+    return [TOO_NARROW] if method == "mle" and 0 < failures <= FEW_FAILURES else []
 
 
 def label_at(name: str, fit: Fit) -> str:
