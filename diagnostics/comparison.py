@@ -143,9 +143,13 @@ def compare_samplers(
     """Run every method that applies. The options are those of `compare_posterior`."""
     model = {"removals": removals, "formula": formula, "profile": profile, "use": use}
     model |= {"priors": priors, "fix": fix, "modes": modes}
-    if family is None:
-        return with_default_family(sample, model, partial(compare_posterior, **options))[0]
-    return compare_posterior(assemble.posterior(sample, family, **model), **options)
+    if family is not None:
+        return compare_posterior(assemble.posterior(sample, family, **model), **options)
+    result, notes = with_default_family(sample, model, partial(compare_posterior, **options))
+    if not notes:
+        return result
+    fits = {method: replace(fit, remarks=tuple(notes)) for method, fit in result.fits.items()}
+    return replace(result, fits=fits)
 
 
 def compare_posterior(

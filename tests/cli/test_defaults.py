@@ -108,6 +108,12 @@ def test_where_the_named_model_cannot_be_fitted_the_refusal_gives_the_option(cal
     assert status == 2 and "-f 'limited(weibull)'" in err and "-f weibull" in err
 
 
+def test_compare_says_when_it_has_left_the_weibull(call):
+    write("skewed.csv", np.random.default_rng(1).lognormal(0, 1, 400))
+    status, out, _ = call("compare skewed.csv -m importance --seed 1")
+    assert status == 0 and "Family: lognormal" in out and "No family was named" in out
+
+
 def test_every_use_of_a_fit_carries_its_doubts(call, answer):
     answer("fit defects.csv -f weibull --save fit.nc --table fit.csv")
     assert "levels off" in Path("fit.csv").read_text()
