@@ -40,16 +40,17 @@ def open_table(
     data = _contents(source)
     if len(data) > cells.MAX_BYTES:
         raise cells.too_large()
+    streamed = hasattr(source, "read") or source == "-"
+    mark = fingerprint(data) if streamed and isinstance(data, bytes) else ""
     if isinstance(data, bytes) and data.startswith(b"PK\x03\x04"):
-        return Source(_in_sheet(Sheet(workbook.read_sheet(data, sheet)), layout, time))
+        table = _in_sheet(Sheet(workbook.read_sheet(data, sheet)), layout, time)
+        return Source(table, fingerprint=mark)
     if sheet is not None:
         raise LifeBayesError("A sheet was named, but the file is not an xlsx workbook.")
     if isinstance(data, bytes) and (table := frames.from_arrow_file(data)) is not None:
-        return Source(table)
+        return Source(table, fingerprint=mark)
     text, guessed = (data, "") if isinstance(data, str) else decoding.decode(data, encoding)
     grid = cells.split(text, decimal)
-    streamed = hasattr(source, "read") or source == "-"
-    mark = fingerprint(data) if streamed and isinstance(data, bytes) else ""
     return Source(find_table(grid, layout, time), grid.separator, guessed, mark)
 
 

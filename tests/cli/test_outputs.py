@@ -7,6 +7,7 @@ import sys
 import time
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 DATA = "time\n3\n5\n9\n14\n"
@@ -48,6 +49,14 @@ def test_the_file_behind_standard_input_is_an_input():
     with open("data.csv") as file:
         assert run("fit - --table data.csv", stdin=file).returncode == 2
     assert run("fit - --table data.csv", input=DATA).returncode == 2
+
+
+def test_a_workbook_behind_standard_input_is_an_input_under_any_name():
+    pd.read_csv("data.csv").to_excel("book.xlsx", index=False)
+    contents = Path("book.xlsx").rename("book.csv").read_bytes()
+    with open("book.csv") as file:
+        assert run("fit - --table book.csv", stdin=file).returncode == 2
+    assert Path("book.csv").read_bytes() == contents
 
 
 @linux
