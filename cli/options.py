@@ -305,6 +305,12 @@ class Reader:
             topic=h.COLUMNS,
         ),
     ] = None
+    censored_times_column: Annotated[
+        str | None,
+        option(
+            "A list of survivors' times, beside the failures'.", metavar="COLUMN", topic=h.COLUMNS
+        ),
+    ] = None
     mode_column: Annotated[
         str | None,
         option("The column that says why a unit failed.", metavar="COLUMN", topic=h.COLUMNS),
@@ -335,7 +341,9 @@ class Reader:
     ] = None
     date_format: Annotated[
         str | None,
-        option("dmy, mdy, ymd, or a pattern such as %d/%m/%Y.", metavar="FORMAT", topic=h.DATES),
+        option(
+            "dmy, mdy, ymd, %d/%m/%Y, excel, or 'days since DATE'.", metavar="FORMAT", topic=h.DATES
+        ),
     ] = None
     inspections: Annotated[
         bool, option("Failures happened since the time listed before.", "--inspections")
@@ -363,15 +371,31 @@ class Reader:
     ] = None
     failed_value: Annotated[
         list[str] | None,
-        option("A code that means failed; all others are censored. Repeatable.", metavar="CODE"),
+        option("A code that means failed. Repeatable.", metavar="CODE"),
+    ] = None
+    censored_value: Annotated[
+        list[str] | None, option("A code that means still running. Repeatable.", metavar="CODE")
+    ] = None
+    left_value: Annotated[
+        list[str] | None,
+        option("A code that means failed by the time, at some earlier age.", metavar="CODE"),
+    ] = None
+    censor_at: Annotated[
+        list[str] | None,
+        option(
+            "Units that reached this age or date were still running. none: they failed.",
+            metavar="AGE|DATE|none",
+        ),
     ] = None
     ignore_column: Annotated[
-        list[str] | None, option("A column to leave out. Repeatable.", metavar="COLUMN")
+        list[str] | None, option("A column to leave out, or '*'. Repeatable.", metavar="COLUMN")
     ] = None
     decimal: Annotated[str | None, option("The decimal mark: . or ,", metavar="MARK")] = None
     layout: Annotated[
         str | None,
-        option("columns, rows, list, life-table, inspected-once or nevada.", metavar="KIND"),
+        option(
+            "columns, rows, list, groups, life-table, inspected-once or nevada.", metavar="KIND"
+        ),
     ] = None
     sheet: Annotated[str | None, option("The sheet of a workbook.", metavar="NAME")] = None
     encoding: Annotated[str | None, option("The encoding of a text file.", metavar="NAME")] = None

@@ -9,8 +9,8 @@ from typing import Any
 
 from ..likelihoods.sample import Sample
 from ..support.errors import LifeBayesError, unknown
-from .reader import read
-from .vocabulary import unit_named
+from .life.reader import read
+from .tables.words import UNITS, plain
 
 _FOLDER = resources.files(__package__) / "data"
 
@@ -46,7 +46,7 @@ def load(
     `ignore` leaves out those columns that it has. The other arguments are those of `read`.
     """
     unit = _entry(name).get("unit")
-    if unit and time_unit and unit_named(time_unit) != unit:
+    if unit and time_unit and UNITS.get(plain(time_unit)) != unit:
         raise LifeBayesError(f"The times of {name} are in {unit}, not {time_unit}.")
     text = (_FOLDER / f"{name}.csv").read_text(encoding="utf-8")
     unwanted = {column.lower() for column in ([ignore] if isinstance(ignore, str) else ignore)}

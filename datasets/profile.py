@@ -4,45 +4,42 @@ import os
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..support.errors import LifeBayesError
 from ..support.namespace import Array
-from . import values, vocabulary
-from .numbers import decimal_mark
-from .sources import open_table
-from .table import is_blank
+from .tables import values, words
+from .tables.layout import Wanted
+from .tables.numbers import decimal_mark
+from .tables.sources import open_table
 
 
 def read_profile(source: Any) -> tuple[dict[str, Array], str | None]:
-    """Its columns by header, and its unit of time if it states one. A blank `end` is NaN."""
+    """Its columns by header, and its unit of time if it states one. An open `end` is infinite."""
     name = Path(source).name if isinstance(source, str | os.PathLike) else "The profile"
     try:
-        opened = open_table(source, "columns", None, None, None, None)
-        columns = {
-            c.name: c for c in opened.data.columns if c.name and (c.filled or _is(c.name, "end"))
-        }
-        limits = {key: c for key in ("start", "end") for c in columns.values() if _is(c.name, key)}
+        table = open_table(source, Wanted("columns", lambda text: _side(text) == "start"))[0]
+        columns = [c for c in table.columns if c.name and (c.filled or _side(c.name) == "end")]
+        limits = {_side(c.name): c for c in columns if _side(c.name) in ("start", "end")}
         if len(limits) < 2 or len(columns) < 3:
             raise LifeBayesError(
                 "a profile needs the columns start and end, and one for each stress. It has "
-                f"{', '.join(columns) or 'no header'}."
+                f"{', '.join(c.name for c in columns) or 'no header'}."
             )
-        cells = (cell for c in columns.values() if c.mostly_numbers for cell in c.unique)
-        mark = decimal_mark(cells, opened.separator)
-        stresses = [c for c in columns.values() if c not in limits.values()]
-        for column in (limits["start"], *stresses):
-            if column.has_blanks:
-                blank = next(filter(is_blank, column.unique))
-                raise LifeBayesError(f"{column.where_first(blank)} is blank.")
-        units = {unit for c in limits.values() if (unit := vocabulary.unit(c.name))}
-        if len(units) > 1:
+        cells = (cell for c in columns if c.mostly_numbers for cell in c.unique)
+        mark, stresses = decimal_mark(cells, table.separator), {}
+        for column in (c for c in columns if c not in limits.values()):
+            column.refuse(column.holds(filter(words.is_blank, column.unique)), "it is blank")
+            stresses[column.name] = values.typed(column, mark)
+        if len(units := {unit for c in limits.values() if (unit := words.unit(c.name))}) > 1:
             raise LifeBayesError(f"its starts and ends are in {' and '.join(sorted(units))}.")
-        found = {key: values.limits(c, mark, key == "end") for key, c in limits.items()}
-        found |= {column.name: values.further(column, mark) for column in stresses}
-        return found, next(iter(units), None)
+        start, end = values.amounts(limits["start"], mark, "start"), limits["end"]
+        found = {"start": start, "end": values.limits(end, mark, np.inf)}
+        return found | stresses, next(iter(units), None)
     except LifeBayesError as error:
         raise LifeBayesError(f"{name}: {error}") from None
 
 
-def _is(header: str, key: str) -> bool:
-    """Also "Start (h)" or "end_time"."""
-    return header.casefold().replace("_", " ").replace("(", " ").split()[:1] == [key]
+def _side(header: str) -> str:
+    """The first word, as of "Start (h)" or "end_time"."""
+    return words.plain(header).partition(" ")[0]

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..support.words import listing
 
-COVARIATE = "covariate"
+COVARIATE, POOLED = "covariate", "pooled"
 _MOST_NAMED = 8
 
 
@@ -83,6 +83,11 @@ class Reading:
         ]
         return "; ".join(filter(None, clauses))
 
+    @property
+    def pooled(self) -> list[ColumnUse]:
+        """The columns of groups or conditions that an answer is over all of."""
+        return [c for c in self.columns if not c.part and c.detail.endswith(POOLED)]
+
     def using(self, names: Iterable[str], part: str = COVARIATE) -> "Reading":
         """The account once a model has taken up these columns, which are then not pooled."""
         taken = [c for c in self.columns if c.name in set(names) and not c.part]
@@ -92,7 +97,7 @@ class Reading:
             columns=tuple(
                 replace(c, part=part, detail="") if c in taken else c for c in self.columns
             ),
-            warnings=tuple(w for w in self.warnings if not (w.startswith(about) and "pooled" in w)),
+            warnings=tuple(w for w in self.warnings if not (w.startswith(about) and POOLED in w)),
         )
 
     def to_dict(self) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..datasets.ages import SECONDS
+from ..datasets.life.ages import SECONDS
 from ..datasets.profile import read_profile
 from ..likelihoods.conditioned import Conditioned
 from ..likelihoods.grouping import find_column, label

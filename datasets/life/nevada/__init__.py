@@ -1,0 +1,1 @@
+"""Nevada tables: the size of each shipment, and its returns in each period."""

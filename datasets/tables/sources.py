@@ -1,0 +1,91 @@
+"""From a path, a stream or an object in memory to a table."""
+
+import os
+import sys
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ...support.errors import LifeBayesError
+from ...support.output import fingerprint
+from . import frames, text, workbook
+from .layout import Wanted, find_table
+from .table import MAX_BYTES, Table, too_large
+
+_UNICODE = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
+_CODE_PAGES = ["cp1252", "cp1251", "cp1256", "gb18030", "cp932", "cp949"]
+_MESS = 3.0
+"""To charset_normalizer a table's punctuation is a mess, so its limit for prose is lifted."""
+
+
+def open_table(
+    source: Any, wanted: Wanted, sheet: str | None = None, encoding: str | None = None
+) -> tuple[Table, str]:
+    """The table, and its file's path. A stream has a fingerprint in that place."""
+    if not (isinstance(source, str | os.PathLike) or hasattr(source, "read")):
+        return frames.from_memory(source), ""
+    data = _contents(source)
+    if hasattr(source, "read") or source == "-":
+        origin = fingerprint(data) if isinstance(data, bytes) else ""
+    else:
+        origin = os.path.abspath(os.path.expanduser(source))
+    if isinstance(data, bytes) and data.startswith(b"PK\x03\x04"):
+        return workbook.read_sheet(data, sheet, wanted), origin
+    if sheet is not None:
+        raise LifeBayesError("A sheet was named, but the file is not an xlsx workbook.")
+    if isinstance(data, bytes) and (table := frames.from_arrow_file(data)) is not None:
+        return table, origin
+    data, code_page = (data, "") if isinstance(data, str) else _decoded(data, encoding)
+    rows, separator = text.split(data, wanted.decimal)
+    table = replace(find_table(rows, separator, wanted), code_page=code_page)
+    if code_page:
+        table = table.noting(
+            f"The text was read as {code_page}. If it is garbled, pass --encoding."
+        )
+    return table, origin
+
+
+def _decoded(data: bytes, encoding: str | None) -> tuple[str, str]:
+    """The text, and its encoding if that is a guess. Valid UTF-8 is never taken for another."""
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise LifeBayesError("This is an old or encrypted Excel file. Save it as xlsx or CSV.")
+    if encoding:
+        try:
+            return data.decode(encoding), ""
+        except (LookupError, ValueError) as error:
+            raise LifeBayesError(f"Cannot read the file as {encoding}: {error}.") from None
+    from charset_normalizer import from_bytes
+
+    known = _UNICODE + _CODE_PAGES
+    matches = from_bytes(data, threshold=_MESS, cp_isolation=known, preemptive_behaviour=False)
+    if (best := min(matches, key=lambda m: m.encoding not in _UNICODE[:2], default=None)) is None:
+        raise text.not_text()
+    return str(best), "" if best.encoding in _UNICODE else best.encoding
+
+
+def _up_to_the_limit(read: Callable[[int], Any]) -> bytes | str:
+    """In pieces, because asking for the whole limit at once would reserve that much memory."""
+    pieces, size = [read(2**16)], 0
+    while pieces[-1]:
+        if (size := size + len(pieces[-1])) > MAX_BYTES:
+            raise too_large()
+        pieces.append(read(2**16))
+    return pieces[0][:0].join(pieces)
+
+
+def _contents(source: Any) -> bytes | str:
+    try:
+        if isinstance(source, str) and source == "-":
+            source = getattr(sys.stdin, "buffer", sys.stdin)
+        if read := getattr(source, "read", None):
+            return _up_to_the_limit(read)
+        with Path(source).expanduser().open("rb") as file:
+            return _up_to_the_limit(file.read)
+    except FileNotFoundError:
+        raise LifeBayesError(f"No such file: {source}") from None
+    except LifeBayesError:
+        raise
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", error)
+        raise LifeBayesError(f"Cannot read the file: {cause}.") from None
