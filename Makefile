@@ -5,7 +5,7 @@ LONG ?= sweep or compiles
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test test-long sweep lint benchmarks notebooks clean
+.PHONY: demo test test-long test-lowest sweep lint benchmarks notebooks clean
 
 demo: $(VENV)/installed
 	$(BIN)/lifebayes compare aircraft-7912-scheme-1 --family power-lindley --report report.html
@@ -16,6 +16,13 @@ test: $(VENV)/installed-dev
 
 test-long: $(VENV)/installed-dev
 	$(BIN)/pytest -n 2 --dist worksteal -m "$(LONG)"
+
+# Every direct dependency at the lower bound that pyproject.toml gives it, on Python 3.11.
+test-lowest:
+	rm -rf .venv-lowest && $(PYTHON) -m venv .venv-lowest
+	.venv-lowest/bin/python tests/tools/lowest.py > .venv-lowest/lowest.txt
+	.venv-lowest/bin/pip install --quiet -c .venv-lowest/lowest.txt -e ".[dev]"
+	.venv-lowest/bin/pytest -n 2 --dist worksteal
 
 sweep: test-long
 	$(BIN)/python tests/tools/sweep.py

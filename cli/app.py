@@ -57,13 +57,15 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Exits with 0 for a result, 1 if it failed its check, and 2 for refused input or output."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            # Windows would write a redirected stream in its code page, and lose labels.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
     if arguments is None:  # being terminated stops the workers too, as Ctrl-C does
         signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
         gc.set_threshold(50_000, 20, 20)  # imports, graphs and tables make millions of live objects
     try:
         try:
-            app(args=arguments, prog_name="lifebayes")
+            # On Windows, typer would expand the ~ and * of a formula as if they were a path's.
+            app(args=arguments, prog_name="lifebayes", windows_expand_args=False)
         finally:
             sys.stdout.flush()
     except OSError as error:

@@ -9,9 +9,10 @@ MODEL, CONDITIONS, MODES = "Priors", "Stresses and groups", "Failure modes"
 SUMMARY, OUTPUT, SAMPLER = "What to report", "Output", "Sampler"
 WORKERS, PLAN = "Workers", "The test's plan"
 READING, COLUMNS, DATES = "Reading the file", "Naming its columns", "Ages from dates"
+STATUS = "Which units failed"
 _ORDER = (
     *("Arguments", "Options", MODEL, CONDITIONS, MODES, SUMMARY, OUTPUT),
-    *(READING, COLUMNS, DATES, PLAN, SAMPLER, WORKERS),
+    *(READING, COLUMNS, STATUS, DATES, PLAN, SAMPLER, WORKERS),
 )
 
 

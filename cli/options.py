@@ -371,20 +371,22 @@ class Reader:
     ] = None
     failed_value: Annotated[
         list[str] | None,
-        option("A code that means failed. Repeatable.", metavar="CODE"),
+        option("A code that means failed. Repeatable.", metavar="CODE", topic=h.STATUS),
     ] = None
     censored_value: Annotated[
-        list[str] | None, option("A code that means still running. Repeatable.", metavar="CODE")
+        list[str] | None,
+        option("A code that means still running. Repeatable.", metavar="CODE", topic=h.STATUS),
     ] = None
     left_value: Annotated[
         list[str] | None,
-        option("A code that means failed by the time, at some earlier age.", metavar="CODE"),
+        option("A code that means failed at some earlier age.", metavar="CODE", topic=h.STATUS),
     ] = None
     censor_at: Annotated[
         list[str] | None,
         option(
-            "Units that reached this age or date were still running. none: they failed.",
+            "Units that reached this were still running. Repeatable. none: they failed.",
             metavar="AGE|DATE|none",
+            topic=h.STATUS,
         ),
     ] = None
     ignore_column: Annotated[

@@ -8,10 +8,8 @@ import numpy as np
 
 from ..support.errors import LifeBayesError
 from ..support.namespace import Array
-from .tables import values, words
-from .tables.layout import Wanted
+from .tables import Wanted, open_table, values, words
 from .tables.numbers import decimal_mark
-from .tables.sources import open_table
 
 
 def read_profile(source: Any) -> tuple[dict[str, Array], str | None]:
@@ -29,7 +27,7 @@ def read_profile(source: Any) -> tuple[dict[str, Array], str | None]:
         cells = (cell for c in columns if c.mostly_numbers for cell in c.unique)
         mark, stresses = decimal_mark(cells, table.separator), {}
         for column in (c for c in columns if c not in limits.values()):
-            column.refuse(column.holds(filter(words.is_blank, column.unique)), "it is blank")
+            column.refuse(~column.known, "it is blank")
             stresses[column.name] = values.typed(column, mark)
         if len(units := {unit for c in limits.values() if (unit := words.unit(c.name))}) > 1:
             raise LifeBayesError(f"its starts and ends are in {' and '.join(sorted(units))}.")

@@ -135,8 +135,13 @@ def _levels(variable: Variable, columns: Columns, where: Where) -> tuple[str, ..
         return None
     labels = levels(values)[0]
     words = [x for x in labels if not _is_number(x)]
+    if not declared and variable.functions and not words:
+        raise LifeBayesError(
+            f"Column {variable.column!r} holds labels, as 007 or 1.10 beside 1.2 are, so {variable} "
+            "cannot be taken. If they are amounts, write them with the same number of decimals."
+        )
     if not declared and (variable.functions or 0 < 2 * len(words) <= len(labels)):
-        odd = (words or labels)[0]
+        odd = words[0]
         way = f" If the column holds categories, write {CATEGORY}({variable.column})."
         raise LifeBayesError(
             f"{where(variable.column, odd)}: {odd!r} is not a number."

@@ -15,7 +15,7 @@ from .headline import age, percent, rounded
 from .plots.groups import forest_size
 from .regression import extremes
 from .units import unit_caption
-from .verdict import failed
+from .verdict import failed, over_all
 
 _LIFE = r"B[\d.e+-]+$|reliability\("
 _OF_A_PART = r"_(B[\d.e+-]+|mean_life|(share|reliability)\(.*\))$"
@@ -44,7 +44,7 @@ def groups_report(result: Groups, whole: bool = True) -> Report:
         f"Fits by {result.column}: {result.family.name}{name}",
         stated,
         parts,
-        _verdict(result),
+        over_all(_verdict(result), [result.sample]),
         len(result.fitted) == len(result),
         warnings,
         result.sample.notes,

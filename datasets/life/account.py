@@ -8,25 +8,18 @@ from ...likelihoods.grouping import find_column
 from ...likelihoods.reading import COVARIATE, ColumnUse, Reading
 from ...support.errors import LifeBayesError
 from ...support.words import listing
-from ..tables import dates, selection
-from ..tables.numbers import decimal_mark
-from ..tables.table import Column, Table
-from ..tables.words import UNITS, plain
+from ..tables import Column, Table, dates, numbers, plain, selection, words
 from . import looks, vocabulary
 
-IGNORE = "--ignore-column (ignore=)"
-FAILED_VALUE = "--failed-value (failed_value=)"
 ALL_OTHERS = "*"
 _OTHER_TIMES = (
-    " Name any other part too, as with --entry-column, --count-column, or --censored-times-column "
-    "for a list of survivors. If each column is a group, pass --layout groups; for warranty "
-    "returns, --layout nevada."
+    " Name the others' parts too, such as --censored-times-column for a list of survivors. If each "
+    "column is a group, pass --layout groups; for warranty returns, --layout nevada."
 )
 
 
 def option(role: str) -> str:
-    """How to name the column of a role, on the command line and in Python."""
-    return f"--{role.replace('_', '-')}-column ({role}=)"
+    return f"--{role.replace('_', '-')}-column"
 
 
 @dataclass(frozen=True)
@@ -35,8 +28,6 @@ class Request:
 
     named: dict[str, str]
     where: list[str]
-    warranty: float | None
-    """Infinite if the user says that there is none."""
     ignore: list[str]
     covariates: list[str]
     failed_value: list[str]
@@ -45,6 +36,7 @@ class Request:
     censor_at: list[str]
     modes: bool
     inspections: bool
+    warranty: float | None
     as_of: str | None
     layout: str | None
     time_unit: str | None
@@ -55,43 +47,36 @@ class Request:
 
     @property
     def codes(self) -> list[str]:
-        """Those of the status whose meaning is stated."""
         return [*self.failed_value, *self.censored_value, *self.left_value]
 
 
 class Account:
     """A column is `free` until it is given a part, or left out for a reason in `details`.
 
-    Attributes:
-        data: The rows that --where keeps, and `kept` their places in the whole table.
-        selectors: The columns that --where names, with the rows of the whole that each lets through.
+    `data` has the rows that --where keeps, and `kept` their places in the whole table. `selectors`
+    has each column that it names, with the rows of the whole that this one lets through.
     """
 
     def __init__(self, table: Table, request: Request) -> None:
         chosen = selection.select(table, request.where, request.decimal, request.date_format)
         (self.data, self.kept, self.selectors), self.request = chosen, request
         self.notes, self.warnings = list(self.data.notes), list(self.data.warnings)
-        self.layout, self.mark = table.layout, request.decimal or "."
-        self.time_unit = request.time_unit and UNITS.get(
-            plain(request.time_unit), request.time_unit
-        )
+        self.layout, self.mark, unit = table.layout, request.decimal or ".", request.time_unit
+        self.time_unit = unit and words.UNITS.get(plain(unit), unit)
         self.as_of: str | None = None
         self.warranty: float | None = None
-        self.ship_delay, self.service = 0.0, ""
-        self.roles = {role: self.data.find(name) for role, name in request.named.items()}
-        if len(set(self.roles.values())) < len(self.roles):
-            raise LifeBayesError("One column was named for two purposes.")
+        self.ship_delay, self.service, find = 0.0, "", self.data.find
+        self.roles = {role: find(name) for role, name in request.named.items()}
+        self.details = {find(name): "ignored" for name in request.ignore if name != ALL_OTHERS}
         self.parts = {column: role for role, column in self.roles.items()}
-        ignored = (self.data.find(name) for name in request.ignore if name != ALL_OTHERS)
-        self.details = {column: "ignored" for column in ignored if column not in self.parts}
+        if len(self.parts) < len(self.roles):
+            raise LifeBayesError("One column was named for two purposes.")
         headers = [column.name for column in self.data.columns if column.name]
-        self.covariates = [self.data.find(find_column(x, headers)) for x in request.covariates]
-        for column in self.covariates:
-            if what := self.parts.get(column, self.details.get(column)):
-                what = what if what == "ignored" else f"the {what.replace('_', ' ')}"
-                raise LifeBayesError(
-                    f"Column {column.label} is {what}, so it cannot be a covariate."
-                )
+        self.covariates = [find(find_column(name, headers)) for name in request.covariates]
+        for c in (c for c in self.covariates if c in self.parts or c in self.details):
+            what = f"the {self.parts[c].replace('_', ' ')}" if c in self.parts else "ignored"
+            raise LifeBayesError(f"Column {c.label} is {what}, so it cannot be a covariate.")
+        self.details = {c: x for c, x in self.details.items() if c not in self.parts}
         self.parts |= dict.fromkeys(self.covariates, COVARIATE)
 
     @property
@@ -100,15 +85,12 @@ class Account:
 
     @cached_property
     def kinds(self) -> dict[Column, str]:
-        """Each column's `vocabulary.role`, or else "dates" or "empty".
-
-        A blank column that would change the sample keeps its role, so that its blanks are refused.
-        """
+        """Each column's `vocabulary.role`, or else "dates" or "empty"."""
         found, headed = {}, any(column.name for column in self.data.columns)
         for column in self.data.columns:
             kind = vocabulary.role(column.name) if headed else ""
             if column.unique == [""] and kind not in ("status", "removed", "count"):
-                kind = "empty"
+                kind = "empty"  # the blanks of those three are to be refused
             kind = kind or ("label" if column in self.selectors else "")
             found[column] = "dates" if dates.holds_dates(column) else kind
         return found
@@ -124,20 +106,20 @@ class Account:
 
     def groups(self) -> list[Column]:
         """The columns that sort the rows into groups, whether or not the model has them."""
-        free = self.having("", "label", "maybe-time")
+        free = filter(looks.has_levels, self.having("", "label", "maybe-time"))
         free = [c for c in free if not (vocabulary.is_mode(c.name) or looks.is_status(c))]
         free = [c for c in free if c.numbers is None or self.kinds[c] or looks.is_design(c)]
-        return [column for column in (*self.covariates, *free) if looks.has_levels(column)]
+        return [*filter(looks.has_levels, self.covariates), *free]
 
     def take(self, role: str, candidates: Iterable[Column]) -> None:
         """Give an open role to the one candidate, if there is one. Several are refused."""
         if role in self.roles or not (candidates := list(candidates)):
             return
         if len(candidates) > 1:
+            way = "--ignore-column" if role == "last_seen" else option(role)
             raise LifeBayesError(
                 f"Columns {listing(c.label for c in candidates[:8])} could each be the "
-                f"{role.replace('_', ' ')}. Settle it with "
-                f"{IGNORE if role == 'last_seen' else option(role)}."
+                f"{role.replace('_', ' ')}. Settle it with {way}."
                 + (_OTHER_TIMES if role == "time" else "")
             )
         self.roles[role], self.parts[candidates[0]] = candidates[0], role
@@ -159,7 +141,7 @@ class Account:
         columns, separator = [c.whole or c for c in (*columns, *numeric)], self.data.separator
         if separator == ";" or any(column.plain_numbers is None for column in columns):
             cells = (cell for column in columns for cell in column.unique)
-            self.mark = self.request.decimal or decimal_mark(cells, separator)
+            self.mark = self.request.decimal or numbers.decimal_mark(cells, separator)
         return self.mark
 
     def reading(self) -> Reading:
@@ -170,6 +152,5 @@ class Account:
             uses.append(ColumnUse(c.name, number, part, self.details.get(c, "")))
         sizes = len((first.whole or first).cells), len(first.cells)
         asked = tuple(request.where), request.inspections, self.time_unit, self.as_of
-        found = self.warranty, self.ship_delay, self.service
-        said = tuple(self.notes), tuple(self.warnings)
-        return Reading(self.layout, tuple(uses), *sizes, *asked, *said, *found)
+        said = tuple(self.notes), tuple(self.warnings), self.warranty, self.ship_delay, self.service
+        return Reading(self.layout, tuple(uses), *sizes, *asked, *said)

@@ -5,16 +5,14 @@ import numpy as np
 from ...support.errors import LifeBayesError, unknown
 from ...support.namespace import Array
 from ...support.words import plural
-from ..tables import dates, words
+from ..tables import Column, dates, words
 from ..tables.dates import DAY
-from ..tables.table import Column
-from .account import IGNORE, Account, option
+from .account import Account
 from .vocabulary import date_side, is_open
 
 SECONDS = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "days": DAY, "weeks": 7 * DAY}
 SECONDS |= {"months": 365.25 * DAY / 12, "years": 365.25 * DAY}
 AGES = ("time", "lower", "upper", "entry", "truncated_above")
-_UNIT = "--time-unit (time_unit=)"
 
 
 def assign(account: Account) -> None:
@@ -31,8 +29,8 @@ def assign(account: Account) -> None:
     if missing and len(missing) != len(rest):
         raise LifeBayesError(
             "Ages from dates need the date when each unit started, and the date when it failed. "
-            f"Name them with {option('start_date')} and {option('end_date')}. If a column holds "
-            f"the ages, name it with {option('time')}."
+            "Name them with --start-date-column and --end-date-column. If a column holds "
+            "the ages, name it with --time-column."
         )
     for role, column in zip(missing, rest, strict=False):
         account.take(role, [column])
@@ -60,9 +58,8 @@ def ended(account: Account) -> Array:
     side, dated = date_side(end.name), is_dated(end)
     if not named and (side == "last-seen" or (not side and dated.all())):
         raise LifeBayesError(
-            f"Column {end.label} does not say which units failed: it may be only a last inspection. "
-            f"Name a status with {option('status')}. If each unit with a date failed on it, name "
-            f"the column with {option('end_date')}."
+            f"Column {end.label} does not say which units failed: it may be only a last "
+            "inspection. Pass --status-column, or if each date is a failure's, --end-date-column."
         )
     worded = (c for c in end.filled if not any(map(str.isdigit, str(c))) and not is_open(c))
     end.refuse(end.holds(worded), "this is not a date, so it does not say whether the unit failed")
@@ -72,7 +69,7 @@ def ended(account: Account) -> Array:
             f"Every unit with a date in column {end.label} counts as failed. If some were taken "
             "out of service while still working, add a status column."
         )
-    return dated
+    return dated.astype(np.int8)
 
 
 def from_dates(account: Account, status: Array | None) -> tuple[dict[str, Column], Array]:
@@ -86,12 +83,12 @@ def from_dates(account: Account, status: Array | None) -> tuple[dict[str, Column
     start, end = read["start_date"], read["end_date"]
     used["start_date"].refuse(np.isnan(start), "the start date is missing")
     if status is None:
-        status, final = ended(account).astype(np.int8), end // DAY == end.max() // DAY
+        status, final = ended(account), end // DAY == end.max() // DAY
         if final.sum() > max(2, len(end) / 10) and not account.request.censor_at:
             raise LifeBayesError(
                 f"{final.sum():,} units end on the last date, and no column says which failed. If "
                 f"they were still running, pass --censor-at {dates.iso(end.max())[:10]} "
-                "(censor_at=). If they failed, pass --censor-at none."
+                ". If they failed, pass --censor-at none."
             )
     last.refuse((status > 0) & np.isnan(end), "the unit failed, but has no end date")
     end = np.where(np.isnan(end), read.get("last_seen", np.nan), end)
@@ -111,12 +108,12 @@ def _up_to_as_of(account: Account, calendar: dates.Calendar, start: Array, end: 
         raise LifeBayesError(
             f"Column {column.label} is blank for {plural(int(running.sum()), 'row')}, of units "
             "still running. Give the date to which the records are complete with --as-of "
-            "(as_of=), such as 2025-01-31."
+            ", such as 2025-01-31."
         )
     if text is None:
         return end
     if (as_of := calendar.moment(text)) is None or not dates.is_plausible(as_of):
-        raise LifeBayesError(f"--as-of (as_of=) takes a date such as 2025-01-31, not {text!r}.")
+        raise LifeBayesError(f"--as-of takes a date such as 2025-01-31, not {text!r}.")
     account.as_of = dates.iso(as_of)
     for each, when in ((account.roles["start_date"], start), (column, end)):
         each.refuse(when >= (as_of // DAY + 1) * DAY, f"the date is after --as-of, {account.as_of}")
@@ -137,7 +134,7 @@ def in_one_unit(account: Account, columns: dict[str, Column]) -> dict[str, Colum
         if column.filled and not column.mostly_numbers and dates.holds_dates(column):
             raise LifeBayesError(
                 f"Column {column.label} holds dates, not ages. Name the dates with "
-                f"{option('start_date')} and {option('end_date')}."
+                f"--start-date-column and --end-date-column."
             )
         if dates.holds_durations(column):
             columns[role] = _as_numbers(account, column)
@@ -149,7 +146,7 @@ def in_one_unit(account: Account, columns: dict[str, Column]) -> dict[str, Colum
                 raise LifeBayesError(
                     f"Column {column.label} says that the times are in different units: "
                     f"{', '.join(sorted(units))}. Convert them to one, keep some rows with --where "
-                    f"(where=), or leave the column out with {IGNORE}."
+                    f", or leave the column out with --ignore-column."
                 )
             account.take("time_unit", [] if stated else [column])
             stated = stated or {units.pop(): column}
@@ -160,7 +157,7 @@ def in_one_unit(account: Account, columns: dict[str, Column]) -> dict[str, Colum
         if account.time_unit not in (None, unit):
             raise LifeBayesError(
                 f"Column {column.label} gives the times in {unit}, not {account.time_unit}. "
-                f"{_UNIT} converts only dates and durations."
+                f"--time-unit converts only dates and durations."
             )
         account.time_unit = unit
     return columns
@@ -174,10 +171,7 @@ def spelled_units(column: Column) -> set[str]:
 
 def _as_numbers(account: Account, column: Column) -> Column:
     if account.time_unit is None:
-        raise LifeBayesError(
-            f"Column {column.label} holds durations. Choose the unit to count them in with {_UNIT}, "
-            "such as hours or days."
-        )
+        raise LifeBayesError(f"Column {column.label} holds durations. Choose a --time-unit.")
     found = {
         c: x / _seconds(account) for c in column.filled if (x := dates.duration(c)) is not None
     }

@@ -1,9 +1,5 @@
-"""Lists of lives that stand side by side: failures beside survivors, or a list for each group.
+"""Stacking lists of lives that stand side by side: failures beside survivors, or groups."""
 
-Each is stacked into one table with a row per time.
-"""
-
-import itertools
 import re
 from dataclasses import replace
 
@@ -11,166 +7,122 @@ import numpy as np
 
 from ...support.errors import LifeBayesError
 from ...support.words import listing
-from ..tables.dates import holds_dates
-from ..tables.numbers import shown
-from ..tables.table import Column, Table
-from ..tables.words import fold, is_blank, unit
+from ..tables import Column, Table, dates, shown
+from ..tables.words import fold, unit
 from . import looks, vocabulary, words
-from .account import IGNORE, Request, option
+from .account import Request
 
 Block = dict[str, Column]
 """One list: its time, and any status and count."""
-
-GROUP = "group"
+Lists = tuple[dict[str, Block], dict[str, str]]
+"""Each block by its label, and the header of each role."""
 
 
 def stacked(table: Table, request: Request) -> tuple[Table, Request]:
-    """The table and the request as they are, unless the table is of such lists."""
-    if request.layout not in (None, "groups"):
-        return table, request
+    """A table with a row per time, and the request for it. Any other table is left as it is."""
     ignored = {column for name in request.ignore for column in table.lookup(name)}
     named = {role: table.find(name) for role, name in request.named.items()}
     columns = [c for c in table.columns if c not in ignored and c.filled]
-    if columns and vocabulary.is_id(columns[0].name) and len(columns[0].unique) == len(table):
-        columns = columns[1:]
-    if blocks := _two_lists(columns, named):
-        key, tags, name = "status", ["failed", "censored"], blocks[0]["time"].name
-        headers = {"time": f"time ({unit(name)})" if unit(name) else "time", "count": "count"}
-    elif found := _groups(table, columns, request.layout == "groups", named):
-        key, (blocks, tags, headers) = GROUP, found
-    else:
+    if request.layout not in (None, "groups") or len(columns) < 2:
         return table, request
-    sources = listing([block["time"].label for block in blocks[:8]])
-    places: dict[str, list] = {role: [] for role in (*blocks[0], *blocks[-1], key)}
-    for block, tag in zip(blocks, tags, strict=True):
-        for i in np.flatnonzero(np.any([c.holds(c.filled) for c in block.values()], axis=0)):
-            place = block["time"].placed(i)[1:]
+    numbered = vocabulary.is_id(columns[0].name) and len(columns[0].unique) == len(table)
+    columns, stated = columns[1:] if numbered else columns, request.layout == "groups"
+    if not (found := _two_lists(columns, named) or _groups(table, columns, stated, named)):
+        return table, request
+    blocks, headers = found
+    places: dict[str, list] = {role: [] for role in headers}
+    for label, block in blocks.items():
+        for i in np.flatnonzero(np.any([column.known for column in block.values()], axis=0)):
             for role, cells in places.items():
-                cells.append(
-                    block[role].placed(i)
-                    if role in block
-                    else (tag if role == key else 1.0, *place)
-                )
-    if len(blocks) == 1:
-        del places[key]
-    new = [Column.of(headers.get(role, role), cells) for role, cells in places.items()]
-    note = f"The table has lists side by side, and {sources} {'was' if len(blocks) == 1 else 'were'} read."
-    roles = {role: column.name for role, column in zip(places, new, strict=True) if role != GROUP}
+                implied = 1.0 if role == "count" else label, *block["time"].placed(i)[1:]
+                cells.append(block[role].placed(i) if role in block else implied)
+    new = [Column.of(headers[role], cells) for role, cells in places.items()]
+    lists = listing([block["time"].label for block in blocks.values()][:8])
+    table = table.noting(f"The table has lists side by side. Read: {lists}.")
+    named = {role: name for role, name in headers.items() if role != "group"}
     ignore = [name for name in request.ignore if not table.lookup(name)]
-    table = replace(table, columns=new, merged=frozenset()).noting(note)
-    return table, replace(request, named=roles, ignore=ignore, layout=None)
+    return replace(table, columns=new), replace(request, named=named, ignore=ignore, layout=None)
 
 
-def _two_lists(columns: list[Column], named: Block) -> list[Block]:
+def _two_lists(columns: list[Column], named: Block) -> Lists | None:
     """Failure times and survivors' times, each with any counts in the column beside it."""
-    numeric = {
-        c: vocabulary.role(c.name) for c in columns if c.mostly_numbers and not holds_dates(c)
-    }
-    counts = [
-        c
-        for c in numeric
-        if numeric[c] == "count" or vocabulary.has(c.name, words.MANY - {"of", "units"})
-    ]
-    times = [c for c in numeric if numeric[c] in ("time", "maybe-time")]
-    sides = [
-        [c for c in numeric if vocabulary.side(c.name) is x and c not in counts]
-        for x in (True, False)
-    ]
-    first = [named["time"]] if "time" in named else times or sides[0]
-    second = [c for c in numeric if numeric[c] == "censored-times"] or (
-        [] if times or named else sides[1]
-    )
+    numeric = [c for c in columns if c.mostly_numbers and not dates.holds_dates(c)]
+    kinds = {c: vocabulary.role(c.name) for c in numeric}
+    counts = {c for c in numeric if kinds[c] == "count" or vocabulary.has(c.name, words.NUMBER)}
+    sides = {c: vocabulary.side(c.name) for c in numeric if c not in counts}
+    times = [c for c in numeric if kinds[c] in ("time", "maybe-time")]
+    first = [named["time"]] if "time" in named else times or [c for c in sides if sides[c]]
+    second = [c for c in numeric if kinds[c] == "censored-times"]
+    second = second or [c for c in sides if sides[c] is False and not (times or named)]
     if "censored_times" in named:
         second = [named["censored_times"]]
-        first = [c for c in first or numeric if c not in second and c not in counts]
-    elif len(second) != 1 or len(first) != 1 or first == second or _are_paired(first[0], second[0]):
-        return []
-    blocks: list[Block] = [{"time": column} for column in (*first, *second)]
-    rest = [c for c in columns if c not in first + second]
-    for block, offset in itertools.product(blocks, [-1 if columns[0] in counts else 1]):
-        beside = columns[max(columns.index(block["time"]) + offset, 0) :][:1]
-        if beside and beside[0] in counts and beside[0] in rest:
-            block["count"] = rest.pop(rest.index(beside[0]))
-    if len(blocks) != 2 or rest:
-        what = (
-            f"leave out {listing([c.label for c in rest[:8]])} with {IGNORE}"
-            if len(blocks) == 2
-            else f"name the first with {option('time')}"
-        )
+        first = [c for c in first or sides if c not in second]
+    elif len(first) != 1 or len(second) != 1 or first == second or _are_paired(*first, *second):
+        return None
+    blocks = {"failed": {"time": (first or second)[0]}, "censored": {"time": second[0]}}
+    for block in blocks.values():
+        j = columns.index(block["time"]) + (-1 if columns[0] in counts else 1)
+        if 0 <= j < len(columns) and columns[j] in counts:
+            block["count"] = columns[j]
+    if len(first) != 1 or set(columns) != {c for block in blocks.values() for c in block.values()}:
         raise LifeBayesError(
-            f"Two lists, of failure times and of survivors' times, take only their counts: {what}."
+            "Two lists, of failure times and of survivors' times, take only their counts. Name the "
+            "first with --time-column, and leave out the rest with --ignore-column."
         )
-    return blocks
+    name = f"time ({own})" if (own := unit(first[0].name)) else "time"
+    return blocks, {"time": name, "status": "status", "count": "count"}
 
 
 def _are_paired(first: Column, second: Column) -> bool:
     """Whether the second is a flag, or the latest time at which each row could be seen."""
     x, y = first.amounts, second.amounts
-    return looks.codes(second) <= {"0", "1", ""} or bool(
-        np.all(x <= y) and np.any(x == y) and x.all()
-    )
-
-
-def _tokens(header: str) -> list[str]:
-    return re.findall(r"[(\[].*?[)\]]|\d+(?:\.\d+)?|[A-Z]?[^\W\d_A-Z]+|[A-Z]+(?![a-z])", header)
+    return looks.codes(second) <= {"0", "1", ""} or bool(np.all((x > 0) & (x <= y)) and any(x == y))
 
 
 def _shared(columns: list[Column]) -> tuple[str, list[str]]:
     """The words that all the headers have, and what each has besides."""
-    each = [_tokens(column.name) for column in columns]
-    common = set.intersection(*({fold(x) for x in tokens} for tokens in each))
+    word = r"[(\[].*?[)\]]|\d+(?:\.\d+)?|[A-Z]?[^\W\d_A-Z]+|[A-Z]+(?![a-z])"
+    each = [re.findall(word, column.name) for column in columns]
+    common = set.intersection(*(set(map(fold, tokens)) for tokens in each))
     own = [" ".join(x for x in tokens if fold(x) not in common) for tokens in each]
     return " ".join(x for x in each[0] if fold(x) in common), own
 
 
-def _groups(
-    table: Table, columns: list[Column], stated: bool, named: Block
-) -> tuple[list[Block], list[str], dict[str, str]] | None:
-    """The blocks, their labels, and the header of each role. Headers show how the columns repeat."""
+def _groups(table: Table, columns: list[Column], stated: bool, named: Block) -> Lists | None:
+    """The headers show how the columns repeat. If a time is named, only its group is read."""
     for width in (w for w in (3, 2, 1) if len(columns) % w == 0 and len(columns) > w):
         lanes = [columns[j::width] for j in range(width)]
         stems, tags = zip(*map(_shared, lanes), strict=True)
-        kinds = [vocabulary.role(stem) if stem else "" for stem in stems]
-        roles = [kind if kind in ("status", "count") and width > 1 else "time" for kind in kinds]
+        roles = [x if x in ("status", "count") else "time" for x in map(vocabulary.role, stems)]
         if len(set(roles)) < width or "time" not in roles:
             continue
-        times, own, stem = (x[roles.index("time")] for x in (lanes, tags, stems))
-        if not all(c.mostly_numbers and not holds_dates(c) for c in times):
+        times, labels, stem = (x[roles.index("time")] for x in (lanes, tags, stems))
+        if len(set(labels)) < len(labels) or not all(labels):  # the row above may name them
+            above = [shown(x) for x in table.title[-1].cells if x != ""] if table.title else []
+            labels = (
+                above if len(above) == len(labels) else [f"{k + 1}" for k in range(len(labels))]
+            )
+        if not (stated or _are_groups(times, labels, stem, width, "time" in named)):
             continue
         blocks = [dict(zip(roles, block, strict=True)) for block in zip(*lanes, strict=True)]
-        headers = dict(zip(roles, stems, strict=True))
+        pairs = zip(labels, blocks, strict=True)
+        found = {x: block for x, block in pairs if set(named.values()) <= set(block.values())}
+        headers = dict(zip(roles, stems, strict=True)) | ({} if named else {"group": "group"})
         headers["time"] = stem if vocabulary.is_time(stem) else "time"
-        above = [shown(x) for x in table.title[-1].cells if x != ""] if table.title else []
-        if len(set(own)) < len(own) or not all(own):
-            own = above if len(above) == len(own) else [str(k + 1) for k in range(len(own))]
-        chosen = [k for k, block in enumerate(blocks) if named.get("time") is block["time"]]
-        if not (stated or _are_groups(times, own, stem, width, bool(chosen))):
-            continue
-        if chosen and set(named.values()) <= set(blocks[chosen[0]].values()):
-            return [blocks[chosen[0]]], [own[chosen[0]]], headers | {"time": times[chosen[0]].name}
-        return None if named else (blocks, list(own), headers)
+        return (found, headers) if found else None
     if stated:
-        raise LifeBayesError(
-            "--layout groups needs a column of times for each group, and beside each the same "
-            "columns of status or count, if any."
-        )
+        raise LifeBayesError("--layout groups needs the same columns for each group, side by side.")
     return None
 
 
-def _are_groups(times: list[Column], tags: list[str], stem: str, width: int, chosen: bool) -> bool:
+def _are_groups(times: list[Column], labels: list[str], stem: str, width: int, one: bool) -> bool:
     """Rows of different groups are not paired, which lists of different lengths show."""
-    lengths = [looks.filled_rows(column) for column in times]
-    if any(any(map(is_blank, c.cells[:n])) for c, n in zip(times, lengths, strict=True)):
-        return False
-    if any(
-        vocabulary.limit(x)
-        or vocabulary.role(x) not in ("", "label", "status", "maybe-time")
-        or vocabulary.side(x) is not None
-        for x in tags
-    ):
+    lengths = [int(column.known.sum()) for column in times]
+    whole = all(c.mostly_numbers and c.known[:n].all() for c, n in zip(times, lengths, strict=True))
+    parts = any(vocabulary.role(x) not in ("", "label") for x in labels if len(x) > 1)
+    if not whole or parts or any(map(dates.holds_dates, times)):
         return False
     if width > 1:
-        return chosen or len(set(lengths)) > 1 or all(re.fullmatch(r"[\d.]+|\w", x) for x in tags)
-    pair = [column.amounts[: min(lengths)] for column in times[:2]]
-    limits = len(times) == 2 and np.all(pair[0] <= pair[1]) and not vocabulary.is_condition(stem)
-    return bool(stem) and len(set(lengths)) > 1 and not limits and vocabulary.role(stem) != "count"
+        return one or len(set(lengths)) > 1 or all(re.fullmatch(r"[\d.]+|\w", x) for x in labels)
+    limits = len(times) == 2 and np.all((times[0].amounts <= times[1].amounts)[: min(lengths)])
+    return bool(stem) and len(set(lengths)) > 1 and (vocabulary.is_condition(stem) or not limits)

@@ -13,13 +13,9 @@ import numpy as np
 
 from ...likelihoods.sample import Sample
 from ...support.errors import LifeBayesError, LifeBayesWarning, as_positive, unknown
-from ..tables.layout import Wanted
+from ..tables import Table, Wanted, open_table, plain, workbook
 from ..tables.selection import as_conditions, as_texts
-from ..tables.sources import open_table
-from ..tables.table import Table
 from ..tables.totals import without_totals
-from ..tables.words import plain
-from ..tables.workbook import UNCOMPUTED, uncomputed
 from . import assembly, counted, endings, histories, leftovers, lists, roles, service, vocabulary
 from .account import ALL_OTHERS, Account, Request
 from .nevada import chart, returns
@@ -34,6 +30,8 @@ _CHOICES = {
 _ROLES = "time status count removed lower upper entry truncated_above censored_times mode at_risk"
 _ROLES += " failures start_date end_date"
 _LISTS = ("ignore", "covariates", "failed_value", "censored_value", "left_value", "censor_at")
+_TELLING = ("status", "end_date", "upper", "at_risk", "removed", "failures")
+"""The roles that say which units were still running."""
 _UNHEADED = (
     "Add a header such as time,status or time,removed, or give their numbers (--time-column 1 "
     "--removed-column 2)."
@@ -138,7 +136,11 @@ def read(
         table, origin = open_table(source, _wanted(request), sheet, encoding)
         return _interpret(table, request).named(name, origin)
     except LifeBayesError as error:
-        raise LifeBayesError(f"{name}: {error}" if name else str(error)) from None
+        refusal = LifeBayesError(f"{name}: {error}" if name else str(error))
+        if flags := re.findall(r"--([a-z-]+?)(?:-column)?\b(?!-)", str(error)):
+            keys = ("covariates" if x in ("by", "formula") else x.replace("-", "_") for x in flags)
+            refusal.add_note(f"In Python, these options are {'=, '.join(dict.fromkeys(keys))}=.")
+        raise refusal from None
 
 
 def _request(asked: dict[str, Any]) -> Request:
@@ -199,7 +201,7 @@ def _interpret(table: Table, request: Request) -> Sample:
             raise
         raise LifeBayesError(
             f"{error} The text {text!r} may not have been decoded rightly: save the file as UTF-8, "
-            "or give its encoding with --encoding (encoding=)."
+            "or give its encoding with --encoding."
         ) from None
     for message in account.warnings:
         warnings.warn(message, LifeBayesWarning, stacklevel=3)
@@ -211,8 +213,8 @@ def _used_rows(table: Table, request: Request) -> Table:
     ignored = {column for name in request.ignore for column in table.lookup(name)}
     used = [column for column in table.columns if column not in ignored]
     for column in used if table.epoch else ():
-        if UNCOMPUTED in column.unique:
-            raise uncomputed(column.where_first(UNCOMPUTED))
+        if workbook.UNCOMPUTED in column.unique:
+            raise workbook.uncomputed(column.where_first(workbook.UNCOMPUTED))
     if len(table.columns) < 2 or not used or not all("" in column.unique for column in used):
         return table
     filled = np.flatnonzero(np.any([~column.holds([""]) for column in used], axis=0))
@@ -220,36 +222,37 @@ def _used_rows(table: Table, request: Request) -> Table:
 
 
 def _records(account: Account) -> tuple[assembly.Records, leftovers.Lives]:
-    request, size = account.request, len(account.data)
+    request, size = account.request, 0
     if request.modes:
         roles.assign_mode(account)
+    histories.refuse_repairs_by_name(account)
     if found := chart.recognise(account):
-        records, size = returns.records(account, found), 0
+        records = returns.records(account, found)
     elif request.returns_at or request.shipped_at:
-        raise LifeBayesError(
-            "--returns-at and --shipped-at are for a Nevada table (--layout nevada)."
-        )
+        raise LifeBayesError("--returns-at and --shipped-at are for a Nevada table.")
     elif counted.recognise(account):
-        records, size = counted.records(account), 0
+        records = counted.records(account)
     else:
-        try:
-            roles.assign(account)
-            endings.refuse_selection(account)
-            records = service.with_fates(account, assembly.records(account))
-        except LifeBayesError:  # a table of another kind explains whatever else is wrong with it
-            time = account.roles.get("time")
-            if not (account.has("entry") or account.numeric("interval")):
-                histories.refuse(account, time and time.numbers)
-            raise
+        records, size = _row_by_row(account), len(account.data)
     failed = records.upper[:size] < np.inf
     times = np.where(failed, records.upper[:size], records.lower[:size])
+    told = account.has(*_TELLING) or not failed.all()
     if size:
-        histories.refuse(account, times)
-    told = (
-        account.has("status", "end_date", "upper", "at_risk", "removed", "failures")
-        or not failed.all()
-    )
+        histories.refuse(account, times, told)
     return records, leftovers.Lives(times, failed, records.counts.sum(), told)
+
+
+def _row_by_row(account: Account) -> assembly.Records:
+    try:
+        roles.assign(account)
+        endings.refuse_selection(account)
+        return service.with_fates(account, assembly.records(account))
+    except LifeBayesError:  # a table of another kind explains whatever else is wrong with it
+        if not (account.has("entry") or account.numeric("interval")):
+            time = account.roles.get("time")
+            times = time.amounts if time else np.zeros(len(account.data))
+            histories.refuse(account, times, not time or account.has(*_TELLING))
+        raise
 
 
 def _from_scipy(data: Any) -> Sample:

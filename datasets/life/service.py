@@ -6,7 +6,6 @@ from ...likelihoods.rows import Fate
 from ...support.namespace import Array
 from ...support.words import listing
 from ..tables.dates import DAY
-from ..tables.words import is_blank, plain
 from . import ages, histories, looks, vocabulary, words
 from .account import Account
 from .assembly import Records
@@ -31,10 +30,10 @@ def _by_status(account: Account, running: Array) -> tuple[Array, Array]:
     """
     if (column := account.roles.get("status") or account.roles.get("mode")) is None:
         return np.zeros_like(running), np.zeros_like(running)
-    codes = ["" if is_blank(cell) else plain(cell) for cell in column.unique]
+    codes = list(map(looks.code, column.unique))
     present = {codes[k] for k in np.unique(column.index[running])}
-    gone = present & (words.WITHDRAWN | words.FAILED - looks.YES_OR_NO)
-    neutral = words.CENSORED | words.STILL_RUNNING | looks.YES_OR_NO | {""}
+    gone = present & (words.WITHDRAWN | words.FAILED - words.YES_OR_NO)
+    neutral = words.CENSORED | words.STILL_RUNNING | words.YES_OR_NO | {""}
     unknown = present - gone - neutral if account.has("status") else set()
     if present - gone - unknown:
         gone |= unknown
@@ -44,25 +43,20 @@ def _by_status(account: Account, running: Array) -> tuple[Array, Array]:
             "in service: write 'running' for those that are."
         )
     said, left = (np.array([code in x for code in codes]) for x in (words.IN_SERVICE, gone))
-    return said[column.index], left[column.index] & running
+    return said[column.index], left[column.index]
 
 
 def _by_dates(account: Account, running: Array) -> Array:
     """Units that have not failed, but have a date of removal."""
     gone = np.zeros(len(running), dtype=bool)
-    for column in account.data.columns:
-        ends, side = (
-            account.parts.get(column) in ("end_date", "last_seen"),
-            vocabulary.date_side(column.name),
-        )
-        unused = column not in account.parts and side == "end" and account.kinds[column] == "dates"
-        if side == "last-seen" or not (ends or unused) or not running.any():
+    for column in account.data.columns if running.any() else ():
+        part, side = account.parts.get(column), vocabulary.date_side(column.name)
+        unused = not part and side == "end" and account.kinds[column] == "dates"
+        if side == "last-seen" or not (unused or part in ("end_date", "last_seen")):
             continue
         if not (dated := ages.is_dated(column))[running].all():
             gone |= dated
-        elif ends and account.has("start_date"):  # the last date is when the records end
-            when = account.calendar(account.roles["start_date"], column).read(
-                column, vocabulary.is_open
-            )
-            gone |= when < np.nanmax(when) // DAY * DAY
-    return gone & running
+        elif part and (start := account.roles.get("start_date")):
+            when = account.calendar(start, column).read(column, vocabulary.is_open)
+            gone |= when < np.nanmax(when) // DAY * DAY  # the last date is when the records end
+    return gone

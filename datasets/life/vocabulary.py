@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from ..tables import periods
 from ..tables.numbers import Cell, as_ascii
-from ..tables.words import CALENDAR, UNITS, fold, is_blank, is_dated, plain
+from ..tables.words import CALENDAR, UNITS, is_blank, is_dated, names_amounts, plain
 from . import words as w
 
 
@@ -41,7 +41,7 @@ def role(header: str) -> str:
         return "interval"
     many = len(words) > 1 and name.split()[0] in w.MANY and words <= w.MANY | w.THINGS
     if name in w.COUNT or many:
-        return "label" if w.PHYSICAL.search(fold(header)) else "count"
+        return "label" if names_amounts(header) else "count"
     if rest in w.AT_RISK | w.INSPECTED:
         return "at-risk" if rest in w.AT_RISK else "inspected"
     if rest in w.REMOVED or (words & (w.REMOVED - {"r"}) and not timed):
@@ -105,11 +105,8 @@ def is_id(header: str) -> bool:
 
 def is_condition(header: str) -> bool:
     """Whether a header is that of a group, a stress, or another measurement than time."""
-    measured = role(header) in ("", "maybe-time") and w.PHYSICAL.search(
-        fold(header).replace("_", " ")
-    )
     named = role(header) == "label" and header and not is_id(header)
-    return bool(named or measured or _name(header) == "stress")
+    return bool(named or (role(header) in ("", "maybe-time") and names_amounts(header)))
 
 
 def is_mode(header: str) -> bool:
@@ -124,6 +121,11 @@ def is_vague(header: str) -> bool:
 def is_spared(header: str) -> bool:
     """Whether a header counts the units that have not failed, rather than those withdrawn."""
     return _without(header, w.MANY) in w.SPARED
+
+
+def means_withdrawn(header: str) -> bool:
+    """Whether a count is of units taken out, and not of those censored at their present age."""
+    return side(header) is not False and not is_spared(header)
 
 
 def is_shipped(header: str) -> bool:

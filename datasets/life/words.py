@@ -1,6 +1,6 @@
 """The words that people use for lives, in headers and cells. `vocabulary` puts them together."""
 
-from ..tables.words import UNITS, stems, word_set
+from ..tables.words import MEASURES, UNITS, stems, word_set
 
 # The status of a unit
 
@@ -27,7 +27,11 @@ WITHDRAWN = word_set("""
 LEFT = word_set("l lc left left_censored leftcensored left_censoring")
 BETWEEN = word_set("i ic interval interval_censored intervalcensored interval_censoring")
 TRUE = word_set("1 true t yes y ja oui si wahr vrai بله")
-FALSE = word_set("0 false f no n nein non falsch faux خیر")
+YES_OR_NO = TRUE | word_set("0 false f no n nein non falsch faux خیر")
+STATUSES = FAILED | CENSORED | LEFT | BETWEEN
+NOT_FAILED = WITHDRAWN - {"replaced"}
+EVERYDAY = word_set("left right active")
+"""Statuses that are as likely to be labels."""
 
 # Times
 
@@ -63,7 +67,8 @@ COUNT = word_set("""
     count counts n freq frequency quantity qty weight weights units unit_count multiplicity pcs
     group_size anzahl stuckzahl nombre cantidad quantidade quantite количество تعداد 数量
 """)
-MANY = word_set("n no num number count qty quantity of units")
+NUMBER = word_set("n no num number count qty quantity")
+MANY = NUMBER | {"of", "units"}
 THINGS = word_set("in group state items specimens samples parts pieces devices observations")
 REMOVED = word_set(
     "r ri r_i removed removal removals withdrawn withdrawals entfernt entnommen حذف حذف_شده"
@@ -110,18 +115,13 @@ IDS = ASSETS | word_set("""
     serie номер شماره 编号 序号 番号 №
 """)
 SERIAL = stems("_seri[ae] \\wnumm?ero?_ \\wnummer_")
-GROUPS = word_set("""
+GROUPS = (MEASURES - {"stress"}) | word_set("""
     part batch lot group subset operator site rig station chamber position supplier vendor model
-    line shift lab location temp temperature voltage kv load humidity pressure sex gender treatment
-    arm unnamed source design type material plant factory region country city manufacturer customer
-    product firmware version volts celsius kelvin fahrenheit cost price strain amplitude force speed
-    rpm current torque gruppe charge temperatur temperatura spannung lieferant hersteller standort
-    groupe tension fournisseur grupo lote voltaje proveedor группа партия температура напряжение
-    گروه دما ولتاژ 温度 电压 電圧
+    line shift lab location pressure current force torque sex gender treatment arm unnamed source
+    design type material plant factory region country city manufacturer customer product firmware
+    version gruppe charge lieferant hersteller standort groupe fournisseur grupo lote proveedor
+    группа партия گروه
 """)
-PHYSICAL = stems(
-    r"[°%] (_|\d)(k?hz|[kmg]?pa|[kp]si|bar|[km]?v|kw|k?nm|kn|[mcu]m|kg|lbs?|rh|db|ohms?)_"
-)
 MODES = word_set("mode modes cause reason mechanism ursache ausfallart causa modo")
 KINDS = word_set("type code description tipo art")
 

@@ -19,7 +19,7 @@ DAY = 86400.0
 YEARS = range(1700, 2200)
 """Outside these, a date is a placeholder or belongs to another calendar."""
 _EPOCH, _EXCEL = datetime(1970, 1, 1), "1899-12-30"
-_OPTION = "--date-format (date_format=)"
+_OPTION = "--date-format"
 _ORDERS = ("dmy", "mdy", "ymd")
 _LANGUAGES = ("en", "de", "de_AT", "fr", "es", "it", "pt", "nl", "ru", "pl", "sv", "tr")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d[\d:.]*(?:Z|[-+]\d\d:\d\d)?)?")
@@ -89,7 +89,7 @@ def _midnights(*fields: str) -> dict[str, float]:
 
 
 def readings(cell: Cell) -> dict[str, float]:
-    """A written date as seconds since 1970, by the order of its fields; under "" if that is sure."""
+    """A written date as seconds since 1970, by the order of its fields, or "" if it is sure."""
     if not isinstance(cell, str) or not 5 < len(cell) < 60:
         return {}
     if _ISO.fullmatch(text := as_ascii(cell)):
@@ -236,7 +236,7 @@ class Calendar:
                 hint = f" in the form {self.pattern}" if self.pattern else hint
                 why = f"is not a date{hint}. Correct it, or give the form with {_OPTION}"
             elif moment is not np.nan and not is_plausible(moment):
-                why = "looks like a placeholder, or a date in another calendar. If none, leave a blank"
+                why = "looks like a placeholder, or a date in another calendar than the Gregorian"
             else:
                 continue
             raise LifeBayesError(f"{column.where_first(cell)}: {cell!r} {why}.")

@@ -82,7 +82,7 @@ def decimal_mark(cells: Iterable[Cell], separator: str) -> str:
         cell, point, comma = unclear
         raise LifeBayesError(
             f"{cell} could be {point:.10g} or {comma:.10g}. Say which mark is the decimal one with "
-            "--decimal . or --decimal , (decimal=)."
+            "--decimal . or --decimal ,."
         )
     return "," if only[","] > only["."] else "."
 

@@ -70,7 +70,7 @@ def is_period(cell: Cell) -> bool:
 
 
 def labels(cells: Sequence[Cell], form: str | None = None, lead: int = 0) -> list[Label] | None:
-    """All of one kind, or None. The spacing of the first `lead`, or of all, sets a date's period."""
+    """All of one kind, or None. Dates take their period from the first `lead`, or from all."""
     texts = list(map(_text, cells))
     if len(packed := [m for text in texts if (m := _PACKED.fullmatch(text))]) == len(texts):
         if all(0 < int(m[2]) <= 12 for m in packed):  # within one year, 202403 may be a week too

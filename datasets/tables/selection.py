@@ -69,7 +69,7 @@ def _parsed(table: Table, condition: str) -> tuple[Column, str, str]:
     match = _CONDITION.fullmatch("_" * len(lead) + condition[len(lead) :])
     if not match:
         raise LifeBayesError(
-            f"--where (where=) takes a condition such as kv=34 or kv<300, not {condition!r}."
+            f"--where takes a condition such as kv=34 or kv<300, not {condition!r}."
         )
     name, value = condition[slice(*match.span(1))], match[3]
     value = value[1:-1] if re.fullmatch(r"(['\"]).*\1", value) else value

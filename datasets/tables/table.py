@@ -115,6 +115,11 @@ class Column:
             return self.unique
         return [cell for cell in self.unique if not is_blank(cell)]
 
+    @cached_property
+    def known(self) -> Array:
+        """Whether each cell is filled."""
+        return self.holds(self.filled) if self.has_blanks else np.ones(len(self.cells), dtype=bool)
+
     @property
     def has_blanks(self) -> bool:
         return len(self.filled) < len(self.unique)

@@ -17,7 +17,7 @@ _COMMAS, _OTHER_SEPARATORS = ",\uff0c\u060c", "\t;|\uff1b\u061b"
 def not_text() -> LifeBayesError:
     return LifeBayesError(
         "The file is neither text, an xlsx workbook nor Parquet. Save it as CSV, or give its "
-        "encoding with --encoding (encoding=)."
+        "encoding with --encoding."
     )
 
 

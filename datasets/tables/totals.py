@@ -73,14 +73,15 @@ def _ends_in_sums(table: Table, trusted: bool) -> bool:
     words = [(cell, own) for cell, own in pairs if not (is_blank(cell) or looks_numeric(cell))]
     if not ((sums := _sums(table, last, body, np.nansum, 1e-6)) and all(sums)):
         return False
-    if _has_gap(table, last, body) or any(own.numbers is not None for _, own in words):
-        return True
-    if any(len(own.unique) < last for _, own in words):  # it has a code, as a record would
+    texts = [(cell, own.unique) for cell, own in words if own.numbers is None]
+    if any(len(codes) < last or cell in codes for cell, codes in texts):  # as a record has
         return False
+    if _has_gap(table, last, body) or len(texts) < len(words):
+        return True
     if len(sums) == 1 and last > 3 and not trusted:
         raise LifeBayesError(
             f"Row {table.columns[0].rows[last]} is the sum of the rows above it. If it is a total, "
-            f"remove it or label it Total. If it is data, pass --layout {table.layout} (layout=)."
+            f"remove it or label it Total. If it is data, pass --layout {table.layout}."
         )
     return len(sums) > 1 and last > 2
 

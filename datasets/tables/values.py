@@ -9,7 +9,7 @@ from ...support.errors import LifeBayesError
 from ...support.namespace import Array
 from .numbers import shown, to_number, without_plus
 from .table import Column
-from .words import is_blank, names_labels
+from .words import names_amounts, names_labels
 
 ENDLESS = re.compile(r"[-+]?(inf|infinity|∞)", re.IGNORECASE)
 _RANGE = re.compile(r"[<≤].*\d.*|[\d.,]+ ?(-|\u2013|to|\.\.) ?[\d.,]*|[(\[].*\d.*[,;].*[)\]]")
@@ -17,7 +17,7 @@ _FEW_LEVELS = 12
 
 
 def amounts(column: Column, mark: str, what: str, blank: float | None = None) -> Array:
-    """Numbers from 0 up, which `what` names; a "count" is whole. `blank` is a missing one's value."""
+    """Numbers from 0 up, whole if `what` is "count". `blank` is the value of a missing one."""
     found = column.plain_numbers if mark == "." else None
     if found is None:
         found = np.array([to_number(cell, mark) for cell in column.unique], float)[column.index]
@@ -26,8 +26,7 @@ def amounts(column: Column, mark: str, what: str, blank: float | None = None) ->
     else:
         good = (found == 0) | ((found >= TIME_RANGE[0]) & (found <= TIME_RANGE[1]))
     if not good.all() and blank is not None:
-        gaps = column.holds(filter(is_blank, column.unique))
-        found, good = np.where(gaps, blank, found), good | gaps
+        found, good = np.where(column.known, found, blank), good | ~column.known
     if good.all():
         return found + 0.0
     index = int(good.argmin())
@@ -70,6 +69,8 @@ def is_text(column: Column, mark: str) -> bool:
         return bool(column.filled) or column.unique != [""]
     if column.plain_numbers is None and any(to_number(x, mark) is None for x in column.filled):
         return True
+    if names_amounts(column.name) and not names_labels(column.name):
+        return False
     named = names_labels(column.name)
     few = len(column.filled) <= max(_FEW_LEVELS, len(column.cells) / 2)
     cells = [x for x in column.filled[: None if named or few else 200] if isinstance(x, str)]

@@ -51,6 +51,12 @@ UNITS = {
     for word in word_set(spellings)
 }
 CALENDAR = stems("install manufactur _mfg build built produc model ship purchas calendar birth")
+MEASURES = word_set("""
+    temp temperature voltage kv volts load humidity celsius kelvin fahrenheit strain amplitude speed
+    stress rpm cost price temperatur temperatura spannung tension voltaje температура напряжение دما
+    ولتاژ 温度 电压 電圧
+""")
+_PHYSICAL = stems(r"[°%] (_|\d)(k?hz|[kmg]?pa|[kp]si|bar|[km]?v|kw|k?nm|kn|[mcu]m|kg|lbs?|rh|db)_")
 _SCALED = word_set("k x per log ln thousand thousands hundreds million millions kilo mega")
 _DATED = stems("_date datum _dt_ fecha _data.d[aeio]_ timestamp дата تاریخ 日期 日付 ed.on$")
 _YEARLY = stems("year _yr jahr annee _anos?_ _ann[oi]_ _jaar _rok_ _год سال 年 vintage")
@@ -99,6 +105,12 @@ def names_labels(header: str) -> bool:
     """Whether cells such as 1.10 under a header are names, and not amounts or dates."""
     name = plain(header)
     return bool(_LABELS.search(name)) and not (is_dated(header) or CALENDAR.search(name[5:]))
+
+
+def names_amounts(header: str) -> bool:
+    """Whether a header names a physical quantity, or has the unit of one, other than time."""
+    has_unit = _PHYSICAL.search(fold(header).replace("_", " "))
+    return bool(has_unit) or not MEASURES.isdisjoint(plain(header).split())
 
 
 def unit(header: str) -> str | None:

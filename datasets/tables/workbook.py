@@ -48,7 +48,7 @@ def read_sheet(data: bytes, sheet: str | None, wanted: Wanted) -> Table:
     if hidden := len(re.findall(rb'row [^>]*hidden="(?:1|true)"', xml)):
         warnings = (
             f"The sheet has {plural(hidden, 'row')} hidden, by a filter or by hand. Hidden rows "
-            "were read with the rest: to leave some out, pass --where (where=).",
+            "were read with the rest: to leave some out, pass --where.",
         )
     return replace(table, epoch=epoch, merged=merged, warnings=warnings)
 
@@ -110,7 +110,7 @@ def _chosen(pages: dict[str, Any], name: str | None) -> Any:
         cells = {k: (_shown(c) for _, row in _rows(pages[k]) for c in row) for k in found}
         if len(holding := [k for k in found if any(map(test, cells[k]))]) > 1:
             raise LifeBayesError(
-                f"Several sheets hold numbers: {', '.join(holding)}. Choose with --sheet (sheet=)."
+                f"Several sheets hold numbers: {', '.join(holding)}. Choose with --sheet."
             )
         found = holding or found
     return pages[found[0]]

@@ -55,7 +55,7 @@ def watched(account: Account, columns: list[Column], cells: Cells) -> Array:
         raise LifeBayesError(
             f"No unit came back after period {end} of its life, though the trend until then calls "
             "for many. If the warranty ends there, those zeros were not watched: pass --warranty "
-            f"{int(end - cells.delay) or end} (warranty=), or its true length. If they are real, "
+            f"{int(end - cells.delay) or end}, or its true length. If they are real, "
             "pass --warranty none."
         )
     _explain(account, cells, depth, reach)
