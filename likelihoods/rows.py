@@ -301,9 +301,9 @@ def _further(name: str, values: Any, length: int) -> Array:
         raise LifeBayesError(f"The column {name!r} needs a value for each of the {length} rows.")
     if array.dtype.kind in "iuf":
         return array.astype(float)
-    if set(map(type, listed := array.tolist())) == {str} and not _BLANKS.intersection(listed):
+    if set(map(type, listed := array.tolist())) == {str}:
         return np.array(listed, dtype=object)
-    cells = [None if str(x) in _BLANKS else x for x in array]
+    cells = [x if isinstance(x, str) or str(x) not in _BLANKS else None for x in array]
     if all(x is None or np.issubdtype(type(x), np.number) for x in cells):
         return np.array(cells, dtype=float)
     return np.array(["" if x is None else str(x) for x in cells], dtype=object)

@@ -91,6 +91,8 @@ class Account:
             kind = vocabulary.role(column.name) if headed else ""
             if column.unique == [""] and kind not in ("status", "removed", "count"):
                 kind = "empty"  # the blanks of those three are to be refused
+            if kind in ("status", "removed") and len(column.name) == 1 and any(column.amounts % 1):
+                kind = ""  # such as the load ratio R
             kind = kind or ("label" if column in self.selectors else "")
             found[column] = "dates" if dates.holds_dates(column) else kind
         return found

@@ -87,8 +87,8 @@ def from_dates(account: Account, status: Array | None) -> tuple[dict[str, Column
         if final.sum() > max(2, len(end) / 10) and not account.request.censor_at:
             raise LifeBayesError(
                 f"{final.sum():,} units end on the last date, and no column says which failed. If "
-                f"they were still running, pass --censor-at {dates.iso(end.max())[:10]} "
-                ". If they failed, pass --censor-at none."
+                f"they were still running, pass --censor-at {dates.iso(end.max())[:10]}. If "
+                "they failed, pass --censor-at none."
             )
     last.refuse((status > 0) & np.isnan(end), "the unit failed, but has no end date")
     end = np.where(np.isnan(end), read.get("last_seen", np.nan), end)

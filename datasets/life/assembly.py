@@ -150,6 +150,8 @@ def _limits(account: Account, own: dict[str, Column], status: Array | None) -> t
     lower = values.limits(own["lower"], mark, np.nan) if "lower" in own else None
     if lower is None or "upper" not in own:
         column, plus = values.marked(own["time"])
+        if column.cells[-1] == "":
+            column.refuse(~column.known, "the time is missing. For lists, pass --layout groups")
         times = values.amounts(column, mark, "time")
         status = np.where(plus, RUNNING, FAILED) if status is None else status
         column.refuse(

@@ -28,27 +28,26 @@ def without_placeholder(upper: Array, lower: Array) -> Array:
     return np.where(nines & (upper == top), np.inf, upper)
 
 
-def refuse_run_outs(account: Account, times: Array, counts: Array) -> None:
-    """Where nothing says which units failed, those tied at the longest time may not have."""
-    groups = looks.cells_of(account.groups()[:3], len(times))
+def refuse_run_outs(columns: list[Column], times: Array, counts: Array) -> None:
+    """Where nothing says which units failed, those tied at a group's longest time may not have."""
+    groups = looks.cells_of(columns[:3], len(times))
     parts = [groups >= 0, *(groups == k for k in range(min(groups.max() + 1, 100)))]
-    ends = sorted({times[x].max() for x in parts if _runs_out(times[x], counts[x])})
-    if ends and not account.request.censor_at:
+    if ends := sorted({end for x in parts if (end := _run_outs(times[x], counts[x]))}):
         flags = " ".join(f"--censor-at {shown(end)}" for end in ends)
         raise LifeBayesError(
-            f"{counts[np.isin(times, ends)].sum():,.0f} units are tied at the longest time, and no "
-            f"column says which failed. If they were still running, pass {flags}. If they failed, "
-            "pass --censor-at none."
+            "Several units are tied at the longest time, and no column says which failed. If they "
+            f"were still running, pass {flags}. If they failed, pass --censor-at none."
         )
 
 
-def _runs_out(times: Array, counts: Array) -> bool:
-    """Whether the last time has far more units than any other, or more than most and is rounder."""
-    listed, place = np.unique(times, return_inverse=True)
+def _run_outs(times: Array, counts: Array) -> float:
+    """The last time, if it has far more units than any other, or more than most and is rounder."""
+    end = times[times >= times.max() - 1e-4 * np.ptp(times)].min()  # a rig stops a little late
+    listed, place = np.unique(np.minimum(times, end), return_inverse=True)
     *others, last = np.bincount(place, counts)
     *digits, own = (len(f"{x:.12e}".partition("e")[0].rstrip("0")) for x in listed[-50:])
     rounder = others and own < np.median(digits) and last > np.median(others)
-    return bool(rounder or last > 2 * max(others, default=np.inf))
+    return end if rounder or last > 2 * max(others, default=np.inf) else 0.0
 
 
 def refuse_selection(account: Account) -> None:
@@ -73,14 +72,16 @@ def refuse_selection(account: Account) -> None:
         if biased and gone and account.details.get(column) != "ignored":
             raise LifeBayesError(
                 f"Column {column.label} says how a life ended, so --where on it would bias the "
-                f"fit: the other units must stay in as censored. {way}."
+                f"fit: the other units must stay in as censored. {way}. If it does not, add "
+                "--ignore-column."
             )
 
 
 def _is_mode(account: Account, whole: Column) -> bool:
-    """By its header, or by being blank for the censored units and for no others."""
-    if (status := account.roles.get("status")) is None or whole.known.all():
-        unknown = not (vocabulary.role(whole.name) or "" not in whole.unique)
-        return unknown or vocabulary.is_mode(whole.name)
-    index = (status.whole or status).index
-    return vocabulary.is_mode(whole.name) or not set(index[whole.known]) & set(index[~whole.known])
+    """By its header; or by its blanks or levels, if they part the censored from the failed."""
+    unknown, status = not vocabulary.role(whole.name), account.roles.get("status")
+    if status is None or vocabulary.is_mode(whole.name):
+        return vocabulary.is_mode(whole.name) or (unknown and "" in whole.unique)
+    levels = whole if unknown else whole.with_cells(whole.known.tolist())
+    kinds = looks.cells_of([levels, every := status.whole or status], len(whole.cells)).max() + 1
+    return kinds == len(levels.unique) < len(whole.cells) and len(status.unique) < len(every.unique)

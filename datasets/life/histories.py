@@ -1,5 +1,6 @@
 """Tables in which a unit has several rows: its episodes, its repairs, or readings of its wear."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -81,11 +82,12 @@ def _names_units(key: Column, rising: bool, told: bool, conditions: list[Column]
         return rising and size > 2 and vocabulary.has(key.name, words.ASSETS - {"unit"})
     if vocabulary.is_id(key.name):  # specimens are often numbered afresh under each condition
         return looks.cells_of([key, *conditions], size).max() + 1 < size
-    tags = key.numbers is None and all(any(map(str.isdigit, str(x))) for x in key.unique[:50])
-    stress = key.numbers is not None and not looks.numbers_rows(key.with_cells(key.unique))
-    many = tags and (2 * units > size or (units > looks.MOST_LEVELS and 5 * units > size))
-    climbs = rising and not (told or stress or looks.is_flag(key)) and size > 2 * units
-    return not vocabulary.is_condition(key.name) and (many or climbs)
+    tags = all(re.search(r"\d|^..?$", str(x)) for x in key.unique[:50]) and not looks.is_flag(key)
+    tags = tags and (key.numbers is None or looks.numbers_rows(key.with_cells(key.unique)))
+    many = 2 * units > size or (units > looks.MOST_LEVELS and 5 * units > size)
+    climbs = rising and not told and size > 2 * units
+    known = vocabulary.is_condition(key.name) or vocabulary.is_mode(key.name)
+    return tags and not known and (climbs or (many and key.numbers is None))
 
 
 def _is_reading(column: Column) -> bool:

@@ -53,7 +53,9 @@ def _two_lists(columns: list[Column], named: Block) -> Lists | None:
     times = [c for c in numeric if kinds[c] in ("time", "maybe-time")]
     first = [named["time"]] if "time" in named else times or [c for c in sides if sides[c]]
     second = [c for c in numeric if kinds[c] == "censored-times"]
-    second = second or [c for c in sides if sides[c] is False and not (times or named)]
+    second = second or [
+        c for c in sides if not (times or named or vocabulary.means_withdrawn(c.name))
+    ]
     if "censored_times" in named:
         second = [named["censored_times"]]
         first = [c for c in first or sides if c not in second]
@@ -94,9 +96,12 @@ def _groups(table: Table, columns: list[Column], stated: bool, named: Block) -> 
         lanes = [columns[j::width] for j in range(width)]
         stems, tags = zip(*map(_shared, lanes), strict=True)
         roles = [x if x in ("status", "count") else "time" for x in map(vocabulary.role, stems)]
+        roles = roles if width > 1 else ["time"]
         if len(set(roles)) < width or "time" not in roles:
             continue
         times, labels, stem = (x[roles.index("time")] for x in (lanes, tags, stems))
+        if not any(column.name for column in times):
+            break
         if len(set(labels)) < len(labels) or not all(labels):  # the row above may name them
             above = [shown(x) for x in table.title[-1].cells if x != ""] if table.title else []
             labels = (
@@ -111,7 +116,7 @@ def _groups(table: Table, columns: list[Column], stated: bool, named: Block) -> 
         headers["time"] = stem if vocabulary.is_time(stem) else "time"
         return (found, headers) if found else None
     if stated:
-        raise LifeBayesError("--layout groups needs the same columns for each group, side by side.")
+        raise LifeBayesError("--layout groups needs like columns for each group, under words.")
     return None
 
 
@@ -125,4 +130,4 @@ def _are_groups(times: list[Column], labels: list[str], stem: str, width: int, o
     if width > 1:
         return one or len(set(lengths)) > 1 or all(re.fullmatch(r"[\d.]+|\w", x) for x in labels)
     limits = len(times) == 2 and np.all((times[0].amounts <= times[1].amounts)[: min(lengths)])
-    return bool(stem) and len(set(lengths)) > 1 and (vocabulary.is_condition(stem) or not limits)
+    return bool(stem) and (vocabulary.is_condition(stem) or (len(set(lengths)) > 1 and not limits))

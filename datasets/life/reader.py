@@ -190,10 +190,10 @@ def _interpret(table: Table, request: Request) -> Sample:
     try:
         account = Account(*lists.stacked(chart.in_rows(table, request), request))
         records, lives = _records(account)
-        sample = assembly.sample_from(account, records)
+        sample, groups = assembly.sample_from(account, records), account.groups()
         leftovers.audit(account, lives)
-        if not lives.told:
-            endings.refuse_run_outs(account, lives.times, records.counts)
+        if not (lives.told or request.censor_at):
+            endings.refuse_run_outs(groups, lives.times, records.counts)
     except LifeBayesError as error:
         texts = (str(x) for column in table.columns for x in (column.name, *column.unique[:9]))
         garbled = re.compile(r"[^\x00-\x7f]" if table.code_page else r"\ufffd|\?\?")

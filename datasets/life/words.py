@@ -17,7 +17,8 @@ CENSORED = IN_SERVICE | word_set("""
     s c + rc cens censor censored censoring right right_censored rightcensored susp suspend
     suspended suspension survived survivor surviving ok pass passed removed withdrawn unfailed
     not_failed no_failure no_event runout run_out zensiert intakt censure censuree censurado
-    suspendu censurato durchlaufer سانسور سانسور_شده 打ち切り 删失 截尾
+    suspendu censurato durchlaufer no_break unbroken did_not_fail
+    سانسور سانسور_شده 打ち切り 删失 截尾
 """)
 STILL_RUNNING = (CENSORED - word_set("removed withdrawn suspended")) | {"open"}
 WITHDRAWN = word_set("""
@@ -95,7 +96,7 @@ SAYS_CENSORED = word_set("""
 STATUS = word_set("""
     status state cens censor censoring censored indicator flag outcome result event fail failed
     failure suspended suspension zustand etat statut estado stato fustat статус состояние وضعیت 状态
-    状態 cnsr
+    状態 cnsr exclude excluded valid
 """)
 FLAG = word_set("is has was flag bool boolean indicator yn unit occurred")
 
@@ -111,16 +112,16 @@ ASSETS = word_set("""
     id serial sn unit asset system machine equipment vehicle truck engine pump vin maschine maquina
 """)
 IDS = ASSETS | word_set("""
-    i j ids index idx row no nr item sample specimen name subject patient tag device nummer numero
-    serie номер شماره 编号 序号 番号 №
+    i j ids index idx row item sample specimen name subject patient tag device nummer numero
+    serie номер شماره 编号 序号 番号
 """)
-SERIAL = stems("_seri[ae] \\wnumm?ero?_ \\wnummer_")
+SERIAL = stems("_seri[ae] \\wnumm?ero?_ \\wnummer_ \\w.n[or]$")
 GROUPS = (MEASURES - {"stress"}) | word_set("""
     part batch lot group subset operator site rig station chamber position supplier vendor model
     line shift lab location pressure current force torque sex gender treatment arm unnamed source
     design type material plant factory region country city manufacturer customer product firmware
-    version gruppe charge lieferant hersteller standort groupe fournisseur grupo lote proveedor
-    группа партия گروه
+    brand make alloy grade version gruppe charge lieferant hersteller standort groupe fournisseur
+    grupo lote proveedor группа партия گروه
 """)
 MODES = word_set("mode modes cause reason mechanism ursache ausfallart causa modo")
 KINDS = word_set("type code description tipo art")

@@ -92,15 +92,14 @@ def _heads_periods(rows: list[Row], start: int) -> bool:
     cells = [cell for cell in rows[start].cells if not is_total(cell)]
     numbers = [j for j, cell in enumerate(cells) if looks_numeric(cell)]
     words = [j for j, cell in enumerate(cells) if not (looks_numeric(cell) or is_blank(cell))]
-    if len(numbers) < 2 or not words or numbers[-1] - numbers[0] >= len(numbers):
+    if len(numbers) < 2 or numbers[-1] - numbers[0] >= len(numbers):
         return False
     labels = [shown(cells[j]) for j in numbers]
     beside = numbers[0] - 1 if numbers[0] else numbers[-1] + 1
     below = [row.cells[beside] for row in rows[start + 1 : start + 3] if beside < len(row.cells)]
-    if beside not in words or not any(periods.follow(each) for each in (labels, labels[::-1])):
-        return False
     calendar = len(rows) > start + 3 and re.fullmatch(r"(19|20)\d\d(\d\d)?", labels[0])
-    return bool(calendar) or any(map(looks_numeric, below))
+    headed = calendar or (beside in words and any(map(looks_numeric, below)))
+    return bool(headed) and any(periods.follow(each) for each in (labels, labels[::-1]))
 
 
 def _is_key(cell: Cell, wanted: Wanted) -> bool:
@@ -211,15 +210,11 @@ def _is_list(rows: list[Row]) -> bool:
 
 def _check_title(rows: list[Row]) -> None:
     """Refuse to take for a title or a header what may be a mistyped first value."""
-    for row in rows:
-        first = str(row.cells[0])
-        digits = re.match(r"[-<>.(\[]?\s*\d", first) and not re.search(
-            r"[^\W\d]{3}| [^\W\d]", first
-        )
-        alike = len(row.cells) > 1 and all(
-            re.match(r"\d+[^\W\d]|\d+\W\S+$", str(c)) for c in row.cells
-        )
-        if (digits and not alike) or (first.isalpha() and is_blank(first) and len(row.cells) == 1):
+    for row in (row for row in rows if not looks_numeric(row.cells[0])):
+        first, several = str(row.cells[0]), len(row.cells) > 1
+        digits = re.match(r"[-<>.(\[]?\s*\d(?!.*([^\W\d]{3}| [^\W\d]))", first)
+        alike = several and all(re.match(r"\d+([^\W\d]|\W\S+$)", str(x)) for x in row.cells)
+        if (digits and not alike) or (first.isalpha() and is_blank(first) and not several):
             raise LifeBayesError(
                 f"Row {row.number}, column 1: {first!r} is neither a number nor a header above the "
                 "data. Give a range or a limit in two columns, lower and upper."

@@ -76,14 +76,15 @@ def _ends_in_sums(table: Table, trusted: bool) -> bool:
     texts = [(cell, own.unique) for cell, own in words if own.numbers is None]
     if any(len(codes) < last or cell in codes for cell, codes in texts):  # as a record has
         return False
-    if _has_gap(table, last, body) or len(texts) < len(words):
+    unnamed = any(cell == "" and own.numbers is None and own.known.all() for cell, own in pairs)
+    if unnamed or len(texts) < len(words):
         return True
     if len(sums) == 1 and last > 3 and not trusted:
         raise LifeBayesError(
             f"Row {table.columns[0].rows[last]} is the sum of the rows above it. If it is a total, "
             f"remove it or label it Total. If it is data, pass --layout {table.layout}."
         )
-    return len(sums) > 1 and last > 2
+    return len(sums) > 1 and (last > 2 or _has_gap(table, last, body))
 
 
 def _has_gap(table: Table, index: int, body: Table) -> bool:

@@ -28,7 +28,7 @@ def plain(cell: Cell) -> str:
     text = as_ascii(shown(cell))
     if number := re.fullmatch(r"(-?)0*(\d+)(?:[.,]0*)?", text):
         return number[1] + number[2]
-    text = fold(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID$)", " ", text))
+    text = fold(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|(ID|[A-Z])$)", " ", text))
     return " ".join(re.findall(r"[^\W_]+", text)) or text.strip()
 
 

@@ -9,8 +9,10 @@ import numpy as np
 from ....support.errors import LifeBayesError
 from ...tables import Column, Table, periods, plain, shown
 from ...tables.words import is_total
-from .. import vocabulary, words
+from .. import looks, vocabulary, words
 from ..account import Account, Request
+
+_PERIODS = periods.WORDS | words.AGE
 
 
 class Chart(NamedTuple):
@@ -111,9 +113,13 @@ def _pairs(account: Account) -> Chart | None:
     timed = [
         c for c in free if len(c.unique) < min(len(c.cells), 1000) and len(counts) in (2, 3, 4)
     ]
-    timed = [c for c in timed if c not in counts or vocabulary.has(c.name, periods.WORDS)]
+    numbered = [c for c in timed if c.amounts.min() > 19e4 or vocabulary.has(c.name, _PERIODS)]
+    timed = [c for c in timed if c not in counts or c in numbered]
     timed = [c for c in timed if all(map(periods.is_period, c.unique))]
     counts = sorted((c for c in counts if c not in timed), key=lambda c: -c.amounts.max())
     if len(timed) != 2 or len(counts) != 2 or account.kinds[counts[1]] in ("status", "time"):
         return None
-    return Chart(counts[0], counts[1:], timed) if account.kinds[counts[0]] != "time" else None
+    size, others = counts[0], [c for c in account.groups() if c not in (*timed, *counts)]
+    lots = [looks.cells_of([c, *others], len(size.cells))[size.amounts > 0] for c in timed]
+    fixed = any(len(set(x + 1j * size.amounts[size.amounts > 0])) == len(set(x)) for x in lots)
+    return Chart(size, counts[1:], timed) if fixed or account.request.layout else None

@@ -8,13 +8,14 @@ from ....support.errors import LifeBayesError
 from ....support.namespace import Array
 from ...tables import Column, periods, values
 from ...tables.words import is_total, unit
-from .. import looks
+from .. import looks, vocabulary, words
 from ..account import Account
 from ..assembly import Records
 from .chart import Chart
 from .watching import Cells, watched
 
 _EARLY = "these units came back before they shipped"
+_ELAPSED = words.AGE | {"service", "since", "months", "weeks", "mis"}
 
 
 def records(account: Account, chart: Chart) -> Records:
@@ -29,8 +30,7 @@ def records(account: Account, chart: Chart) -> Records:
     counts = np.column_stack([values.amounts(column, mark, "count", 0) for column in returns])
     sizes = values.amounts(size, mark, "count", 0 if pair else None)
     if pair:
-        rows, counts, first, own_period = _from_pairs(account, pair, sizes, counts[:, 0])
-        filled = np.arange(counts.shape[1]) >= first[:, None]
+        rows, counts, filled, first, own_period = _from_pairs(account, pair, sizes, counts[:, 0])
     else:
         rows, filled = np.arange(len(sizes)), np.column_stack([c.known for c in returns])
         for column in (c for c in account.free if is_total(c.name) and c.could_count):
@@ -55,16 +55,19 @@ def records(account: Account, chart: Chart) -> Records:
 
 
 def _from_pairs(account: Account, pair: list[Column], sizes: Array, returns: Array) -> tuple:
-    """For each shipment, the row with its size, its returns by period and its first period; and
-    whether that is its own. A pair that is not listed had no returns.
+    """For each shipment: the row with its size, its returns by period, which of those were watched,
+    and its first period; and whether that is its own. The second of the pair may be an age.
     """
-    cells = [cell for column in pair for cell in (column.whole or column).unique]
+    aged = [c for c in pair if c.could_count and c.amounts.max() < 1000]
+    aged = aged if len(aged) == 1 else [c for c in aged if vocabulary.has(c.name, _ELAPSED)][:1]
+    pair = sorted(pair, key=aged.__contains__)
+    cells = [cell for c in pair if c not in aged for cell in (c.whole or c).unique]
     if (found := periods.labels(cells, account.request.date_format)) is None:
         raise LifeBayesError(f"Columns {pair[0].label} and {pair[1].label} name unlike periods.")
     cycle, numbers = found[0].cycle, np.array([label.number for label in found], dtype=int)
-    numbers = (numbers - numbers[0]) % cycle if cycle else numbers - numbers.min()
-    number = dict(zip(cells, numbers, strict=True))
-    shipped, back = (np.array([number[cell] for cell in column.cells]) for column in pair)
+    number = dict(zip(cells, (numbers - numbers[0]) % cycle if cycle else numbers, strict=True))
+    shipped, back = (np.array([number.get(x, 0) for x in c.cells]) for c in pair)
+    back = shipped + pair[1].amounts.astype(int) if aged else back
     if (back <= shipped).all():
         shipped, back, pair = back, shipped, pair[::-1]
     pair[1].refuse(back < shipped, f"{_EARLY}. Give each period with its year")
@@ -74,10 +77,14 @@ def _from_pairs(account: Account, pair: list[Column], sizes: Array, returns: Arr
     rows = np.lexsort((-sizes, lots))[np.unique(np.sort(lots), return_index=True)[1]]
     why = "this shipment has another size in another row"
     account.roles["at_risk"].refuse((sizes > 0) & (sizes != sizes[rows][lots]), why)
-    counts = np.zeros((len(rows), 1 + (back if pair[1] in account.selectors else numbers).max()))
-    np.add.at(counts, (lots, back), returns)
-    at_once = bool((back == shipped).any())
-    return rows, counts, shipped[rows] + (0 if at_once else 1), at_once
+    end = max(back.max(), 0 if pair[1] in account.selectors else max(number.values()))
+    span, at_once = np.arange(shipped.min(), end + 1), bool((back == shipped).any())
+    counts, last = np.zeros((len(rows), len(span))), np.full(len(rows), end if returns.all() else 0)
+    np.add.at(counts, (lots, back - span[0]), returns)
+    np.maximum.at(last, lots, back)  # a table that lists a 0 lists every period that was watched
+    first = shipped[rows] + (0 if at_once else 1)
+    filled = (span >= first[:, None]) & (span <= last[:, None])
+    return rows, counts, filled, first - span[0], None if aged and not at_once else at_once
 
 
 def _delay(account: Account, own_period: bool | None) -> float:
