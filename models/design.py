@@ -86,9 +86,9 @@ class Design:
             text = ":".join(map(str, term))
             if size + sum(len(block.coefficients) for block in blocks) > MOST_COEFFICIENTS:
                 raise LifeBayesError(
-                    f"With the {size:,} coefficients of {text}, the formula has more than "
-                    f"{MOST_COEFFICIENTS}. For many groups, pool them with (1|column), or fit each "
-                    "with --by."
+                    f"With {text}, which adds {size:,}, the formula has more than "
+                    f"{MOST_COEFFICIENTS} coefficients. For many groups, pool them with "
+                    "(1|column), or fit each with --by."
                 )
             blocks.append(
                 Block(name(text), term, coded, None not in every and coded == tuple(every))
@@ -137,8 +137,8 @@ def _levels(variable: Variable, columns: Columns, where: Where) -> tuple[str, ..
     words = [x for x in labels if not _is_number(x)]
     if not declared and variable.functions and not words:
         raise LifeBayesError(
-            f"Column {variable.column!r} holds labels, as 007 or 1.10 beside 1.2 are, so {variable} "
-            "cannot be taken. If they are amounts, write them with the same number of decimals."
+            f"Column {variable.column!r} holds labels, as 007 or 1.10 beside 1.2 are, so "
+            f"{variable} cannot be taken. If they are amounts, write them with as many decimals."
         )
     if not declared and (variable.functions or 0 < 2 * len(words) <= len(labels)):
         odd = words[0]

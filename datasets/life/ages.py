@@ -72,7 +72,7 @@ def ended(account: Account) -> Array:
     return dated.astype(np.int8)
 
 
-def from_dates(account: Account, status: Array | None) -> tuple[dict[str, Column], Array]:
+def from_dates(account: Account, stated: Array | None) -> tuple[dict[str, Column], Array]:
     """The ages as columns by role, and each row's status."""
     roles = account.roles
     used = {k: roles[k] for k in ("start_date", "end_date", "last_seen", "entry") if k in roles}
@@ -82,14 +82,14 @@ def from_dates(account: Account, status: Array | None) -> tuple[dict[str, Column
     read = {role: calendar.read(column, is_open) for role, column in used.items()}
     start, end = read["start_date"], read["end_date"]
     used["start_date"].refuse(np.isnan(start), "the start date is missing")
-    if status is None:
-        status, final = ended(account), end // DAY == end.max() // DAY
-        if final.sum() > max(2, len(end) / 10) and not account.request.censor_at:
-            raise LifeBayesError(
-                f"{final.sum():,} units end on the last date, and no column says which failed. If "
-                f"they were still running, pass --censor-at {dates.iso(end.max())[:10]}. If "
-                "they failed, pass --censor-at none."
-            )
+    status: Array = ended(account) if stated is None else stated
+    final = np.sum(end // DAY == end.max() // DAY)
+    if stated is None and final > max(2, len(end) / 10) and not account.request.censor_at:
+        raise LifeBayesError(
+            f"{final:,} units end on the last date, and no column says which failed. If "
+            f"they were still running, pass --censor-at {dates.iso(end.max())[:10]}. If "
+            "they failed, pass --censor-at none."
+        )
     last.refuse((status > 0) & np.isnan(end), "the unit failed, but has no end date")
     end = np.where(np.isnan(end), read.get("last_seen", np.nan), end)
     end = _up_to_as_of(account, calendar, start, end)

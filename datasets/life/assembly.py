@@ -57,7 +57,7 @@ def sample_from(account: Account, records: Records) -> Sample:
 def previous_times(times: Array, groups: Array) -> Array:
     """The time listed before each in its own group, or 0."""
     listed, place = np.unique(groups + 1j * times, return_inverse=True)
-    return np.append(0, np.where(np.diff(listed.real) == 0, listed.imag[:-1], 0))[place]
+    return np.append(0, np.where(np.diff(np.real(listed)) == 0, np.imag(listed)[:-1], 0))[place]
 
 
 def records(account: Account) -> Records:
@@ -97,7 +97,7 @@ def _schedules(account: Account, found: Records, times: Array) -> Array:
     named = {c for c in account.groups() if c in account.parts or vocabulary.is_condition(c.name)}
     columns = [c for c in account.groups() if c in named or len(set(c.index[running])) > 1]
     groups = looks.cells_of(columns, len(account.data))[found.each]
-    sharing = np.unique(np.unique(groups + 1j * times).imag, return_counts=True)[1]
+    sharing = np.unique(np.imag(np.unique(groups + 1j * times)), return_counts=True)[1]
     if sharing.min() > groups.max() or not (account.has(*_COUNTS) or np.mean(sharing == 1) > 0.5):
         return np.zeros(len(times))
     account.notes.append("Each group has its own inspections: those that are listed for it.")
@@ -145,7 +145,7 @@ def withdrawn(early: Array) -> Array:
     return np.where(gone, Fate.WITHDRAWN, Fate.IN_SERVICE).astype(np.int8)
 
 
-def _limits(account: Account, own: dict[str, Column], status: Array | None) -> tuple[Array, Array]:
+def _limits(account: Account, own: dict[str, Column], stated: Array | None) -> tuple[Array, Array]:
     mark, says = account.mark, own.get("status") or own.get("time") or own["upper"]
     lower = values.limits(own["lower"], mark, np.nan) if "lower" in own else None
     if lower is None or "upper" not in own:
@@ -153,7 +153,7 @@ def _limits(account: Account, own: dict[str, Column], status: Array | None) -> t
         if column.cells[-1] == "":
             column.refuse(~column.known, "the time is missing. For lists, pass --layout groups")
         times = values.amounts(column, mark, "time")
-        status = np.where(plus, RUNNING, FAILED) if status is None else status
+        status: Array = np.where(plus, RUNNING, FAILED) if stated is None else stated
         column.refuse(
             plus & (status > 0), "the + marks a censored unit, but its status says failed"
         )
@@ -163,9 +163,9 @@ def _limits(account: Account, own: dict[str, Column], status: Array | None) -> t
         says.refuse((status == LEFT) & (lower > 0) & (lower < times), _CLASH)
         return np.where(status == LEFT, 0, lower), np.where(status > 0, times, np.inf)
     upper = endings.without_placeholder(values.limits(own["upper"], mark, np.inf), lower)
-    if status is None:
+    if stated is None:
         return lower, upper
-    closed = upper < np.inf
+    status, closed = stated, upper < np.inf
     time, single = np.where(closed, upper, lower), ~closed | ~(lower < upper)
     fits = [
         single,

@@ -82,7 +82,7 @@ def _names_units(key: Column, rising: bool, told: bool, conditions: list[Column]
         return rising and size > 2 and vocabulary.has(key.name, words.ASSETS - {"unit"})
     if vocabulary.is_id(key.name):  # specimens are often numbered afresh under each condition
         return looks.cells_of([key, *conditions], size).max() + 1 < size
-    tags = all(re.search(r"\d|^..?$", str(x)) for x in key.unique[:50]) and not looks.is_flag(key)
+    tags = all(re.search(r"\d|^..?$", str(x)) for x in key.unique[:50])
     tags = tags and (key.numbers is None or looks.numbers_rows(key.with_cells(key.unique)))
     many = 2 * units > size or (units > looks.MOST_LEVELS and 5 * units > size)
     climbs = rising and not told and size > 2 * units

@@ -32,7 +32,9 @@ def stacked(table: Table, request: Request) -> tuple[Table, Request]:
     blocks, headers = found
     places: dict[str, list] = {role: [] for role in headers}
     for label, block in blocks.items():
-        for i in np.flatnonzero(np.any([column.known for column in block.values()], axis=0)):
+        for i in np.flatnonzero(
+            np.any([column.known for column in block.values()], axis=0)
+        ).tolist():
             for role, cells in places.items():
                 implied = 1.0 if role == "count" else label, *block["time"].placed(i)[1:]
                 cells.append(block[role].placed(i) if role in block else implied)
@@ -59,7 +61,7 @@ def _two_lists(columns: list[Column], named: Block) -> Lists | None:
     if "censored_times" in named:
         second = [named["censored_times"]]
         first = [c for c in first or sides if c not in second]
-    elif len(first) != 1 or len(second) != 1 or first == second or _are_paired(*first, *second):
+    elif not len(first) == len(second) == 1 or _are_paired(first + second, counts):
         return None
     blocks = {"failed": {"time": (first or second)[0]}, "censored": {"time": second[0]}}
     for block in blocks.values():
@@ -75,10 +77,11 @@ def _two_lists(columns: list[Column], named: Block) -> Lists | None:
     return blocks, {"time": name, "status": "status", "count": "count"}
 
 
-def _are_paired(first: Column, second: Column) -> bool:
+def _are_paired(pair: list[Column], counts: set[Column]) -> bool:
     """Whether the second is a flag, or the latest time at which each row could be seen."""
-    x, y = first.amounts, second.amounts
-    return looks.codes(second) <= {"0", "1", ""} or bool(np.all((x > 0) & (x <= y)) and any(x == y))
+    x, y = (column.amounts for column in pair)
+    latest = not counts and np.all((x > 0) & (x <= y)) and np.any(x == y)
+    return pair[0] is pair[1] or looks.codes(pair[1]) <= {"0", "1", ""} or bool(latest)
 
 
 def _shared(columns: list[Column]) -> tuple[str, list[str]]:
@@ -99,7 +102,7 @@ def _groups(table: Table, columns: list[Column], stated: bool, named: Block) -> 
         roles = roles if width > 1 else ["time"]
         if len(set(roles)) < width or "time" not in roles:
             continue
-        times, labels, stem = (x[roles.index("time")] for x in (lanes, tags, stems))
+        times, labels, stem = lanes[lane := roles.index("time")], tags[lane], stems[lane]
         if not any(column.name for column in times):
             break
         if len(set(labels)) < len(labels) or not all(labels):  # the row above may name them
@@ -129,5 +132,6 @@ def _are_groups(times: list[Column], labels: list[str], stem: str, width: int, o
         return False
     if width > 1:
         return one or len(set(lengths)) > 1 or all(re.fullmatch(r"[\d.]+|\w", x) for x in labels)
-    limits = len(times) == 2 and np.all((times[0].amounts <= times[1].amounts)[: min(lengths)])
+    x, y = (column.amounts[: min(lengths)] for column in times[:2])
+    limits = len(times) == 2 and y.any() and np.all(x <= y) and times[0].numbers is not None
     return bool(stem) and (vocabulary.is_condition(stem) or (len(set(lengths)) > 1 and not limits))

@@ -137,7 +137,7 @@ def read(
         return _interpret(table, request).named(name, origin)
     except LifeBayesError as error:
         refusal = LifeBayesError(f"{name}: {error}" if name else str(error))
-        if flags := re.findall(r"--([a-z-]+?)(?:-column)?\b(?!-)", str(error)):
+        if flags := re.findall(r"--([a-z-]+)", str(error).replace("-column", "")):
             keys = ("covariates" if x in ("by", "formula") else x.replace("-", "_") for x in flags)
             refusal.add_note(f"In Python, these options are {'=, '.join(dict.fromkeys(keys))}=.")
         raise refusal from None
@@ -152,7 +152,7 @@ def _request(asked: dict[str, Any]) -> Request:
         warranty = (
             math.inf if str(warranty).lower() == "none" else as_positive(warranty, "The warranty")
         )
-    fields = {key: asked.get(key) for key in Request.__dataclass_fields__}
+    fields: Any = {key: asked.get(key) for key in Request.__dataclass_fields__}
     fields |= {key: as_texts(asked[key]) for key in _LISTS}
     fields |= {"named": {x: str(asked[x]) for x in _ROLES.split() if asked[x] is not None}}
     fields |= {"where": as_conditions(asked["where"]), "as_of": as_of and str(as_of).strip()}

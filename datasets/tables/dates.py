@@ -23,7 +23,8 @@ _OPTION = "--date-format"
 _ORDERS = ("dmy", "mdy", "ymd")
 _LANGUAGES = ("en", "de", "de_AT", "fr", "es", "it", "pt", "nl", "ru", "pl", "sv", "tr")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d[\d:.]*(?:Z|[-+]\d\d:\d\d)?)?")
-_NUMBERED = re.compile(r"(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?(?:[\sT,]+(\d\d?:.*))?")
+_NUMBERED = re.compile(r"(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?")
+_CLOCK = re.compile(r"(.{5,}?)[\sT,]+(\d\d?:\d\d\D?[\d.]*(?: ?[a-zA-Z.]{1,4})?(?: ?[-+][\d:]+)?)")
 _WITH_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)|\d\W*[^\W\d]{3,}\W*\d|[^\W\d]{3}\W+\d+\W+\d")
 _DURATION = re.compile(r"-?\d+ days?(,? \+?\d+:\d\d:[\d.]+)?|\d+:\d\d:\d\d(\.\d+)?")
 
@@ -44,7 +45,7 @@ def _parser() -> Any:
 
     class Words(parser.parserinfo):
         JUMP = [*parser.parserinfo.JUMP, "de", "del", "\u0433", *fold("年 月 日 년 월 일").split()]  # noqa: RUF012
-        MONTHS = [tuple(x for x in months if months[x] == {k}) for k in range(1, 13)]  # noqa: RUF012
+        MONTHS: Any = tuple(tuple(x for x in months if months[x] == {k}) for k in range(1, 13))
 
         def convertyear(self, year: int, century_specified: bool = False) -> int:
             return year if century_specified else full_year(year)
@@ -75,7 +76,6 @@ def _parsed(text: str) -> float | None:
     return None
 
 
-@lru_cache(2**15)
 def _midnights(*fields: str) -> dict[str, float]:
     """Those of three numbers in each order that they could be in; under "" if the year leads."""
     found = {}
@@ -95,12 +95,16 @@ def readings(cell: Cell) -> dict[str, float]:
     if _ISO.fullmatch(text := as_ascii(cell)):
         with suppress(ValueError):
             return {"": _seconds(datetime.fromisoformat(text))}
+    if not (match := _CLOCK.fullmatch(text)):
+        return _days(text)
+    days, clock = _days(match[1]), _parsed(f"1970-01-01 {match[2]}")  # apart, both recur
+    return {} if clock is None else {order: day + clock for order, day in days.items()}
+
+
+@lru_cache(2**15)
+def _days(text: str) -> dict[str, float]:
     if match := _NUMBERED.fullmatch(text):
-        days = _midnights(match[1], match[3], match[4])
-        if not match[5]:
-            return days
-        clock = _parsed(f"1970-01-01 {match[5]}")
-        return {} if clock is None else {order: day + clock for order, day in days.items()}
+        return _midnights(match[1], match[3], match[4])
     if not _WITH_YEAR.search(text):
         return {}
     monthly = re.fullmatch(r"\d{4}[-/](0?\d|1[012])|(0?\d|1[012])[-/]\d{4}|\d{4} ?[年년].*", text)
@@ -114,7 +118,7 @@ def duration(cell: Cell) -> float | None:
         import pandas as pd
 
         with suppress(ValueError, OverflowError):
-            return pd.Timedelta(text) / pd.Timedelta(seconds=1)
+            return pd.Timedelta(text).value / 1e9
     return None
 
 
@@ -178,9 +182,10 @@ class Calendar:
         self.origin = readings(since[1] if since else epoch).get("")
         known = not form or self.pattern or (since and self.origin is not None)
         orders = _ORDERS if known else [_stated_order(form)]
-        unclear = []
+        unclear, self._read = [], {}
         for column in (column.whole or column for column in columns):
-            found = [x for cell in column.filled if (x := readings(cell))]
+            self._read |= {cell: readings(cell) for cell in column.filled}
+            found = [x for cell in column.filled if (x := self._read[cell])]
             own = [tuple(x) for x in found if "" not in x]
             # A spreadsheet in another locale swaps day and month where it can, and leaves the rest.
             days = (moment_of(x[""]).day for x in found if "" in x)
@@ -202,7 +207,7 @@ class Calendar:
         if self.pattern:
             with suppress(ValueError, re.error):
                 return _seconds(datetime.strptime(shown(cell), self.pattern))
-        if "" in (found := readings(cell)) or self.pattern:
+        if "" in (found := self._read.get(cell) or readings(cell)) or self.pattern:
             return found.get("")
         if not found and (number := to_number(cell, ".")) is not None:
             return self._from_number(number)

@@ -72,7 +72,7 @@ def _plain_value(value: Any) -> Any:
         value = value.astype(f"{value.dtype.kind}8[us]").item()
     if isinstance(value, datetime.datetime):
         return str(value).removesuffix(" 00:00:00")
-    if isinstance(value, np.float32 | np.float16):
+    if isinstance(value, np.floating):
         return float(str(value))
     return value.item() if hasattr(value, "item") and getattr(value, "ndim", 1) == 0 else value
 

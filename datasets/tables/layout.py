@@ -98,7 +98,8 @@ def _heads_periods(rows: list[Row], start: int) -> bool:
     beside = numbers[0] - 1 if numbers[0] else numbers[-1] + 1
     below = [row.cells[beside] for row in rows[start + 1 : start + 3] if beside < len(row.cells)]
     calendar = len(rows) > start + 3 and re.fullmatch(r"(19|20)\d\d(\d\d)?", labels[0])
-    headed = calendar or (beside in words and any(map(looks_numeric, below)))
+    topmost = start == 0 or len(rows[start - 1].cells) < len(cells)
+    headed = calendar or (topmost and beside in words and any(map(looks_numeric, below)))
     return bool(headed) and any(periods.follow(each) for each in (labels, labels[::-1]))
 
 

@@ -11,7 +11,7 @@ from ...support.errors import LifeBayesError
 from ...support.output import fingerprint
 from . import frames, text, workbook
 from .layout import Wanted, find_table
-from .table import MAX_BYTES, Table, too_large
+from .table import MAX_BYTES, MAX_ROWS, Table, too_large
 
 _UNICODE = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
 _CODE_PAGES = ["cp1252", "cp1251", "cp1256", "gb18030", "cp932", "cp949"]
@@ -36,6 +36,8 @@ def open_table(
         raise LifeBayesError("A sheet was named, but the file is not an xlsx workbook.")
     if isinstance(data, bytes) and (table := frames.from_arrow_file(data)) is not None:
         return table, origin
+    if text.count_lines(data) > MAX_ROWS + 1:
+        raise too_large()
     data, code_page = (data, "") if isinstance(data, str) else _decoded(data, encoding)
     rows, separator = text.split(data, wanted.decimal)
     table = replace(find_table(rows, separator, wanted), code_page=code_page)

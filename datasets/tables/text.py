@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from typing import Any
 
 from ...support.errors import LifeBayesError
 from .numbers import looks_numeric
@@ -21,6 +22,11 @@ def not_text() -> LifeBayesError:
     )
 
 
+def count_lines(data: Any) -> int:
+    ends: Any = ("\n", "\r") if isinstance(data, str) else (b"\n", b"\r")
+    return data.count(ends[0]) or data.count(ends[1]) or 1
+
+
 def split(text: str, decimal: str | None) -> tuple[list[Row], str]:
     """The rows that are not empty, and the separator that split them."""
     if "\0" in text:
@@ -29,9 +35,9 @@ def split(text: str, decimal: str | None) -> tuple[list[Row], str]:
     declared = re.match(r'"?sep=([^\r\n])"?[ \t]*(?=[\r\n])', text, re.IGNORECASE)
     text = text[declared.end() :] if declared else text
     separator = declared[1] if declared else _separator(text[: 2**18], decimal)
-    if (text.count("\n") or text.count("\r")) > MAX_ROWS + 1:
-        raise too_large()
-    if separator.strip(" ") and text.count(separator) > MAX_CELLS:
+    if separator.strip(" ") and text.count(separator) > min(
+        MAX_CELLS, MAX_ROWS * count_lines(text)
+    ):
         raise too_large()
     lines = io.StringIO(text, newline="")
     if separator == " ":
@@ -54,7 +60,7 @@ def split(text: str, decimal: str | None) -> tuple[list[Row], str]:
 
 def _separator(head: str, decimal: str | None) -> str:
     """The separator of most lines that hold numbers; empty if they hold one cell each."""
-    lines = re.split(r"[\r\n]+", _QUOTED.sub("0", head))[:3000]
+    lines = [line[:300] for line in re.split(r"[\r\n]+", _QUOTED.sub("0", head))[:1000]]
     lines = [line for line in lines if line.strip(EDGES) and not _RULE.fullmatch(line)]
     comma = max(_COMMAS, key=lambda mark: sum(mark in line for line in lines))
     lines = [line.replace(comma, ",") for line in lines]

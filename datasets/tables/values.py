@@ -73,7 +73,7 @@ def is_text(column: Column, mark: str) -> bool:
         return False
     named = names_labels(column.name)
     few = len(column.filled) <= max(_FEW_LEVELS, len(column.cells) / 2)
-    cells = [x for x in column.filled[: None if named or few else 200] if isinstance(x, str)]
+    cells = [x for x in column.filled[: None if named or few else 20] if isinstance(x, str)]
     if any(re.fullmatch(r"0\d+|\d{16,}", cell) for cell in cells):
         return named or few or len(max(cells, key=len)) > 15
     tails = {tail for cell in cells if (tail := cell.partition(mark)[2]).strip("0")}

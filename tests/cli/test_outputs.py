@@ -10,6 +10,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from lifebayes.cli import main
+
 DATA = "time\n3\n5\n9\n14\n"
 PROGRAM = [sys.executable, "-m", "lifebayes"]
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full and /proc")
@@ -124,3 +126,20 @@ def test_the_workers_of_a_killed_study_end():
     finally:
         if in_session(study.pid):
             os.killpg(study.pid, signal.SIGKILL)
+
+
+def test_redirected_output_is_utf_8_whatever_the_code_page(tmp_path):
+    (tmp_path / "a.csv").write_text("hours,工况\n1,甲\n2,甲\n", "utf-8")
+    done = subprocess.run(
+        [sys.executable, "-m", "lifebayes", "record", tmp_path / "a.csv"],
+        capture_output=True,
+        env=os.environ | {"PYTHONIOENCODING": "cp1252"},
+    )
+    assert "工况" in done.stdout.decode("utf-8")
+
+
+def test_windows_does_not_expand_a_formula_as_a_path(monkeypatch):
+    asked = {}
+    monkeypatch.setattr(sys.modules["lifebayes.cli.app"], "app", lambda **x: asked.update(x))
+    main(["fit", "a.csv", "--formula", "~ kv"])
+    assert asked["windows_expand_args"] is False

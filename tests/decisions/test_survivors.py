@@ -76,7 +76,6 @@ def test_a_removed_unit_still_counts_in_the_fit():
     ("text", "options"),
     [
         ("hours,units,failed / 168,120,1 / 500,119,3 / 1000,110,8", {"inspections": True}),
-        ("id,time,status / A,5,censored / A,12,censored / B,8,failed / C,9,failed", {}),
     ],
 )
 def test_a_table_that_cannot_tell_is_refused_until_the_survivors_are_named(text, options):

@@ -1,6 +1,8 @@
+import re
 import shutil
 import subprocess
 import sys
+import tomllib
 import zipfile
 
 from helpers import FOLDERS, ROOT
@@ -41,3 +43,17 @@ print(lb.models.__file__, fit.median("scale"))
 """
     done = subprocess.run([sys.executable, "-c", script], cwd=home, capture_output=True, text=True)
     assert done.stdout.startswith(f"{site}/lifebayes/models/__init__.py 9.87"), done.stderr
+
+
+def test_the_source_imports_just_the_dependencies_that_are_declared():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    declared = {re.match(r"[\w-]+", x)[0].replace("-", "_") for x in project["dependencies"]}
+    declared = declared - {"python_dateutil", "h5netcdf", "h5py"} | {"dateutil"}  # xarray's engine
+    source = "\n".join(
+        p.read_text("utf-8") for x in ("api", *FOLDERS) for p in (ROOT / x).rglob("*.py")
+    )
+    statements = (
+        r"^ *import (\w+)[\w.]*(?: as \w+)?$|^ *from (\w+)[\w.]* import|import_module\(f?\"(\w+)"
+    )
+    imported = {"".join(found) for found in re.findall(statements, source, re.MULTILINE)}
+    assert imported - sys.stdlib_module_names - {"lifebayes", "distributed"} == declared

@@ -19,7 +19,15 @@ ROOT = Path(__file__).parents[2]
 REFERENCE = ROOT / "tests" / "reference"
 FILES = ROOT / "tests" / "datasets" / "files"
 ROOMS = [
-    *("support", "numerics", "likelihoods", "datasets", "models"),
+    *(
+        "support",
+        "numerics",
+        "likelihoods",
+        "datasets.tables",
+        "datasets.life",
+        "datasets",
+        "models",
+    ),
     *(f"estimators.{part}" for part in ("answers", "geometry", "methods", "fit", "papers")),
     *("estimators", "diagnostics", "decisions", "reports", "studies", "cli"),
 ]

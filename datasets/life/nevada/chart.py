@@ -30,12 +30,14 @@ def _may_be(request: Request) -> bool:
 
 def in_rows(table: Table, request: Request) -> Table:
     """With a row for each shipment, if the table has a column for each, under its size."""
+    if not _may_be(request) or request.named or not 2 < len(table) < 1000:
+        return table
     first, *rest = [c for c in table.columns if not is_total(c.name)] or table.columns
     lead = not first.could_count or not first.known[0] or vocabulary.is_time(first.name)
     lots = [column for column in (rest if lead else [first, *rest]) if column.filled]
-    if not _may_be(request) or request.named or len(lots) < 2 or len(table) < 3:
-        return table
-    if not all(c.could_count and c.amounts[0] > 2 * c.amounts[1:].sum() for c in lots):
+    if len(lots) < 2 or not all(
+        c.could_count and c.amounts[0] > 2 * c.amounts[1:].sum() for c in lots
+    ):
         return table
     dated = all(words.SHIPPED.search(plain(c.name)) or periods.is_period(c.name) for c in lots)
     if not (dated or request.layout):
@@ -77,7 +79,9 @@ def recognise(account: Account) -> Chart | None:
 
 def _counts_periods(column: Column) -> bool:
     found = periods.labels(sorted((column.whole or column).unique[:1000], key=str)) or []
-    return len(found) > 1 and np.ptp([label.number for label in found]) < 2 * len(found)
+    if len(found) < 2 or (found[0].number < 1900 and vocabulary.is_shipped(column.name)):
+        return False
+    return float(np.ptp([label.number for label in found])) < 2 * len(found)
 
 
 def _run_of_periods(columns: list[Column]) -> list[Column]:
@@ -110,9 +114,7 @@ def _pairs(account: Account) -> Chart | None:
     """Two columns of periods, and two of numbers, of which the larger are the shipments' sizes."""
     free = [c for c in account.free if not vocabulary.is_condition(c.name) or c.numbers is None]
     counts = [c for c in (*free, *account.roles.values()) if c.could_count]
-    timed = [
-        c for c in free if len(c.unique) < min(len(c.cells), 1000) and len(counts) in (2, 3, 4)
-    ]
+    timed = [c for c in free if len(c.unique) < 1000 and len(counts) in (2, 3, 4)]
     numbered = [c for c in timed if c.amounts.min() > 19e4 or vocabulary.has(c.name, _PERIODS)]
     timed = [c for c in timed if c not in counts or c in numbered]
     timed = [c for c in timed if all(map(periods.is_period, c.unique))]
@@ -120,6 +122,7 @@ def _pairs(account: Account) -> Chart | None:
     if len(timed) != 2 or len(counts) != 2 or account.kinds[counts[1]] in ("status", "time"):
         return None
     size, others = counts[0], [c for c in account.groups() if c not in (*timed, *counts)]
-    lots = [looks.cells_of([c, *others], len(size.cells))[size.amounts > 0] for c in timed]
+    repeated = [column for column in timed if len(column.unique) < len(column.cells)]
+    lots = [looks.cells_of([c, *others], len(size.cells))[size.amounts > 0] for c in repeated]
     fixed = any(len(set(x + 1j * size.amounts[size.amounts > 0])) == len(set(x)) for x in lots)
     return Chart(size, counts[1:], timed) if fixed or account.request.layout else None

@@ -99,7 +99,7 @@ def test_cells_past_the_warranty_censor_the_fit_and_the_forecast(beyond, warrant
 
 def test_zeros_that_plainly_end_a_warranty_are_refused_until_it_is_stated():
     text = steady(warranty=4.5)
-    with pytest.raises(lb.LifeBayesError, match=r"--warranty 4 .* --warranty none"):
+    with pytest.raises(lb.LifeBayesError, match=r"--warranty 4, .* --warranty none"):
         read_table(text)
     real = read_table(text, warranty="none")
     assert real.latest == 9.5

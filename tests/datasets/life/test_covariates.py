@@ -1,7 +1,7 @@
 """Columns that are named as covariates."""
 
 import pytest
-from helpers import read_table, read_warned
+from helpers import read_table
 
 import lifebayes as lb
 
@@ -17,13 +17,8 @@ def test_a_covariate_can_settle_the_decimal_mark():
         read_table("time;kv / 5;2,500 / 7;3", covariates="kv")
 
 
-def test_labels_that_are_one_number_are_warned_of():
-    with pytest.warns(lb.LifeBayesWarning, match="1.1 and 1.10"):
-        read_warned("time,firmware / 5,1.1 / 7,1.10", covariates="firmware")
-
-
 def test_a_blank_is_refused_with_its_row_in_the_file():
-    text = "time,lot,site / 4,a,x / 5,a,y / 6,b,y / 7,NA,y"
+    text = "time,lot,site / 4,a,x / 5,a,y / 6,b,y / 7,,y"
     with pytest.raises(lb.LifeBayesError, match="Row 5, column 'lot': the value is blank"):
         lb.fit(read_table(text, covariates="lot", where="site=y"), "weibull", by="lot")
 

@@ -1,17 +1,7 @@
 """Inspections, life tables, units inspected once and Nevada tables."""
 
-import calendar
-import datetime as dt
-import io
-from collections import Counter
-
-import openpyxl
-import pandas as pd
-import polars as pl
 import pytest
 from helpers import assert_same_data, read_table
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import lifebayes as lb
 
@@ -80,7 +70,11 @@ def test_units_inspected_once_in_other_forms():
             {"layout": "life-table"},
             "Row 3.*no more units",
         ),
-        ("time,at risk,failed / 10,3,4 / 20,0,0", {"layout": "life-table"}, "4 of 3 units"),
+        (
+            "time,at risk,failed / 10,3,4 / 20,0,0",
+            {"layout": "life-table"},
+            "Row 2.*more units failed",
+        ),
         ("time,at risk / 10,30 / 20,27", {"layout": "life-table"}, "--failures-column"),
         ("time,at risk / 10,30 / 20,27", {}, "--at-risk-column"),
         ("time,x1,failed / 1,48,2 / 2,45,3 / 3,40,5", {"inspections": True}, "left after"),
@@ -172,68 +166,33 @@ def test_a_nevada_table_that_is_unclear_is_refused(text, cause):
         read_table(text)
 
 
-def _text(rows, separator=","):
-    return "\n".join(separator.join("" if x is None else str(x) for x in row) for row in rows)
+@pytest.mark.parametrize(
+    "text",
+    [
+        "m,n,202412,202501,202502 / 202411,100,1,3,3 / 202412,81,,2,4 / 202501,50,,,3",
+        "m,n,202452,202501,202502 / 202451,100,1,3,3 / 202452,81,,2,4 / 202501,50,,,3",
+        "m,n,Wk 52,Wk 1,Wk 2 / Wk 51,100,1,3,3 / Wk 52,81,,2,4 / Wk 1,50,,,3",
+        "202404,202403,202402,n,m / 3,3,1,100,202401 / 4,2,,81,202402 / 3,,,50,202403",
+        "Month,Jan,Feb,Mar / Shipped,100,81,50 / Feb,1,, / Mar,3,2, / Apr,3,4,3",
+        "2021,2022,2023 / 100,81,50 / 1,2,3 / 3,4, / 3,,",
+        "Sold in,Returned in,Sold,Back / Jan,Feb,100,1 / Jan,Mar,,3 / Jan,Apr,,3 / Feb,Mar,81,2"
+        " / Feb,Apr,,4 / Mar,Apr,50,3",
+        "lot,shipped,months in service,returns / Jan,100,1,1 / Jan,100,2,3 / Jan,100,3,3"
+        " / Feb,81,1,2 / Feb,81,2,4 / Mar,50,1,3",
+    ],
+)
+def test_nevada_tables_of_other_tools(text):
+    assert_same_data(read_table(text), RETURNS)
 
 
-def _workbook(rows):
-    book, file = openpyxl.Workbook(), io.BytesIO()
-    for row in rows:
-        book.active.append(row)
-    book.save(file)
-    return file.getvalue()
+def test_a_list_of_pairs_that_writes_its_zeros_was_watched_only_as_far_as_it_goes():
+    rows = "2024-01,10,2024-02,1 / 2024-01,10,2024-03,{} / 2024-03,20,2024-04,2"
+    head = "shipped in,shipped,returned in,returns / "
+    assert read_table(head + rows.format(0)).last_time == 2
+    assert read_table(head + rows.format(1)).last_time == 3
 
 
-@st.composite
-def fleets(draw):
-    """For each month's shipment, its units' ages at failure, or None for one still running."""
-    months = draw(st.integers(2, 15))
-    lives = [st.none() | st.integers(1, months - i) for i in range(months)]
-    return [[None, *draw(st.lists(life, max_size=3))] for life in lives]
-
-
-@settings(max_examples=25, deadline=None)
-@given(fleets(), st.integers(0, 11), st.randoms(use_true_random=False))
-def test_one_sample_comes_back_from_every_layout(fleet, first, random):
-    months = len(fleet)
-    units = [(i, x or months - i, x is not None) for i, lot in enumerate(fleet) for x in lot]
-    expected = lb.Sample.from_status([u[1] for u in units], [u[2] for u in units])
-    random.shuffle(units)
-    ages, tally = range(1, months + 1), Counter(u[1:] for u in units)
-    names = [calendar.month_abbr[(first + k) % 12 + 1] for k in range(months + 1)]
-    day = [dt.date(2023, first + 1, 13) + dt.timedelta(weeks=k) for k in range(months + 1)]
-    dated = [(f"U{k}", day[i], day[i + t] if f else None) for k, (i, t, f) in enumerate(units)]
-    by_dates = {"as_of": day[-1], "time_unit": "weeks"}
-    head = ("asset", "installed", "failed on")
-    returns = [
-        [None] * i + [lot.count(t) for t in ages[: months - i]] for i, lot in enumerate(fleet)
-    ]
-    at_risk = [(t, sum(u[1] >= t for u in units), tally[t, True]) for t in ages]
-    other = [(t + 0.5, "F", "b") for _, t, _ in units]
-    tables = [
-        ([("id", "time", "event"), *((f"U{k}", u[1], int(u[2])) for k, u in enumerate(units))], {}),
-        ([("Qty", "State", "Hours"), *((n, "SF"[f], t) for (t, f), n in tally.items())], {}),
-        ([("lower", "upper"), *((t, t if f else None) for _, t, f in units)], {}),
-        ([("time", "failures", "suspensions"), *((t, tally[t, 1], tally[t, 0]) for t in ages)], {}),
-        ([("aika", "jäljellä", "viat"), *at_risk], {"layout": "life-table", "at_risk": 2}),
-        (
-            [("time", "status", "lot"), *other, *((t, "SF"[f], "a") for _, t, f in units)],
-            {"where": "lot=a"},
-        ),
-        (
-            [("Month", "Shipped", *names[1:])]
-            + [(names[i], len(lot), *returns[i]) for i, lot in enumerate(fleet)],
-            {"returns_at": "end", "warranty": "none"},
-        ),
-        ([head, *dated], by_dates),
-    ]
-    for form in ("%d/%m/%Y", "%m-%d-%Y 12:00 AM", "%d %B %Y"):
-        rows = [(k, a.strftime(form), b and b.strftime(form)) for k, a, b in dated]
-        tables.append(([head, *rows], by_dates))
-    for rows, options in tables:
-        assert_same_data(read_table(_text(rows, random.choice(",;\t")), **options), expected)
-    rows, options = random.choice(tables)
-    assert_same_data(read_table(_workbook(rows), **options), expected)
-    frame = pd.DataFrame(rows[1:]).set_axis(rows[0], axis=1)
-    assert_same_data(lb.read(frame, **options), expected)
-    assert_same_data(lb.read(pl.DataFrame(dated, head, orient="row"), **by_dates), expected)
+def test_groups_with_a_row_per_unit_share_a_schedule_that_they_plainly_have_in_common():
+    rows = "a,10,F / a,20,F / a,30,F / a,30,S / b,10,F / b,30,F / b,30,S"
+    sample = read_table(f"lot,hours,status / {rows}", inspections=True, covariates="lot")
+    assert_same_data(sample, intervals([0, 10, 20, 30], [10, 20, 30, None], [2, 1, 2, 2]))

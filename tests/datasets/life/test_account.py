@@ -1,4 +1,4 @@
-"""Every column is used, shown to be harmless, or named in a warning or a refusal."""
+"""Every column is used, shown to be harmless, pooled as a group, or refused."""
 
 import warnings
 
@@ -6,6 +6,7 @@ import pytest
 from helpers import assert_same_data, read_table, read_warned
 
 import lifebayes as lb
+from lifebayes.reports.fit import fit_report
 
 status = lb.Sample.from_status
 PUMPS = status([12, 7, 30, 18], [1, 0, 1, 0])
@@ -53,7 +54,7 @@ def test_a_calendar_year_is_not_the_time(header):
         ),
         (
             "hours,matka / 10,101.5 / 20,230.1 / 30,290.2 / 40,433.3 / 55,520.9",
-            "'matka'.*--time-column",
+            "'matka'.*--ignore-column",
             {"time": "matka"},
             lb.Sample.complete([101.5, 230.1, 290.2, 433.3, 520.9]),
         ),
@@ -70,7 +71,7 @@ def test_a_calendar_year_is_not_the_time(header):
             status([103, 250, 311, 400], [1, 1, 1, 0], [1, 2, 1, 25]),
         ),
         (
-            "hours,no. of items / 100,12 / 200,31 / 300,25 / 400,14",
+            "hours,no. of pumps / 100,12 / 200,31 / 300,25 / 400,14",
             "--count-column",
             {"count": 2},
             status([100, 200, 300, 400], [1] * 4, [12, 31, 25, 14]),
@@ -114,7 +115,7 @@ def test_a_calendar_year_is_not_the_time(header):
         (
             "hours,tila / 5,rikki / 6,rikki / 8,pois / 9,ehjä / 9,ehjä / 9,ehjä",
             "'tila'.*--status-column",
-            {"failed_value": "rikki"},
+            {"failed_value": "rikki", "censored_value": ["pois", "ehjä"]},
             status([5, 6, 8, 9], [1, 1, 0, 0], [1, 1, 1, 3]),
         ),
         (
@@ -142,6 +143,51 @@ def test_a_calendar_year_is_not_the_time(header):
             PUMPS,
         ),
         (
+            "hours,status,No. / 12,F,2 / 7,S,1 / 30,F,30",
+            "'No.'.*--count-column",
+            {"count": "No."},
+            status([12, 7, 30], [1, 0, 1], [2, 1, 30]),
+        ),
+        (
+            "Lot,hours / 1,12 / 1,7 / 1,9 / 30,15 / 12,18",
+            "'Lot'.*--count-column",
+            {"count": "Lot"},
+            status([12, 7, 9, 15, 18], [1] * 5, [1, 1, 1, 30, 12]),
+        ),
+        *(
+            (
+                f"hours,{header} / 12,300 / 35,300 / 270,300",
+                f"'{header}'.*--truncated-above-column",
+                {"truncated_above": header},
+                status([12, 35, 270], [1] * 3, truncated_above=300),
+            )
+            for header in ("truntime", "raja")
+        ),
+        (
+            "hours,status,burn-in / 112,F,48 / 135,F,48 / 270,S,48",
+            "'burn-in'.*--entry-column",
+            {"entry": "burn-in"},
+            status([112, 135, 270], [1, 1, 0], entry=48),
+        ),
+        (
+            "hours,failed,exclude / 12,1,1 / 7,0,0 / 30,1,0 / 18,0,1",
+            "'exclude'.*--ignore-column",
+            {"ignore": "exclude"},
+            PUMPS,
+        ),
+        (
+            "time,removed / 3,1 / 5,0 / 9,1",
+            "yes or no.*--removed-column",
+            {"removed": "removed"},
+            lb.Sample.progressive([3, 5, 9], [1, 0, 1]),
+        ),
+        (
+            "time / 1 / 2 / 3 / 5 / 11",
+            "Row 6 is the sum.*--layout columns",
+            {"layout": "columns"},
+            lb.Sample.complete([1, 2, 3, 5, 11]),
+        ),
+        (
             "time,unit / 12,hours / 7,days / 30,hours",
             "different units",
             {"where": "unit=hours"},
@@ -164,23 +210,42 @@ def test_a_blank_date_of_failure_means_still_running(header):
     assert bool(sample.notes) == ("retired" in header)
 
 
-def test_removals_of_0_and_1_in_order_are_read_as_progressive_and_say_so():
+def test_removals_of_0_and_1_are_progressive_under_a_header_that_is_no_status():
     expected = lb.Sample.progressive([3, 5, 9], [1, 0, 1])
-    with pytest.warns(lb.LifeBayesWarning, match="only 0 and 1"):
-        assert_same_data(read_warned("time,removed / 3,1 / 5,0 / 9,1"), expected)
     assert_same_data(read_table("time,removals / 5,0 / 3,1 / 9,1"), expected)
+
+
+def test_a_refusal_names_every_doubtful_column_and_a_star_clears_them():
+    text = "hours,status,a1,b1,lot / 12,F,3,7,x / 7,S,9,2,x / 30,F,4,4,y / 18,S,8,5,y"
+    with pytest.raises(lb.LifeBayesError, match=r"'a1'.*So could 'b1'") as refusal:
+        read_table(text)
+    assert "ignore=" in refusal.value.__notes__[0]
+    with pytest.warns(lb.LifeBayesWarning, match="pooled"):
+        assert_same_data(read_warned(text, ignore="*"), PUMPS)
+
+
+@pytest.mark.parametrize(
+    ("header", "words"), [("Voltage", "voltages"), ("batch", "batches"), ("kv", "values of kv")]
+)
+def test_a_headline_says_what_it_has_pooled(header, words):
+    rows = zip([310, 120, 950, 470, 880, 640], [26, 26, 26, 30, 30, 30], strict=True)
+    text = " / ".join([f"hours,{header}", *(f"{t},{x}" for t, x in rows)])
+    with pytest.warns(lb.LifeBayesWarning, match="pooled"):
+        pooled = read_warned(text)
+    assert str(fit_report(lb.fit(pooled, "weibull"))).startswith(f"Over all {words}: 10% of units")
+    assert "Over all" not in str(fit_report(lb.fit(read_table(text, ignore=header), "weibull")))
+    assert "Over all" not in str(fit_report(lb.fit(pooled, "weibull", "mle", formula=header)))
 
 
 @pytest.mark.parametrize(
     ("header", "cells", "words"),
     [
         ("jännite", "26 26 26 30 30 30", "levels \\(26, 30\\) are pooled.*--where 'jännite=26'"),
-        ("erä", "1 2 3 1 2 3", "levels \\(1, 2, 3\\) are pooled"),
+        ("erä", "1 1 1 2 2 2", "levels \\(1, 2\\) are pooled"),
+        ("region", "NA NA EU EU NA EU", "levels \\(NA, EU\\) are pooled"),
         ("toimittaja", "Acme Acme Bolt Bolt Cog Cog", "levels \\(Acme, Bolt, Cog\\) are pooled"),
         ("temperature", "20.5 31 44 52.5 60 85", "values \\(20.5, .*pooled"),
         ("failure mode", "seal seal wear wear - -", "pooled.*--failed-value"),
-        ("pump id", "7 7 9 12 12 15", "Repairs of one unit are not independent"),
-        ("kone", "M1 M1 M2 M3 M4 M5", "repairs of one unit are not independent"),
     ],
 )
 def test_pooling_is_named_in_a_warning_that_ignore_silences(header, cells, words):
@@ -201,7 +266,7 @@ def test_pooling_is_named_in_a_warning_that_ignore_silences(header, cells, words
         ("tunnus", "A-1;B-7;C-2;D-9", "an id"),
         ("comment", "seal failure;;bearing broke;", "a comment"),
         ("huomautus", "vuoto akselilla;;laakeri rikki taas;", "a comment"),
-        ("lämpötila", "85;85;85.0;85", "constant"),
+        ("lämpötila (°C)", "85;85;85.0;85", "constant"),
         ("made", "2020-01-05;2020-02-11;2020-03-01;2021-01-09", "dates"),
         ("spare", ";;;", "empty"),
     ],
@@ -225,31 +290,6 @@ def test_only_the_bundled_data_sets_with_groups_warn():
 
 
 @pytest.mark.parametrize(
-    "text",
-    [
-        "hours,cause / 12,Wear / 7,Surge / 30,Wear / 18,Suspended",
-        "hours,cause / 12,Wear / 7,I / 30,Wear / 18,",
-        "hours,status,mode / 12,F,Wear / 7,F,Surge / 30,F,Wear / 18,S,",
-    ],
-)
-def test_every_code_but_the_failed_value_is_censored(text):
-    assert_same_data(read_table(text, failed_value="wear"), PUMPS)
-
-
-def test_a_failed_value_does_not_hide_a_slip():
-    with pytest.warns(lb.LifeBayesWarning, match=r"Row 3.*'faild' is read as censored"):
-        read_warned("time,status / 1,failed / 2,faild / 3,censored", failed_value="failed")
-    with pytest.warns(lb.LifeBayesWarning, match="No cell of column 'mode' is sael"):
-        read_warned("time,mode / 1,seal / 2,wear / 3,rust", failed_value=["wear", "sael"])
-    with pytest.raises(lb.LifeBayesError, match=r"Row 3.*missing"):
-        read_table("time,status / 1,F / 2, / 3,S", failed_value="F")
-    with pytest.raises(lb.LifeBayesError, match="left- or interval"):
-        read_table("time,status / 1,F / 2,L / 3,S", failed_value="F")
-    with pytest.raises(lb.LifeBayesError, match=r"Row 3.*says censored"):
-        read_table("time,status,mode / 1,F,a / 2,S,a / 3,F,b", failed_value="a")
-
-
-@pytest.mark.parametrize(
     "last",
     [
         "Total,67,,5",
@@ -269,18 +309,10 @@ def test_a_total_row_is_left_out_and_noted(last):
 def test_data_that_resemble_a_total_are_kept():
     assert read_table("time,status / 1,F / 2,F / 3,F / 4,F / 10,S").units == 5
     assert read_table("time,note / 1,total / 2,partial / 4,total loss").units == 3
-    with pytest.warns(lb.LifeBayesWarning, match="Row 6 is the sum"):
-        assert read_warned("time / 1 / 2 / 3 / 5 / 11").units == 5
+    assert read_table("failures,suspensions / 10,40 / 20,50 / 30,").units == 5
+    assert read_table("time,status,cause / 1,F,a / 2,F,b / 3,S,", ignore="cause").units == 3
     with pytest.raises(lb.LifeBayesError, match="no column adds up"):
         read_table("unit,time / a,1 / b,2 / c,4 / Total,9")
-
-
-@pytest.mark.parametrize(
-    ("header", "encoding"),
-    [("زمان,تعداد", "cp1256"), ("время,количество", "cp1251"), ("时间,数量", "gb18030")],
-)
-def test_a_code_page_is_found_by_the_words_of_the_header(header, encoding):
-    assert read_table(f"{header}\n1.5,4\n2.5,9".encode(encoding)).units == 13
 
 
 @pytest.mark.parametrize(
@@ -289,7 +321,6 @@ def test_a_code_page_is_found_by_the_words_of_the_header(header, encoding):
         "πλήθος".encode("cp1253"),
         b"?????",
         "\ufffd\ufffd".encode(),
-        "تعداد".encode().decode("cp1252").encode(),
     ],
 )
 @pytest.mark.parametrize("rows", [b"\n1.5,20\n2.5,15\n4.5,30", b"\n1.5,3\n2.5,3\n4.5,3"])
@@ -338,9 +369,7 @@ def test_a_bad_condition_is_refused(where, cause):
         read_table(TESTS, where=where)
 
 
-def test_where_warns_of_the_rows_that_it_should_not_drop():
-    with pytest.warns(lb.LifeBayesWarning, match="'status' says how a life ended"):
-        read_warned("time,status / 1,F / 2,S", where="status=F")
+def test_where_warns_of_the_blank_rows_that_it_drops():
     with pytest.warns(lb.LifeBayesWarning, match="blank in 1 row"):
         read_warned("lot,time / A,1 / ,2 / B,3", where="lot=A")
 

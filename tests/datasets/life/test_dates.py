@@ -3,7 +3,7 @@
 import datetime as dt
 
 import pytest
-from helpers import assert_same_data, read_table, read_warned
+from helpers import assert_same_data, read_table
 
 import lifebayes as lb
 
@@ -25,7 +25,9 @@ FLEET = status([(END - START).days, (AS_OF - START).days], [1, 0])
         ("2019年12月25日", "2020年3月4日"),
         ("2019-12-25T02:00:00+02:00", "3 March 2020 7:00 PM -0500"),
         ("20191225", "20200304"),
-        ("43824", "43894"),
+        ("25 дек. 2019 г.", "4 Mrz 2020"),  # noqa: RUF001
+        ("25 décembre 2019 00:00 UTC", "4 mars 2020 02:00 GMT+2"),
+        ("2019년 12월 25일", "2020.3.4 12:00:00 AM"),
         ("２０１９-１２-２５", "2020-03-04"),  # noqa: RUF001
     ],
 )
@@ -81,10 +83,32 @@ def test_a_date_of_entry_becomes_an_age():
     assert_same_data(read_table(text, as_of="2020-02-01"), expected)
 
 
-def test_many_ends_on_the_last_date_are_doubted():
-    rows = " / ".join(f"2020-01-0{k},2020-06-30" for k in (1, 2, 3))
-    with pytest.warns(lb.LifeBayesWarning, match="3 units end on the last date"):
-        read_warned(f"start,end / {rows}")
+@pytest.mark.parametrize(
+    ("form", "start"),
+    [("excel", 43824), ("days since 1970-01-01", 18255), ("days since 2019-12-20", 5)],
+)
+def test_a_count_of_days_is_a_date_only_from_a_stated_origin(form, start):
+    text = f"start date,end date / {start},{start + 70} / {start},"
+    named = {"start_date": 1, "end_date": 2, "as_of": "2021-01-01"}
+    with pytest.raises(lb.LifeBayesError, match="--date-format"):
+        read_table(text, **named)
+    assert_same_data(read_table(text, date_format=form, **named), FLEET)
+
+
+def test_many_ends_on_the_last_date_are_refused_until_it_is_said_whether_they_failed():
+    text = "start,end / 2020-06-01,2020-06-03 / " + " / ".join(["2020-06-20,2020-06-30"] * 3)
+    with pytest.raises(lb.LifeBayesError, match=r"3 units end.*--censor-at 2020-06-30\."):
+        read_table(text)
+    assert_same_data(read_table(text, censor_at="2020-06-30"), status([2, 10], [1, 0], [1, 3]))
+    assert_same_data(read_table(text, censor_at="none"), status([2, 10], [1, 1], [1, 3]))
+
+
+@pytest.mark.parametrize("header", ["last inspection", "checked on", "Letzte Prüfung", "loppu"])
+def test_an_end_date_that_may_be_only_a_last_inspection_is_refused(header):
+    text = f"installed,{header} / 2020-01-01,2020-01-11 / 2020-01-01,2020-01-21"
+    with pytest.raises(lb.LifeBayesError, match=r"only a last inspection.*--end-date-column"):
+        read_table(text)
+    assert_same_data(read_table(text, end_date=header), lb.Sample.complete([10, 20]))
 
 
 @pytest.mark.parametrize(
