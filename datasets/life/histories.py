@@ -54,7 +54,7 @@ def refuse(account: Account, times: Array, told: bool) -> None:
         steps = looks.steps(key.index, times)
         rising = bool(np.all(steps[1] > steps[0]) and np.all(times[steps[1]] > times[steps[0]]))
         wears = not told and any(_drifts(c, *steps) for c in readings if c is not key)
-        closed = any(_closes(account, c, key, times) for c in coded if c is not key)
+        closed = not account.has("count") and any(_closes(c, key, times) for c in coded if c != key)
         named = key not in account.parts and _names_units(key, rising, told, known[:_FEW])
         if named or ((closed or (wears and rising)) and account.request.layout != "columns"):
             either = f"{_REPAIRS}, or {_WEAR}" if readings else _REPAIRS
@@ -102,16 +102,13 @@ def _drifts(column: Column, earlier: Array, later: Array) -> bool:
     return len(change) > 3 and abs(change.sum()) > max(len(change) / 2, 1.9 * len(change) ** 0.5)
 
 
-def _closes(account: Account, status: Column, key: Column, times: Array) -> bool:
+def _closes(status: Column, key: Column, times: Array) -> bool:
     """Whether one code comes once for most units, and always last, as the end of a log does."""
     units, order = len(key.unique), np.arange(len(times))
     if units < (3 if vocabulary.is_condition(key.name) else 2) or len(times) < 2.5 * units:
         return False
-    single = account.roles["count"].amounts <= 1 if account.has("count") else True
-    last = single & ~np.isin(order, looks.steps(key.index, order)[0])
-    latest = np.zeros(units)
-    np.maximum.at(latest, key.index, times)
-    last |= single & (times == latest[key.index])
+    np.maximum.at(latest := np.zeros(units), key.index, times)
+    last = (times == latest[key.index]) | ~np.isin(order, looks.steps(key.index, order)[0])
     rows = (status.index == code for code in range(len(status.unique)))
     return any(last[x].all() and len(set(key.index[x])) == x.sum() > 0.75 * units for x in rows)
 

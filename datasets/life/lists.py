@@ -22,12 +22,13 @@ def stacked(table: Table, request: Request) -> tuple[Table, Request]:
     """A table with a row per time, and the request for it. Any other table is left as it is."""
     ignored = {column for name in request.ignore for column in table.lookup(name)}
     named = {role: table.find(name) for role, name in request.named.items()}
-    columns = [c for c in table.columns if c not in ignored and c.filled]
-    if request.layout not in (None, "groups") or len(columns) < 2:
-        return table, request
-    numbered = vocabulary.is_id(columns[0].name) and len(columns[0].unique) == len(table)
-    columns, stated = columns[1:] if numbered else columns, request.layout == "groups"
-    if not (found := _two_lists(columns, named) or _groups(table, columns, stated, named)):
+    columns = [c for c in table.columns if (c.filled and c not in ignored) or c in named.values()]
+    ids = [c for c in columns[:1] if vocabulary.is_id(c.name) and len(c.unique) == len(table)]
+    columns = columns[1:] if ids and ids[0] not in named.values() else columns
+    found = _two_lists(columns, named) if request.layout != "groups" else None
+    if not found and request.layout in (None, "groups"):
+        found = _groups(table, columns, bool(request.layout), named)
+    if not found:
         return table, request
     blocks, headers = found
     places: dict[str, list] = {role: [] for role in headers}
@@ -43,7 +44,7 @@ def stacked(table: Table, request: Request) -> tuple[Table, Request]:
     table = table.noting(f"The table has lists side by side. Read: {lists}.")
     named = {role: name for role, name in headers.items() if role != "group"}
     ignore = [name for name in request.ignore if not table.lookup(name)]
-    return replace(table, columns=new), replace(request, named=named, ignore=ignore, layout=None)
+    return replace(table, columns=new), replace(request, named=named, ignore=ignore)
 
 
 def _two_lists(columns: list[Column], named: Block) -> Lists | None:
@@ -118,7 +119,7 @@ def _groups(table: Table, columns: list[Column], stated: bool, named: Block) -> 
         headers = dict(zip(roles, stems, strict=True)) | ({} if named else {"group": "group"})
         headers["time"] = stem if vocabulary.is_time(stem) else "time"
         return (found, headers) if found else None
-    if stated:
+    if stated or "censored_times" in named:
         raise LifeBayesError("--layout groups needs like columns for each group, under words.")
     return None
 

@@ -79,12 +79,12 @@ def _ends_in_sums(table: Table, trusted: bool) -> bool:
     unnamed = any(cell == "" and own.numbers is None and own.known.all() for cell, own in pairs)
     if unnamed or len(texts) < len(words):
         return True
-    if len(sums) == 1 and last > 3 and not trusted:
+    if last > (3 if len(sums) == 1 else 2) and not trusted:
         raise LifeBayesError(
             f"Row {table.columns[0].rows[last]} is the sum of the rows above it. If it is a total, "
-            f"remove it or label it Total. If it is data, pass --layout {table.layout}."
+            f"remove it or label it Total. If not, state the table's --layout, as {table.layout}."
         )
-    return len(sums) > 1 and (last > 2 or _has_gap(table, last, body))
+    return False
 
 
 def _has_gap(table: Table, index: int, body: Table) -> bool:

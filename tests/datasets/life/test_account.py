@@ -183,7 +183,7 @@ def test_a_calendar_year_is_not_the_time(header):
         ),
         (
             "time / 1 / 2 / 3 / 5 / 11",
-            "Row 6 is the sum.*--layout columns",
+            "Row 6 is the sum.*--layout, as columns",
             {"layout": "columns"},
             lb.Sample.complete([1, 2, 3, 5, 11]),
         ),
