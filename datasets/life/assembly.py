@@ -101,7 +101,7 @@ def _schedules(account: Account, found: Records, times: Array) -> Array:
     if sharing.min() > groups.max() or not (account.has(*_COUNTS) or np.mean(sharing == 1) > 0.5):
         return np.zeros(len(times))
     account.notes.append("Each group has its own inspections: those that are listed for it.")
-    return groups
+    return looks.cells_of(columns, len(account.data), filled=True)[found.each]
 
 
 def counts(account: Account, column: Column, blank: float | None = None) -> Array:

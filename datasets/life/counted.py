@@ -122,9 +122,8 @@ def _groups(account: Account, times: Array, units: Array, failed: Array, used: l
     groups = looks.cells_of(account.covariates, len(times))
     if _rises(groups, times, units, failed).any():
         columns = account.groups() or [c for c in account.free if c.numbers is None]
-        groups = looks.cells_of(
-            [c for c in account.covariates + columns if c not in used], len(times)
-        )
+        columns = [c for c in account.covariates + columns if c not in used]
+        groups = looks.cells_of(columns, len(times), filled=not used)
     return [groups, _rises(groups, times, units, failed)]
 
 

@@ -22,7 +22,7 @@ def _keys(account: Account) -> Iterator[Column]:
     """The columns that could name units, some of them twice."""
     for column in account.covariates + account.having("", "label", "maybe-time"):
         whole = (column.numbers is None or column.could_count) and not column.has_blanks
-        other = ages.spelled_units(column) or vocabulary.has(column.name, words.REMARKS)
+        other = ages.spelled_units(column) or looks.is_comment(column)
         if len(column.unique) < len(column.cells) and whole and not other:
             yield column
 
@@ -50,11 +50,12 @@ def refuse(account: Account, times: Array, told: bool) -> None:
     coded = [column for column in coded if 1 < len(column.unique) < 7][:_FEW]
     readings = list(filter(_is_reading, account.numeric("", "maybe-time", "label")))[:_FEW]
     known = [c for c in account.groups() if c in account.parts or vocabulary.is_condition(c.name)]
+    timed = times.any() and not account.has("count")
     for key in () if "unit" in account.parts.values() else _keys(account):
         steps = looks.steps(key.index, times)
         rising = bool(np.all(steps[1] > steps[0]) and np.all(times[steps[1]] > times[steps[0]]))
         wears = not told and any(_drifts(c, *steps) for c in readings if c is not key)
-        closed = not account.has("count") and any(_closes(c, key, times) for c in coded if c != key)
+        closed = timed and any(_closes(c, key, times) for c in coded if c != key)
         named = key not in account.parts and _names_units(key, rising, told, known[:_FEW])
         if named or ((closed or (wears and rising)) and account.request.layout != "columns"):
             either = f"{_REPAIRS}, or {_WEAR}" if readings else _REPAIRS

@@ -22,13 +22,14 @@ def stacked(table: Table, request: Request) -> tuple[Table, Request]:
     """A table with a row per time, and the request for it. Any other table is left as it is."""
     ignored = {column for name in request.ignore for column in table.lookup(name)}
     named = {role: table.find(name) for role, name in request.named.items()}
-    columns = [c for c in table.columns if (c.filled and c not in ignored) or c in named.values()]
+    ignored |= set(filter(looks.is_comment, table.columns))
+    columns = [c for c in table.columns if c not in ignored or c in named.values()]
     ids = [c for c in columns[:1] if vocabulary.is_id(c.name) and len(c.unique) == len(table)]
     columns = columns[1:] if ids and ids[0] not in named.values() else columns
     found = _two_lists(columns, named) if request.layout != "groups" else None
     if not found and request.layout in (None, "groups"):
         found = _groups(table, columns, bool(request.layout), named)
-    if not found:
+    if not found or not any(block["time"].filled for block in found[0].values()):
         return table, request
     blocks, headers = found
     places: dict[str, list] = {role: [] for role in headers}

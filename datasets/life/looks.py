@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ...support.namespace import Array
-from ..tables import Column, is_blank, plain
+from ..tables import Column, is_blank, plain, values
 from . import vocabulary, words
 
 MOST_LEVELS = 12
@@ -44,6 +44,10 @@ def is_status(column: Column) -> bool:
     if vocabulary.role(column.name) == "status" and codes(column) <= words.YES_OR_NO | {"-1", "2"}:
         return True
     return not vocabulary.has(column.name, words.REMARKS) and has_status_words(column)
+
+
+def is_comment(column: Column) -> bool:
+    return vocabulary.has(column.name, words.REMARKS) and not has_status_words(column)
 
 
 def is_prose(column: Column) -> bool:
@@ -88,11 +92,14 @@ def is_design(column: Column) -> bool:
     return bool(several and (least > 10 or (blocks and (least > 1 or sizes.min() > 2))))
 
 
-def cells_of(columns: Iterable[Column], size: int) -> Array:
+def cells_of(columns: Iterable[Column], size: int, filled: bool = False) -> Array:
     """A number for each row, which rows share if they agree in every one of the columns."""
     found = np.zeros(size, dtype=np.int64)
     for column in columns:
-        found = np.unique(found * len(column.unique) + column.index, return_inverse=True)[1]
+        own = column.index if values.is_text(column, ".") else column.amounts
+        blank = column.holds([""]) if own is column.index else ~column.known
+        column.refuse(blank & filled, "the group is blank. Fill it in, or pass --ignore-column")
+        found = np.unique(found + 1j * own, return_inverse=True)[1]
     return found
 
 

@@ -82,13 +82,14 @@ def _of_codes(account: Account, column: Column, present: set[str], stated: Meani
             meaning |= dict.fromkeys(rest, other)
     if not (rest := present - meaning.keys()):
         return meaning
-    cell = next(cell for cell in column.unique if looks.code(cell) in rest)
-    what = "the status is missing" if rest == {""} else f"the meaning of {_list(rest)} is not known"
+    cells = [cell for cell in column.unique if looks.code(cell) in rest]
+    what = f"the meaning of {_list(set(map(shown, cells)))} is not known"
     counts = " If it counts units, name it with --failures-column." if column.could_count else ""
     raise LifeBayesError(
-        f"{column.where_first(cell)}: {what}. Give each code that means failed with "
-        "--failed-value, still running with --censored-value, or failed at some earlier age with "
-        f"--left-value; a blank is ''.{counts} If it is no status, pass --ignore-column."
+        f"{column.where_first(cells[0])}: {'the status is missing' if rest == {''} else what}. "
+        "Give each code that means failed with --failed-value, still running with "
+        "--censored-value, or failed at some earlier age with --left-value; a blank is ''."
+        f"{counts} If it is no status, pass --ignore-column."
     )
 
 

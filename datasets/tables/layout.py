@@ -13,6 +13,7 @@ from .table import MAX_CELLS, Column, Row, Table, too_large
 from .words import UNITS, is_blank, is_total, plain
 
 _LIST = "If the cells are one list of numbers, pass --layout list"
+_REMARK = re.compile(r"#(?!\d|N/A|[A-Z/0]+[!?])")
 
 
 class Wanted(NamedTuple):
@@ -72,7 +73,7 @@ def _has_number(row: Row) -> bool:
 
 def _first_of_data(rows: list[Row]) -> int:
     """The first row with a number, or of a run of rows with dates or durations in one column."""
-    data = (i for i, r in enumerate(rows) if _has_number(r) and not str(r.cells[0]).startswith("#"))
+    data = (i for i, r in enumerate(rows) if _has_number(r) and not _REMARK.match(str(r.cells[0])))
     numbered = next(data, None)
     for i, row in enumerate(rows[: min(1000, len(rows) if numbered is None else numbered)]):
         below = rows[i + 1].cells if i + 1 < len(rows) else row.cells
@@ -214,8 +215,10 @@ def _check_title(rows: list[Row]) -> None:
     for row in (row for row in rows if not looks_numeric(row.cells[0])):
         first, several = str(row.cells[0]), len(row.cells) > 1
         digits = re.match(r"[-<>.(\[]?\s*\d(?!.*([^\W\d]{3}| [^\W\d]))", first)
-        alike = several and all(re.match(r"\d+([^\W\d]|\W\S+$)", str(x)) for x in row.cells)
-        if (digits and not alike) or (first.isalpha() and is_blank(first) and not several):
+        alike = all(re.match(r"\d+[^\W\d]", str(x)) for x in row.cells) or periods.is_period(first)
+        if (digits and not (several and alike)) or (
+            first.isalpha() and is_blank(first) and not several
+        ):
             raise LifeBayesError(
                 f"Row {row.number}, column 1: {first!r} is neither a number nor a header above the "
                 "data. Give a range or a limit in two columns, lower and upper."

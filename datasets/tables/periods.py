@@ -62,7 +62,7 @@ def _label(text: str) -> Label | None:
 
 
 def _text(cell: Cell) -> str:
-    return as_ascii(shown(cell)).casefold()
+    return as_ascii(shown(cell)).casefold().removesuffix(".0")
 
 
 def is_period(cell: Cell) -> bool:

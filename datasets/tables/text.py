@@ -9,7 +9,7 @@ from ...support.errors import LifeBayesError
 from .numbers import looks_numeric
 from .table import EDGES, MAX_CELLS, MAX_ROWS, Row, rows_of, too_large
 
-_RULE = re.compile(r"[\s|:+]*[-=]{3}[-=\s|:+]*")
+_RULE = re.compile(r"[\s|:+]*[-=]{3}[-=\s|:+]*|```\w*")
 _WORDS = re.compile(r'"[^"]*"|[^\s"]+(?: ?[(\[][^)\]]*[)\]]| \+(?!\S))?')
 _QUOTED = re.compile(r'(?<![^\s,;|])"[^"]*"')
 _COMMAS, _OTHER_SEPARATORS = ",\uff0c\u060c", "\t;|\uff1b\u061b"
@@ -53,7 +53,7 @@ def split(text: str, decimal: str | None) -> tuple[list[Row], str]:
         rows = rows_of((number, [cell.strip(EDGES) for cell in row]) for number, row in cut)
     except csv.Error as error:
         raise LifeBayesError(f"The file's quotes or separators are broken: {error}.") from None
-    if "---" in text or "===" in text:  # lines drawn across a typed table
+    if any(mark * 3 in text for mark in "-=`"):  # lines drawn across a typed table
         rows = [row for row in rows if not _RULE.fullmatch(" ".join(map(str, row.cells)))]
     return rows, separator[:1]
 

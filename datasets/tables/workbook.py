@@ -50,7 +50,8 @@ def read_sheet(data: bytes, sheet: str | None, wanted: Wanted) -> Table:
             f"The sheet has {plural(hidden, 'row')} hidden, by a filter or by hand. Hidden rows "
             "were read with the rest: to leave some out, pass --where.",
         )
-    return replace(table, epoch=epoch, merged=merged, warnings=warnings)
+    # A text of 1.234 among numbers is as ambiguous as it is between semicolons.
+    return replace(table, separator=";", epoch=epoch, merged=merged, warnings=warnings)
 
 
 def _open(archive: zipfile.ZipFile, name: str | None) -> tuple[dict[int, list[Cell]], bytes, str]:

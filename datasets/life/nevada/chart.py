@@ -32,7 +32,8 @@ def in_rows(table: Table, request: Request) -> Table:
     """With a row for each shipment, if the table has a column for each, under its size."""
     if not _may_be(request) or request.named or not 2 < len(table) < 1000:
         return table
-    first, *rest = [c for c in table.columns if not is_total(c.name)] or table.columns
+    columns = [c for c in table.columns if not (is_total(c.name) or looks.is_comment(c))]
+    first, *rest = columns or table.columns
     lead = not first.could_count or not first.known[0] or vocabulary.is_time(first.name)
     lots = [column for column in (rest if lead else [first, *rest]) if column.filled]
     if len(lots) < 2 or not all(
@@ -113,12 +114,13 @@ def _staircase(columns: list[Column], labels: list[Column]) -> list[Column]:
 def _pairs(account: Account) -> Chart | None:
     """Two columns of periods, and two of numbers, of which the larger are the shipments' sizes."""
     free = [c for c in account.free if not vocabulary.is_condition(c.name) or c.numbers is None]
-    counts = [c for c in (*free, *account.roles.values()) if c.could_count]
+    counts = [c for c in (*free, *account.roles.values()) if c.mostly_numbers]
     timed = [c for c in free if len(c.unique) < 1000 and len(counts) in (2, 3, 4)]
     numbered = [c for c in timed if c.amounts.min() > 19e4 or vocabulary.has(c.name, _PERIODS)]
     timed = [c for c in timed if c not in counts or c in numbered]
     timed = [c for c in timed if all(map(periods.is_period, c.unique))]
     counts = sorted((c for c in counts if c not in timed), key=lambda c: -c.amounts.max())
+    counts.sort(key=lambda c: not words.SHIPPED.search(plain(c.name)))
     if len(timed) != 2 or len(counts) != 2 or account.kinds[counts[1]] in ("status", "time"):
         return None
     size, others = counts[0], [c for c in account.groups() if c not in (*timed, *counts)]
