@@ -20,6 +20,7 @@ import release
 import samplers
 import scaling
 import study
+import tables
 
 BENCHMARKS = {
     "maxima": kinds.mle,
@@ -39,6 +40,8 @@ BENCHMARKS = {
     "imports": processes.light,
     "scaling": scaling.rows,
     "dates": scaling.dates,
+    "columns": tables.wide,
+    "limits": tables.awkward,
     "forecasts": forecasts.fleets,
 }
 PACKAGES = ("pymc", "nutpie", "numpy", "scipy", "surpyval", "lifelines", "reliability")

@@ -172,10 +172,7 @@ def spelled_units(column: Column) -> set[str]:
 def _as_numbers(account: Account, column: Column) -> Column:
     if account.time_unit is None:
         raise LifeBayesError(f"Column {column.label} holds durations. Choose a --time-unit.")
-    found = {
-        c: x / _seconds(account) for c in column.filled if (x := dates.duration(c)) is not None
-    }
-    column.refuse(
-        column.holds(set(column.filled) - found.keys()), "this is no duration like 36:15:00"
-    )
-    return column.with_cells([found.get(cell, cell) for cell in column.cells])
+    found, unit = {cell: dates.duration(cell) for cell in column.filled}, _seconds(account)
+    wrong = column.holds(cell for cell, seconds in found.items() if seconds is None)
+    column.refuse(wrong, "this is not a duration such as 36:15:00")
+    return column.with_cells([(found[x] or 0) / unit if x in found else x for x in column.cells])

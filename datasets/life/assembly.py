@@ -154,9 +154,7 @@ def _limits(account: Account, own: dict[str, Column], stated: Array | None) -> t
             column.refuse(~column.known, "the time is missing. For lists, pass --layout groups")
         times = values.amounts(column, mark, "time")
         status: Array = np.where(plus, RUNNING, FAILED) if stated is None else stated
-        column.refuse(
-            plus & (status > 0), "the + marks a censored unit, but its status says failed"
-        )
+        column.refuse(plus & (status > 0), "the + marks a censored unit, but the status differs")
         if lower is None and not account.request.inspections:
             says.refuse(status == BETWEEN, "an interval needs --lower-column or --inspections")
         lower = times if lower is None else np.where(status > 0, lower, times)
@@ -167,11 +165,7 @@ def _limits(account: Account, own: dict[str, Column], stated: Array | None) -> t
         return lower, upper
     status, closed = stated, upper < np.inf
     time, single = np.where(closed, upper, lower), ~closed | ~(lower < upper)
-    fits = [
-        single,
-        closed | (status > FAILED).any(),
-        single | (lower == 0),
-        closed & (lower != upper),
-    ]
+    exact = closed | (status > FAILED).any()  # among such codes, an exact time may stand alone
+    fits = [single, exact, single | (lower == 0), closed & (lower != upper)]
     says.refuse(~np.choose(status, fits) | (lower > upper), _CLASH)
     return np.choose(status, [time, lower, 0, lower]), np.where(status > 0, time, np.inf)

@@ -72,11 +72,13 @@ def _lists_units(account: Account, found: dict[str, Column]) -> bool:
     if (stated := "status" in named or bool(account.request.codes)) or failures is None:
         return stated or any(map(looks.is_status, account.free))
     if size and vocabulary.role(size.name) == "count" and failures.amounts.max() == 1:
-        raise LifeBayesError(
-            f"Column {failures.label} may count failures, or say whether all {size.label} units "
-            "failed. Name it with --failures-column or --status-column."
-        )
+        raise _count_or_status(failures)
     return size is None and failures.amounts.max() <= 1
+
+
+def _count_or_status(failures: Column) -> LifeBayesError:
+    doubt = f"Column {failures.label} may count failures, or say whether all of a row failed"
+    return LifeBayesError(f"{doubt}. Name it with --failures-column or --status-column.")
 
 
 def _withdrawals(account: Account) -> list[Column]:
@@ -99,8 +101,11 @@ def _is_counted(account: Account, time: Column, size: Column, failures: Column) 
         return falls and (len(units) > 2 or size not in withdrawals)
     if withdrawals or any(looks.is_status(c) for c in account.free if c not in (failures, size)):
         return False
-    if failed.max() <= 1:
-        return not rises.any() and len(units) - groups.max() > 3 and bool(failed.any())
+    if failed.max() <= 1 and account.kinds[failures] != "failures" and not account.has("failures"):
+        falls, steps = not rises.any() and failed.any(), len(units) - groups.max() - 1
+        if falls and 0 < steps < 3 and units.min() > 2:
+            raise _count_or_status(failures)
+        return bool(falls and steps > 2)
     stress = not account.kinds[failures] and (failed.min() > 10 or looks.is_design(failures))
     return bool((units >= failed).all()) and not (stress and rises.any())
 
@@ -118,12 +123,15 @@ def _rises(groups: Array, times: Array, units: Array, failed: Array) -> Array:
 
 
 def _groups(account: Account, times: Array, units: Array, failed: Array, used: list) -> list[Array]:
-    """Each row's life table, and `_rises`. Columns outside the model part them only if need be."""
+    """Each row's life table, and `_rises`. The columns that are `used` have no parts yet."""
     groups = looks.cells_of(account.covariates, len(times))
+    columns = [c for c in account.groups() if c not in used and c not in account.covariates]
     if _rises(groups, times, units, failed).any():
-        columns = account.groups() or [c for c in account.free if c.numbers is None]
-        columns = [c for c in account.covariates + columns if c not in used]
-        groups = looks.cells_of(columns, len(times), filled=not used)
+        columns = columns or [c for c in account.free if c.numbers is None]
+        groups = looks.cells_of(account.covariates + columns, len(times), filled=not used)
+    elif columns and not used:
+        doubt = f"The levels of column {columns[0].label} may be life tables of their own"
+        raise LifeBayesError(f"{doubt}. If so, pass --by; if not, --ignore-column.")
     return [groups, _rises(groups, times, units, failed)]
 
 
@@ -151,10 +159,8 @@ def records(account: Account) -> Records:
     account.take("lower", account.numeric("interval") if inspections else ())
     columns, size = ages.in_one_unit(account, account.roles), account.roles["at_risk"]
     mark = account.decimal_mark(c for role, c in columns.items() if role in _ROLES)
-    times, listed = (
-        values.amounts(columns["time"], mark, "time"),
-        values.amounts(size, mark, "count"),
-    )
+    times = values.amounts(columns["time"], mark, "time")
+    listed = values.amounts(size, mark, "count")
     failed, spared = counts(account, columns["failures"], 0), _is_spared(account, size)
     units = listed + failed if spared else listed
     size.refuse(failed > units, "more units failed than there were")

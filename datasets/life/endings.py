@@ -41,13 +41,14 @@ def refuse_run_outs(columns: list[Column], times: Array, counts: Array) -> None:
 
 
 def _run_outs(times: Array, counts: Array) -> float:
-    """The last time, if it has far more units than any other, or more than most and is rounder."""
+    """The last time, if it has by far the most units; or several, as a round time or a lone tie."""
     end = times[times >= times.max() - 1e-4 * np.ptp(times)].min()  # a rig stops a little late
     listed, place = np.unique(np.minimum(times, end), return_inverse=True)
     *others, last = np.bincount(place, counts)
     *digits, own = (len(f"{x:.12e}".partition("e")[0].rstrip("0")) for x in listed[-50:])
     rounder = others and own < np.median(digits) and last > np.median(others)
-    return end if rounder or last > 2 * max(others, default=np.inf) else 0.0
+    lone = last > max(others, default=2) == 1 and np.median(digits) > 3  # as in 1.23
+    return end if rounder or lone or last > 2 * max(others, default=np.inf) else 0.0
 
 
 def refuse_selection(account: Account) -> None:
@@ -55,10 +56,14 @@ def refuse_selection(account: Account) -> None:
     for column, meets in account.selectors.items():
         whole, part = column.whole or column, account.parts.get(column)
         gone = {looks.code(whole.unique[i]) for i in np.unique(whole.index[~meets])}
-        way = f"To fit one kind of failure, pass --status-column '{column.name}' and --failed-value"
-        if part in ("time", "lower", "upper", "end_date"):
+        way = "Keep the rows, or select them by their group"
+        if part == "time" and account.has("at_risk"):  # a life table may be cut short
+            biased = account.layout == "life-table" and not meets[whole.amounts.argmin()]
+        elif part in ("time", "lower", "upper", "end_date"):
             biased = part != "time" or whole.amounts[~meets].any() or whole.numbers is None
             way = "To use lives only up to an age, pass --censor-at; to drop a row, select its id"
+        elif part in ("count", "failures", "removed"):
+            biased = True
         elif part == "status" and not vocabulary.is_mode(column.name):
             # A blank, or a word such as "void" among the usual statuses, marks no life at all.
             own = looks.codes(column)
@@ -66,9 +71,8 @@ def refuse_selection(account: Account) -> None:
             known = gone & (words.STATUSES | words.WITHDRAWN) or any(x[-1:].isdigit() for x in gone)
             biased = known or not usual
         else:
-            biased = (
-                part in ("status", "mode") or looks.is_status(whole) or _is_mode(account, whole)
-            )
+            biased = part == "mode" or looks.is_status(whole) or _is_mode(account, whole)
+            way = f"To fit one mode, pass --status-column '{column.name}' and --failed-value"
         if biased and gone and account.details.get(column) != "ignored":
             raise LifeBayesError(
                 f"Column {column.label} says how a life ended, so --where on it would bias the "

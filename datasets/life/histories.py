@@ -72,7 +72,7 @@ def refuse(account: Account, times: Array, told: bool) -> None:
 
 
 def refuse_repairs_by_name(account: Account) -> None:
-    if any({"repair", "end"} <= looks.codes(column) for column in account.data.columns):
+    if any({"repair", "end"} <= looks.codes(c) for c in account.data.columns if c.numbers is None):
         raise LifeBayesError(f"The table looks like {_REPAIRS}, which are not independent lives.")
 
 
@@ -88,13 +88,18 @@ def _names_units(key: Column, rising: bool, told: bool, conditions: list[Column]
     many = 2 * units > size or (units > looks.MOST_LEVELS and 5 * units > size)
     climbs = rising and not told and size > 2 * units
     known = vocabulary.is_condition(key.name) or vocabulary.is_mode(key.name)
-    return tags and not known and (climbs or (many and key.numbers is None))
+    return (
+        tags
+        and not known
+        and (climbs or (many and key.numbers is None and not str(key.cells[0]).isalpha()))
+    )
 
 
 def _is_reading(column: Column) -> bool:
     """Whether numbers could be measurements, and not a stress, a cost or an id."""
     counted = len(column.unique) < 5 or looks.numbers_rows(column) or looks.is_serial(column)
-    return not (counted or column.numbers is None or vocabulary.has(column.name, words.MEASURES))
+    other = vocabulary.has(column.name, words.MEASURES | {"rank"})
+    return not (counted or other or column.numbers is None)
 
 
 def _drifts(column: Column, earlier: Array, later: Array) -> bool:
@@ -115,9 +120,9 @@ def _closes(status: Column, key: Column, times: Array) -> bool:
 
 
 def _refusal(account: Account, key: Column, what: str) -> LifeBayesError:
-    way = "pass --layout columns" if key in account.parts else "pass --ignore-column for it"
+    way = "--layout columns" if key in account.parts else "it to --by, --formula or --ignore-column"
     return LifeBayesError(
         f"Column {key.label} names the same unit in several rows, so the table looks like {what}. "
         "Such rows are not independent lives: keep one for each unit, such as its first failure. "
-        f"If the column names groups of separate units, {way}, and fit them with --by."
+        f"If the column names groups of separate units, pass {way}."
     )

@@ -65,9 +65,8 @@ def _harmless(column: Column, account: Account, lives: Lives) -> str:
         return "an id"  # `histories` has refused those that repeat
     if kind in ("at-risk", "inspected") and column.amounts.max() == lives.units:
         return "implied by the other columns"
-    if kind in ("", "label") and (
-        (numbered := looks.numbers_rows(column)) or looks.is_serial(column)
-    ):
+    numbered = looks.numbers_rows(column)
+    if kind in ("", "label") and (numbered or looks.is_serial(column)):
         leads = column.position(0) < min(c.position(0) for c in account.roles.values())
         return "an id" if leads or (numbered and len(column.cells) > 7) else ""
     if lives.told and len(lives.failed) and looks.is_status(column):
@@ -127,9 +126,7 @@ def _possible_parts(column: Column, account: Account, lives: Lives) -> Iterator[
             yield "If it is the year of failure, name it with --end-date-column."
     condition = vocabulary.is_condition(name) or vocabulary.is_mode(name)
     timed = vocabulary.is_time(name) and not vocabulary.is_vague(name)
-    serials = (
-        c for c in account.data.columns[:3] if vocabulary.is_id(c.name) and c.numbers is None
-    )
+    serials = (vocabulary.is_id(c.name) and c.numbers is None for c in account.data.columns[:3])
     plain = kind in ("", "status", "maybe-time") and (looks.is_design(column) or any(serials))
     counts = column.could_count and x.max() > 1 and not (timed or condition or plain)
     if counts or looks.is_tally(column):
@@ -142,7 +139,8 @@ def _could_be_status(column: Column, account: Account, lives: Lives) -> bool:
     """Blanks may be units with no cause of failure; or one level may have reached the end."""
     kind, mode = account.kinds[column], vocabulary.is_mode(column.name)
     coded = looks.is_status(column) or looks.codes(column) <= words.YES_OR_NO | {""}
-    if kind in ("status", "interval", "removed") and coded and len(column.unique) > 1 and not mode:
+    coded = kind == "interval" or (coded and kind in ("status", "removed"))
+    if coded and len(column.unique) > 1 and not mode:
         return True
     if not len(lives.times) or account.has("status", "upper", "end_date") or kind == "time":
         return False
@@ -161,9 +159,7 @@ def _as_ages(column: Column, account: Account, lives: Lives) -> Iterator[str]:
     ratio, time = column.amounts[seen] / lives.times[seen], account.roles.get("time")
     design, own = looks.is_design(column) or len(column.filled) == 1, unit(column.name)
     copy = len(ratio) > 2 and seen.all() and np.ptp(ratio) < 0.05 * ratio.max()
-    size = (
-        abs(np.log(np.median(ratio))) if own in (None, account.time_unit) and not copy else np.inf
-    )
+    size = np.inf if copy or own not in (None, account.time_unit) else abs(np.log(np.median(ratio)))
     like = size < np.log(5 if looks.is_design(column) else 50) and not looks.is_flag(column)
     if like and ratio.max() <= 1 and not account.has("entry"):
         yield "If observation began at that age, name it with --entry-column."
@@ -189,9 +185,7 @@ def _pooling(column: Column) -> str:
     one = f"--where '{column.name or column.label}={shown(cells[0])}'"
     way = f"To fit one, pass {one} (where=); to fit all, --formula or --by (covariates=)."
     if vocabulary.is_mode(column.name):
-        way = (
-            "To fit each mode, pass --modes (modes=); for one, --status-column and --failed-value."
-        )
+        way = "To fit each mode, pass --modes (modes=); to fit one, --failed-value."
     return (
         f"Column {column.label} is not used, so its {'levels' if few else 'values'} ({some}) are "
         f"{POOLED}. {way} To say that this is right, pass --ignore-column (ignore=)."

@@ -34,15 +34,14 @@ def stacked(table: Table, request: Request) -> tuple[Table, Request]:
     blocks, headers = found
     places: dict[str, list] = {role: [] for role in headers}
     for label, block in blocks.items():
-        for i in np.flatnonzero(
-            np.any([column.known for column in block.values()], axis=0)
-        ).tolist():
+        filled = np.any([column.known for column in block.values()], axis=0)
+        for i in np.flatnonzero(filled).tolist():
             for role, cells in places.items():
                 implied = 1.0 if role == "count" else label, *block["time"].placed(i)[1:]
                 cells.append(block[role].placed(i) if role in block else implied)
     new = [Column.of(headers[role], cells) for role, cells in places.items()]
-    lists = listing([block["time"].label for block in blocks.values()][:8])
-    table = table.noting(f"The table has lists side by side. Read: {lists}.")
+    lists = listing([f"{block['time'].label} as {label}" for label, block in blocks.items()][:8])
+    table = table.noting(f"Read from lists side by side: {lists}.")
     named = {role: name for role, name in headers.items() if role != "group"}
     ignore = [name for name in request.ignore if not table.lookup(name)]
     return replace(table, columns=new), replace(request, named=named, ignore=ignore)
@@ -57,9 +56,8 @@ def _two_lists(columns: list[Column], named: Block) -> Lists | None:
     times = [c for c in numeric if kinds[c] in ("time", "maybe-time")]
     first = [named["time"]] if "time" in named else times or [c for c in sides if sides[c]]
     second = [c for c in numeric if kinds[c] == "censored-times"]
-    second = second or [
-        c for c in sides if not (times or named or vocabulary.means_withdrawn(c.name))
-    ]
+    if not (second or times or named):
+        second = [c for c in sides if not vocabulary.means_withdrawn(c.name)]
     if "censored_times" in named:
         second = [named["censored_times"]]
         first = [c for c in first or sides if c not in second]
@@ -109,9 +107,7 @@ def _groups(table: Table, columns: list[Column], stated: bool, named: Block) -> 
             break
         if len(set(labels)) < len(labels) or not all(labels):  # the row above may name them
             above = [shown(x) for x in table.title[-1].cells if x != ""] if table.title else []
-            labels = (
-                above if len(above) == len(labels) else [f"{k + 1}" for k in range(len(labels))]
-            )
+            labels = above if len(above) == len(times) else [f"{k + 1}" for k in range(len(times))]
         if not (stated or _are_groups(times, labels, stem, width, "time" in named)):
             continue
         blocks = [dict(zip(roles, block, strict=True)) for block in zip(*lanes, strict=True)]

@@ -149,9 +149,8 @@ def _request(asked: dict[str, Any]) -> Request:
             raise unknown(f"--{key.replace('_', '-')}", asked[key], choices)
     warranty, as_of = asked["warranty"], asked["as_of"]
     if warranty is not None:
-        warranty = (
-            math.inf if str(warranty).lower() == "none" else as_positive(warranty, "The warranty")
-        )
+        endless = str(warranty).lower() == "none"
+        warranty = math.inf if endless else as_positive(warranty, "The warranty")
     fields: Any = {key: asked.get(key) for key in Request.__dataclass_fields__}
     fields |= {key: as_texts(asked[key]) for key in _LISTS}
     fields |= {"named": {x: str(asked[x]) for x in _ROLES.split() if asked[x] is not None}}
@@ -231,6 +230,7 @@ def _records(account: Account) -> tuple[assembly.Records, leftovers.Lives]:
     elif request.returns_at or request.shipped_at:
         raise LifeBayesError("--returns-at and --shipped-at are for a Nevada table.")
     elif counted.recognise(account):
+        endings.refuse_selection(account)
         records = counted.records(account)
     else:
         records, size = _row_by_row(account), len(account.data)
@@ -259,7 +259,5 @@ def _from_scipy(data: Any) -> Sample:
     exact, left, right, (low, high) = data._uncensored, data._left, data._right, data._interval.T
     if (left <= 0).any():
         raise LifeBayesError(f"A lifetime cannot be left-censored at {left.min():g}.")
-    return Sample.from_intervals(
-        np.concatenate([exact, np.zeros(len(left)), right, low]),
-        np.concatenate([exact, left, np.full(len(right), np.inf), high]),
-    )
+    upper = np.concatenate([exact, left, np.full(len(right), np.inf), high])
+    return Sample.from_intervals(np.concatenate([exact, np.zeros(len(left)), right, low]), upper)

@@ -36,9 +36,8 @@ def read_status(account: Account) -> Array | None:
     meaning = (_of_modes if modes else _of_codes)(account, column, set(codes), stated)
     kinds = np.array([meaning[code] for code in codes], dtype=np.int8)
     names = {FAILED: "failed", LEFT: "left-censored"} if account.has("status") else {0: "censored"}
-    cells = {
-        x: {shown(column.unique[i]) for i in np.where(kinds == k)[0]} for k, x in names.items()
-    }
+    pairs = list(zip(map(shown, column.unique), kinds, strict=True))
+    cells = {name: {cell for cell, own in pairs if own == kind} for kind, name in names.items()}
     said = [f"{x} if {_list(own)}" for x, own in cells.items() if set(map(plain, own)) - {x}]
     account.details[column] = "; ".join(said)
     return kinds[column.index]
@@ -114,6 +113,4 @@ def _inferred(account: Account, column: Column, present: set[str]) -> Meanings:
 
 
 def _list(codes: set[str]) -> str:
-    return ", ".join(
-        [x or "blank" for x in sorted(codes)[:6]] + (["..."] if len(codes) > 6 else [])
-    )
+    return ", ".join(x or "blank" for x in sorted(codes)[:6]) + (", ..." if len(codes) > 6 else "")

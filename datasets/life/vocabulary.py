@@ -52,9 +52,8 @@ def role(header: str) -> str:
         return "censorings"
     if timed and not words & {"date", "stamp", "id"}:
         censored = words & ({"censoring", "suspensions", "survivors", "runouts"} | w.SAYS_CENSORED)
-        return (
-            "censored-times" if censored - {"running"} and not words & {"or", "failure"} else "time"
-        )
+        listed = censored - {"running"} and not words & {"or", "failure"}
+        return "censored-times" if listed else "time"
     if words & w.STATUS or polarity(header) is not None or name in ("c", "d", "f s", "f or s"):
         return "status"
     aged = (words & w.AGE or w.TIMED.search(name)) and not words & (w.GROUPS | {"date", "id"})
@@ -98,9 +97,8 @@ def is_time(header: str) -> bool:
 def is_id(header: str) -> bool:
     """Whether a header is that of a unit's own name or number."""
     named = has(header, w.IDS) or w.SERIAL.search(_name(header))
-    return (
-        role(header) == "label" and bool(named) and not has(header, w.GROUPS - {"part"} | {"date"})
-    )
+    other = has(header, w.GROUPS - {"part"} | {"date"})
+    return role(header) == "label" and bool(named) and not other
 
 
 def is_condition(header: str) -> bool:

@@ -44,7 +44,7 @@ LIFETIME = word_set("""
 TIME = (UNITS.keys() - {"s", "h", "d"}) | LIFETIME | {"mileage"}
 AGE = word_set("age alter edad idade eta возраст سن 年龄")
 VAGUE = word_set("x y value values data strength stress obs observation")
-MAYBE_TIME = AGE | VAGUE | word_set("t xi ti x_i t_i")
+MAYBE_TIME = AGE | VAGUE | word_set("readout t xi ti x_i t_i")
 TIMED = stems("time_ zeit_ dauer_ stunden_")
 INTERVAL = word_set("left lower start entry begin from time2 xl tl l last_inspected last_good")
 TRUNCATION = stems("_trun")
@@ -53,9 +53,7 @@ LIMITS = {
         entry enter entered ageentry entryage left_truncation left_truncated truncated_below tstart
         t_start t0 truncation_left delayed_entry late_entry study_entry eintrittsalter
     """),
-    "truncated_above": word_set(
-        "truncated_above right_truncation truncation_right right_truncated"
-    ),
+    "truncated_above": word_set("truncated_above right_truncation right_truncated"),
     "last-good": word_set("last_inspected last_inspection last_good last_ok previous_inspection"),
     "lower": word_set("lower left xl l lo low lb"),
     "upper": word_set("upper right xr xu r u hi high ub"),
@@ -91,7 +89,7 @@ SHIPPED = stems("ship sold sale deliver produc built install geliefert verkauf v
 SAYS_FAILED = (FAILED - {"f"}) | word_set("delta δ e event_observed observed_event")
 SAYS_CENSORED = word_set("""
     censored right_censored suspended suspension survived alive running zensiert censurado runout
-    still_running not_failed سانسور_شده
+    run_out still_running not_failed سانسور_شده
 """)
 STATUS = word_set("""
     status state cens censor censoring censored indicator flag outcome result event fail failed
@@ -112,16 +110,16 @@ ASSETS = word_set("""
     id serial sn unit asset system machine equipment vehicle truck engine pump vin maschine maquina
 """)
 IDS = ASSETS | word_set("""
-    i j ids index idx row item sample specimen name subject patient tag device nummer numero
+    i j ids index idx row rank item sample specimen name subject patient tag device nummer numero
     serie номер شماره 编号 序号 番号
 """)
-SERIAL = stems("_seri[ae] \\wnumm?ero?_ \\wnummer_ \\w.n[or]$")
+SERIAL = stems("_seri[ae] \\wnumm?ero?_ \\wnummer_ \\sn[or]$")
 GROUPS = (MEASURES - {"stress"}) | word_set("""
     part batch lot group subset operator site rig station chamber position supplier vendor model
     line shift lab location pressure current force torque sex gender treatment arm unnamed source
     design type material plant factory region country city manufacturer customer product firmware
     brand make alloy grade version gruppe charge lieferant hersteller standort groupe fournisseur
-    grupo lote proveedor группа партия گروه
+    grupo lote technician inspector stand bench oven proveedor группа партия گروه
 """)
 MODES = word_set("mode modes cause reason mechanism ursache ausfallart causa modo")
 KINDS = word_set("type code description tipo art")

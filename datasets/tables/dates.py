@@ -76,18 +76,6 @@ def _parsed(text: str) -> float | None:
     return None
 
 
-def _midnights(*fields: str) -> dict[str, float]:
-    """Those of three numbers in each order that they could be in; under "" if the year leads."""
-    found = {}
-    for order in _ORDERS if len(fields[2]) > 1 else _ORDERS[2:]:
-        year = "%Y" if len(fields[order.index("y")]) == 4 else "%y"
-        pattern = " ".join(year if part == "y" else f"%{part}" for part in order)
-        with suppress(ValueError):
-            day = datetime.strptime(" ".join(fields), pattern)
-            found["" if len(fields[0]) == 4 else order] = _seconds(day)
-    return found
-
-
 def readings(cell: Cell) -> dict[str, float]:
     """A written date as seconds since 1970, by the order of its fields, or "" if it is sure."""
     if not isinstance(cell, str) or not 5 < len(cell) < 60:
@@ -104,7 +92,14 @@ def readings(cell: Cell) -> dict[str, float]:
 @lru_cache(2**15)
 def _days(text: str) -> dict[str, float]:
     if match := _NUMBERED.fullmatch(text):
-        return _midnights(match[1], match[3], match[4])
+        fields, found = match.group(1, 3, 4), {}
+        for order in _ORDERS if len(fields[2]) > 1 else _ORDERS[2:]:
+            year = "%Y" if len(fields[order.index("y")]) == 4 else "%y"
+            pattern = " ".join(year if part == "y" else f"%{part}" for part in order)
+            with suppress(ValueError):
+                day = datetime.strptime(" ".join(fields), pattern)
+                found["" if len(fields[0]) == 4 else order] = _seconds(day)
+        return found
     if not _WITH_YEAR.search(text):
         return {}
     monthly = re.fullmatch(r"\d{4}[-/](0?\d|1[012])|(0?\d|1[012])[-/]\d{4}|\d{4} ?[年년].*", text)
@@ -189,11 +184,8 @@ class Calendar:
             own = [tuple(x) for x in found if "" not in x]
             # A spreadsheet in another locale swaps day and month where it can, and leaves the rest.
             days = (moment_of(x[""]).day for x in found if "" in x)
-            if (
-                own
-                and not any({"dmy", "mdy"} <= set(x) for x in own)
-                and max(days, default=13) < 13
-            ):
+            swappable = any({"dmy", "mdy"} <= set(orders) for orders in own)
+            if own and not swappable and max(days, default=13) < 13:
                 raise LifeBayesError(
                     f"Column {column.label} mixes two forms of date, as when a spreadsheet has "
                     "swapped day and month wherever it could. Check them, and write all alike."

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -62,11 +63,7 @@ def _plain_value(value: Any) -> Any:
     """NumPy would give a duration in nanoseconds, a masked value as 0, and 0.1 as 0.10000000149."""
     if value is np.ma.masked:
         return None
-    if isinstance(value, np.timedelta64) and np.datetime_data(value.dtype)[0] in (
-        "Y",
-        "M",
-        "generic",
-    ):
+    if isinstance(value, np.timedelta64) and not re.search(r"\[[^YM]", str(value.dtype)):
         raise LifeBayesError(f"The duration {value} has no fixed length. Give plain numbers.")
     if isinstance(value, np.datetime64 | np.timedelta64):
         value = value.astype(f"{value.dtype.kind}8[us]").item()

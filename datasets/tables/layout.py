@@ -13,16 +13,14 @@ from .table import MAX_CELLS, Column, Row, Table, too_large
 from .words import UNITS, is_blank, is_total, plain
 
 _LIST = "If the cells are one list of numbers, pass --layout list"
+_MISSING = ("na", "nan", "n a", "null", "none")
 _REMARK = re.compile(r"#(?!\d|N/A|[A-Z/0]+[!?])")
 
 
 class Wanted(NamedTuple):
-    """What the caller knows of the table.
+    """What the caller knows: any layout, and whether a text could head the main column of numbers.
 
-    Attributes:
-        layout: "columns", "rows", "list", or None to find out.
-        is_key: Whether a text could head the main column of numbers.
-        unheaded: What to advise for several columns with no header; "" if they can be read.
+    `unheaded` is its advice for several columns with no header, or "" if it can read those.
     """
 
     layout: str | None
@@ -132,9 +130,8 @@ def _by_columns(rows: list[Row], separator: str, header: int) -> Table:
     _check_title(rows[: header + 1])
     head = rows[header]
     names = [" ".join(shown(cell).split()) for cell in head.cells]
-    names = (
-        names[1:] if separator == " " and names[0] == "#" else [names[0].lstrip("# "), *names[1:]]
-    )
+    hashed = separator == " " and names[0] == "#"
+    names = names[1:] if hashed else [names[0].lstrip("# "), *names[1:]]
     body = [row for row in rows[header + 1 :] if not _is_remark(row) and row.cells != head.cells]
     body = body[1:] if body and _is_units(body[0].cells) else body
     if not body:
@@ -216,9 +213,7 @@ def _check_title(rows: list[Row]) -> None:
         first, several = str(row.cells[0]), len(row.cells) > 1
         digits = re.match(r"[-<>.(\[]?\s*\d(?!.*([^\W\d]{3}| [^\W\d]))", first)
         alike = all(re.match(r"\d+[^\W\d]", str(x)) for x in row.cells) or periods.is_period(first)
-        if (digits and not (several and alike)) or (
-            first.isalpha() and is_blank(first) and not several
-        ):
+        if (digits and not (several and alike)) or (not several and plain(first) in _MISSING):
             raise LifeBayesError(
                 f"Row {row.number}, column 1: {first!r} is neither a number nor a header above the "
                 "data. Give a range or a limit in two columns, lower and upper."

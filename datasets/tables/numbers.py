@@ -11,10 +11,8 @@ Cell = str | float
 
 _GAPS = " '\u2019\u00a0\u202f\u2009\u066c"
 _PLAIN = re.compile(r"-?[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?")
-_FORMS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {
-    0x60C: ord(","),
-    0x2212: ord("-"),
-}
+_FORMS = {0x60C: 0x2C, 0x2212: 0x2D} | {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+"""The Arabic comma, the minus sign and the full-width forms."""
 
 
 def as_ascii(text: str) -> str:

@@ -42,18 +42,18 @@ def _week(year: str, week: str) -> Label | None:
     return None
 
 
+def _in_year(unit: str, number: int, cycle: int, year: str | None) -> Label:
+    return Label(unit, cycle * dates.full_year(int(year or 0)) + number, 0 if year else cycle)
+
+
 def _label(text: str) -> Label | None:
     if match := _WEEK.fullmatch(text):
         return _week(match["y"] or match["y2"], match["w"] or match["w2"])
     if match := _QUARTER.fullmatch(text):
-        year = match[1] or match[3]
-        return Label(
-            "quarters", 4 * dates.full_year(int(year or 0)) + int(match[2]), 0 if year else 4
-        )
+        return _in_year("quarters", int(match[2]), 4, match[1] or match[3])
     match = _NAMED_MONTH.fullmatch(text)
     if match and (month := int(match[3]) if match[3] else dates.month(match[1])):
-        year = match[2]
-        return Label("months", 12 * dates.full_year(int(year or 0)) + month, 0 if year else 12)
+        return _in_year("months", month, 12, match[2])
     if (match := _COUNTED.fullmatch(text)) and (not match[1] or plain(match[1]) in WORDS):
         unit = "weeks" if match[1] in _WEEKS else len(match[1]) > 1 and UNITS.get(match[1])
         number = int(match[2])
@@ -74,17 +74,11 @@ def labels(cells: Sequence[Cell], form: str | None = None, lead: int = 0) -> lis
     texts = list(map(_text, cells))
     if len(packed := [m for text in texts if (m := _PACKED.fullmatch(text))]) == len(texts):
         if all(0 < int(m[2]) <= 12 for m in packed):  # within one year, 202403 may be a week too
-            sure = len({m[1] for m in packed}) > 1 or not texts[0].isdigit()
-            return [
-                Label("months" if sure else "periods", 12 * int(m[1]) + int(m[2])) for m in packed
-            ]
+            unit = "periods" if len({m[1] for m in packed}) < 2 and texts[0].isdigit() else "months"
+            return [_in_year(unit, int(m[2]), 12, m[1]) for m in packed]
         found = [label for m in packed if (label := _week(m[1], m[2]))]
     elif len(found := [label for text in texts if (label := _label(text))]) < len(texts):
-        return (
-            _from_dates(cells, form, lead or len(cells))
-            if all(map(dates.readings, cells))
-            else None
-        )
+        return _from_dates(cells, form, lead) if all(map(dates.readings, cells)) else None
     if len(found) < len(texts) or len({x.counted or x.unit for x in found}) > 1:
         return None
     numbers = {label.number for label in found}
@@ -98,7 +92,7 @@ def _from_dates(cells: Sequence[Cell], form: str | None, lead: int) -> list[Labe
     moments = [dates.moment_of(x) for cell in cells if (x := calendar.moment(cell)) is not None]
     if len(moments) < len(cells):
         return None
-    days = [moment.toordinal() for moment in moments]
+    days, lead = [moment.toordinal() for moment in moments], lead or len(cells)
     step = min(np.diff(np.unique(days[:lead])).tolist(), default=30)
     if step >= 28 and (step > 28 or len({d % 28 for d in days[:lead]}) > 1 or lead < 3):
         months = round(step / 30.4)

@@ -112,8 +112,7 @@ def _key(
 
     def key(cell: Cell) -> Cell:
         found = [moment(cell)] if moment else [to_number(cell, mark), to_number(cell, ".")]
-        return (
-            "" if is_blank(cell) else next((x for x in found if x is not None), folded(str(cell)))
-        )
+        known = (x for x in found if x is not None)
+        return "" if is_blank(cell) else next(known, folded(str(cell)))
 
     return key

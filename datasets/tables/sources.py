@@ -42,9 +42,7 @@ def open_table(
     rows, separator = text.split(data, wanted.decimal)
     table = replace(find_table(rows, separator, wanted), code_page=code_page)
     if code_page:
-        table = table.noting(
-            f"The text was read as {code_page}. If it is garbled, pass --encoding."
-        )
+        table = table.noting(f"The text was read as {code_page}; if wrongly, pass --encoding.")
     return table, origin
 
 

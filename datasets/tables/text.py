@@ -35,9 +35,8 @@ def split(text: str, decimal: str | None) -> tuple[list[Row], str]:
     declared = re.match(r'"?sep=([^\r\n])"?[ \t]*(?=[\r\n])', text, re.IGNORECASE)
     text = text[declared.end() :] if declared else text
     separator = declared[1] if declared else _separator(text[: 2**18], decimal)
-    if separator.strip(" ") and text.count(separator) > min(
-        MAX_CELLS, MAX_ROWS * count_lines(text)
-    ):
+    most = min(MAX_CELLS, MAX_ROWS * count_lines(text))
+    if separator.strip(" ") and text.count(separator) > most:
         raise too_large()
     lines = io.StringIO(text, newline="")
     if separator == " ":
@@ -45,9 +44,7 @@ def split(text: str, decimal: str | None) -> tuple[list[Row], str]:
     elif separator == "  ":
         cut = enumerate((re.split(r"\s{2,}", line.strip()) for line in lines), 1)
     else:
-        reader = csv.reader(
-            lines, delimiter=separator or "\x1f", skipinitialspace=True, strict=True
-        )
+        reader = csv.reader(lines, delimiter=separator or "\v", skipinitialspace=True, strict=True)
         cut = ((reader.line_num, row) for row in reader)
     try:
         rows = rows_of((number, [cell.strip(EDGES) for cell in row]) for number, row in cut)

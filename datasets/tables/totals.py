@@ -1,6 +1,5 @@
 """Recognising the rows of a table that sum up the others."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,18 +11,14 @@ from .table import Column, Table
 from .words import is_blank, is_total
 
 _MANY = 4000
-"""In a column with more values, a total is sought only near the ends."""
+"""Beyond so many values of a column, a total is sought only near its end."""
 
 
 def without_totals(table: Table, trusted: bool) -> Table:
     """Less its totals and averages. If it is `trusted`, a bare sum in the last row is data."""
     labelled: dict[int, Column] = {}
     for column in (column for column in table.columns if column.plain_numbers is None):
-        cells = (
-            column.unique
-            if len(column.unique) < _MANY
-            else column.unique[:50] + column.unique[-50:]
-        )
+        cells = column.unique[:_MANY] + column.unique[_MANY:][-50:]
         if found := list(filter(is_total, cells)):
             labelled |= dict.fromkeys(np.flatnonzero(column.holds(found)).tolist(), column)
     if len(labelled) > min(len(table) / 2 + 2, len(table) - 1):
@@ -37,12 +32,8 @@ def without_totals(table: Table, trusted: bool) -> Table:
         return table
     rows = [str(table.columns[0].rows[i]) for i in sorted(totals)]
     named = listing(rows if len(rows) < 11 else [*rows[:10], "more"])
-    note = (
-        f"Row {named} is a total, and was"
-        if len(rows) == 1
-        else f"Rows {named} are totals, and were"
-    )
-    return table.take([i for i in range(len(table)) if i not in totals]).noting(f"{note} left out.")
+    note = f"Row {named} is a total" if len(rows) == 1 else f"Rows {named} are totals"
+    return table.take(sorted(set(range(len(table))) - totals)).noting(f"{note}: left out.")
 
 
 def _is_total(table: Table, body: Table, index: int, label: Column) -> bool:
@@ -93,9 +84,7 @@ def _has_gap(table: Table, index: int, body: Table) -> bool:
     return any(column.cells[index] == "" and not own.has_blanks for column, own in pairs)
 
 
-def _sums(
-    table: Table, index: int, body: Table, summary: Callable[..., Any], error: float
-) -> list[bool]:
+def _sums(table: Table, index: int, body: Table, summary: Any, error: float) -> list[bool]:
     """For each number in the row, whether its column adds up to it, within a relative error."""
     found = []
     for column, own in zip(table.columns, body.columns, strict=True):

@@ -80,9 +80,8 @@ def is_total(cell: Cell) -> bool:
     """Whether a cell labels a total or an average, as "Total units" or "Lot A total" is."""
     if not isinstance(cell, str) or len(cell) > 30 or cell[-1:].isdigit():
         return False
-    return plain(cell) in _TOTALS or bool(
-        re.fullmatch(r"(sub)?total \w+|.* (sub)?total", plain(cell))
-    )
+    name = plain(cell)
+    return name in _TOTALS or bool(re.fullmatch(r"(sub)?total \w+|.* (sub)?total", name))
 
 
 def is_dated(header: str) -> bool:

@@ -71,12 +71,12 @@ def _open(archive: zipfile.ZipFile, name: str | None) -> tuple[dict[int, list[Ce
     if re.search(rb"<(?:\w+:)?f[ >/]", xml):
         source = _rows(openpyxl.load_workbook(lean, read_only=True)[page.title])
         formulas = [(k, j) for k, row in source for j, c in enumerate(row) if c.data_type == "f"]
-        empty = {(k, j) for k, row in _rows(page) for j, c in enumerate(row) if _is_unset(c)}
+        texts = {(k, j) for k, r in _rows(page) for j, c in enumerate(r) if "s" in c.data_type}
         # Some programs store 0 for every formula, and ask for a calculation on loading.
         asks = re.search(rb'fullCalcOnLoad="(1|true)"', parts.get("xl/workbook.xml", b""))
         stale = asks and all(rows[k][j] in (0, "") for k, j in formulas)
         for k, j in formulas:
-            if (k, j) in empty or (stale and rows[k][j] == 0):
+            if (rows[k][j] == "" and (k, j) not in texts) or (stale and rows[k][j] == 0):
                 rows[k][j] = UNCOMPUTED
     return rows, xml, book.epoch.date().isoformat()
 
@@ -97,10 +97,6 @@ def _without_empty_rows(xml: bytes) -> bytes:
 def _rows(page: Any) -> Iterator[tuple[int, Any]]:
     page.reset_dimensions()
     return ((k, cells) for k, cells in enumerate(page.iter_rows(), 1) if cells)
-
-
-def _is_unset(cell: Any) -> bool:
-    return cell.value is None and cell.data_type != "str"
 
 
 def _chosen(pages: dict[str, Any], name: str | None) -> Any:

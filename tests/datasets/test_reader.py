@@ -87,7 +87,7 @@ def test_each_saved_form_equals_the_clean_file(name):
 )
 def test_other_forms_equal_the_clean_sample(text):
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Column 'failure mode' is not used")
+        warnings.filterwarnings("ignore", "Column '(failure mode|batch)' is not used")
         assert_same_data(read(text), SMALL)
 
 

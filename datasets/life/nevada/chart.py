@@ -36,9 +36,8 @@ def in_rows(table: Table, request: Request) -> Table:
     first, *rest = columns or table.columns
     lead = not first.could_count or not first.known[0] or vocabulary.is_time(first.name)
     lots = [column for column in (rest if lead else [first, *rest]) if column.filled]
-    if len(lots) < 2 or not all(
-        c.could_count and c.amounts[0] > 2 * c.amounts[1:].sum() for c in lots
-    ):
+    sized = all(c.could_count and c.amounts[0] > 2 * c.amounts[1:].sum() for c in lots)
+    if len(lots) < 2 or not sized:
         return table
     dated = all(words.SHIPPED.search(plain(c.name)) or periods.is_period(c.name) for c in lots)
     if not (dated or request.layout):

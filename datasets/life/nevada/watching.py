@@ -87,9 +87,7 @@ def _end_of_returns(cells: Cells, depth: Array) -> int | None:
     returns = np.bincount(cells.place[seen], cells.counts[seen])
     last = int(np.flatnonzero(returns).max())
     first = max(last - _RECENT, 0) + 1
-    exposure = np.bincount(
-        cells.place[seen], np.broadcast_to(cells.sizes[:, None], seen.shape)[seen]
-    )
+    exposure = np.bincount(cells.place[seen], cells.sizes[np.nonzero(seen)[0]])
     exposure[1] *= 1 - cells.delay
     with np.errstate(divide="ignore"):
         logs = np.log(exposure[first:]) + np.outer(_SLOPES, np.arange(first, len(exposure)))

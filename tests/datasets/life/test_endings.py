@@ -15,6 +15,7 @@ status = lb.Sample.from_status
     ("text", "expected"),
     [
         ("cycles / 131 / 352 / 1000 / 1000", status([131, 352, 1000], [1, 1, 0], [1, 1, 2])),
+        ("cycles / 131 / 352 / 777 / 777", status([131, 352, 777], [1, 1, 0], [1, 1, 2])),
         ("cycles,n / 131,1 / 352,2 / 777,9", status([131, 352, 777], [1, 1, 0], [1, 2, 9])),
         ("cycles / 131 / 1000020 / 1000003 / 1000011", status([131, 1000003], [1, 0], [1, 3])),
         (
@@ -65,6 +66,13 @@ def test_choosing_a_mode_by_its_rows_is_refused_and_the_advice_censors_the_rest(
 def test_choosing_rows_by_their_status_or_time_is_refused(where):
     with pytest.raises(lb.LifeBayesError, match="says how a life ended"):
         read_table(MODES.format("mode", blank=""), where=where, ignore="mode")
+
+
+def test_choosing_the_rows_of_a_life_table_by_their_failures_is_refused():
+    text = "hours,at risk,failures / 10,30,2 / 20,28,0 / 40,28,5"
+    with pytest.raises(lb.LifeBayesError, match="says how a life ended"):
+        read_table(text, inspections=True, where="failures>0")
+    assert read_table(text, inspections=True, where="hours<30").censored == 28
 
 
 @pytest.mark.parametrize(("first", "where"), [("0,F", "hours>0"), ("9,void", "status!=void")])

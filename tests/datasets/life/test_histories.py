@@ -17,7 +17,7 @@ ENDS = " / L1,10,1 / L1,35,1 / L1,99,0 / L2,80,1 / L2,90,1 / L2,120,0 / L3,5,1 /
         "kone,hours,status / M1,310,F / M1,120,F / M2,950,F / M3,470,S / M4,10,S",
         "kone,hours / A,10 / A,35 / A,80 / B,12 / B,50 / B,51 / C,9 / C,90 / C,200",
         "line,hours,failed" + ENDS,
-        "plane,gap,failed / 7,10,1 / 7,3,1 / 7,2,0 / 8,80,1 / 8,9,1 / 8,12,0 / 9,5,1 / 9,1,0",
+        "plane,tbf,failed / 7,10,1 / 7,3,1 / 7,2,0 / 8,80,1 / 8,9,1 / 8,12,0 / 9,5,1 / 9,1,0",
         "km,type / 10,Repair / 35,Repair / 99,End",
         "system,hours / 1,5 / 1,40 / 1,43",
         "id,tstart,tstop,event / 1,0,5,1 / 1,5,9,1 / 1,9,12,0 / 2,0,7,0",

@@ -81,6 +81,17 @@ def test_units_inspected_once_in_other_forms():
         ("time,remaining,failed / 1,50,5 / 2,45,3 / 3,42,1", {"inspections": True}, "left after"),
         ("age,n,failed / 1,4,0 / 2,5,1", {"layout": "inspected-once"}, "--status-column"),
         ("time,at risk,failed" + ROWS, {"layout": "life-table", "as_of": 2020}, "does not apply"),
+        ("hours,units,failed / 168,120,0 / 500,120,1", {"inspections": True}, "--failures-column"),
+        (
+            "lot,hours,units,failed / A,168,120,1 / A,500,119,3 / B,700,100,2 / B,900,98,6",
+            {"inspections": True},
+            "life tables of their own.*--by",
+        ),
+        (
+            "lot,hours,units,failed / A,168,120,1 / ,500,119,3 / B,168,100,2 / ,500,98,6",
+            {"inspections": True},
+            "Row 3.*group is blank",
+        ),
         ("lower,upper / 1,2", {"inspections": True}, "does not go with"),
         (
             "time,at risk,failures,withdrawn / 10,30,2,5 / 20,27,3,4 / 40,24,5,0",
