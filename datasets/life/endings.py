@@ -32,7 +32,9 @@ def refuse_run_outs(columns: list[Column], times: Array, counts: Array) -> None:
     """Where nothing says which units failed, those tied at a group's longest time may not have."""
     groups = looks.cells_of(columns[:3], len(times))
     parts = [groups >= 0, *(groups == k for k in range(min(groups.max() + 1, 100)))]
-    if ends := sorted({end for x in parts if (end := _run_outs(times[x], counts[x]))}):
+    if ends := sorted(
+        {end for x in parts if (end := _run_outs(times[x], counts[x], bool(x.all())))}
+    ):
         flags = " ".join(f"--censor-at {shown(end)}" for end in ends)
         raise LifeBayesError(
             "Several units are tied at the longest time, and no column says which failed. If they "
@@ -40,14 +42,15 @@ def refuse_run_outs(columns: list[Column], times: Array, counts: Array) -> None:
         )
 
 
-def _run_outs(times: Array, counts: Array) -> float:
+def _run_outs(times: Array, counts: Array, whole: bool) -> float:
     """The last time, if it has by far the most units; or several, as a round time or a lone tie."""
     end = times[times >= times.max() - 1e-4 * np.ptp(times)].min()  # a rig stops a little late
     listed, place = np.unique(np.minimum(times, end), return_inverse=True)
     *others, last = np.bincount(place, counts)
     *digits, own = (len(f"{x:.12e}".partition("e")[0].rstrip("0")) for x in listed[-50:])
     rounder = others and own < np.median(digits) and last > np.median(others)
-    lone = last > max(others, default=2) == 1 and np.median(digits) > 3  # as in 1.23
+    # Among many groups a pair will tie by chance, so a lone tie counts only in the whole table.
+    lone = whole and last > max(others, default=2) == 1 and np.median(digits) > 3  # as in 1.23
     return end if rounder or lone or last > 2 * max(others, default=np.inf) else 0.0
 
 
