@@ -9,7 +9,7 @@ from ..tables.words import CALENDAR, UNITS, is_blank, is_dated, names_amounts, p
 from . import words as w
 
 
-@lru_cache(2**14)
+@lru_cache(2**17)
 def _name(header: str) -> str:
     """A header without its unit or remark in brackets."""
     return plain(re.sub(r"[(\[].*", "", as_ascii(header)).strip() or header)
@@ -23,7 +23,7 @@ def _without(header: str, words: frozenset[str] | set[str]) -> str:
     return " ".join(word for word in _name(header).split() if word not in words)
 
 
-@lru_cache(2**14)
+@lru_cache(2**17)
 def role(header: str) -> str:
     """What a header says that its column is; "" if it says nothing.
 

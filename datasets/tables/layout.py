@@ -71,9 +71,9 @@ def _has_number(row: Row) -> bool:
 
 def _first_of_data(rows: list[Row]) -> int:
     """The first row with a number, or of a run of rows with dates or durations in one column."""
-    data = (i for i, r in enumerate(rows) if _has_number(r) and not _REMARK.match(str(r.cells[0])))
-    numbered = next(data, None)
-    for i, row in enumerate(rows[: min(1000, len(rows) if numbered is None else numbered)]):
+    for i, row in enumerate(rows):
+        if _has_number(row) and not _REMARK.match(str(row.cells[0])):
+            return i
         below = rows[i + 1].cells if i + 1 < len(rows) else row.cells
         above = rows[i - 1].cells if i else []
         headed = len(above) >= len(row.cells) and not any(map(is_moment, above))
@@ -81,9 +81,7 @@ def _first_of_data(rows: list[Row]) -> int:
         alone = len(below) > len(row.cells) and i > 0 and not any(map(is_moment, below))
         if headed and not alone and any(is_moment(a) and is_moment(b) for a, b in pairs):
             return i
-    if numbered is None:
-        raise LifeBayesError("There are no data: no row holds a number, or a date under a header.")
-    return numbered
+    raise LifeBayesError("There are no data: no row holds a number, or a date under a header.")
 
 
 def _heads_periods(rows: list[Row], start: int) -> bool:

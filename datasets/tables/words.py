@@ -22,7 +22,7 @@ def stems(text: str) -> re.Pattern[str]:
     return re.compile("|".join(stem.replace("_", r"\b") for stem in fold(text).split()))
 
 
-@lru_cache(2**14, typed=True)
+@lru_cache(2**17, typed=True)
 def plain(cell: Cell) -> str:
     """Lower-case words without accents or punctuation; "FailureTime_1" is "failure time 1"."""
     text = as_ascii(shown(cell))
