@@ -112,7 +112,8 @@ def counts(account: Account, column: Column, blank: float | None = None) -> Arra
 
 
 def _by_row(account: Account, columns: dict[str, Column], status: Array | None) -> Records:
-    lower, upper = endings.censored_at(account, *_limits(account, columns, status))
+    listed = _limits(account, columns, status)
+    lower, upper = endings.censored_at(account, *listed)
     units, each, removals, fate = np.ones(len(lower)), np.arange(len(lower)), None, None
     for role in columns.keys() & {"count", "failures"}:
         units = units * counts(account, columns[role], 0 if role == "failures" else None)
@@ -126,7 +127,7 @@ def _by_row(account: Account, columns: dict[str, Column], status: Array | None) 
             )
         removed = counts(account, column, 0 if account.has("failures") else None)
         why = "units are removed on a censored row, and could count twice. Pass --ignore-column"
-        column.refuse((upper == np.inf) & (removed > 0) & (not account.request.censor_at), why)
+        column.refuse((listed[1] == np.inf) & (removed > 0), why)
         removals = removed if np.all((units == 1) & (lower == upper)) else None
         last = np.where(upper < np.inf, upper, lower)
         lower, upper = np.append(lower, last), np.append(upper, np.full(len(upper), np.inf))

@@ -21,9 +21,10 @@ _FEW = 4
 def _keys(account: Account) -> Iterator[Column]:
     """The columns that could name units, some of them twice."""
     for column in account.covariates + account.having("", "label", "maybe-time"):
-        whole = (column.numbers is None or column.could_count) and not column.has_blanks
+        whole = column.numbers is None or column.could_count
+        gaps = column.has_blanks and not vocabulary.is_id(column.name)
         other = ages.spelled_units(column) or looks.is_comment(column)
-        if len(column.unique) < len(column.cells) and whole and not other:
+        if len(column.filled) < column.known.sum() and whole and not (gaps or other):
             yield column
 
 

@@ -208,15 +208,14 @@ def _interpret(table: Table, request: Request) -> Sample:
 
 
 def _used_rows(table: Table, request: Request) -> Table:
-    """Without the rows that have cells only in columns to be left out."""
+    """Without the empty rows of a frame. A formula with no value is refused, unless ignored."""
     ignored = {column for name in request.ignore for column in table.lookup(name)}
-    used = [column for column in table.columns if column not in ignored]
-    for column in used if table.epoch else ():
-        if workbook.UNCOMPUTED in column.unique:
+    for column in table.columns if table.epoch else ():
+        if column not in ignored and workbook.UNCOMPUTED in column.unique:
             raise workbook.uncomputed(column.where_first(workbook.UNCOMPUTED))
-    if len(table.columns) < 2 or not used or not all("" in column.unique for column in used):
+    if len(table.columns) < 2 or not all("" in column.unique for column in table.columns):
         return table
-    filled = np.flatnonzero(np.any([~column.holds([""]) for column in used], axis=0))
+    filled = np.flatnonzero(np.any([~column.holds([""]) for column in table.columns], axis=0))
     return table.take(filled.tolist()) if len(filled) else table
 
 

@@ -215,6 +215,11 @@ def test_removals_of_0_and_1_are_progressive_under_a_header_that_is_no_status():
     assert_same_data(read_table("time,removals / 5,0 / 3,1 / 9,1"), expected)
 
 
+def test_a_unit_with_no_time_is_not_lost_when_its_other_cells_are_ignored():
+    with pytest.raises(lb.LifeBayesError, match=r"Row 3.*time is missing"):
+        read_table("serial,hours / A,5 / B, / C,9", ignore="serial")
+
+
 def test_a_refusal_names_every_doubtful_column_and_a_star_clears_them():
     text = "hours,status,a1,b1,lot / 12,F,3,7,x / 7,S,9,2,x / 30,F,4,4,y / 18,S,8,5,y"
     with pytest.raises(lb.LifeBayesError, match=r"'a1'.*So could 'b1'") as refusal:

@@ -50,6 +50,11 @@ def test_nothing_is_seen_beyond_the_age_of_censoring():
     assert_same_data(sample, status([5, 10], [1, 0], [1, 2]))
 
 
+def test_censoring_at_an_age_does_not_let_removed_units_count_twice():
+    with pytest.raises(lb.LifeBayesError, match="could count twice"):
+        read_table("time,status,removed / 5,F,0 / 9,S,3", censor_at=20)
+
+
 MODES = "hours,status,{} / 1,F,seal / 2,F,shaft / 3,F,seal / 4,S,{blank} / 5,S,{blank}"
 
 

@@ -14,6 +14,7 @@ ENDS = " / L1,10,1 / L1,35,1 / L1,99,0 / L2,80,1 / L2,90,1 / L2,120,0 / L3,5,1 /
     "text",
     [
         "pump id,hours / 7,310 / 7,120 / 9,950 / 12,470",
+        "pump id,hours / 7,310 / 7,120 / ,950 / 12,470",
         "kone,hours,status / M1,310,F / M1,120,F / M2,950,F / M3,470,S / M4,10,S",
         "kone,hours / A,10 / A,35 / A,80 / B,12 / B,50 / B,51 / C,9 / C,90 / C,200",
         "line,hours,failed" + ENDS,
