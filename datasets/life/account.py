@@ -113,6 +113,10 @@ class Account:
         free = [c for c in free if c.numbers is None or self.kinds[c] or looks.is_design(c)]
         return [*filter(looks.has_levels, self.covariates), *free]
 
+    def is_known(self, group: Column) -> bool:
+        """Whether the model or its header, and not only its values, makes it a group."""
+        return group in self.parts or vocabulary.is_condition(group.name)
+
     def take(self, role: str, candidates: Iterable[Column]) -> None:
         """Give an open role to the one candidate, if there is one. Several are refused."""
         if role in self.roles or not (candidates := list(candidates)):

@@ -94,8 +94,7 @@ def _schedules(account: Account, found: Records, times: Array) -> Array:
     found a failure, so its groups share a schedule unless most times occur in one group alone.
     """
     running = found.each[(found.upper == np.inf) & (found.counts > 0)]
-    named = {c for c in account.groups() if c in account.parts or vocabulary.is_condition(c.name)}
-    columns = [c for c in account.groups() if c in named or len(set(c.index[running])) > 1]
+    columns = [c for c in account.groups() if account.is_known(c) or len(set(c.index[running])) > 1]
     groups = looks.cells_of(columns, len(account.data))[found.each]
     sharing = np.unique(np.imag(np.unique(groups + 1j * times)), return_counts=True)[1]
     if sharing.min() > groups.max() or not (account.has(*_COUNTS) or np.mean(sharing == 1) > 0.5):

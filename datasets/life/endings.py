@@ -32,9 +32,7 @@ def refuse_run_outs(columns: list[Column], times: Array, counts: Array) -> None:
     """Where nothing says which units failed, those tied at a group's longest time may not have."""
     groups = looks.cells_of(columns[:3], len(times))
     parts = [groups >= 0, *(groups == k for k in range(min(groups.max() + 1, 100)))]
-    if ends := sorted(
-        {end for x in parts if (end := _run_outs(times[x], counts[x], bool(x.all())))}
-    ):
+    if ends := sorted({_run_outs(times[x], counts[x], bool(x.all())) for x in parts} - {0}):
         flags = " ".join(f"--censor-at {shown(end)}" for end in ends)
         raise LifeBayesError(
             "Several units are tied at the longest time, and no column says which failed. If they "

@@ -50,7 +50,7 @@ def refuse(account: Account, times: Array, told: bool) -> None:
     coded = [account.roles["status"]] if account.has("status") else account.having("status", "")
     coded = [column for column in coded if 1 < len(column.unique) < 7][:_FEW]
     readings = list(filter(_is_reading, account.numeric("", "maybe-time", "label")))[:_FEW]
-    known = [c for c in account.groups() if c in account.parts or vocabulary.is_condition(c.name)]
+    known = list(filter(account.is_known, account.groups()))
     timed = times.any() and not account.has("count")
     for key in () if "unit" in account.parts.values() else _keys(account):
         steps = looks.steps(key.index, times)
@@ -89,11 +89,8 @@ def _names_units(key: Column, rising: bool, told: bool, conditions: list[Column]
     many = 2 * units > size or (units > looks.MOST_LEVELS and 5 * units > size)
     climbs = rising and not told and size > 2 * units
     known = vocabulary.is_condition(key.name) or vocabulary.is_mode(key.name)
-    return (
-        tags
-        and not known
-        and (climbs or (many and key.numbers is None and not str(key.cells[0]).isalpha()))
-    )
+    serials = many and key.numbers is None and not str(key.cells[0]).isalpha()
+    return tags and not known and (climbs or serials)
 
 
 def _is_reading(column: Column) -> bool:

@@ -99,7 +99,8 @@ def _dates(column: Column, account: Account, lives: Lives) -> str:
         return "dates"
     if account.has("start_date"):
         used = column, account.roles["start_date"], account.roles["end_date"]
-        own, start, end = (account.calendar(*used).read(c, vocabulary.is_open) for c in used)
+        calendar = account.calendar(*used)
+        own, start, end = (calendar.read(c, vocabulary.is_open) for c in used)
         if (np.isnan(end) & (own > start)).any():
             raise LifeBayesError(
                 f"Column {column.label} has dates within the lives of units still running. If they "
@@ -157,16 +158,16 @@ def _as_ages(column: Column, account: Account, lives: Lives) -> Iterator[str]:
     if not len(lives.times) or not (seen := (column.amounts > 0) & (lives.times > 0)).any():
         return
     ratio, time = column.amounts[seen] / lives.times[seen], account.roles.get("time")
-    design, own = looks.is_design(column) or len(column.filled) == 1, unit(column.name)
+    design, own = looks.is_design(column), unit(column.name)
     copy = len(ratio) > 2 and seen.all() and np.ptp(ratio) < 0.05 * ratio.max()
     size = np.inf if copy or own not in (None, account.time_unit) else abs(np.log(np.median(ratio)))
-    like = size < np.log(5 if looks.is_design(column) else 50) and not looks.is_flag(column)
+    like = size < np.log(5 if design else 50) and not looks.is_flag(column)
     if like and ratio.max() <= 1 and not account.has("entry"):
         yield "If observation began at that age, name it with --entry-column."
         yield "If the unit was last seen working then, name it with --lower-column."
     if like and ratio.min() >= 1 and (lives.failed.all() or column.has_blanks):
         yield "If no later failure could be recorded, name it with --truncated-above-column."
-    if design or time is None or "time" in account.request.named:
+    if design or len(column.filled) == 1 or time is None or "time" in account.request.named:
         return
     aged = vocabulary.has(column.name, words.AGE) and not vocabulary.has(time.name, words.LIFETIME)
     since = account.has("entry") and like and ratio.min() >= 1  # is the time that since entry?

@@ -19,7 +19,6 @@ DAY = 86400.0
 YEARS = range(1700, 2200)
 """Outside these, a date is a placeholder or belongs to another calendar."""
 _EPOCH, _EXCEL = datetime(1970, 1, 1), "1899-12-30"
-_OPTION = "--date-format"
 _ORDERS = ("dmy", "mdy", "ymd")
 _LANGUAGES = ("en", "de", "de_AT", "fr", "es", "it", "pt", "nl", "ru", "pl", "sv", "tr")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d[\d:.]*(?:Z|[-+]\d\d:\d\d)?)?")
@@ -208,7 +207,7 @@ class Calendar:
             choices = " or ".join(f"{order} for {iso(x)[:10]}" for order, x in found.items())
             raise LifeBayesError(
                 f"The date {cell} could be read in more than one way. Give its order with "
-                f"{_OPTION}: {choices}."
+                f"--date-format: {choices}."
             )
         return next(iter(found.values()), None)
 
@@ -216,7 +215,7 @@ class Calendar:
         kind = "days" if self.counted else _kind(x)
         if kind == "days" and self.origin is None:
             raise LifeBayesError(
-                f"The date {x:g} counts days from an unknown origin. Give that with {_OPTION}: "
+                f"The date {x:g} counts days from an unknown origin. Give that with --date-format: "
                 "excel for a spreadsheet's count, or as in 'days since 1970-01-01'."
             )
         if kind.startswith("%"):
@@ -231,7 +230,7 @@ class Calendar:
             if moment is None:
                 hint = f" in the order {self.orders[0]}" if readings(cell) else ""
                 hint = f" in the form {self.pattern}" if self.pattern else hint
-                why = f"is not a date{hint}. Correct it, or give the form with {_OPTION}"
+                why = f"is not a date{hint}. Correct it, or give the form with --date-format"
             elif moment is not np.nan and not is_plausible(moment):
                 why = "looks like a placeholder, or a date in another calendar than the Gregorian"
             else:
@@ -247,7 +246,7 @@ def _stated_order(text: str) -> str:
     order = named.get(letters) or re.sub(r"(.)\1+", r"\1", letters.split("h")[0])
     if order not in _ORDERS:
         raise LifeBayesError(
-            f"{_OPTION} takes dmy, mdy, ymd, a pattern such as %d/%m/%Y, excel, or 'days since "
+            f"--date-format takes dmy, mdy, ymd, a pattern such as %d/%m/%Y, excel, or 'days since "
             f"1970-01-01', not {text!r}."
         )
     return order

@@ -69,9 +69,8 @@ def is_text(column: Column, mark: str) -> bool:
         return bool(column.filled) or column.unique != [""]
     if column.plain_numbers is None and any(to_number(x, mark) is None for x in column.filled):
         return True
-    if names_amounts(column.name) and not names_labels(column.name):
+    if not (named := names_labels(column.name)) and names_amounts(column.name):
         return False
-    named = names_labels(column.name)
     few = len(column.filled) <= max(_FEW_LEVELS, len(column.cells) / 2)
     cells = [x for x in column.filled[: None if named or few else 20] if isinstance(x, str)]
     if any(re.fullmatch(r"0\d+|\d{16,}", cell) for cell in cells):

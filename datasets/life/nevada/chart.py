@@ -59,7 +59,7 @@ def recognise(account: Account) -> Chart | None:
     returns = _run_of_periods(free) or _staircase(counts, [c for c in free if c.numbers is None])
     if not returns and stated:
         returns = counts if account.has("at_risk") else counts[1:]
-    if len(returns) < (1 if stated else 2) and not stated:
+    if len(returns) < 2 and not stated:
         return None
     inside, least = set(returns), sum(column.amounts for column in returns)
     others = [c for c in account.free if c not in inside and c.mostly_numbers]
