@@ -45,6 +45,7 @@ from .likelihoods import limited as limited
 from .likelihoods import log_likelihood as log_likelihood
 from .likelihoods import mixture as mixture
 from .likelihoods import plans as plans
+from .models import Term as Term
 from .models import priors as priors
 from .reports import plots as plots
 from .reports import report as report

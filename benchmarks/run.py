@@ -16,7 +16,6 @@ import forecasts
 import groups
 import kinds
 import processes
-import release
 import samplers
 import scaling
 import study
@@ -27,8 +26,6 @@ BENCHMARKS = {
     "posteriors": kinds.posterior,
     "fleet": fleet.pooled,
     "groups": groups.thousand,
-    "intervals": release.intervals,
-    "stress-strength": release.stress_strength,
     "regression": scaling.regression,
     "replicate": study.replicate,
     "study": study.whole,

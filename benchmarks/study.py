@@ -9,8 +9,8 @@ import truth
 from measure import Row, against, duration, gap, process, timed, verdict
 
 import lifebayes as lb
-from lifebayes.estimators.answers.sampled import Sampling
-from lifebayes.estimators.fit.batch import Request, fit_batch
+from lifebayes.estimators.answers.chains import Sampling
+from lifebayes.estimators.batches.batch import Request, fit_batch
 
 TRUTH = {"alpha": 2, "beta": 1}
 PRIORS = dict.fromkeys(TRUTH, "gamma(0.001, 0.001)")

@@ -3,6 +3,7 @@
 import re
 from typing import TYPE_CHECKING, Annotated, Any
 
+from ..reports.fits.views import view
 from . import options as o
 from .command import Outcome
 from .help import CONDITIONS
@@ -114,7 +115,7 @@ def rank(
     """Order the families by how well they fit."""
     from .. import diagnostics, reports
     from ..likelihoods.populations.expression import split_list
-    from ..reports.facts import counts
+    from ..reports.fits.facts import counts
 
     sample = _sample(data, covariates, test, reader, report=report)
     names = split_list(family) if family else None
@@ -186,11 +187,10 @@ def predict(
 ) -> Outcome:
     """Predict when, or how many, units will fail."""
     from .. import decisions, estimators, reports
-    from ..estimators.fit.result import TOO_NARROW
-    from ..reports.prediction import forecast_report
+    from ..estimators.results.remarks import TOO_NARROW
+    from ..reports.decisions.prediction import forecast_report
     from ..support.errors import LifeBayesWarning
     from ..support.quiet import quietly
-    from . import records
 
     if (future is not None) + removed + (within is not None) != 1 or (rank and within is not None):
         raise o.refusal(
@@ -210,13 +210,13 @@ def predict(
         count = decisions.forecast(result, within, survivors=survivors, plug_in=plug_in, **asked)
         return Outcome(
             o.written(forecast_report(count, brief=report is None), report),
-            lambda: records.model(result) | count.numbers(),
+            lambda: view(result).model_record() | count.numbers(),
         )
     times = decisions.predict(result, future, removed=removed, ranks=rank or None, plug_in=plug_in)
     return Outcome(
         o.written(reports.report(times), report),
         lambda: (
-            records.model(result)
+            view(result).model_record()
             | {"level": level, "intervals": [row.numbers() for row in times.intervals]}
         ),
     )
@@ -225,9 +225,9 @@ def predict(
 def fitted(
     result: "Fit", report: str | None, save: str | None = None, table: str | None = None
 ) -> Outcome:
-    from ..reports.exports import write_table
-    from ..reports.fit import brief_report, fit_report
-    from ..reports.regression import long_rows
+    from ..reports.core.exports import write_table
+    from ..reports.fits.fit import brief_report, fit_report
+    from ..reports.fits.regression import long_rows
     from . import records
 
     if save is not None:
@@ -239,8 +239,8 @@ def fitted(
 
 
 def _grouped(result: "Groups", report: str | None, table: str | None) -> Outcome:
-    from ..reports.exports import write_table
-    from ..reports.groups import groups_report, long_rows
+    from ..reports.core.exports import write_table
+    from ..reports.fits.groups import groups_report, long_rows
     from . import records
 
     if table is not None:

@@ -17,9 +17,9 @@ def record(
     reader: o.Reader,
 ) -> Outcome:
     """Show how a file is read, and how its test ended under a plan."""
-    from ..reports import facts
-    from ..reports.document import Report, Table
-    from ..reports.units import in_unit
+    from ..reports.core.document import Report, Table
+    from ..reports.core.units import in_unit
+    from ..reports.fits import facts
     from ..support.output import write_text
 
     sample = test.apply(reader.read(data))
@@ -79,7 +79,7 @@ def show(
 def datasets() -> Outcome:
     """List the bundled data sets and their sources."""
     from ..datasets import describe, load, names
-    from ..reports.document import Report
+    from ..reports.core.document import Report
     from ..support.quiet import quietly
 
     with quietly():  # a list pools nothing
@@ -90,7 +90,7 @@ def datasets() -> Outcome:
 def families() -> Outcome:
     """List the lifetime families and their parameters."""
     from ..likelihoods import FAMILIES
-    from ..reports.document import Report
+    from ..reports.core.document import Report
 
     found = {name: list(family.parameters) for name, family in FAMILIES.items()}
     forms = {

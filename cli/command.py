@@ -15,7 +15,7 @@ import typer
 from .help import OUTPUT
 
 if TYPE_CHECKING:
-    from ..reports.document import Report
+    from ..reports.core.document import Report
 
 _Json = Annotated[
     bool, typer.Option("--json", help="Print one JSON object.", rich_help_panel=OUTPUT)

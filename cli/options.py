@@ -14,7 +14,7 @@ from . import help as h
 if TYPE_CHECKING:
     from ..likelihoods import Sample
     from ..likelihoods.plans import Plan
-    from ..reports.document import Report
+    from ..reports.core.document import Report
 
 
 def option(text: str, *names: str, metavar: str | None = None, topic: str | None = None) -> Any:
@@ -185,13 +185,13 @@ class Covariates:
 
     @cached_property
     def steps(self) -> Any:
-        from ..models.steps import Steps
+        from ..models.regression.step_stress import Steps
 
         return None if self.profile is None else Steps.of(self.profile)
 
     def columns(self) -> list[str]:
         """Those that the data must have."""
-        from ..models.formula import columns_of
+        from ..models.regression.formula import columns_of
 
         named = columns_of(self.formula)
         return [name for name in named if not (self.steps and self.steps.has(name))]

@@ -82,7 +82,7 @@ def shrinkage(
     """Shrink an exponential scale toward a guess, with exact risks."""
     from .. import estimators, models, reports
     from ..estimators.answers.losses import as_loss
-    from ..reports.facts import counts
+    from ..reports.fits.facts import counts
 
     sample, known, entropy = (
         test.apply(reader.read(data)),
@@ -130,7 +130,7 @@ def e_bayes(
 ) -> Outcome:
     """Bayes, E-Bayes and hierarchical estimates of a Rayleigh rate."""
     from .. import estimators, models, reports
-    from ..reports.facts import counts
+    from ..reports.fits.facts import counts
 
     sample = test.apply(reader.read(data))
     o.check_outputs([sample.source], report=report)

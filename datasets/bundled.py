@@ -7,7 +7,7 @@ from functools import cache
 from importlib import resources
 from typing import Any
 
-from ..likelihoods.sample import Sample
+from ..likelihoods.samples.sample import Sample
 from ..support.errors import LifeBayesError, unknown
 from .life.reader import read
 from .tables.words import UNITS, plain

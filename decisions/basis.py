@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from ..diagnostics.doubts import doubts, misfits
 from ..estimators.fit.normalised import normalised
-from ..estimators.fit.result import Fit
 from ..estimators.methods.mle import MaximumLikelihood
+from ..estimators.results.result import Fit
 from ..support.errors import LifeBayesError
 from ..support.progress import task
 from ..support.quiet import warn
@@ -16,8 +16,8 @@ def uncertain(fit: Fit, plug_in: bool) -> tuple[Fit, Fit]:
 
     A pooled maximum comes with draws of its own.
     """
-    at_a_point = isinstance(fit.solution, MaximumLikelihood) and not fit.posterior.pooled
-    if plug_in and (fit.method != "mle" or fit.posterior.pooled):
+    at_a_point = isinstance(fit.solution, MaximumLikelihood) and not fit.posterior.latent
+    if plug_in and (fit.how.bayesian or fit.posterior.latent):
         raise LifeBayesError("--plug-in (plug_in=) takes an mle fit that pools no groups.")
     if plug_in or not at_a_point:
         return fit, fit

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..likelihoods.point import Point
 from ..likelihoods.populations.pieces import incidence
-from ..models.terms import LifeTerm
+from ..models.life.terms import LifeTerm
+from ..numerics.point import Point
 from ..support.namespace import Array
 from .counts import Count
 from .fleet import Outlook
@@ -40,7 +40,9 @@ class Split:
         fleet, family = self.fleet, self._term.family
         spans = fleet.period * np.arange(len(fleet.shipments) * self._steps + 1) / self._steps
         values = values.with_new_axis()
-        edges = self._term.wear(np.clip(ages[:, None] + spans, 0, fleet.warranty), values)
+        edges = self._term.cumulative_exposure(
+            np.clip(ages[:, None] + spans, 0, fleet.warranty), values
+        )
         chances = incidence(family, family.parts, edges, values).cumsum(axis=-2)
         return np.insert(chances[..., self._steps - 1 :: self._steps, :], 0, 0.0, axis=-2)
 

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..estimators.answers.chains import Chains
 from ..estimators.answers.marginal import Solution
-from ..estimators.answers.sampled import Chains
-from ..estimators.fit.result import Fit
-from ..likelihoods.point import Point
-from ..likelihoods.rows import Fate
-from ..likelihoods.stretch import STRETCH
-from ..models.conditions import NEW
-from ..models.regression import RegressionTerm
+from ..estimators.results.result import Fit
+from ..likelihoods.populations.stretch import STRETCH
+from ..likelihoods.samples.rows import Fate
+from ..models.regression.conditions import NEW
+from ..models.regression.terms import RegressionTerm
+from ..numerics.point import Point
 from ..support.errors import LifeBayesError
 from ..support.namespace import Array
 
@@ -21,12 +21,10 @@ _MOST_NODES_BY_AGES = 2e7
 
 def for_new_units(fit: Fit) -> Fit:
     """The fit at its conditions of use. New units come from one new group, unless one is named."""
-    if (term := fit.posterior.regression) is None:
+    if (term := fit.regression) is None:
         return fit
     condition = term.require_conditions("The life of new units")
-    return fit.at(
-        {fit.posterior.pooled.group: NEW} | condition if fit.posterior.pooled else condition
-    )
+    return fit.at({fit.pooled.group: NEW} | condition if fit.pooled else condition)
 
 
 def running_on(term: RegressionTerm, most: Fate) -> tuple[Array, Array, Array]:
@@ -44,7 +42,7 @@ def running_on(term: RegressionTerm, most: Fate) -> tuple[Array, Array, Array]:
 
 def for_a_fleet(fit: Fit, ages: int, new_units: bool) -> Fit:
     """The fit on nodes that know every group's effect, and are few enough for so many ages."""
-    term = fit.posterior.regression
+    term = fit.regression
     assert term is not None
     anywhere = term.covariates.at_step(0, with_group=True)
     there = for_new_units(fit) if new_units else fit.at(anywhere)
@@ -57,7 +55,7 @@ def for_a_fleet(fit: Fit, ages: int, new_units: bool) -> Fit:
 
 def own_values(fit: Fit, solution: Solution, cells: Array) -> Callable[[Array], Point] | None:
     """From some of the solution's nodes to the life's parameters in each of those cells."""
-    if (term := fit.posterior.regression) is None or not len(cells):
+    if (term := fit.regression) is None or not len(cells):
         return None
     point = solution.nodes(term.depends)[0]
 

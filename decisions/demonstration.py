@@ -9,12 +9,12 @@ import numpy as np
 from ..estimators.answers.estimate import check_level
 from ..estimators.answers.marginal import Solution
 from ..estimators.fit.references import find_reference
-from ..estimators.fit.result import Fit
-from ..likelihoods.anchor import Anchor
-from ..likelihoods.families import get_family
-from ..likelihoods.family import Family
-from ..likelihoods.point import Point
-from ..models.assemble import Fixed
+from ..estimators.results.result import Fit
+from ..likelihoods.families.anchor import Anchor
+from ..likelihoods.families.family import Family
+from ..likelihoods.populations.expression import get_family
+from ..models.core.assemble import Fixed
+from ..numerics.point import Point
 from ..support.errors import LifeBayesError, as_count, as_fraction, as_positive, unknown
 from ..support.namespace import Array
 from ..support.progress import task
@@ -187,7 +187,7 @@ def demonstrate(
         fit = for_new_units(fit)
         with task("Planning the test"):
             evidence, test, warnings = _assurance(target, fit, units, time)
-        before, time_unit = evidence.before, fit.sample.time_unit or time_unit
+        before, time_unit = evidence.before, fit.time_unit or time_unit
     if solved and before is not None and before >= target.confidence:
         outcome, units, time, achieved, chance = (
             "already shown",
@@ -276,12 +276,12 @@ def _check_fit(fit: Fit, family: str | Family | None, fix: Fixed, time_unit: str
         raise LifeBayesError(
             "An assurance test needs a fit to one sample of lifetimes, and this fit has several."
         )
-    if fit.method in ("mle", "lindley"):
+    if not fit.how.gives_posterior:
         raise LifeBayesError(
             f"An assurance test needs a posterior, and the {fit.method} method gives none. Fit "
             "again without -m, or plan a classical test with -f and --fix."
         )
-    if time_unit and (own := fit.sample.time_unit) not in (None, time_unit):
+    if time_unit and (own := fit.time_unit) not in (None, time_unit):
         raise LifeBayesError(f"The fit's times are in {own}, not {time_unit}. Give ages in {own}.")
 
 
@@ -292,7 +292,7 @@ def _assurance(
     tail, where draws are few.
     """
     check_level(target.confidence)
-    grid = find_reference(fit.posterior) if fit.method == "exact" else fit.reference
+    grid = find_reference(fit.posterior) if fit.how.local else fit.reference
     on_grid = replace(fit, solution=grid or fit.solution)
 
     @cache

@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..likelihoods.families import get_family
-from ..likelihoods.family import Family
+from ..likelihoods.families.family import Family
 from ..likelihoods.plans import HybridI, Inspections, Plan, Progressive, TypeII
-from ..likelihoods.point import Point
+from ..likelihoods.populations.expression import get_family
+from ..numerics.point import Point
 from ..support.errors import LifeBayesError, NoEstimateError, as_fraction, as_positive, unknown
 from ..support.namespace import Array
 from ..support.progress import task
@@ -25,7 +25,7 @@ from .removal_search import search
 from .timing import Duration, Values, as_point, duration
 
 if TYPE_CHECKING:
-    from ..reports.document import Report
+    from ..reports.core.document import Report
 
 CRITERIA = ("time", "determinant", "trace", "B10")
 _ALIASES = {"expected-time": "time", "det": "determinant", "d": "determinant", "a": "trace"}
@@ -57,7 +57,7 @@ class Design:
         return self.plan.removals.tolist()
 
     def report(self) -> "Report":
-        from ..reports.planning import design_report
+        from ..reports.decisions.planning import design_report
 
         return design_report(self)
 

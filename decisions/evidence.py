@@ -15,13 +15,13 @@ import numpy as np
 from scipy import special
 
 from ..estimators.answers.marginal import LEAST_ESS, Solution
-from ..estimators.fit.result import Fit
 from ..estimators.methods.quadrature import GridSolution
-from ..likelihoods.anchor import Anchor
-from ..likelihoods.family import Family
-from ..likelihoods.point import Point
-from ..numerics.beta import beta_quantile
-from ..numerics.lines import tabulate
+from ..estimators.results.result import Fit
+from ..likelihoods.families.anchor import Anchor
+from ..likelihoods.families.family import Family
+from ..numerics.point import Point
+from ..numerics.quantiles.beta import beta_quantile
+from ..numerics.quantiles.lines import tabulate
 from ..support.errors import LifeBayesError
 from ..support.namespace import Array
 from .prediction import lifetime_nodes
@@ -140,11 +140,11 @@ class Assurance(Evidence):
     def __init__(self, target: Target, fit: Fit, solution: Solution) -> None:
         self._family, values, weights = lifetime_nodes(fit, solution)
         super().__init__(target, self._family, values, weights)
-        term, self.on_grid, self.hopeless = fit.posterior.life_terms[0], False, _HOPELESS
+        life, self.on_grid, self.hopeless = fit.life, False, _HOPELESS
         """A test that is passed less often than `hopeless` cannot be judged."""
-        if isinstance(solution, GridSolution) and not solution.is_paired(term.depends):
-            point, weights = solution.lattice(term.depends)
-            values, self.on_grid = term.values(point), True
+        if isinstance(solution, GridSolution) and not solution.is_paired(life.depends):
+            point, weights = solution.lattice(life.depends)
+            values, self.on_grid = life.values(point), True
         else:
             self.hopeless = min(LEAST_ESS / 4 / getattr(solution, "ess", len(weights)), 0.25)
         with np.errstate(all="ignore"):

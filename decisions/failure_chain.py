@@ -11,9 +11,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy import special
 
-from ..likelihoods.family import Family
-from ..likelihoods.point import Point
-from ..numerics.gamma_rule import gamma_rule
+from ..likelihoods.families.family import Family
+from ..numerics.point import Point
+from ..numerics.quadrature.gamma_rule import gamma_rule
 from ..support.errors import LifeBayesError
 from ..support.namespace import Array
 

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..likelihoods.family import Family
-from ..likelihoods.point import Point
-from ..numerics.condense import condensed
+from ..likelihoods.families.family import Family
+from ..numerics.point import Point
+from ..numerics.quadrature.condense import condensed
 from ..support.namespace import Array
 from .counts import Count
 from .prediction import further_hazard

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..estimators.fit.result import Fit
-from ..likelihoods.rows import Fate
+from ..estimators.results.result import Fit
+from ..likelihoods.samples.rows import Fate
 from ..support.errors import LifeBayesError, as_positive, unknown
 from ..support.namespace import Array
 from ..support.words import plural
@@ -15,6 +15,8 @@ SURVIVORS = ("running", "all", "last", "none")
 
 def warranty_of(fit: Fit, given: float | None) -> float | None:
     """A fit that took units as watched beyond a warranty, where none failed, is not to be used."""
+    if not fit.samples:
+        return None if given is None else as_positive(given, "The warranty")
     sample = fit.sample
     own = sample.reading and sample.reading.warranty
     if given is None:
@@ -31,6 +33,10 @@ def warranty_of(fit: Fit, given: float | None) -> float | None:
 def fleet_of(fit: Fit, survivors: str, shipments: Array, within: float, warranty: float) -> Fleet:
     if survivors not in SURVIVORS:
         raise unknown("choice of survivors", survivors, SURVIVORS)
+    if not fit.samples:
+        if not shipments.any():
+            raise LifeBayesError("This fit knows of no units in service. --ship adds new ones.")
+        return Fleet(np.zeros(0), np.zeros(0, dtype=int), shipments, within, warranty)
     sample, reading = fit.sample, fit.sample.reading
     if survivors == "running" and reading and reading.service:
         raise LifeBayesError(
@@ -40,7 +46,7 @@ def fleet_of(fit: Fit, survivors: str, shipments: Array, within: float, warranty
     kept = {"last": slice(-1, None), "none": slice(0)}.get(survivors, slice(None))
     ages, units = (column[kept] for column in sample.unfailed(most))
     cells = np.zeros(0, dtype=int)
-    if (term := fit.posterior.regression) and len(ages):
+    if (term := fit.regression) and len(ages):
         earliest, (ages, units, cells) = ages[0], running_on(term, most)
         ages, units, cells = (x[ages >= earliest] for x in (ages, units, cells))
     covered = ages < warranty
@@ -65,6 +71,8 @@ def fleet_of(fit: Fit, survivors: str, shipments: Array, within: float, warranty
 
 def left_out(fit: Fit, fleet: Fleet, survivors: str) -> list[str]:
     """Notes on the units that have not failed, but are no part of the forecast."""
+    if not fit.samples:
+        return []
     sample, notes = fit.sample, []
     (ages, running), (every, units) = map(sample.unfailed, (Fate.IN_SERVICE, Fate.WITHDRAWN))
     removed = int(units[every < fleet.warranty].sum() - running[ages < fleet.warranty].sum())

@@ -15,12 +15,12 @@ from scipy import special
 
 from ..estimators.answers.estimate import check_level
 from ..estimators.answers.marginal import Solution
-from ..estimators.fit.result import Fit
-from ..likelihoods.family import Family
-from ..likelihoods.point import Point
-from ..likelihoods.rows import Fate
-from ..models.conditions import as_text
-from ..numerics.beta import beta_quantile
+from ..estimators.results.result import Fit
+from ..likelihoods.families.family import Family
+from ..likelihoods.samples.rows import Fate
+from ..models.regression.conditions import as_text
+from ..numerics.point import Point
+from ..numerics.quantiles.beta import beta_quantile
 from ..support.errors import LifeBayesError, NoEstimateError, as_count
 from ..support.namespace import Array
 from ..support.progress import task
@@ -108,7 +108,7 @@ def _for_units(
     if future is not None:
         groups = [(0.0, as_count(future, "The future sample", 1, 10**9))]
         return _predict(for_new_units(fit), groups, False, ranks, level)
-    groups, term = _removed_groups(fit), fit.posterior.regression
+    groups, term = _removed_groups(fit), fit.regression
     if term is None:
         return _predict(fit, groups, True, ranks, level)
     (ages, units, cells), intervals, warnings = running_on(term, Fate.WITHDRAWN), [], []
@@ -148,7 +148,7 @@ def _predict(
         return Prediction(fit, level, [], [])
     solved = (
         every
-        if fit.method == "mle"
+        if not fit.how.bayesian
         else [_anchors(r, size) for r, (_, size) in zip(every, groups, strict=True)]
     )
     ages, sizes = (
@@ -168,22 +168,20 @@ def _predict(
     if any(each.upper is None for each in intervals):
         warnings.append(
             "Some limits are infinite: so many of the units may never fail."
-            if fit.posterior.life_terms[0].family.may_spare
+            if fit.life.log_reach
             else "Some limits are too large for floating point: the posterior is very diffuse."
         )
     return Prediction(fit, level, intervals, warnings)
 
 
 def lifetime_nodes(fit: Fit, solution: Solution) -> tuple[Family, Point, Array]:
-    """The family, its parameters at the nodes of `solution`, and the nodes' weights."""
-    if fit.method == "lindley":
+    """The fit's `Life`: its family, that one's values at the nodes of `solution`, and the weights."""
+    if not fit.how.quantiles:
         raise NoEstimateError(
             "Lindley's expansion gives no predictions. Use quadrature or a sampler."
         )
-    _ = fit.sample  # refuses a fit to several samples
-    term = fit.posterior.life_terms[0]
-    point, weights = solution.nodes(term.depends)
-    return term.life, term.values(point).flattened(weights.shape), weights
+    point, weights = solution.nodes((life := fit.life).depends)
+    return life.family, life.values(point).flattened(weights.shape), weights
 
 
 def refined(

@@ -10,8 +10,9 @@ import numpy as np
 
 from ..estimators.answers.estimate import check_bound, check_level, limit_levels
 from ..estimators.answers.marginal import Solution
-from ..estimators.fit.result import Fit
+from ..estimators.results.result import Fit
 from ..likelihoods.populations.causes import Modes
+from ..models.life.terms import LifeTerm
 from ..support.errors import LifeBayesError, as_count, as_positive
 from ..support.namespace import Array
 from ..support.progress import task
@@ -155,7 +156,7 @@ def forecast(
     fleet = fleet_of(fit, survivors, shipments, within, warranty or math.inf)
     fit, basis = uncertain(fit, plug_in)
     rows, total, error, rough = _periods(basis, fleet, levels, bound)
-    if basis.method != fit.method:
+    if basis.how is not fit.how:
         rows = list(map(_expecting, rows, _periods(fit, fleet, levels, bound)[0]))
     notes = [
         "Given the parameters, the number of failures is taken as binomial with the exact mean and "
@@ -182,15 +183,15 @@ def _periods(
 ) -> tuple[list[Period], Count, float, float]:
     """Also the count of them all, and the errors from the nodes and from the binomial."""
     shipments = fleet.shipments
-    basis = for_a_fleet(fit, len(fleet.ages), shipments.any()) if fit.posterior.regression else fit
+    basis = for_a_fleet(fit, len(fleet.ages), shipments.any()) if fit.regression else fit
     with task("Forecasting", len(shipments)) as advance:
         outlook, error = _outlook(
             basis, fleet.condensed(*lifetime_nodes(basis, basis.solution)), levels
         )
         rows, rough, work = [], 0.0, _EXACT_WORK / min(2 * len(shipments) - 1, 30)
         counts: list[Count] = []
-        term = basis.posterior.life_terms[0]
-        split = Split(outlook, term) if isinstance(term.family, Modes) else None
+        term = basis.posterior.term(LifeTerm)
+        split = Split(outlook, term) if term and isinstance(term.family, Modes) else None
         for j, shipped in enumerate(shipments.tolist()):
             counts = [outlook.count(start, j + 1, work) for start in dict.fromkeys([j, 0])]
             found = [_failures(count, levels, bound) for count in counts]

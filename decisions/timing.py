@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import special
 
-from ..estimators.fit.result import Fit
-from ..likelihoods.families import get_family
-from ..likelihoods.family import Family
+from ..estimators.results.result import Fit
+from ..likelihoods.families.family import Family
 from ..likelihoods.plans import BinomialRemovals, Inspections, Plan
-from ..likelihoods.point import Point
-from ..numerics.beta import beta_quantile
+from ..likelihoods.populations.expression import get_family
+from ..numerics.point import Point
+from ..numerics.quantiles.beta import beta_quantile
 from ..support.errors import LifeBayesError, as_count, as_fraction
 from ..support.namespace import Array
 from ..support.progress import task
@@ -21,7 +21,8 @@ from .failure_chain import Clock, mean_end, running
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ..reports.document import Report
+    from ..reports.core.document import Report
+
 
 Values = Mapping[str, float] | Fit
 """A family's parameters, or a fit, whose medians are taken."""
@@ -53,7 +54,7 @@ class Duration:
     warnings: list[str]
 
     def report(self) -> "Report":
-        from ..reports.planning import duration_report
+        from ..reports.decisions.planning import duration_report
 
         return duration_report(self)
 

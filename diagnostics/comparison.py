@@ -8,20 +8,23 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..estimators.answers import agreement
+from ..estimators.answers.chains import Chains
 from ..estimators.answers.estimate import PAPERS_INTERVAL, Estimate, check_interval
 from ..estimators.answers.losses import USUAL_LOSS, Loss
-from ..estimators.answers.sampled import Chains
 from ..estimators.fit import fitting
 from ..estimators.fit.default_family import with_default_family
+from ..estimators.fit.population_checks import require_no_ties
 from ..estimators.fit.references import find_reference, grid_is_affordable
-from ..estimators.fit.result import Fit, labelled_rows
-from ..estimators.geometry.existence import require_untied
 from ..estimators.methods.registry import METHODS, applicable, get_method
-from ..likelihoods.family import Family
-from ..likelihoods.sample import Sample
-from ..models import assemble
-from ..models.assemble import ByMode, Fixed, Formulas, Priors
-from ..models.description import Posterior
+from ..estimators.results.reporting import reporting
+from ..estimators.results.result import Fit
+from ..likelihoods.families.family import Family
+from ..likelihoods.samples.sample import Sample
+from ..models import general
+from ..models.core.assemble import Fixed, Priors
+from ..models.core.posterior import Posterior
+from ..models.core.term import Term
+from ..models.general import ByMode, Formulas
 from ..support.errors import LifeBayesError
 from ..support.output import PathLike
 from ..support.progress import showing
@@ -30,9 +33,10 @@ from ..support.words import as_key, listing
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ..reports.document import Report
+    from ..reports.core.document import Report
 
-_TOO_DEAR = {"quadrature": "Its grid would take too long on these data: ask for it by name."}
+
+_TOO_EXPENSIVE = {"quadrature": "Its grid would take too long on these data: ask for it by name."}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -98,7 +102,7 @@ class Comparison:
 
     def rows(self) -> dict[tuple[str, str], Estimate]:
         """By quantity and method. A quantity at conditions of use has those in its name."""
-        found = {method: dict(labelled_rows(fit)) for method, fit in self.fits.items()}
+        found = {method: dict(fit.labelled_rows()) for method, fit in self.fits.items()}
         names = dict.fromkeys([*self.names, *(name for rows in found.values() for name in rows)])
         return {(n, method): rows[n] for n in names for method, rows in found.items() if n in rows}
 
@@ -112,7 +116,7 @@ class Comparison:
         return worst.z if (worst := agreement.worst(found)) else None
 
     def report(self) -> "Report":
-        from ..reports.comparison import comparison_report
+        from ..reports.fits.comparison import comparison_report
 
         return comparison_report(self)
 
@@ -128,7 +132,7 @@ class Comparison:
 
 
 def compare_samplers(
-    sample: Sample,
+    sample: Sample | Term,
     family: str | Family | None = None,
     *,
     priors: Priors = None,
@@ -144,7 +148,7 @@ def compare_samplers(
     model = {"removals": removals, "formula": formula, "profile": profile, "use": use}
     model |= {"priors": priors, "fix": fix, "modes": modes}
     if family is not None:
-        return compare_posterior(assemble.posterior(sample, family, **model), **options)
+        return compare_posterior(general.posterior(sample, family, **model), **options)
     result, notes = with_default_family(sample, model, partial(compare_posterior, **options))
     if not notes:
         return result
@@ -178,23 +182,22 @@ def compare_posterior(
         others: Your own samplers' output, by a label: what `pm.sample` returns, or a mapping from
             each parameter to an array of shape (chains, draws). They are judged like the rest.
     """
-    kind = check_interval(interval or PAPERS_INTERVAL, "nuts")
-    shown = fitting.reporting(posterior, loss, level, kind, at, b_lives, bound)
+    shown = reporting(posterior, True, loss, level, interval or PAPERS_INTERVAL, bound, at, b_lives)
     settings = fitting.sampling(seed, draws, tune, chains, proposal)
-    require_untied(posterior)
+    require_no_ties(posterior)
     possible = applicable(posterior)
-    dear = {} if grid_is_affordable(posterior) or "quadrature" not in possible else _TOO_DEAR
-    possible = [name for name in possible if name not in dear]
-    wanted = (
-        possible if methods is None else [methods] if isinstance(methods, str) else list(methods)
+    expensive = (
+        {} if grid_is_affordable(posterior) or "quadrature" not in possible else _TOO_EXPENSIVE
     )
+    possible = [name for name in possible if name not in expensive]
+    wanted = [methods] if isinstance(methods, str) else possible if methods is None else methods
     chosen = {name: get_method(name, posterior) for name in wanted}
     chosen = {name: METHODS[name] for name in ("exact", "quadrature") if name in possible} | chosen
     skipped = {
         name: f"It does not apply: {m.obstacle(posterior)}."
         for name, m in METHODS.items()
         if name not in possible and name not in chosen
-    } | {name: reason for name, reason in dear.items() if name not in chosen}
+    } | {name: reason for name, reason in expensive.items() if name not in chosen}
     fits: dict[str, Fit] = {}
     problems: list[str] = []
     with showing(progress):
@@ -204,9 +207,9 @@ def compare_posterior(
         }
         for name, method in chosen.items():
             own = replace(settings, proposal=proposal if proposal in method.proposals else None)
-            checked = None if name in fitting.UNCHECKED else truth
+            checked = truth if method.checked else None
             try:
-                style = replace(shown, interval=check_interval(shown.interval, name))
+                style = replace(shown, interval=check_interval(shown.interval, method.bayesian))
                 fits[name] = fitting.run(posterior, name, method, style, own, checked)
             except LifeBayesError as error:
                 skipped[name] = str(error)
@@ -222,11 +225,11 @@ def compare_posterior(
 
 
 def _judge(fits: dict[str, Fit], skipped: dict[str, str], problems: list[str]) -> Comparison:
-    samplers = [name for name in fits if name not in METHODS or METHODS[name].kind == "sampler"]
+    samplers = [name for name in fits if fits[name].how.kind == "sampler"]
     reference = [name for name in ("exact", "quadrature") if name in fits]
     if "quadrature" not in fits:
         sound = [name for name in samplers if not fits[name].problems]
-        weighted = "importance" in sound and fits["importance"].posterior.regression
+        weighted = "importance" in sound and fits["importance"].regression
         reference += ["importance"] if weighted else sound[:1]
         if len(sound) < 2:
             problems.append("Neither quadrature nor a second sampler could check the answer.")

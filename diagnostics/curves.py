@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ..estimators.fit.result import Fit, drawn_values
 from ..estimators.methods.mle import MaximumLikelihood
 from ..estimators.methods.mle_intervals import is_regular
-from ..likelihoods.point import Point
-from ..models.terms import LifeTerm
+from ..estimators.results.result import Fit
+from ..models.life.terms import LifeTerm
+from ..numerics.point import Point
 from ..support.namespace import Array
 
 _ANCHORS = 12
@@ -26,20 +26,22 @@ class Band(NamedTuple):
 
 def cumulative_hazard(fit: Fit, term: LifeTerm, times: Array) -> Band:
     """-log S, from which the survival and the distribution function follow without rounding."""
-    return _band(fit, term, times, lambda t, values: np.log(np.abs(term.life.logsf(t, values))))
+    return _band(
+        fit, term, times, lambda t, values: np.log(np.abs(term.life.family.logsf(t, values)))
+    )
 
 
 def density(fit: Fit, term: LifeTerm, times: Array) -> Band:
-    return _band(fit, term, times, term.life.logpdf)
+    return _band(fit, term, times, term.life.family.logpdf)
 
 
 def hazard(fit: Fit, term: LifeTerm, times: Array) -> Band:
-    return _band(fit, term, times, term.life.loghazard)
+    return _band(fit, term, times, term.life.family.loghazard)
 
 
 def life(fit: Fit, term: LifeTerm, fractions: Array) -> Band:
     """The times by which these fractions have failed."""
-    return _band(fit, term, fractions, lambda q, values: np.log(term.life.ppf(q, values)))
+    return _band(fit, term, fractions, lambda q, values: np.log(term.life.family.ppf(q, values)))
 
 
 def _band(
@@ -58,7 +60,7 @@ def banded(fit: Fit, term: LifeTerm, curve: Callable[[Point], Array]) -> Array:
     solution = fit.solution
     with np.errstate(all="ignore"):
         if not isinstance(solution, MaximumLikelihood):
-            rows = np.atleast_2d(curve(drawn_values(fit, term).with_new_axis()))
+            rows = np.atleast_2d(curve(term.values(fit.drawn_point()).with_new_axis()))
             return np.quantile(np.clip(rows, -700, 700), levels, axis=0)
         mode, d = solution.mode, len(solution.mode.u)
         steps = 1e-4 * np.vstack([np.zeros(d), mode.frame.T, -mode.frame.T])

@@ -1,7 +1,7 @@
 """What speaks against a fit, and so against whatever is computed from it."""
 
-from ..estimators.fit.bends import Bend, find_bend, shape_findings
-from ..estimators.fit.result import Fit
+from ..estimators.results.result import Fit
+from ..estimators.results.shape_check import Bend, find_bend, shape_findings
 from .levels import level_tests
 
 
@@ -15,7 +15,7 @@ def misfits(fit: Fit) -> list[str]:
 
     One level that departs from a formula explains a general lack of fit.
     """
-    found = [x.finding for x in level_tests(fit) if x.finding] if fit.posterior.regression else []
+    found = [x.finding for x in level_tests(fit) if x.finding] if fit.regression else []
     named = any(text.startswith("The level") for text in found)
     found = [text for text in found if not (named and text.startswith("Life does not follow"))]
     return [*shape_findings(fit.posterior), *found]

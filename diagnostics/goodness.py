@@ -6,17 +6,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from ..estimators.fit.result import Fit
 from ..estimators.methods import mle
-from ..likelihoods.families import FAMILIES, get_family
-from ..likelihoods.family import Family
-from ..likelihoods.observations import Observations
+from ..estimators.results.result import Fit
+from ..likelihoods.censored.replicates import replicator
+from ..likelihoods.families import FAMILIES
+from ..likelihoods.families.family import Family
+from ..likelihoods.nonparametric.product_limit import risk_sets
 from ..likelihoods.plans.base import Seed, generator
-from ..likelihoods.point import Point
-from ..likelihoods.product_limit import risk_sets
-from ..likelihoods.replicates import replicator
-from ..likelihoods.sample import Sample
-from ..models.assemble import Fixed, posterior
+from ..likelihoods.populations.expression import get_family
+from ..likelihoods.samples.observations import Observations
+from ..likelihoods.samples.sample import Sample
+from ..models.core.assemble import Fixed
+from ..models.general import posterior
+from ..numerics.point import Point
 from ..support.errors import LifeBayesError, NoEstimateError, as_count
 from ..support.namespace import Array
 from ..support.progress import task
@@ -96,11 +98,11 @@ def predictive_check(fit: Fit, *, replicates: int = 1000, seed: Seed = None) -> 
 
     The distance is the largest gap between Kaplan-Meier and the survival function.
     """
-    if fit.posterior.regression:
+    if fit.regression:
         raise LifeBayesError(
             "This check is for a fit without a formula. Use level_tests or residuals."
         )
-    sample, term = fit.sample, fit.posterior.life_terms[0]
+    sample, term = fit.sample, fit.lifetimes
     source, rng = replicator(sample), generator(fit.seed if seed is None else seed)
     u = fit.coordinates.reshape(-1, len(fit.posterior.names))
 
@@ -208,7 +210,7 @@ def _ties(sample: Sample) -> str:
 
 def applicable_tests(fit: Fit) -> tuple[list[FitTest], list[str]]:
     """The tests that suit a fit and take a few seconds at most, and why any other was left out."""
-    sample, family = fit.sample, fit.posterior.life_terms[0].family
+    sample, family = fit.sample, fit.lifetimes.family
     fix = {name: value for name, value in fit.posterior.fixed.items() if name in family.parameters}
     tests: list[Callable[[], FitTest]] = []
     reasons = distance_left_out(sample)
@@ -220,7 +222,7 @@ def applicable_tests(fit: Fit) -> tuple[list[FitTest], list[str]]:
         )
     elif sample.plain:
         tests.append(lambda: bootstrap_test(sample, family, fix=fix, seed=fit.seed))
-        if fit.method != "mle":
+        if fit.how.bayesian:
             tests.append(lambda: predictive_check(fit))
     for small, large in _NESTED:
         if FAMILIES[large] is family and not fix:

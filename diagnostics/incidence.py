@@ -3,18 +3,18 @@
 import numpy as np
 from scipy import special
 
-from ..estimators.fit.result import Fit
-from ..likelihoods.point import Point
+from ..estimators.results.result import Fit
 from ..likelihoods.populations.blends import Mixture
 from ..likelihoods.populations.causes import Competing
 from ..likelihoods.populations.pieces import incidence
+from ..numerics.point import Point
 from ..support.errors import LifeBayesError
 from ..support.namespace import Array
 from .curves import Band, banded
 
 
 def two_or_more(fit: Fit) -> Competing | Mixture:
-    family = fit.posterior.life_terms[0].family
+    family = fit.lifetimes.family
     if not isinstance(family, Competing | Mixture):
         raise LifeBayesError("This needs a fit by mode, or of competing(F,G) or mixture(F,G).")
     return family
@@ -22,10 +22,10 @@ def two_or_more(fit: Fit) -> Competing | Mixture:
 
 def fitted_incidence(fit: Fit, times: Array) -> Band:
     """At rising times that start near zero, with the parts along a last axis."""
-    family, term = two_or_more(fit), fit.posterior.life_terms[0]
+    family, term = two_or_more(fit), fit.lifetimes
 
     def logits(values: Point) -> Array:
-        ages = term.wear(times, values)
+        ages = term.cumulative_exposure(times, values)
         if isinstance(family, Mixture):
             chances = family.incidence(ages, values)
         else:

@@ -13,14 +13,14 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from ..estimators.fit.result import Fit
 from ..estimators.methods import mle
-from ..likelihoods.sample import Sample
-from ..likelihoods.stretch import time_powers
-from ..models.assemble import Formulas, posterior
-from ..models.conditions import as_text
-from ..models.description import Posterior
-from ..models.regression import RegressionTerm
+from ..estimators.results.result import Fit
+from ..likelihoods.populations.stretch import time_powers
+from ..likelihoods.samples.sample import Sample
+from ..models.core.posterior import Posterior
+from ..models.general import Formulas, posterior
+from ..models.regression.conditions import as_text
+from ..models.regression.terms import RegressionTerm
 from ..support.errors import LifeBayesError
 from ..support.namespace import Array
 from .goodness import FitTest
@@ -45,17 +45,17 @@ def level_tests(fit: Fit) -> list[LevelTest]:
     There are none for pooled groups, step stress, a threshold, a combined family or one without a
     scale.
     """
-    if fit.posterior.regression is None:
+    if fit.regression is None:
         raise LifeBayesError("This fit has no formula, so it has no levels to compare.")
     return fit.posterior.remembered(_tests)
 
 
 def _tests(model: Posterior) -> list[LevelTest]:
-    term = model.regression
+    term = model.term(RegressionTerm)
     assert term is not None
     family, found = term.family, []
     if (
-        model.pooled
+        model.latent
         or term.steps
         or family.threshold
         or family.parts

@@ -8,10 +8,11 @@ from scipy import special
 from ..estimators.answers import arviz_adapter as az
 from ..estimators.answers.weighted import LARGEST_K
 from ..estimators.fit.references import grid_is_affordable
-from ..estimators.fit.result import Fit, drawn_point, drawn_values
-from ..estimators.geometry.extent import checked_grid
+from ..estimators.geometry.grids import checked_grid
+from ..estimators.results.result import Fit
 from ..likelihoods.populations.causes import Modes
-from ..models.assemble import posterior
+from ..models.general import posterior
+from ..models.regression.terms import RegressionTerm
 from ..support.errors import NoEstimateError
 from ..support.namespace import Array
 
@@ -48,32 +49,20 @@ def leave_one_out(fit: Fit) -> Loo:
     So is the first failure under a threshold: without it the posterior reaches values that no
     draw has.
     """
-    sample, term = fit.sample, fit.posterior.life_terms[0]
-    if regression := fit.posterior.regression:
-        data, state = regression.data, regression.cells(drawn_point(fit))
-        counts, first = data.counts, None
-
-        def unit_terms(rows: Array) -> Array:
-            return data.some(rows).unit_terms(term.family, state)
-    else:
-        counts, first, values = sample.counts, sample.first_failed_row, drawn_values(fit, term)
-
-        def unit_terms(rows: Array) -> Array:
-            return sample.unit_terms(term.family, values, rows)
-
+    term, regression, point = fit.lifetimes, fit.regression, fit.drawn_point()
+    sample, counts = fit.sample, term.counts
+    first = None if regression else sample.first_failed_row
     scores, shapes = np.zeros(len(counts)), np.zeros(len(counts))
     for start in range(0, len(counts), 500):
         rows = np.arange(start, min(start + 500, len(counts)))
-        terms = unit_terms(rows).T
+        terms = term.pointwise(point, rows).T
         varied = np.ptp(terms, axis=1) > 1e-12
         log_weights = np.full(terms.shape, -np.log(terms.shape[1]))
         if varied.any():
             log_weights[varied], shapes[rows[varied]] = az.smooth_weights(-terms[varied])
         scores[rows] = special.logsumexp(log_weights + terms, axis=1)
-    threshold = term.family.threshold or ""
-    if threshold := threshold * (
-        threshold in fit.posterior.names and sample.failures > 0 and first is not None
-    ):
+    limited = term.threshold in fit.posterior.names and sample.failures and first is not None
+    if threshold := term.threshold if limited else "":
         shapes[first] = np.inf
     shapes = np.where(np.isnan(shapes), np.inf, shapes)
     doubtful = [row for row in np.argsort(-shapes)[:_MOST_REFITS] if shapes[row] > LARGEST_K]
@@ -92,8 +81,8 @@ def leave_one_out(fit: Fit) -> Loo:
 
 def _refit(fit: Fit, row: int) -> float:
     """The predictive probability of a unit is the ratio of the evidence with it to that without."""
-    family, full = fit.posterior.life_terms[0].family, fit.posterior.blocks[0]
-    if term := full.regression:
+    family, full = fit.lifetimes.family, fit.posterior.blocks[0]
+    if term := full.term(RegressionTerm):
         reduced = replace(full, terms=(replace(term, data=term.data.without_one(row)),))
     else:
         reduced = posterior(

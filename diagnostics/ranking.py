@@ -6,25 +6,27 @@ from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from ..estimators.answers.weighted import LARGEST_K
-from ..estimators.fit.bends import shape_findings
-from ..estimators.fit.entry import fit
+from ..estimators.entry import fit
 from ..estimators.fit.fitting import UNCHECKED_IMPORTANCE, fit_posterior
 from ..estimators.fit.references import grid_is_affordable
-from ..estimators.fit.result import Fit, label_at
+from ..estimators.results.result import Fit
+from ..estimators.results.shape_check import shape_findings
 from ..likelihoods.families import FAMILIES
-from ..likelihoods.family import Family
+from ..likelihoods.families.family import Family
 from ..likelihoods.populations.causes import Modes
 from ..likelihoods.populations.combination import nodes
+from ..likelihoods.populations.stretch import time_powers
 from ..likelihoods.populations.views import scales
-from ..likelihoods.sample import Sample
-from ..likelihoods.stretch import time_powers
-from ..models.assemble import ByMode, Fixed, Formulas, Priors, family_for, life_term, posterior
-from ..models.b_life_priors import split_b_life
-from ..models.description import Posterior
-from ..models.priors import as_prior
-from ..models.regression import RegressionTerm
-from ..models.regression_quantities import INTERCEPT, model_names
-from ..models.steps import Steps
+from ..likelihoods.samples.sample import Sample
+from ..models.core.assemble import Fixed, Priors
+from ..models.core.posterior import Posterior
+from ..models.core.priors import as_prior
+from ..models.general import ByMode, Formulas, family_for, posterior
+from ..models.life.b_life_priors import split_b_life
+from ..models.life.likelihood import require_sample
+from ..models.regression.quantities import INTERCEPT, model_names
+from ..models.regression.step_stress import Steps
+from ..models.regression.terms import RegressionTerm
 from ..support.errors import LifeBayesError, LifeBayesWarning, NoEstimateError, as_count, unknown
 from ..support.progress import task
 from ..support.quiet import quietly
@@ -175,7 +177,7 @@ def rank(
         raise LifeBayesError(
             "Priors matter only to LOO: add --loo." if chosen else "No family was given."
         )
-    life_term("", next(iter(chosen.values())), sample, {})
+    require_sample(sample)
     priors = {key: as_prior(prior) for key, prior in (priors or {}).items()}
     keys = [f"{f.name}.{name}" for f in chosen.values() for name in _names(f)]
     model = {
@@ -243,7 +245,7 @@ def _checked_term(
     errors = []
     for family in families:
         try:
-            return posterior(sample, family, removals="fixed", **model).regression
+            return posterior(sample, family, removals="fixed", **model).term(RegressionTerm)
         except LifeBayesError as error:
             errors.append(error)
     raise errors[0]
@@ -279,16 +281,16 @@ def _is_b_life(key: str, families: Iterable[str]) -> bool:
 
 
 def _fill(row: Ranked, result: Fit) -> Fit:
-    term, free = result.posterior.life_terms[0], len(result.posterior.names)
+    term, free = result.lifetimes, len(result.posterior.names)
     row.log_likelihood = height = result.diagnostics["log_likelihood"]
     row.aic, row.bic = 2 * free - 2 * height, free * math.log(result.sample.units) - 2 * height
-    if result.posterior.plain:
+    if result.sample.plain and not result.regression:
         point = result.solution.nodes(term.depends)[0]
         row.ks = distance(result.sample, term.family, point.with_new_axis()).item()
-    regression, names = result.posterior.regression, result.posterior.names
+    regression, names = result.regression, result.posterior.names
     names = model_names(regression, names) if regression else names
     row.parameters = {name: result.median(name) for name in names if name != INTERCEPT}
-    row.lives = {label_at("B10", each): each.median("B10") for each in result.conditions}
+    row.lives = {each.label_at("B10"): each.median("B10") for each in result.conditions}
     row.reason = " ".join(result.solution.warnings)
     return result
 

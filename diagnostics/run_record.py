@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any, TypeVar
 
-from ..estimators.answers.sampled import Chains
-from ..estimators.fit.result import Fit
+from ..estimators.answers.chains import Chains
+from ..estimators.results.result import Fit
 from ..support.errors import NoEstimateError
 from ..support.namespace import Array
 from .convergence import geweke, heidelberger_welch, raftery_lewis

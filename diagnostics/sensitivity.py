@@ -8,11 +8,12 @@ import numpy as np
 from ..estimators.answers import arviz_adapter as az
 from ..estimators.answers.estimate import limit_levels
 from ..estimators.fit.references import find_reference, weighted_reference
-from ..estimators.fit.result import Fit
-from ..models.assemble import assemble, with_formula
-from ..models.description import Parameter, Posterior
-from ..models.priors import SPREAD, Uniform
-from ..models.terms import LifeTerm
+from ..estimators.results.result import Fit
+from ..models.core.assemble import assemble
+from ..models.core.parameters import Parameter
+from ..models.core.posterior import Posterior
+from ..models.core.priors import SPREAD, Uniform
+from ..models.regression.terms import RegressionTerm
 from ..support.errors import LifeBayesError, NoEstimateError
 from ..support.namespace import Array
 
@@ -75,9 +76,8 @@ def stated_priors(posterior: Posterior) -> list[Parameter]:
 
 
 def _is_default(posterior: Posterior, parameter: Parameter) -> bool:
-    return bool(
-        posterior.pooled and (parameter.name, parameter.prior) == (posterior.pooled.spread, SPREAD)
-    )
+    latent = posterior.latent
+    return latent is not None and (parameter.name, parameter.prior) == (latent.spread, SPREAD)
 
 
 def prior_sensitivity(fit: Fit) -> Sensitivity:
@@ -88,11 +88,15 @@ def prior_sensitivity(fit: Fit) -> Sensitivity:
     prior; the second fit can.
     """
     posterior = fit.posterior
-    if fit.method == "mle" or not stated_priors(posterior):
+    if not fit.how.bayesian or not stated_priors(posterior):
         raise LifeBayesError("This fit uses no stated prior, so it leans on none.")
     hyperparameters = {name for p in posterior.parameters for name in p.prior.hyperparameters}
     u, names = fit.coordinates, [n for n in fit.reporting.names if n not in hyperparameters]
-    if (term := posterior.regression) and len(term.uses) == 1 and not (term.latent or term.local):
+    if (
+        (term := posterior.term(RegressionTerm))
+        and len(term.uses) == 1
+        and not (term.asks_effect or term.local)
+    ):
         names += [name for name in fit.reporting.life if name.startswith(("B", "reliability"))]
     names = [name for name in dict.fromkeys(names) if not posterior.quantity(name).latent]
     point = posterior.point(u)
@@ -102,8 +106,10 @@ def prior_sensitivity(fit: Fit) -> Sensitivity:
     of_data = az.power_scaling(finite, posterior.log_likelihood(u))
     improper, plain = False, None
     try:
-        usual = _with_default_priors(posterior)
-        plain = find_reference(usual) or (weighted_reference(usual, fit.seed) if term else None)
+        terms = [each.before_priors() for each in posterior.terms]
+        usual = assemble(terms, None, posterior.fixed, posterior.derived)
+        plain = find_reference(usual)
+        plain = plain or (weighted_reference(usual, fit.seed) if term or not fit.samples else None)
     except NoEstimateError:
         improper = True
     low, high = limit_levels(fit.reporting.level, None)
@@ -133,12 +139,3 @@ def _log_stated(posterior: Posterior, u: Array) -> Array:
             if not isinstance(prior, Uniform):
                 total += prior.log_height(point, name)
     return total
-
-
-def _with_default_priors(posterior: Posterior) -> Posterior:
-    if term := posterior.regression:
-        return with_formula(
-            term.sample, term.family, term.parsed, term.steps, term.uses, None, posterior.fixed
-        )
-    terms = [term.unanchored() if isinstance(term, LifeTerm) else term for term in posterior.terms]
-    return assemble(terms, None, posterior.fixed, posterior.derived, posterior.vectors)

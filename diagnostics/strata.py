@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..estimators.fit.result import Fit
 from ..estimators.methods.mle import MaximumLikelihood
-from ..likelihoods.point import Point
-from ..likelihoods.sample import Sample
-from ..models.conditions import as_text
-from ..models.regression import RegressionTerm
+from ..estimators.results.result import Fit
+from ..likelihoods.samples.sample import Sample
+from ..models.regression.conditions import as_text
+from ..models.regression.terms import RegressionTerm
+from ..numerics.point import Point
 from ..support.errors import LifeBayesError
 from ..support.namespace import Array
 
@@ -31,9 +31,9 @@ class Stratum(NamedTuple):
 
 
 def term_of(fit: Fit) -> RegressionTerm:
-    if fit.posterior.regression is None:
+    if fit.regression is None:
         raise LifeBayesError("This needs a fit with a formula.")
-    return fit.posterior.regression
+    return fit.regression
 
 
 def typical_point(fit: Fit) -> Point:
@@ -42,7 +42,7 @@ def typical_point(fit: Fit) -> Point:
         point = fit.solution.posterior.point(fit.solution.mode.u)
     else:
         point = fit.posterior.point(np.median(fit.coordinates, axis=(0, 1)))
-    if term := fit.posterior.pooled:
+    if term := fit.pooled:
         point[term.effects] = np.median(fit.joint.point[term.effects], axis=(0, 1))
     return point
 
@@ -60,8 +60,10 @@ def as_if_at(fit: Fit) -> Stratum:
     """All units, each at the age that matches its wear under the conditions that `fit` is at."""
     term, point = term_of(fit), typical_point(fit)
     state, values = term.cells(point), term.values(point)
-    sample = term.data.residuals(term.family, state, lambda h: term.life.time_at(h, values))
-    return Stratum("all units, shifted to use", sample, lambda ages: term.life.spent(ages, values))
+    sample = term.data.residuals(term.family, state, lambda h: term.life.family.time_at(h, values))
+    return Stratum(
+        "all units, shifted to use", sample, lambda ages: term.life.family.spent(ages, values)
+    )
 
 
 def strata(fit: Fit) -> list[Stratum]:
@@ -69,7 +71,7 @@ def strata(fit: Fit) -> list[Stratum]:
     term, point = term_of(fit), typical_point(fit)
     data, level = term.data, np.arange(term.data.cell_count)
     columns = list(data.cells)
-    if (pooled := fit.posterior.pooled) and data.cell_count > MOST_STRATA:
+    if (pooled := fit.pooled) and data.cell_count > MOST_STRATA:
         if term.steps or not term.covariates.needed:
             return []
         level, columns = term.covariates.level_of_step, term.covariates.needed

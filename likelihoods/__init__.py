@@ -2,11 +2,12 @@
 
 from ..support.errors import LifeBayesError, LifeBayesWarning, NoEstimateError
 from . import plans
-from .families import FAMILIES, competing, get_family, limited, mixture
-from .family import Family
-from .potential import censored_logp, censored_potential, log_likelihood
-from .reading import ColumnUse, Reading
-from .sample import Sample
+from .censored.potential import censored_logp, censored_potential, log_likelihood
+from .families import FAMILIES
+from .families.family import Family
+from .populations.expression import competing, get_family, limited, mixture
+from .samples.reading import ColumnUse, Reading
+from .samples.sample import Sample
 
 __all__ = [
     "FAMILIES",

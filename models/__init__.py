@@ -1,24 +1,26 @@
-"""Priors, the description of a posterior, and builders of PyMC models.
+"""Priors, posteriors, and builders of PyMC models. The five papers are in `papers`.
 
 PyMC is imported only when a builder is called.
 """
 
-from . import priors
-from .assemble import posterior
-from .description import Posterior
-from .e_bayes_model import hierarchical_posterior, hierarchical_rayleigh
-from .general import lifetime, to_pymc
-from .inverted_exponential_model import inverted_exponential
-from .power_lindley_model import power_lindley
-from .shrinkage_model import exponential_shrinkage, shrinkage_posterior
-from .stress_strength_model import (
-    rayleigh_stress_strength,
-    stress_strength,
-    stress_strength_posterior,
-)
+from .core import priors
+from .core.effects import GroupEffects
+from .core.life import Life
+from .core.posterior import Posterior
+from .core.term import Term
+from .general import lifetime, posterior, stress_strength, to_pymc
+from .life.stress_strength import stress_strength_posterior
+from .papers.e_bayes import hierarchical_posterior, hierarchical_rayleigh
+from .papers.inverted_exponential import inverted_exponential
+from .papers.power_lindley import power_lindley
+from .papers.shrinkage import exponential_shrinkage, shrinkage_posterior
+from .papers.stress_strength import rayleigh_stress_strength
 
 __all__ = [
+    "GroupEffects",
+    "Life",
     "Posterior",
+    "Term",
     "exponential_shrinkage",
     "hierarchical_posterior",
     "hierarchical_rayleigh",

@@ -9,7 +9,7 @@ from functools import cache, wraps
 
 import numpy as np
 
-from ..support.namespace import Array, Namespace, NumPyNamespace
+from ..support.namespace import NUMPY, Array, Namespace
 
 Formula = Callable[[Namespace, Array], Array]
 FEWEST = 1000
@@ -25,7 +25,7 @@ def tabulated(formula: Formula) -> Formula:
         nodes = (1 + np.cos(np.pi * (np.arange(5) + 0.5) / 5)) / 2
         x = (np.arange(-_REACH * _PER_UNIT, _REACH * _PER_UNIT + 1) + nodes[:, None]) / _PER_UNIT
         with np.errstate(all="ignore"):
-            values = formula(NumPyNamespace(), x)
+            values = formula(NUMPY, x)
         coefficients = np.linalg.solve(np.vander(nodes), values - values[2])
         coefficients[-1] += values[2]
         return coefficients

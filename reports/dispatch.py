@@ -4,13 +4,13 @@ from functools import singledispatch
 from typing import Any
 
 from ..support.errors import LifeBayesError
-from .demonstration import demonstration_report
-from .document import Report
-from .fit import fit_report
-from .groups import groups_report
-from .papers import e_bayes_report, shrinkage_report
-from .prediction import forecast_report, prediction_report
-from .ranking import ranking_report
+from .core.document import Report
+from .decisions.demonstration import demonstration_report
+from .decisions.prediction import forecast_report, prediction_report
+from .fits.fit import fit_report
+from .fits.groups import groups_report
+from .fits.papers import e_bayes_report, shrinkage_report
+from .fits.ranking import ranking_report
 
 
 @singledispatch

@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 
 from ..estimators.answers.losses import GeneralEntropy
-from ..estimators.fit.batch import Request
-from ..likelihoods.families import get_family
-from ..likelihoods.observations import Observations
+from ..estimators.batches.batch import Request
 from ..likelihoods.plans import BinomialRemovals
-from ..likelihoods.point import Point
-from ..likelihoods.sample import Sample
-from ..models.assemble import posterior
-from ..models.description import Posterior
-from ..models.priors import Prior
-from ..models.stress_strength_model import spread, stress_strength_posterior
+from ..likelihoods.populations.expression import get_family
+from ..likelihoods.samples.observations import Observations
+from ..likelihoods.samples.sample import Sample
+from ..models.core.posterior import Posterior
+from ..models.core.priors import Prior
+from ..models.general import posterior
+from ..models.life.stress_strength import spread, stress_strength_posterior
+from ..models.life.terms import life_terms
+from ..numerics.point import Point
 from ..support.errors import LifeBayesError, unknown
 from ..support.namespace import Array
 from ..support.progress import showing
@@ -59,9 +60,8 @@ class Cell:
         """The true values, under the model's names."""
         study, given = self.study, self.study.truths[self.truth_index]
         with key("fix" if study.fix else "common"):
-            terms = self._model(
-                [Sample.complete([1e99, 2e99])] * len(study.families), {}, "fixed"
-            ).life_terms
+            samples = [Sample.complete([1e99, 2e99])] * len(study.families)
+            terms = life_terms(self._model(samples, {}, "fixed"))
         values = spread(study.fix, terms) | spread(given, terms) if terms[1:] else study.fix | given
         names = list(dict.fromkeys(name for term in terms for name in term.depends))
         with key(f"truth[{self.truth_index + 1}]" if study.truths[1:] else "truth"):
@@ -152,7 +152,7 @@ class Cell:
     def probe(self) -> list[float]:
         """Numbers that change if a family's formulas do."""
         model = self._model(self._trial, {})
-        return [float(term.log_likelihood(self.truth)[0]) for term in model.life_terms]
+        return [float(term.log_likelihood(self.truth)[0]) for term in life_terms(model)]
 
     def simulate(self, size: int, rng: np.random.Generator) -> list[Observations]:
         labels = ("stress_", "strength_")[: len(self.case.plans)]

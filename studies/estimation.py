@@ -4,15 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..estimators.answers.chains import Sampling
 from ..estimators.answers.losses import AbsoluteError, GeneralEntropy, Loss, SquaredError
-from ..estimators.answers.sampled import Sampling
-from ..estimators.fit.batch import Request, fit_batch
-from ..estimators.methods.exact import has_law
-from ..estimators.methods.registry import METHODS, check_proposal, get_method
+from ..estimators.batches.batch import Request, fit_batch
+from ..estimators.methods.registry import METHODS, check_proposal, get_method, method_of
 from ..estimators.papers import e_bayes as e_bayes_estimators
 from ..estimators.papers import shrinkage as shrinkage_estimators
-from ..models.description import Posterior
-from ..models.shrinkage_model import scale_prior
+from ..models.core.posterior import Posterior
+from ..models.life.terms import life_terms
+from ..models.papers.shrinkage import scale_prior
 from ..support.errors import LifeBayesError
 from ..support.namespace import Array
 
@@ -34,11 +34,11 @@ class Estimator:
 
     @property
     def uses_priors(self) -> bool:
-        return self.method not in ("mle", "e-bayes")
+        return self.method != "e-bayes" and method_of(self.method).bayesian
 
     @property
     def gives_intervals(self) -> bool:
-        return self.method not in (*_PAPERS, "lindley")
+        return self.method in METHODS and METHODS[self.method].quantiles
 
     @property
     def labels(self) -> list[str]:
@@ -48,11 +48,13 @@ class Estimator:
     def covers(self, posterior: Posterior, name: str) -> bool:
         if self.method in _PAPERS:
             return name in ("scale", "lam")
-        return self.method != "exact" or has_law(posterior, name)
+        return METHODS[self.method].covers(posterior, name)
 
     def scores(self, loss: Loss) -> bool:
         """Lindley's expansion has no median, and E-Bayes estimates are defined as means."""
-        return self.method not in ("lindley", "e-bayes") or loss != AbsoluteError()
+        return (
+            self.method != "e-bayes" and method_of(self.method).quantiles
+        ) or loss != AbsoluteError()
 
     def check(self, posterior: Posterior, request: Request) -> None:
         """Refuse now whatever would fail for every replicate."""
@@ -62,11 +64,11 @@ class Estimator:
         families = {"shrinkage": ("exponential", "exponential2"), "e-bayes": ("rayleigh",)}.get(
             self.method
         )
-        if families and (posterior.family_name not in families or len(posterior.life_terms) > 1):
+        if families and (posterior.title not in families or len(life_terms(posterior)) > 1):
             raise LifeBayesError(f"{self.method} is for one sample from {' or '.join(families)}.")
         if self.method == "shrinkage" and posterior.replaced:
             raise LifeBayesError("shrinkage needs a prior on the scale, not on a B-life.")
-        for term in posterior.life_terms if families else ():
+        for term in life_terms(posterior) if families else ():
             term.sample.require_plain(self.method)
         if self.method == "shrinkage" and not all(
             isinstance(x, GeneralEntropy) for x in request.losses
@@ -104,7 +106,7 @@ class Estimator:
         return answers
 
     def _by_paper(self, posterior: Posterior, p: float) -> dict[str, Array]:
-        data = posterior.life_terms[0].sample
+        data = life_terms(posterior)[0].sample
         if self.method == "e-bayes":
             total = e_bayes_estimators.squared_time(data)
             return e_bayes_estimators.point_estimates(data.failures, total, **self.constants)

@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from ..likelihoods.families import get_family
-from ..reports.document import Picture, Report, Table, show
-from ..reports.exports import csv_text, latex_text
-from ..reports.plots.style import INK, colour, figure_or_new, finish, literal
+from ..likelihoods.populations.expression import get_family
+from ..reports.core.document import Picture, Report, Table, show
+from ..reports.core.exports import csv_text, latex_text
+from ..reports.core.style import INK, colour, figure_or_new, finish, literal
 from ..support.output import PathLike, make_folder, replacing, write_text
 from .study_file import Study
 
@@ -52,10 +52,8 @@ class StudyResult:
                     f"Some replicates have {what}: {', '.join(listed)}. They are left out of the "
                     "averages, which are blank where they are more than 1%."
                 )
-        if any(
-            e.method == "importance" and e.sampling.proposal == "paper"
-            for e in self.study.estimators
-        ):
+        used = [(each.method, each.sampling.proposal) for each in self.study.estimators]
+        if ("importance", "paper") in used:
             found.append(
                 "The paper's importance proposal is scored as it stands. Unless alpha is near 1 "
                 "its weights collapse, and its estimates are not the posterior's: compare "

@@ -11,11 +11,13 @@ from typing import Any
 from ..estimators.answers.estimate import check_interval, check_level
 from ..estimators.answers.losses import Loss, as_loss
 from ..estimators.fit import fitting
-from ..likelihoods.families import FAMILIES, get_family
-from ..likelihoods.family import Family
+from ..estimators.methods.registry import method_of
+from ..likelihoods.families import FAMILIES
+from ..likelihoods.families.family import Family
 from ..likelihoods.plans import Plan, make_plan
 from ..likelihoods.plans.by_name import plan_settings
-from ..models.priors import Prior, as_prior
+from ..likelihoods.populations.expression import get_family
+from ..models.core.priors import Prior, as_prior
 from ..support.errors import LifeBayesError, as_count, as_number, as_positive, unknown
 from ..support.output import PathLike
 from ..support.versions import versions
@@ -248,10 +250,11 @@ def _estimator(item: Any) -> Estimator:
     method = item.get("method")
     if not isinstance(method, str) or method not in OPTIONS:
         raise unknown("method", method, OPTIONS)
+    bayesian = method_of(method).bayesian
     kinds = {name: str if name == "proposal" else _NUMBER for name in OPTIONS[method]}
     _check_keys(
         item,
-        {"method": str, "name": str} | kinds | ({"interval": str} if method == "mle" else {}),
+        {"method": str, "name": str} | kinds | ({"interval": str} if not bayesian else {}),
         OPTIONS[method] * (method in ("shrinkage", "e-bayes")),
     )
     sampling = fitting.sampling(
@@ -261,5 +264,5 @@ def _estimator(item: Any) -> Estimator:
     constants = {
         name: as_positive(item[name], name) for name in ("guess", "b", "c") if name in item
     }
-    interval = check_interval(item.get("interval"), method) if method == "mle" else None
+    interval = None if bayesian else check_interval(item.get("interval"), bayesian)
     return Estimator(item.get("name", method), method, sampling, constants, interval)

@@ -1,6 +1,6 @@
 """The array namespace `xp` that formulas are written against, and its NumPy form."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ from scipy import special
 
 Array = Any
 """A NumPy array, a float or a PyTensor variable."""
+Numbers = Mapping[str, Array]
 
 # Beyond this, exp(-x) is lost beside 1 in double precision.
 _SATURATED = 36.0
@@ -237,3 +238,11 @@ class NumPyNamespace(Namespace):
         body[late] = np.log(special.gammaincc(shapes, ages))
         first_term = self.log1mexp(a * log_x - special.gammaln(a + 1))
         return np.where(log_x < -_SATURATED, first_term, body)
+
+
+NUMPY = NumPyNamespace()
+
+
+def as_index(index: Array) -> Array:
+    """An index, which a graph holds among its floats."""
+    return index if index.dtype == "int64" else index.astype("int64")

@@ -13,7 +13,7 @@ from pytensor.graph.basic import Apply
 from pytensor.graph.op import Op
 from pytensor.graph.traversal import ancestors
 
-from .namespace import Array, NumPyNamespace
+from .namespace import NUMPY, Array
 from .tensor import TensorNamespace
 
 _STEP = 2.0**-16
@@ -58,7 +58,7 @@ class _GammaFunction(NumPyOp):
         a, log_x = inputs
         step = _STEP / np.sqrt(1 + a)
         across, along = np.multiply.outer(_STENCIL, step)
-        f = getattr(NumPyNamespace(), self.function)(a * (1 + across), log_x + along)
+        f = getattr(NUMPY, self.function)(a * (1 + across), log_x + along)
         return [f[0], (f[1] - f[2]) / (2 * step * a), (f[3] - f[4]) / (2 * step)]
 
 

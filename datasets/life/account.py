@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from ...likelihoods.grouping import find_column
-from ...likelihoods.reading import COVARIATE, ColumnUse, Reading
+from ...likelihoods.samples.grouping import find_column
+from ...likelihoods.samples.reading import COVARIATE, ColumnUse, Reading
 from ...support.errors import LifeBayesError
 from ...support.words import listing
 from ..tables import Column, Table, dates, numbers, plain, selection, words

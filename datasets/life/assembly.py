@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...likelihoods.rows import Fate, checked_rows
-from ...likelihoods.sample import Sample
+from ...likelihoods.samples.rows import Fate, checked_rows
+from ...likelihoods.samples.sample import Sample
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array
 from ..tables import Column, values

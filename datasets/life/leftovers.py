@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...likelihoods.reading import POOLED
+from ...likelihoods.samples.reading import POOLED
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array
 from ...support.words import listing

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ...likelihoods.sample import Sample
+from ...likelihoods.samples.sample import Sample
 from ...support.errors import LifeBayesError, LifeBayesWarning, as_positive, unknown
 from ..tables import Table, Wanted, open_table, plain, workbook
 from ..tables.selection import as_conditions, as_texts

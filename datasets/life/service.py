@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...likelihoods.rows import Fate
+from ...likelihoods.samples.rows import Fate
 from ...support.namespace import Array
 from ...support.words import listing
 from ..tables.dates import DAY

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...likelihoods.checks import same_index
+from ...likelihoods.samples.checks import same_index
 from ...support.errors import LifeBayesError
 from .numbers import Cell
 from .table import EDGES, MAX_CELLS, MAX_ROWS, Column, Table, too_large

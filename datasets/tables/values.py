@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ...likelihoods.checks import MAX_UNITS, TIME_RANGE
+from ...likelihoods.samples.checks import MAX_UNITS, TIME_RANGE
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array
 from .numbers import shown, to_number, without_plus

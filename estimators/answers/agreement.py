@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from .chains import DrawMarginal
 from .losses import SquaredError
 from .marginal import Marginal
-from .sampled import DrawMarginal
 from .weighted import WeightedMarginal
 
 FALSE_ALARMS = 0.001

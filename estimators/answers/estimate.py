@@ -45,11 +45,11 @@ def check_level(level: Any) -> float:
     return level
 
 
-def check_interval(kind: str | None, method: str) -> str:
-    """The kind of interval that `method` gives when asked for `kind`."""
+def check_interval(kind: str | None, bayesian: bool = True) -> str:
+    """The kind of interval that a posterior, or else a maximum, gives when asked for `kind`."""
     if kind not in (None, *INTERVALS):
         raise unknown("interval", kind, INTERVALS)
-    if method == "mle":
+    if not bayesian:
         return kind if kind in ("wald", "log-wald") else "likelihood"
     if kind in ("wald", "log-wald", "likelihood"):
         raise LifeBayesError(

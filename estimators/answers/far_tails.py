@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from ...models.description import Posterior
+from ...models.core.posterior import Posterior
 from .losses import AbsoluteError, Loss
 from .marginal import Solution
 
@@ -37,8 +37,7 @@ def tail_notes(solution: Solution, names: list[str], loss: Loss) -> dict[str, st
 def _infinite_in_theory(posterior: Posterior, names: list[str], loss: Loss) -> list[str]:
     """Each parameter whose moment diverges beyond the reach of any method.
 
-    A Weibull scale under the default priors is the common case: however many units fail, a shape
-    near zero makes its mean infinite. The sign is an integrand that, far out along the log axes,
+    The common case is a scale whose mean a shape near zero makes infinite. The sign is an integrand that, far out along the log axes,
     towers over its value among the data.
     """
     if (order := loss.order) is None:
@@ -46,7 +45,7 @@ def _infinite_in_theory(posterior: Posterior, names: list[str], loss: Loss) -> l
     found = []
     for block in posterior.blocks:
         offsets = itertools.product(_OFFSETS, repeat=len(block.parameters))
-        if len(block.parameters) > 2 or block.proper_priors or block.regression:
+        if len(block.parameters) > 2 or block.proper_priors or not set(names) & set(block.names):
             continue
         u = block.start() + np.array(list(offsets))
         density = block.log_density(u)

@@ -1,17 +1,17 @@
-"""Draws of a pooled model's parameters together with the effects of its groups."""
+"""Draws of a model's parameters together with the effects of its groups."""
 
 import math
 
 import numpy as np
 from scipy.special import ndtri
 
-from ...models.description import Posterior
-from ...models.sketch import confirmed, stand_in
-from ...numerics.newton import Mode
+from ...models.core.compression import confirmed, exact_enough
+from ...models.core.posterior import Posterior
+from ...numerics.optimize.newton import Mode
 from ...support.namespace import Array
 from ...support.progress import task
+from .chains import Chains
 from .marginal import Solution
-from .sampled import Chains
 
 _DRAWS, _FEWEST = 4000, 1000
 _WORK = 4e8
@@ -24,14 +24,14 @@ def with_effects(solution: Solution, seed: int) -> Chains:
     A new group's effects are normal scores, evenly spread and shuffled, times the spread.
     """
     posterior, rng = solution.posterior, np.random.default_rng([seed, 2])
-    term, effects = posterior.pooled, getattr(solution, "effects", None)
+    term, effects = posterior.latent, getattr(solution, "effects", None)
     assert term is not None
     mode = getattr(solution, "mode", None)
     u = solution.draws(rng) if mode is None else _about(posterior, mode, rng)
-    if mode is not None and (sketch := posterior.remembered(stand_in)):
+    if mode is not None and (sketch := posterior.remembered(exact_enough)):
         flat = u.reshape(-1, u.shape[-1])
         if confirmed(sketch, posterior, posterior.point(flat), np.full(len(flat), 1 / len(flat))):
-            term = sketch.pooled or term
+            term = sketch.latent or term
     if effects is None:
         most = np.clip(_WORK / term.size, _FEWEST, _DRAWS)
         u = u[:, :: math.ceil(u[..., 0].size / most)]
@@ -48,7 +48,7 @@ def with_effects(solution: Solution, seed: int) -> Chains:
 def _about(likelihood: Posterior, mode: Mode, rng: np.random.Generator) -> Array:
     """The normal approximation at a maximum, in which a spread stays within e^2 of its estimate."""
     steps = rng.standard_normal((4, _DRAWS // 4, len(mode.u))) @ mode.frame.T
-    if likelihood.pooled and likelihood.pooled.spread in likelihood.names:
-        i = likelihood.names.index(likelihood.pooled.spread)
+    if likelihood.latent and likelihood.latent.spread in likelihood.names:
+        i = likelihood.names.index(likelihood.latent.spread)
         steps[..., i] = np.minimum(steps[..., i], 2.0)
     return mode.u + steps

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...likelihoods.point import Point
+from ...numerics.point import Point
 from ...support.errors import LifeBayesError, as_number, unknown
 from ...support.namespace import Array
 from ...support.words import Unasked
@@ -97,7 +97,7 @@ class _Asymmetric(Loss):
 class GeneralEntropy(_Asymmetric):
     """r^c - c log r - 1, with r = estimate / x. The Bayes estimate is E[x^-c]^(-1/c).
 
-    A positive c makes overestimates dearer; c = -1 gives the posterior mean.
+    A positive c makes overestimates costlier; c = -1 gives the posterior mean.
     """
 
     @property
@@ -125,7 +125,7 @@ class GeneralEntropy(_Asymmetric):
 class Linex(_Asymmetric):
     """exp(c d) - c d - 1, with d = estimate - x. The Bayes estimate is -log(E[exp(-c x)]) / c.
 
-    A positive c makes overestimates dearer. c is in units of 1 / x.
+    A positive c makes overestimates costlier. c is in units of 1 / x.
     """
 
     def kernel(self, x: Point, centre: Array) -> Array:

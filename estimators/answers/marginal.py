@@ -8,14 +8,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from ...likelihoods.point import Point
-from ...models.conditions import Condition
-from ...models.description import Posterior
-from ...models.quantities import Quantity
+from ...models.core.posterior import Posterior
+from ...models.core.quantities import Quantity
+from ...numerics.point import Point
 from ...support.errors import NoEstimateError
 from ...support.namespace import Array
+from .hpd import shortest
 from .losses import AbsoluteError, GeneralEntropy, Loss, SquaredError
-from .shortest import shortest
 
 LEAST_ESS = 400
 """The fewest effective draws that an answer made of draws may rest on."""
@@ -184,11 +183,8 @@ class Solution:
             self._marginals[name] = self._marginal(self.posterior.quantity(name))
         return self._marginals[name]
 
-    def at(self, condition: Condition) -> Self:
-        return self.asked(self.posterior.at(condition))
-
     def asked(self, posterior: Posterior) -> Self:
-        """The same answer, for a posterior that differs only in the conditions asked about."""
+        """The same answer, for a posterior that differs only in what is asked about."""
         twin = copy.copy(self)
         twin.posterior, twin._marginals = posterior, {}
         return twin

@@ -7,10 +7,10 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ...support.errors import NoEstimateError
+from .chains import DrawMarginal
 from .estimate import Estimate
 from .losses import Loss
 from .marginal import Marginal
-from .sampled import DrawMarginal
 from .weighted import WeightedMarginal
 
 T = TypeVar("T")
@@ -39,15 +39,15 @@ class _Reasons(list[str]):
 class Reader(NamedTuple):
     """One method's `marginal`, and quadrature's if that is the `truth` behind it.
 
-    A `latent` quantity is known only by draws. If it is `wary` and has no truth, a mean that rests
-    on a few draws is withheld.
+    A quantity that is `drawn_about_a_maximum` has its median for an estimate. If it is `wary` and
+    has no truth, a mean that rests on a few draws is withheld.
     """
 
     name: str
     method: str
     marginal: Marginal
     truth: Marginal | None
-    latent: bool
+    drawn_about_a_maximum: bool
     wary: bool
 
     def estimate(self, loss: Loss) -> tuple[float, str | None]:
@@ -57,7 +57,7 @@ class Reader(NamedTuple):
         so the reference decides whether an estimate exists.
         """
         name, marginal, truth = self.name, self.marginal, self.truth
-        if self.method == "mle" and self.latent:
+        if self.drawn_about_a_maximum:
             return marginal.median, None
         sampled = isinstance(marginal, DrawMarginal | WeightedMarginal)
         if truth is None:
@@ -95,7 +95,7 @@ class Reader(NamedTuple):
             lower, upper = attempt(lambda: marginal.interval(level, kind)) or (None, None)
         unbounded = math.inf in (lower, upper) or median is None
         lower, upper = finite(lower, "lower limit"), finite(upper, "upper limit")
-        asides = reasons[: None if name == "mean_life" and unbounded else on_the_mean]
+        asides = reasons[: None if marginal.quantity.incidental and unbounded else on_the_mean]
         sd = marginal.sd() if truth is None or truth.sd() else None
         sd = None if estimate is None and self.wary else sd
         mcse = marginal.mcse(loss) if estimate is not None else None

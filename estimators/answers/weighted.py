@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from ...likelihoods.point import Point
-from ...models.description import Posterior
-from ...models.labels import relabelled
-from ...models.quantities import Quantity
-from ...numerics.columns import by_column
+from ...models.core.posterior import Posterior
+from ...models.core.quantities import Quantity
+from ...models.core.symmetry import relabelled
+from ...numerics.point import Point
+from ...numerics.quantiles.columns import by_column
 from ...support.namespace import Array
 from . import arviz_adapter as az
 from .marginal import LEAST_ESS, Kernel, Marginal, Solution

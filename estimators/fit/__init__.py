@@ -1,4 +1,4 @@
-"""`fit`, `Fit`, fits of a batch, saved fits, and the form that ArviZ reads.
+"""Running a method, checking its answer, and loading a saved one.
 
 As an attribute, `lifebayes.estimators.fit` is the function: import from this folder's modules.
 """

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from ...models.description import Posterior
-from ...models.sketch import stand_in
+from ...models.core.compression import exact_enough
+from ...models.core.posterior import Posterior
 from ...support.errors import LifeBayesError, NoEstimateError
-from ..answers.sampled import Sampling
-from ..methods import weibayes
+from ..answers.chains import Sampling
+from ..results import weibayes
+from ..results.result import Fit
 from .references import grid_is_affordable
-from .result import Fit
 
 AUTO = "auto"
 SEED = 1
@@ -21,7 +21,7 @@ _COARSEST = 5e-3
 def grid_is_quick(posterior: Posterior) -> bool:
     if grid_is_affordable(posterior):
         return True
-    sketch = None if posterior.pooled else posterior.remembered(stand_in)
+    sketch = None if posterior.latent else posterior.remembered(exact_enough)
     return sketch is not None and grid_is_affordable(sketch)
 
 
@@ -30,9 +30,8 @@ def candidates(posterior: Posterior, bound: str | None, settings: Sampling) -> l
     if bound and not posterior.proper_priors and weibayes.applies(posterior):
         return ["mle"]
     sampled = any(x is not None for x in (settings.draws, settings.tune, settings.chains))
-    return (
-        ["quadrature", "nuts", "mh"] if not sampled and grid_is_quick(posterior) else ["nuts", "mh"]
-    )
+    on_a_grid = ["quadrature"] if not sampled and grid_is_quick(posterior) else []
+    return [*on_a_grid, "nuts", "mh"]
 
 
 def first_that_passes(methods: Sequence[str], attempt: Callable[[str, bool], Fit]) -> Fit:
@@ -64,7 +63,7 @@ def first_that_passes(methods: Sequence[str], attempt: Callable[[str, bool], Fit
 
 
 def _is_coarse(fit: Fit) -> bool:
-    if fit.method != "quadrature":
+    if "error" not in fit.diagnostics:
         return False
     errors = (fit.marginal(name).error or 0.0 for name in fit.reporting.names)
     return max(fit.diagnostics["error"], *errors) > _COARSEST

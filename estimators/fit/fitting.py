@@ -7,37 +7,33 @@ from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from ...likelihoods.family import Family
-from ...likelihoods.sample import Sample
-from ...models.assemble import Fixed, Priors
-from ...models.cautions import regression_cautions
-from ...models.description import Posterior
-from ...models.population_quantities import part_names
-from ...models.regression_quantities import model_names
-from ...models.stress_strength_model import stress_strength_posterior
-from ...numerics.grid import MAX_DIMENSIONS
-from ...support.errors import LifeBayesError, as_count, as_positive
+from ...likelihoods.families.family import Family
+from ...likelihoods.samples.sample import Sample
+from ...models.core.assemble import Fixed, Priors
+from ...models.core.posterior import Posterior
+from ...models.life.stress_strength import stress_strength_posterior
+from ...numerics.quadrature.grid import MAX_DIMENSIONS
+from ...support.errors import LifeBayesError, as_count
 from ...support.progress import showing, task
 from ...support.quiet import warn
 from ..answers import agreement, arviz_adapter
-from ..answers.estimate import PAPERS_INTERVAL, check_bound, check_interval, check_level
-from ..answers.losses import USUAL_LOSS, Loss, as_loss
+from ..answers.chains import Chains, Sampling
+from ..answers.estimate import PAPERS_INTERVAL
+from ..answers.losses import USUAL_LOSS, Loss
 from ..answers.marginal import Solution
-from ..answers.sampled import Chains, Sampling
+from ..answers.weighted import Weighted
 from ..geometry.conflict import cautions, other_readings
-from ..geometry.existence import require_untied
-from ..methods.guard import doubts
-from ..methods.registry import Method, check_proposal, for_limits
+from ..methods.registry import Method, check_proposal, method_of
+from ..results.conditions import solution_at
+from ..results.remarks import too_narrow
+from ..results.reporting import Reporting, reporting
+from ..results.result import Fit
+from ..results.weibayes import for_limits
 from . import auto, population_checks
-from .few_rows import on_few_rows
+from .compression import on_compressed
 from .references import find_reference, weighted_reference
-from .result import Fit, Reporting, label_at, too_narrow
 
 MAX_DRAWS = 20_000_000
-UNCHECKED = ("mle", "exact", "quadrature")
-"""The methods that are not held against quadrature as they run."""
 _NO_GRID = (
     "Quadrature cannot handle this posterior, so nothing has checked the sampler's answer, that "
     "the posterior is proper, or that its means exist."
@@ -69,15 +65,8 @@ def stress_strength(
     The model's arguments are those of `lifebayes.models.stress_strength_posterior`, and the options
     those of `fit_posterior`, but the interval is by default the paper's HPD.
     """
-    posterior = stress_strength_posterior(
-        stress,
-        strength,
-        family,
-        strength_family=strength_family,
-        common=common,
-        priors=priors,
-        fix=fix,
-    )
+    model = {"strength_family": strength_family, "common": common, "priors": priors, "fix": fix}
+    posterior = stress_strength_posterior(stress, strength, family, **model)
     options["interval"] = options.get("interval") or PAPERS_INTERVAL
     return fit_posterior(posterior, method, **options)
 
@@ -123,7 +112,9 @@ def fit_posterior(
         proposal: For mh, "paper" or "log"; for importance, "adaptive" or "paper".
         progress: Whether long work reports on standard error.
     """
-    shown = reporting_for(posterior, method, loss, level, interval, bound, at, b_lives)
+    shown = reporting(
+        posterior, method_of(method).bayesian, loss, level, interval, bound, at, b_lives
+    )
     automatic = method == auto.AUTO
     settings = sampling(
         auto.SEED if automatic and seed is None else seed, draws, tune, chains, proposal
@@ -134,8 +125,8 @@ def fit_posterior(
         if value is not None and option not in ("seed", *taken):
             raise LifeBayesError(f"The {method} method does not take the option `{option}`.")
     check_proposal(methods[0], proposal)
-    if methods != ["mle"]:
-        require_untied(posterior)
+    if method_of(methods[0]).bayesian:
+        population_checks.require_no_ties(posterior)
     with showing(progress):
         if automatic:
             population_checks.require_each_mode(posterior)
@@ -153,26 +144,26 @@ def checked(
     chosen = for_limits(method, posterior, shown.bound)
 
     def on(each: Posterior) -> Fit:
-        reference = find_reference(each) if grid and method not in UNCHECKED else None
+        reference = find_reference(each) if grid and chosen.checked else None
         return run(each, method, chosen, shown, replace(settings), reference)
 
-    result = on_few_rows(posterior, method, on)
-    second, checker = None, "quadrature" * bool(result.reference)
-    too_large = not grid or posterior.dear or len(posterior.names) > MAX_DIMENSIONS
+    result = on_compressed(posterior, method, on)
+    second, checker = None, "quadrature" if result.reference else ""
+    too_large = not grid or posterior.traits.expensive or len(posterior.names) > MAX_DIMENSIONS
     if too_large and isinstance(result.solution, Chains) and not checker:
         second = weighted_reference(result.solution.posterior, settings.seed)
-        checker = "importance sampling" * bool(second)
+        checker = "importance sampling" if second else ""
     with task(f"Checking the answer against {checker}") if checker else nullcontext():
         found = distances(result, [second] if second else [])
-    if method == "quadrature":  # `run` has held it against importance sampling
-        checker = "importance sampling"
+    if chosen.own_check:  # which `run` has made
+        checker = chosen.own_check[0]
     result = replace(result, checked_by=checker) if checker else result
     farthest = agreement.worst(found)
     if farthest and abs(farthest.z) > agreement.limit(len(found)):
         problem = f"{method} disagrees with {checker}: {farthest.describe()} it."
         result = replace(result, problems=(*result.problems, problem))
     if chosen.kind == "sampler" and not checker:
-        own = UNCHECKED_IMPORTANCE if method == "importance" else _UNEVEN
+        own = UNCHECKED_IMPORTANCE if isinstance(result.solution, Weighted) else _UNEVEN
         result.solution.warnings.append(own if too_large else _NO_GRID)
     return result
 
@@ -190,18 +181,18 @@ def run(
         with task("Loading ArviZ"):
             arviz_adapter.load()
     started = time.perf_counter()
-    with task("Integrating by quadrature") if name == "quadrature" else nullcontext():
+    with task("Integrating by quadrature") if method.rules else nullcontext():
         solution = method.run(posterior, settings)
         problems = not_converged(name, solution)
         seconds = time.perf_counter() - started - getattr(solution, "setup_seconds", 0.0)
         if not all(map(solution.covers, shown.names)):
             shown = replace(shown, names=tuple(filter(solution.covers, shown.names)))
-        if name == "quadrature":
-            problems += doubts(solution, shown.names)
-    if name != "mle":
+        if method.own_check:
+            problems += method.own_check[1](solution, shown.names)
+    if method.bayesian:
         solution.warnings += posterior.remembered(cautions)
         solution.notes += other_readings(posterior)
-    solution.warnings += regression_cautions(posterior)
+    solution.warnings += [text for term in posterior.terms for text in term.cautions(posterior)]
     population_checks.check(solution)
     return Fit(posterior, name, solution, shown, settings.seed, seconds, reference, problems)
 
@@ -215,12 +206,10 @@ def distances(result: Fit, references: Iterable[Solution] = ()) -> list[agreemen
     """Each reported quantity's distances from the first reference that covers it."""
     found, references = [], list(references)
     for each in result.conditions:
-        if not each.posterior.life_terms[0].latent:
-            there = distances(each, [reference.at(each.condition) for reference in references])
-            found += [
-                replace(x, quantity=label_at(x.quantity.removesuffix(label_at("", each)), each))
-                for x in there
-            ]
+        if not each.asks_effect:
+            there = distances(each, [solution_at(x, each.condition) for x in references])
+            suffix = each.label_at("")
+            found += [replace(x, quantity=x.quantity.removesuffix(suffix) + suffix) for x in there]
     for name in result.reporting.names:
         for reference in (*references, result.reference):
             if reference and reference.covers(name):
@@ -231,72 +220,12 @@ def distances(result: Fit, references: Iterable[Solution] = ()) -> list[agreemen
     return found
 
 
-def reporting_for(
-    posterior: Posterior,
-    method: str,
-    loss: Loss | str = USUAL_LOSS,
-    level: float = 0.95,
-    interval: str | None = None,
-    bound: str | None = None,
-    at: Any = (),
-    b_lives: Any = (10,),
-) -> Reporting:
-    return reporting(posterior, loss, level, check_interval(interval, method), at, b_lives, bound)
-
-
 def asked_about(result: Fit, at: Any, b_lives: Any) -> Fit:
     """The fit with other times and B-lives in its summary."""
     shown = result.reporting
-    new = reporting(result.posterior, shown.loss, shown.level, shown.interval, at, b_lives)
+    new = reporting(result.posterior, at=at, b_lives=b_lives)
     names = tuple(filter(result.solution.covers, new.names))
     return replace(result, reporting=replace(shown, names=names, life=new.life))
-
-
-def life_names(at: Any, b_lives: Any) -> list[str]:
-    times = [as_positive(time, "A time") for time in np.atleast_1d(at).tolist()]
-    percentages = [as_positive(p, "A B-life percentage") for p in np.atleast_1d(b_lives).tolist()]
-    names = [*(f"B{p:.10g}" for p in percentages), "mean_life"]
-    return names + [f"{kind}({time:.10g})" for time in times for kind in ("reliability", "hazard")]
-
-
-def reporting(
-    posterior: Posterior,
-    loss: Loss | str,
-    level: float,
-    interval: str,
-    at: Any,
-    b_lives: Any,
-    bound: str | None = None,
-) -> Reporting:
-    if posterior.batch_shape:
-        raise LifeBayesError("A fit takes one Sample; index the batch, or run a study.")
-    names = [quantity.name for quantity in posterior.derived]
-    names += [
-        *(posterior.replaced.get(name, name) for name in posterior.names),
-        *posterior.replaced,
-    ]
-    single = len(posterior.life_terms) == 1
-    life = [name for name in life_names(at, b_lives if single else ()) if single or "(" in name]
-    if single and (own := posterior.life_terms[0]).family.parts:
-        known = () if posterior.regression else posterior.fixed
-        last = [] if posterior.regression else [float(own.sample.latest)]
-        life += part_names(own.family, life, np.atleast_1d(at).tolist() or last, known)
-    if term := posterior.regression:
-        life += [n.removesuffix("_at_use") for n in posterior.names if n.endswith("_at_use")]
-        names = model_names(term, posterior.names) + life * (term.asked == {})
-    else:
-        names += life
-    for name in (name for name in life if name not in ("B10", "mean_life")):  # refuse a bad one
-        (posterior.at(term.covariates.at_step(0)) if term else posterior).quantity(name)
-    return Reporting(
-        tuple(dict.fromkeys(names)),
-        as_loss(loss),
-        check_level(level),
-        "equal-tailed" if bound and interval == "hpd" else interval,
-        check_bound(bound),
-        loss is not USUAL_LOSS,
-        tuple(dict.fromkeys(life)),
-    )
 
 
 def sampling(

@@ -9,12 +9,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...models.description import Parameter, Posterior
-from ...models.priors import LogNormal, Normal
-from ..answers.sampled import Sampling
+from ...models.core.parameters import Parameter
+from ...models.core.posterior import Posterior
+from ...models.core.priors import LogNormal, Normal
+from ..answers.chains import Sampling
 from ..methods.mle import maximum_likelihood
+from ..results.reporting import reporting
+from ..results.result import Fit
 from . import auto, fitting
-from .result import Fit
 
 _WIDTH = 8.0
 """Of those priors, in standard errors. They take under 1% from the length of an interval."""
@@ -33,7 +35,7 @@ def _normalised(posterior: Posterior) -> Fit:
     errors = np.linalg.norm(mode.frame, axis=-1)
     parameters = map(_about, likelihood.parameters, mode.u.tolist(), errors.tolist())
     wide = replace(likelihood, parameters=tuple(parameters))
-    shown, settings = fitting.reporting_for(wide, auto.AUTO, b_lives=()), Sampling(auto.SEED)
+    shown, settings = reporting(wide, b_lives=()), Sampling(auto.SEED)
     shown = replace(shown, names=wide.names)
     grid_first = ["quadrature"] if auto.grid_is_quick(wide) else []
     return auto.first_that_passes(

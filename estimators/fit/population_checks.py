@@ -5,36 +5,41 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...likelihoods.observations import Observations
-from ...likelihoods.point import Point
-from ...likelihoods.populations import recorded
+from ...likelihoods.censored import recorded_modes as recorded
 from ...likelihoods.populations.causes import Modes
 from ...likelihoods.populations.combination import nodes
-from ...likelihoods.sample import Sample
-from ...models.description import Posterior
-from ...models.labels import interchangeable
-from ...models.regression import RegressionTerm
-from ...models.terms import LifeTerm, ModesTerm
+from ...likelihoods.samples.observations import Observations
+from ...likelihoods.samples.sample import Sample
+from ...models.core.posterior import Posterior
+from ...models.life.propriety import require_untied
+from ...models.life.terms import LifeTerm, ModesTerm, life_parts, life_terms
+from ...models.regression.terms import RegressionTerm
+from ...numerics.point import Point
 from ...support.errors import LifeBayesError, NoEstimateError
 from ...support.namespace import Array
 from ...support.words import plural
 from ..answers.marginal import Solution
-from ..geometry.extent import GridTooCoarseError, checked_grid
+from ..geometry.grids import GridTooCoarseError, checked_grid
 
 _WORST = 0.005
 """The most that the rule for a mode's share of an interval may cost the log-likelihood."""
 _BELOW_ZERO = 0.005
 
 
+def require_no_ties(posterior: Posterior) -> None:
+    for term in life_parts(posterior):
+        require_untied(term, posterior)
+
+
 def require_each_mode(posterior: Posterior) -> None:
     """Where the modes do not come apart, each must still have a proper posterior of its own."""
-    for term in posterior.life_terms:
+    for term in life_terms(posterior):
         for own in term.alone if isinstance(term, ModesTerm) and len(term.apart) == 1 else ():
             held = [p for p in posterior.parameters if p.name in own.depends]
             if all(p.proper for p in held) or any(p.prior.hyperparameters for p in held):
                 continue
             block = replace(posterior, parameters=tuple(held), terms=(own,))
-            if len(held) <= 3 and not block.unlabelled:
+            if len(held) <= 3 and not block.traits.unlabelled:
                 with suppress(GridTooCoarseError):
                     checked_grid(block)
 
@@ -42,9 +47,7 @@ def require_each_mode(posterior: Posterior) -> None:
 def check(solution: Solution) -> None:
     """Refuse an answer that the interval rule has spoilt, and add warnings and notes."""
     posterior = solution.posterior
-    if not (posterior.combined or any(term.family.below_zero for term in posterior.life_terms)):
-        return
-    for term in posterior.life_terms:
+    for term in life_terms(posterior):
         if isinstance(family := term.family, Modes) and isinstance(term.sample, Sample):
             _require_accurate(solution, term, family)
             solution.warnings += recorded.doubts(term.sample, family)
@@ -54,11 +57,7 @@ def check(solution: Solution) -> None:
                     "mode went unrecorded is taken to say nothing about which it was."
                 )
         solution.warnings += _below_zero(solution, term)
-    solution.notes += [
-        f"{pair.parts[0].label} and {pair.parts[1].label} are interchangeable, so "
-        f"{pair.parts[0].label} is always the one with the smaller B10."
-        for pair in posterior.remembered(interchangeable)[:1]
-    ]
+    solution.notes += [symmetry.describe() for symmetry in posterior.symmetries[:1]]
 
 
 def _some(solution: Solution, term: LifeTerm) -> Point | None:
@@ -79,7 +78,7 @@ def _require_accurate(solution: Solution, term: LifeTerm, family: Modes) -> None
     limits: list[Array] = [lower, upper]
     if isinstance(term, RegressionTerm):
         state, cells = term.state_of_all(point), term.data.cell[held]
-        limits = [term.data.wear_at(state.stretch, ages, cells) for ages in limits]
+        limits = [term.data.exposure_at(state.stretch, ages, cells) for ages in limits]
         values = state.in_cells(cells)
     else:
         values = term.values(point).with_new_axis()
@@ -99,8 +98,10 @@ def _below_zero(solution: Solution, term: LifeTerm) -> list[str]:
         return []
     with np.errstate(all="ignore"):
         share = float(np.median(term.family.cdf(1e-300, term.typical_values(point))))
+    if not share > _BELOW_ZERO:
+        return []
     return [
         f"The fitted {leaves[0].family.name} puts {100 * share:.2g}% of the units below age 0. "
         "They count as failed at age 0, so any smaller B-life is 0. Prefer a family of positive "
         "lives."
-    ] * (share > _BELOW_ZERO)
+    ]

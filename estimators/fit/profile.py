@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from ...numerics.newton import maximize
+from ...numerics.optimize.newton import maximize
 from ...support.errors import LifeBayesError, unknown
 from ...support.namespace import Array
 from ..methods.mle import MaximumLikelihood
-from .result import Fit
+from ..results.result import Fit
 
 _MARGIN = 1.2
 

@@ -8,12 +8,12 @@ from contextlib import suppress
 
 import numpy as np
 
-from ...models.description import Posterior
+from ...models.core.posterior import Posterior
 from ...support.progress import task
+from ..answers.chains import Sampling
 from ..answers.marginal import Solution
-from ..answers.sampled import Sampling
 from ..answers.weighted import Weighted
-from ..geometry.extent import GridTooCoarseError
+from ..geometry.grids import GridTooCoarseError
 from ..geometry.tails import require_closed
 from ..methods import importance, quadrature
 from .population_checks import require_each_mode
@@ -25,12 +25,14 @@ _WORK = 4e8
 
 
 def grid_is_affordable(posterior: Posterior) -> bool:
-    if quadrature.obstacle(posterior) or posterior.pooled:
+    if quadrature.obstacle(posterior) or posterior.latent:
         return False
-    dear = [block for block in posterior.blocks if block.dear]
-    if posterior.unlabelled or any(block.combined and len(block.names) > 3 for block in dear):
+    expensive = [block for block in posterior.blocks if block.traits.expensive]
+    if posterior.traits.unlabelled or any(
+        block.traits.composite and len(block.names) > 3 for block in expensive
+    ):
         return False  # their grids must be far finer than usual
-    return all(_NODES[len(block.names) - 1] * block.size <= _WORK for block in dear)
+    return all(_NODES[len(block.names) - 1] * block.size <= _WORK for block in expensive)
 
 
 def find_reference(posterior: Posterior) -> Solution | None:
@@ -39,7 +41,7 @@ def find_reference(posterior: Posterior) -> Solution | None:
     if grid_is_affordable(posterior):
         with suppress(GridTooCoarseError), task("Checking the posterior by quadrature"):
             return quadrature.solve(posterior)
-    for block in posterior.blocks if posterior.dear else ():
+    for block in posterior.blocks if posterior.traits.expensive else ():
         block.remembered(require_closed)
     return None
 

@@ -1,1 +1,1 @@
-"""A posterior's peaks, propriety, conjugate parts and straightened coordinates."""
+"""A posterior's peaks, propriety, conjugate parts and reparameterized coordinates."""

@@ -9,12 +9,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...likelihoods.point import POSITIVE
-from ...models.description import Posterior
-from ...models.labels import interchangeable, relabelled
-from ...models.priors import FLAT, LOG_FLAT, Uniform
-from ...numerics.newton import Mode, maximize
-from ...numerics.summits import log_mass
+from ...models.core.posterior import Posterior
+from ...models.core.priors import FLAT, LOG_FLAT, Uniform
+from ...models.core.symmetry import relabelled
+from ...numerics.optimize.modes import log_mass
+from ...numerics.optimize.newton import Mode, maximize
+from ...numerics.point import POSITIVE
 from ...support.namespace import Array
 from ...support.words import listing
 from .peaks import every_peak, peaks, surprises
@@ -22,7 +22,7 @@ from .peaks import every_peak, peaks, surprises
 _LIMIT = 9.0
 """Three standard deviations."""
 _KEPT = 0.01
-"""The power to which a prior is set aside. Without it one last failure would favour any shape."""
+"""The power to which a prior is set aside. Without any, a likelihood could rise for ever."""
 
 
 def cautions(posterior: Posterior) -> list[str]:
@@ -35,7 +35,7 @@ def _conflicts(block: Posterior) -> list[str]:
     suspects = [i for i, p in enumerate(block.parameters) if p.name in used and p.prior.informative]
     if not (suspects and block.remembered(peaks)):
         return []
-    if block.unlabelled:
+    if block.traits.unlabelled:
         return _surprising(block, suspects)
     gain, larger, i = max((*_gain(block, i), i) for i in suspects)
     if not gain > _LIMIT:
@@ -52,7 +52,7 @@ def _conflicts(block: Posterior) -> list[str]:
 
 
 def _surprising(block: Posterior, suspects: list[int]) -> list[str]:
-    """Without its prior, an unlabelled part would close in on a failure. So each prior is only
+    """Without its prior, an unlabelled part would close in on one observation. So each prior is only
     held against the heaviest peak.
     """
     top = block.remembered(peaks)[0].u
@@ -69,7 +69,7 @@ def _gain(block: Posterior, i: int) -> tuple[float, bool]:
     """The conflict of one prior, and whether the parameter grows without it."""
     prior, found = block.parameters[i].prior, block.remembered(peaks)
     top = max(found, key=lambda peak: peak.value)
-    if prior.summit:
+    if prior.peak:
 
         def relaxed(u: Array) -> Array:
             height = block.log_density(u) + (1 - _KEPT) * surprises(block, u)[..., i]
@@ -108,9 +108,7 @@ def other_readings(posterior: Posterior) -> list[str]:
     Parts that are not interchangeable can trade roles, and the data may prefer the unexpected way.
     """
     notes = []
-    for block in (
-        b for b in posterior.blocks if b.unlabelled and not b.remembered(interchangeable)
-    ):
+    for block in (b for b in posterior.blocks if b.traits.unlabelled and not b.symmetries):
         found = block.remembered(every_peak)
         if found[1:] and (gap := float(log_mass(found[0]) - log_mass(found[1]))) > 7:
             notes.append(
@@ -129,9 +127,9 @@ def _place(block: Posterior, peak: Mode) -> str:
 
 def _several_peaks(block: Posterior) -> list[str]:
     found = block.remembered(peaks)
-    if block.remembered(interchangeable):  # a mirror image is the same peak
+    if block.symmetries:  # a mirror image is the same peak
         found = [replace(peak, u=relabelled(block, peak.u)) for peak in found]
-    faintest = 4 if block.unlabelled else 7  # a mixture nearly always has some faint ones
+    faintest = 4 if block.traits.unlabelled else 7  # a mixture nearly always has some faint ones
     places = [
         _place(block, p)
         for k, p in enumerate(found)
@@ -142,4 +140,4 @@ def _several_peaks(block: Posterior) -> list[str]:
         f"The posterior has {len(places)} peaks, near {listing([f'({x})' for x in places])}. A "
         "mean or an interval may span values between them that are themselves unlikely."
     )
-    return [message] * (len(places) > 1)
+    return [message] if places[1:] else []

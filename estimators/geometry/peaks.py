@@ -4,15 +4,14 @@ import itertools
 
 import numpy as np
 
-from ...models.description import Posterior
-from ...models.identification import require_identified
-from ...models.labels import interchangeable, mirrored
-from ...models.mode import WIDEST, find_mode
-from ...models.sketch import ROUGH, sketched
-from ...numerics.newton import Mode, maximize
-from ...numerics.summits import coincide, evenly, log_mass, summits
+from ...models.core.compression import ROUGH, compressed
+from ...models.core.mode import WIDEST, find_mode
+from ...models.core.posterior import Posterior
+from ...models.core.symmetry import mirrored
+from ...numerics.optimize.modes import coincide, evenly, find_modes, log_mass
+from ...numerics.optimize.newton import Mode, maximize
 from ...support.namespace import Array
-from .existence import improper, require_stated
+from .propriety import improper, require_identified
 
 _FAINTEST = 25.0
 """A peak whose mass has a log this far below the largest is left out."""
@@ -23,13 +22,13 @@ _WORK = 100_000
 
 def peaks(block: Posterior) -> list[Mode]:
     """One sample's peaks, the heaviest first; none if the density rises on and on."""
-    if block.combined:
-        return _heaviest(block.remembered(every_peak), _MOST * (1 + block.unlabelled))
+    if block.traits.composite:
+        return _heaviest(block.remembered(every_peak), _MOST * (1 + block.traits.unlabelled))
     first = block.remembered(find_mode)
-    if has_one_peak(block) or (first.converged and _is_dear(block)):
+    if has_one_peak(block) or (first.converged and block.traits.huge):
         return [first] if first.converged else []
     starts = np.concatenate([_pulled(block), _scattered(block)])
-    found = summits(block.log_density, starts, np.inf if block.proper_priors else WIDEST, first)
+    found = find_modes(block.log_density, starts, np.inf if block.proper_priors else WIDEST, first)
     if not found or max(peak.value for peak in found) < first.value - 1e-3:
         return []
     return _heaviest(found, _MOST)
@@ -41,25 +40,27 @@ def _heaviest(found: list[Mode], most: int) -> list[Mode]:
 
 
 def every_peak(block: Posterior) -> list[Mode]:
-    """Those of a combined family, however faint.
+    """Those of a composite likelihood, however faint.
 
-    The search also starts from each way of dealing out the failures. Many rows are first sketched.
+    The search also starts from each of the terms' starts. Many rows are first compressed.
     """
-    sketch, widest = sketched(block, ROUGH), np.inf if block.proper_priors else WIDEST
+    sketch, widest = compressed(block, ROUGH), np.inf if block.proper_priors else WIDEST
     starts = block.starts()
-    if _is_dear(block):
+    if block.traits.huge:
         starts = starts[np.argsort(-block.log_density(starts))[:6]]
     else:
         starts = np.concatenate([starts, _pulled(sketch), _scattered(sketch)])
     first = sketch.remembered(find_mode)
-    found = summits(sketch.log_density, starts, widest, first)
-    if not found or (not block.unlabelled and max(x.value for x in found) < first.value - 1e-3):
+    found = find_modes(sketch.log_density, starts, widest, first)
+    if not found or (
+        not block.traits.unlabelled and max(x.value for x in found) < first.value - 1e-3
+    ):
         return []
-    if sketch is not block or block.remembered(interchangeable):
+    if sketch is not block or block.symmetries:
         found = sorted(found, key=log_mass, reverse=True)[:_MOST]
         starts = mirrored(block, np.array([peak.u for peak in found]))
         first = maximize(block.log_density, starts[0], found[0].frame, widest=widest)
-        found = summits(block.log_density, starts, widest, first)
+        found = find_modes(block.log_density, starts, widest, first)
     return sorted(found, key=log_mass, reverse=True)
 
 
@@ -68,7 +69,6 @@ def require_peaks(block: Posterior) -> list[Mode]:
     if block.batch_shape:
         return [block.remembered(find_mode)]
     block.remembered(require_identified)
-    block.remembered(require_stated)
     if found := block.remembered(peaks):
         return found
     raise improper(block)
@@ -89,7 +89,7 @@ def contested(batch: Posterior) -> Array:
 
 
 def surprises(block: Posterior, u: Array) -> Array:
-    """For each parameter along a last axis, how far its log prior lies below the prior's summit."""
+    """For each parameter along a last axis, how far its log prior lies below the prior's peak."""
     point, found = block.point(u), np.zeros(u.shape)
     with np.errstate(all="ignore"):
         for i in _opinionated(block):
@@ -102,24 +102,13 @@ def _invertible(mode: Mode) -> Array:
 
 
 def _opinionated(block: Posterior) -> list[int]:
-    return [i for i, parameter in enumerate(block.parameters) if parameter.prior.summit]
+    return [i for i, parameter in enumerate(block.parameters) if parameter.prior.peak]
 
 
 def has_one_peak(block: Posterior) -> bool:
     """Whether the density is a likelihood that is log-concave in some smooth coordinates."""
-    return (
-        len(block.terms) == 1
-        and not ((r := block.regression) and (r.varying or r.steps or block.pooled))
-        and all(t.family.log_concave and t.sample.untruncated for t in block.life_terms)
-        and not any(parameter.prior.informative for parameter in block.parameters)
-    )
-
-
-def _is_dear(block: Posterior) -> bool:
-    """Whether a regression is too large to climb from many starts."""
-    term = block.regression
-    size = max(block.size, term.family.effort * len(term.data.rows)) if term else 0
-    return size * len(block.parameters) ** 2 > 3 * _WORK
+    informed = any(parameter.prior.informative for parameter in block.parameters)
+    return len(block.terms) == 1 and not (block.traits.may_be_multimodal or informed)
 
 
 def _pulled(block: Posterior) -> Array:
@@ -154,11 +143,11 @@ def _scattered(block: Posterior) -> Array:
 
 
 def _from_priors(block: Posterior, z: Array) -> Array:
-    """The coordinates that lie `z` spreads from each prior's summit; else the rough fit's."""
+    """The coordinates that lie `z` spreads from each prior's peak; else the rough fit's."""
     u = block.start() + np.zeros(z.shape)
     for i in _opinionated(block):
         parameter = block.parameters[i]
-        centre, spread = parameter.prior.summit or (0.0, 0.0)
+        centre, spread = parameter.prior.peak or (0.0, 0.0)
         value = parameter.prior.support.constrain(centre + spread * z[..., i])
         coordinate = parameter.support.unconstrain(value)
         u[..., i] = np.where(np.isfinite(coordinate), coordinate, u[..., i])

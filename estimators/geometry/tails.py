@@ -1,20 +1,18 @@
 """Whether a posterior that no grid has covered falls away along each shape.
 
-Too few failures, late entry, or groups that could each have failed at one age leave a plateau as a
-shape goes to zero or infinity. So each shape with an improper prior is walked outwards, and the
-mass across the walk is taken by Laplace's method.
+Weak data leave a plateau as a shape goes to zero or infinity. So each shape with an improper prior
+is walked outwards, and the mass across the walk is taken by Laplace's method.
 """
 
 import numpy as np
 
-from ...likelihoods.stretch import time_powers
-from ...models.description import Posterior
-from ...numerics.newton import Mode
-from ...numerics.ridges import Integrand, conditional_mode, triangular
-from ...numerics.summits import log_mass
-from .existence import improper
-from .extent import CLOSED
+from ...models.core.posterior import Posterior
+from ...numerics.optimize.conditional_modes import Integrand, conditional_mode, triangular
+from ...numerics.optimize.modes import log_mass
+from ...numerics.optimize.newton import Mode
+from .grids import CLOSED
 from .peaks import require_peaks
+from .propriety import improper
 
 _FARTHEST = 7.0
 """In the log of a shape."""
@@ -23,22 +21,16 @@ _LEVEL = 0.3
 
 
 def require_closed(posterior: Posterior) -> None:
-    mode, term = require_peaks(posterior)[0], next(iter(posterior.life_terms), None)
-    if term is None or len(posterior.names) < 2:
-        return
-    moved = time_powers(term.family)
-    shapes = [
-        name for own, name in term.names.items() if own not in moved and name in posterior.names
-    ]
-    for i in map(posterior.names.index, shapes):
-        loose = not posterior.parameters[i].proper
-        if loose and any(_levels_off(posterior, mode, i, side) for side in (-1, 1)):
+    mode, shapes = require_peaks(posterior)[0], {x for term in posterior.terms for x in term.shapes}
+    for i, parameter in enumerate(posterior.parameters if posterior.names[1:] else ()):
+        walked = parameter.name in shapes and not parameter.proper
+        if walked and any(_levels_off(posterior, mode, i, side) for side in (-1, 1)):
             raise improper(posterior)
 
 
 def _levels_off(posterior: Posterior, mode: Mode, i: int, side: int) -> bool:
     order = [i, *(k for k in range(len(mode.u)) if k != i)]
-    density = Integrand(posterior.log_density, order, posterior.size, dear=True)
+    density = Integrand(posterior.log_density, order, posterior.size, expensive=True)
     lower = triangular(mode.frame[order])
     if lower[0, 0] < 0.03:  # so well determined that any plateau lies beyond a deep valley
         return False

@@ -5,32 +5,25 @@ from functools import cached_property
 
 import numpy as np
 
-from ...likelihoods.point import PROBABILITY, Point
-from ...models.description import Posterior
-from ...models.quantities import Quantity
+from ...models.core.laws import BetaLaw, Law, NormalLaw, OddsLaw, PowerOfGamma
+from ...models.core.posterior import Posterior
+from ...models.core.quantities import Quantity
+from ...numerics.point import PROBABILITY, Point
 from ...support.errors import NoEstimateError
 from ...support.namespace import Array
 from ..answers.losses import Loss
 from ..answers.marginal import Kernel, Marginal, Solution
-from ..geometry.conjugate import BetaLaw, Law, NormalLaw, OddsLaw, PowerOfGamma, closed_forms
-from ..geometry.existence import improper
-from ..geometry.extent import checked_grid
+from ..geometry.conjugate import closed_forms
+from ..geometry.grids import checked_grid
+from ..geometry.propriety import improper
 from .quadrature import GridSolution
 
 
 def obstacle(posterior: Posterior) -> str | None:
     if closed_forms(posterior):
         return None
-    if posterior.regression:
-        return "with a formula, no parameter has a conjugate posterior"
-    if posterior.replaced:
-        return f"with a prior on {min(posterior.replaced)}, no parameter has a conjugate posterior"
-    for term in posterior.life_terms:
-        rates = term.family.rates.values()
-        survives = ["late_entries"] * any(not rate.complete_only for rate in rates)
-        if found := term.sample.beyond(*survives):
-            return f"with {found}, no parameter has a conjugate posterior"
-    return "no parameter has a conjugate posterior"
+    cause = next((f"with {x}, " for term in posterior.terms if (x := term.why_not_conjugate)), "")
+    return f"{cause}no parameter has a conjugate posterior"
 
 
 def solve(posterior: Posterior) -> "ExactSolution":
@@ -157,7 +150,7 @@ class ExactSolution(Solution):
         return self._numerical.marginal(name)
 
     def nodes(self, depends: tuple[str, ...]) -> tuple[Point, Array]:
-        self._require("the lifetime's parameters", depends)
+        self._require("the parameters that this needs", depends)
         return self._numerical.nodes(depends)
 
     def finer(self) -> Solution | None:

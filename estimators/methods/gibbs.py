@@ -12,10 +12,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...models.description import Posterior
-from ...numerics.newton import Mode
+from ...models.core.laws import PowerOfGamma
+from ...models.core.posterior import Posterior
+from ...numerics.optimize.newton import Mode
 from ...support.namespace import Array
-from ..geometry.conjugate import PowerOfGamma, conditional
+from ..geometry.conjugate import conditional
 
 Step = Callable[[Array], tuple[Array, Array]]
 """From the states of all chains to their next states, and which of them accepted a proposal."""
@@ -38,14 +39,13 @@ class Gibbs:
 
     @classmethod
     def of(cls, block: Posterior, mode: Mode) -> "Gibbs | None":
-        """If the block has a threshold, and its other parameters are such rates, one a sample."""
+        """If the block has a threshold, and its other parameters are such rates, one a term."""
         point = block.point(mode.u)
         rates = {n for n in block.names if isinstance(conditional(block, n, point), PowerOfGamma)}
         rest = [name for name in block.names if name not in rates]
-        thresholds = {term.names.get(term.family.threshold or "") for term in block.life_terms}
-        if len(rest) != 1 or rest[0] not in thresholds:
+        if len(rest) != 1 or block.parameter(rest[0]).kind != "threshold":
             return None
-        apart = all(len(rates.intersection(term.depends)) < 2 for term in block.life_terms)
+        apart = all(len(rates.intersection(term.depends)) < 2 for term in block.terms)
         return cls(block, mode, block.names.index(rest[0])) if apart else None
 
     def _laws(self, u: Array) -> list[PowerOfGamma]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from ...numerics.newton import Function
+from ...numerics.optimize.newton import Function
 from ...support.namespace import Array
 
 _STEP, _HALF, _STRETCH = 0.25, 41, 3.0

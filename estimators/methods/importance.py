@@ -1,24 +1,18 @@
 """The `importance` method: weighted independent draws."""
 
-from dataclasses import replace
-
 import numpy as np
 from scipy import special
 
-from ...likelihoods.point import Point
-from ...models.description import Posterior
-from ...models.mode import find_mode
-from ...models.priors import Gamma
-from ...numerics.grid import MAX_DIMENSIONS
-from ...numerics.newton import Function, apply
-from ...support.errors import LifeBayesError
+from ...models.core.mode import find_mode
+from ...models.core.posterior import Posterior
+from ...numerics.optimize.newton import Function, apply
+from ...numerics.quadrature.grid import MAX_DIMENSIONS
 from ...support.namespace import Array
 from ...support.progress import task
-from ..answers.sampled import TARGET_ESS, Sampling
+from ..answers.chains import TARGET_ESS, Sampling
 from ..answers.weighted import Weighted
-from ..geometry.conjugate import PowerOfGamma, conditional
-from ..geometry.covering import cover, needs_a_cover
-from ..geometry.straighten import straighten
+from ..geometry.proposals import needs_a_mixture, proposal_mixture
+from ..geometry.reparameterization import reparameterize
 
 PROPOSALS = ("adaptive", "paper")
 _FREEDOM = 4.0
@@ -42,18 +36,18 @@ def solve(posterior: Posterior, settings: Sampling) -> Weighted:
 def about_the_peaks(
     posterior: Posterior, draws: int, rng: np.random.Generator, freedom: float = _FREEDOM
 ) -> tuple[Array, Array]:
-    """The adaptive proposal: in straightened coordinates, which a batch does not have."""
+    """The adaptive proposal: in reparameterized coordinates, which a batch does not have."""
     if posterior.batch_shape:
         mode = posterior.remembered(find_mode)
         return adaptive_proposal(posterior.log_density, mode.u, mode.frame, draws, rng, freedom)
-    if needs_a_cover(posterior):
-        u = (proposal := posterior.remembered(cover)).draw(draws, rng)
+    if needs_a_mixture(posterior):
+        u = (proposal := posterior.remembered(proposal_mixture)).draw(draws, rng)
         return u, posterior.log_density(u) - proposal.log_density(u)
-    straight, d = posterior.remembered(straighten), len(posterior.parameters)
-    density = straight.density_of(posterior)
+    mapping, d = posterior.remembered(reparameterize), len(posterior.parameters)
+    density = mapping.density_of(posterior)
     freedom = max(freedom, d) if d > MAX_DIMENSIONS else freedom  # or most draws fall far out
     z, log_weights = adaptive_proposal(density, np.zeros(d), np.eye(d), draws, rng, freedom)
-    return straight.coordinates(posterior, z, rng), log_weights
+    return mapping.coordinates(posterior, z, rng), log_weights
 
 
 def adaptive_proposal(
@@ -94,35 +88,5 @@ def adaptive_proposal(
 def paper_proposal(
     posterior: Posterior, draws: int, rng: np.random.Generator
 ) -> tuple[Array, Array]:
-    """The inverted exponential paper's proposal.
-
-    lam is drawn from its posterior as if alpha were 1, gamma(N + a2, b2 + sum of 1 / x), and alpha
-    from its exact distribution given lam.
-    """
-    prior = posterior.parameters[-1].prior
-    given = posterior.names == ("alpha", "lam") and posterior.family_name == "gie"
-    size = (draws, *posterior.batch_shape)
-    if given and isinstance(prior, Gamma):
-        sample = posterior.life_terms[0].sample
-        sample.require_plain("The paper's importance proposal")
-        shape = sample.failures + prior.shape
-        rate = prior.rate + sample.sum_over_failures(np.reciprocal)
-        lam = PowerOfGamma(shape, np.log(rate), 1.0)
-        log_lam = lam.draw(size, rng)
-        pieces = np.array_split(
-            log_lam, min(log_lam.size * posterior.life_terms[0].size // 50_000 + 1, draws)
-        )
-        laws = [conditional(posterior, "alpha", Point({"lam": np.exp(piece)})) for piece in pieces]
-        if exact := [law for law in laws if isinstance(law, PowerOfGamma)]:
-            alpha = replace(exact[0], log_rate=np.concatenate([law.log_rate for law in exact]))
-            u = np.stack([alpha.draw(size, rng), log_lam], axis=-1)
-            log_proposal = _log_density(alpha, u[..., 0]) + _log_density(lam, log_lam)
-            return u, posterior.log_density(u) - log_proposal
-    raise LifeBayesError(
-        "The paper's importance proposal is for the gie family with gamma priors on alpha and lam."
-    )
-
-
-def _log_density(law: PowerOfGamma, log_x: Array) -> Array:
-    """The density of the log of a gamma variate, up to a constant that depends on its shape."""
-    return law.shape * (log_x + law.log_rate) - np.exp(log_x + law.log_rate)
+    u, log_proposal = posterior.terms[0].proposal(posterior, (draws, *posterior.batch_shape), rng)
+    return u, posterior.log_density(u) - log_proposal

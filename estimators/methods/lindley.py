@@ -17,9 +17,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ...models.description import Posterior
-from ...models.quantities import Quantity
-from ...numerics.newton import Function, Mode, apply, difference_step
+from ...models.core.posterior import Posterior
+from ...models.core.quantities import Quantity
+from ...numerics.optimize.newton import Function, Mode, apply, difference_step
 from ...support.errors import NoEstimateError
 from ...support.namespace import Array
 from ..answers.losses import Loss
@@ -30,9 +30,9 @@ from . import mle
 def obstacle(posterior: Posterior) -> str | None:
     if any(parameter.prior.hyperparameters for parameter in posterior.parameters):
         return "a hyperparameter has no maximum likelihood estimate to expand about"
-    if posterior.unlabelled:
-        return "parts that share unlabelled failures give the likelihood several peaks"
-    return "the effects of groups need draws" if posterior.pooled else None
+    if posterior.traits.unlabelled:
+        return "parts that share unlabelled observations give the likelihood several peaks"
+    return "the effects of groups need draws" if posterior.latent else None
 
 
 def solve(posterior: Posterior) -> "LindleySolution":

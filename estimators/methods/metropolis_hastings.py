@@ -2,12 +2,12 @@
 
 Each independent block of the posterior gets the sampler that its paper gives it:
 
-- the removal probability is drawn from its beta posterior;
+- a conjugate probability is drawn from its beta posterior;
 - a threshold with conjugate rates gets Metropolis within Gibbs;
-- parts that share unlabelled failures get independent proposals from a cover of the posterior;
+- parts that share unlabelled observations get independent proposals from a fitted mixture;
 - anything else gets a normal random walk from the mode, whose covariance is the inverse of the
   observed information. Where that would not mix, or there are several peaks, the walk runs in
-  straightened coordinates.
+  reparameterized coordinates.
 """
 
 import itertools
@@ -17,16 +17,17 @@ from typing import Any
 
 import numpy as np
 
-from ...models.description import Posterior
-from ...numerics.cover import Cover
-from ...numerics.newton import Function, Mode, apply
+from ...models.core.laws import BetaLaw
+from ...models.core.posterior import Posterior
+from ...numerics.optimize.newton import Function, Mode, apply
+from ...numerics.quadrature.proposal_mixture import ProposalMixture
 from ...support.namespace import Array
 from ...support.progress import task
-from ..answers.sampled import Chains, Sampling, run_long_enough
-from ..geometry.conjugate import BetaLaw, closed_form
-from ..geometry.covering import cover, needs_a_cover
+from ..answers.chains import Chains, Sampling, run_long_enough
+from ..geometry.conjugate import closed_form
 from ..geometry.peaks import require_peaks
-from ..geometry.straighten import straighten
+from ..geometry.proposals import needs_a_mixture, proposal_mixture
+from ..geometry.reparameterization import reparameterize
 from .gibbs import Gibbs, Step
 
 PROPOSALS = ("paper", "log")
@@ -51,7 +52,7 @@ def solve(posterior: Posterior, settings: Sampling) -> Chains:
         chains = Chains(posterior, u)
         chains.work = float(size[0] * draws * thin * posterior.size)
         chains.sound = np.all([mode.converged for mode in modes], axis=0)
-        chains.notes = notes + [f"mh keeps one step in {thin}."] * (thin > 1)
+        chains.notes = notes + ([f"mh keeps one step in {thin}."] if thin > 1 else [])
         chains.details |= {"acceptance": min(rates), "thin": thin}
         return chains
 
@@ -78,8 +79,10 @@ def sample(
         start = _scatter(block, [mode, *rivals], size[0], rng)
         if isinstance(law := closed_form(block), BetaLaw):
             draws, rate, how = law.draw(u.shape[:-1], rng)[..., None], 1.0, "its beta posterior"
-        elif needs_a_cover(block) and proposal != "paper":
-            draws, rate = advance(_jumping(block, block.remembered(cover), start, rng), start)
+        elif needs_a_mixture(block) and proposal != "paper":
+            draws, rate = advance(
+                _jumping(block, block.remembered(proposal_mixture), start, rng), start
+            )
             how = "independent proposals from a mixture fitted to the posterior, and short steps"
         elif not rivals and (gibbs := Gibbs.of(block, mode)):
             looked_up = gibbs.by_table(start, size[1], tune, thin, rng)
@@ -91,7 +94,7 @@ def sample(
             x, rate = advance(random_walk(block.log_density_of_values, x, frame, rng), x)
             draws, how = block.unconstrain(x), "a random walk on the parameters themselves"
         elif not block.batch_shape:
-            draws, rate = _straightened_walk(block, size[0], advance, rng)
+            draws, rate = _reparameterized_walk(block, size[0], advance, rng)
             how = "a random walk on the log scale that follows the posterior's ridge"
         else:
             step = random_walk(block.log_density, start, 1.5 * mode.frame, rng)
@@ -121,7 +124,9 @@ def random_walk(
     return step
 
 
-def _jumping(block: Posterior, mixture: Cover, start: Array, rng: np.random.Generator) -> Step:
+def _jumping(
+    block: Posterior, mixture: ProposalMixture, start: Array, rng: np.random.Generator
+) -> Step:
     """Two proposals in three come from the mixture. The third gets out of where that is thin."""
     current, turns = block.log_density(start), itertools.cycle((True, True, False))
 
@@ -141,13 +146,13 @@ def _jumping(block: Posterior, mixture: Cover, start: Array, rng: np.random.Gene
     return step
 
 
-def _straightened_walk(
+def _reparameterized_walk(
     block: Posterior, chains: int, advance: Callable[..., Any], rng: np.random.Generator
 ) -> tuple[Array, float]:
-    straight, d = block.remembered(straighten), len(block.parameters)
-    log_density, start = straight.density_of(block), straight.starts(block, chains, rng)
+    mapping, d = block.remembered(reparameterize), len(block.parameters)
+    log_density, start = mapping.density_of(block), mapping.starts(block, chains, rng)
     z, rate = advance(random_walk(log_density, start, 2.4 / np.sqrt(d) * np.eye(d), rng), start)
-    return straight.coordinates(block, z, rng), rate
+    return mapping.coordinates(block, z, rng), rate
 
 
 def _is_round(block: Posterior, mode: Mode) -> bool:
@@ -156,7 +161,7 @@ def _is_round(block: Posterior, mode: Mode) -> bool:
     A posterior that is normal in the logs is a banana in the parameters. It is round enough if
     points two standard deviations out in the logs are within six on the parameters' own scale.
     """
-    if block.batch_shape or block.remembered(straighten).flare > 0.4:
+    if block.batch_shape or block.remembered(reparameterize).flare > 0.4:
         return False
     d = len(block.parameters)
     with np.errstate(all="ignore"):

@@ -6,18 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from ...likelihoods.point import Point
-from ...models.description import Posterior
-from ...models.identification import require_identified
-from ...models.mode import WIDEST
-from ...models.quantities import Quantity
-from ...models.sketch import stand_in
-from ...models.spikes import thin_parts
-from ...models.standard_peak import standard_peak
-from ...numerics.newton import Function, Mode, embedded, falls_away, maximize
+from ...models.core.compression import exact_enough
+from ...models.core.mode import WIDEST, exact_peak
+from ...models.core.posterior import Posterior
+from ...models.core.quantities import Quantity
+from ...numerics.optimize.newton import Function, Mode, embedded, falls_away, maximize
+from ...numerics.point import Point
 from ...support.namespace import Array
 from ..answers.marginal import Marginal, Solution
-from ..geometry.existence import no_maximum
+from ..geometry.propriety import no_maximum, require_identified
 from . import regular_peaks
 from .mle_intervals import MANY_ROWS, Peak, WaldMarginal, pinned
 
@@ -26,30 +23,25 @@ def solve(posterior: Posterior) -> "MaximumLikelihood":
     likelihood = posterior.remembered(Posterior.without_priors)
     require_identified(likelihood, bayesian=False)
     mode = likelihood.remembered(maximum_likelihood)
-    if not (posterior.batch_shape or mode.converged):
-        raise no_maximum(likelihood)
     found = MaximumLikelihood(posterior, likelihood, mode)
-    if not posterior.batch_shape and likelihood.combined:
-        found.warnings += thin_parts(likelihood, mode.u)
+    if not posterior.batch_shape and likelihood.traits.composite:
+        found.warnings += regular_peaks.judged(likelihood, mode.u).warnings
     return found
 
 
 def maximum_likelihood(likelihood: Posterior) -> Mode:
     """The maximum, for one sample or a batch.
 
-    A bounded parameter may peak on its boundary, where its coordinate is infinite, and a threshold
+    A bounded parameter may peak on its boundary, where its coordinate is infinite, or
     at a corner. Its row and column of the frame are then zero.
     """
     shape, d = likelihood.batch_shape, len(likelihood.parameters)
-    u, frame, converged = (
-        np.empty((*shape, d)),
-        np.zeros((*shape, d, d)),
-        np.ones(shape, dtype=bool),
-    )
+    u, frame = np.empty((*shape, d)), np.zeros((*shape, d, d))
+    converged = np.ones(shape, dtype=bool)
     for block in likelihood.blocks:
-        search = regular_peaks.highest if regular_peaks.applies(block) else _highest
-        best = standard_peak(block) or search(block)
-        if not (shape or best.converged) and any(term.mode for term in block.life_terms):
+        irregular = block.traits.unbounded or block.traits.composite
+        best = exact_peak(block) or (regular_peaks.highest if irregular else _highest)(block)
+        if not (shape or best.converged):
             raise no_maximum(block)
         if block is likelihood:
             return best
@@ -60,22 +52,17 @@ def maximum_likelihood(likelihood: Posterior) -> Mode:
 
 
 def _highest(block: Posterior) -> Mode:
-    choices: list[tuple[float, ...]] = [
-        (0.0, -np.inf, np.inf) if p.support.has_upper else (0.0,) for p in block.parameters
-    ]
-    if block.pooled and block.pooled.spread in block.names:  # the groups may not differ at all
-        choices[block.names.index(block.pooled.spread)] = (0.0, -np.inf)
-    sketch = block.remembered(stand_in) if block.size > MANY_ROWS else None
+    sketch = block.remembered(exact_enough) if block.size > MANY_ROWS else None
     start, modes = block.start(), []
-    for pins in map(np.array, itertools.product(*choices)):
+    for pins in regular_peaks.pins(block):
         here, moves = np.where(pins == 0, start, pins), pins == 0
         if sketch and (near := _pinned(sketch, here, moves)).converged:
             modes.append(_pinned(block, near.u, moves, near.frame))
         else:
             modes.append(_pinned(block, here, moves))
-    if not (block.plain or modes[0].converged.all()):
+    if block.traits.may_level_off and not modes[0].converged.all():
         modes += _at_corners(block, modes[0].u)
-    if block.regression and block.regression.shares_threshold:
+    if block.traits.kinked:
         modes = [mode if mode.converged else _over_kinks(block, mode) for mode in modes]
     best, highest = modes[0], np.max([mode.value for mode in modes], axis=0)
     for mode in modes[1:]:
@@ -87,21 +74,19 @@ def _highest(block: Posterior) -> Mode:
             best.converged | better,
         )
     converged = best.converged & (best.value > highest - 1e-6 * (1 + np.abs(highest)))
-    if not block.plain:
+    if block.traits.may_level_off:
         converged = converged & falls_away(block.log_likelihood, best)
     return replace(best, converged=converged)
 
 
 def _at_corners(block: Posterior, near: Array) -> list[Mode]:
-    """The maximum with each threshold held at the corner of the likelihood nearest to `near`."""
+    """The maximum with each parameter in turn held at the corner of the likelihood nearest to `near`."""
     modes = []
-    for term in () if block.regression else block.life_terms:
-        if (name := term.names.get(term.family.threshold or "")) in block.names:
+    for name, values in (x for term in block.terms for x in term.corners().items()):
+        if name in block.names:
             i = block.names.index(name)
-            ages = np.moveaxis(term.sample.kinks(), -1, 0)
-            corners = np.nan_to_num(
-                block.parameters[i].support.unconstrain(ages), nan=-np.inf, neginf=-np.inf
-            )
+            corners = block.parameters[i].support.unconstrain(np.moveaxis(values, -1, 0))
+            corners = np.nan_to_num(corners, nan=-np.inf, neginf=-np.inf)
             with np.errstate(invalid="ignore"):
                 nearest = np.abs(corners - near[..., i]).argmin(axis=0)
             start = near.copy()
@@ -111,10 +96,7 @@ def _at_corners(block: Posterior, near: Array) -> list[Mode]:
 
 
 def _over_kinks(block: Posterior, stalled: Mode) -> Mode:
-    """With a formula, the failure that limits a threshold changes with the coefficients.
-
-    That puts kinks in the likelihood, which a simplex can follow. A peak on one has no curvature.
-    """
+    """A simplex can follow a kink in the likelihood. A peak on one has no curvature."""
     from scipy.optimize import minimize
 
     if not np.isfinite(stalled.value):

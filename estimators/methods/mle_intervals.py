@@ -9,13 +9,13 @@ from functools import cached_property, partial
 import numpy as np
 from scipy import special
 
-from ...likelihoods.point import Point
-from ...models.description import Posterior
-from ...models.quantities import Quantity
-from ...models.sketch import stand_in
-from ...numerics.contour import Contour
-from ...numerics.newton import Mode, embedded
-from ...numerics.profile_limits import MOST_FOR_HESSIANS, Ends, greatest
+from ...models.core.compression import exact_enough
+from ...models.core.posterior import Posterior
+from ...models.core.quantities import Quantity
+from ...numerics.optimize.contour import Contour
+from ...numerics.optimize.newton import Mode, embedded
+from ...numerics.optimize.profile_limits import MOST_FOR_HESSIANS, Ends, greatest
+from ...numerics.point import Point
 from ...support.errors import NoEstimateError
 from ...support.namespace import Array
 from ..answers.losses import Loss, SquaredError
@@ -102,7 +102,7 @@ class Peak:
         """
         likelihood, batch = self.likelihood, self.likelihood.batch_shape
         signs = np.array([-1.0, 1.0]).reshape(2, *[1] * len(batch))
-        sketch = likelihood.remembered(stand_in) if likelihood.size > MANY_ROWS else None
+        sketch = likelihood.remembered(exact_enough) if likelihood.size > MANY_ROWS else None
 
         def signed(u: Array) -> Array:
             by_side = u.reshape(len(u), count, 2, *u.shape[2:])
@@ -178,10 +178,12 @@ class WaldMarginal(Marginal):
         if not self.batch_axes and self.sd() is None:
             held = " and ".join(itertools.compress(self._peak.likelihood.names, self._pinned()))
             where = "on the boundary of" if np.isinf(self._peak.mode.u).any() else "at a corner in"
-            why = f"the likelihood peaks {where} {held}" * bool(held)
+            why = (
+                f"the likelihood peaks {where} {held}" if held else "it is at the end of its range"
+            )
             raise NoEstimateError(
-                f"There is no {kind} interval for {self.quantity.name}: "
-                f"{why or 'it is at the end of its range'}. A Bayesian method gives an interval."
+                f"There is no {kind} interval for {self.quantity.name}: {why}. "
+                "A Bayesian method gives an interval."
             )
 
     def quantile(self, p: Array) -> Array:
@@ -238,7 +240,7 @@ def pinned(mode: Mode) -> Array:
 
 def _held(likelihood: Posterior, mode: Mode, depends: tuple[str, ...], name: str = "") -> Array:
     """Where groups do not differ, the rest is as regular as in the model without them."""
-    spared = likelihood.pooled and likelihood.pooled.spread
+    spared = likelihood.latent and likelihood.latent.spread
     own = [each for each in depends if each != spared or each == name]
     return pinned(mode) & [each in own for each in likelihood.names]
 

@@ -1,13 +1,13 @@
-"""A system's life from the separate grids of its modes, whose product would be far too large.
+"""A quantity of several parts, from their separate grids, whose product would be far too large.
 
-Each grid's nodes are ranked by that mode's B10, and the points of a low-discrepancy sequence pick
+Each grid's nodes are ranked by that part's own ranking, and the points of a low-discrepancy sequence pick
 one node from each. The answer is deterministic, and good to about 1e-3 in probability.
 """
 
 import numpy as np
 
-from ...models.description import Posterior
-from ...numerics.grid import Grid
+from ...models.core.posterior import Posterior
+from ...numerics.quadrature.grid import Grid
 from ...support.namespace import Array
 from ..answers.marginal import Kernel
 from ..answers.weighted import WeightedMarginal
@@ -26,9 +26,8 @@ def paired(posterior: Posterior, grids: dict[Posterior, Grid]) -> Array:
         while grid.weights.size < min(_NODES, _WORK / block.size / 4) and (finer := grid.finer()):
             grid = finer
         kept = grid.weights > 1e-12
-        nodes, weights, order = grid.u[kept], grid.weights[kept], np.arange(kept.sum())
-        for term in block.life_terms:
-            order = np.argsort(term.family.ppf(0.1, term.values(block.point(nodes))))
+        nodes, weights = grid.u[kept], grid.weights[kept]
+        order = np.argsort(block.terms[0].ranking(block.point(nodes)))
         picked = np.searchsorted(weights[order].cumsum(), place * weights.sum())
         u[:, posterior.columns(block)] = nodes[order[np.minimum(picked, len(order) - 1)]]
     return u

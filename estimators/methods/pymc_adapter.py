@@ -1,6 +1,6 @@
 """Every call into PyMC's and nutpie's samplers. Importing this module imports both.
 
-The user's model is sampled in the coordinates z of a `Straightening`. Its data, prior
+The user's model is sampled in the coordinates z of a `Reparameterization`. Its data, prior
 constants and that map are shared variables, so one compilation serves every later data set.
 Each interface that is not public is reached through `_private`, and has a slower public route.
 """
@@ -8,7 +8,7 @@ Each interface that is not public is reached through `_private`, and has a slowe
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cached_property, partial, reduce
+from functools import cached_property, reduce
 from importlib import import_module
 from typing import Any
 
@@ -21,21 +21,20 @@ from pytensor.gradient import grad
 from pytensor.graph.replace import graph_replace
 from pytensor.graph.rewriting.utils import rewrite_graph
 
-from ...models import graph
-from ...models.description import Posterior
-from ...models.regression_graph import offsets_name
-from ...support.callbacks import Residence
+from ...models.core import graph
+from ...models.core.graph import offsets_name
+from ...models.core.posterior import Posterior
 from ...support.namespace import Array
 from ...support.opaque import calls_to_numpy
 from ...support.quiet import quietly
 from ...support.tensor import XP
 from ...support.words import as_key
-from ..geometry.straighten import Straightening
+from ..geometry.reparameterization import Reparameterization
 
 _PARALLEL_FROM = 12_000
 """With this many numbers in a model, a gradient takes long enough for chains to share the cores."""
 _DEEPEST = 8
-"""A NUTS trajectory doubles at most so often. In straightened coordinates two or three suffice."""
+"""A NUTS trajectory doubles at most so often. In reparameterized coordinates two or three suffice."""
 _STATS = ("diverging", "energy", "depth", "step_size", "n_steps")
 Draws = tuple[Array, dict[str, Array]]
 """Draws of z, and the sampler's statistics."""
@@ -77,9 +76,9 @@ def takes_functions() -> bool:
     return _private("nutpie.compiled_pyfunc", "from_pyfunc") is not None
 
 
-def inputs(posterior: Posterior, straight: Straightening) -> dict[str, Array]:
-    """Every number that the straightened model holds, by name."""
-    return graph.numbers(posterior) | dict(straight.numbers)
+def inputs(posterior: Posterior, mapping: Reparameterization) -> dict[str, Array]:
+    """Every number that the reparameterized model holds, by name."""
+    return graph.numbers(posterior) | dict(mapping.numbers)
 
 
 def _pack(values: dict[str, Array]) -> dict[str, Array]:
@@ -100,23 +99,20 @@ def _unpack(values: dict[str, Array], packed: Any, edges: Any) -> dict[str, Any]
 
 
 class Whitened:
-    """The straightened form of every model that has the structure of `posterior`."""
+    """The reparameterized form of every model that has the structure of `posterior`."""
 
-    def __init__(self, posterior: Posterior, straight: Straightening) -> None:
-        values = inputs(posterior, straight)
+    def __init__(self, posterior: Posterior, mapping: Reparameterization) -> None:
+        values = inputs(posterior, mapping)
         self.shared = {name: shared(x, name=name) for name, x in _pack(values).items()}
         held = _unpack(values, **self.shared)
-        d, groups = (
-            len(posterior.parameters),
-            len(posterior.pooled.labels) if posterior.pooled else 0,
-        )
-        self._dimensions = d + groups
+        d = len(posterior.parameters)
+        self._dimensions = d + (len(posterior.latent.labels) if posterior.latent else 0)
         original: Any = graph.build(posterior, held)
         with pm.Model(model=None) as self.model:
             z: Any = pm.Flat("z", shape=self._dimensions)
             terms = [
                 _density_at(original, posterior, coordinates, z[d:]) + log_factor
-                for coordinates, log_factor in straight.formula(XP, [z[i] for i in range(d)], held)
+                for coordinates, log_factor in mapping.formula(XP, [z[i] for i in range(d)], held)
             ]
             if terms[1:]:  # a chart can carry z to where the formulas overflow
                 terms = [XP.where(term > -1e300, term, -1e300) for term in terms]
@@ -169,8 +165,7 @@ class Whitened:
         """`options` are chains, draws, tune and random_seed. A `warp` needs `takes_functions`."""
         with _alone():
             if from_pyfunc := _private("nutpie.compiled_pyfunc", "from_pyfunc"):
-                length = options["tune"] + options["draws"]
-                model, cores = self._for_nutpie(from_pyfunc, values, starts, length, advance, warp)
+                model, cores = self._for_nutpie(from_pyfunc, values, starts, advance, warp)
                 trace = import_module("nutpie").sample(
                     model,
                     seed=options.pop("random_seed"),
@@ -186,20 +181,18 @@ class Whitened:
                 step = self._step(pm.NUTS, target_accept=target_accept, max_treedepth=_DEEPEST)
                 trace = self._by_pymc(step, values, starts, advance, **options)
                 stats = {**trace.sample_stats.data_vars, "depth": trace.sample_stats["tree_depth"]}
-        return _whole(trace, options["chains"], options["draws"]), {
-            k: stats[k].values for k in _STATS
-        }
+        z = _whole(trace, options["chains"], options["draws"])
+        return z, {name: stats[name].values for name in _STATS}
 
     def _for_nutpie(
         self,
         from_pyfunc: Callable[..., Any],
         values: dict[str, Array],
         starts: Starts,
-        length: int,
         advance: Callable[[float], None],
         warp: Warp | None,
     ) -> tuple[Any, int | None]:
-        """nutpie's model for chains of this `length`, and the cores that it may use."""
+        """nutpie's model, and the cores that it may use."""
         (packed, edges), d = _pack(values).values(), self._dimensions
         bare = _private(self.nuts, "vm.jit_fn")
         parallel = bare is not None and not warp and len(packed) > _PARALLEL_FROM
@@ -209,15 +202,14 @@ class Whitened:
             logp, gradient = function(z, packed, edges)
             return float(logp), gradient
 
-        def record(residence: Residence, z: Array) -> dict[str, Array]:
-            residence.count()
+        def record(z: Array) -> dict[str, Array]:
             advance(1)
             return {"z": z}
 
         model = from_pyfunc(
             d,
             lambda: warp(density) if warp else density,
-            lambda *_: partial(record, Residence(length)),
+            lambda *_: record,
             [np.dtype(float)],
             [(d,)],
             ["z"],
@@ -279,8 +271,8 @@ def _density_at(model: Any, posterior: Posterior, coordinates: list[Array], offs
     for name, vector in posterior.variables.items():
         x = XP.stack([by_name[n] for n in vector.elements]) if vector else by_name[name]
         u[model.rvs_to_values[model[as_key(name)]]] = x
-    if posterior.pooled:
-        u[model.rvs_to_values[model[offsets_name(posterior.pooled)]]] = offsets
+    if posterior.latent:
+        u[model.rvs_to_values[model[offsets_name(posterior.latent)]]] = offsets
     return graph_replace(model.logp(), u)
 
 
@@ -292,14 +284,17 @@ def _whole(trace: Any, chains: int, draws: int) -> Array:
     return z
 
 
+_MOST_KEPT = 100
 _COMPILED: dict[tuple[Any, ...], Whitened] = {}
 
 
-def whitened(posterior: Posterior, straight: Straightening, method: str) -> Whitened:
+def whitened(posterior: Posterior, mapping: Reparameterization, method: str) -> Whitened:
     """The model, compiled for "nuts" or "metropolis"."""
-    key = (*graph.structure(posterior), straight.outers, len(straight.charts))
+    key = (*graph.structure(posterior), mapping.outers, len(mapping.charts))
     with _alone():
         if key not in _COMPILED:
-            _COMPILED[key] = Whitened(posterior, straight)
+            if len(_COMPILED) >= _MOST_KEPT:
+                del _COMPILED[next(iter(_COMPILED))]
+            _COMPILED[key] = Whitened(posterior, mapping)
         getattr(_COMPILED[key], method)
         return _COMPILED[key]

@@ -7,18 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from ...models.centring import effects_at
-from ...models.description import Posterior
-from ...models.sketch import FINE, holds, sketched
+from ...models.core.centring import effects_at
+from ...models.core.compression import FINE, compressed, holds
+from ...models.core.laws import BetaLaw
+from ...models.core.posterior import Posterior
 from ...support.caches import ensure_writable
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array
 from ...support.progress import task
 from ...support.quiet import EXCLUSIVE
-from ..answers.sampled import Chains, Sampling, run_long_enough
-from ..geometry.conjugate import BetaLaw, closed_forms
-from ..geometry.covering import cover, needs_a_cover
-from ..geometry.straighten import straighten, unchanged
+from ..answers.chains import Chains, Sampling, run_long_enough
+from ..geometry.conjugate import closed_forms
+from ..geometry.proposals import needs_a_mixture, proposal_mixture
+from ..geometry.reparameterization import reparameterize, unchanged
 
 _ACCEPTANCE = (0.85, 0.97, 0.995, 0.999)
 _MANY_ROWS = 5000
@@ -32,9 +33,9 @@ def nuts(posterior: Posterior, settings: Sampling) -> Chains:
         tune = 200 * (1 + 2 * attempt) if settings.tune is None else max(settings.tune, 1)
         return {"tune": tune, "target_accept": _ACCEPTANCE[attempt]}
 
-    dear = posterior.regression and posterior.regression.summed.size > _MANY_ROWS
-    draws = 1000 if dear or needs_a_cover(posterior) else 2000
-    if (sketch := sketched(posterior, FINE)) is not posterior:
+    expensive = posterior.traits.expensive and _size(posterior) > _MANY_ROWS
+    draws = 1000 if expensive or needs_a_mixture(posterior) else 2000
+    if (sketch := compressed(posterior, FINE)) is not posterior:
         chains = _sample(posterior, settings, "nuts", options, draws, 16_000, sketch)
         if holds(sketch, posterior, chains.u):
             return chains
@@ -42,7 +43,7 @@ def nuts(posterior: Posterior, settings: Sampling) -> Chains:
 
 
 def metropolis_obstacle(posterior: Posterior) -> str | None:
-    size = len(posterior.names) + (len(posterior.pooled.labels) if posterior.pooled else 0)
+    size = len(posterior.names) + (len(posterior.latent.labels) if posterior.latent else 0)
     return (
         f"it moves one variable at a time, and there are {size:,}" if size > _MOST_MOVED else None
     )
@@ -54,7 +55,7 @@ def metropolis(posterior: Posterior, settings: Sampling) -> Chains:
     def options(attempt: int) -> dict[str, Any]:
         return {"tune": 200 * (1 + attempt) if settings.tune is None else settings.tune}
 
-    return _sample(posterior, settings, "metropolis", options, 4000, 30_000)
+    return _sample(posterior, settings, "metropolis", options, 4000, 30_000, warps=False)
 
 
 def _sample(
@@ -65,24 +66,27 @@ def _sample(
     draws: int,
     most: int,
     sketch: Posterior | None = None,
+    warps: bool = True,
 ) -> Chains:
-    """`options` gives the sampler's own, for the number of the attempt."""
+    """`options` gives the sampler's own, for the number of the attempt. One that `warps` can move
+    through a mixture of proposals.
+    """
     rng = settings.rng
     sampled, spikes = _without_spikes(posterior)
-    pooled, mixture = posterior.pooled, None
-    if method == "nuts" and needs_a_cover(sampled):
-        mixture = sampled.remembered(cover)
-    straight = unchanged(len(sampled.names)) if mixture else sampled.remembered(straighten)
+    latent, mixture = posterior.latent, None
+    if warps and needs_a_mixture(sampled):
+        mixture = sampled.remembered(proposal_mixture)
+    mapping = unchanged(len(sampled.names)) if mixture else sampled.remembered(reparameterize)
     started = time.perf_counter()
     ensure_writable()
     with task(f"Compiling the PyMC model for {method}"), EXCLUSIVE:
         from . import pymc_adapter
 
         if mixture and not pymc_adapter.takes_functions():
-            mixture, straight = None, sampled.remembered(straighten)
+            mixture, mapping = None, sampled.remembered(reparameterize)
         sampled = sketch if sketch and not spikes else sampled
-        values = pymc_adapter.inputs(sampled, straight)
-        model = pymc_adapter.whitened(sampled, straight, method)
+        values = pymc_adapter.inputs(sampled, mapping)
+        model = pymc_adapter.whitened(sampled, mapping, method)
         sample = getattr(model, f"sample_{method}")
     setup_seconds = time.perf_counter() - started
 
@@ -90,21 +94,21 @@ def _sample(
         if mixture:
             z = rng.uniform(-1.5, 1.5, (count, len(sampled.names)))
         else:
-            z = straight.starts(sampled, count, rng)
-        return np.hstack([z, rng.uniform(-1.5, 1.5, (count, len(pooled.labels)))]) if pooled else z
+            z = mapping.starts(sampled, count, rng)
+        return np.hstack([z, rng.uniform(-1.5, 1.5, (count, len(latent.labels)))]) if latent else z
 
     def attempt(draws: int, number: int) -> Chains:
         count = settings.chains or 4
         own = options(number) | {"draws": draws, "random_seed": int(rng.integers(2**31))}
         own |= {"warp": mixture.warped} if mixture else {}
-        label = f"Sampling with {method}" + f", attempt {number + 1}" * bool(number)
+        label = f"Sampling with {method}" + (f", attempt {number + 1}" if number else "")
         try:
             with task(label, count * (own["tune"] + draws)) as advance:
                 z, stats = sample(values, starts, advance, chains=count, **own)
         except RuntimeError as error:
             raise LifeBayesError(
                 f"{method} cannot start: the PyMC model overflows near the posterior's mode. "
-                "Change the unit of time so that the times are nearer 1, or use mh or quadrature."
+                "Change the unit so that the data are nearer 1, or use mh or quadrature."
             ) from error
         u = np.empty((*z.shape[:2], len(posterior.parameters)))
         steps = stats["n_steps"].sum() if "n_steps" in stats else z.size
@@ -112,13 +116,13 @@ def _sample(
         u[..., posterior.columns(sampled)] = (
             mixture.choose(sampled.log_density, z, rng)
             if mixture
-            else straight.coordinates(sampled, z, rng)
+            else mapping.coordinates(sampled, z, rng)
         )
         for name, law in spikes.items():
             u[..., posterior.names.index(name)] = law.draw(z.shape[:2], rng)
-        chains = Chains(posterior, u, stats, effects_at(posterior, u, offsets) if pooled else None)
-        size = pooled.size_given_effects if pooled else sampled.size
-        chains.work = float(steps) * (model.overhead + size * len(mixture or straight.charts))
+        chains = Chains(posterior, u, stats, effects_at(posterior, u, offsets) if latent else None)
+        size = _size(sampled)
+        chains.work = float(steps) * (model.overhead + size * len(mixture or mapping.charts))
         return chains
 
     chains = run_long_enough(attempt, settings, draws, most)
@@ -129,6 +133,10 @@ def _sample(
         for name, law in spikes.items()
     ]
     return chains
+
+
+def _size(posterior: Posterior) -> int:
+    return sum(term.size_given_effects for term in posterior.terms)
 
 
 def _without_spikes(posterior: Posterior) -> tuple[Posterior, dict[str, BetaLaw]]:

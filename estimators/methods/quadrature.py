@@ -8,18 +8,26 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from ...likelihoods.point import Point
-from ...models.description import Posterior
-from ...models.labels import relabelled
-from ...models.quantities import Quantity
-from ...numerics.far_tail import lower_tail
-from ...numerics.grid import MAX_DIMENSIONS, SMOOTH, Grid, aliasing, settled, shells, widened
-from ...numerics.grid_draws import draw_from_grid
-from ...numerics.lines import tabulate
-from ...numerics.slow_tail import log_average
+from ...models.core.posterior import Posterior
+from ...models.core.quantities import Quantity
+from ...models.core.symmetry import relabelled
+from ...numerics.point import Point
+from ...numerics.quadrature.grid import (
+    MAX_DIMENSIONS,
+    SMOOTH,
+    Grid,
+    aliasing,
+    settled,
+    shells,
+    widened,
+)
+from ...numerics.quadrature.grid_draws import draw_from_grid
+from ...numerics.quadrature.slow_tail import log_average
+from ...numerics.quantiles.far_tail import lower_tail
+from ...numerics.quantiles.lines import tabulate
 from ...support.namespace import Array
 from ..answers.marginal import Kernel, Marginal, Solution
-from ..geometry.extent import checked_grid, valley_notes
+from ..geometry.grids import checked_grid, valley_notes
 from .paired_grids import POINTS, PairedMarginal, paired
 
 Grids = dict[Posterior, Grid]
@@ -36,8 +44,8 @@ _SEAM = -4.6
 def obstacle(posterior: Posterior) -> str | None:
     if max(len(block.parameters) for block in posterior.blocks) > MAX_DIMENSIONS:
         return f"it handles at most {MAX_DIMENSIONS} dependent parameters"
-    if any(block.unlabelled and len(block.parameters) > 3 for block in posterior.blocks):
-        return "it handles at most 3 parameters of parts that share unlabelled failures"
+    if any(block.traits.unlabelled and len(block.parameters) > 3 for block in posterior.blocks):
+        return "it handles at most 3 parameters of parts that share unlabelled observations"
     return None
 
 
@@ -100,7 +108,7 @@ class GridMarginal(Marginal):
         few = len(shape) < 3 and product.weights.size < _PIECE
         if few or self.quantity.formula or not self.quantity.depends[1:]:
             return np.broadcast_to(self.quantity(product.point), shape)
-        # Most nodes of a large grid have no weight, and a numerical integral is dear at each.
+        # Most nodes of a large grid have no weight, and a numerical integral is expensive at each.
         needed = np.flatnonzero(product.shells[-1][0] | widened(product.depth < 36, 4, len(shape)))
         coordinates, point = np.zeros(product.weights.size), product.point.flattened(shape)
         for rows in np.array_split(needed, 1 + len(needed) // _PIECE):
@@ -227,9 +235,9 @@ class GridSolution(Solution):
         return GridMarginal(quantity, self._product(quantity.depends))
 
     def is_paired(self, depends: tuple[str, ...]) -> bool:
-        """Whether these parameters are those of several modes, and so have no `lattice`."""
+        """Whether these parameters are those of several parts, and so have no `lattice`."""
         blocks = [block for block in self.grids if set(depends) & set(block.names)]
-        return len(blocks) > 1 and self.posterior.combined
+        return len(blocks) > 1 and self.posterior.traits.composite
 
     @cached_property
     def _paired(self) -> Array:
@@ -238,9 +246,8 @@ class GridSolution(Solution):
     def nodes(self, depends: tuple[str, ...]) -> tuple[Point, Array]:
         if self.is_paired(depends):
             size = POINTS // 4
-            return self.posterior.point(self._paired[:size]).flattened((size,)), np.full(
-                size, 1 / size
-            )
+            point = self.posterior.point(self._paired[:size])
+            return point.flattened((size,)), np.full(size, 1 / size)
         product = self._product(depends)
         keep = product.weights > 1e-9 / product.weights.size
         point = product.point.flattened(keep.shape).select(keep.ravel())

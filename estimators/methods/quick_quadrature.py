@@ -5,18 +5,18 @@ from functools import cached_property
 
 import numpy as np
 
-from ...models.description import Posterior
-from ...models.mode import find_mode
-from ...models.quantities import Quantity
-from ...numerics.characteristic import distribution
-from ...numerics.grid import Axis
-from ...numerics.lattice import FixedGrid, Lattice, Nodes
-from ...numerics.many_lines import quantiles
-from ...numerics.valleys import falls_steadily
+from ...models.core.mode import find_mode
+from ...models.core.posterior import Posterior
+from ...models.core.quantities import Quantity
+from ...numerics.quadrature.grid import Axis
+from ...numerics.quadrature.lattice import FixedGrid, Lattice, Nodes
+from ...numerics.quadrature.valleys import falls_steadily
+from ...numerics.quantiles.characteristic import distribution
+from ...numerics.quantiles.many_lines import quantiles
 from ...support.namespace import Array
 from ..answers.marginal import Kernel, Marginal, Solution
 from ..answers.weighted import WeightedMarginal
-from ..geometry.extent import integrand
+from ..geometry.grids import integrand
 
 Rule = Lattice | FixedGrid
 

@@ -1,33 +1,42 @@
 """The methods, by name."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from typing import Literal
 
-from ...models.description import Posterior
-from ...support.errors import LifeBayesError, NoEstimateError, unknown
+from ...models.core.posterior import Posterior
+from ...support.errors import LifeBayesError, unknown
+from ..answers.chains import Sampling
 from ..answers.marginal import Solution
-from ..answers.sampled import Sampling
 from . import (
     exact,
     importance,
+    importance_check,
     lindley,
     metropolis_hastings,
     mle,
     pymc_samplers,
     quadrature,
-    weibayes,
 )
+from .quick_quadrature import Rule, rules
 
 
 @dataclass(frozen=True)
 class Method:
     """A way to compute an answer.
 
-    A "sampler" must agree with a "deterministic" method to within its Monte Carlo error; an
-    "approximation" need not. A sampler's `solve` takes `Sampling` after the posterior. `obstacle`
-    says why the method does not apply to a posterior, if it does not. `in_batch` is None
-    unless `solve` takes a batch; it then holds the settings that a batch has by default.
+    Attributes:
+        kind: A "sampler" must agree with a "deterministic" method to within its Monte Carlo error;
+            an "approximation" need not. A sampler's `solve` takes `Sampling` after the posterior.
+        obstacle: Why the method does not apply to a posterior, if it does not.
+        covers: Whether it gives a quantity of a batch.
+        in_batch: If `solve` takes a batch, the settings that a batch has by default.
+        rules: Cheap rules that a batch tries first.
+        bayesian: Whether it uses the priors.
+        quantiles: Whether it gives more than point estimates.
+        local: Whether it takes only a few values of the likelihood, about one peak.
+        checked: Whether its answer is held against quadrature's.
+        own_check: Otherwise the name of what checks it, and the problems that this finds.
     """
 
     kind: Literal["sampler", "deterministic", "approximation"]
@@ -36,12 +45,23 @@ class Method:
     obstacle: Callable[[Posterior], str | None] = lambda posterior: None
     options: tuple[str, ...] = ()
     proposals: tuple[str, ...] = ()
+    covers: Callable[[Posterior, str], bool] = lambda posterior, name: True
     in_batch: Mapping[str, int] | None = None
+    rules: Callable[[int, bool, bool], list[Rule]] | None = None
+    bayesian: bool = True
+    quantiles: bool = True
+    local: bool = False
+    checked: bool = True
+    own_check: tuple[str, Callable[[Solution, Iterable[str]], tuple[str, ...]]] | None = None
+
+    @property
+    def gives_posterior(self) -> bool:
+        return self.bayesian and self.quantiles
 
     @property
     def settings(self) -> tuple[str, ...]:
         """The fields of `Sampling` that it takes, besides the seed."""
-        return (*self.options, *["proposal"] * bool(self.proposals))
+        return (*self.options, "proposal") if self.proposals else self.options
 
     def run(self, posterior: Posterior, settings: Sampling) -> Solution:
         return self.solve(posterior, settings) if self.kind == "sampler" else self.solve(posterior)
@@ -73,13 +93,49 @@ METHODS = {
         proposals=importance.PROPOSALS,
         in_batch={"draws": 2000},
     ),
-    "quadrature": Method("deterministic", "adaptive grid", quadrature.solve, quadrature.obstacle),
-    "exact": Method("deterministic", "closed form", exact.solve, exact.obstacle, in_batch={}),
-    "lindley": Method(
-        "approximation", "Lindley's expansion", lindley.solve, lindley.obstacle, in_batch={}
+    "quadrature": Method(
+        "deterministic",
+        "adaptive grid",
+        quadrature.solve,
+        quadrature.obstacle,
+        rules=rules,
+        checked=False,
+        own_check=("importance sampling", importance_check.doubts),
     ),
-    "mle": Method("approximation", "maximum likelihood", mle.solve, in_batch={}),
+    "exact": Method(
+        "deterministic",
+        "closed form",
+        exact.solve,
+        exact.obstacle,
+        covers=exact.has_law,
+        in_batch={},
+        local=True,
+        checked=False,
+    ),
+    "lindley": Method(
+        "approximation",
+        "Lindley's expansion",
+        lindley.solve,
+        lindley.obstacle,
+        in_batch={},
+        quantiles=False,
+        local=True,
+    ),
+    "mle": Method(
+        "approximation",
+        "maximum likelihood",
+        mle.solve,
+        in_batch={},
+        bayesian=False,
+        local=True,
+        checked=False,
+    ),
 }
+
+
+def method_of(name: str) -> Method:
+    """Any other name, such as that of a user's own sampler, can do what NUTS can."""
+    return METHODS.get(name, METHODS["nuts"])
 
 
 def applicable(posterior: Posterior) -> list[str]:
@@ -96,20 +152,6 @@ def get_method(name: str, posterior: Posterior) -> Method:
             f"These do: {', '.join(applicable(posterior))}."
         )
     return METHODS[name]
-
-
-def for_limits(name: str, posterior: Posterior, bound: str | None) -> Method:
-    """The method of that name; but with no failures, what `mle` has to give is a bound."""
-    method = get_method(name, posterior)
-    if name != "mle" or not weibayes.applies(posterior):
-        return method
-    if bound is None:
-        raise NoEstimateError(
-            "There is no finite maximum likelihood estimate: no unit failed, so nothing bounds the "
-            "lifetime from above. Ask for the classical lower bound (--bound lower), or use a "
-            "Bayesian method with a proper prior, as in --prior 'B10=between(LOW,HIGH)'."
-        )
-    return replace(method, solve=weibayes.NoFailures)
 
 
 def check_proposal(name: str, proposal: str | None) -> None:

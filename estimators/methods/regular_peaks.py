@@ -1,8 +1,8 @@
 """The maximum of a likelihood that has several peaks, or a pole: its highest regular peak.
 
-A part of a mixture can shrink onto one failure, and a threshold creep up to the first, and the
+A part of a mixture can shrink onto one observation, and a threshold creep up to the first, and the
 likelihood then grows without bound. Near such a pole lie peaks at which a part explains only a
-chance cluster of failures. None of these says anything about the population.
+chance cluster. None of these says anything about the population.
 """
 
 import itertools
@@ -10,23 +10,17 @@ from functools import partial
 
 import numpy as np
 
-from ...likelihoods.populations.blends import Limited
-from ...likelihoods.populations.combination import nodes
-from ...models.description import Posterior
-from ...models.labels import relabelled
-from ...models.mode import WIDEST
-from ...models.sketch import ROUGH, sketched
-from ...models.spikes import at_a_pole, is_regular
-from ...numerics.newton import Mode, embedded
-from ...numerics.summits import climbs, evenly
+from ...models.core.compression import ROUGH, compressed
+from ...models.core.hooks import PeakVerdict
+from ...models.core.mode import WIDEST
+from ...models.core.posterior import Posterior
+from ...models.core.symmetry import relabelled
+from ...numerics.optimize.modes import climbs, evenly
+from ...numerics.optimize.newton import Mode, embedded
 from ...support.namespace import Array
 
 _WORK = 300_000
 """The starts times the size of the likelihood are kept near this."""
-
-
-def applies(block: Posterior) -> bool:
-    return any(term.family.unbounded or term.family.parts for term in block.life_terms)
 
 
 def highest(block: Posterior) -> Mode:
@@ -34,23 +28,23 @@ def highest(block: Posterior) -> Mode:
     if block.batch_shape:
         each = [highest(block.select(i)) for i in range(block.batch_shape[0])]
         return Mode(*(np.array([getattr(x, key) for x in each]) for key in vars(each[0])))
-    sketch, found, plateau = sketched(block, ROUGH), [], -np.inf
+    sketch, found, plateau = compressed(block, ROUGH), [], -np.inf
     starts = _starts(block)[: max(_WORK // max(sketch.size, 1), 8)]
-    for pins in _pins(block):
-        own = np.where(pins == 0, starts[: 8 if pins.any() else None], pins)
+    for held in pins(block):
+        own = np.where(held == 0, starts[: 8 if held.any() else None], held)
         if sketch is not block:
             tops, ends = _climbs(sketch, own)
-            ends = [end for end in ends if not at_a_pole(block, end.u)]
+            ends = [end for end in ends if not judged(block, end.u).at_a_pole]
             best = [sorted(x, key=lambda end: -end.value)[:n] for x, n in ((tops, 4), (ends, 1))]
             own = np.array([end.u for each in best for end in each] or own[:1])
         tops, ends = _climbs(block, own)
         found += tops
-        plateau = max([plateau, *(end.value for end in ends if not at_a_pole(block, end.u))])
+        plateau = max([plateau, *(end.value for end in ends if not judged(block, end.u).at_a_pole)])
     # On a tie the peak on a boundary wins: the other has merely crept up to it.
     for peak in sorted(found, key=lambda peak: -peak.value - 1e-7 * np.isinf(peak.u).sum()):
         if peak.value < plateau - 1e-4:
             break
-        if _holds_inward(block, peak) and is_regular(block, peak.u):
+        if _holds_inward(block, peak) and judged(block, peak.u).regular:
             u = relabelled(block, peak.u)
             if again := [peak] if np.array_equal(u, peak.u) else _climbs(block, u[None])[0]:
                 return again[0]
@@ -69,40 +63,38 @@ def _climbs(block: Posterior, starts: Array) -> tuple[list[Mode], list[Mode]]:
 
     if not len(free):
         value = block.log_likelihood(starts[0])
-        return [Mode(starts[0], value, 0 * np.eye(len(starts[0])), np.True_)] * bool(
-            value > -1e299
-        ), []
+        peak = Mode(starts[0], value, 0 * np.eye(len(starts[0])), np.True_)
+        return [peak] if value > -1e299 else [], []
     tops, ends = climbs(lambda inner: block.log_likelihood(embed(inner)), starts[:, free], WIDEST)
     return list(map(whole, tops)), list(map(whole, ends))
 
 
 def _starts(block: Posterior) -> Array:
-    """Those that the family suggests, without mirror images; then others about the likeliest."""
+    """Those that the terms suggest, without mirror images; then others about the likeliest."""
     starts = relabelled(block, block.starts())
     starts = starts[np.sort(np.unique(starts.round(6), axis=0, return_index=True)[1])]
-    for i, place in itertools.product(_thresholds(block), (-2.5, 1.5, 3.0, 5.0)):
+    bounded = [i for i, ends in enumerate(_boundaries(block)) if len(ends) == 2]
+    for i, place in itertools.product(bounded, (-2.5, 1.5, 3.0, 5.0)):
         starts = np.vstack([starts, np.where(np.arange(starts.shape[1]) == i, place, starts[0])])
-    if any(node.family.parts[1:] for term in block.life_terms for node in nodes(term.family)):
+    if any(term.components[1:] for term in block.terms):
         near = np.resize(starts[:4], (12, starts.shape[1]))
         starts = np.vstack([starts, near + 1.5 * (2 * evenly(*near.shape) - 1)])
     return starts
 
 
-def _thresholds(block: Posterior) -> list[int]:
-    kinds = {t.names[n]: kind for t in block.life_terms for n, kind in t.family.parameters.items()}
-    return [i for i, name in enumerate(block.names) if kinds.get(name) == "threshold"]
+def judged(block: Posterior, u: Array) -> PeakVerdict:
+    regular, poles, said = zip(*(term.judge_peak(block, u) for term in block.terms), strict=True)
+    return PeakVerdict(all(regular), any(poles), sum(said, ()))
 
 
-def _pins(block: Posterior) -> list[Array]:
-    """Zero for a coordinate that moves. A fraction may peak at 1, and a threshold at either end."""
-    choices: dict[str, tuple[float, ...]] = {
-        block.names[i]: (0.0, -np.inf, np.inf) for i in _thresholds(block)
-    }
-    for term in block.life_terms:
-        limited = [prefix for prefix, node in nodes(term.family) if isinstance(node, Limited)]
-        choices |= {term.names[f"{prefix}fraction"]: (0.0, np.inf) for prefix in limited}
-    choices |= {block.pooled.spread: (0.0, -np.inf)} if block.pooled else {}
-    return list(map(np.array, itertools.product(*(choices.get(n, (0.0,)) for n in block.names))))
+def pins(block: Posterior) -> list[Array]:
+    """Each way to hold coordinates at their boundaries. Zero stands for one that moves."""
+    return list(map(np.array, itertools.product(*((0.0, *x) for x in _boundaries(block)))))
+
+
+def _boundaries(block: Posterior) -> list[tuple[float, ...]]:
+    owners = {name: term for term in block.terms for name in term.depends}
+    return [owners[name].boundaries(name) for name in block.names]
 
 
 def _holds_inward(block: Posterior, peak: Mode) -> bool:

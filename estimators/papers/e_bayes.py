@@ -13,11 +13,11 @@ import numpy as np
 from scipy import special
 
 from ...likelihoods.families import FAMILIES
-from ...likelihoods.observations import Observations
-from ...likelihoods.sample import Sample
-from ...models.e_bayes_model import hierarchical_posterior
-from ...models.quantities import Quantity
-from ...numerics.gamma_rule import gamma_rule
+from ...likelihoods.samples.observations import Observations
+from ...likelihoods.samples.sample import Sample
+from ...models.core.quantities import Quantity
+from ...models.papers.e_bayes import hierarchical_posterior
+from ...numerics.quadrature.gamma_rule import gamma_rule
 from ...support.errors import NoEstimateError, as_positive
 from ...support.namespace import Array
 from ..answers.estimate import PAPERS_INTERVAL, Estimate, check_interval, check_level
@@ -82,12 +82,8 @@ def e_bayes(
     """
     quantity = hierarchical_posterior(sample, c).quantity("lam")
     sample.require_plain("E-Bayes estimation", "late_entries")
-    b, c, level, kind = (
-        as_positive(b, "b"),
-        float(c),
-        check_level(level),
-        check_interval(interval or PAPERS_INTERVAL, "exact"),
-    )
+    b, c, level = as_positive(b, "b"), float(c), check_level(level)
+    kind = check_interval(interval or PAPERS_INTERVAL)
     m, total = sample.failures, float(squared_time(sample))
     if not total > 0:
         raise NoEstimateError("No unit spent any time on test.")

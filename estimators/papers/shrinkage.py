@@ -11,10 +11,10 @@ import numpy as np
 from scipy import special
 
 from ...likelihoods.families import FAMILIES
-from ...likelihoods.observations import Observations
-from ...likelihoods.sample import Sample
-from ...models.priors import InverseGamma, Prior
-from ...models.shrinkage_model import (
+from ...likelihoods.samples.observations import Observations
+from ...likelihoods.samples.sample import Sample
+from ...models.core.priors import InverseGamma, Prior
+from ...models.papers.shrinkage import (
     entropy_factor,
     loss_exponent,
     scale_prior,

@@ -1,8 +1,5 @@
 """The lifetime families that ship with the library, by name."""
 
-from ...support.errors import unknown
-from ..family import Family
-from ..populations.expression import FORMS, combined, parse
 from . import (
     birnbaum_saunders,
     burr12,
@@ -24,6 +21,7 @@ from . import (
     rayleigh,
     weibull,
 )
+from .family import Family
 from .shifted import shifted
 
 FAMILIES: dict[str, Family] = {
@@ -53,32 +51,3 @@ FAMILIES: dict[str, Family] = {
         gumbel.FAMILY,
     )
 }
-
-
-def get_family(family: str | Family) -> Family:
-    """The family that a name or an expression stands for; a `Family` is returned as it is."""
-    if isinstance(family, Family):
-        return family
-    return FAMILIES.get(str(family)) or parse(str(family), _named)
-
-
-def _named(text: str) -> Family:
-    name = text.lower().replace("_", "-")
-    if name not in FAMILIES:
-        raise unknown("family", text, [*FAMILIES, *FORMS.values()])
-    return FAMILIES[name]
-
-
-def limited(family: str | Family) -> Family:
-    """Only a `fraction` of the units can fail: S(t) = 1 - fraction x F(t)."""
-    return combined("limited", (get_family(family),))
-
-
-def competing(first: str | Family, second: str | Family) -> Family:
-    """Every unit can fail in two independent ways, and the data do not say which it was."""
-    return combined("competing", (get_family(first), get_family(second)))
-
-
-def mixture(first: str | Family, second: str | Family) -> Family:
-    """A share `weight` of the units has the first life, and the rest the second."""
-    return combined("mixture", (get_family(first), get_family(second)))

@@ -6,8 +6,8 @@ The score z = (sqrt(t / scale) - sqrt(scale / t)) / shape is standard normal.
 from scipy import special
 
 from ...support.namespace import Array, Namespace
-from ..family import Family
 from . import standard_normal
+from .family import Family
 
 
 def _score(xp: Namespace, t: Array, shape: Array, scale: Array) -> tuple[Array, Array]:

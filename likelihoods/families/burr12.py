@@ -6,7 +6,7 @@ There is no scale parameter, so the fit depends on the unit of time.
 import numpy as np
 
 from ...support.namespace import Array, Namespace
-from ..family import Family, Rate
+from .family import Family, Rate
 
 
 def log_density(xp: Namespace, t: Array, c: Array, k: Array) -> Array:

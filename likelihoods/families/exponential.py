@@ -1,8 +1,8 @@
 """Exponential: S(t) = exp(-t / scale)."""
 
 from ...support.namespace import Array, Namespace
-from ..family import Family, Rate
-from ..standard import SMALLEST_EXTREME, Standard
+from .family import Family, Rate
+from .standard import SMALLEST_EXTREME, Standard
 
 
 def log_density(xp: Namespace, t: Array, scale: Array) -> Array:

@@ -4,8 +4,8 @@ t^2 is generalized exponential.
 """
 
 from ...support.namespace import Array, Namespace
-from ..family import Family, Rate
 from . import generalized_exponential as squared
+from .family import Family, Rate
 
 
 def log_density(xp: Namespace, t: Array, alpha: Array, lam: Array) -> Array:

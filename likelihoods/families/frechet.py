@@ -1,7 +1,7 @@
 """Frechet: F(t) = exp(-lam t^-alpha)."""
 
 from ...support.namespace import Array, Namespace
-from ..family import Family, Rate
+from .family import Family, Rate
 
 
 def log_density(xp: Namespace, t: Array, alpha: Array, lam: Array) -> Array:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...support.namespace import Array, Namespace
-from ..family import Family, Rate
+from .family import Family, Rate
 
 
 def log_density(xp: Namespace, t: Array, shape: Array, rate: Array) -> Array:

@@ -9,8 +9,8 @@ import numpy as np
 from scipy import special
 
 from ...support.namespace import Array, Namespace
-from ..family import Family
 from . import standard_normal
+from .family import Family
 
 _NEAR = 3e-3
 

@@ -4,7 +4,7 @@ The tail falls as t^-alpha, so the mean is infinite unless alpha > 1.
 """
 
 from ...support.namespace import Array, Namespace
-from ..family import Family, Rate, hazard_rule
+from .family import Family, Rate, hazard_rule
 
 
 def log_density(xp: Namespace, t: Array, alpha: Array, lam: Array) -> Array:

@@ -6,7 +6,7 @@ The hazard starts at shape / scale, and grows e-fold in each `scale` of time.
 import numpy as np
 
 from ...support.namespace import Array, Namespace
-from ..family import Family, Rate
+from .family import Family, Rate
 
 
 def log_density(xp: Namespace, t: Array, shape: Array, scale: Array) -> Array:

@@ -6,7 +6,7 @@ It is not cut at zero: the mass below zero counts as units that had failed by ag
 import numpy as np
 
 from ...support.namespace import Array, Namespace
-from ..family import Family
+from .family import Family
 
 
 def log_density(xp: Namespace, t: Array, mu: Array, sigma: Array) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from ...support.namespace import Array, Namespace
-from ..family import Family
+from .family import Family
 from .standard_normal import LOG_ROOT_TWO_PI
 
 

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from ..family import Family
 from . import power_lindley
+from .family import Family
 
 FAMILY = Family(
     "lindley",

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...support.namespace import Array, Namespace
-from ..family import Family
-from ..standard import LOGISTIC, Standard
+from .family import Family
+from .standard import LOGISTIC, Standard
 
 
 def log_density(xp: Namespace, t: Array, shape: Array, scale: Array) -> Array:

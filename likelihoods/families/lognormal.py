@@ -4,9 +4,9 @@ import numpy as np
 from scipy import special
 
 from ...support.namespace import Array, Namespace
-from ..family import Family, Rate
-from ..standard import NORMAL, Standard
 from . import standard_normal
+from .family import Family, Rate
+from .standard import NORMAL, Standard
 
 
 def log_density(xp: Namespace, t: Array, mu: Array, sigma: Array) -> Array:

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import special
 
 from ...support.namespace import Array, Namespace
-from ..family import Family
 from . import standard_normal
+from .family import Family
 
 
 def log_density(xp: Namespace, t: Array, mu: Array, sigma: Array) -> Array:

@@ -7,7 +7,7 @@ scale parameter, so the fit depends on the unit of time.
 import numpy as np
 
 from ...support.namespace import Array, Namespace
-from ..family import Family
+from .family import Family
 
 
 def log_density(xp: Namespace, t: Array, alpha: Array, beta: Array) -> Array:

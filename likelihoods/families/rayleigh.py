@@ -1,7 +1,7 @@
 """Rayleigh: S(t) = exp(-lam t^2)."""
 
 from ...support.namespace import Array, Namespace
-from ..family import Family, Rate
+from .family import Family, Rate
 
 
 def log_density(xp: Namespace, t: Array, lam: Array) -> Array:

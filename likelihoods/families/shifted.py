@@ -3,7 +3,7 @@
 import math
 
 from ...support.namespace import Array, Namespace
-from ..family import Family, Formula
+from .family import Family, Formula
 
 
 def shifted(base: Family, name: str, unbounded: bool = False) -> Family:

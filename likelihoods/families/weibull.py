@@ -1,8 +1,8 @@
 """Weibull: S(t) = exp(-(t / scale)^shape), as SciPy's `weibull_min`."""
 
 from ...support.namespace import Array, Namespace
-from ..family import Family, Rate
-from ..standard import SMALLEST_EXTREME, Standard
+from .family import Family, Rate
+from .standard import SMALLEST_EXTREME, Standard
 
 
 def log_density(xp: Namespace, t: Array, shape: Array, scale: Array) -> Array:

@@ -15,11 +15,11 @@ import numpy as np
 from ...support.errors import LifeBayesError, as_count
 from ...support.namespace import Array
 from ...support.words import plural
-from ..checks import as_times
-from ..families import get_family
-from ..family import Family
-from ..observations import Observations
-from ..sample import Sample
+from ..families.family import Family
+from ..populations.expression import get_family
+from ..samples.checks import as_times
+from ..samples.observations import Observations
+from ..samples.sample import Sample
 from .removals import format_removals
 
 Seed = int | np.random.Generator | np.random.SeedSequence | None

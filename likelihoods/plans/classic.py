@@ -1,5 +1,6 @@
 """Complete, Type-I, Type-II and progressive Type-II plans."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,8 +8,8 @@ import numpy as np
 from ...support.errors import LifeBayesError, as_count, as_number, as_positive
 from ...support.namespace import Array
 from ...support.words import plural
-from ..checks import as_counts, as_times
-from ..sample import Sample
+from ..samples.checks import as_counts, as_times, same_index
+from ..samples.sample import Sample
 from .base import Plan
 from .removals import MAX_FAILURES, parse_removals, progressive_removals
 
@@ -117,3 +118,17 @@ class BinomialRemovals(TypeII):
             removals[:, i] = rng.binomial(removals[:, -1], self.probability)
             removals[:, -1] -= removals[:, i]
         return removals
+
+
+def progressive_sample(times: Any, removals: Any, units: int | None, binomial: bool) -> Sample:
+    """`Sample.progressive`."""
+    same_index([times, removals])
+    times = as_times(times)
+    if not len(times):
+        raise LifeBayesError("The sample has no units.")
+    removals = as_counts(parse_removals(removals), "removal", len(times))
+    order = np.argsort(times, kind="stable")
+    sample = Progressive(removals[order], units=units).record(times[order])
+    if binomial:
+        return replace(sample, plan=BinomialRemovals(sample.units, sample.failures))
+    return sample

@@ -8,10 +8,10 @@ import numpy as np
 
 from ...support.errors import LifeBayesError, as_count
 from ...support.namespace import Array
-from ..checks import MAX_UNITS, as_counts, as_times
-from ..family import Family
-from ..rows import Rows
-from ..sample import Sample
+from ..families.family import Family
+from ..samples.checks import MAX_UNITS, as_counts, as_times
+from ..samples.rows import Rows
+from ..samples.sample import Sample
 from .base import Plan, SampleBatch
 
 

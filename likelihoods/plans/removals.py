@@ -8,7 +8,7 @@ import numpy as np
 from ...numerics.runs import runs
 from ...support.errors import LifeBayesError, as_count
 from ...support.namespace import Array
-from ..sample import Sample
+from ..samples.sample import Sample
 
 MAX_FAILURES = 10**7
 

@@ -10,9 +10,9 @@ from functools import reduce
 
 import numpy as np
 
-from ...support.namespace import Array, Namespace, NumPyNamespace
-from ..family import NEVER, Family
-from ..point import Point
+from ...numerics.point import Point
+from ...support.namespace import NUMPY, Array, Namespace, NumPyNamespace
+from ..families.family import NEVER, Family
 from .combination import Combination, log_sum
 from .part import Arguments, Part
 
@@ -70,8 +70,8 @@ class _Blend(Combination):
             return self._log_weights(*self.arguments(values))
 
     @property
-    def may_spare(self) -> bool:
-        return not self.parts[1:] or any(part.family.may_spare for part in self.parts)
+    def has_cure_fraction(self) -> bool:
+        return not self.parts[1:] or any(part.family.has_cure_fraction for part in self.parts)
 
     def log_reach(self, values: Arguments) -> Array:
         reaches = [part.family.log_reach(part.values(values)) for part in self.parts]
@@ -117,7 +117,7 @@ class Limited(_Blend):
 
     def time_at(self, hazard: Array, values: Arguments) -> Array:
         (part,), (log_share, log_rest) = self.parts, self.log_weights(values)
-        xp, hazard = NumPyNamespace(), np.asarray(hazard, dtype=float)
+        xp, hazard = NUMPY, np.asarray(hazard, dtype=float)
         with np.errstate(all="ignore"):
             failed = xp.log1mexp(-hazard) - log_share
             late = hazard + log_share - xp.log1mexp(log_rest + hazard)

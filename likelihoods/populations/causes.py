@@ -5,9 +5,9 @@ from functools import cache, reduce
 
 import numpy as np
 
+from ...numerics.point import Point
 from ...support.namespace import Array, Namespace
-from ..family import NEVER, hazard_rule
-from ..point import Point
+from ..families.family import NEVER, hazard_rule
 from .combination import Combination, log_sum
 from .part import Arguments, Part
 from .pieces import incidence_by
@@ -45,8 +45,8 @@ class Competing(Combination):
         return log_sum(xp, [xp.clip(log, NEVER, 1e200) for log in logs])
 
     @property
-    def may_spare(self) -> bool:
-        return all(part.family.may_spare for part in self.parts)
+    def has_cure_fraction(self) -> bool:
+        return all(part.family.has_cure_fraction for part in self.parts)
 
     def log_reach(self, values: Arguments) -> Array:
         with np.errstate(all="ignore"):

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array, Namespace, NumPyNamespace
-from ..family import Family
+from ..families.family import Family
 from .part import Arguments, Part
 from .pieces import mean_by_pieces
 

@@ -4,11 +4,13 @@ Equal requests give the same object, so that compiled models are shared.
 """
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
+from typing import Any
 
 from ...support.errors import LifeBayesError, unknown
-from ..family import Family
+from ..families import FAMILIES
+from ..families.family import Family
 from .blends import Limited, Mixture
 from .causes import Competing, Modes
 from .combination import MOST_DEPTH, Combination, depth
@@ -90,3 +92,57 @@ def split_list(texts: Sequence[str]) -> list[str]:
                 found, start = [*found, text[start:i]], i + 1
         found.append(text[start:])
     return found
+
+
+def get_family(family: str | Family) -> Family:
+    """The family that a name or an expression stands for; a `Family` is returned as it is."""
+    if isinstance(family, Family):
+        return family
+    return FAMILIES.get(str(family)) or parse(str(family), _named)
+
+
+def _named(text: str) -> Family:
+    name = text.lower().replace("_", "-")
+    if name not in FAMILIES:
+        raise unknown("family", text, [*FAMILIES, *FORMS.values()])
+    return FAMILIES[name]
+
+
+def limited(family: str | Family) -> Family:
+    """Only a `fraction` of the units can fail: S(t) = 1 - fraction x F(t)."""
+    return combined("limited", (get_family(family),))
+
+
+def competing(first: str | Family, second: str | Family) -> Family:
+    """Every unit can fail in two independent ways, and the data do not say which it was."""
+    return combined("competing", (get_family(first), get_family(second)))
+
+
+def mixture(first: str | Family, second: str | Family) -> Family:
+    """A share `weight` of the units has the first life, and the rest the second."""
+    return combined("mixture", (get_family(first), get_family(second)))
+
+
+def as_tree(family: Family) -> dict[str, Any]:
+    if not isinstance(family, Combination):
+        return {"name": family.name, "own": family is not FAMILIES.get(family.name), "parts": []}
+    parts = [as_tree(part.family) | {"label": part.label} for part in family.parts]
+    return {"name": family.operation, "own": False, "parts": parts}
+
+
+def from_tree(tree: dict[str, Any], known: Mapping[str, Family]) -> Family:
+    """`known` are the user's own, which may bear the names of families that ship."""
+    parts = {part["label"]: from_tree(part, known) for part in tree["parts"]}
+    if parts and tree["name"] == "modes":
+        return by_mode(tuple(parts.items()))
+    if parts:
+        return combined(tree["name"], tuple(parts.values()))
+    family = (known if tree["own"] else FAMILIES).get(tree["name"])
+    if family is None and not tree["own"]:
+        raise LifeBayesError(f"This version has no family {tree['name']!r}. Upgrade lifebayes.")
+    if family is None:
+        raise LifeBayesError(
+            f"This fit used a family of your own, {tree['name']!r}. Pass it: load(path, "
+            "families=[family])."
+        )
+    return family

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...numerics.point import Point
 from ...support.namespace import Array, Namespace, NumPyNamespace
-from ..family import NEVER, Family
-from ..point import Point
+from ..families.family import NEVER, Family
 
 Arguments = Mapping[str, Array]
 

@@ -8,9 +8,9 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
+from ...numerics.point import Point
 from ...support.namespace import Array
-from ..family import NEVER, Family
-from ..point import Point
+from ..families.family import NEVER, Family
 from .part import Part
 
 _HAZARDS = np.exp([-18, -11, -6.5, -3.5, -1.7, -0.5, 0.5, 1.3, 2, 2.7, 3.4, 4.2, 5.2, 6.3])

@@ -3,9 +3,9 @@
 from functools import cache
 from typing import NamedTuple
 
-from ..family import Family
+from ..families.family import Family
 from .blends import Limited
-from .causes import Competing, only
+from .causes import Competing, Modes, only
 from .combination import Combination, nodes
 from .part import Part
 
@@ -42,3 +42,8 @@ def scales(family: Family) -> list[Scale]:
         return [Scale(Part("", family), "")]
     limited = [prefix for prefix, node in nodes(family) if isinstance(node, Limited)]
     return [Scale(p, p.prefix + SUSCEPTIBLE * (p.prefix in limited)) for p in family.leaves]
+
+
+def unlabelled(family: Family) -> list[Part]:
+    """The families within it whose parts share failures of unrecorded cause."""
+    return [x for x in nodes(family) if x.family.parts[1:] and not isinstance(x.family, Modes)]

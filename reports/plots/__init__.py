@@ -3,9 +3,10 @@
 from .answers import prediction, profile, ranking, shrinkage_risk
 from .beliefs import priors
 from .decisions import forecast, operating_curve, trade_off
-from .draws import autocorrelations, posteriors, ranks, traces
+from .draws import autocorrelations, posteriors, predictive, ranks, traces
 from .groups import forest
 from .lifetime import bound, density, hazard, pp, probability_paper, survival
+from .planning import duration, ratio_curves
 from .populations import incidence, parts
 from .stress import life_stress, residuals
 
@@ -13,6 +14,7 @@ __all__ = [
     "autocorrelations",
     "bound",
     "density",
+    "duration",
     "forecast",
     "forest",
     "hazard",
@@ -23,11 +25,13 @@ __all__ = [
     "posteriors",
     "pp",
     "prediction",
+    "predictive",
     "priors",
     "probability_paper",
     "profile",
     "ranking",
     "ranks",
+    "ratio_curves",
     "residuals",
     "shrinkage_risk",
     "survival",

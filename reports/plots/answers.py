@@ -8,14 +8,14 @@ from scipy import special
 from ...decisions.prediction import Prediction
 from ...diagnostics.ranking import Ranking
 from ...estimators.fit.profile import profile_likelihood
-from ...estimators.fit.result import Fit
 from ...estimators.papers.shrinkage import ShrinkageRule
-from ...models.priors import Prior
-from ...models.shrinkage_model import loss_exponent, scale_prior
+from ...estimators.results.result import Fit
+from ...models.core.priors import Prior
+from ...models.papers.shrinkage import loss_exponent, scale_prior
 from ...support.errors import LifeBayesError, as_count
-from ..units import in_unit, quantity_label
+from ..core.style import INK, axes_or_new, colour, finish, literal
+from ..core.units import in_unit, quantity_label
 from . import lifetime
-from .style import INK, axes_or_new, colour, finish, literal
 
 
 def profile(fit: Fit, name: str, ax: Any = None) -> Any:
@@ -102,7 +102,7 @@ def prediction(result: Prediction, ax: Any = None) -> Any:
     if rows and max(upper) > 30 * min(lower):
         ax.set_xscale("log")
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False, fontsize="small")
-    return finish(ax, in_unit("time", [result.fit.sample]), "" if removed else "rank")
+    return finish(ax, in_unit("time", result.fit.samples.values()), "" if removed else "rank")
 
 
 def ranking(result: Ranking, ax: Any = None, best: int = 5) -> Any:
@@ -111,7 +111,7 @@ def ranking(result: Ranking, ax: Any = None, best: int = 5) -> Any:
         raise LifeBayesError("With a formula, plot one of the ranking's fits, or its residuals.")
     ax, times = axes_or_new(ax), lifetime.time_grid(result.sample)
     for i, (name, fit) in enumerate(list(result.fits.items())[:best]):
-        term = fit.posterior.life_terms[0]
+        term = fit.lifetimes
         values = fit.solution.nodes(term.depends)[0]
         ax.plot(
             times,
@@ -121,7 +121,7 @@ def ranking(result: Ranking, ax: Any = None, best: int = 5) -> Any:
             label=literal(name),
         )
     lead = next(iter(result.fits.values()), None)
-    anchor = lifetime.fitted_survival(lead, lead.posterior.life_terms[0]) if lead else np.ones_like
+    anchor = lifetime.fitted_survival(lead, lead.lifetimes) if lead else np.ones_like
     lifetime.draw_estimate(ax, result.sample, anchor, INK)
     ax.set_xlim(0, times[-1])
     return finish(ax, in_unit("time", [result.sample]), "survival", legend=True)

@@ -5,19 +5,19 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ...estimators.fit.result import Fit
-from ...likelihoods.point import Point
-from ...models.description import Parameter
-from ...models.priors import SPREAD
+from ...estimators.results.result import Fit
+from ...models.core.parameters import Parameter
+from ...models.core.priors import SPREAD
+from ...numerics.point import Point
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array
-from ..units import quantity_label
-from .style import MOST_PANELS, colour, figure_or_new, finish, grid_size, panel_grid
+from ..core.style import MOST_PANELS, colour, figure_or_new, finish, grid_size, panel_grid
+from ..core.units import quantity_label
 
 
 def priors(fit: Fit, figure: Any = None) -> Any:
     """A panel for each parameter. An improper prior has no height, so only its shape is shown."""
-    if fit.method == "mle":
+    if not fit.how.bayesian:
         raise LifeBayesError("An mle fit uses no priors.")
     parameters = [p for p in fit.posterior.parameters if fit.solution.covers(p.name)]
     if parameters[MOST_PANELS:]:
@@ -38,7 +38,7 @@ def _panel(fit: Fit, parameter: Parameter, ax: Any) -> None:
     p = special.ndtr(np.linspace(-3.2, 3.2, 41 if hasattr(solution, "ess") else 201))
     x = np.clip(solution.marginal(parameter.name).quantile(p), -1e150, 1e150)
     logged = support.lower >= 0 and not (support.has_upper and support.upper < 30 * x[len(x) // 2])
-    logged = logged and not (fit.posterior.pooled and parameter.prior == SPREAD)
+    logged = logged and not (fit.posterior.latent and parameter.prior == SPREAD)
     x = np.maximum(x, 1e-150) if logged else x
     scale, back = (np.log, np.exp) if logged else (np.asarray, np.asarray)
     distinct = np.diff(x, prepend=-np.inf) > 0
@@ -67,10 +67,8 @@ def _panel(fit: Fit, parameter: Parameter, ax: Any) -> None:
 def _prior_range(parameter: Parameter, low: float, high: float, logged: bool) -> Array:
     """From `low` to `high`, widened to hold the prior's bulk."""
     prior, support, ends = parameter.prior, parameter.support, [low, high]
-    if prior.summit:
-        ends += prior.support.constrain(
-            prior.summit[0] + prior.summit[1] * np.array([-3, 3])
-        ).tolist()
+    if prior.peak:
+        ends += prior.support.constrain(prior.peak[0] + prior.peak[1] * np.array([-3, 3])).tolist()
     elif parameter.proper:
         ends += [float(support.lower), float(support.upper)]
     least = max(support.lower, 1e-150) if logged else support.lower

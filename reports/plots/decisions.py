@@ -7,9 +7,9 @@ import numpy as np
 from ...decisions.demonstration import Demonstration
 from ...decisions.survivors import Failures, Forecast
 from ...support.errors import LifeBayesError
-from ..headline import age, exactly
-from ..units import in_unit
-from .style import INK, axes_or_new, colour, figure_or_new, finish, literal
+from ..core.style import INK, axes_or_new, colour, figure_or_new, finish, literal
+from ..core.units import in_unit
+from ..core.wording import age, exactly
 
 _BAND = {"color": colour(0), "alpha": 0.25, "linewidth": 0}
 
@@ -64,7 +64,7 @@ def _by_period(result: Forecast, each: Any, total: Any, label: str) -> None:
         ax.set(xlim=(0, ends[-1]), ylim=(0, max(ax.get_ylim()[1], 1)))
         ax.locator_params(axis="y", integer=True)
         ax.yaxis.set_major_formatter("{x:,.0f}")
-        finish(ax, in_unit("time from now", [result.fit.sample]), "failures", title)
+        finish(ax, in_unit("time from now", result.fit.samples.values()), "failures", title)
 
 
 def _columns(rows: list[Failures]) -> list[list[float]]:

@@ -7,15 +7,25 @@ import numpy as np
 from scipy import special
 
 from ...estimators.answers import arviz_adapter as az
+from ...estimators.answers.chains import Chains, DrawMarginal
 from ...estimators.answers.marginal import Marginal
-from ...estimators.answers.sampled import Chains, DrawMarginal
 from ...estimators.answers.weighted import WeightedMarginal
-from ...estimators.fit.result import Fit
 from ...estimators.methods.paired_grids import PairedMarginal
+from ...estimators.results.result import Fit
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array
-from ..units import quantity_label
-from .style import INK, MOST_PANELS, colour, figure_or_new, finish, grid_size, literal, panel_grid
+from ..core.style import (
+    INK,
+    MOST_PANELS,
+    axes_or_new,
+    colour,
+    figure_or_new,
+    finish,
+    grid_size,
+    literal,
+    panel_grid,
+)
+from ..core.units import quantity_label
 
 Fits = Fit | Mapping[str, Fit]
 
@@ -27,18 +37,10 @@ def posteriors(fits: Fits, figure: Any = None) -> Any:
     figure = figure_or_new(figure, grid_size(len(names)))
     legend, samples = {}, [sample for fit in fits.values() for sample in fit.samples.values()]
     for name, ax in zip(names, panel_grid(figure, len(names)), strict=True):
-        covering = {
-            k: fit
-            for k, fit in fits.items()
-            if name in fit.reporting.names and fit.method != "lindley"
-        }
-        peak = covering.pop("mle", None)
-        if covering:
-            _overlay(
-                ax,
-                {label: fit.marginal(name) for label, fit in covering.items()},
-                list(fits),
-            )
+        having = {label: fit for label, fit in fits.items() if name in fit.reporting.names}
+        peak = next((fit for fit in having.values() if not fit.how.bayesian), None)
+        if marginals := {k: x.marginal(name) for k, x in having.items() if x.how.gives_posterior}:
+            _overlay(ax, marginals, [k for k, x in fits.items() if x.how.kind != "deterministic"])
         if peak and (value := peak.estimates()[name].estimate) is not None:
             limits = ax.get_xlim()
             ax.axvline(value, color=INK, linestyle=":", label="mle")
@@ -82,12 +84,28 @@ def _overlay(ax: Any, marginals: Mapping[str, Marginal], order: list[str]) -> No
             values = marginal.quantity.support.constrain(marginal.coordinates).ravel()
             weights = getattr(marginal, "weights", np.full(len(values), 1 / len(values)))
             heights = np.histogram(values, back(edges), weights=weights)[0] / np.diff(edges)
-            shade = colour([k for k in order if k not in ("exact", "quadrature")].index(label))
+            shade = colour(order.index(label) if label in order else 0)
             ax.stairs(heights, back(edges), color=shade, linewidth=1.1, label=literal(label))
     ax.set_ylim(bottom=0)
     if not logged:
         ax.locator_params(axis="x", nbins=5)
         ax.ticklabel_format(axis="x", scilimits=(-3, 5))
+
+
+def predictive(fit: Fit, ax: Any = None) -> Any:
+    """Each observation of the first term against its posterior predictive median and interval."""
+    ax, term, level = axes_or_new(ax), fit.posterior.terms[0], fit.reporting.level
+    name, seen = next(iter(term.observed()[0].items()))
+    seen, point = np.repeat(seen, term.counts), fit.drawn_point()
+    size = len(point[fit.posterior.names[0]])
+    picks = np.linspace(0, size - 1, min(max(10**7 // len(seen), 40), size), dtype=int)
+    drawn = term.replicate(point.some(picks), len(picks), np.random.default_rng(fit.seed))[name]
+    shown = slice(None, None, len(seen) // 2000 + 1)
+    low, middle, high = np.quantile(drawn[:, shown], 0.5 + level * np.array([-0.5, 0, 0.5]), axis=0)
+    ax.vlines(middle, low, high, color=colour(0), alpha=0.35, label=f"{100 * level:g}% interval")
+    ax.plot(middle, seen[shown], "o", color=INK, markersize=3.5, label="observed")
+    ax.axline((middle[0], middle[0]), slope=1, color=colour(0), linewidth=0.8)
+    return finish(ax, f"predicted {name}", name, legend=True)
 
 
 def traces(fits: Fits, figure: Any = None) -> Any:

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from ...diagnostics.group_rows import group_estimates, tested_estimates
 from ...estimators.answers.estimate import Estimate
-from ...estimators.fit.groups import Groups
-from ...estimators.fit.result import Fit
-from ...models.conditions import NEW
+from ...estimators.batches.groups import Groups
+from ...estimators.results.result import Fit
+from ...models.regression.conditions import NEW
 from ...support.errors import LifeBayesError, unknown
-from ..group_rows import group_estimates, tested_estimates
-from ..units import quantity_label
-from .style import INK, axes_or_new, colour, finish, literal
+from ..core.style import INK, axes_or_new, colour, finish, literal
+from ..core.units import quantity_label
 
 _MOST_LABELS = 50
 
@@ -76,9 +76,9 @@ def _rows(
         if name is None and any(result.b_life in row for row in rows.values()):
             rows = {key: {result.b_life: row[result.b_life]} for key, row in rows.items()}
         return rows, f"By {result.column}"
-    if term := result.posterior.pooled:
+    if term := result.pooled:
         return group_estimates(result, name), f"By {term.group}, pooled"
-    if result.posterior.regression and (rows := tested_estimates(result, name)):
+    if result.regression and (rows := tested_estimates(result, name)):
         return rows, "By level"
     raise LifeBayesError("A forest plot needs fits by group, or a formula with a few levels.")
 

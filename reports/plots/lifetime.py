@@ -7,18 +7,18 @@ import numpy as np
 
 from ...diagnostics import curves
 from ...diagnostics.strata import term_of
-from ...estimators.fit.result import Fit
-from ...likelihoods.nonparametric import estimate_survival
-from ...likelihoods.point import Point
-from ...likelihoods.sample import Sample
-from ...models.conditions import as_text
-from ...models.terms import LifeTerm
+from ...estimators.results.result import Fit
+from ...likelihoods.nonparametric.curves import estimate_survival
+from ...likelihoods.samples.sample import Sample
+from ...models.life.terms import LifeTerm, life_terms
+from ...models.regression.conditions import as_text
+from ...numerics.point import Point
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array
-from ..units import in_unit, per_unit
+from ..core.style import INK, axes_or_new, colour, finish, literal
+from ..core.units import in_unit, per_unit
 from . import stress
 from .paper import on_paper, positions, some
-from .style import INK, axes_or_new, colour, finish, literal
 
 _GREY = "#d5dbe1"
 
@@ -28,11 +28,11 @@ def survival(fit: Fit, ax: Any = None) -> Any:
 
     With a formula it is that at the conditions asked about, alone.
     """
-    if fit.posterior.regression:
+    if fit.regression:
         return _at_conditions(fit, ax, "survival")
     ax, several = axes_or_new(ax), len(fit.samples) > 1
-    times, lowest, named = time_grid(*fit.samples.values()), 1.0, set()
-    for i, term in enumerate(fit.posterior.life_terms):
+    times, lowest, named = time_grid(*fit.samples.values() or [fit.sample]), 1.0, set()
+    for i, term in enumerate(life_terms(fit.posterior)):
         sample = fit.samples[term.label]
         band = curves.Band(*np.exp(-np.array(curves.cumulative_hazard(fit, term, times))))
         _draw_band(ax, fit, times, band, f"{term.label}: " * several + term.family.name, colour(i))
@@ -55,7 +55,7 @@ def bound(fit: Fit, ax: Any = None) -> Any:
     ax.axvline(fit.sample.last_time, color=INK, linestyle=":", label="oldest unit")
     ax.set_xlim(0, times[-1])
     ax.ticklabel_format(axis="y", useOffset=False)
-    return finish(ax, in_unit("time", [fit.sample]), "reliability", legend=True)
+    return finish(ax, in_unit("time", fit.samples.values()), "reliability", legend=True)
 
 
 def fitted_survival(fit: Fit, term: LifeTerm) -> Callable[[Array], Array]:
@@ -100,10 +100,10 @@ def _height_at(ages: Array, lines: list[tuple[Array, Array]]) -> Array:
 
 def pp(fit: Fit, ax: Any = None) -> Any:
     """The fitted against the observed fraction failed, at each failure."""
-    if fit.posterior.regression:
+    if fit.regression:
         return stress.residuals(fit, ax)
     ax, (times, observed) = axes_or_new(ax), _positions(fit)
-    fitted = -np.expm1(-curves.cumulative_hazard(fit, _term(fit), times).middle)
+    fitted = -np.expm1(-curves.cumulative_hazard(fit, fit.lifetimes, times).middle)
     top = min(1.0, 1.1 * max(observed.max(), fitted.max()))
     ax.plot([0, top], [0, top], color=colour(0))
     ax.plot(observed, fitted, "o", color=INK, markersize=3.5)
@@ -115,7 +115,7 @@ def probability_paper(fit: Fit, ax: Any = None) -> Any:
 
     With a formula it is the family's own paper, with a line for each level and each use.
     """
-    if fit.posterior.regression:
+    if fit.regression:
         return stress.levels_on_paper(fit, ax)
     ax, (times, observed) = axes_or_new(ax), on_paper(*_positions(fit))
     if not len(times):
@@ -124,14 +124,14 @@ def probability_paper(fit: Fit, ax: Any = None) -> Any:
     heights = -np.log1p(-observed)
     low, high = heights.min() / 3, heights.max() * 2
     band = curves.Band(
-        *np.clip(curves.cumulative_hazard(fit, _term(fit), grid), low / 100, high * 100)
+        *np.clip(curves.cumulative_hazard(fit, fit.lifetimes, grid), low / 100, high * 100)
     )
     _draw_band(ax, fit, grid, band, fit.family, colour(0))
     ax.plot(times, heights, "o", color=INK, markersize=3.5)
     if last > 1.3 * times[-1]:  # units ran on and none failed, so the plot levels off
         ax.plot([times[-1], last], heights[[-1, -1]], ":", color=INK, marker="+", markevery=[1])
     ax.set(xscale="log", yscale="log", ylim=(low, high), xlim=grid[[0, -1]])
-    finish(ax, in_unit("time", [fit.sample]), "percent failed", "Weibull probability paper")
+    finish(ax, in_unit("time", fit.samples.values()), "percent failed", "Weibull probability paper")
     percents = np.array([*10.0 ** np.arange(-10, 1), 3, 10, 25, 50, 75, 90, 99])
     marks = -np.log1p(-percents / 100)
     inside = (marks >= low) & (marks <= high)
@@ -142,10 +142,10 @@ def probability_paper(fit: Fit, ax: Any = None) -> Any:
 
 def density(fit: Fit, ax: Any = None) -> Any:
     """The fitted density over a histogram of the nonparametric estimate's mass."""
-    if fit.posterior.regression:
+    if fit.regression:
         return _at_conditions(fit, ax, "density")
     ax, sample, times = axes_or_new(ax), fit.sample, time_grid(fit.sample)
-    highest, band = draw_histogram(ax, fit), curves.density(fit, _term(fit), times)
+    highest, band = draw_histogram(ax, fit), curves.density(fit, fit.lifetimes, times)
     _draw_band(ax, fit, times, band, fit.family, colour(0))
     ax.set(xlim=(0, times[-1]), ylim=(0, 1.15 * max(highest, height_for(band))))
     return finish(ax, in_unit("time", [sample]), per_unit("density", [sample]), "Density")
@@ -154,7 +154,7 @@ def density(fit: Fit, ax: Any = None) -> Any:
 def draw_histogram(ax: Any, fit: Fit) -> float:
     """Draw the nonparametric estimate's mass, and return its highest bar."""
     sample, curve = fit.sample, estimate_survival(fit.sample)
-    before, after = curve.levels(fitted_survival(fit, _term(fit)))
+    before, after = curve.levels(fitted_survival(fit, fit.lifetimes))
     bins = int(np.clip(2 * sample.failures ** (1 / 3), 3, 30)) + 1
     edges = np.linspace(
         curve.spans[0, 0], max(sample.last_time, curve.spans[0, 0]) or 1.0, bins + 1
@@ -169,13 +169,18 @@ def draw_histogram(ax: Any, fit: Fit) -> float:
 
 def hazard(fit: Fit, ax: Any = None) -> Any:
     """The fitted hazard rate and its band."""
-    if fit.posterior.regression:
+    if fit.regression:
         return _at_conditions(fit, ax, "hazard")
     ax, times = axes_or_new(ax), time_grid(fit.sample)
-    band = curves.hazard(fit, _term(fit), times)
+    band = curves.hazard(fit, fit.lifetimes, times)
     _draw_band(ax, fit, times, band, fit.family, colour(0))
     ax.set(xlim=(0, times[-1]), ylim=(0, 1.15 * height_for(band)))
-    return finish(ax, in_unit("time", [fit.sample]), per_unit("hazard", [fit.sample]), "Hazard")
+    return finish(
+        ax,
+        in_unit("time", fit.samples.values()),
+        per_unit("hazard", fit.samples.values()),
+        "Hazard",
+    )
 
 
 def _at_conditions(fit: Fit, ax: Any, kind: str) -> Any:
@@ -189,23 +194,19 @@ def _at_conditions(fit: Fit, ax: Any, kind: str) -> Any:
         band = (curves.hazard if kind == "hazard" else curves.density)(fit, term, times)
     _draw_band(ax, fit, times, band, as_text(fit.condition) or fit.family, colour(0))
     ax.set(xlim=(0, last), ylim=(0, 1.02 if kind == "survival" else 1.15 * height_for(band)))
-    label = kind if kind == "survival" else per_unit(kind, [fit.sample])
-    return finish(ax, in_unit("time", [fit.sample]), label, legend=True)
+    label = kind if kind == "survival" else per_unit(kind, fit.samples.values())
+    return finish(ax, in_unit("time", fit.samples.values()), label, legend=True)
 
 
 def whole_life(fit: Fit) -> Array:
     """Ages up to that by which most of the units that can fail would have, under its conditions."""
-    term = _term(fit)
+    term = fit.lifetimes
 
     def log_last(values: Point) -> Array:
-        return np.log(term.life.ppf(0.95 * np.exp(term.family.log_reach(values)), values))
+        return np.log(term.life.family.ppf(0.95 * np.exp(term.family.log_reach(values)), values))
 
     last = np.exp(min(curves.banded(fit, term, log_last)[1, 0], 230))
     return last * np.linspace(0.01, 1, 160) ** 1.8
-
-
-def _term(fit: Fit) -> LifeTerm:
-    return fit.posterior.life_terms[0]
 
 
 def _draw_band(ax: Any, fit: Fit, times: Array, band: curves.Band, label: str, shade: str) -> None:
@@ -228,4 +229,4 @@ def time_grid(*samples: Sample) -> Array:
 def _positions(fit: Fit) -> tuple[Array, Array]:
     if not fit.sample.failures:
         raise LifeBayesError("This plot needs a failure.")
-    return positions(fit.sample, fitted_survival(fit, _term(fit)))
+    return positions(fit.sample, fitted_survival(fit, fit.lifetimes))

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from ...likelihoods.family import Family
-from ...likelihoods.nonparametric import estimate_survival
-from ...likelihoods.sample import Sample
+from ...likelihoods.families.family import Family
+from ...likelihoods.nonparametric.curves import estimate_survival
+from ...likelihoods.samples.sample import Sample
 from ...support.namespace import Array
 
 _MOST_POINTS = 400

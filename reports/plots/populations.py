@@ -6,17 +6,17 @@ import numpy as np
 
 from ...diagnostics import curves
 from ...diagnostics.incidence import fitted_incidence, two_or_more
-from ...estimators.fit.result import Fit
-from ...likelihoods.point import Point
+from ...estimators.results.result import Fit
+from ...likelihoods.censored.recorded_modes import observed_incidence
 from ...likelihoods.populations.blends import Mixture
-from ...likelihoods.populations.recorded import observed_incidence
 from ...likelihoods.populations.views import views
-from ...models.conditions import as_text
+from ...models.regression.conditions import as_text
+from ...numerics.point import Point
 from ...support.namespace import Array
-from ..units import in_unit, per_unit
+from ..core.style import INK, axes_or_new, colour, finish, literal
+from ..core.units import in_unit, per_unit
 from . import lifetime
 from .paper import some
-from .style import INK, axes_or_new, colour, finish, literal
 
 
 def incidence(fit: Fit, ax: Any = None) -> Any:
@@ -26,7 +26,7 @@ def incidence(fit: Fit, ax: Any = None) -> Any:
     """
     fit, times = _asked(fit)
     ax, parts, band = axes_or_new(ax), two_or_more(fit).parts, fitted_incidence(fit, times)
-    seen = None if fit.posterior.regression else observed_incidence(fit.sample, len(parts))
+    seen = None if fit.regression else observed_incidence(fit.sample, len(parts))
     for k, part in enumerate(parts):
         lower, middle, upper = (100 * x[:, k] for x in band)
         ax.fill_between(times, lower, upper, color=colour(k), alpha=0.18, linewidth=0)
@@ -40,42 +40,42 @@ def incidence(fit: Fit, ax: Any = None) -> Any:
             ax.step(ages, 100 * heights, where="post", color=colour(k), linewidth=0.8)
     ax.set(xlim=(0, times[-1]), ylim=(0, None))
     title = as_text(fit.condition)
-    return finish(ax, in_unit("time", [fit.sample]), "percent failed", title, legend=True)
+    return finish(ax, in_unit("time", fit.samples.values()), "percent failed", title, legend=True)
 
 
 def parts(fit: Fit, ax: Any = None) -> Any:
     """What each part adds: to the density of a mixture, and else to the hazard."""
     fit, times = _asked(fit)
-    ax, family, term = axes_or_new(ax), two_or_more(fit), fit.posterior.life_terms[0]
+    ax, family, term = axes_or_new(ax), two_or_more(fit), fit.lifetimes
     kind = "density" if isinstance(family, Mixture) else "hazard"
 
     def logs(values: Point) -> Array:
         lives = [term.life_of(views(family)[part.prefix]) for part in family.parts]
         if isinstance(family, Mixture):
             pairs = zip(family.log_weights(values), lives, strict=True)
-            each = [weight + life.logpdf(times, values) for weight, life in pairs]
+            each = [weight + life.family.logpdf(times, values) for weight, life in pairs]
         else:
-            each = [life.loghazard(times, values) for life in lives]
+            each = [life.family.loghazard(times, values) for life in lives]
         each = np.stack(np.broadcast_arrays(*each), axis=-1)
         return np.concatenate([each, np.logaddexp.reduce(each, axis=-1, keepdims=True)], axis=-1)
 
     lower, middle, upper = np.exp(np.minimum(curves.banded(fit, term, logs), 700))
     top = lifetime.height_for(curves.Band(lower[:, -1], middle[:, -1], upper[:, -1]))
-    if kind == "density" and not fit.posterior.regression:
+    if kind == "density" and not fit.regression:
         top = max(top, lifetime.draw_histogram(ax, fit))
     for k, part in enumerate(family.parts):
         ax.fill_between(times, lower[:, k], upper[:, k], color=colour(k), alpha=0.18, linewidth=0)
         ax.plot(times, middle[:, k], color=colour(k), label=literal(part.label))
     ax.plot(times, middle[:, -1], "--", color=INK, linewidth=1.1, label="all")
     ax.set(xlim=(0, times[-1]), ylim=(0, 1.15 * top))
-    label, title = per_unit(kind, [fit.sample]), as_text(fit.condition)
-    return finish(ax, in_unit("time", [fit.sample]), label, title, legend=True)
+    label, title = per_unit(kind, fit.samples.values()), as_text(fit.condition)
+    return finish(ax, in_unit("time", fit.samples.values()), label, title, legend=True)
 
 
 def _asked(fit: Fit) -> tuple[Fit, Array]:
     """The fit at its conditions, if it has any, and the ages to draw it at."""
     two_or_more(fit)
-    if not (term := fit.posterior.regression):
+    if not (term := fit.regression):
         return fit, lifetime.time_grid(fit.sample)
     fit = fit.at(term.require_conditions("This plot"))
     return fit, lifetime.whole_life(fit)

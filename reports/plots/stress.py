@@ -6,19 +6,19 @@ from typing import Any
 import numpy as np
 
 from ...diagnostics import curves, strata
-from ...estimators.fit.result import Fit
-from ...likelihoods.grouping import find_column
-from ...likelihoods.stretch import STRETCH
-from ...models.conditions import Condition, as_text
-from ...models.design import numbers
-from ...models.formula import Variable
-from ...models.quantities import b_life_fraction
-from ...models.regression import RegressionTerm
+from ...estimators.results.result import Fit
+from ...likelihoods.populations.stretch import STRETCH
+from ...likelihoods.samples.grouping import find_column
+from ...models.core.life import b_life_fraction
+from ...models.regression.conditions import Condition, as_text
+from ...models.regression.design import numbers
+from ...models.regression.formula import Variable
+from ...models.regression.terms import RegressionTerm
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array
-from ..units import in_unit
+from ..core.style import INK, axes_or_new, colour, finish, literal
+from ..core.units import in_unit
 from .paper import on_paper, paper_for, positions, some
-from .style import INK, axes_or_new, colour, finish, literal
 
 _MARKERS = "os^DvP<X>p"
 
@@ -72,7 +72,12 @@ def levels_on_paper(fit: Fit, ax: Any = None) -> Any:
     ax.set(xscale="log", xlim=grid[[0, -1]], ylim=(low, high))
     paper.mark(ax.yaxis, low, high)
     ax.grid(color="#e6eaee", linewidth=0.6)
-    finish(ax, in_unit("time", [fit.sample]), "percent failed", f"{paper.name} probability paper")
+    finish(
+        ax,
+        in_unit("time", fit.samples.values()),
+        "percent failed",
+        f"{paper.name} probability paper",
+    )
     ax.legend(frameon=False, fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
     return ax
 
@@ -140,7 +145,7 @@ def life_stress(fit: Fit, ax: Any = None, column: str | None = None) -> Any:
     _mark_stress(ax, place, values, np.unique(tested), used)
     others = as_text({key: value for key, value in held.items() if key != column})
     title = f"Life against {column}" + f", at {others}" * bool(others)
-    return finish(ax, column, in_unit("time", [fit.sample]), title, legend=True)
+    return finish(ax, column, in_unit("time", fit.samples.values()), title, legend=True)
 
 
 def _placer(variable: Variable, values: Array) -> Any:

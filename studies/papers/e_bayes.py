@@ -6,7 +6,7 @@ import numpy as np
 
 from ...estimators.papers.e_bayes import point_estimates
 from ...likelihoods.plans import parse_removals
-from ...numerics.gamma_rule import gamma_rule
+from ...numerics.quadrature.gamma_rule import gamma_rule
 from .reproduction import Reproduction, Row
 
 

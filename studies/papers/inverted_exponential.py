@@ -9,8 +9,8 @@ from ...diagnostics import ks_test, rank
 from ...estimators import Fit, fit
 from ...likelihoods import Sample
 from ...reports import plots
-from ...reports.document import Picture
-from ...reports.plots.style import colour, finish
+from ...reports.core.document import Picture
+from ...reports.core.style import colour, finish
 from ..results import StudyResult
 from .reproduction import Reproduction, Row, judged
 

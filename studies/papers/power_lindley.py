@@ -11,9 +11,8 @@ from ...diagnostics import ks_test, likelihood_ratio_test
 from ...estimators import Fit, fit
 from ...likelihoods.plans import format_removals
 from ...reports import plots
-from ...reports.document import Picture
-from ...reports.planning import plot_ratio_curves
-from ...reports.plots.style import colour, finish
+from ...reports.core.document import Picture
+from ...reports.core.style import colour, finish
 from .reproduction import Reproduction, Row, judged, published
 
 FAMILY = "power-lindley"
@@ -148,4 +147,4 @@ def _removal_posteriors(fits: dict[tuple[str, str], Fit], ax: Any) -> None:
 
 def _ratios(curves: Any, figure: Any) -> None:
     for ax, (_, own) in zip(figure.subplots(1, 3), curves.groupby("units"), strict=True):
-        plot_ratio_curves(own, ax)
+        plots.ratio_curves(own, ax)

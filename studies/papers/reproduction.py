@@ -8,8 +8,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from ...reports.document import Picture, Report, Table, show
-from ...reports.exports import csv_text, latex_text
+from ...reports.core.document import Picture, Report, Table, show
+from ...reports.core.exports import csv_text, latex_text
 from ...support.errors import unknown
 from ...support.output import replacing, write_text
 from ..results import StudyResult

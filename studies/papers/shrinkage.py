@@ -5,9 +5,9 @@ from typing import Any
 from ... import datasets
 from ...estimators import shrinkage
 from ...estimators.papers.shrinkage import ShrinkageRule
-from ...models.shrinkage_model import scale_prior
+from ...models.papers.shrinkage import scale_prior
 from ...reports import plots
-from ...reports.document import Picture
+from ...reports.core.document import Picture
 from .reproduction import Reproduction, Row, judged
 
 _SCALE = 5.0

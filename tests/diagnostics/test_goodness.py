@@ -11,7 +11,7 @@ from lifebayes.diagnostics import (
     likelihood_ratio_test,
     predictive_check,
 )
-from lifebayes.likelihoods.replicates import replicator
+from lifebayes.likelihoods.censored.replicates import replicator
 
 FLUID = lb.datasets.load("insulating-fluid-progressive")
 

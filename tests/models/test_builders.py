@@ -10,7 +10,8 @@ from scipy import stats
 
 import lifebayes as lb
 from lifebayes.estimators.answers import arviz_adapter
-from lifebayes.models.priors import as_prior
+from lifebayes.models.core.priors import as_prior
+from lifebayes.numerics.point import Point
 
 AIRCRAFT = lb.datasets.load("aircraft-7912-scheme-1")
 FLUID = lb.datasets.load("insulating-fluid-progressive")
@@ -163,7 +164,7 @@ def test_the_potential_takes_a_tensor_per_row_or_per_sample():
 )
 def test_priors_match_scipy(text, oracle):
     x = np.array([0.1, 0.4, 0.9])
-    ours = as_prior(text).log_density(lb.likelihoods.point.Point({"x": x}), "x")
+    ours = as_prior(text).log_density(Point({"x": x}), "x")
     assert np.diff(ours) == approx(np.diff(oracle.logpdf(x)))
 
 

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from lifebayes.numerics.columns import by_column
 from lifebayes.numerics.products import product
+from lifebayes.numerics.quantiles.columns import by_column
 from lifebayes.numerics.runs import runs
 
 

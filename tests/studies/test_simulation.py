@@ -14,9 +14,9 @@ from pytest import approx
 from scipy import special, stats
 
 import lifebayes as lb
+from lifebayes.estimators.answers.chains import Sampling
 from lifebayes.estimators.answers.losses import as_loss
-from lifebayes.estimators.answers.sampled import Sampling
-from lifebayes.estimators.fit.batch import Request, fit_batch
+from lifebayes.estimators.batches.batch import Request, fit_batch
 
 WEIBULL = {
     "family": "weibull",

@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 import lifebayes as lb
-from lifebayes.likelihoods.point import POSITIVE, Point
+from lifebayes.numerics.point import POSITIVE, Point
 from lifebayes.support.namespace import NumPyNamespace
 
 

@@ -6,7 +6,7 @@ import warnings
 import pytest
 
 import lifebayes as lb
-from lifebayes.reports.fit import fit_report
+from lifebayes.reports.fits.fit import fit_report
 from lifebayes.support.quiet import EXCLUSIVE, quietly
 
 BANK = lb.datasets.load("bank-waiting")

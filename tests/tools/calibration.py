@@ -19,8 +19,9 @@ from covariates import Test, coordinates
 from scipy import stats
 
 import lifebayes as lb
-from lifebayes.estimators.fit.fitting import reporting_for, run, sampling
+from lifebayes.estimators.fit.fitting import run, sampling
 from lifebayes.estimators.methods.registry import METHODS
+from lifebayes.estimators.results.reporting import reporting
 from lifebayes.support.progress import showing
 
 KEPT = 100
@@ -135,7 +136,7 @@ class Combined:
 def unchecked(posterior, method, seed):
     """Without the second method's check, which would take most of the time."""
     options = (RUNS[method].get(key) for key in ("draws", "tune", "chains", "proposal"))
-    shown = reporting_for(posterior, method)
+    shown = reporting(posterior)
     return run(posterior, method, METHODS[method], shown, sampling(seed, *options), None)
 
 

@@ -86,7 +86,7 @@ class Test:
         log_shape = theta[..., :1] + (theta[..., 2 + p, None] * self.x[:, 0] if self.shaped else 0)
         return log_shape, theta[..., 1:2], theta[..., 2 : 2 + p]
 
-    def _wear(self, theta, t):
+    def _exposure(self, theta, t):
         """The log of the wear at t, and of its rate, with the units along a last axis."""
         _, intercept, b = self._parts(theta)
         if not self.steps:
@@ -102,12 +102,12 @@ class Test:
         theta, size = np.asarray(theta, float), len(self.x)
         log_shape, entry = self._parts(theta)[0], entry * (np.arange(size) % 2)
         with np.errstate(all="ignore"):
-            alive = logs(self.family, self._wear(theta, entry)[0] - effects, log_shape)[1]
+            alive = logs(self.family, self._exposure(theta, entry)[0] - effects, log_shape)[1]
             q = rng.uniform(np.where(entry > 0, -np.expm1(alive), 0), 1)
             target, low, high = log_quantile(self.family, q, log_shape) + effects, -200.0, 200.0
             for _ in range(60):
                 middle = np.full(size, 0.5) * (low + high)
-                early = self._wear(theta, np.exp(middle))[0] < target
+                early = self._exposure(theta, np.exp(middle))[0] < target
                 low, high = np.where(early, middle, low), np.where(early, high, middle)
         lower = upper = np.maximum(np.exp(high), entry * (1 + 1e-9))
         running = lower > end
@@ -125,12 +125,12 @@ class Test:
 
         def survival(t):
             found = logs(
-                self.family, self._wear(theta, np.where(t > 0, t, 1))[0] - effects, log_shape
+                self.family, self._exposure(theta, np.where(t > 0, t, 1))[0] - effects, log_shape
             )
             return np.where(t == 0, 0, np.where(np.isinf(t), -np.inf, found[1]))
 
         with np.errstate(all="ignore"):
-            wear, rate = self._wear(theta, lower)
+            wear, rate = self._exposure(theta, lower)
             density = logs(self.family, wear - effects, log_shape)[0] + rate - wear
             terms = survival(lower)
             if np.any((lower < upper) & (upper < np.inf)):

@@ -11,28 +11,29 @@ import pytest
 from scipy import stats
 
 import lifebayes as lb
-from lifebayes.models.assemble import assemble
-from lifebayes.models.description import Vector
-from lifebayes.models.terms import LifeTerm
+from lifebayes.models.core.assemble import assemble
+from lifebayes.models.core.parameters import Vector
+from lifebayes.models.life.terms import LifeTerm
 
 ROOT = Path(__file__).parents[2]
 REFERENCE = ROOT / "tests" / "reference"
 FILES = ROOT / "tests" / "datasets" / "files"
-ROOMS = [
-    *(
-        "support",
-        "numerics",
-        "likelihoods",
-        "datasets.tables",
-        "datasets.life",
-        "datasets",
-        "models",
-    ),
-    *(f"estimators.{part}" for part in ("answers", "geometry", "methods", "fit", "papers")),
-    *("estimators", "diagnostics", "decisions", "reports", "studies", "cli"),
-]
+ROOMS = """
+    support
+    numerics numerics.optimize numerics.quadrature numerics.quantiles
+    likelihoods.families likelihoods.populations likelihoods.samples likelihoods.plans
+    likelihoods.nonparametric likelihoods.censored likelihoods
+    datasets.tables datasets.life datasets
+    models.core models.life models.regression models.general models.papers models
+    estimators.answers estimators.geometry estimators.methods estimators.results estimators.fit
+    estimators.batches estimators.papers estimators
+    diagnostics decisions
+    reports.core reports.plots reports.fits reports.decisions reports
+    studies cli
+""".split()  # noqa: SIM905
 """Each may import only from those before it."""
 FOLDERS = [room for room in ROOMS if "." not in room]
+
 VAGUE = {"alpha": "gamma(0.001,0.001)", "beta": "gamma(0.001,0.001)"}
 SCHEMES = [f"aircraft-7912-scheme-{k}" for k in (1, 2, 3, 4)]
 

@@ -1,4 +1,4 @@
-"""What a release promises: its names, arguments, flags, JSON keys and saved fits.
+"""What a release promises: the names that it shows, their arguments, its flags, JSON keys and saved fits.
 
 Run with a released lifebayes installed, this writes them into a folder:
 
@@ -10,6 +10,7 @@ import dataclasses
 import inspect
 import io
 import json
+import re
 import sys
 import tempfile
 from importlib import import_module
@@ -17,15 +18,24 @@ from pathlib import Path
 
 import numpy as np
 import typer
-from helpers import GOMPERTZ
+from helpers import GOMPERTZ, ROOT
 
 import lifebayes as lb
 from lifebayes.cli import main
 
 MODULES = [
-    *("", ".datasets", ".likelihoods", ".likelihoods.plans", ".models", ".models.priors"),
-    *(".estimators", ".diagnostics", ".diagnostics.plots", ".studies", ".studies.papers", ".cli"),
+    "",
+    ".datasets",
+    ".plans",
+    ".models",
+    ".priors",
+    ".diagnostics",
+    ".decisions",
+    ".plots",
+    ".studies",
 ]
+NEVER_BUILT = ("Fit", "Groups", "Comparison", "Posterior", "Sample")
+"""The manual shows their members, and the functions that return them."""
 FLUID, AIRCRAFT = "insulating-fluid-progressive", "aircraft-7912-scheme-1"
 STUDY = 'family = "exponential"\nreplicates = 20\ntruth = {scale = 2}\nplans = {units = 5}\n'
 PLAN = "plan -f exponential --param scale=2 --units 4 --failures 2"
@@ -66,22 +76,51 @@ def _shown(default):
 
 
 def names():
-    """The arguments of every public name and member, or None for what is not called."""
+    """The arguments of each public name and member, or None for what is not called."""
     found = {}
     for path in MODULES:
-        module = import_module(f"lifebayes{path}")
+        module = getattr(lb, path[1:]) if path else lb
         own = [n for n, x in vars(module).items() if getattr(x, "__module__", 0) == module.__name__]
-        for name in getattr(module, "__all__", [n for n in own if n[0] != "_"]):
-            value, key = getattr(module, name), f"lifebayes{path}:{name}"
+        for name in getattr(module, "__all__", own):
+            value, key = getattr(module, name), f"lb{path}.{name}"
             found[key] = arguments(value) if inspect.isroutine(value) else None
             if inspect.isclass(value) and not issubclass(value, BaseException):
-                found[key] = arguments(value)
+                found[key] = None if name in NEVER_BUILT else arguments(value)
                 fields = dataclasses.fields(value) if dataclasses.is_dataclass(value) else ()
                 for member in {*dir(value), *(field.name for field in fields)}:
-                    if member[0] != "_":
-                        item = getattr(value, member, None)
-                        found[f"{key}.{member}"] = arguments(item) if callable(item) else None
+                    item = getattr(value, member, None)
+                    found[f"{key}.{member}"] = arguments(item) if callable(item) else None
     return dict(sorted(found.items()))
+
+
+def shown(keys, root=ROOT):
+    """The names that a manual or its notebooks show."""
+    pages = "".join(p.read_text("utf-8") for p in (root / "README.md", *root.glob("docs/**/*.md")))
+    code = re.findall(r"```python.*?```|`[^`\n]+`", pages, re.DOTALL)
+    for path in root.glob("notebooks/*.ipynb"):
+        cells = json.loads(path.read_text("utf-8"))["cells"]
+        code += ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
+    words = set(re.findall(r"[.`]([A-Za-z]\w*)", " ".join(code)))
+
+    def is_shown(key):
+        *owner, name = key.split(".")[1:]
+        if owner and owner[-1][0].isupper():
+            return name in words and owner in (
+                ["Fit"],
+                ["Sample"],
+                ["Groups"],
+                ["Comparison"],
+                ["Family"],
+                ["plans", "Plan"],
+            )
+        return name in words
+
+    return list(filter(is_shown, keys))
+
+
+def shown_names():
+    found = names()
+    return {key: found[key] for key in shown(found)}
 
 
 def flags():
@@ -161,8 +200,8 @@ def write(path, table):
 
 if __name__ == "__main__":
     folder, saved = Path(sys.argv[1]), fits()
-    for table in (names, flags, json_keys):
-        write(folder / f"{table.__name__.replace('_', '-')}.json", table())
+    for name, table in (("names", shown_names), ("flags", flags), ("json-keys", json_keys)):
+        write(folder / f"{name}.json", table())
     for name, fit in saved.items():
         fit.save(folder / f"{name}.nc")
     write(folder / "fits.json", {name: contents(fit) for name, fit in saved.items()})

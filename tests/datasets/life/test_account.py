@@ -6,7 +6,7 @@ import pytest
 from helpers import assert_same_data, read_table, read_warned
 
 import lifebayes as lb
-from lifebayes.reports.fit import fit_report
+from lifebayes.reports.fits.fit import fit_report
 
 status = lb.Sample.from_status
 PUMPS = status([12, 7, 30, 18], [1, 0, 1, 0])

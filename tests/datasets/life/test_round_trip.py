@@ -13,8 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lifebayes as lb
-from lifebayes.likelihoods.grouping import split
-from lifebayes.likelihoods.rows import Fate
+from lifebayes.likelihoods.samples.grouping import split
+from lifebayes.likelihoods.samples.rows import Fate
 
 
 def _text(rows, separator=","):

@@ -69,7 +69,7 @@ def test_groups_and_the_bands_of_plots_have_the_single_fits_limits():
     for lot, part in zip("ABCDEFGHIJKL", parts, strict=True):
         alone, row = lb.fit(lb.Sample.from_status(*part), "weibull", "mle"), groups[lot].estimates
         assert (row["B10"].lower, row["B10"].upper) == approx(alone.interval("B10"), rel=1e-4)
-    band = curves.life(alone, alone.posterior.life_terms[0], np.array([0.01, 0.5]))
+    band = curves.life(alone, alone.lifetimes, np.array([0.01, 0.5]))
     limits = [alone.interval(name) for name in ("B1", "B50")]
     assert np.transpose([band.lower, band.upper]) == approx(np.array(limits), rel=1e-3)
 

@@ -9,9 +9,9 @@ from pytest import approx
 from scipy import integrate, special
 
 import lifebayes as lb
-from lifebayes.estimators.answers import sampled
+from lifebayes.estimators.answers import chains as sampled
 from lifebayes.estimators.methods import pymc_adapter
-from lifebayes.likelihoods.point import Point
+from lifebayes.numerics.point import Point
 
 pytestmark = pytest.mark.filterwarnings("ignore::lifebayes.LifeBayesWarning")
 

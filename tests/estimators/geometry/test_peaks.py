@@ -14,10 +14,10 @@ from pytest import approx
 from scipy import special, stats
 
 import lifebayes as lb
-from lifebayes.estimators.answers.sampled import Sampling
-from lifebayes.estimators.fit.batch import Request, fit_batch
+from lifebayes.estimators.answers.chains import Sampling
+from lifebayes.estimators.batches.batch import Request, fit_batch
 from lifebayes.estimators.methods import quadrature
-from lifebayes.numerics import grid as grids
+from lifebayes.numerics.quadrature import grid as grids
 
 pytestmark = pytest.mark.filterwarnings("ignore::lifebayes.LifeBayesWarning")
 

@@ -12,9 +12,9 @@ from pytest import approx
 from scipy import interpolate, optimize, special, stats
 
 import lifebayes as lb
-from lifebayes.models.labels import interchangeable, mirrored, relabelled
-from lifebayes.models.sketch import FINE, holds, sketched
-from lifebayes.numerics.cover import Cover
+from lifebayes.models.core.compression import FINE, compressed, holds
+from lifebayes.models.core.symmetry import mirrored, relabelled
+from lifebayes.numerics.quadrature.proposal_mixture import ProposalMixture
 
 pytestmark = pytest.mark.filterwarnings("ignore::lifebayes.LifeBayesWarning")
 W, MIXTURE = "weibull", "mixture(weibull,weibull)"
@@ -172,13 +172,13 @@ def test_relabelling_three_parts_sorts_them_and_keeps_the_likelihood():
     ],
 )
 def test_parts_keep_their_labels_if_the_user_tells_them_apart(options, alike):
-    assert bool(interchangeable(lb.models.posterior(MIXED, MIXTURE, **options))) == alike
+    assert bool(lb.models.posterior(MIXED, MIXTURE, **options).symmetries) == alike
 
 
 def test_the_warped_density_is_the_standard_t_for_the_cover_itself_and_has_its_gradient():
     frames = np.array([[[1.0, 0], [0.5, 2]], [[0.1, 0], [0, 0.3]]])
     cover, z = (
-        Cover(np.array([0.7, 0.3]), np.array([[0.0, 0], [2, 1]]), frames),
+        ProposalMixture(np.array([0.7, 0.3]), np.array([[0.0, 0], [2, 1]]), frames),
         np.array([0.4, -1]),
     )
     flat = cover.warped(lambda u: (cover.log_density(u), 0 * u))
@@ -197,7 +197,7 @@ def test_a_sketch_of_many_rows_holds_near_the_data_and_is_rejected_where_it_does
     )
     fit = lb.fit(sample, "competing(limited(weibull),weibull)", "mle")
     whole, u = fit.solution.posterior, fit.solution.mode.u + rng.normal(0, 0.02, (20, 5))
-    sketch = sketched(whole, FINE)
+    sketch = compressed(whole, FINE)
     assert sketch.size < whole.size / 10 and holds(sketch, whole, u)
     assert not holds(sketch, whole, u + 5 * np.eye(5)[0])
     assert special.expit(fit.solution.mode.u[2]) == approx(0.1, abs=0.05)

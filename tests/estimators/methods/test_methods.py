@@ -13,7 +13,7 @@ from scipy import stats
 import lifebayes as lb
 from lifebayes.estimators.answers import arviz_adapter
 from lifebayes.estimators.methods import importance, metropolis_hastings
-from lifebayes.models.mode import find_mode
+from lifebayes.models.core.mode import find_mode
 
 FLUID = lb.datasets.load("insulating-fluid-progressive")
 
@@ -211,19 +211,19 @@ def test_a_fit_warns_when_its_sampler_disagrees_with_quadrature(monkeypatch):
 
 
 def test_ctrl_c_in_one_metropolis_chain_stops_them_all():
-    from lifebayes.estimators.geometry.straighten import straighten
+    from lifebayes.estimators.geometry.reparameterization import reparameterize
     from lifebayes.estimators.methods import pymc_adapter
 
     posterior, steps = lb.models.posterior(FLUID, "exponential"), []
-    straight = straighten(posterior)
+    mapping = reparameterize(posterior)
 
     def advance(_):
         steps.append(1)
         if len(steps) == 150:
             raise KeyboardInterrupt
 
-    model = pymc_adapter.whitened(posterior, straight, "metropolis")
-    values = pymc_adapter.inputs(posterior, straight)
+    model = pymc_adapter.whitened(posterior, mapping, "metropolis")
+    values = pymc_adapter.inputs(posterior, mapping)
     with pytest.raises(KeyboardInterrupt):
         options = {"chains": 4, "draws": 500, "tune": 100, "random_seed": 1}
         model.sample_metropolis(values, lambda n, rng: np.zeros((n, 1)), advance, **options)

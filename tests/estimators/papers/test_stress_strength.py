@@ -7,9 +7,9 @@ from pytest import approx
 from scipy import integrate, optimize, special, stats
 
 import lifebayes as lb
-from lifebayes.estimators.geometry.conjugate import OddsLaw, PowerOfGamma
-from lifebayes.likelihoods.point import Point
-from lifebayes.models.interference import integrated_logit, rayleigh_logit
+from lifebayes.models.core.laws import OddsLaw, PowerOfGamma
+from lifebayes.models.life.interference import integrated_logit, rayleigh_logit
+from lifebayes.numerics.point import Point
 from lifebayes.support.namespace import NumPyNamespace
 
 STRESS, STRENGTH = (lb.datasets.load(f"carbon-hybrid-{name}") for name in ("stress", "strength"))

@@ -1,0 +1,1 @@
+"""Many samples at once: the replicates of a study, and the groups of a table."""

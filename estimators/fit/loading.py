@@ -1,0 +1,112 @@
+"""Loading a saved fit. A deterministic method's answer is recomputed from its data and priors."""
+
+import json
+from collections.abc import Iterable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ...likelihoods.families.family import Family
+from ...likelihoods.populations.combination import nodes
+from ...models.core.posterior import Posterior
+from ...models.core.term import TERMS
+from ...support.errors import LifeBayesError
+from ...support.namespace import Array
+from ...support.output import PathLike
+from ...support.words import listing
+from ..answers.chains import Chains
+from ..answers.losses import as_loss
+from ..answers.marginal import Solution
+from ..answers.weighted import Weighted
+from ..methods.registry import method_of
+from ..results import saved_model
+from ..results.reporting import Reporting
+from ..results.result import Fit
+from ..results.saving import FORMAT_VERSION, LIMITS
+from ..results.weibayes import for_limits
+from .compression import on_compressed
+from .migrations import from_format_1, from_format_2
+from .references import find_reference
+
+
+def load(path: PathLike, families: Family | Iterable[Family] = ()) -> Fit:
+    """The fit that `Fit.save` wrote. If it used a family of your own, pass that in `families`."""
+    import xarray as xr
+
+    listed = [families] if isinstance(families, Family) else families
+    known = {leaf.name: leaf for family in listed for _, leaf in nodes(family)}
+    path = Path(path).expanduser()
+    if not path.is_file():
+        raise LifeBayesError(f"No such file: {path}")
+
+    def group(name: str | None) -> Any:
+        return xr.load_dataset(path, group=name, engine="h5netcdf")
+
+    try:
+        attributes = group(None).attrs
+        if attributes["lifebayes_format"] > FORMAT_VERSION:
+            raise LifeBayesError(
+                f"{path} has format {attributes['lifebayes_format']}, and this lifebayes reads up "
+                f"to {FORMAT_VERSION}. Upgrade lifebayes."
+            )
+        record = json.loads(attributes["lifebayes"])
+        arrays = {name: x.values for name, x in group("lifebayes").items()}
+        if attributes["lifebayes_format"] == 1:
+            record, arrays = from_format_1(record, arrays)
+        if attributes["lifebayes_format"] <= 2:
+            record = from_format_2(record)
+        if needs := sorted(set(record["requires"]) - saved_model.FEATURES - TERMS.keys() - LIMITS):
+            raise LifeBayesError(
+                f"{path} uses {listing(needs)}, which this version cannot read. Upgrade lifebayes; or "
+                "if that is a term of your own, define or import its class before loading."
+            )
+        stats = (
+            {name: x.values for name, x in group("sample_stats").items()} if record["stats"] else {}
+        )
+        posterior = saved_model.rebuild(record, arrays, known)
+        fit = on_compressed(posterior, record["method"], partial(_rebuild, record, arrays, stats))
+        if "coordinates" in arrays and not posterior.latent:
+            vars(fit)["coordinates"] = arrays["coordinates"]
+        return fit
+    except LifeBayesError:
+        raise
+    except (OSError, KeyError, ValueError, TypeError, IndexError, RuntimeError) as error:
+        raise LifeBayesError(
+            f"{path} is damaged, or is not a fit saved by lifebayes ({error})."
+        ) from None
+
+
+def _rebuild(
+    record: dict[str, Any],
+    arrays: dict[str, Array],
+    stats: dict[str, Array],
+    posterior: Posterior,
+) -> Fit:
+    method = record["method"]
+    solution: Solution
+    if "log_weights" in arrays:
+        solution = Weighted(posterior, arrays["proposals"], arrays["log_weights"])
+    elif method_of(method).kind == "sampler":
+        solution = Chains(posterior, arrays["coordinates"], stats, arrays.get("effects"))
+    else:
+        solution = for_limits(method, posterior, record.get("bound")).solve(posterior)
+    for key, value in record["solution"].items():
+        setattr(solution, key, value)
+    asked = record.get("loss_asked", record["reporting"]["loss"] != "squared")
+    shown = record["reporting"] | {"bound": record.get("bound"), "loss_asked": asked}
+    shown |= {"names": tuple(shown["names"]), "loss": as_loss(shown["loss"])}
+    on_grid = method_of(method).checked and record.get("checked_by") != "importance sampling"
+    reference = find_reference(posterior) if on_grid else None
+    return Fit(
+        posterior,
+        method,
+        solution,
+        Reporting(**shown, life=tuple(record.get("life", ()))),
+        record["seed"],
+        record["seconds"],
+        reference,
+        tuple(record["problems"]),
+        record["versions"],
+        checked_by=record.get("checked_by", "quadrature" if reference else ""),
+        remarks=tuple(record.get("remarks", ())),
+    )

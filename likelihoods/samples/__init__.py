@@ -1,0 +1,1 @@
+"""Rows of lives: their checks, their factors of the likelihood, and `Sample`."""

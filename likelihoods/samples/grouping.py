@@ -1,0 +1,78 @@
+"""A sample's further columns: finding one by name, parting the sample by it, batching the parts."""
+
+import difflib
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...support.errors import LifeBayesError
+from ...support.namespace import Array
+from ...support.words import spelled
+from .observations import Observations
+from .rows import ranked, stacked
+from .sample import Sample
+
+
+def find_column(name: str, columns: Iterable[str]) -> str:
+    """The column of that name; or else the only one that has it in another spelling."""
+    columns = list(columns)
+    if found := spelled(name, columns):
+        return found
+    if not columns:
+        raise LifeBayesError(
+            f"Unknown column {name!r}: the data have no columns besides those of the lifetimes."
+        )
+    folded = {column.casefold(): column for column in columns}
+    close = difflib.get_close_matches(name.casefold(), folded, n=1)
+    close = close or [column for column in folded if name.casefold() in column]
+    hint = f" Did you mean {folded[close[0]]!r}?" if close else ""
+    raise LifeBayesError(f"Unknown column {name!r}.{hint} Choose from: {', '.join(columns)}.")
+
+
+def label(value: Any) -> str:
+    """A cell as the name of a level. Different numbers get different names."""
+    return value if isinstance(value, str) else repr(float(value) + 0.0).removesuffix(".0")
+
+
+def levels(values: Array) -> tuple[list[str], Array]:
+    """The labels in order, and the index of each value among them."""
+    unique, index = ranked(values)
+    return [label(value) for value in unique.tolist()], index
+
+
+def filled(sample: Sample, name: str) -> Array:
+    """A further column, which may have no blank in a row that has units."""
+    values, rows = sample.columns[name], sample.given
+    assert rows is not None
+    blank = values == "" if values.dtype == object else ~np.isfinite(values)
+    if (blank := blank & (rows.count > 0)).any():
+        raise LifeBayesError(
+            f"{sample.row_name(int(blank.argmax()))}, column {name!r}: the value is blank. Fill it "
+            f"in, or leave such rows out with --where '{name}!=' (where=)."
+        )
+    return values[rows.count > 0]
+
+
+def split(sample: Sample, name: str) -> dict[str, Sample]:
+    """A sample for each value of a further column, in order of the values."""
+    labels, index = levels(filled(sample, name))
+    assert sample.given is not None
+    rows = sample.given.take(sample.given.count > 0)
+    parts = np.split(np.argsort(index, kind="stable"), np.bincount(index).cumsum()[:-1])
+    reading = sample.reading and sample.reading.using([name])
+    return {
+        key: Sample(given=rows.take(part), name=key, source=sample.source, reading=reading)
+        for key, part in zip(labels, parts, strict=True)
+    }
+
+
+def as_batch(samples: Sequence[Sample]) -> Observations:
+    """The samples along a first axis. Each is padded with its last row, at a count of zero."""
+    tables = [sample.table for sample in samples]
+    lengths = np.array(list(map(len, tables)))[:, None]
+    place = np.arange(lengths.max())
+    index = lengths.cumsum()[:, None] - lengths + np.minimum(place, lengths - 1)
+    rows = stacked(tables).take(index)
+    return Observations(given=replace(rows, count=rows.count * (place < lengths)))

@@ -1,0 +1,142 @@
+"""Turning a `Posterior` into a PyMC model. Importing this module imports PyMC."""
+
+from typing import Any
+
+import numpy as np
+import pymc as pm
+
+from ...numerics.point import Point
+from ...support.namespace import Array, Numbers
+from ...support.opaque import OPAQUE
+from ...support.tensor import XP
+from ...support.words import as_key
+from .centring import centring, location
+from .effects import GroupEffects
+from .posterior import Posterior
+from .priors import Uniform
+from .variables import add_for_sampling, add_ordinary, place
+
+
+def numbers(posterior: Posterior) -> dict[str, Array]:
+    """Every number that the model's graph holds, by a unique name."""
+    held: dict[str, Any] = {f"{name}:fixed": value for name, value in posterior.fixed.items()}
+    for parameter in posterior.parameters:
+        name, support = parameter.name, parameter.support
+        if not isinstance(prior := parameter.prior, Uniform):
+            # An improper prior's zero stays a constant: times an overflowed value it would be NaN.
+            held |= {f"{name}:{i}": a for i, a in enumerate(prior.arguments) if a or prior.proper}
+        held |= {f"{name}:lower": support.lower, f"{name}:upper": support.upper}
+        held |= {f"{name}:unit": support.unit} if support.unit != 1 else {}
+    for term in posterior.terms:
+        own = {
+            **term.numbers,
+            **(posterior.remembered(centring) if term is posterior.latent else {}),
+        }
+        held |= {f"{term.label}::{name}": x for name, x in own.items()}
+    return {k: np.asarray(v, dtype=float) for k, v in held.items() if not isinstance(v, str)}
+
+
+def structure(posterior: Posterior) -> tuple[Any, ...]:
+    """What the graph depends on besides its `numbers`: equal for models that can share code."""
+    parameters = [
+        (
+            (p.name, type(p.prior), p.proper),
+            [a if isinstance(a, str) else None for a in p.prior.arguments],
+            (p.support.has_lower, p.support.has_upper, p.support.starts_at_zero),
+            p.support.is_probability,
+        )
+        for p in posterior.parameters
+    ]
+    terms = [(term.label, term.depends, term.structure) for term in posterior.terms]
+    return repr((parameters, posterior.vectors, list(numbers(posterior)))), *terms
+
+
+class Variables:
+    """Called with a name, it adds that parameter to the open model, under its prior, and gives it.
+
+    A fixed parameter is its value, and one that a prior has replaced is a deterministic. With
+    `held` in the place of the posterior's `numbers`, the variables are its coordinates.
+    """
+
+    def __init__(self, posterior: Posterior, held: Numbers | None = None) -> None:
+        self.posterior, self._held, self._start = posterior, held, posterior.start()
+        fixed = {n: held[f"{n}:fixed"] if held else x for n, x in posterior.fixed.items()}
+        self.point = Point({name: XP.as_float(x) for name, x in fixed.items()})
+        self.point.logs.update({name: XP.log(x) for name, x in self.point.items()})
+
+    def __call__(self, name: str) -> Array:
+        if name in self.point:
+            return self.point[name]
+        if name not in self.posterior.variables:
+            return self.complete()[name]
+        lead, vector = self.posterior.lead(name), self.posterior.variables[name]
+        for hyperparameter in lead.prior.hyperparameters:
+            self(hyperparameter)
+        dims = as_key(vector.dimension) if vector else None
+        if self._held:
+            add_for_sampling(name, lead, self.point, self._held, dims)
+        else:
+            add_ordinary(name, lead, self.point, self.posterior.values_of(name, self._start), dims)
+        for i, element in enumerate(vector.elements if vector else ()):
+            place(self.point, element, self.point[name][i])
+        return self.point[name]
+
+    def complete(self) -> Point:
+        for name in self.posterior.variables:
+            self(name)
+        for term in () if self._held else self.posterior.terms:
+            if not self.point.keys() >= set(term.replaced.values()):
+                for name, x in term.deterministics(XP, self.point).items():
+                    self.point[name] = pm.Deterministic(as_key(name), x)
+        return self.point
+
+    def rest(self) -> None:
+        """Add each term that has no potential yet, with any variables that it needs."""
+        every, ordinary = self._held or numbers(self.posterior), self._held is None
+        for term in (
+            term for term in self.posterior.terms if term.label not in pm.modelcontext(None)
+        ):
+            point, prefix = self.complete(), f"{term.label}::"
+            own = {k.removeprefix(prefix): x for k, x in every.items() if k.startswith(prefix)}
+            if isinstance(term, GroupEffects):
+                point[term.effects] = _effects(term, point, own, ordinary)
+            pm.Potential(term.label, term.tensor(XP if ordinary else OPAQUE, point, own))
+
+
+def build(posterior: Posterior, held: Numbers | None = None) -> pm.Model:
+    """An ordinary model: a variable per parameter, and a potential per term of the likelihood.
+
+    `held` replaces `numbers(posterior)`, for instance by shared variables. The model is then for
+    our own samplers, and never joins a model that the user has open.
+    """
+    coords, variables = posterior.dimensions, Variables(posterior, held)
+    with pm.Model(coords=coords, model=None) if held else pm.Model(coords=coords) as model:
+        variables.rest()
+        for quantity in posterior.derived:
+            if quantity.formula:
+                pm.Deterministic(quantity.name, XP.sigmoid(quantity.formula(XP, variables.point)))
+    return model
+
+
+def offsets_name(term: GroupEffects) -> str:
+    return as_key(f"{term.effects}_offset")
+
+
+def _effects(term: GroupEffects, point: Point, held: Numbers, ordinary: bool) -> Array:
+    """The offsets have whatever prior makes the effects normal about zero."""
+    middle, log_width = location(XP, term, point, {k: XP.as_float(x) for k, x in held.items()})
+    name, dims, log_spread = (
+        offsets_name(term),
+        as_key(f"{term.effects}_dim"),
+        point.log(term.spread),
+    )
+    shrunk = XP.exp(log_width - log_spread)
+    if ordinary:
+        offsets = pm.Normal(name, -middle * XP.exp(-log_width), 1 / shrunk, dims=dims)
+        return pm.Deterministic(
+            as_key(term.effects), middle + XP.exp(log_width) * offsets, dims=dims
+        )
+    offsets = pm.Flat(name, dims=dims)
+    scores = middle * XP.exp(-log_spread) + shrunk * offsets
+    pm.Potential(f"{name}_prior", log_width - log_spread - scores**2 / 2)
+    return middle + XP.exp(log_width) * offsets

@@ -1,0 +1,112 @@
+"""The maximum of a likelihood by exact derivatives, for the families that most data are given to.
+
+It answers only where the peak is plainly regular. Everything else is left to the general search,
+which also finds the reason if there is no maximum.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...likelihoods.censored.scores import Scores
+from ...likelihoods.families.standard import Standard
+from ...likelihoods.populations.blends import Limited
+from ...numerics.optimize.ascent import Derivatives, Top, ascend
+from ...numerics.optimize.newton import Mode
+from ...support.namespace import Array
+from ..core.parameters import Space
+from .likelihood import Lifetimes
+
+_WIDEST = 1.5
+"""A peak whose log spread has a larger standard deviation may be a slope up to a plateau."""
+_EVERYONE = 9.0
+"""At this logit, a climb has left for a fraction of 1."""
+_KEPT = (0.0, 0.8)
+"""The shares of the survivors that can fail, from which a limited population is climbed."""
+
+
+def standard_peak(term: Lifetimes, space: Space) -> Mode | None:
+    return peak_of_scores(term, space, term.sample)
+
+
+def peak_of_scores(
+    term: Lifetimes, space: Space, data: Any, x: Array = None, slopes: Sequence[str] = ()
+) -> Mode | None:
+    """`x` has a row of covariates for each of the `slopes`."""
+    limited = isinstance(term.family, Limited)
+    standard = (term.family.parts[0].family if limited else term.family).standard
+    if standard is None or term.anchors:
+        return None
+    spread, free = (
+        term.names.get(standard.spread or "", ""),
+        [term.names[standard.location], *slopes],
+    )
+    with np.errstate(all="ignore"):
+        scores = Scores.of(data, standard.law, x)
+        a = None if spread in space.names else space.fixed.get(spread, 1.0) ** -standard.sign
+        free = [*[spread] * (a is None), *free, *([term.names["fraction"]] if limited else [])]
+        if not scores.usable or set(free) != set(space.names):
+            return None
+        f = scores.derivatives if a is None else partial(_given, scores.derivatives, a)
+        top = ascend(f, scores.start(1.0, a)[0][a is not None :])
+        top = top and (_of_limited(scores, f, a, top) if limited else top)
+        order = [free.index(name) for name in space.names]
+        return top and _as_mode(top, standard, scores.origin, a, limited, order)
+
+
+def _given(f: Derivatives, a: float, rest: Array) -> tuple[float, Array, Array]:
+    value, gradient, hessian = f(np.concatenate([[a], rest]))
+    return value, gradient[1:], hessian[1:, 1:]
+
+
+def _of_limited(scores: Scores, f: Derivatives, a: float | None, everyone: Top) -> Top | None:
+    """The highest of the peaks, among which may be that at which `everyone` can fail."""
+    if not scores.scattered or scores.failures < 2 * len(everyone.x):
+        return None
+    found, units = [], scores.start(1.0, a)[1]
+
+    def stop(x: Array) -> bool:
+        gaps = [(x - top.x) @ top.information @ (x - top.x) for top in found]
+        return bool(x[-1] > _EVERYONE or min(gaps, default=1) < 0.1)
+
+    for kept in _KEPT:
+        start, some = scores.start(kept, a)
+        share = min((some + 0.3) / (units + 0.6), 0.97)
+        top = ascend(f, np.append(start[a is not None :], math.log(share / (1 - share))), stop)
+        if top is None:
+            return None
+        found += [top] * top.peak
+    best = max(found, key=lambda top: top.value, default=everyone)
+    if best.value > everyone.value + 1e-4:
+        return best
+    clear = best is everyone or best.value < everyone.value - 1e-4
+    inward = f(np.append(everyone.x, _EVERYONE))[0]
+    return (
+        everyone._replace(x=np.append(everyone.x, np.inf))
+        if clear and inward < everyone.value
+        else None
+    )
+
+
+def _as_mode(
+    top: Top, standard: Standard, origin: float, a: float | None, limited: bool, order: list[int]
+) -> Mode | None:
+    """In the posterior's coordinates: the location is b / a, and the coefficients are c / a."""
+    d, known, first = len(top.x), len(top.information), int(a is None)
+    a, life = a or float(top.x[0]), slice(first, d - limited)
+    u, frame = top.x.copy(), np.zeros((d, d))
+    frame[:known, :known] = top.frame
+    u[life] /= a
+    frame[life] /= a
+    if first:
+        frame[life] -= u[life, None] * (frame[0] / a)
+        u[0] = -standard.sign * math.log(a)
+        frame[0] *= -standard.sign / a
+    u[first] += origin
+    widths = np.sqrt((frame * frame).sum(axis=1))
+    if not (widths.max() < 30 and first * widths[0] < _WIDEST and abs(u[first]) < 300):
+        return None
+    return Mode(u[order], np.float64(top.value), frame[order][:, order], np.True_)

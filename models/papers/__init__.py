@@ -1,0 +1,1 @@
+"""The five papers' posteriors, each written out in PyMC."""

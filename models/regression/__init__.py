@@ -1,0 +1,1 @@
+"""Formulas, and lifetimes that depend on them."""

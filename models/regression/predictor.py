@@ -1,0 +1,53 @@
+"""A linear predictor, x'b."""
+
+from dataclasses import dataclass
+
+from ...likelihoods.families.family import Family
+from ...likelihoods.populations.part import Part
+from ...likelihoods.populations.stretch import Power, powers_of, time_powers
+from ...numerics.point import Point
+from ...support.namespace import Array, Namespace
+from .design import Design
+
+
+@dataclass(frozen=True, eq=False)
+class Predictor:
+    """x'b, for life or for one `parameter`; or for the life of one `part`, as "wear_life".
+
+    Attributes:
+        matrix: A row for each cell; for a life, for each step of each cell.
+        centre: The row at which the model's own parameters hold.
+        units: The size of each coefficient that changes x'b by about 1.
+    """
+
+    parameter: str
+    design: Design
+    matrix: Array
+    centre: Array
+    units: Array
+    part: Part | None = None
+    cause: int | None = None
+    """The index of the mode whose failures alone say anything about it."""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.design.coefficients
+
+    @property
+    def for_a_life(self) -> bool:
+        return bool(self.part) or not self.parameter
+
+    def at(self, xp: Namespace, point: Point, rows: Array) -> Array:
+        """Along a last axis, for centred rows that are laid end to end."""
+        return xp.dot(
+            xp.along([point[n] for n in self.names]), rows.reshape((-1, len(self.names))).T
+        )
+
+    def moves(self, family: Family) -> list[str]:
+        """The family's parameters that these terms move."""
+        return list(self.powers(family))
+
+    def powers(self, family: Family) -> dict[str, Power]:
+        if self.part:
+            return powers_of(self.part)
+        return {self.parameter: Power(1.0)} if self.parameter else time_powers(family)

@@ -1,0 +1,1 @@
+"""Maxima, profile limits and roots of plain functions."""

@@ -1,0 +1,63 @@
+"""Roots of many functions at once."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...support.namespace import Array
+from .newton import Function
+
+
+def crossing(f: Function, shape: tuple[int, ...], reach: float) -> Array:
+    """Where each of an array of monotone functions is zero, within `reach`; NaN if nowhere.
+
+    `f` must accept an extra leading axis. A scan finds each bracket. Every later call tries the
+    secant's root, points close around it, and the middle, so a bracket always shrinks by half.
+    """
+    column = (-1, *[1] * len(shape))
+    x = np.sinh(np.linspace(-1, 1, 24) * np.arcsinh(reach)).reshape(column) + np.zeros(shape)
+    offsets = np.array([-0.1, -1e-2, -1e-4, -1e-7, 1e-7, 1e-4, 1e-2, 0.1]).reshape(column)
+    with np.errstate(all="ignore"):
+        y, root = f(x), np.full(shape, np.nan)
+        for _ in range(60):
+            changes = ((y[1:] >= 0) & (y[:-1] <= 0)) | ((y[1:] <= 0) & (y[:-1] >= 0))
+            ends = changes.argmax(axis=0) + np.arange(2).reshape(column)
+            (a, b), (low, high) = np.take_along_axis(x, ends, 0), np.take_along_axis(y, ends, 0)
+            share = low / (low - high)
+            share = np.where((share >= 0) & (share <= 1), share, 0.5)
+            root = np.where(changes.any(axis=0), a + share * (b - a), np.nan)
+            if not np.any(np.isfinite(root) & (b - a > 1e-8 * (1 + np.abs(a)))):
+                break
+            marks = np.array([0, 0.5, 1]).reshape(column) + np.zeros(shape)
+            shares = np.sort(np.concatenate([np.clip(share + offsets, 0, 1), marks]), axis=0)
+            y = f(x := a * (1 - shares) + b * shares)
+        return np.where(np.abs(f(root)) < 1e-4, root, np.nan)
+
+
+def rising_root(f: Callable[[Array, Array], Array], low: Array, high: Array) -> Array:
+    """Where each of a vector of rising functions is zero; or else the nearer end of its bracket.
+
+    `f` takes points, and the index of the functions that they belong to. Secant steps are taken
+    while they stay in the bracket and shrink quickly, and else it is halved. NaN counts as high.
+    """
+    index = np.arange(len(low))
+    before, after = f(low, index), f(high, index)
+    root = np.where(before < 0, high, low)
+    index = np.flatnonzero((before < 0) & ~(after <= 0))
+    low, high, before, after = (x[index] for x in (low, high, before, after))
+    old, new, step, earlier = low, high, 2 * (high - low), 2 * (high - low)
+    for _ in range(200):
+        if not len(index):
+            break
+        x = new - after * (new - old) / (after - before)
+        sound = (low < x) & (x < high) & (np.abs(x - new) < earlier / 2)
+        tame = np.abs(after - before) < 1e3
+        x = np.where(sound & tame, x, (low + high) / 2)
+        y, root[index] = f(x, index), x
+        low, high = np.where(y < 0, x, low), np.where(y < 0, high, x)
+        going = ~(np.abs(y) < 2e-14) & (high - low > 1e-15 * (1 + np.abs(x)))
+        going &= ~((np.abs(y) < 1e-9) & (np.abs(x - new) < 1e-13 * (1 + np.abs(x))))
+        index, low, high, old, before, new, after, earlier, step = (
+            each[going] for each in (index, low, high, new, after, x, y, step, np.abs(x - new))
+        )
+    return root

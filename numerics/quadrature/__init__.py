@@ -1,0 +1,1 @@
+"""Grids and rules that integrate a plain log-density."""

@@ -1,0 +1,1 @@
+"""Quantiles from the nodes of a rule, or from a distribution function."""

@@ -1,0 +1,1 @@
+"""A report as a record, and its text, HTML, CSV and LaTeX forms."""

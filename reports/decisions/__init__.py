@@ -1,0 +1,1 @@
+"""The reports of predictions, forecasts and test plans."""

@@ -1,0 +1,1 @@
+"""The reports of fits, comparisons and rankings."""

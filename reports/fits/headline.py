@@ -1,0 +1,70 @@
+"""A result in one sentence, in the user's units."""
+
+from ...estimators.answers.estimate import Estimate
+from ...estimators.results.result import Fit
+from ...likelihoods.populations.causes import Modes
+from ...models.core.life import EVER_FAILING, b_life_fraction
+from ...models.regression.conditions import NEW, as_text
+from ..core.wording import age, exactly, percent, rounded
+
+
+def with_conditions(fit: Fit) -> str:
+    """At the first conditions of use; in a pooled fit, for a typical group and for a new one."""
+    there, pooled = next(iter(fit.conditions), fit), fit.pooled
+    if not (text := about_life(there)):
+        return ""
+    place = f"At {as_text(there.condition)}" if there.condition else ""
+    if pooled is None or pooled.group in there.condition:
+        return f"{place}, {text[0].lower()}{text[1:]}"
+    place = f"{place} in a typical {pooled.group}" if place else f"In a typical {pooled.group}"
+    new = about_life(there.at(there.condition | {pooled.group: NEW}), reliability=False)
+    text += f" In a new one, {new[0].lower()}{new[1:]}" if new else ""
+    return f"{place}, {text[0].lower()}{text[1:]}"
+
+
+def about_life(fit: Fit, reliability: bool = True) -> str:
+    """The first B-life, what a combined family adds, and the first reliability that was asked for."""
+    rows, unit, sentences = fit.estimates(), fit.time_unit, []
+    family = fit.lifetimes.family if fit.samples else fit.life.family
+    if name := next((n for n in rows if n not in family.parameters and b_life_fraction(n)), None):
+        share = exactly(b_life_fraction(name) or 0)
+        if (never := fit.chance_of_never(name)) > 0.5:
+            sure = f" (probability {percent(never)})" if never < 0.999 else ""
+            sentences.append(f"Fewer than {share} of units will ever fail{sure}.")
+        else:
+            claim = f"{share} of units will have failed by {age('{}', unit)}"
+            sentences.append(sentence(fit, rows[name], claim, is_time=True))
+    if family.has_cure_fraction:
+        for name in [name for name in ("fraction", EVER_FAILING) if name in rows][:1]:
+            sentences.append(sentence(fit, rows[name], "The share that can fail is {}"))
+    shares = {p.label: n for p in family.parts for n in rows if n.startswith(f"{p.prefix}share(")}
+    if shares and isinstance(family, Modes):
+        mode = max(shares, key=lambda mode: rows[shares[mode]].median or 0)
+        by = age(float(shares[mode].rpartition("(")[2][:-1]), unit)
+        claim = f"Mode {mode} causes {{}} of the failures by {by}"
+        sentences.append(sentence(fit, rows[shares[mode]], claim))
+    for name in [name for name in rows if name.startswith("reliability(") and reliability][:1]:
+        claim = f"The reliability at {age(float(name[12:-1]), unit)} is {{}}"
+        sentences.append(sentence(fit, rows[name], claim))
+    return " ".join(filter(None, sentences))
+
+
+def sentence(fit: Fit, row: Estimate, claim: str, is_time: bool = False) -> str:
+    """`claim` has {} in the place of the value."""
+    show, level = rounded if is_time else percent, exactly(fit.reporting.level)
+    middle, side = row.estimate if not fit.how.quantiles else row.median, fit.reporting.bound
+    limit = row.lower if side == "lower" else row.upper
+    if middle is None:
+        if side is None or not limit:
+            return ""
+        most = "at most" if (side == "lower") == is_time else "at least"
+        text = f"{most} {claim}" if is_time else claim[0].lower() + claim[1:]
+        value = show(limit, side) if is_time else f"{most} {show(limit, side)}"
+        return f"With {level} confidence, {text.replace('{}', value)}."
+    text = claim.replace("{}", show(middle))
+    if side and limit is not None:
+        return f"{text} ({level} {side} bound: {show(limit, side)})."
+    if side is None and row.lower is not None:
+        upper = "or more" if row.upper is None else f"to {show(row.upper)}"
+        return f"{text} ({level} interval: {show(row.lower)} {upper})."
+    return f"{text}."

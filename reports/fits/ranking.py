@@ -1,0 +1,96 @@
+"""The report of a `Ranking`."""
+
+from typing import Any
+
+from ...diagnostics.goodness import distance_left_out
+from ...diagnostics.ranking import Ranking
+from .. import plots
+from ..core.document import Picture, Report, Table, fixed
+from ..core.style import literal, panel_grid
+from ..core.units import unit_caption
+from . import facts
+from .sections import curve_caption
+
+
+def ranking_report(result: Ranking) -> Report:
+    plain = result.sample.plain and not result.formulas
+    lives = list(dict.fromkeys(name for row in result.families for name in row.lives))
+    header = [
+        "family",
+        "parameters",
+        "log-lik.",
+        "AIC",
+        "BIC",
+        *["KS"] * plain,
+        *["elpd", "dse", "k"] * result.loo,
+        *lives,
+    ]
+    rows = []
+    for row in result.families:
+        numbers = [(row.log_likelihood, 4), (row.aic, 2), (row.bic, 2), *[(row.ks, 4)] * plain]
+        numbers += [(row.elpd_loo, 2), (row.elpd_dse, 1), (row.pareto_k, 2)] * result.loo
+        values = ", ".join(f"{name} {value:.5g}" for name, value in row.parameters.items())
+        rows.append(
+            [
+                row.family,
+                values or "no fit",
+                *(fixed(x, n) for x, n in numbers),
+                *map(row.lives.get, lives),
+            ]
+        )
+    caption = (
+        "Best first. "
+        + "KS is the largest gap between Kaplan-Meier and the fit. " * plain
+        + "The data barely tell apart families within 2 of each other in AIC."
+    )
+    if result.loo:
+        caption += (
+            " elpd is by PSIS-LOO, dse is the standard error of its gap from the highest, and k is "
+            "the largest Pareto k."
+        )
+    stated = [
+        f"{row.family}: {', '.join(f'{name} ~ {prior}' for name, prior in row.priors.items())}"
+        for row in result.families
+        if row.priors
+    ]
+    apart = [bool(result.all and row.apart) for row in result.families]
+    ranked, others = (
+        [x for x, a in zip(rows, apart, strict=True) if a == b] for b in (False, True)
+    )
+    tables = [Table("Ranking", header, ranked, caption + unit_caption([result.sample]), labels=2)]
+    if others:
+        caption = "Their scores cannot be set against those above; the notes say why."
+        tables.append(Table("Not comparable", header, others, caption, labels=2))
+    return Report(
+        f"Families by {result.by}",
+        facts.data_facts({"": result.sample})
+        | facts.formula_facts(result.formulas)
+        | ({} if result.loo else facts.prior_facts({})),
+        [*tables, *_pictures(result)],
+        warnings=facts.with_doubts([result.sample], result.warnings),
+        notes=[
+            *result.sample.notes,
+            *result.notes,
+            *distance_left_out(result.sample) * (not result.formulas),
+            *[f"The priors behind LOO. {'; '.join(stated)}."] * bool(stated),
+        ],
+        inputs=[result.sample.source],
+    )
+
+
+def _pictures(result: Ranking) -> list[Picture]:
+    if not result.formulas:
+        caption = curve_caption([result.sample], "the best fit")
+        return [
+            Picture(
+                "The best fits", lambda f: plots.ranking(result, f.subplots()), (8, 4.2), caption
+            )
+        ]
+    best = list(result.fits.items())[:3]
+
+    def draw(figure: Any) -> None:
+        for (name, fit), ax in zip(best, panel_grid(figure, len(best)), strict=True):
+            plots.residuals(fit, ax).set_title(literal(name), loc="left", fontsize="medium")
+
+    shown = bool(best) and result.sample.failed_after_zero
+    return [Picture("Residuals of the best fits", draw, (10, 3.6))] * shown

@@ -1,0 +1,178 @@
+"""What reports and JSON say of a model. The class of its first term chooses that, here alone."""
+
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from typing import Any
+
+from ...diagnostics.doubts import bend
+from ...diagnostics.goodness import applicable_tests
+from ...diagnostics.strata import term_of
+from ...estimators.results.result import Fit
+from ...estimators.results.weibayes import NoFailures
+from ...models.core.archive import Record
+from ...models.core.term import Term
+from ...models.life.terms import LifeTerm
+from ...models.regression.conditions import as_text
+from ...models.regression.terms import RegressionTerm
+from .. import plots
+from ..core.document import Picture, Table
+from . import facts, headline, populations, regression
+from .estimates import estimates_table
+from .records import never_record, regression_record
+from .sections import curve_caption, tests_table
+
+Part = Table | Picture
+
+
+class View:
+    """Of any term."""
+
+    def __init__(self, fit: Fit) -> None:
+        self.fit = fit
+
+    def facts(self) -> dict[str, str]:
+        data = "; ".join(term.describe() for term in self.fit.posterior.terms)
+        return {"Data": data, "Model": self.fit.family} | facts.fit_priors(self.fit)
+
+    def headline(self) -> str:
+        fit = self.fit
+        if "mean_life" in fit.reporting.life:
+            return headline.about_life(fit)
+        name = (*fit.reporting.life, *fit.reporting.names)[0]
+        row = fit.estimates(name)[name]
+        return "" if row.median is None else headline.sentence(fit, row, f"{name} is {{}}", True)
+
+    def tables(self, whole: bool) -> list[Table]:
+        """Unless `whole`, a long one is cut."""
+        fit, latent = self.fit, self.fit.posterior.latent
+        if not latent:
+            return [estimates_table(fit)]
+        effects = replace(fit, reporting=replace(fit.reporting, names=(latent.effects,)))
+        return [
+            estimates_table(fit),
+            replace(estimates_table(effects), title=f"Each {latent.effects}"),
+        ]
+
+    def notes(self) -> list[str]:
+        return []
+
+    def against_data(self) -> list[Picture]:
+        """The one picture that a comparison or a forecast shows too."""
+        if not self.fit.how.gives_posterior:
+            return []
+        caption = "Each observation against the median and the interval of its simulated values."
+        return [Picture("Fit against the data", self._on_axes(plots.predictive), (6, 4.8), caption)]
+
+    def checks(self) -> tuple[list[Part], list[str]]:
+        """Further parts, and notes on any that are left out."""
+        return [], []
+
+    def model_record(self) -> Record:
+        fit = self.fit
+        return {"family": fit.family, "method": fit.method, "priors": fit.priors}
+
+    def record(self) -> Record:
+        """What the JSON of a fit adds to that."""
+        return {}
+
+    def _on_axes(self, plot: Callable[[Fit, Any], Any]) -> Callable[[Any], Any]:
+        return lambda figure: plot(self.fit, figure.subplots())
+
+
+class LifeView(View):
+    def facts(self) -> dict[str, str]:
+        return facts.data_facts(self.fit.samples) | self._model_facts() | facts.fit_priors(self.fit)
+
+    def _model_facts(self) -> dict[str, str]:
+        modes = [f"{mode or 'unknown'}: {n:,}" for mode, n in facts.by_mode(self.fit).items() if n]
+        return {"Family": self.fit.family} | ({"Failures": "; ".join(modes)} if modes else {})
+
+    def headline(self) -> str:
+        if len(self.fit.samples) == 1:
+            return headline.about_life(self.fit)
+        row = self.fit.estimates().get("reliability")
+        claim = "The strength exceeds the stress in {} of cases"
+        return headline.sentence(self.fit, row, claim) if row else ""
+
+    def tables(self, whole: bool) -> list[Table]:
+        return populations.by_topic(self.fit, estimates_table(self.fit))
+
+    def against_data(self) -> list[Picture]:
+        if isinstance(self.fit.solution, NoFailures):
+            return [Picture("Reliability", self._on_axes(plots.bound), (8, 4.2))]
+        caption = f"The band is pointwise. {curve_caption(self.fit.samples.values(), 'the fit')}"
+        return [Picture("Fitted survival", self._on_axes(plots.survival), (8, 4.2), caption)]
+
+    def checks(self) -> tuple[list[Part], list[str]]:
+        fit = self.fit
+        parts: list[Part] = [*populations.pictures(fit)]
+        if len(fit.samples) > 1 or not fit.sample.failed_after_zero:
+            return parts, []
+        tests, left_out = applicable_tests(fit)
+        caption = " ".join(f"{test.name.capitalize()}: {test.note}" for test in tests)
+        parts += tests_table("Goodness of fit", tests, caption)
+        return [*parts, Picture("Fit against the data", self._draw_checks, (10, 7))], left_out
+
+    def _draw_checks(self, figure: Any) -> None:
+        kinds = (plots.pp, plots.probability_paper, plots.density, plots.hazard)
+        for plot, ax in zip(kinds, figure.subplots(2, 2).flat, strict=True):
+            plot(self.fit, ax)
+
+    def model_record(self) -> Record:
+        return super().model_record() | facts.counts(self.fit.samples)
+
+    def record(self) -> Record:
+        fit = self.fit
+        record: Record = {"bend": (found := bend(fit)) and asdict(found)}
+        if counts := facts.by_mode(fit):
+            parts = fit.lifetimes.family.parts
+            own = {p.label: {"family": p.family.name, "failures": counts[p.label]} for p in parts}
+            record |= {"modes": own, "unknown_mode": counts[""]}
+        if fit.posterior.traits.composite:
+            record |= {"checked_by": fit.checked_by or None} | never_record(fit)
+        return record
+
+
+class RegressionView(LifeView):
+    def facts(self) -> dict[str, str]:
+        fit, term = self.fit, term_of(self.fit)
+        model = self._model_facts() | facts.formula_facts(term.formulas)
+        model |= {"Profile": term.steps.describe()} if term.steps else {}
+        model |= {"At": as_text(fit.condition)} if term.local and fit.condition else {}
+        priors = facts.fit_priors(fit, as_text(term.anchored_at or {}))
+        return facts.data_facts(fit.samples) | model | priors
+
+    def headline(self) -> str:
+        return headline.with_conditions(self.fit)
+
+    def tables(self, whole: bool) -> list[Table]:
+        return regression.tables(self.fit, whole)
+
+    def notes(self) -> list[str]:
+        return regression.extrapolations(self.fit)
+
+    def against_data(self) -> list[Picture]:
+        return (
+            [] if isinstance(self.fit.solution, NoFailures) else regression.paper_picture(self.fit)
+        )
+
+    def checks(self) -> tuple[list[Part], list[str]]:
+        return [*regression.pictures(self.fit), *populations.pictures(self.fit)], []
+
+    def model_record(self) -> Record:
+        own = {"formula": term_of(self.fit).formulas, "use": self.fit.condition or None}
+        return super().model_record() | own
+
+    def record(self) -> Record:
+        return super().record() | regression_record(self.fit)
+
+
+VIEWS: dict[type[Term], type[View]] = {
+    Term: View,
+    LifeTerm: LifeView,
+    RegressionTerm: RegressionView,
+}
+
+
+def view(fit: Fit) -> View:
+    return next(VIEWS[x] for x in type(fit.posterior.terms[0]).__mro__ if x in VIEWS)(fit)
