@@ -1,6 +1,9 @@
 """Matrix products that stay on one thread."""
 
-import numpy as np
+import threading
+from functools import cache
+
+from threadpoolctl import ThreadpoolController
 
 from ..support.namespace import Array
 
@@ -9,15 +12,11 @@ _SHARED = 250_000
 them takes many times longer than the product."""
 
 
+_pools, _LOCK = cache(ThreadpoolController), threading.Lock()
+
+
 def product(a: Array, b: Array) -> Array:
-    """a @ b, in slices of a's rows or of b's columns, whichever are more."""
-    (rows, inner), columns = a.shape, b.shape[1]
-    if rows * inner * columns <= _SHARED:
+    if a.size * b.shape[1] <= _SHARED:
         return a @ b
-    found, step = np.empty((rows, columns)), max(_SHARED // (inner * min(rows, columns)), 8)
-    for part in (slice(i, i + step) for i in range(0, max(rows, columns), step)):
-        if rows > columns:
-            np.matmul(a[part], b, out=found[part])
-        else:
-            np.matmul(a, b[:, part], out=found[:, part])
-    return found
+    with _LOCK, _pools().limit(limits=1, user_api="blas"):  # the limit is the whole process's
+        return a @ b

@@ -1,5 +1,7 @@
 """How far a posterior reaches: a grid that holds all of it, or the finding that none can."""
 
+from functools import partial
+
 import numpy as np
 
 from ...models.core.posterior import Posterior
@@ -7,7 +9,6 @@ from ...numerics.optimize.conditional_modes import Integrand
 from ...numerics.quadrature.grid import Grid, adapt_grid
 from ...numerics.quadrature.valleys import cut_at_valleys, peaks_at_a_cliff, valleys
 from ...support.errors import LifeBayesError
-from ...support.namespace import Array
 from .peaks import require_peaks
 from .propriety import improper
 
@@ -30,22 +31,20 @@ def checked_grid(block: Posterior) -> Grid:
     """
     may_level_off = block.traits.may_level_off and not block.proper_priors
 
-    def hopeless(grid: Grid) -> bool:
-        rises = (may_level_off and _levels_off(block, grid)) or _rises_to_the_end(block, grid)
-        return bool(rises or _peaks_at_overflow(block, grid) or runs_away(block, grid))
-
     def trim(grid: Grid) -> Grid:
         return cut_at_valleys(grid, CLOSED, _bounded(block)) if may_level_off else grid
 
+    hopeless = partial(mass_escapes, block)
     mode, *rivals = require_peaks(block)
     grid = adapt_grid(integrand(block), mode, hopeless, trim, tuple(rivals))
-    open_ended = hopeless(grid) or not grid.edges.min() > CLOSED
-    if block.traits.expensive and not hopeless(grid) and grid.stops_short(CLOSED):
-        raise GridTooCoarseError("This posterior's tails are too long for quadrature. Use nuts.")
-    if open_ended and not block.proper_priors:
+    if hopeless(grid):
         raise improper(block)
+    open_ended = not grid.edges.min() > CLOSED
+    if block.traits.expensive and grid.stops_short(CLOSED):
+        raise GridTooCoarseError("This posterior's tails are too long for quadrature. Use nuts.")
     if open_ended or not grid.errors.max() < 0.02:
-        if not block.proper_priors and _spread(grid) > 30:
+        distance = (grid.weights * np.nan_to_num(np.abs(grid.u - mode.u)).max(axis=-1)).sum()
+        if not block.proper_priors and (open_ended or distance > _FAR / 3):
             raise improper(block)
         raise GridTooCoarseError(
             "Quadrature cannot resolve this posterior: it is extremely diffuse or has several "
@@ -54,32 +53,29 @@ def checked_grid(block: Posterior) -> Grid:
     return grid
 
 
-def _levels_off(block: Posterior, grid: Grid) -> bool:
-    """Whether the density has a plateau that no deep valley parts from the peak.
+def mass_escapes(block: Posterior, grid: Grid) -> bool:
+    """Whether an improper prior leaves mass that does not die out away from the mode.
 
-    The nodes spread out ever faster, so on a plateau their weights rise. They come to outweigh the
-    peak, unless the formulas first overflow. So under an improper prior it is enough that they rise
-    far, or until they end abruptly.
+    The nodes spread out ever faster, so on a plateau their weights rise: behind a shallow valley,
+    or all the way to where the grid or the formulas give out. The outermost parameter escapes
+    too if it has mass far away, where an inner one may rightly spread in a funnel.
     """
-    loose = [not block.parameters[i].proper for i in nesting(block)[::-1]]
-    for valley in valleys(grid, _bounded(block)):
+    if block.proper_priors:
+        return False
+    order = nesting(block)[::-1]
+    loose = [not block.parameters[i].proper for i in order]
+    for valley in valleys(grid, _bounded(block)) if block.traits.may_level_off else ():
         rises = valley.abruptly or valley.depth + valley.beyond > 2
         if valley.depth <= CLOSED and (valley.beyond > 0 or (rises and loose[valley.axis])):
             return True
-    return bool(((_strays(block, grid) > _FAR) & (grid.edges.min(axis=1) == 0)).any())
-
-
-def _rises_to_the_end(block: Posterior, grid: Grid) -> bool:
-    """Whether the mass is greatest far out, where the formulas give out or the ridge is lost."""
-    far = _strays(block, grid) > _FAR / 3
-    return bool(far.any() and (far & peaks_at_a_cliff(grid)).any())
-
-
-def _strays(block: Posterior, grid: Grid) -> Array:
-    """For each axis under an improper prior, how far the heaviest node lies from the mode."""
     heaviest = np.unravel_index(grid.log_weights.argmax(), grid.log_weights.shape)
-    loose = [not parameter.proper for parameter in block.parameters]
-    return np.where(loose, np.abs(grid.u[heaviest] - grid.mode.u), 0.0)[nesting(block)[::-1]]
+    far = (np.abs(grid.u[heaviest] - grid.mode.u)[order] > _FAR / 3) & loose
+    if far.any() and (far & peaks_at_a_cliff(grid)).any():
+        return True
+    if not (loose[-1] and block.parameters[order[-1]].support.has_lower):
+        return False
+    distance = np.abs(grid.u[..., order[-1]] - grid.mode.u[order[-1]])
+    return bool(grid.weights[distance > _FAR].sum() > 0.05)
 
 
 def _bounded(block: Posterior) -> list[bool]:
@@ -101,34 +97,6 @@ def valley_notes(block: Posterior, grid: Grid) -> list[str]:
                 "out. A sensible proper prior (--prior) would remove it too."
             ]
     return []
-
-
-def _spread(grid: Grid) -> float:
-    """The mean distance of the coordinates from the mode."""
-    return float((grid.weights * np.nan_to_num(np.abs(grid.u - grid.mode.u)).max(axis=-1)).sum())
-
-
-def _peaks_at_overflow(block: Posterior, grid: Grid) -> bool:
-    """Whether the density rose until a parameter under an improper prior was the largest float."""
-    loose = [not p.proper and p.support.has_lower for p in block.parameters]
-    largest = np.abs(grid.mode.u - np.log(np.finfo(float).max)) < 0.01
-    return bool((loose & largest).any() and grid.errors.max() > 0.02)  # a true peak is smooth
-
-
-def runs_away(posterior: Posterior, grid: Grid) -> Array:
-    """Whether improper priors leave mass e^100 times away from the mode of a parameter's scale.
-
-    Only the outermost parameter is judged so: an inner one may rightly spread that far in a funnel.
-    The other axes give themselves away by tails that never die out.
-    """
-    if posterior.proper_priors:
-        return np.zeros(posterior.batch_shape, dtype=bool)
-    outer = nesting(posterior)[0]
-    support = posterior.parameters[outer].support
-    if not support.has_lower or posterior.parameters[outer].proper:
-        return np.zeros(posterior.batch_shape, dtype=bool)
-    far = np.abs(grid.u[..., outer] - grid.mode.u[..., outer]) > _FAR
-    return (grid.weights * far).sum(axis=grid.dimensions) > 0.05
 
 
 def nesting(posterior: Posterior) -> list[int]:

@@ -28,7 +28,9 @@ def peaks(block: Posterior) -> list[Mode]:
     if has_one_peak(block) or (first.converged and block.traits.huge):
         return [first] if first.converged else []
     starts = np.concatenate([_pulled(block), _scattered(block)])
-    found = find_modes(block.log_density, starts, np.inf if block.proper_priors else WIDEST, first)
+    found, _ = find_modes(
+        block.log_density, starts, np.inf if block.proper_priors else WIDEST, first
+    )
     if not found or max(peak.value for peak in found) < first.value - 1e-3:
         return []
     return _heaviest(found, _MOST)
@@ -51,7 +53,7 @@ def every_peak(block: Posterior) -> list[Mode]:
     else:
         starts = np.concatenate([starts, _pulled(sketch), _scattered(sketch)])
     first = sketch.remembered(find_mode)
-    found = find_modes(sketch.log_density, starts, widest, first)
+    found, _ = find_modes(sketch.log_density, starts, widest, first)
     if not found or (
         not block.traits.unlabelled and max(x.value for x in found) < first.value - 1e-3
     ):
@@ -60,7 +62,7 @@ def every_peak(block: Posterior) -> list[Mode]:
         found = sorted(found, key=log_mass, reverse=True)[:_MOST]
         starts = mirrored(block, np.array([peak.u for peak in found]))
         first = maximize(block.log_density, starts[0], found[0].frame, widest=widest)
-        found = find_modes(block.log_density, starts, widest, first)
+        found, _ = find_modes(block.log_density, starts, widest, first)
     return sorted(found, key=log_mass, reverse=True)
 
 

@@ -15,7 +15,7 @@ from ...models.core.hooks import PeakVerdict
 from ...models.core.mode import WIDEST
 from ...models.core.posterior import Posterior
 from ...models.core.symmetry import relabelled
-from ...numerics.optimize.modes import climbs, evenly
+from ...numerics.optimize.modes import evenly, find_modes
 from ...numerics.optimize.newton import Mode, embedded
 from ...support.namespace import Array
 
@@ -65,7 +65,9 @@ def _climbs(block: Posterior, starts: Array) -> tuple[list[Mode], list[Mode]]:
         value = block.log_likelihood(starts[0])
         peak = Mode(starts[0], value, 0 * np.eye(len(starts[0])), np.True_)
         return [peak] if value > -1e299 else [], []
-    tops, ends = climbs(lambda inner: block.log_likelihood(embed(inner)), starts[:, free], WIDEST)
+    tops, ends = find_modes(
+        lambda inner: block.log_likelihood(embed(inner)), starts[:, free], WIDEST
+    )
     return list(map(whole, tops)), list(map(whole, ends))
 
 

@@ -12,8 +12,7 @@ _SCORES = np.linspace(-4, 4, 161)
 
 def chance_of_never(solution: Solution, quantity: Quantity, bayesian: bool) -> float:
     """That too few units can fail for the quantity to be finite. At a maximum, it is 0 or 1."""
-    if quantity.needs is None:
-        return 0.0
+    assert quantity.needs
     name, least = quantity.needs
     share = solution.marginal(name)
     try:

@@ -72,7 +72,9 @@ class Summarised(Conditional):
         """The probability that a B-life is never reached, or that a mean life is infinite, because
         too few units can fail. For `mle` it is 0 or 1.
         """
-        quantity = self.posterior.quantity(name)
+        quantity = (self.posterior if self.how.bayesian else self.solution.posterior).quantity(name)
+        if quantity.needs is None:
+            return 0.0
         solution = self.solution if quantity.latent else self.reference or self.solution
         return chance_of_never(solution, quantity, self.how.gives_posterior)
 

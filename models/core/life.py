@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -35,10 +36,17 @@ class Life:
     latent: bool = False
     log_reach: Callable[[Point], Array] | None = None
 
-    def of(self, name: str, support: Support, function: Callable[[Point], Array]) -> Quantity:
+    def of(
+        self, name: str, support: Support, function: Callable[[Point], Array], **more: Any
+    ) -> Quantity:
         """The quantity whose coordinate is a function of the family's values."""
         return Quantity(
-            name, self.depends, support, lambda x: function(self.values(x)), latent=self.latent
+            name,
+            self.depends,
+            support,
+            lambda x: function(self.values(x)),
+            latent=self.latent,
+            **more,
         )
 
     def quantity(self, name: str, prefix: str = "") -> Quantity | None:
@@ -47,8 +55,7 @@ class Life:
 
         def needing(share: float, log_life: Callable[[Point], Array]) -> Quantity:
             needs = (prefix + EVER_FAILING, share) if log_reach else None
-            found = self.of(name, POSITIVE, log_life)
-            return replace(found, needs=needs, incidental=name == "mean_life")
+            return self.of(name, POSITIVE, log_life, needs=needs, incidental=name == "mean_life")
 
         if own == "mean_life":
             return needing(1.0, family.log_mean_life)

@@ -37,7 +37,8 @@ class Posterior(Space):
 
     @cached_property
     def traits(self) -> Traits:
-        return Traits(*map(any, zip(*(term.traits for term in self.terms), strict=True)))
+        each = [term.traits for term in self.terms]
+        return Traits(*map(any, zip(*each, strict=True))) if each[1:] else each[0]
 
     @cached_property
     def latent(self) -> GroupEffects | None:

@@ -5,7 +5,8 @@ which also finds the reason if there is no maximum.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,8 +15,7 @@ import numpy as np
 from ...likelihoods.censored.scores import Scores
 from ...likelihoods.families.standard import Standard
 from ...likelihoods.populations.blends import Limited
-from ...numerics.optimize.ascent import Derivatives, Top, ascend
-from ...numerics.optimize.newton import Mode
+from ...numerics.optimize.newton import Exact, Mode, maximize
 from ...support.namespace import Array
 from ..core.parameters import Space
 from .likelihood import Lifetimes
@@ -26,6 +26,9 @@ _EVERYONE = 9.0
 """At this logit, a climb has left for a fraction of 1."""
 _KEPT = (0.0, 0.8)
 """The shares of the survivors that can fail, from which a limited population is climbed."""
+
+
+_climb = partial(maximize, iterations=40, tolerance=1e-10)
 
 
 def standard_peak(term: Lifetimes, space: Space) -> Mode | None:
@@ -51,53 +54,57 @@ def peak_of_scores(
         if not scores.usable or set(free) != set(space.names):
             return None
         f = scores.derivatives if a is None else partial(_given, scores.derivatives, a)
-        top = ascend(f, scores.start(1.0, a)[0][a is not None :])
-        top = top and (_of_limited(scores, f, a, top) if limited else top)
-        order = [free.index(name) for name in space.names]
-        return top and _as_mode(top, standard, scores.origin, a, limited, order)
+        top = _climb(Exact(f), scores.start(1.0, a)[0][a is not None :])
+        if top.converged and limited:
+            top = _of_limited(scores, f, a, top)
+        if top is None or not top.converged:
+            return None
+        return _as_mode(
+            top, standard, scores.origin, a, limited, [free.index(n) for n in space.names]
+        )
 
 
-def _given(f: Derivatives, a: float, rest: Array) -> tuple[float, Array, Array]:
+def _given(f: Callable, a: float, rest: Array) -> tuple[float, Array, Array]:
     value, gradient, hessian = f(np.concatenate([[a], rest]))
     return value, gradient[1:], hessian[1:, 1:]
 
 
-def _of_limited(scores: Scores, f: Derivatives, a: float | None, everyone: Top) -> Top | None:
+def _of_limited(scores: Scores, f: Callable, a: float | None, everyone: Mode) -> Mode | None:
     """The highest of the peaks, among which may be that at which `everyone` can fail."""
-    if not scores.scattered or scores.failures < 2 * len(everyone.x):
+    if not scores.scattered or scores.failures < 2 * len(everyone.u):
         return None
-    found, units = [], scores.start(1.0, a)[1]
+    found: list[tuple[Mode, Array]] = []
+    units = scores.start(1.0, a)[1]
 
     def stop(x: Array) -> bool:
-        gaps = [(x - top.x) @ top.information @ (x - top.x) for top in found]
-        return bool(x[-1] > _EVERYONE or min(gaps, default=1) < 0.1)
+        gaps = [whiten @ (x - top.u) for top, whiten in found]
+        return bool(x[-1] > _EVERYONE or any(gap @ gap < 0.1 for gap in gaps))
 
     for kept in _KEPT:
         start, some = scores.start(kept, a)
         share = min((some + 0.3) / (units + 0.6), 0.97)
-        top = ascend(f, np.append(start[a is not None :], math.log(share / (1 - share))), stop)
-        if top is None:
+        top = _climb(
+            Exact(f, stop), np.append(start[a is not None :], math.log(share / (1 - share)))
+        )
+        if math.isnan(top.value):
             return None
-        found += [top] * top.peak
-    best = max(found, key=lambda top: top.value, default=everyone)
+        found += [(top, np.linalg.inv(top.frame))] if top.converged else []
+    best = max((top for top, _ in found), key=lambda top: top.value, default=everyone)
     if best.value > everyone.value + 1e-4:
         return best
     clear = best is everyone or best.value < everyone.value - 1e-4
-    inward = f(np.append(everyone.x, _EVERYONE))[0]
-    return (
-        everyone._replace(x=np.append(everyone.x, np.inf))
-        if clear and inward < everyone.value
-        else None
-    )
+    if clear and f(np.append(everyone.u, _EVERYONE))[0] < everyone.value:
+        return replace(everyone, u=np.append(everyone.u, np.inf))
+    return None
 
 
 def _as_mode(
-    top: Top, standard: Standard, origin: float, a: float | None, limited: bool, order: list[int]
+    top: Mode, standard: Standard, origin: float, a: float | None, limited: bool, order: list[int]
 ) -> Mode | None:
     """In the posterior's coordinates: the location is b / a, and the coefficients are c / a."""
-    d, known, first = len(top.x), len(top.information), int(a is None)
-    a, life = a or float(top.x[0]), slice(first, d - limited)
-    u, frame = top.x.copy(), np.zeros((d, d))
+    d, known, first = len(top.u), len(top.frame), int(a is None)
+    a, life = a or float(top.u[0]), slice(first, d - limited)
+    u, frame = top.u.copy(), np.zeros((d, d))
     frame[:known, :known] = top.frame
     u[life] /= a
     frame[life] /= a

@@ -1,8 +1,7 @@
 """The peaks of one function, from climbs that begin at many places."""
 
-import itertools
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -15,48 +14,39 @@ _WORTH = 15.0
 """A climb that stalls this far below a peak is not taken further."""
 
 
-def find_modes(f: Function, starts: Array, widest: float, first: Mode) -> list[Mode]:
-    """Each peak that a climb from one of `starts` reaches, or that `first` has reached."""
-    found, frame = [_blunted(f, first)] if first.converged else [], None
-    stalled = [] if first.converged else [first]
+def find_modes(
+    f: Function, starts: Array, widest: float, first: Mode | None = None
+) -> tuple[list[Mode], list[Mode]]:
+    """Each peak that a climb from one of `starts` reaches, and the ends of the other climbs.
+
+    They are smooth, and have their exact curvature. But given the end of a `first` climb, f is a
+    density whose mass is wanted: a peak may then lie on a kink, and has its true width.
+    """
+    widened = partial(_blunted, f) if first else lambda peak: peak
+    found, frame = [widened(first)] if first and first.converged else [], None
+    others = [first] if first and not first.converged else []
     for iterations in _ROUNDS:
         ends = maximize(f, starts, frame, iterations=iterations, widest=widest)
-        each = [Mode(*x) for x in zip(ends.u, ends.value, ends.frame, ends.converged, strict=True)]
-        for peak in (end for end in each if end.converged):
-            if not any(coincide(peak, other) for other in found) and falls_away(f, peak):
-                found.append(_blunted(f, peak))
-        going = ~ends.converged & _bounded(ends, widest)
-        for peak in found:
-            going &= ~coincide(ends, peak)
-        moved = (ends.u != starts).any(axis=-1) & (iterations != _ROUNDS[-1])
-        stalled += [each[i] for i in np.flatnonzero(going & ~moved)]
-        if not (going := going & moved).any():
-            break
-        starts, frame = ends.u[going], ends.frame[going]
-    if stalled := [end for end in stalled if _bounded(end, widest)]:
-        best = max(stalled, key=lambda end: end.value)
-        if all(best.value > peak.value - _WORTH for peak in found):
-            peak = _corner(f, best, widest)
-            found += [peak] * bool(peak.converged and not any(coincide(peak, x) for x in found))
-    return found
-
-
-def climbs(f: Function, starts: Array, widest: float) -> tuple[list[Mode], list[Mode]]:
-    """The smooth peaks with their exact curvature, and where the climbs that found none ended."""
-    found, others, frame = [], [], None
-    for iterations in _ROUNDS:
-        ends = maximize(f, starts, frame, iterations=iterations, widest=widest)
-        each = [Mode(*x) for x in zip(ends.u, ends.value, ends.frame, ends.converged, strict=True)]
         going = ~ends.converged & _bounded(ends, widest) & (ends.u != starts).any(axis=-1)
         going &= iterations != _ROUNDS[-1]
-        for end in itertools.compress(each, ~going):
-            if not any(coincide(end, peak) for peak in found):
-                (found if end.converged and falls_away(f, end) else others).append(end)
+        for end in (Mode(*(x[i] for x in vars(ends).values())) for i in np.flatnonzero(~going)):
+            if any(coincide(end, peak) for peak in found):
+                continue
+            if end.converged and falls_away(f, end):
+                found.append(widened(end))
+            else:
+                others.append(end)
         for peak in found:
             going &= ~coincide(ends, peak)
         if not going.any():
             break
         starts, frame = ends.u[going], ends.frame[going]
+    if first and (stalled := [x for x in others if _bounded(x, widest) and not x.converged]):
+        best = max(stalled, key=lambda end: end.value)
+        if all(best.value > peak.value - _WORTH for peak in found):
+            peak = _corner(f, best, widest)
+            if peak.converged and not any(coincide(peak, other) for other in found):
+                found.append(peak)
     return found, others
 
 

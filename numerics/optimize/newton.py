@@ -1,16 +1,19 @@
-"""Maximising many smooth functions at once, with derivatives by finite differences.
+"""Maximising smooth functions by Newton's method, any number of them at once.
 
-The differences are taken in a frame that the search keeps matched to the function's curvature.
+Unless the derivatives are `Exact`, they come from finite differences, which are taken in a frame that the search keeps matched to the function's curvature.
 In that frame every problem looks like a standard normal, so one step size suits any unit of time
 and any correlation, and no family has to supply a derivative.
 """
 
 import itertools
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.linalg import get_lapack_funcs
 
 from ...support.namespace import Array
 
@@ -19,6 +22,16 @@ Function = Callable[[Array], Array]
 
 _MULTIPLES = np.array([1.0, 1 / 2, 1 / 8, 1 / 64, 1 / 1024, 2.0, 6.0, 24.0, 200.0])
 _LONGEST_STEP = 30.0
+# For a few unknowns, LAPACK's own routines are ten times quicker than NumPy's checks around them.
+_LAPACK: Any = get_lapack_funcs(("posv", "potrf", "trtri"), dtype=float)
+_SOLVE, _FACTOR, _INVERT = _LAPACK
+
+
+class Exact(NamedTuple):
+    """One function, as its value, gradient and Hessian at a point; and where to `stop` early."""
+
+    derivatives: Callable[[Array], tuple[float, Array, Array]]
+    stop: Callable[[Array], bool] = lambda u: False
 
 
 @dataclass(frozen=True)
@@ -76,7 +89,7 @@ def difference_step(value: Array) -> Array:
 
 
 def maximize(
-    f: Function,
+    f: Function | Exact,
     u: Array,
     first_frame: Array | None = None,
     *,
@@ -89,6 +102,8 @@ def maximize(
     A search is given up when its standard deviation passes `widest`: the function is flat there.
     `tolerance` bounds the squared distance from the peak, in standard deviations.
     """
+    if isinstance(f, Exact):
+        return _by_exact_steps(f, u, iterations, tolerance)
     d = u.shape[-1]
     frame: Array = np.broadcast_to(
         0.1 * np.eye(d) if first_frame is None else first_frame, (*u.shape, d)
@@ -133,6 +148,28 @@ def maximize(
             if done.all():
                 break
     return Mode(u, value, frame, converged & (np.abs(frame).max(axis=(-1, -2)) < widest))
+
+
+def _by_exact_steps(f: Exact, u: Array, iterations: int, tolerance: float) -> Mode:
+    """Exact steps need no frame, whose upkeep would cost more than they do. NaN marks a failure."""
+    value, slopes, hessian = f.derivatives(u)
+    for _ in range(iterations):
+        if not math.isfinite(value + hessian.sum()):
+            break
+        _, step, not_concave = _SOLVE(-hessian, slopes)
+        if not_concave:
+            curvature, axes = _eigen(hessian)
+            step = axes @ (slopes @ axes / np.maximum(np.abs(curvature), 1e-300))
+            step /= max(np.abs(step).max() / 2, 1.0)
+        elif (rise := float(slopes @ step)) < tolerance:
+            return Mode(u + step, value + rise / 2, _INVERT(_FACTOR(-hessian)[0])[0], np.True_)
+        trials = ((u + step / 3**k, f.derivatives(u + step / 3**k)) for k in range(12))
+        if not (higher := next((x for x in trials if x[1][0] > value - 1e-13 * abs(value)), None)):
+            break
+        u, (value, slopes, hessian) = higher
+        if f.stop(u):
+            return Mode(u, value, hessian, np.False_)
+    return Mode(u, np.nan, hessian, np.False_)
 
 
 def falls_away(f: Function, mode: Mode) -> Array:

@@ -47,11 +47,11 @@ def valleys(grid: Grid, finite: Sequence[bool]) -> Iterator[Valley]:
 
 
 def peaks_at_a_cliff(grid: Grid) -> Array:
-    """For each axis: whether the mass is greatest where it vanishes within a step or two."""
+    """For each axis: whether the mass is greatest where it, or the axis, ends within a step or two."""
     found = []
     for k in grid.dimensions:
         mass = grid.weights.sum(axis=tuple(j for j in grid.dimensions if j != k))
-        top = int(mass.argmax())
+        top = int((mass := np.pad(mass, 1)).argmax())
         found.append(mass[max(top - 2, 0) : top + 3].min() < mass[top] * np.exp(-DEPTH / 2))
     return np.array(found)
 

@@ -12,7 +12,7 @@ from lifebayes.numerics.runs import runs
 
 
 @pytest.mark.parametrize("shape", [(3, 4, 5), (1001, 60, 37), (2, 70, 9001)])
-def test_a_product_in_slices_is_numpys(shape):
+def test_a_product_on_one_thread_is_numpys(shape):
     rng = np.random.default_rng(0)
     a, b = rng.normal(size=shape[:2]), rng.normal(size=shape[1:])
     assert np.abs(product(a, b) - a @ b).max() < 1e-12
