@@ -20,14 +20,9 @@ def fit(
     family: o.OpenFamily = None,
     *,
     method: o.Method = "auto",
-    by: Annotated[
-        str | None,
-        o.option(
-            "A separate fit for each value of this column.",
-            metavar="COLUMN",
-            topic=CONDITIONS,
-        ),
-    ] = None,
+    by: str | None = o.optional(
+        "A separate fit for each value of this column.", metavar="COLUMN", topic=CONDITIONS
+    ),
     covariates: o.Covariates,
     model: o.Model,
     summary: o.Summary,
@@ -62,15 +57,9 @@ def compare(
     data: o.Data,
     family: o.OpenFamily = None,
     *,
-    method: Annotated[
-        list[str] | None,
-        o.option(
-            "Run only these methods, and the reference. Repeatable.",
-            "--method",
-            "-m",
-            metavar="NAME",
-        ),
-    ] = None,
+    method: list[str] | None = o.optional(
+        "Run only these methods, and the reference. Repeatable.", "--method", "-m", metavar="NAME"
+    ),
     covariates: o.Covariates,
     model: o.Model,
     summary: o.Summary,
@@ -96,15 +85,12 @@ def compare(
 def rank(
     data: o.Data,
     *,
-    family: Annotated[
-        list[str] | None,
-        o.option("Rank only these families. Repeatable.", "--family", "-f", metavar="NAME"),
-    ] = None,
-    every: Annotated[bool, o.option("Rank every family, not the usual four.", "--all")] = False,
-    by: Annotated[
-        str | None, o.option("aic (default), bic, log-likelihood or loo.", metavar="CRITERION")
-    ] = None,
-    loo: Annotated[bool, o.option("Add PSIS-LOO, and order by it.", "--loo")] = False,
+    family: list[str] | None = o.optional(
+        "Rank only these families. Repeatable.", "--family", "-f", metavar="NAME"
+    ),
+    every: bool = o.flag("Rank every family, not the usual four.", "--all"),
+    by: str | None = o.optional("aic (default), bic, log-likelihood or loo.", metavar="CRITERION"),
+    loo: bool = o.flag("Add PSIS-LOO, and order by it.", "--loo"),
     covariates: o.Covariates,
     model: o.Model,
     seed: o.Seed = None,
@@ -139,30 +125,20 @@ def predict(
     data: o.Data,
     family: o.OpenFamily = None,
     *,
-    future: Annotated[
-        int | None,
-        o.option("Predict the ordered failures of a new sample of this size.", metavar="SIZE"),
-    ] = None,
-    removed: Annotated[
-        bool, o.option("Predict the failures of the removed or censored units.", "--removed")
-    ] = False,
-    within: Annotated[
-        float | None,
-        o.option("Predict how many units fail within this further time.", metavar="TIME"),
-    ] = None,
-    periods: Annotated[
-        int | None, o.option("For --within: so many periods of that length.", metavar="N")
-    ] = None,
-    ship: Annotated[
-        str | None,
-        o.option(
-            "For --within: new units in each period, as 1000 or as 900,1200,1500.",
-            metavar="UNITS",
-        ),
-    ] = None,
-    bound: Annotated[
-        str | None, o.option("For --within: give this one-sided limit.", metavar="lower|upper")
-    ] = None,
+    future: int | None = o.optional(
+        "Predict the ordered failures of a new sample of this size.", metavar="SIZE"
+    ),
+    removed: bool = o.flag("Predict the failures of the removed or censored units.", "--removed"),
+    within: float | None = o.optional(
+        "Predict how many units fail within this further time.", metavar="TIME"
+    ),
+    periods: int | None = o.optional("For --within: so many periods of that length.", metavar="N"),
+    ship: str | None = o.optional(
+        "For --within: new units in each period, as 1000 or as 900,1200,1500.", metavar="UNITS"
+    ),
+    bound: str | None = o.optional(
+        "For --within: give this one-sided limit.", metavar="lower|upper"
+    ),
     survivors: Annotated[
         str,
         o.option(
@@ -171,11 +147,8 @@ def predict(
             metavar="running|all|last|none",
         ),
     ] = "running",
-    plug_in: Annotated[
-        bool,
-        o.option("Take the maximum likelihood estimates as the truth.", "--plug-in"),
-    ] = False,
-    rank: Annotated[list[int] | None, o.option("Only this rank. Repeatable.")] = None,
+    plug_in: bool = o.flag("Take the maximum likelihood estimates as the truth.", "--plug-in"),
+    rank: list[int] | None = o.optional("Only this rank. Repeatable."),
     method: o.Method = "auto",
     covariates: o.Covariates,
     model: o.Model,

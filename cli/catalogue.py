@@ -10,9 +10,7 @@ from .command import Outcome
 def record(
     data: o.Data,
     *,
-    out: Annotated[
-        str | None, o.option("Write the sample's rows as CSV.", metavar="FILE.csv")
-    ] = None,
+    out: str | None = o.optional("Write the sample's rows as CSV.", metavar="FILE.csv"),
     test: o.PlanOptions,
     reader: o.Reader,
 ) -> Outcome:
@@ -32,7 +30,9 @@ def record(
         lines = (",".join(map(str, row)) + "\n" for row in (written, *_cells(written)))
         write_text(out, "".join(lines), [sample.source])
     stated = facts.data_facts({"": sample})
-    shown = [name if name in ("status", "count") else in_unit(name, [sample]) for name in header]
+    shown = [
+        name if name in ("status", "count") else in_unit(name, sample.time_unit) for name in header
+    ]
     uses = [
         [str(use.number), use.name, use.part or "left out", use.detail]
         for use in (sample.reading.columns if sample.reading else ())

@@ -8,7 +8,7 @@ import math
 import sys
 import warnings
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated, Any, get_args
+from typing import TYPE_CHECKING, Annotated, Any, get_args, get_origin
 
 import typer
 
@@ -66,10 +66,12 @@ def command(function: Callable[..., Outcome]) -> Callable[..., None]:
 
 def _under(topic: str | None, parameter: inspect.Parameter) -> inspect.Parameter:
     """The option under that topic of the help, unless it has its own."""
-    kind, option = get_args(parameter.annotation)
-    option = copy.copy(option)
+    annotated = get_origin(parameter.annotation) is Annotated
+    option = copy.copy(get_args(parameter.annotation)[1] if annotated else parameter.default)
     option.rich_help_panel = option.rich_help_panel or topic
-    return parameter.replace(annotation=Annotated[kind, option])
+    if not annotated:
+        return parameter.replace(default=option)
+    return parameter.replace(annotation=Annotated[get_args(parameter.annotation)[0], option])
 
 
 def _execute(work: Callable[[], Outcome], as_json: bool, quiet: bool) -> int:

@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 import typer
@@ -17,10 +17,20 @@ if TYPE_CHECKING:
     from ..reports.core.document import Report
 
 
-def option(text: str, *names: str, metavar: str | None = None, topic: str | None = None) -> Any:
+def option(
+    text: str, *names: str, metavar: str | None = None, topic: str | None = None, default: Any = ...
+) -> Any:
+    """For an annotation; or with a `default`, to stand as a parameter's value."""
     return typer.Option(
-        *names, help=text, metavar=metavar, show_default=False, rich_help_panel=topic
+        default, *names, help=text, metavar=metavar, show_default=False, rich_help_panel=topic
     )
+
+
+optional, flag = partial(option, default=None), partial(option, default=False)
+
+
+def column(text: str, topic: str = h.COLUMNS) -> Any:
+    return optional(text, metavar="COLUMN", topic=topic)
 
 
 def argument(text: str, metavar: str) -> Any:
@@ -103,15 +113,15 @@ def refusal(message: str) -> Exception:
     return LifeBayesError(message)
 
 
-def assignments(texts: list[str] | None, flag: str) -> dict[str, Any]:
+def assignments(texts: list[str] | None, given: str) -> dict[str, Any]:
     """NAME=VALUE texts as a mapping. The values stay text, for the library to parse."""
     found: dict[str, Any] = {}
     for text in texts or ():
         name, equals, value = (part.strip() for part in text.rpartition("="))
         if not (name and equals and value):
-            raise refusal(f"{flag} takes NAME=VALUE, not {text!r}.")
+            raise refusal(f"{given} takes NAME=VALUE, not {text!r}.")
         if name in found:
-            raise refusal(f"{flag} gives {name} twice.")
+            raise refusal(f"{given} gives {name} twice.")
         found[name] = value
     return found
 
@@ -135,16 +145,11 @@ def written(report: "Report", path: str | None) -> "Report":
 @dataclass
 class Model:
     topic: ClassVar[str] = h.MODEL
-    prior: Annotated[
-        list[str] | None,
-        option(
-            "A prior, as in 'shape=between(1.5,3)' or 'B10=between(1000,20000)'. Repeatable.",
-            metavar="NAME=PRIOR",
-        ),
-    ] = None
-    fix: Annotated[list[str] | None, option("A known value. Repeatable.", metavar="NAME=VALUE")] = (
-        None
+    prior: list[str] | None = optional(
+        "A prior, as in 'shape=between(1.5,3)' or 'B10=between(1000,20000)'. Repeatable.",
+        metavar="NAME=PRIOR",
     )
+    fix: list[str] | None = optional("A known value. Repeatable.", metavar="NAME=VALUE")
 
     def arguments(self) -> dict[str, Any]:
         return {"priors": assignments(self.prior, "--prior"), "fix": assignments(self.fix, "--fix")}
@@ -153,31 +158,23 @@ class Model:
 @dataclass
 class Covariates:
     topic: ClassVar[str] = h.CONDITIONS
-    formula: Annotated[
-        list[str] | None,
-        option(
-            "How log life depends on columns, as in 'arrhenius(celsius) + log(volts)' or "
-            "'(1|lot)'. Repeat it for another parameter, as in 'shape ~ log(volts)'.",
-            metavar="TERMS",
-        ),
-    ] = None
+    formula: list[str] | None = optional(
+        "How log life depends on columns, as in 'arrhenius(celsius) + log(volts)' or "
+        "'(1|lot)'. Repeat it for another parameter, as in 'shape ~ log(volts)'.",
+        metavar="TERMS",
+    )
     use: Use = None
-    profile: Annotated[
-        str | None,
-        option("For step stress: a table of start, end and the stresses.", metavar="FILE"),
-    ] = None
-    modes: Annotated[
-        bool,
-        option("A life for each mode of failure in the mode column.", "--modes", topic=h.MODES),
-    ] = False
-    mode_family: Annotated[
-        list[str] | None,
-        option(
-            "For --modes: another family for one mode. Repeatable.",
-            metavar="MODE=FAMILY",
-            topic=h.MODES,
-        ),
-    ] = None
+    profile: str | None = optional(
+        "For step stress: a table of start, end and the stresses.", metavar="FILE"
+    )
+    modes: bool = flag(
+        "A life for each mode of failure in the mode column.", "--modes", topic=h.MODES
+    )
+    mode_family: list[str] | None = optional(
+        "For --modes: another family for one mode. Repeatable.",
+        metavar="MODE=FAMILY",
+        topic=h.MODES,
+    )
 
     def arguments(self) -> dict[str, Any]:
         modes = assignments(self.mode_family, "--mode-family") or self.modes
@@ -221,17 +218,12 @@ class Summary:
 @dataclass
 class Quantities:
     topic: ClassVar[str] = h.SUMMARY
-    at: Annotated[
-        list[float] | None,
-        option("Show the reliability and hazard at this time. Repeatable.", metavar="TIME"),
-    ] = None
-    b_life: Annotated[
-        list[float] | None,
-        option(
-            "Show the time by which this percentage fail (default 10). Repeatable.",
-            metavar="PERCENT",
-        ),
-    ] = None
+    at: list[float] | None = optional(
+        "Show the reliability and hazard at this time. Repeatable.", metavar="TIME"
+    )
+    b_life: list[float] | None = optional(
+        "Show the time by which this percentage fail (default 10). Repeatable.", metavar="PERCENT"
+    )
 
     def arguments(self) -> dict[str, Any]:
         return {"at": self.at or (), "b_lives": self.b_life or (10,)}
@@ -241,166 +233,90 @@ class Quantities:
 class Sampler:
     topic: ClassVar[str] = h.SAMPLER
     seed: Seed = None
-    draws: Annotated[
-        int | None, option("Draws per chain. By default, enough for 1,000 effective ones.")
-    ] = None
-    tune: Annotated[int | None, option("Draws per chain to discard first.")] = None
-    chains: Annotated[int | None, option("The number of chains.")] = None
-    proposal: Annotated[
-        str | None,
-        option("For mh, paper or log; for importance, adaptive or paper.", metavar="NAME"),
-    ] = None
+    draws: int | None = optional("Draws per chain. By default, enough for 1,000 effective ones.")
+    tune: int | None = optional("Draws per chain to discard first.")
+    chains: int | None = optional("The number of chains.")
+    proposal: str | None = optional(
+        "For mh, paper or log; for importance, adaptive or paper.", metavar="NAME"
+    )
 
 
 @dataclass
 class Workers:
     topic: ClassVar[str] = h.WORKERS
-    workers: Annotated[
-        int | None, option("The number of processes; by default one per core, for long work.")
-    ] = None
-    dask: Annotated[
-        str | None,
-        option(
-            "Run on a Dask scheduler at this address, or on a local cluster.",
-            metavar="ADDRESS|local",
-        ),
-    ] = None
+    workers: int | None = optional(
+        "The number of processes; by default one per core, for long work."
+    )
+    dask: str | None = optional(
+        "Run on a Dask scheduler at this address, or on a local cluster.", metavar="ADDRESS|local"
+    )
 
 
 @dataclass
 class Reader:
     topic: ClassVar[str] = h.READING
-    time_column: Annotated[
-        str | None,
-        option("The column of times, by header or number.", metavar="COLUMN", topic=h.COLUMNS),
-    ] = None
-    status_column: Annotated[
-        str | None,
-        option("The column that says whether a unit failed.", metavar="COLUMN", topic=h.COLUMNS),
-    ] = None
-    count_column: Annotated[
-        str | None, option("The column of numbers of units.", metavar="COLUMN", topic=h.COLUMNS)
-    ] = None
-    removed_column: Annotated[
-        str | None,
-        option("The column of units removed at each time.", metavar="COLUMN", topic=h.COLUMNS),
-    ] = None
-    lower_column: Annotated[
-        str | None,
-        option("The column of ages that units outlived.", metavar="COLUMN", topic=h.COLUMNS),
-    ] = None
-    upper_column: Annotated[
-        str | None,
-        option("The column of ages by which they had failed.", metavar="COLUMN", topic=h.COLUMNS),
-    ] = None
-    entry_column: Annotated[
-        str | None,
-        option("The column of ages at which observation began.", metavar="COLUMN", topic=h.COLUMNS),
-    ] = None
-    truncated_above_column: Annotated[
-        str | None,
-        option(
-            "The column of the last ages at which a failure would be seen.",
-            metavar="COLUMN",
-            topic=h.COLUMNS,
-        ),
-    ] = None
-    censored_times_column: Annotated[
-        str | None,
-        option(
-            "A list of survivors' times, beside the failures'.", metavar="COLUMN", topic=h.COLUMNS
-        ),
-    ] = None
-    mode_column: Annotated[
-        str | None,
-        option("The column that says why a unit failed.", metavar="COLUMN", topic=h.COLUMNS),
-    ] = None
-    at_risk_column: Annotated[
-        str | None,
-        option(
-            "The column of units at risk, inspected or shipped.", metavar="COLUMN", topic=h.COLUMNS
-        ),
-    ] = None
-    failures_column: Annotated[
-        str | None, option("The column of numbers of failures.", metavar="COLUMN", topic=h.COLUMNS)
-    ] = None
-    start_date_column: Annotated[
-        str | None,
-        option("The column of dates from which ages count.", metavar="COLUMN", topic=h.DATES),
-    ] = None
-    end_date_column: Annotated[
-        str | None,
-        option("The column of failure dates, blank if running.", metavar="COLUMN", topic=h.DATES),
-    ] = None
-    as_of: Annotated[
-        str | None,
-        option("The date to which running units are aged.", metavar="DATE", topic=h.DATES),
-    ] = None
-    time_unit: Annotated[
-        str | None, option("The unit of time; for dates, days by default.", metavar="UNIT")
-    ] = None
-    date_format: Annotated[
-        str | None,
-        option(
-            "dmy, mdy, ymd, %d/%m/%Y, excel, or 'days since DATE'.", metavar="FORMAT", topic=h.DATES
-        ),
-    ] = None
-    inspections: Annotated[
-        bool, option("Failures happened since the time listed before.", "--inspections")
-    ] = False
-    warranty: Annotated[
-        str | None,
-        option(
-            "No failure after this age was recorded, or is forecast. none: zeros are real.",
-            metavar="AGE|none",
-        ),
-    ] = None
-    returns_at: Annotated[
-        str | None,
-        option("In a Nevada table, when in its period a return came.", metavar="within|end"),
-    ] = None
-    shipped_at: Annotated[
-        str | None,
-        option(
-            "In a Nevada table, when in its own period a shipment began.", metavar="middle|start"
-        ),
-    ] = None
-    where: Annotated[
-        list[str] | None,
-        option("Keep some rows, as in 'kv=34' or 'kv<300'. Repeatable.", metavar="CONDITION"),
-    ] = None
-    failed_value: Annotated[
-        list[str] | None,
-        option("A code that means failed. Repeatable.", metavar="CODE", topic=h.STATUS),
-    ] = None
-    censored_value: Annotated[
-        list[str] | None,
-        option("A code that means still running. Repeatable.", metavar="CODE", topic=h.STATUS),
-    ] = None
-    left_value: Annotated[
-        list[str] | None,
-        option("A code that means failed at some earlier age.", metavar="CODE", topic=h.STATUS),
-    ] = None
-    censor_at: Annotated[
-        list[str] | None,
-        option(
-            "Units that reached this were still running. Repeatable. none: they failed.",
-            metavar="AGE|DATE|none",
-            topic=h.STATUS,
-        ),
-    ] = None
-    ignore_column: Annotated[
-        list[str] | None, option("A column to leave out, or '*'. Repeatable.", metavar="COLUMN")
-    ] = None
-    decimal: Annotated[str | None, option("The decimal mark: . or ,", metavar="MARK")] = None
-    layout: Annotated[
-        str | None,
-        option(
-            "columns, rows, list, groups, life-table, inspected-once or nevada.", metavar="KIND"
-        ),
-    ] = None
-    sheet: Annotated[str | None, option("The sheet of a workbook.", metavar="NAME")] = None
-    encoding: Annotated[str | None, option("The encoding of a text file.", metavar="NAME")] = None
+    time_column: str | None = column("The column of times, by header or number.")
+    status_column: str | None = column("The column that says whether a unit failed.")
+    count_column: str | None = column("The column of numbers of units.")
+    removed_column: str | None = column("The column of units removed at each time.")
+    lower_column: str | None = column("The column of ages that units outlived.")
+    upper_column: str | None = column("The column of ages by which they had failed.")
+    entry_column: str | None = column("The column of ages at which observation began.")
+    truncated_above_column: str | None = column(
+        "The column of the last ages at which a failure would be seen."
+    )
+    censored_times_column: str | None = column("A list of survivors' times, beside the failures'.")
+    mode_column: str | None = column("The column that says why a unit failed.")
+    at_risk_column: str | None = column("The column of units at risk, inspected or shipped.")
+    failures_column: str | None = column("The column of numbers of failures.")
+    start_date_column: str | None = column("The column of dates from which ages count.", h.DATES)
+    end_date_column: str | None = column("The column of failure dates, blank if running.", h.DATES)
+    as_of: str | None = optional(
+        "The date to which running units are aged.", metavar="DATE", topic=h.DATES
+    )
+    time_unit: str | None = optional(
+        "The unit of time; for dates, days by default.", metavar="UNIT"
+    )
+    date_format: str | None = optional(
+        "dmy, mdy, ymd, %d/%m/%Y, excel, or 'days since DATE'.", metavar="FORMAT", topic=h.DATES
+    )
+    inspections: bool = flag("Failures happened since the time listed before.", "--inspections")
+    warranty: str | None = optional(
+        "No failure after this age was recorded, or is forecast. none: zeros are real.",
+        metavar="AGE|none",
+    )
+    returns_at: str | None = optional(
+        "In a Nevada table, when in its period a return came.", metavar="within|end"
+    )
+    shipped_at: str | None = optional(
+        "In a Nevada table, when in its own period a shipment began.", metavar="middle|start"
+    )
+    where: list[str] | None = optional(
+        "Keep some rows, as in 'kv=34' or 'kv<300'. Repeatable.", metavar="CONDITION"
+    )
+    failed_value: list[str] | None = optional(
+        "A code that means failed. Repeatable.", metavar="CODE", topic=h.STATUS
+    )
+    censored_value: list[str] | None = optional(
+        "A code that means still running. Repeatable.", metavar="CODE", topic=h.STATUS
+    )
+    left_value: list[str] | None = optional(
+        "A code that means failed at some earlier age.", metavar="CODE", topic=h.STATUS
+    )
+    censor_at: list[str] | None = optional(
+        "Units that reached this were still running. Repeatable. none: they failed.",
+        metavar="AGE|DATE|none",
+        topic=h.STATUS,
+    )
+    ignore_column: list[str] | None = optional(
+        "A column to leave out, or '*'. Repeatable.", metavar="COLUMN"
+    )
+    decimal: str | None = optional("The decimal mark: . or ,", metavar="MARK")
+    layout: str | None = optional(
+        "columns, rows, list, groups, life-table, inspected-once or nevada.", metavar="KIND"
+    )
+    sheet: str | None = optional("The sheet of a workbook.", metavar="NAME")
+    encoding: str | None = optional("The encoding of a text file.", metavar="NAME")
 
     def read(self, data: str, covariates: Iterable[str] = (), modes: bool = False) -> "Sample":
         """A file is preferred to a bundled data set of the same name."""
@@ -441,29 +357,20 @@ class Reader:
 @dataclass
 class PlanOptions:
     topic: ClassVar[str] = h.PLAN
-    plan: Annotated[
-        str | None,
-        option(
-            "complete, type-i, type-ii, progressive, hybrid-i, hybrid-ii, generalized-hybrid, "
-            "adaptive or inspections.",
-            metavar="KIND",
-        ),
-    ] = None
-    units: Annotated[int | None, option("The units put on test.")] = None
-    failures: Annotated[int | None, option("The failures planned.")] = None
-    removals: Annotated[
-        str | None,
-        option(
-            "The removals planned, as in 3,0*10,2; or binomial if they were random.", metavar="LIST"
-        ),
-    ] = None
-    deadline: Annotated[
-        list[float] | None,
-        option(
-            "The plan's deadline; twice for generalized-hybrid, and once for each inspection.",
-            metavar="TIME",
-        ),
-    ] = None
+    plan: str | None = optional(
+        "complete, type-i, type-ii, progressive, hybrid-i, hybrid-ii, generalized-hybrid, "
+        "adaptive or inspections.",
+        metavar="KIND",
+    )
+    units: int | None = optional("The units put on test.")
+    failures: int | None = optional("The failures planned.")
+    removals: str | None = optional(
+        "The removals planned, as in 3,0*10,2; or binomial if they were random.", metavar="LIST"
+    )
+    deadline: list[float] | None = optional(
+        "The plan's deadline; twice for generalized-hybrid, and once for each inspection.",
+        metavar="TIME",
+    )
 
     @property
     def binomial(self) -> str | None:

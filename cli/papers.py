@@ -18,13 +18,12 @@ def stress_strength(
     strength: Annotated[str, o.argument("The sample of strengths.", "STRENGTH")],
     family: o.FamilyName,
     *,
-    strength_family: Annotated[
-        str | None, o.option("The strength's family, if it differs.", metavar="NAME")
-    ] = None,
-    common: Annotated[
-        list[str] | None,
-        o.option("A parameter that both samples share. Repeatable.", metavar="NAME"),
-    ] = None,
+    strength_family: str | None = o.optional(
+        "The strength's family, if it differs.", metavar="NAME"
+    ),
+    common: list[str] | None = o.optional(
+        "A parameter that both samples share. Repeatable.", metavar="NAME"
+    ),
     method: o.Method = "nuts",
     compare: o.Compare = False,
     model: o.Model,
@@ -70,9 +69,7 @@ def shrinkage(
             "--prior", help="jeffreys, hartigan or 'scale=inverse-gamma(a,b)'.", metavar="PRIOR"
         ),
     ] = "jeffreys",
-    fix: Annotated[
-        list[str] | None, o.option("The threshold, if it is known.", metavar="mu=VALUE")
-    ] = None,
+    fix: list[str] | None = o.optional("The threshold, if it is known.", metavar="mu=VALUE"),
     compare: o.Compare = False,
     seed: o.Seed = None,
     report: o.ReportPath = None,
@@ -84,11 +81,9 @@ def shrinkage(
     from ..estimators.answers.losses import as_loss
     from ..reports.fits.facts import counts
 
-    sample, known, entropy = (
-        test.apply(reader.read(data)),
-        o.assignments(fix, "--fix"),
-        as_loss(loss),
-    )
+    sample = test.apply(reader.read(data))
+    known = o.assignments(fix, "--fix")
+    entropy = as_loss(loss)
     o.check_outputs([sample.source], report=report)
     if not isinstance(entropy, estimators.GeneralEntropy):
         raise o.refusal("Shrinkage is defined under entropy loss: pass --loss entropy:P.")

@@ -12,40 +12,35 @@ from .command import Outcome
 
 @dataclass
 class Running:
-    replicates: Annotated[int | None, o.option("Replaces the study's number of replicates.")] = None
-    seed: Annotated[int | None, o.option("Replaces the study's seed.")] = None
+    replicates: int | None = o.optional("Replaces the study's number of replicates.")
+    seed: int | None = o.optional("Replaces the study's seed.")
 
 
 def demonstrate(
     *,
     reliability: Annotated[float, o.option("The reliability to show, as 0.9.", metavar="R")],
     at: Annotated[float, o.option("The age at which it is to hold.", metavar="TIME")],
-    test_time: Annotated[
-        float | None, o.option("The age to which each unit runs; by default --at.", metavar="TIME")
-    ] = None,
-    units: Annotated[
-        int | None, o.option("The units at hand; the test time is then solved for.", metavar="N")
-    ] = None,
+    test_time: float | None = o.optional(
+        "The age to which each unit runs; by default --at.", metavar="TIME"
+    ),
+    units: int | None = o.optional(
+        "The units at hand; the test time is then solved for.", metavar="N"
+    ),
     confidence: Annotated[float, typer.Option(help="The confidence wanted.", metavar="C")] = 0.95,
     failures: Annotated[int, typer.Option(help="The most that may fail.", metavar="K")] = 0,
-    saved: Annotated[
-        str | None,
-        o.option("Plan a Bayesian test from a fit saved with --save.", "--from", metavar="FIT.nc"),
-    ] = None,
-    use: Annotated[
-        str | None,
-        o.option(
-            "For a fit with a formula: the conditions of use and test.", metavar="NAME=VALUE,..."
-        ),
-    ] = None,
-    family: Annotated[
-        str | None, o.option("The family of a classical test.", "--family", "-f", metavar="NAME")
-    ] = None,
-    fix: Annotated[
-        list[str] | None,
-        o.option("Its known shape, as in shape=2. Repeatable.", metavar="NAME=VALUE"),
-    ] = None,
-    time_unit: Annotated[str | None, o.option("The unit of time.", metavar="UNIT")] = None,
+    saved: str | None = o.optional(
+        "Plan a Bayesian test from a fit saved with --save.", "--from", metavar="FIT.nc"
+    ),
+    use: str | None = o.optional(
+        "For a fit with a formula: the conditions of use and test.", metavar="NAME=VALUE,..."
+    ),
+    family: str | None = o.optional(
+        "The family of a classical test.", "--family", "-f", metavar="NAME"
+    ),
+    fix: list[str] | None = o.optional(
+        "Its known shape, as in shape=2. Repeatable.", metavar="NAME=VALUE"
+    ),
+    time_unit: str | None = o.optional("The unit of time.", metavar="UNIT"),
     report: o.ReportPath = None,
 ) -> Outcome:
     """Plan a test that shows a reliability."""
@@ -75,29 +70,22 @@ def demonstrate(
 def plan(
     family: o.FamilyName,
     *,
-    param: Annotated[
-        list[str] | None, o.option("A parameter's value. Repeatable.", metavar="NAME=VALUE")
-    ] = None,
+    param: list[str] | None = o.optional("A parameter's value. Repeatable.", metavar="NAME=VALUE"),
     test: o.PlanOptions,
-    removal_probability: Annotated[
-        float | None, o.option("Binomial removals with this probability.", metavar="P")
-    ] = None,
-    optimize: Annotated[
-        str | None,
-        o.option(
-            "Find the removals that minimise time, determinant, trace, or a B-life's variance "
-            "such as B10.",
-            metavar="CRITERION",
-        ),
-    ] = None,
-    max_time: Annotated[
-        float | None,
-        o.option("With --optimize, the most that the expected time may be.", metavar="TIME"),
-    ] = None,
-    quantile: Annotated[
-        list[float] | None,
-        o.option("A quantile of the test time (default 0.05, 0.5, 0.95). Repeatable.", metavar="P"),
-    ] = None,
+    removal_probability: float | None = o.optional(
+        "Binomial removals with this probability.", metavar="P"
+    ),
+    optimize: str | None = o.optional(
+        "Find the removals that minimise time, determinant, trace, or a B-life's variance "
+        "such as B10.",
+        metavar="CRITERION",
+    ),
+    max_time: float | None = o.optional(
+        "With --optimize, the most that the expected time may be.", metavar="TIME"
+    ),
+    quantile: list[float] | None = o.optional(
+        "A quantile of the test time (default 0.05, 0.5, 0.95). Repeatable.", metavar="P"
+    ),
     report: o.ReportPath = None,
 ) -> Outcome:
     """Work out how long a test will take, or choose its removals."""
@@ -143,9 +131,9 @@ def plan(
 def simulate(
     study: Annotated[str, o.argument("A study file.", "STUDY.toml")],
     *,
-    out: Annotated[
-        str | None, o.option("The folder for the results; by default STUDY-results.", metavar="DIR")
-    ] = None,
+    out: str | None = o.optional(
+        "The folder for the results; by default STUDY-results.", metavar="DIR"
+    ),
     running: Running,
     workers: o.Workers,
 ) -> Outcome:

@@ -189,21 +189,17 @@ def demonstrate(
             evidence, test, warnings = _assurance(target, fit, units, time)
         before, time_unit = evidence.before, fit.time_unit or time_unit
     if solved and before is not None and before >= target.confidence:
-        outcome, units, time, achieved, chance = (
-            "already shown",
-            units or 0,
-            time or 0.0,
-            before,
-            1.0,
-        )
+        outcome = "already shown"
+        units = units or 0
+        time = time or 0.0
+        achieved = before
+        chance = 1.0
     else:
         units, time = test
         outcome, achieved, chance = "impossible", None, None
         if units and time:
-            achieved, chance = (
-                evidence.confidence(units, time),
-                evidence.pass_probability(units, time),
-            )
+            achieved = evidence.confidence(units, time)
+            chance = evidence.pass_probability(units, time)
             short = not solved and achieved < target.confidence * (1 - 1e-12)
             outcome = "insufficient" if short else "planned"
             if isinstance(evidence, Assurance) and not solved and (chance or 0) < evidence.hopeless:

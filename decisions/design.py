@@ -171,10 +171,8 @@ def optimize_removals(
             best, value, evaluated = last.removals, np.inf, candidates
             for batch in _every_plan(units, failures):
                 if (scores := score(batch)).min() < value * (1 - 1e-9):
-                    best, value = (
-                        batch[np.argmax(scores <= scores.min() * (1 + 1e-9))],
-                        scores.min(),
-                    )
+                    best = batch[np.argmax(scores <= scores.min() * (1 + 1e-9))]
+                    value = scores.min()
                 advance(len(batch))
         else:
             best, value, evaluated = search(score, units, failures, max(affordable, 2000))

@@ -213,10 +213,8 @@ class Assurance(Evidence):
 
         if self.before / wanted <= self.hopeless:
             return None
-        start, stop = (
-            passed_with(min(1.01 * self.before / wanted, 1 - 1e-9)),
-            passed_with(self.hopeless),
-        )
+        start = passed_with(min(1.01 * self.before / wanted, 1 - 1e-9))
+        stop = passed_with(self.hopeless)
         steps = np.linspace(0, 1, 16) ** 1.5
         scan, margins = np.append(ends[0], start + (stop - start) * steps).tolist(), []
         for x in scan:

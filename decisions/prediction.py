@@ -175,7 +175,7 @@ def _predict(
 
 
 def lifetime_nodes(fit: Fit, solution: Solution) -> tuple[Family, Point, Array]:
-    """The fit's `Life`: its family, that one's values at the nodes of `solution`, and the weights."""
+    """The fit's `Life`: its family, with values and weights at the nodes of `solution`."""
     if not fit.how.quantiles:
         raise NoEstimateError(
             "Lindley's expansion gives no predictions. Use quadrature or a sampler."
@@ -221,10 +221,8 @@ def _solve(fit: Fit, ages: Array, sizes: Array, ranks: Array, levels: Array) -> 
     """The time beyond its age by which each failure has come, with each probability in `levels`."""
     family, values, weights = lifetime_nodes(fit, fit.solution)
     best = values.select(_typical(values, weights))
-    fraction, rest = (
-        beta_quantile(ranks, sizes - ranks + 1, levels),
-        beta_quantile(sizes - ranks + 1, ranks, levels, upper=True),
-    )
+    fraction = beta_quantile(ranks, sizes - ranks + 1, levels)
+    rest = beta_quantile(sizes - ranks + 1, ranks, levels, upper=True)
     hazard = np.where(fraction < 0.5, -np.log1p(-fraction), -np.log(rest))
     plug_in = np.maximum(family.time_at(hazard + family.spent(ages, best), best) - ages, 0.0)
     if len(weights) == 1:

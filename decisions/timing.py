@@ -83,10 +83,8 @@ def duration(
         mean, cdf, failures = _law(plan, family, point)
         log_hazard, half = np.full(len(levels), -25.0), 16.0
         for _ in range(40 * bool(len(levels))):
-            log_hazard, half = (
-                log_hazard + np.where(cdf(np.exp(log_hazard)) < levels, half, -half),
-                half / 2,
-            )
+            log_hazard = log_hazard + np.where(cdf(np.exp(log_hazard)) < levels, half, -half)
+            half = half / 2
     times = np.clip(family.time_at(np.exp(log_hazard), point), plan.earliest, plan.latest)
     spares = np.any(family.log_reach(point) < 0)
     complete = np.inf if spares else _order_mean(family, point, plan.units, plan.units)

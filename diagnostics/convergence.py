@@ -68,10 +68,8 @@ def heidelberger_welch(chain: Any, eps: float = 0.1, level: float = 0.05) -> Hei
         bridge = np.cumsum(kept - kept.mean())
         p_value = _cramer_von_mises_tail(float(bridge @ bridge) / (len(kept) ** 2 * spectrum))
         if p_value > level:
-            mean, halfwidth = (
-                float(kept.mean()),
-                1.96 * math.sqrt(spectrum_at_zero(kept) / len(kept)),
-            )
+            mean = float(kept.mean())
+            halfwidth = 1.96 * math.sqrt(spectrum_at_zero(kept) / len(kept))
             return HeidelbergerWelch(
                 True, start, p_value, halfwidth <= eps * abs(mean), mean, halfwidth
             )

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from ..likelihoods.censored.recorded_modes import modes_of, with_causes
 from ..likelihoods.families.family import Family
 from ..likelihoods.plans.classic import BinomialRemovals
@@ -66,7 +68,13 @@ def posterior(
     if isinstance(sample, Term):
         if any(x is not None for x in (family, removals, formula, profile, use, modes or None)):
             raise LifeBayesError("A term is a whole model: it takes only priors and fixed values.")
-        return assemble([sample], priors, fix)
+        whole = assemble([sample], priors, fix)
+        if np.isnan(sample.pointwise(sample.rough_point)).any():
+            raise LifeBayesError(
+                f"The log-likelihood of {sample.title} is not a number at its start. Look for a "
+                "missing or impossible value in its data."
+            )
+        return whole
     if family is None:
         raise LifeBayesError('A sample needs a family, such as "weibull".')
     family = family_for(sample, family, modes)

@@ -37,8 +37,8 @@ def tail_notes(solution: Solution, names: list[str], loss: Loss) -> dict[str, st
 def _infinite_in_theory(posterior: Posterior, names: list[str], loss: Loss) -> list[str]:
     """Each parameter whose moment diverges beyond the reach of any method.
 
-    The common case is a scale whose mean a shape near zero makes infinite. The sign is an integrand that, far out along the log axes,
-    towers over its value among the data.
+    The common case is a scale whose mean a shape near zero makes infinite. The sign is an integrand
+    that, far out along the log axes, towers over its value among the data.
     """
     if (order := loss.order) is None:
         return []

@@ -57,8 +57,8 @@ def load(path: PathLike, families: Family | Iterable[Family] = ()) -> Fit:
             record = from_format_2(record)
         if needs := sorted(set(record["requires"]) - saved_model.FEATURES - TERMS.keys() - LIMITS):
             raise LifeBayesError(
-                f"{path} uses {listing(needs)}, which this version cannot read. Upgrade lifebayes; or "
-                "if that is a term of your own, define or import its class before loading."
+                f"{path} uses {listing(needs)}, which this version cannot read. Upgrade lifebayes; "
+                "or if that is a term of your own, define or import its class before loading."
             )
         stats = (
             {name: x.values for name, x in group("sample_stats").items()} if record["stats"] else {}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from ...numerics.optimize.newton import maximize
+from ...numerics.optimize.newton import embedded, maximize
 from ...support.errors import LifeBayesError, unknown
 from ...support.namespace import Array
 from ..methods.mle import MaximumLikelihood
@@ -47,9 +47,7 @@ def profile_likelihood(fit: Fit, name: str, reach: float = 3.5) -> Profile:
     free = [i for i in range(len(mode.u)) if i != index and np.isfinite(mode.u[i])]
 
     def at(inner: Array) -> Array:
-        points = np.broadcast_to(u, (*inner.shape[:-1], u.shape[-1])).copy()
-        points[..., free] = inner
-        return likelihood.log_likelihood(points)
+        return likelihood.log_likelihood(embedded(u, free, inner))
 
     heights = at(maximize(at, u[:, free]).u if free else u[:, free])
     return Profile(name, likelihood.constrain(u)[:, index], heights)

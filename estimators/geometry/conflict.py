@@ -52,8 +52,8 @@ def _conflicts(block: Posterior) -> list[str]:
 
 
 def _surprising(block: Posterior, suspects: list[int]) -> list[str]:
-    """Without its prior, an unlabelled part would close in on one observation. So each prior is only
-    held against the heaviest peak.
+    """Without its prior, an unlabelled part would close in on one observation. So each prior is
+    only held against the heaviest peak.
     """
     top = block.remembered(peaks)[0].u
     return [

@@ -16,6 +16,9 @@ CLOSED = 13.0
 """The least depth at a grid's edge, a billion standard deviations out, for a tail to have ended."""
 _FAR = 100.0
 """Mass at this distance from the mode, in the log of a parameter, has run away."""
+_LOG_LARGEST = np.log(np.finfo(float).max)
+_ROUGHEST = 0.02
+"""A grid with a larger error in probability has not resolved its posterior."""
 
 
 class GridTooCoarseError(LifeBayesError):
@@ -25,9 +28,9 @@ class GridTooCoarseError(LifeBayesError):
 def checked_grid(block: Posterior) -> Grid:
     """A grid that holds the whole of a proper posterior.
 
-    A likelihood can level off far from its peak, so
-    that flat priors give it infinite mass there. Behind a valley as deep as a closed tail, any
-    sensible prior would remove that mass and leave the peak as it is: the grid stops at the valley.
+    A likelihood can level off far from its peak, so that flat priors give it infinite mass there.
+    Behind a valley as deep as a closed tail, any sensible prior would remove that mass and leave
+    the peak as it is: the grid stops at the valley.
     """
     may_level_off = block.traits.may_level_off and not block.proper_priors
 
@@ -42,7 +45,7 @@ def checked_grid(block: Posterior) -> Grid:
     open_ended = not grid.edges.min() > CLOSED
     if block.traits.expensive and grid.stops_short(CLOSED):
         raise GridTooCoarseError("This posterior's tails are too long for quadrature. Use nuts.")
-    if open_ended or not grid.errors.max() < 0.02:
+    if open_ended or not grid.errors.max() < _ROUGHEST:
         distance = (grid.weights * np.nan_to_num(np.abs(grid.u - mode.u)).max(axis=-1)).sum()
         if not block.proper_priors and (open_ended or distance > _FAR / 3):
             raise improper(block)
@@ -71,6 +74,9 @@ def mass_escapes(block: Posterior, grid: Grid) -> bool:
     heaviest = np.unravel_index(grid.log_weights.argmax(), grid.log_weights.shape)
     far = (np.abs(grid.u[heaviest] - grid.mode.u)[order] > _FAR / 3) & loose
     if far.any() and (far & peaks_at_a_cliff(grid)).any():
+        return True
+    overflows = (np.abs(grid.mode.u[order] - _LOG_LARGEST) < 0.01) & loose
+    if overflows.any() and grid.errors.max() > _ROUGHEST:  # a true peak there would be smooth
         return True
     if not (loose[-1] and block.parameters[order[-1]].support.has_lower):
         return False

@@ -1,8 +1,8 @@
 """A mixture of proposals for a posterior whose parts share unlabelled observations.
 
 Such a posterior has several peaks, and arms along which a part fades away and follows its prior.
-One ridge through each peak does not describe that. Like a reparameterization, the mixture changes how fast
-a sampler mixes, and never what it converges to.
+One ridge through each peak does not describe that. Like a reparameterization, the mixture changes
+how fast a sampler mixes, and never what it converges to.
 """
 
 from functools import partial

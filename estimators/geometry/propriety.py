@@ -28,7 +28,8 @@ def no_maximum(posterior: Posterior) -> NoEstimateError:
     return NoEstimateError(
         term.why_no_maximum(posterior)
         or f"There is no finite maximum likelihood estimate: {weakness}. A proper prior is needed, "
-        f"with a Bayesian method, or a known value for a parameter (--fix). {term.remedy(posterior)}"
+        "with a Bayesian method, or a known value for a parameter (--fix). "
+        + term.remedy(posterior)
     )
 
 

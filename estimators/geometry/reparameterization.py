@@ -128,10 +128,8 @@ class Reparameterization:
 
     def starts(self, posterior: Posterior, chains: int, rng: np.random.Generator) -> Array:
         """Values of z spread about zero, so that R-hat can tell chains that do not meet."""
-        z, log_density = (
-            rng.uniform(-1.5, 1.5, (chains, len(self.outers))),
-            self.density_of(posterior),
-        )
+        z = rng.uniform(-1.5, 1.5, (chains, len(self.outers)))
+        log_density = self.density_of(posterior)
         return np.where((log_density(z) < log_density(0 * z) - 20)[:, None], z / 10, z)
 
     @property

@@ -80,7 +80,7 @@ def _highest(block: Posterior) -> Mode:
 
 
 def _at_corners(block: Posterior, near: Array) -> list[Mode]:
-    """The maximum with each parameter in turn held at the corner of the likelihood nearest to `near`."""
+    """The maximum with each parameter in turn held at its corner that is nearest to `near`."""
     modes = []
     for name, values in (x for term in block.terms for x in term.corners().items()):
         if name in block.names:

@@ -1,7 +1,7 @@
 """A quantity of several parts, from their separate grids, whose product would be far too large.
 
-Each grid's nodes are ranked by that part's own ranking, and the points of a low-discrepancy sequence pick
-one node from each. The answer is deterministic, and good to about 1e-3 in probability.
+Each grid's nodes are ranked by that part's own ranking, and the points of a low-discrepancy
+sequence pick one from each. The answer is deterministic, and good to about 1e-3 in probability.
 """
 
 import numpy as np

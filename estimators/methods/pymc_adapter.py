@@ -34,7 +34,7 @@ from ..geometry.reparameterization import Reparameterization
 _PARALLEL_FROM = 12_000
 """With this many numbers in a model, a gradient takes long enough for chains to share the cores."""
 _DEEPEST = 8
-"""A NUTS trajectory doubles at most so often. In reparameterized coordinates two or three suffice."""
+"""A NUTS trajectory doubles at most so often. In these coordinates two or three suffice."""
 _STATS = ("diverging", "energy", "depth", "step_size", "n_steps")
 Draws = tuple[Array, dict[str, Array]]
 """Draws of z, and the sampler's statistics."""

@@ -160,10 +160,8 @@ class Summarised(Conditional):
 
     def _row(self, name: str, loss: Loss, level: float, kind: str) -> Estimate:
         reader, bayesian = self._reader(name), self.how.bayesian
-        row, quantity = (
-            reader.row(loss, level, kind, self.reporting.bound),
-            reader.marginal.quantity,
-        )
+        row = reader.row(loss, level, kind, self.reporting.bound)
+        quantity = reader.marginal.quantity
         if never := self.chance_of_never(name):
             said = (in_words(quantity, never, bayesian),)
             return replace(row, estimate=None, sd=None, mcse=None, reasons=said, asides=said)

@@ -1,8 +1,8 @@
 """The likelihood of rows that differ in their conditions.
 
 Rows with equal covariates share a cell. A unit of cell c ages at the rate exp(-stretch), so by time
-t it has the exposure W(t) = t exp(-stretch[c]). Under step stress each step of a cell has a stretch of
-its own, and W adds up the steps (Nelson's cumulative exposure). Every factor of the likelihood is
+t it has the exposure W(t) = t exp(-stretch[c]). Under step stress each step of a cell has its own
+stretch, and W adds up the steps (Nelson's cumulative exposure). Every factor of the likelihood is
 the family's own at W, and a density or a hazard gains log W'(t) = -stretch.
 """
 

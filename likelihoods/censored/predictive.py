@@ -48,11 +48,9 @@ def replicate_conditioned(
     strata = data.cell * (len(index) >= 4 * data.cell_count)
     for stratum in np.unique(strata):
         own = np.flatnonzero(strata[index] == stratum)
-        rows, units, cell = (
-            data.rows.take(strata == stratum),
-            data.rows.take(index[own]),
-            data.cell[index[own]],
-        )
+        rows = data.rows.take(strata == stratum)
+        units = data.rows.take(index[own])
+        cell = data.cell[index[own]]
         step = max(_PIECE // len(own), 1)
         for part in (slice(start, start + step) for start in range(0, draws, step)):
             some, shape = state.select(part), (len(time[part]), len(own))

@@ -157,11 +157,9 @@ class Scores:
         l and s - p in the logit. Its curvatures are all s (1 - s), less p (1 - p) in the logit.
         """
         held, logit = self._outlived, min(max(logit, -200.0), 200.0)
-        p, rest, weights = (
-            1 / (1 + math.exp(-logit)),
-            1 / (1 + math.exp(logit)),
-            self._weights[held],
-        )
+        p = 1 / (1 + math.exp(-logit))
+        rest = 1 / (1 + math.exp(logit))
+        weights = self._weights[held]
         waiting = p * np.exp(logs[held])
         share = waiting / (rest + waiting)
         bend = share * (1 - share)

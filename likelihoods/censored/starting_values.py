@@ -86,9 +86,7 @@ def rough_weibull(data: Observations, shift: Array) -> tuple[Array, Array]:
 
     exposure, least = cumulative_hazard(logs), 1.0
     if rows.entry is not None:
-        exposure, least = (
-            exposure - cumulative_hazard(np.log(np.maximum(rows.entry - origin, 0))),
-            1e-6,
-        )
+        exposure = exposure - cumulative_hazard(np.log(np.maximum(rows.entry - origin, 0)))
+        least = 1e-6
     log_scale = last + np.log(np.maximum(exposure, least) / failures) / shape
     return shape, np.exp(np.clip(log_scale, -300, 300))

@@ -255,10 +255,6 @@ class Family:
         """log S(t) in NumPy."""
         return self._evaluate(self.log_survival, values, t)
 
-    def log_unit(self, t: Array, failed: Array, values: Mapping[str, Array]) -> Array:
-        """One unit's term of the log-likelihood: log f if it failed, and otherwise log S."""
-        return np.where(failed, self.logpdf(t, values), -self.spent(t, values))
-
     def cdf(self, t: Array, values: Mapping[str, Array]) -> Array:
         return -np.expm1(self.logsf(t, values))
 

@@ -45,10 +45,8 @@ def likeliest_hazards(size: int, passed: Ranges, ended: Ranges, given: Ranges) -
 
     def loss(y: Array) -> tuple[float, Array]:
         x[free] = y * unit
-        total, window = (
-            totals(x, ended),
-            np.maximum(totals(x, given), 10 * floor.max() / ended[2].max()),
-        )
+        total = totals(x, ended)
+        window = np.maximum(totals(x, given), 10 * floor.max() / ended[2].max())
         held = np.maximum(total, floor)
         slope, pull = (np.exp(-z) / -np.expm1(-z) for z in (held, window))
         value = ended[2] @ (np.log(-np.expm1(-held)) + slope * (total - held))

@@ -125,11 +125,9 @@ def offsets_name(term: GroupEffects) -> str:
 def _effects(term: GroupEffects, point: Point, held: Numbers, ordinary: bool) -> Array:
     """The offsets have whatever prior makes the effects normal about zero."""
     middle, log_width = location(XP, term, point, {k: XP.as_float(x) for k, x in held.items()})
-    name, dims, log_spread = (
-        offsets_name(term),
-        as_key(f"{term.effects}_dim"),
-        point.log(term.spread),
-    )
+    name = offsets_name(term)
+    dims = as_key(f"{term.effects}_dim")
+    log_spread = point.log(term.spread)
     shrunk = XP.exp(log_width - log_spread)
     if ordinary:
         offsets = pm.Normal(name, -middle * XP.exp(-log_width), 1 / shrunk, dims=dims)

@@ -60,7 +60,7 @@ class Symmetry(Protocol):
 
 
 class Hooks:
-    """The optional part of a `Term`. A `space` has the parameters of the posterior that holds it."""
+    """The optional part of a `Term`. A `space` has the parameters of its posterior."""
 
     @cached_property
     def traits(self) -> Traits:

@@ -94,7 +94,7 @@ def _add_kernel(name: str, p: Parameter, point: Point, arguments: list[Array]) -
 
 
 class _InUnits(Transform):
-    """A coefficient in units that change its predictor by about 1, which suit PyMC's first steps."""
+    """A coefficient in units that change its predictor by about 1, to suit PyMC's first steps."""
 
     name = "scaled"
 

@@ -41,9 +41,9 @@ def require_possible(term: Lifetimes, origin: float, fixed: Mapping[str, float])
         values = term.typical_values(Point(term.start() | dict(fixed)))
         if not np.all(np.isfinite(family.logpdf(first, values))):
             raise LifeBayesError(
-                f"A unit failed at {'its threshold, ' if term.threshold else ''}time {first:g}, where "
-                f"the {family.name} density is zero or infinite. Record the time more finely, or "
-                "leave out units that were dead on arrival."
+                f"A unit failed at {'its threshold, ' if term.threshold else ''}time {first:g}, "
+                f"where the {family.name} density is zero or infinite. Record the time more "
+                "finely, or leave out units that were dead on arrival."
             )
 
 

@@ -43,10 +43,8 @@ def peak_of_scores(
     standard = (term.family.parts[0].family if limited else term.family).standard
     if standard is None or term.anchors:
         return None
-    spread, free = (
-        term.names.get(standard.spread or "", ""),
-        [term.names[standard.location], *slopes],
-    )
+    spread = term.names.get(standard.spread or "", "")
+    free = [term.names[standard.location], *slopes]
     with np.errstate(all="ignore"):
         scores = Scores.of(data, standard.law, x)
         a = None if spread in space.names else space.fixed.get(spread, 1.0) ** -standard.sign

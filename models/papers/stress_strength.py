@@ -60,16 +60,13 @@ def rayleigh_stress_strength(
 
     def later_fails_first(early: Array, late: Array, d: Array) -> Array:
         w = early * d / pt.sqrt(early + late)
-        return (
-            late / (early + late) * pt.exp(-early * d**2) * (1 - np.sqrt(np.pi) * w * pt.erfcx(w))
-        )
+        overlap = pt.exp(-early * d**2) * (1 - np.sqrt(np.pi) * w * pt.erfcx(w))
+        return late / (early + late) * overlap
 
     family = FAMILIES["rayleigh2"]
     stated = two_samples((stress, strength), (family, family), common, priors, fix, PAPERS_NAMES)
     prior = Variables(stated)  # prior(NAME) adds a variable under the prior that was stated for it
-    of_stress, of_strength = (
-        term.names for term in life_terms(stated)
-    )  # a common one has one name
+    of_stress, of_strength = (x.names for x in life_terms(stated))  # a common one has one name
 
     with pm.Model() as model:
         lam = prior(of_stress["lam"])  # by default 1 / lam
@@ -81,9 +78,7 @@ def rayleigh_stress_strength(
         pm.Potential("strength", log_likelihood(strength, alpha, mu2))
 
         d = pt.abs(mu2 - mu1)
-        if_later, if_earlier = (
-            1 - later_fails_first(lam, alpha, d),
-            later_fails_first(alpha, lam, d),
-        )
+        if_later = 1 - later_fails_first(lam, alpha, d)
+        if_earlier = later_fails_first(alpha, lam, d)
         pm.Deterministic("reliability", pt.where(mu2 > mu1, if_later, if_earlier))
     return model

@@ -157,7 +157,7 @@ class Regression(Lifetimes):
 
     @cached_property
     def shares_threshold(self) -> bool:
-        """Whether the model has the threshold's share of the first failure's exposure, in its place."""
+        """Whether the model has the threshold as a share of the first failure's exposure."""
         return self.threshold not in ("", self.family.threshold)
 
     @cached_property

@@ -17,11 +17,13 @@ DEPTH = 50.0
 
 @dataclass(frozen=True)
 class Integrand:
-    """A log-density, the `order` of its coordinates from the outermost axis inwards, and its `cost`
-    in evaluations of a formula. If it is `expensive`, it is not of a batch, and is spared what work it
-    can be. A `ridge` guesses, for some points, where the density peaks along the innermost axis,
-    and its spread there. `along` is a quicker way to the density at points u, with each of x in the
-    place of their coordinate i.
+    """A log-density, and what a grid should know about it.
+
+    Attributes:
+        order: Of its coordinates, from the outermost axis inwards.
+        cost: In evaluations of a formula. An `expensive` one is of no batch, and is spared work.
+        ridge: Guesses where the density peaks along the innermost axis, and its spread there.
+        along: A quicker way to the density at points u, with each of x for their coordinate i.
     """
 
     log_density: Function

@@ -62,11 +62,9 @@ class Contour:
 
     def _follow(self, g: Function, spread: float, at: Mode) -> float:
         y, z, heading = float(g(at.u)), self._depth_at(at.u), 0 * at.u
-        end, step, lost = (
-            max(float(g(self.peak.u)), 0.0) + _FARTHEST,
-            spread * min(self.depth, 0.7),
-            0,
-        )
+        end = max(float(g(self.peak.u)), 0.0) + _FARTHEST
+        step = spread * min(self.depth, 0.7)
+        lost = 0
         for _ in range(100):
             if y > end:
                 return math.inf

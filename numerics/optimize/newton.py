@@ -1,8 +1,8 @@
 """Maximising smooth functions by Newton's method, any number of them at once.
 
-Unless the derivatives are `Exact`, they come from finite differences, which are taken in a frame that the search keeps matched to the function's curvature.
-In that frame every problem looks like a standard normal, so one step size suits any unit of time
-and any correlation, and no family has to supply a derivative.
+Unless the derivatives are `Exact`, they come from finite differences, in a frame that the search
+keeps matched to the function's curvature. There every problem looks like a standard normal, so one
+step size suits any unit of time and any correlation, and no family has to supply a derivative.
 """
 
 import itertools

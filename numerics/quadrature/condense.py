@@ -31,11 +31,9 @@ def gauss_rules(x: Array, weights: Array, group: Array, order: int) -> tuple[Arr
     )
     width = np.maximum(high - low, 1e-300)
     z = (x - low.repeat(sizes)) / width.repeat(sizes)
-    jacobi, now, before = (
-        np.zeros((len(first), order, order)),
-        np.sqrt(weights / mass.repeat(sizes)),
-        0,
-    )
+    jacobi = np.zeros((len(first), order, order))
+    now = np.sqrt(weights / mass.repeat(sizes))
+    before = 0
     for k in range(order):
         new = z * now - before
         jacobi[:, k, k] = np.add.reduceat(new * now, first)

@@ -103,15 +103,13 @@ class ProposalMixture:
         """A log-density of z with one peak, and its gradient, from the same for a point.
 
         It is that of the standard t, times the weighted mean over the components of the density's
-        ratio to the cover's, at the point to which each takes z. This is the Warp-U transformation.
+        ratio to the mixture's, at the point to which each takes z: the Warp-U transformation.
         """
         k, d = self.centres.shape
         maps = np.einsum("jab,kbc->kjac", self._inverses, self.frames).reshape(-1, d)
         gaps = self.centres[:, None] - self.centres
-        offsets, frames = (
-            np.einsum("jab,kjb->kja", self._inverses, gaps),
-            self.frames.reshape(-1, d),
-        )
+        offsets = np.einsum("jab,kjb->kja", self._inverses, gaps)
+        frames = self.frames.reshape(-1, d)
         log_weights, heights, power = np.log(self.weights), self._heights, _FREEDOM + d
 
         def warped(z: Array) -> tuple[float, Array]:
@@ -159,43 +157,41 @@ def fit_mixture(
 
     `twins` gives some points, and any others that are likely to be as heavy.
     """
-    cover, (least, most) = seeds.holding(1.0), _ROUNDS
+    mixture, (least, most) = seeds.holding(1.0), _ROUNDS
     u, heights, proposals = np.empty((0, seeds.centres.shape[1])), np.empty(0), []
     drawn_by = weights = np.empty(0)
     for turn in range(1, most + 1):
-        proposals.append(proposal := cover.holding(0.8, 0.6) + wide.holding(0.2))
+        proposals.append(proposal := mixture.holding(0.8, 0.6) + wide.holding(0.2))
         new = proposal.draw(_DRAWS, rng)
         earlier = _log_sum(np.array([each.log_density(new) for each in proposals]), 0)
         drawn_by = np.append(np.logaddexp(drawn_by, proposal.log_density(u)), earlier)
         u, heights = np.vstack([u, new]), np.append(heights, log_density(new))
         weights = special.softmax(heights - drawn_by)
-        ratios = heights - cover.log_density(u) - _log_sum(heights - drawn_by) + np.log(_DRAWS)
-        excess = weights * np.exp(
-            np.minimum(ratios, 12)
-        )  # they add up to draws over effective ones
+        ratios = heights - mixture.log_density(u) - _log_sum(heights - drawn_by) + np.log(_DRAWS)
+        excess = weights * np.exp(np.minimum(ratios, 12))  # its sum is draws over effective ones
         if turn > least and (excess.sum() < 1 / _GOOD or turn == most):
             break
         if excess.sum() > 1.25 and turn < most - 1:
-            cover = _grown(cover, u, excess * (ratios > 0.7), twins)
+            mixture = _grown(mixture, u, excess * (ratios > 0.7), twins)
         weights = np.minimum(weights, np.sort(weights)[-10])
         kept = weights > 1e-2 * (weights @ weights)
         for _ in range(4):
-            cover = cover.refitted(u[kept], weights[kept] / weights[kept].sum())
-        order = np.argsort(-cover.weights)[:_MOST]
-        cover = cover.take(order[cover.weights[order] > 1e-4])
-    return cover.holding(0.95) + _around(u, weights).holding(0.05)
+            mixture = mixture.refitted(u[kept], weights[kept] / weights[kept].sum())
+        order = np.argsort(-mixture.weights)[:_MOST]
+        mixture = mixture.take(order[mixture.weights[order] > 1e-4])
+    return mixture.holding(0.95) + _around(u, weights).holding(0.05)
 
 
-def _grown(cover: ProposalMixture, u: Array, excess: Array, twins: Function) -> ProposalMixture:
+def _grown(mixture: ProposalMixture, u: Array, excess: Array, twins: Function) -> ProposalMixture:
     """With small components at the two places that most need them."""
     for _ in range(2):
-        if len(cover) >= _MOST or not excess.max() > 0:
+        if len(mixture) >= _MOST or not excess.max() > 0:
             break
         centres = twins(u[None, excess.argmax()])
-        nearest = (cover._heights + _log_t(cover._squares(centres), u.shape[1])).argmax(axis=1)
-        new = ProposalMixture(np.full(len(centres), 0.03), centres, 0.8 * cover.frames[nearest])
-        cover, excess = cover + new, excess * (new._squares(u).min(axis=1) > 3 * u.shape[1])
-    return cover
+        nearest = (mixture._heights + _log_t(mixture._squares(centres), u.shape[1])).argmax(axis=1)
+        new = ProposalMixture(np.full(len(centres), 0.03), centres, 0.8 * mixture.frames[nearest])
+        mixture, excess = mixture + new, excess * (new._squares(u).min(axis=1) > 3 * u.shape[1])
+    return mixture
 
 
 def _around(u: Array, weights: Array) -> ProposalMixture:

@@ -47,7 +47,7 @@ def valleys(grid: Grid, finite: Sequence[bool]) -> Iterator[Valley]:
 
 
 def peaks_at_a_cliff(grid: Grid) -> Array:
-    """For each axis: whether the mass is greatest where it, or the axis, ends within a step or two."""
+    """For each axis: whether the mass is greatest within a step or two of where it ends."""
     found = []
     for k in grid.dimensions:
         mass = grid.weights.sum(axis=tuple(j for j in grid.dimensions if j != k))

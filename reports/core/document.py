@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _WIDTH = 100
+Size = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -59,8 +60,15 @@ class Picture:
 
     title: str
     draw: Callable[["Figure"], Any]
-    size: tuple[float, float] = (10, 4)
+    size: Size = (10, 4)
     caption: str = ""
+
+    @classmethod
+    def of(
+        cls, title: str, plot: Callable[..., Any], subject: Any, size: Size, caption: str = ""
+    ) -> "Picture":
+        """From a function that draws its `subject` on one pair of axes."""
+        return cls(title, lambda figure: plot(subject, figure.subplots()), size, caption)
 
     def png(self) -> bytes:
         from .style import blank_figure

@@ -5,6 +5,7 @@ from ...estimators.results.remarks import caveats
 from ...support.words import listing, plural
 from .. import plots
 from ..core.document import Picture, Report, Table
+from ..core.units import in_unit
 from ..core.wording import age, exactly, percent, rounded
 from ..fits import facts
 from ..fits.verdict import judged
@@ -16,11 +17,11 @@ def demonstration_report(result: Demonstration) -> Report:
     if result.units and result.test_time and result.achieved_confidence is not None:
         parts.append(_plan(result))
     if any(option.units for option in result.trade_off):
-        draw = lambda figure: plots.trade_off(result, figure.subplots())  # noqa: E731
-        parts += [_trade_off(result), Picture("The trade-off", draw, (8, 4))]
+        chart = Picture.of("The trade-off", plots.trade_off, result, (8, 4))
+        parts += [_trade_off(result), chart]
     if result.operating_curve:
-        draw = lambda figure: plots.operating_curve(result, figure.subplots())  # noqa: E731
-        parts += [_operating_curve(result), Picture("Operating characteristic", draw, (8, 4))]
+        chart = Picture.of("Operating characteristic", plots.operating_curve, result, (8, 4))
+        parts += [_operating_curve(result), chart]
     stated = {"Target": f"{_target(result)}, with {exactly(result.confidence)} confidence"}
     if fit:
         stated |= view(fit).facts()
@@ -139,7 +140,7 @@ def _notes(result: Demonstration) -> list[str]:
 def _plan(result: Demonstration) -> Table:
     cells = {
         "units": result.units,
-        _time_label(result): _time(result, result.test_time or 0),
+        in_unit("test time", result.time_unit): _time(result, result.test_time or 0),
         "failures allowed": result.failures,
         "confidence now": result.confidence_before and _sure(result.confidence_before),
         "if passed" if result.fit else "confidence if passed": _sure(result.achieved_confidence),
@@ -147,10 +148,6 @@ def _plan(result: Demonstration) -> Table:
     }
     cells = {name: x for name, x in cells.items() if x is not None}
     return Table("Plan", list(cells), [list(cells.values())], labels=0)
-
-
-def _time_label(result: Demonstration) -> str:
-    return "test time" + f" ({result.time_unit})" * bool(result.time_unit)
 
 
 def _trade_off(result: Demonstration) -> Table:
@@ -164,7 +161,12 @@ def _trade_off(result: Demonstration) -> Table:
         f"The fewest units that show the target, with {plural(result.failures, 'failure')} allowed."
     )
     caption += " A dash: no number would do." * any(not o.units for o in result.trade_off)
-    header = [_time_label(result), "units", "units x time", *["chance of passing"] * bayes]
+    header = [
+        in_unit("test time", result.time_unit),
+        "units",
+        "units x time",
+        *["chance of passing"] * bayes,
+    ]
     return Table("Units against time", header, rows, caption, labels=0)
 
 

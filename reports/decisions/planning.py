@@ -23,9 +23,7 @@ def duration_report(result: Duration) -> Report:
     ]
     parts: list[Table | Picture] = [
         Table("Test time", ["", "value"], rows),
-        Picture(
-            "When the test ends", lambda figure: plots.duration(result, figure.subplots()), (8, 4)
-        ),
+        Picture.of("When the test ends", plots.duration, result, (8, 4)),
     ]
     facts = {"Plan": plan.describe()}
     if isinstance(plan, BinomialRemovals):

@@ -39,13 +39,13 @@ def prediction_report(result: Prediction) -> Report:
         "Predicted failure times",
         [*["removed at"] * removed, "failure", "median", "lower", "upper"],
         rows,
-        f"Interval: {100 * result.level:g}% equal-tailed. {how}{unit_caption(fit.samples.values())}",
+        f"Interval: {100 * result.level:g}% equal-tailed. {how}{unit_caption(fit.time_unit)}",
         1 + removed,
     )
     return _about(
         fit,
         "Prediction",
-        [Picture("Intervals", lambda f: plots.prediction(result, f.subplots()), (8, 4.5)), table],
+        [Picture.of("Intervals", plots.prediction, result, (8, 4.5)), table],
         result.warnings,
         [],
     )
@@ -146,7 +146,7 @@ def _forecast_table(result: Forecast) -> Table:
         "Failures by period",
         [
             "period",
-            in_unit("ends", result.fit.samples.values()),
+            in_unit("ends", result.fit.time_unit),
             *ships,
             *keys,
             "cumulative",

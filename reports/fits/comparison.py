@@ -109,12 +109,17 @@ def _estimates(comparison: Comparison, lead: Fit) -> Table:
         ]
         for (name, method), row in comparison.rows().items()
     ]
+    maxima = [
+        f"For {name}, the maximum; its limits: {facts.INTERVAL_NAMES[fit.reporting.interval]}. "
+        for name, fit in comparison.fits.items()
+        if not fit.how.bayesian
+    ]
     return Table(
         "Estimates",
         ["quantity", "method", "estimate", "median", "lower", "upper", "MCSE", "z"],
         rows,
-        f"{facts.estimate_caption(lead)} {facts.interval_caption(lead)} For mle, the maximum and "
-        "Wald limits on the log or logit scale. z is the largest distance from the reference, in "
-        "Monte Carlo errors, among the mean, the median and the 2.5% and 97.5% points.",
+        f"{facts.estimate_caption(lead)} {facts.interval_caption(lead)} {''.join(maxima)}z is the "
+        "largest distance from the reference, in Monte Carlo errors, among the mean, the median "
+        "and the 2.5% and 97.5% points.",
         labels=2,
     )

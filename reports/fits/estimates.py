@@ -19,7 +19,7 @@ def estimates_table(fit: Fit) -> Table:
     rows, side = fit.estimates(), fit.reporting.bound
     if not fit.how.quantiles:
         cells = [[name, row.estimate] for name, row in rows.items()]
-        caption = facts.estimate_caption(fit) + facts.unit_caption(fit.samples.values())
+        caption = facts.estimate_caption(fit) + facts.unit_caption(fit.time_unit)
         return Table("Estimates", ["quantity", "estimate"], cells, caption)
     keys, limits = ([side], [f"{side} bound"]) if side else (["lower", "upper"],) * 2
     columns = {"quantity": list(rows)}

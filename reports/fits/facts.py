@@ -115,7 +115,7 @@ def estimate_caption(fit: Fit) -> str:
 
 def interval_caption(fit: Fit) -> str:
     rows, shown = fit.estimates(), fit.reporting
-    level, units = f"{100 * shown.level:g}%", unit_caption(fit.samples.values())
+    level, units = f"{100 * shown.level:g}%", unit_caption(fit.time_unit)
     if shown.bound:
         kind = next(iter(rows.values())).interval
         how = "a posterior quantile" if kind == "equal-tailed" else INTERVAL_NAMES[kind]

@@ -38,7 +38,7 @@ def groups_report(result: Groups, whole: bool = True) -> Report:
     }
     parts: list[Table | Picture] = [_table(result, lead, whole), *_comparisons(result)]
     size = forest_size(len(result.fitted))
-    parts.append(Picture("Groups", lambda figure: plots.forest(result, figure.subplots()), size))
+    parts.append(Picture.of("Groups", plots.forest, result, size))
     name = f" on {result.sample.name}" * bool(result.sample.name)
     warnings = facts.with_doubts([result.sample], result.warnings)
     report = Report(
@@ -113,7 +113,7 @@ def _table(result: Groups, lead: Group, whole: bool) -> Table:
     middle = "Posterior medians" if how.quantiles else "Approximate Bayes estimates"
     middle = middle if how.bayesian else "Maximum likelihood estimates"
     caption = f"{middle}, with {100 * shown.level:g}% limits: {kind}.{at}{cut}"
-    return Table("Groups", header, rows, caption + unit_caption([result.sample]))
+    return Table("Groups", header, rows, caption + unit_caption(result.sample.time_unit))
 
 
 def _comparisons(result: Groups) -> list[Table]:

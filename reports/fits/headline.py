@@ -23,7 +23,7 @@ def with_conditions(fit: Fit) -> str:
 
 
 def about_life(fit: Fit, reliability: bool = True) -> str:
-    """The first B-life, what a combined family adds, and the first reliability that was asked for."""
+    """The first B-life, what a combined family adds, and the first reliability asked for."""
     rows, unit, sentences = fit.estimates(), fit.time_unit, []
     family = fit.lifetimes.family if fit.samples else fit.life.family
     if name := next((n for n in rows if n not in family.parameters and b_life_fraction(n)), None):

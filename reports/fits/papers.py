@@ -33,7 +33,7 @@ def shrinkage_report(result: Shrinkage) -> Report:
                 ["estimator", "scale", "risk"],
                 rows,
                 f"Risks are exact, if the true scale is {result.risk_scale:.5g}."
-                + unit_caption([result.sample]),
+                + unit_caption(result.sample.time_unit),
             ),
             Picture(
                 "Risk against the guess",
@@ -64,7 +64,7 @@ def e_bayes_report(result: EBayes) -> Report:
                 "Estimates",
                 ["estimator", "mean", "median", "lower", "upper"],
                 rows,
-                caption + unit_caption([result.sample]),
+                caption + unit_caption(result.sample.time_unit),
             )
         ],
         notes=result.sample.notes,

@@ -57,7 +57,9 @@ def ranking_report(result: Ranking) -> Report:
     ranked, others = (
         [x for x, a in zip(rows, apart, strict=True) if a == b] for b in (False, True)
     )
-    tables = [Table("Ranking", header, ranked, caption + unit_caption([result.sample]), labels=2)]
+    tables = [
+        Table("Ranking", header, ranked, caption + unit_caption(result.sample.time_unit), labels=2)
+    ]
     if others:
         caption = "Their scores cannot be set against those above; the notes say why."
         tables.append(Table("Not comparable", header, others, caption, labels=2))
@@ -81,11 +83,7 @@ def ranking_report(result: Ranking) -> Report:
 def _pictures(result: Ranking) -> list[Picture]:
     if not result.formulas:
         caption = curve_caption([result.sample], "the best fit")
-        return [
-            Picture(
-                "The best fits", lambda f: plots.ranking(result, f.subplots()), (8, 4.2), caption
-            )
-        ]
+        return [Picture.of("The best fits", plots.ranking, result, (8, 4.2), caption)]
     best = list(result.fits.items())[:3]
 
     def draw(figure: Any) -> None:

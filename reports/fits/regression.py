@@ -40,7 +40,7 @@ def tables(fit: Fit, whole: bool) -> list[Table]:
         table = replace(table, title=f"At {as_text(each.condition)}", caption=caption.strip())
         found += populations.by_topic(each, table)
     if not term.uses and (rows := tested_estimates(fit)):
-        caption = f"For other conditions, pass --use.{unit_caption(fit.samples.values())}"
+        caption = f"For other conditions, pass --use.{unit_caption(fit.time_unit)}"
         found.append(_by_row(fit, "At the levels tested", "level", rows, {}, caption))
     return found + ([_groups_table(fit, whole)] if fit.pooled else [])
 
@@ -105,9 +105,7 @@ def _groups_table(fit: Fit, whole: bool) -> Table:
         caption += cut
     at = as_text({name: term.uses[0][name] for name in term.covariates.needed}) if term.uses else ""
     title = f"Each {term.group}" + f", at {at}" * bool(at)
-    return _by_row(
-        fit, title, term.group, rows, counts, caption + unit_caption(fit.samples.values())
-    )
+    return _by_row(fit, title, term.group, rows, counts, caption + unit_caption(fit.time_unit))
 
 
 def extremes(rows: Mapping[str, Any], value: Any, keep: str = "") -> tuple[dict[str, Any], str]:
@@ -154,9 +152,10 @@ def paper_picture(fit: Fit) -> list[Picture]:
         return []
     caption = "Points are each level's own estimate, and lines the model's." if has_levels else ""
     return [
-        Picture(
+        Picture.of(
             "Probability plot",
-            lambda f: plots.probability_paper(fit, f.subplots()),
+            plots.probability_paper,
+            fit,
             (10, 5),
             caption,
         )
@@ -178,16 +177,12 @@ def pictures(fit: Fit) -> list[Table | Picture]:
         )
     groups = len(pooled.labels) + 1 if (pooled := fit.pooled) else 0
     if groups or (not term.covariates.numeric and (groups := len(tested_estimates(fit)))):
-        parts.append(
-            Picture("Groups", lambda f: plots.forest(fit, f.subplots()), forest_size(groups))
-        )
+        parts.append(Picture.of("Groups", plots.forest, fit, forest_size(groups)))
     if fit.sample.failed_after_zero:
         caption = (
             "All units, each against its own fitted life. If the model holds, they follow the line."
         )
-        parts.append(
-            Picture("Residuals", lambda f: plots.residuals(fit, f.subplots()), (6, 4.8), caption)
-        )
+        parts.append(Picture.of("Residuals", plots.residuals, fit, (6, 4.8), caption))
     tests = level_tests(fit)
     caption = " ".join(["Likelihood ratios, corrected for few failures.", *(t.note for t in tests)])
     return [*parts, *tests_table("Tests of the model", tests, caption)]

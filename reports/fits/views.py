@@ -1,6 +1,5 @@
 """What reports and JSON say of a model. The class of its first term chooses that, here alone."""
 
-from collections.abc import Callable
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -61,7 +60,7 @@ class View:
         if not self.fit.how.gives_posterior:
             return []
         caption = "Each observation against the median and the interval of its simulated values."
-        return [Picture("Fit against the data", self._on_axes(plots.predictive), (6, 4.8), caption)]
+        return [Picture.of("Fit against the data", plots.predictive, self.fit, (6, 4.8), caption)]
 
     def checks(self) -> tuple[list[Part], list[str]]:
         """Further parts, and notes on any that are left out."""
@@ -74,9 +73,6 @@ class View:
     def record(self) -> Record:
         """What the JSON of a fit adds to that."""
         return {}
-
-    def _on_axes(self, plot: Callable[[Fit, Any], Any]) -> Callable[[Any], Any]:
-        return lambda figure: plot(self.fit, figure.subplots())
 
 
 class LifeView(View):
@@ -99,9 +95,9 @@ class LifeView(View):
 
     def against_data(self) -> list[Picture]:
         if isinstance(self.fit.solution, NoFailures):
-            return [Picture("Reliability", self._on_axes(plots.bound), (8, 4.2))]
+            return [Picture.of("Reliability", plots.bound, self.fit, (8, 4.2))]
         caption = f"The band is pointwise. {curve_caption(self.fit.samples.values(), 'the fit')}"
-        return [Picture("Fitted survival", self._on_axes(plots.survival), (8, 4.2), caption)]
+        return [Picture.of("Fitted survival", plots.survival, self.fit, (8, 4.2), caption)]
 
     def checks(self) -> tuple[list[Part], list[str]]:
         fit = self.fit

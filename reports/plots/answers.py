@@ -34,7 +34,7 @@ def profile(fit: Fit, name: str, ax: Any = None) -> Any:
     )
     if len(values) and values[0] > 0 and values[-1] > 20 * values[0] and name != "p":
         ax.set_xscale("log")
-    return finish(ax, quantity_label(name, fit.samples.values()), "profile log-likelihood")
+    return finish(ax, quantity_label(name, fit.time_unit), "profile log-likelihood")
 
 
 def shrinkage_risk(
@@ -102,7 +102,7 @@ def prediction(result: Prediction, ax: Any = None) -> Any:
     if rows and max(upper) > 30 * min(lower):
         ax.set_xscale("log")
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False, fontsize="small")
-    return finish(ax, in_unit("time", result.fit.samples.values()), "" if removed else "rank")
+    return finish(ax, in_unit("time", result.fit.time_unit), "" if removed else "rank")
 
 
 def ranking(result: Ranking, ax: Any = None, best: int = 5) -> Any:
@@ -124,4 +124,4 @@ def ranking(result: Ranking, ax: Any = None, best: int = 5) -> Any:
     anchor = lifetime.fitted_survival(lead, lead.lifetimes) if lead else np.ones_like
     lifetime.draw_estimate(ax, result.sample, anchor, INK)
     ax.set_xlim(0, times[-1])
-    return finish(ax, in_unit("time", [result.sample]), "survival", legend=True)
+    return finish(ax, in_unit("time", result.sample.time_unit), "survival", legend=True)

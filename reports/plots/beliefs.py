@@ -26,7 +26,7 @@ def priors(fit: Fit, figure: Any = None) -> Any:
     for parameter, ax in zip(parameters, panel_grid(figure, len(parameters)), strict=True):
         _panel(fit, parameter, ax)
         ax.set_yticks([])
-        title = quantity_label(parameter.name, fit.samples.values())
+        title = quantity_label(parameter.name, fit.time_unit)
         finish(ax, parameter.describe_prior(), title=title).spines["left"].set_visible(False)
         legend |= zip(*ax.get_legend_handles_labels()[::-1], strict=True)
     figure.legend(legend.values(), legend, loc="outside lower center", ncols=3, frameon=False)

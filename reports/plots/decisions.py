@@ -54,17 +54,15 @@ def _by_period(result: Forecast, each: Any, total: Any, label: str) -> None:
     total.fill_between(ends, lower, upper, **_BAND)
     total.plot(ends, expected, color=colour(0))
     for k, mode in enumerate(periods[0].modes, 1):
-        own, style = (
-            [period.modes[mode] for period in periods],
-            {"color": colour(k), "linewidth": 1},
-        )
+        own = [period.modes[mode] for period in periods]
+        style = {"color": colour(k), "linewidth": 1}
         each.step(ends, [x.expected for x in (own[0], *own)], label=literal(mode), **style)
         total.plot(ends, [0, *(x.cumulative.expected for x in own)], **style)
     for title, ax in (("In each period", each), ("Cumulative", total)):
         ax.set(xlim=(0, ends[-1]), ylim=(0, max(ax.get_ylim()[1], 1)))
         ax.locator_params(axis="y", integer=True)
         ax.yaxis.set_major_formatter("{x:,.0f}")
-        finish(ax, in_unit("time from now", result.fit.samples.values()), "failures", title)
+        finish(ax, in_unit("time from now", result.fit.time_unit), "failures", title)
 
 
 def _columns(rows: list[Failures]) -> list[list[float]]:
@@ -94,8 +92,7 @@ def trade_off(result: Demonstration, ax: Any = None) -> Any:
         ax.plot(result.test_time, result.units, "o", color=colour(1), label="this test")
     ax.axvline(result.at, color=INK, linestyle=":", linewidth=0.9, label="the target's age")
     ax.set(xscale="log", yscale="log")
-    unit = f" ({result.time_unit})" * bool(result.time_unit)
-    finish(ax, f"test time{unit}", "units", legend=True)
+    finish(ax, in_unit("test time", result.time_unit), "units", legend=True)
     marks = [t for t in known if result.solved != "test_time" or t != result.test_time]
     ax.set_xticks(marks, [f"{t:,.6g}" for t in marks])
     ax.set_xticks([], minor=True)

@@ -12,6 +12,7 @@ from ...estimators.answers.marginal import Marginal
 from ...estimators.answers.weighted import WeightedMarginal
 from ...estimators.methods.paired_grids import PairedMarginal
 from ...estimators.results.result import Fit
+from ...likelihoods.samples.sample import shared_unit
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array
 from ..core.style import (
@@ -35,7 +36,7 @@ def posteriors(fits: Fits, figure: Any = None) -> Any:
     fits = _by_label(fits)
     names = max((fit.reporting.names for fit in fits.values()), key=len)[:MOST_PANELS]
     figure = figure_or_new(figure, grid_size(len(names)))
-    legend, samples = {}, [sample for fit in fits.values() for sample in fit.samples.values()]
+    legend, unit = {}, shared_unit(x for fit in fits.values() for x in fit.samples.values())
     for name, ax in zip(names, panel_grid(figure, len(names)), strict=True):
         having = {label: fit for label, fit in fits.items() if name in fit.reporting.names}
         peak = next((fit for fit in having.values() if not fit.how.bayesian), None)
@@ -46,10 +47,8 @@ def posteriors(fits: Fits, figure: Any = None) -> Any:
             ax.axvline(value, color=INK, linestyle=":", label="mle")
             ax.set_xlim(limits)
         ax.set_yticks([])
-        finish(ax, title=quantity_label(name, samples)).spines["left"].set_visible(False)
-        legend |= {
-            label: handle for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)
-        }
+        finish(ax, title=quantity_label(name, unit)).spines["left"].set_visible(False)
+        legend |= zip(*ax.get_legend_handles_labels()[::-1], strict=True)
     figure.legend(legend.values(), legend, loc="outside lower center", ncols=8, frameon=False)
     return figure
 

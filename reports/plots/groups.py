@@ -58,7 +58,9 @@ def forest(result: Groups | Fit, ax: Any = None, name: str | None = None) -> Any
     named = [i for i, key in enumerate(keys) if not many or key == NEW]
     ax.set_yticks(named, [literal(_short(keys[i])) for i in named])
     ax.grid(axis="x", color="#e6eaee", linewidth=0.6)
-    label = "effect on log life" if name == "effect" else quantity_label(name, [result.sample])
+    label = (
+        "effect on log life" if name == "effect" else quantity_label(name, result.sample.time_unit)
+    )
     level = f"{100 * result.reporting.level:g}% {'bound' if result.reporting.bound else 'interval'}"
     return finish(
         ax,

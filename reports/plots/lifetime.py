@@ -43,7 +43,7 @@ def survival(fit: Fit, ax: Any = None) -> Any:
     if lowest < 0.6:
         ax.set_ylim(0, 1.02)
     ax.ticklabel_format(axis="y", useOffset=False)
-    return finish(ax, in_unit("time", fit.samples.values()), "survival", legend=True)
+    return finish(ax, in_unit("time", fit.time_unit), "survival", legend=True)
 
 
 def bound(fit: Fit, ax: Any = None) -> Any:
@@ -55,7 +55,7 @@ def bound(fit: Fit, ax: Any = None) -> Any:
     ax.axvline(fit.sample.last_time, color=INK, linestyle=":", label="oldest unit")
     ax.set_xlim(0, times[-1])
     ax.ticklabel_format(axis="y", useOffset=False)
-    return finish(ax, in_unit("time", fit.samples.values()), "reliability", legend=True)
+    return finish(ax, in_unit("time", fit.time_unit), "reliability", legend=True)
 
 
 def fitted_survival(fit: Fit, term: LifeTerm) -> Callable[[Array], Array]:
@@ -131,7 +131,7 @@ def probability_paper(fit: Fit, ax: Any = None) -> Any:
     if last > 1.3 * times[-1]:  # units ran on and none failed, so the plot levels off
         ax.plot([times[-1], last], heights[[-1, -1]], ":", color=INK, marker="+", markevery=[1])
     ax.set(xscale="log", yscale="log", ylim=(low, high), xlim=grid[[0, -1]])
-    finish(ax, in_unit("time", fit.samples.values()), "percent failed", "Weibull probability paper")
+    finish(ax, in_unit("time", fit.time_unit), "percent failed", "Weibull probability paper")
     percents = np.array([*10.0 ** np.arange(-10, 1), 3, 10, 25, 50, 75, 90, 99])
     marks = -np.log1p(-percents / 100)
     inside = (marks >= low) & (marks <= high)
@@ -148,7 +148,9 @@ def density(fit: Fit, ax: Any = None) -> Any:
     highest, band = draw_histogram(ax, fit), curves.density(fit, fit.lifetimes, times)
     _draw_band(ax, fit, times, band, fit.family, colour(0))
     ax.set(xlim=(0, times[-1]), ylim=(0, 1.15 * max(highest, height_for(band))))
-    return finish(ax, in_unit("time", [sample]), per_unit("density", [sample]), "Density")
+    return finish(
+        ax, in_unit("time", sample.time_unit), per_unit("density", sample.time_unit), "Density"
+    )
 
 
 def draw_histogram(ax: Any, fit: Fit) -> float:
@@ -177,8 +179,8 @@ def hazard(fit: Fit, ax: Any = None) -> Any:
     ax.set(xlim=(0, times[-1]), ylim=(0, 1.15 * height_for(band)))
     return finish(
         ax,
-        in_unit("time", fit.samples.values()),
-        per_unit("hazard", fit.samples.values()),
+        in_unit("time", fit.time_unit),
+        per_unit("hazard", fit.time_unit),
         "Hazard",
     )
 
@@ -194,8 +196,8 @@ def _at_conditions(fit: Fit, ax: Any, kind: str) -> Any:
         band = (curves.hazard if kind == "hazard" else curves.density)(fit, term, times)
     _draw_band(ax, fit, times, band, as_text(fit.condition) or fit.family, colour(0))
     ax.set(xlim=(0, last), ylim=(0, 1.02 if kind == "survival" else 1.15 * height_for(band)))
-    label = kind if kind == "survival" else per_unit(kind, fit.samples.values())
-    return finish(ax, in_unit("time", fit.samples.values()), label, legend=True)
+    label = kind if kind == "survival" else per_unit(kind, fit.time_unit)
+    return finish(ax, in_unit("time", fit.time_unit), label, legend=True)
 
 
 def whole_life(fit: Fit) -> Array:

@@ -26,7 +26,7 @@ def duration(result: timing.Duration, ax: Any = None) -> Any:
 
 
 def ratio_curves(curves: "pd.DataFrame", ax: Any = None) -> Any:
-    """What `decisions.ratio_curves` returned: a line for each number of units and removal probability."""
+    """From `decisions.ratio_curves`: a line for each number of units and removal probability."""
     ax, lines = axes_or_new(ax), {}
     for row in curves.dropna().to_dict("records"):
         lines.setdefault((row["units"], row["removal_probability"]), []).append(

@@ -32,15 +32,13 @@ def incidence(fit: Fit, ax: Any = None) -> Any:
         ax.fill_between(times, lower, upper, color=colour(k), alpha=0.18, linewidth=0)
         ax.plot(times, middle, color=colour(k), label=literal(part.label))
         if seen:
-            ages, heights = (
-                np.append(0, some(seen[0], 2000)),
-                np.append(0, some(seen[1][:, k], 2000)),
-            )
+            ages = np.append(0, some(seen[0], 2000))
+            heights = np.append(0, some(seen[1][:, k], 2000))
             ages, heights = np.append(ages, fit.sample.last_time), np.append(heights, heights[-1])
             ax.step(ages, 100 * heights, where="post", color=colour(k), linewidth=0.8)
     ax.set(xlim=(0, times[-1]), ylim=(0, None))
     title = as_text(fit.condition)
-    return finish(ax, in_unit("time", fit.samples.values()), "percent failed", title, legend=True)
+    return finish(ax, in_unit("time", fit.time_unit), "percent failed", title, legend=True)
 
 
 def parts(fit: Fit, ax: Any = None) -> Any:
@@ -68,8 +66,8 @@ def parts(fit: Fit, ax: Any = None) -> Any:
         ax.plot(times, middle[:, k], color=colour(k), label=literal(part.label))
     ax.plot(times, middle[:, -1], "--", color=INK, linewidth=1.1, label="all")
     ax.set(xlim=(0, times[-1]), ylim=(0, 1.15 * top))
-    label, title = per_unit(kind, fit.samples.values()), as_text(fit.condition)
-    return finish(ax, in_unit("time", fit.samples.values()), label, title, legend=True)
+    label, title = per_unit(kind, fit.time_unit), as_text(fit.condition)
+    return finish(ax, in_unit("time", fit.time_unit), label, title, legend=True)
 
 
 def _asked(fit: Fit) -> tuple[Fit, Array]:

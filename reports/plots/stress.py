@@ -74,7 +74,7 @@ def levels_on_paper(fit: Fit, ax: Any = None) -> Any:
     ax.grid(color="#e6eaee", linewidth=0.6)
     finish(
         ax,
-        in_unit("time", fit.samples.values()),
+        in_unit("time", fit.time_unit),
         "percent failed",
         f"{paper.name} probability paper",
     )
@@ -145,7 +145,7 @@ def life_stress(fit: Fit, ax: Any = None, column: str | None = None) -> Any:
     _mark_stress(ax, place, values, np.unique(tested), used)
     others = as_text({key: value for key, value in held.items() if key != column})
     title = f"Life against {column}" + f", at {others}" * bool(others)
-    return finish(ax, column, in_unit("time", fit.samples.values()), title, legend=True)
+    return finish(ax, column, in_unit("time", fit.time_unit), title, legend=True)
 
 
 def _placer(variable: Variable, values: Array) -> Any:
@@ -198,11 +198,9 @@ def _draw_units(
     for value in np.unique(stress[cells]).tolist():
         shift[value] = float(term.at(held | {column: value}).values(point)[STRETCH])
     moved = np.array([shift[value] for value in stress[cells].tolist()]) - state.stretch[cells]
-    x, y, failed = (
-        place(stress[cells]),
-        seen["time"][rows] * np.exp(moved),
-        seen["failed"][rows] > 0,
-    )
+    x = place(stress[cells])
+    y = seen["time"][rows] * np.exp(moved)
+    failed = seen["failed"][rows] > 0
     for kept, marker, name in ((failed, "o", "failed"), (~failed, "^", "still running")):
         if (kept := kept & (y > 0)).any():
             face = INK if marker == "o" else "none"

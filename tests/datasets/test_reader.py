@@ -6,7 +6,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from helpers import FILES, assert_same_data
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -234,11 +234,12 @@ TABLES = st.builds(
     st.lists(st.lists(CELLS, max_size=4), max_size=5),
     st.sampled_from(",;\t |"),
 )
+PLAIN = [coded(f"time{each}status", "F", "S", each) for each in ",;\t"]
 
 
 @pytest.mark.filterwarnings("ignore::lifebayes.LifeBayesWarning")
 @given(
-    TABLES | st.binary() | st.text(),
+    TABLES | st.binary() | st.text() | st.sampled_from(PLAIN),
     st.sampled_from(
         [
             {},
@@ -254,12 +255,16 @@ TABLES = st.builds(
         ]
     ),
 )
+@example(PLAIN[0], {})
 def test_any_file_is_read_or_refused(text, options):
     try:
         sample = read(text, **options)
     except lb.LifeBayesError:
+        assert options or text not in PLAIN
         return
-    assert sample.units > 0 and np.all(sample.rows()[0] >= 0)
+    assert sample.units > 0 and np.all(sample.distinct.lower >= 0)
+    if text in PLAIN and not options:
+        assert_same_data(sample, SMALL)
 
 
 @pytest.mark.filterwarnings("ignore:Column .* is not used")

@@ -43,7 +43,8 @@ def test_the_comparison_of_arguments_notices_each_kind_of_break():
 def test_every_name_that_the_release_showed_is_where_it_was_and_takes_the_same_arguments():
     now = surface.names()
     for key, old in stored("names").items():
-        assert (key := MOVED.get(key, key)) in now, key
+        key = MOVED.get(key, key)
+        assert key in now, key
         if key in ("lb.fit", "lb.fit_posterior", "lb.forecast"):
             old = [[*a[:2], NEW_DEFAULTS[a[0]]] if a[0] in NEW_DEFAULTS else a for a in old]
         assert old is None or accepts(now[key], old), key

@@ -1,4 +1,4 @@
-"""What a release promises: the names that it shows, their arguments, its flags, JSON keys and saved fits.
+"""What a release promises: the names that it shows, with their arguments; flags, JSON and fits.
 
 Run with a released lifebayes installed, this writes them into a folder:
 

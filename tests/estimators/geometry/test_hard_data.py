@@ -114,6 +114,9 @@ HARD = {
     "rare": RARE,
     "wide": lb.Sample.complete([1e-6, 1e-3, 1, 50, 1e4, 1e7, 1e9]),
 }
+ONE_PARAMETER = ["exponential", "rayleigh", "lindley"]
+LOCATION_SCALE = ["weibull", "lognormal", "log-logistic", "normal"]
+"""Given two distinct failures, these have a maximum and a proper posterior; given ties, neither."""
 
 
 @pytest.mark.filterwarnings("ignore::lifebayes.LifeBayesWarning")
@@ -127,8 +130,10 @@ def test_every_family_answers_or_says_why_not(case, size):
             try:
                 rows = lb.fit(HARD[case], family, method).estimates()
             except lb.LifeBayesError as error:
-                assert "prior" in str(error)
+                assert "prior" in str(error) and family not in ONE_PARAMETER
+                assert family not in LOCATION_SCALE or HARD[case].distinct_failures < 2
                 continue
+            assert family not in LOCATION_SCALE or case != "tied"
             for row in rows.values():
                 values = [row.estimate, row.median, row.lower, row.upper]
                 assert all(np.isfinite(x) for x in values if x is not None)

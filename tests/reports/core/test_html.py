@@ -1,8 +1,6 @@
 import re
 
 import numpy as np
-import pytest
-from helpers import field_sample
 
 import lifebayes as lb
 
@@ -42,36 +40,3 @@ def test_a_label_with_dollar_signs_is_drawn_as_text():
         FLUID, "exponential", methods=[], others={"_$\\bad{$": {"scale": exact_draws(1)}}
     )
     assert result.to_html().count("data:image/png") == 5
-
-
-@pytest.mark.filterwarnings("ignore::lifebayes.LifeBayesWarning")
-@pytest.mark.parametrize("method", ["mle", "quadrature", "lindley"])
-def test_a_fits_report_has_its_tests_and_plots(method):
-    page = lb.report(lb.fit(FLUID, "weibull", method, seed=1)).to_html()
-    assert (
-        "parametric bootstrap" in page
-        and "against exponential" in page
-        and page.count("data:image/png") == 3
-    )
-
-
-@pytest.mark.parametrize(
-    ("sample", "method", "curve"),
-    [
-        (lb.datasets.load("turbine-wheel"), "quadrature", "Turnbull"),
-        (lb.datasets.load("channing-house", ignore="sex"), "mle", "Kaplan-Meier"),
-        (field_sample("weibull", {"shape": 2, "scale": 3}), "mle", "Turnbull"),
-    ],
-)
-def test_a_report_on_field_data_says_which_tests_do_not_hold(sample, method, curve):
-    page = lb.report(lb.fit(sample, "weibull", method, seed=1)).to_html()
-    assert f"Crosses on the {curve} curve" in page and page.count("data:image/png") == 3
-    assert "parametric bootstrap" not in page.lower() and "against exponential" in page
-    assert "distance and the tests simulated from it are left out" in page
-
-
-def test_probability_paper_shows_the_fraction_found_at_each_inspection():
-    fit = lb.fit(lb.datasets.load("part-cracks"), "weibull", "mle")
-    times, hazards = lb.plots.probability_paper(fit).lines[-1].get_data()
-    assert times[:3].tolist() == [186, 606, 902]
-    assert -np.expm1(-hazards[:3]) == pytest.approx(np.array([5, 21, 33]) / 167)

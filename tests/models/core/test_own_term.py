@@ -1,0 +1,148 @@
+"""A term that is no lifetime gets everything that the engine offers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+from helpers import assert_mean, assert_within_error, compiled
+from own_terms import AGE, BLOCKS, COUNT, Defects, RepairCounts, repair_grid
+from pytest import approx
+from scipy import optimize, stats
+
+import lifebayes as lb
+from lifebayes.models.core.term import TERMS
+
+MACHINES = RepairCounts(AGE, COUNT)
+SHAPE, SCALE, WEIGHTS = repair_grid()
+MEANS = {
+    "shape": np.sum(WEIGHTS * SHAPE),
+    "repairs(2000)": np.sum(WEIGHTS * (2000 / SCALE) ** SHAPE),
+}
+LINES = Defects(count=[3, 5, 4, 19, 12, 8, 2, 0, 6, 5, 7], line=list("BABCACDDEEA"))
+
+
+def test_the_manuals_example_is_under_sixty_lines():
+    assert "class RepairCounts" in BLOCKS[0] and len(BLOCKS[0].splitlines()) < 60
+
+
+@pytest.mark.parametrize(
+    ("method", "rel"), [("auto", 1e-4), ("quadrature", 1e-4), ("lindley", 0.02)]
+)
+def test_a_method_that_does_not_sample_matches_a_dense_grid(method, rel):
+    fit = lb.fit(MACHINES, method=method, at=2000, seed=1)
+    assert {name: fit.estimate(name) for name in MEANS} == approx(MEANS, rel=rel)
+    assert fit.problems == ()
+
+
+@pytest.mark.parametrize("method", ["mh", "importance", compiled("nuts"), compiled("metropolis")])
+def test_a_sampler_matches_a_dense_grid_and_is_checked(method):
+    fit = lb.fit(MACHINES, method=method, at=2000, seed=1)
+    for name, mean in MEANS.items():
+        assert_within_error(fit, name, mean)
+    assert fit.problems == () and fit.reference is not None
+
+
+def test_the_mle_solves_the_profile_equation():
+    def score(shape):
+        return COUNT @ np.log(AGE) - COUNT.sum() * np.average(np.log(AGE), weights=AGE**shape)
+
+    fit = lb.fit(MACHINES, method="mle")
+    assert fit.estimate("shape") == approx(optimize.brentq(score, 0.1, 5), rel=1e-6)
+
+
+def test_a_known_shape_gives_the_gamma_posterior_of_the_rate():
+    fit = lb.fit(MACHINES, fix={"shape": 1}, at=1)
+    expected = stats.gamma(COUNT.sum(), scale=1 / AGE.sum()).interval(0.95)
+    assert fit.interval("repairs(1)") == approx(expected, rel=1e-4)
+
+
+def test_idata_has_a_term_and_a_replicate_for_each_observation():
+    idata = lb.fit(MACHINES, method="mh", seed=1).idata
+    shape, scale = (idata.posterior[name].values[..., None] for name in ("shape", "scale"))
+    means = (AGE / scale) ** shape
+    assert idata.log_likelihood["count"].values == approx(stats.poisson.logpmf(COUNT, means))
+    assert idata.observed_data["count"].values.tolist() == COUNT.tolist()
+    assert_mean(np.ravel(idata.posterior_predictive["count"].values - means), 0)
+
+
+@pytest.mark.parametrize("method", ["quadrature", "mh", "mle"])
+@pytest.mark.parametrize("term", [MACHINES, LINES], ids=["plain", "groups"])
+def test_a_saved_fit_loads_with_its_report(term, method, tmp_path):
+    fit = lb.fit(term, method=method, seed=1)
+    fit.save(tmp_path / "own.nc")
+    loaded = lb.load(tmp_path / "own.nc")
+    assert loaded.summary().equals(fit.summary())
+    assert term.title in lb.report(loaded).to_html()
+
+
+def test_a_saved_term_whose_class_is_unknown_is_refused_by_name(tmp_path, monkeypatch):
+    lb.fit(MACHINES, method="mle").save(tmp_path / "own.nc")
+    monkeypatch.delitem(TERMS, "RepairCounts")
+    with pytest.raises(lb.LifeBayesError, match="RepairCounts"):
+        lb.load(tmp_path / "own.nc")
+
+
+def test_a_comparison_notices_draws_from_another_posterior():
+    right = lb.fit(MACHINES, method="mh", seed=2).idata.posterior
+    for factor, agree in [(1, True), (1.05, False)]:
+        draws = {"shape": right["shape"].values * factor, "scale": right["scale"].values}
+        result = lb.compare_samplers(MACHINES, methods=["mh"], others={"mine": draws}, seed=1)
+        assert result.agree == agree and "RepairCounts" in result.to_html()
+
+
+@pytest.mark.parametrize("method", ["auto", "mh", "mle"])
+def test_an_improper_posterior_is_refused_with_the_remedy(method):
+    with pytest.raises(lb.NoEstimateError, match="prior"):
+        lb.fit(RepairCounts(AGE, 0 * COUNT), method=method, seed=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Unfinished(lb.Term):
+    parameters = {"rate": "positive"}  # noqa: RUF012
+
+
+@dataclass(frozen=True, eq=False)
+class Misnamed(RepairCounts):
+    parameters = {"shape": "positive", "scale": "length"}  # noqa: RUF012
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: lb.fit(Unfinished()), "needs a method `start`"),
+        (lambda: lb.fit(Misnamed(AGE, COUNT)), "'length'.*positive"),
+        (lambda: lb.fit(RepairCounts(AGE, COUNT * np.nan)), "RepairCounts is not a number"),
+        (lambda: lb.fit(MACHINES, "weibull"), "whole model"),
+        (lambda: lb.fit(MACHINES, formula="log(volts)"), "whole model"),
+        (lambda: lb.fit(MACHINES, by="line"), "Sample"),
+        (lambda: lb.fit(MACHINES, method="exact"), "exact"),
+        (lambda: lb.fit(MACHINES, priors={"rate": "gamma(1,1)"}), "'rate'"),
+        (lambda: lb.fit(MACHINES).interval("B10"), r"repairs\(TIME\)"),
+        (lambda: lb.forecast(lb.fit(MACHINES), 10, ship=5), "life"),
+    ],
+)
+def test_a_mistake_is_named(call, cause):
+    with pytest.raises(lb.LifeBayesError, match=cause):
+        call()
+
+
+def pooled_means():
+    """By the midpoint rule in the log of the rate, the spread and each line's own effect."""
+    rate, spread = np.geomspace(0.1, 300, 260)[:, None, None], np.arange(0.01, 4.5, 0.02)[:, None]
+    z = np.linspace(-7, 7, 561)
+    weights, effect = stats.norm.pdf(spread[:, 0]), None
+    for label in "ABCDE":
+        counts, mean = LINES.count[LINES.line == label], rate * np.exp(spread * z)
+        each = np.exp(counts.sum() * np.log(mean) - len(counts) * mean - z**2 / 2) + 1e-300
+        weights = weights * each.sum(axis=-1)
+        effect = each @ z * spread[:, 0] / each.sum(axis=-1) if label == "D" else effect
+    weights = weights / weights.sum()
+    return {"line_sd": np.sum(weights * spread[:, 0]), "line[D]": np.sum(weights * effect)}
+
+
+@pytest.mark.filterwarnings("ignore:Quadrature cannot handle")
+@pytest.mark.parametrize("method", ["mh", "importance", compiled("nuts")])
+def test_group_effects_match_brute_force(method):
+    fit = lb.fit(LINES, method=method, seed=1)
+    for name, mean in pooled_means().items():
+        assert_within_error(fit, name, mean)

@@ -1,0 +1,11 @@
+import numpy as np
+import pytest
+
+import lifebayes as lb
+
+
+def test_probability_paper_shows_the_fraction_found_at_each_inspection():
+    fit = lb.fit(lb.datasets.load("part-cracks"), "weibull", "mle")
+    times, hazards = lb.plots.probability_paper(fit).lines[-1].get_data()
+    assert times[:3].tolist() == [186, 606, 902]
+    assert -np.expm1(-hazards[:3]) == pytest.approx(np.array([5, 21, 33]) / 167)
