@@ -85,10 +85,8 @@ def reproduce(out: Reproduction) -> None:
 def _planes(planes: dict[str, Fit]) -> list[Row]:
     rows = []
     for name, peak in planes.items():
-        ks, ratio = (
-            ks_test(peak.sample, FAMILY),
-            likelihood_ratio_test(peak.sample, FAMILY, _POOLED),
-        )
+        ks = ks_test(peak.sample, FAMILY)
+        ratio = likelihood_ratio_test(peak.sample, FAMILY, _POOLED)
         ours = {
             "alpha": peak.estimate("alpha"),
             "beta": peak.estimate("beta"),
