@@ -3,7 +3,6 @@
 import re
 from typing import TYPE_CHECKING, Annotated, Any
 
-from ..reports.fits.views import view
 from . import options as o
 from .command import Outcome
 from .help import CONDITIONS
@@ -162,6 +161,7 @@ def predict(
     from .. import decisions, estimators, reports
     from ..estimators.results.remarks import TOO_NARROW
     from ..reports.decisions.prediction import forecast_report
+    from ..reports.fits.views import view
     from ..support.errors import LifeBayesWarning
     from ..support.quiet import quietly
 

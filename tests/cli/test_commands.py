@@ -190,3 +190,8 @@ def test_a_bundled_data_set_takes_where_and_says_which_options_it_ignores(answer
     assert found["warnings"] == [
         "--failed-value does not apply to the bundled data set motorettes."
     ]
+
+
+def test_help_imports_nothing_numerical():
+    script = "import sys, lifebayes.cli; sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
