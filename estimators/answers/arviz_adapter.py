@@ -80,26 +80,26 @@ def smooth_weights(log_weights: Array) -> tuple[Array, Array]:
     return np.asarray(smoothed), np.asarray(k)
 
 
-def inference_data(
-    groups: Mapping[str, Mapping[str, Array]],
-    dims: Mapping[str, list[str]],
-    attrs: Mapping[str, Any],
-    coords: Mapping[str, list[str]],
-) -> Any:
-    """An `InferenceData` in 0.23, and a `DataTree` in 1.x."""
-    with quietly(UserWarning):
-        az, axes = arviz(), {"dims": dims, "coords": coords}
-        data = az.from_dict(**groups, **axes) if _is_legacy() else az.from_dict(groups, **axes)
-        if _is_legacy():  # its from_dict drops this group
-            data.add_groups(log_prior=az.dict_to_dataset(groups["log_prior"], **axes))
-    data.posterior.attrs.update(attrs)
-    return data
+def inference_data(groups: Mapping[str, Any]) -> Any:
+    """From a dataset for each group: an `InferenceData` in 0.23, and a `DataTree` in 1.x."""
+    import xarray as xr
+
+    return arviz().InferenceData(**groups) if _is_legacy() else xr.DataTree.from_dict(groups)
+
+
+def dataset(variables: Mapping[str, tuple[list[str], Array]], labels: Mapping[str, Any]) -> Any:
+    """From each variable's dimensions and values. A dimension without `labels` is numbered."""
+    import xarray as xr
+
+    data = xr.Dataset(variables)
+    return data.assign_coords({d: labels.get(str(d), np.arange(n)) for d, n in data.sizes.items()})
 
 
 def power_scaling(draws: Mapping[str, Array], log_factor: Array) -> dict[str, float]:
     """How fast each quantity's distribution moves as one factor of the density gains a power."""
     groups = {"posterior": draws, "log_prior": {"factor": log_factor}}
-    data, az = inference_data(groups, {}, {}, {}), arviz()
+    named = {g: {n: (["chain", "draw"], x) for n, x in own.items()} for g, own in groups.items()}
+    data, az = inference_data({group: dataset(own, {}) for group, own in named.items()}), arviz()
     with np.errstate(all="ignore"), quietly():
         found = az.psens(data) if _is_legacy() else az.psense(data)
     return {name: float(found[name]) for name in draws}

@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -23,25 +24,27 @@ _PREDICTIVE_SHARE = 5
 
 @dataclass
 class ArviZGroups:
-    """ArviZ's groups, the dimensions of their variables, and a `warnings` attribute by group."""
+    """Each group's variables with their dimensions, and its `warnings` attribute."""
 
-    variables: dict[str, dict[str, Array]] = field(default_factory=dict)
-    dims: dict[str, list[str]] = field(default_factory=dict)
+    variables: dict[str, dict[str, tuple[list[str], Array]]] = field(default_factory=dict)
     warnings: dict[str, str] = field(default_factory=dict)
 
     def add(self, group: str, name: str, values: Array, *dims: str) -> None:
-        self.variables.setdefault(group, {})[as_key(name)] = values
-        if dims:
-            self.dims[as_key(name)] = list(map(as_key, dims))
+        lead = [] if group.endswith("_data") else ["chain", "draw"]
+        self.variables.setdefault(group, {})[as_key(name)] = [*lead, *map(as_key, dims)], values
+
+    def datasets(self, labels: Mapping[str, list[str]]) -> dict[str, Any]:
+        found = {group: az.dataset(own, labels) for group, own in self.variables.items()}
+        for group, message in self.warnings.items():
+            found[group].attrs["warning"] = message
+        return found
 
 
 def to_inference_data(run: Run) -> Any:
     groups = arviz_groups(run, _MAX_TERMS)
+    data = az.inference_data(groups.datasets(run.posterior.dimensions))
     attrs = {"family": run.family, "method": run.method, "seed": str(run.seed)}
-    attrs["priors"] = json.dumps(run.priors)
-    data = az.inference_data(groups.variables, groups.dims, attrs, run.posterior.dimensions)
-    for group, message in groups.warnings.items():
-        data[group].attrs["warning"] = message
+    data.posterior.attrs.update(attrs, priors=json.dumps(run.priors))
     if "log_likelihood" not in groups.variables:
         groups.warnings["log_likelihood"] = (
             "The log_likelihood and posterior_predictive groups are left out: units x draws is "
@@ -56,8 +59,9 @@ def arviz_groups(run: Run, most_terms: int) -> ArviZGroups:
     groups, posterior, u = ArviZGroups(), run.posterior, run.coordinates
     point, stats = posterior.point(u), getattr(run.solution, "stats", None)
     derived = [*posterior.replaced.values(), *(quantity.name for quantity in posterior.derived)]
-    for name in [*posterior.variables, *derived]:
-        groups.add("posterior", name, np.array(posterior.values_of(name, u)))
+    for name, vector in (posterior.variables | dict.fromkeys(derived)).items():
+        dims = [vector.dimension] if vector else []
+        groups.add("posterior", name, np.array(posterior.values_of(name, u)), *dims)
     if term := posterior.latent:
         point[term.effects] = effects = run.joint.point[term.effects]
         groups.add("posterior", term.effects, effects[..., :-1], f"{term.effects}_dim")
@@ -70,8 +74,8 @@ def arviz_groups(run: Run, most_terms: int) -> ArviZGroups:
             groups.add("log_prior", name, np.stack(each, axis=-1), vector.dimension)
         else:
             groups.add("log_prior", name, each[0])
-    if stats:
-        groups.variables["sample_stats"] = stats
+    for name, x in (stats or {}).items():
+        groups.add("sample_stats", name, x, *[f"{name}_dim_0"] * (x.ndim - 2))
     terms = [term for term in posterior.terms if len(term.counts)]
     if (size := u[..., 0].size * sum(int(term.counts.sum()) for term in terms)) > most_terms:
         return groups
@@ -109,4 +113,5 @@ def _add_units(
         for name, x in variables.items():
             groups.add(group, prefix + name, np.repeat(x, term.counts, axis=-1), f"{prefix}unit")
     for name, x in term.replicate(point.some(kept), int(kept.sum()), rng).items():
-        groups.add("posterior_predictive", prefix + name, x.reshape(len(kept), -1, x.shape[-1]))
+        x = x.reshape(len(kept), -1, x.shape[-1])
+        groups.add("posterior_predictive", prefix + name, x, f"{prefix}unit")

@@ -9,8 +9,6 @@ import io
 import json
 from typing import Any
 
-import numpy as np
-
 from ...support.errors import NoEstimateError
 from ...support.output import NETCDF, PathLike, check_output, replacing
 from ..answers.chains import Chains
@@ -51,16 +49,7 @@ def save(fit: Summarised, path: PathLike) -> None:
     buffer: Any = io.BytesIO()  # HDF5 crashes if a disk fills up under it
     xr.Dataset(attrs=attributes).to_netcdf(buffer, engine="h5netcdf")
     xr.Dataset(own).to_netcdf(buffer, mode="a", group="lifebayes", engine="h5netcdf")
-    for group, variables in groups.variables.items():
-        lead = [] if group.endswith("_data") else ["chain", "draw"]
-        data = xr.Dataset(
-            {name: (lead + groups.dims.get(name, []), x) for name, x in variables.items()},
-            attrs={"warning": groups.warnings[group]} if group in groups.warnings else {},
-        )
-        named = fit.posterior.dimensions
-        data = data.assign_coords(
-            {d: named.get(str(d), np.arange(n)) for d, n in data.sizes.items()}
-        )
+    for group, data in groups.datasets(fit.posterior.dimensions).items():
         data.to_netcdf(buffer, mode="a", group=group, engine="h5netcdf")
     with replacing(path, fit.sources) as file:
         file.write_bytes(buffer.getvalue())

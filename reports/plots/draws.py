@@ -104,7 +104,8 @@ def predictive(fit: Fit, ax: Any = None) -> Any:
     ax.vlines(middle, low, high, color=colour(0), alpha=0.35, label=f"{100 * level:g}% interval")
     ax.plot(middle, seen[shown], "o", color=INK, markersize=3.5, label="observed")
     ax.axline((middle[0], middle[0]), slope=1, color=colour(0), linewidth=0.8)
-    return finish(ax, f"predicted {name}", name, legend=True)
+    ax.legend(loc="upper left", frameon=False, fontsize="small")
+    return finish(ax, f"predicted {name}", name)
 
 
 def traces(fits: Fits, figure: Any = None) -> Any:

@@ -146,3 +146,18 @@ def test_group_effects_match_brute_force(method):
     fit = lb.fit(LINES, method=method, seed=1)
     for name, mean in pooled_means().items():
         assert_within_error(fit, name, mean)
+
+
+def test_the_groups_field_keeps_its_own_dimension_in_each_of_arvizs_groups():
+    idata = lb.fit(LINES, method="mh", seed=1).idata
+    assert idata.posterior["line"].coords["line_dim"].values.tolist() == list("ABCDE")
+    assert idata.constant_data["line"].dims == ("unit",)
+
+
+@pytest.mark.compiles
+def test_a_category_may_be_named_as_a_statistic_of_nuts(tmp_path):
+    sample = lb.Sample.from_status(range(1, 13), [1] * 12, columns={"depth": list("abc") * 4})
+    fit = lb.fit(sample, "weibull", "nuts", formula="depth", seed=1)
+    fit.save(tmp_path / "fit.nc")
+    idata = lb.load(tmp_path / "fit.nc").idata
+    assert (idata.posterior["depth"].ndim, idata.sample_stats["depth"].ndim) == (3, 2)
