@@ -57,7 +57,7 @@ def residuals(fit: Fit) -> Sample:
 
 
 def as_if_at(fit: Fit) -> Stratum:
-    """All units, each at the age that matches its wear under the conditions that `fit` is at."""
+    """All units, each at the age that matches its exposure under the conditions of `fit`."""
     term, point = term_of(fit), typical_point(fit)
     state, values = term.cells(point), term.values(point)
     sample = term.data.residuals(term.family, state, lambda h: term.life.family.time_at(h, values))

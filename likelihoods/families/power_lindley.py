@@ -23,8 +23,8 @@ def log_density(xp: Namespace, t: Array, alpha: Array, beta: Array) -> Array:
 def log_survival(xp: Namespace, t: Array, alpha: Array, beta: Array) -> Array:
     z = xp.log(beta) + alpha * xp.log(t)
     if not (xp.may_hold(z > 600) or xp.may_hold(xp.log(beta) > 600)):
-        wear = xp.exp(z)
-        return xp.log1p(wear / (1 + beta)) - wear
+        exponent = xp.exp(z)
+        return xp.log1p(exponent / (1 + beta)) - exponent
     return xp.softplus(z - xp.softplus(xp.log(beta))) - xp.exp(z)
 
 
