@@ -35,6 +35,8 @@ def add_ordinary(name: str, p: Parameter, point: Point, start: Array, dims: str 
     drawable = p.proper and not (cut and not prior.hyperparameters and p.log_share < -700)
     if isinstance(prior, Uniform):
         arguments = [lower, upper]
+    if drawable:  # PyTensor 2 would hold 3.0, and so its reciprocal, in single precision
+        arguments = [np.array(a, config.floatX) if isinstance(a, float) else a for a in arguments]
     kind = prior.pymc if drawable else "HalfFlat" if lower >= 0 else "Flat"
 
     def distribution(*inputs: Array) -> Array:
