@@ -49,13 +49,13 @@ def leave_one_out(fit: Fit) -> Loo:
     So is the first failure under a threshold: without it the posterior reaches values that no
     draw has.
     """
-    term, regression, point = fit.lifetimes, fit.regression, fit.drawn_point()
-    sample, counts = fit.sample, term.counts
+    term, regression, sample = fit.lifetimes, fit.regression, fit.sample
+    pointwise, counts = term.pointwise_by_rows(fit.drawn_point()), term.counts
     first = None if regression else sample.first_failed_row
     scores, shapes = np.zeros(len(counts)), np.zeros(len(counts))
     for start in range(0, len(counts), 500):
         rows = np.arange(start, min(start + 500, len(counts)))
-        terms = term.pointwise(point, rows).T
+        terms = pointwise(rows).T
         varied = np.ptp(terms, axis=1) > 1e-12
         log_weights = np.full(terms.shape, -np.log(terms.shape[1]))
         if varied.any():

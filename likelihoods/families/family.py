@@ -44,6 +44,9 @@ class Rate:
     complete_only: bool = False
     weight: str | float = 1.0
 
+    def power_at(self, values: Mapping[str, Array]) -> Array:
+        return self.power(values) if callable(self.power) else self.power
+
 
 @dataclass(frozen=True, eq=False)
 class Family:

@@ -112,4 +112,4 @@ def hazard_power(family: Family, values: Point) -> Array | None:
     ((name, power),) = powers.items()
     if (rate := family.rates.get(name)) is None or rate.complete_only:
         return None
-    return -power.at(values) * (rate.power(values) if callable(rate.power) else rate.power)
+    return -power.at(values) * rate.power_at(values)

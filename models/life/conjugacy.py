@@ -48,7 +48,7 @@ def _rate_likelihood(term: Lifetimes, name: str, point: Point) -> PowerOfGamma |
     # A rate of order one keeps the sums finite whatever the unit and the other parameters.
     trial[name] = base = term.start()[name] if callable(rate.power) or rate.complete_only else 1.0
     values = term.values(trial)
-    power = rate.power(values) if callable(rate.power) else rate.power
+    power = rate.power_at(values)
     shape = sample.failures * (values[rate.weight] if isinstance(rate.weight, str) else rate.weight)
     with np.errstate(all="ignore"):
         if rate.complete_only:

@@ -35,7 +35,7 @@ def reliability(stress: Lifetimes, strength: Lifetimes) -> Quantity:
 
         def proportional_hazards(xp: Namespace, point: Point) -> Array:
             values = {name: point[shared] for name, shared in stress.names.items()}
-            power = rate.power(values) if callable(rate.power) else rate.power
+            power = rate.power_at(values)
             return power * (point.log(first) - point.log(second))
 
         formula = proportional_hazards

@@ -1,8 +1,8 @@
 """The censored likelihood of one sample of lifetimes."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
@@ -219,8 +219,12 @@ class Lifetimes(Term):
         values = self.values(point) if self._renames else point
         return self.summed.log_likelihood(self.family, values)
 
-    def pointwise(self, point: Point, rows: Any = ...) -> Array:
-        return self.one.unit_terms(self.family, self.values(point), rows)
+    def pointwise(self, point: Point) -> Array:
+        return self.pointwise_by_rows(point)(...)
+
+    def pointwise_by_rows(self, point: Point) -> Callable[[Any], Array]:
+        """The same as a function of some rows. What they share is worked out once."""
+        return partial(self.one.unit_terms, self.family, self.values(point))
 
     @cached_property
     def counts(self) -> Array:

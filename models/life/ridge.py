@@ -51,7 +51,7 @@ def _of_a_rate(space: Space, term: Lifetimes, own: str, rate: Rate) -> Ridge:
         log_base = np.zeros(u.shape[:-1]) + (scale_at(xp, last, 1.0, **others) if scale_at else 0)
         values.logs[own] = log_base
         values[own] = np.exp(log_base)
-        power = rate.power(values) if callable(rate.power) else rate.power
+        power = rate.power_at(values)
         centre = log_base + np.log(failures / data.exposure(family, values)) / power
         return centre, 1 / (np.abs(power) * np.sqrt(failures)) + 0 * centre
 

@@ -339,9 +339,10 @@ class Regression(Lifetimes):
     def log_likelihood(self, point: Point) -> Array:
         return self.summed.log_likelihood(NUMPY, self.numbers, self.family, self.cells(point))
 
-    def pointwise(self, point: Point, rows: Any = ...) -> Array:
-        return (self.data if rows is ... else self.data.some(rows)).unit_terms(
-            self.family, self.cells(point)
+    def pointwise_by_rows(self, point: Point) -> Callable[[Any], Array]:
+        data, state = self.data, self.cells(point)
+        return lambda rows: (data if rows is ... else data.some(rows)).unit_terms(
+            self.family, state
         )
 
     @cached_property
