@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -95,8 +96,10 @@ def _rebuild(
     asked = record.get("loss_asked", record["reporting"]["loss"] != "squared")
     shown = record["reporting"] | {"bound": record.get("bound"), "loss_asked": asked}
     shown |= {"names": tuple(shown["names"]), "loss": as_loss(shown["loss"])}
-    on_grid = method_of(method).checked and record.get("checked_by") != "importance sampling"
-    reference = find_reference(posterior) if on_grid else None
+    reference = None
+    if method_of(method).checked and record.get("checked_by") != "importance sampling":
+        with suppress(LifeBayesError):  # the fit was judged when it was made, and must still open
+            reference = find_reference(posterior)
     return Fit(
         posterior,
         method,

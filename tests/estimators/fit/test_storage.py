@@ -6,6 +6,7 @@ from pytest import approx
 
 import lifebayes as lb
 from lifebayes.estimators.answers.arviz_adapter import arviz
+from lifebayes.estimators.fit import loading
 
 FLUID = lb.datasets.load("insulating-fluid-progressive")
 AIRCRAFT = lb.datasets.load("aircraft-7912-scheme-1")
@@ -115,6 +116,16 @@ def test_a_fit_in_format_2_keeps_its_terms_rows_and_kind_of_interval(name, rows,
     for each in (fit, lb.load(tmp_path / "again.nc")):
         found = {key: [x.median, x.lower, x.upper] for key, x in each.estimates().items()}
         assert found == {key: approx(row, rel=1e-5) for key, row in rows.items()}
+
+
+def test_saved_draws_open_though_the_check_would_now_refuse_them(tmp_path, monkeypatch):
+    def refuse(posterior):
+        raise lb.NoEstimateError("The posterior is improper.")
+
+    fit = lb.fit(lb.datasets.load("bank-waiting"), "weibull", "importance", seed=1)
+    fit.save(tmp_path / "fit.nc")
+    monkeypatch.setattr(loading, "find_reference", refuse)
+    assert lb.load(tmp_path / "fit.nc").interval("B10") == fit.interval("B10")
 
 
 def test_a_file_in_format_3_opens_with_its_units_survivors_and_warranty():
