@@ -18,7 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::lifebayes.LifeBayesWarning")
 
 def case(family, failures, running, priors=None):
     rows = [(t, t, 1, 0, np.inf) for t in failures] + [(running[0], np.inf, running[1], 0, np.inf)]
-    return awkward.Case(1, family, "censored", "", np.array(rows, dtype=float), priors or {})
+    return awkward.Case(2, family, "censored", "", np.array(rows, dtype=float), priors or {})
 
 
 CASES = {
