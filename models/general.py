@@ -3,8 +3,6 @@
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from ..likelihoods.censored.recorded_modes import modes_of, with_causes
 from ..likelihoods.families.family import Family
 from ..likelihoods.plans.classic import BinomialRemovals
@@ -17,6 +15,7 @@ from ..support.words import spelled
 from .core.assemble import Fixed, Priors, assemble
 from .core.posterior import Posterior
 from .core.term import LIKELIHOOD, Term
+from .core.validation import validate
 from .life.likelihood import require_sample
 from .life.stress_strength import stress_strength_posterior
 from .life.terms import RemovalTerm, life_term
@@ -69,11 +68,7 @@ def posterior(
         if any(x is not None for x in (family, removals, formula, profile, use, modes or None)):
             raise LifeBayesError("A term is a whole model: it takes only priors and fixed values.")
         whole = assemble([sample], priors, fix)
-        if np.isnan(sample.pointwise(sample.rough_point)).any():
-            raise LifeBayesError(
-                f"The log-likelihood of {sample.title} is not a number at its start. Look for a "
-                "missing or impossible value in its data."
-            )
+        validate(sample)
         return whole
     if family is None:
         raise LifeBayesError('A sample needs a family, such as "weibull".')

@@ -14,7 +14,7 @@ import numpy as np
 from ...numerics.point import REAL, Point
 from ...numerics.quadrature import effects as integrals
 from ...numerics.runs import runs
-from ...support.namespace import NUMPY, Array, Namespace, Numbers
+from ...support.namespace import NUMPY, Array
 from .priors import SPREAD, Prior
 from .quantities import Quantity
 from .term import Term
@@ -74,14 +74,8 @@ class GroupEffects(Term):
     def rough_point(self) -> Point:
         return Point(super().rough_point | {self.effects: np.zeros((1, len(self.labels)))})
 
-    def arguments(self, point: Point) -> Point:
-        values = super().arguments(point)
-        values[self.effects] = point[self.effects][..., self.group_of_row]
-        return values
-
-    def tensor(self, xp: Namespace, point: Point, held: Numbers) -> Array:
-        own = {self.effects: point[self.effects][self.group_of_row]}
-        return self.log_terms(xp, **{name: point[name] for name in self.parameters}, **own).sum()
+    def other_arguments(self, point: Point) -> dict[str, Array]:
+        return {self.effects: point[self.effects][..., self.group_of_row]}
 
     def quantity(self, name: str) -> Quantity | None:
         if (i := self.elements.get(name)) is None:

@@ -1,5 +1,6 @@
 """`Term`: all that the engine knows of a model."""
 
+import inspect
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from functools import cached_property, partial
@@ -22,6 +23,7 @@ LIKELIHOOD = "likelihood"
 """The label of a term that holds all of a model's observations."""
 TERMS: dict[str, type["Term"]] = {}
 """Every class of term that has been defined, by the `kind` under which it is saved."""
+_PACKAGE = "lifebayes."
 Stated = tuple["Term", dict[str, Prior], dict[str, Any]]
 """A term, and the priors and fixed values under its own names."""
 
@@ -29,9 +31,9 @@ Stated = tuple["Term", dict[str, Prior], dict[str, Any]]
 class Term(Hooks):
     """A factor of the likelihood.
 
-    A new model is a frozen dataclass, with `eq=False`, whose fields hold its data. It states its
-    `parameters`, and writes `start`, `log_terms` and `simulate`. The other members follow from
-    those, and a term overrides them only to be quicker or to say more.
+    A new model is a frozen dataclass whose fields hold its data. It states its `parameters`, and
+    writes `start`, `log_terms` and `simulate`. The other members follow from those, and a term
+    overrides them only to be quicker or to say more.
 
     Attributes:
         parameters: Each name's kind: "positive", "real" or "probability".
@@ -41,17 +43,21 @@ class Term(Hooks):
 
     parameters: ClassVar[Mapping[str, str]] = {}
     quantities: ClassVar[Mapping[str, str]] = {}
-    kind: ClassVar[str]
+    kind: ClassVar[str] = "Term"
     label: str = LIKELIHOOD
 
     def __init_subclass__(cls) -> None:
+        if not cls.__module__.startswith(_PACKAGE):
+            _require_free_names(cls)
         cls.kind = vars(cls).get("kind", cls.__name__)
         TERMS[cls.kind] = cls
 
     def __post_init__(self) -> None:
-        for name, x in vars(self).items():
-            if isinstance(x, list) or (hasattr(x, "__array__") and np.ndim(x)):
-                vars(self)[name] = np.asarray(x)
+        """Arrays are copied, so that a fit keeps the data that it was made from."""
+        for name, x in self.data_fields().items():
+            if isinstance(x, list | tuple | range) or (hasattr(x, "__array__") and np.ndim(x)):
+                object.__setattr__(self, name, own := np.array(x))
+                own.flags.writeable = False
 
     def start(self) -> dict[str, Array]:
         """Rough values of the parameters."""
@@ -136,7 +142,13 @@ class Term(Hooks):
 
     def arguments(self, point: Point) -> Point:
         """What `log_terms` and `simulate` take in NumPy: values with a last axis of one."""
-        return point.renamed({name: name for name in self.parameters}, new_axis=True)
+        values = point.renamed({name: name for name in self.parameters}, new_axis=True)
+        values.update(self.other_arguments(point))
+        return values
+
+    def other_arguments(self, point: Point) -> dict[str, Array]:
+        """Any that they take besides the parameters, with an entry for each observation."""
+        return {}
 
     def pointwise(self, point: Point) -> Array:
         """Each observation's log-likelihood along a new last axis, at values of any shape."""
@@ -150,7 +162,14 @@ class Term(Hooks):
 
     def tensor(self, xp: Namespace, point: Point, held: Numbers) -> Array:
         """`log_likelihood` in PyTensor. `held` has the `numbers`, or tensors in their place."""
-        return self.log_terms(xp, **{name: point[name] for name in self.parameters}).sum()
+        values = {name: point[name] for name in self.parameters}
+        try:
+            return self.log_terms(xp, **values | self.other_arguments(point)).sum()
+        except (TypeError, ValueError, AttributeError, NotImplementedError) as error:
+            raise LifeBayesError(
+                f"PyMC cannot take the `log_terms` of {self.title}: {error} Write it with "
+                "arithmetic and the functions of `xp` alone, or use mh."
+            ) from error
 
     def deterministics(self, xp: Namespace, point: Point) -> dict[str, Array]:
         """The parameters that were `replaced`, in PyTensor."""
@@ -164,7 +183,7 @@ class Term(Hooks):
     @property
     def structure(self) -> Any:
         """Terms share compiled code if this is equal, and they differ only in their `numbers`."""
-        return self
+        return vars(self).setdefault("_identity", object())
 
     @cached_property
     def counts(self) -> Array:
@@ -173,7 +192,12 @@ class Term(Hooks):
 
     @property
     def rough_point(self) -> Point:
-        return Point({name: np.full(1, 1.0 * self.start()[name]) for name in self.parameters})
+        """The start along an axis of one. A value that is not within its range is moved there."""
+        point, start = Point(), self.starts[0]
+        for name in self.parameters:
+            u = np.full(1, self.support(name).unconstrain(np.float64(start[name])))
+            point[name] = self.support(name).constrain(np.where(np.isfinite(u), u, 0.0))
+        return point
 
     @property
     def size(self) -> int:
@@ -222,26 +246,37 @@ class Term(Hooks):
     def replicate(self, point: Point, draws: int, rng: np.random.Generator) -> dict[str, Array]:
         """Simulated data, as (draws, observations), from points along one axis."""
         drawn = self.simulate(rng, **self.arguments(point.along(draws)))
-        return {name: np.broadcast_to(x, (draws, len(self.counts))) for name, x in drawn.items()}
+        size = len(self.counts)
+        for name in (name for name, x in drawn.items() if np.shape(x) != (draws, size)):
+            raise LifeBayesError(
+                f"The `simulate` of {self.title} gives {name} the shape {np.shape(drawn[name])}. "
+                f"It needs a row for each draw and a column for each observation: {draws, size}."
+            )
+        return drawn
 
     def observed(self) -> tuple[Numbers, Numbers]:
         """For each entry of `pointwise`: what `replicate` draws anew, and what it holds fixed."""
         drawn = self.replicate(self.rough_point, 1, np.random.default_rng(0))
-        rows = {n: x for n, x in self._fields().items() if np.shape(x) == self.counts.shape}
+        rows = {n: x for n, x in self.data_fields().items() if np.shape(x) == self.counts.shape}
         for name in drawn.keys() - rows.keys():
             raise unknown(f"field of {self.title} that `simulate` can draw,", name, rows)
         return {n: rows[n] for n in drawn}, {n: x for n, x in rows.items() if n not in drawn}
 
-    def _fields(self) -> dict[str, Any]:
-        if not is_dataclass(self):
-            raise LifeBayesError(f"The term {self.title} must be a dataclass that holds its data.")
+    def data_fields(self) -> dict[str, Any]:
+        if not (is_dataclass(self) and getattr(self, "__dataclass_params__").frozen):  # noqa: B009
+            raise LifeBayesError(f"The term {self.title} must be a @dataclass(frozen=True).")
         return {each.name: getattr(self, each.name) for each in fields(self) if each.init}
 
     def record(self, archive: Archive) -> Record:
         """What `restore` needs. Its key "requires" lists what a reader must understand."""
-        own = {name: np.asarray(x) for name, x in self._fields().items()}
+        own = {name: np.asarray(x) for name, x in self.data_fields().items()}
         arrays = {name: x for name, x in own.items() if x.ndim and x.dtype.kind in "biuf"}
         rest = {name: x.tolist() for name, x in own.items() if name not in arrays}
+        for name in (name for name in rest if not _is_plain(own[name])):
+            raise LifeBayesError(
+                f"The field {name} of {self.title} holds more than numbers or text, so it can be "
+                "saved only by a `record` and a `restore` of the term's own."
+            )
         return {"kind": self.kind, "sample": archive.store(rest, arrays)}
 
     @classmethod
@@ -285,7 +320,24 @@ class Term(Hooks):
     ) -> tuple[list[str], list[str]]:
         """The rows of a summary that begins with `shown`; and those of them that it adds."""
         timed = [name for name in self.quantities if name.endswith("(TIME)")]
-        own = [name for name in self.quantities if name not in timed]
-        own += [name.replace("(TIME)", f"({time:.10g})") for time in times for name in timed]
+        own = [name.replace("(TIME)", f"({time:.10g})") for time in times for name in timed]
+        own += [name for name in self.quantities if name not in timed]
         own += life_names(times, percentages) if self.life else []
         return shown + own, own
+
+
+def _is_plain(x: Array) -> bool:
+    """Whether JSON gives it back as it was. Dates would come back as whole numbers."""
+    plain = str | int | float | None
+    return x.dtype.kind not in "mM" and all(isinstance(v, plain) for v in x.ravel().tolist())
+
+
+def _require_free_names(cls: type[Term]) -> None:
+    """A field such as `counts` would silently take the place of the member of that name."""
+    taken = {x for base in cls.__mro__ if base.__module__.startswith(_PACKAGE) for x in dir(base)}
+    own = [name for name, x in inspect.get_annotations(cls).items() if "ClassVar" not in str(x)]
+    for name in taken & {*own, *(x.removesuffix("(TIME)") for x in cls.quantities)}:
+        raise LifeBayesError(
+            f"Every term has a member `{name}`. Give that field or quantity of {cls.__name__} "
+            "another name."
+        )

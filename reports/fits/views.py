@@ -59,7 +59,7 @@ class View:
         """The one picture that a comparison or a forecast shows too."""
         if not self.fit.how.gives_posterior:
             return []
-        caption = "Each observation against the median and the interval of its simulated values."
+        caption = "Each observation, or each rank, against the median and interval of simulations."
         return [Picture.of("Fit against the data", plots.predictive, self.fit, (6, 4.8), caption)]
 
     def checks(self) -> tuple[list[Part], list[str]]:

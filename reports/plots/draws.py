@@ -92,20 +92,26 @@ def _overlay(ax: Any, marginals: Mapping[str, Marginal], order: list[str]) -> No
 
 
 def predictive(fit: Fit, ax: Any = None) -> Any:
-    """Each observation of the first term against its posterior predictive median and interval."""
+    """Each observation of the first term against its posterior predictive median and interval.
+
+    Where the model predicts much the same of all, each is compared with the draws of its own rank.
+    """
     ax, term, level = axes_or_new(ax), fit.posterior.terms[0], fit.reporting.level
     name, seen = next(iter(term.observed()[0].items()))
-    seen, point = np.repeat(seen, term.counts), fit.drawn_point()
+    seen, point = np.repeat(1.0 * seen, term.counts), fit.drawn_point()
     size = len(point[fit.posterior.names[0]])
     picks = np.linspace(0, size - 1, min(max(10**7 // len(seen), 40), size), dtype=int)
     drawn = term.replicate(point.some(picks), len(picks), np.random.default_rng(fit.seed))[name]
-    shown = slice(None, None, len(seen) // 2000 + 1)
-    low, middle, high = np.quantile(drawn[:, shown], 0.5 + level * np.array([-0.5, 0, 0.5]), axis=0)
+    shown, levels = slice(None, None, len(seen) // 2000 + 1), 0.5 + level * np.array([-0.5, 0, 0.5])
+    low, middle, high = np.quantile(1.0 * drawn[:, shown], levels, axis=0)
+    if alike := np.ptp(middle) <= np.median(high - low) / 4:
+        seen, drawn = np.sort(seen), np.sort(1.0 * drawn)
+        low, middle, high = np.quantile(drawn[:, shown], levels, axis=0)
     ax.vlines(middle, low, high, color=colour(0), alpha=0.35, label=f"{100 * level:g}% interval")
     ax.plot(middle, seen[shown], "o", color=INK, markersize=3.5, label="observed")
     ax.axline((middle[0], middle[0]), slope=1, color=colour(0), linewidth=0.8)
     ax.legend(loc="upper left", frameon=False, fontsize="small")
-    return finish(ax, f"predicted {name}", name)
+    return finish(ax, f"predicted {name}{', by rank' if alike else ''}", name)
 
 
 def traces(fits: Fits, figure: Any = None) -> Any:

@@ -106,12 +106,56 @@ class Misnamed(RepairCounts):
     parameters = {"shape": "positive", "scale": "length"}  # noqa: RUF012
 
 
+def variant(base=RepairCounts, **members):
+    return type("Variant", (base,), members)
+
+
+def with_terms(formula):
+    """The counts, with `formula(self, xp, means)` for their log-likelihood."""
+
+    def log_terms(self, xp, shape, scale):
+        return formula(self, xp, (self.age / scale) ** shape)
+
+    return variant(log_terms=log_terms)(AGE, COUNT)
+
+
+def summed(**how):
+    return with_terms(lambda self, xp, x: self.count * xp.log(x) - x.sum(**how) / len(AGE))
+
+
+class OneColumn(RepairCounts):
+    def simulate(self, rng, shape, scale):
+        return {"count": rng.poisson(shape)}
+
+
+@dataclass
+class Mutable(lb.Term):
+    count: np.ndarray
+
+
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
         (lambda: lb.fit(Unfinished()), "needs a method `start`"),
         (lambda: lb.fit(Misnamed(AGE, COUNT)), "'length'.*positive"),
         (lambda: lb.fit(RepairCounts(AGE, COUNT * np.nan)), "RepairCounts is not a number"),
+        (lambda: lb.fit(RepairCounts([], [])), "no observations"),
+        (lambda: Mutable(COUNT), r"frozen=True"),
+        (lambda: variant(__annotations__={"counts": np.ndarray}), "member `counts`"),
+        (lambda: variant(Defects, __annotations__={"labels": list}), "member `labels`"),
+        (lambda: variant(quantities={"life(TIME)": "positive"}), "member `life`"),
+        (lambda: lb.fit(variant(quantities={"cost": "real"})(AGE, COUNT)), "cost, but has no"),
+        (lambda: lb.fit(variant(start=lambda _: {"shape": 1})(AGE, COUNT)), "no value for scale"),
+        (lambda: lb.fit(summed()), "mixes its axes"),
+        (lambda: lb.fit(summed(axis=1, keepdims=True)), "mixes its axes"),
+        (lambda: lb.fit(summed(axis=-1)), "mixes its axes"),
+        (lambda: lb.fit(with_terms(lambda self, xp, x: -x.sum(axis=-1))), "mixes its axes"),
+        (lambda: lb.fit(with_terms(lambda self, xp, x: -x if x > 1 else x)), "fails.*xp.where"),
+        (lambda: lb.fit(RepairCounts([AGE, AGE], [COUNT, COUNT])), "mixes its axes"),
+        (lambda: lb.fit(Defects([1, 2, 3], ["A", None, "B"])), "has no line"),
+        (lambda: lb.fit(Defects([1, 2, 3], [1, np.nan, 2])), "has no line"),
+        (lambda: lb.fit(variant(Defects, effects="lot")([1, 2], [1, 2])), "field of groups"),
+        (lambda: lb.fit(OneColumn(AGE, COUNT)).idata, r"count the shape \(1, 1\)"),
         (lambda: lb.fit(MACHINES, "weibull"), "whole model"),
         (lambda: lb.fit(MACHINES, formula="log(volts)"), "whole model"),
         (lambda: lb.fit(MACHINES, by="line"), "Sample"),
@@ -124,6 +168,65 @@ class Misnamed(RepairCounts):
 def test_a_mistake_is_named(call, cause):
     with pytest.raises(lb.LifeBayesError, match=cause):
         call()
+
+
+def test_a_sum_over_the_last_axis_gives_the_same_posterior():
+    fit = lb.fit(summed(axis=-1, keepdims=True))
+    assert fit.estimate("shape") == approx(MEANS["shape"], rel=1e-4)
+
+
+def test_a_fit_keeps_its_data_when_the_users_arrays_change(tmp_path):
+    count = COUNT.copy()
+    fit = lb.fit(RepairCounts(tuple(AGE), count))
+    count[0] = 500
+    fit.save(tmp_path / "own.nc")
+    assert lb.load(tmp_path / "own.nc").estimate("shape") == approx(MEANS["shape"], rel=1e-4)
+
+
+@dataclass(frozen=True)
+class Trials(lb.Term):
+    passed: np.ndarray
+    days: np.ndarray | None = None
+
+    parameters = {"p": "probability"}  # noqa: RUF012
+
+    def start(self):
+        return {"p": self.passed.mean()}
+
+    def log_terms(self, xp, p):
+        return self.passed * xp.log(p) + ~self.passed * xp.log1p(-p)
+
+    def simulate(self, rng, p):
+        return {"passed": rng.random((len(p), len(self.passed))) < p}
+
+
+@pytest.mark.parametrize("method", ["mh", compiled("nuts")])
+@pytest.mark.parametrize("failures", [0, 3])
+def test_true_and_false_give_the_beta_posterior_and_a_report(failures, method):
+    fit = lb.fit(Trials(np.arange(20) >= failures), method=method, seed=1)
+    assert_within_error(fit, "p", stats.beta(21 - failures, 1 + failures).mean())
+    assert "Fit against the data" in lb.report(fit).to_html()
+
+
+def test_a_field_that_would_not_come_back_is_not_saved(tmp_path):
+    fit = lb.fit(Trials([True, False], np.array(["2026-01-05", "2026-01-06"], "datetime64[ns]")))
+    with pytest.raises(lb.LifeBayesError, match="field days"):
+        fit.save(tmp_path / "own.nc")
+    assert not list(tmp_path.iterdir())
+
+
+def test_pymc_names_a_formula_that_only_numpy_can_take():
+    term = with_terms(lambda self, xp, means: stats.poisson.logpmf(self.count, means))
+    assert lb.fit(term).estimate("shape") == approx(MEANS["shape"], rel=1e-4)
+    with pytest.raises(lb.LifeBayesError, match="PyMC cannot take"):
+        lb.models.to_pymc(lb.models.posterior(term))
+
+
+def test_observations_that_are_alike_are_plotted_by_rank():
+    alike = lb.plots.predictive(lb.fit(RepairCounts(np.full(7, 500), COUNT), fix={"shape": 1}))
+    assert alike.lines[0].get_ydata().tolist() == sorted(COUNT)
+    assert np.all(np.diff(alike.lines[0].get_xdata()) > 0)
+    assert lb.plots.predictive(lb.fit(MACHINES)).lines[0].get_ydata().tolist() == COUNT.tolist()
 
 
 def pooled_means():
