@@ -176,6 +176,10 @@ class Support:
             u = np.log(x - self.lower) if self.has_lower else 0.0
             return u - np.log(self.upper - x) if self.has_upper else u
 
+    def starting_at(self, x: Array) -> Array:
+        """The coordinate of a rough value; zero for one that is not within the range."""
+        return np.where(np.isfinite(u := self.unconstrain(x)), u, 0.0)
+
 
 def _logistic(u: Array) -> tuple[Array, Array, Array]:
     """p, log p and log(1 - p) at a logit. For many, NumPy's vector instructions are quicker."""

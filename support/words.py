@@ -8,6 +8,11 @@ class Unasked(str):
     """A default, which can be told from the same text given by the user."""
 
 
+def is_missing(value: object) -> bool:
+    """Whether it is None, or NumPy's or pandas's mark for no value. Text never is."""
+    return not isinstance(value, str) and str(value) in ("None", "nan", "<NA>", "NaT")
+
+
 def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

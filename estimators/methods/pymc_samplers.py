@@ -33,7 +33,7 @@ def nuts(posterior: Posterior, settings: Sampling) -> Chains:
         tune = 200 * (1 + 2 * attempt) if settings.tune is None else max(settings.tune, 1)
         return {"tune": tune, "target_accept": _ACCEPTANCE[attempt]}
 
-    expensive = posterior.traits.expensive and _size(posterior) > _MANY_ROWS
+    expensive = posterior.traits.expensive and posterior.size_given_effects > _MANY_ROWS
     draws = 1000 if expensive or needs_a_mixture(posterior) else 2000
     if (sketch := compressed(posterior, FINE)) is not posterior:
         chains = _sample(posterior, settings, "nuts", options, draws, 16_000, sketch)
@@ -121,7 +121,7 @@ def _sample(
         for name, law in spikes.items():
             u[..., posterior.names.index(name)] = law.draw(z.shape[:2], rng)
         chains = Chains(posterior, u, stats, effects_at(posterior, u, offsets) if latent else None)
-        size = _size(sampled)
+        size = sampled.size_given_effects
         chains.work = float(steps) * (model.overhead + size * len(mixture or mapping.charts))
         return chains
 
@@ -133,10 +133,6 @@ def _sample(
         for name, law in spikes.items()
     ]
     return chains
-
-
-def _size(posterior: Posterior) -> int:
-    return sum(term.size_given_effects for term in posterior.terms)
 
 
 def _without_spikes(posterior: Posterior) -> tuple[Posterior, dict[str, BetaLaw]]:

@@ -406,7 +406,7 @@ class Conditioned:
 
 
 def _of_parts(xp: Namespace, kind: str, parts: list[Callable[[str], Array]]) -> Array:
-    """A factor of exact times, for competing parts that each exposure at their own rate."""
+    """A factor of exact times, for competing parts that each age at their own rate."""
     if "#" in kind:
         return parts[int(kind.partition("#")[2])]("hazard")
     if kind == "density":

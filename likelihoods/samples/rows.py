@@ -17,11 +17,10 @@ import numpy as np
 from ...numerics.runs import firsts
 from ...support.errors import LifeBayesError, LifeBayesWarning
 from ...support.namespace import Array
-from ...support.words import plural
+from ...support.words import is_missing, plural
 from .checks import as_counts, as_times, same_index, unmasked
 
 LIFE_COLUMNS = ("lower", "upper", "count", "entry", "truncated_above")
-_BLANKS = frozenset(["None", "nan", "<NA>", "NaT"])
 
 
 class Fate(IntEnum):
@@ -303,7 +302,7 @@ def _further(name: str, values: Any, length: int) -> Array:
         return array.astype(float)
     if set(map(type, listed := array.tolist())) == {str}:
         return np.array(listed, dtype=object)
-    cells = [x if isinstance(x, str) or str(x) not in _BLANKS else None for x in array]
+    cells = [None if is_missing(x) else x for x in array]
     if all(x is None or np.issubdtype(type(x), np.number) for x in cells):
         return np.array(cells, dtype=float)
     return np.array(["" if x is None else str(x) for x in cells], dtype=object)

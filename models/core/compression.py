@@ -82,5 +82,4 @@ def holds(sketch: Posterior, posterior: Posterior, u: Array) -> bool:
 
 def _with_nodes(posterior: Posterior, fineness: Fineness) -> Posterior | None:
     found = replace(posterior, terms=tuple(term.compressed(fineness) for term in posterior.terms))
-    before, after = (sum(t.size_given_effects for t in each.terms) for each in (posterior, found))
-    return found if after < 0.6 * before else None
+    return found if found.size_given_effects < 0.6 * posterior.size_given_effects else None

@@ -146,8 +146,7 @@ class Space:
         u = np.zeros((*self.batch_shape, len(self.parameters)))
         for i, parameter in enumerate(self.parameters):
             if parameter.name in guesses:
-                guess = parameter.support.unconstrain(guesses[parameter.name])
-                u[..., i] = np.where(np.isfinite(guess), guess, 0.0)
+                u[..., i] = parameter.support.starting_at(guesses[parameter.name])
         return u
 
     def constrain(self, u: Array) -> Array:

@@ -54,6 +54,10 @@ class Posterior(Space):
         """The evaluations of a formula that one value of the likelihood takes."""
         return sum(term.size for term in self.terms)
 
+    @property
+    def size_given_effects(self) -> int:
+        return sum(term.size_given_effects for term in self.terms)
+
     @cached_property
     def replaced(self) -> dict[str, str]:
         return {name: own for term in self.terms for name, own in term.replaced.items()}

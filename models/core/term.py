@@ -195,8 +195,8 @@ class Term(Hooks):
         """The start along an axis of one. A value that is not within its range is moved there."""
         point, start = Point(), self.starts[0]
         for name in self.parameters:
-            u = np.full(1, self.support(name).unconstrain(np.float64(start[name])))
-            point[name] = self.support(name).constrain(np.where(np.isfinite(u), u, 0.0))
+            support = self.support(name)
+            point[name] = support.constrain(support.starting_at(np.full(1, start[name], float)))
         return point
 
     @property

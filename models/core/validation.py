@@ -8,10 +8,10 @@ import numpy as np
 
 from ...numerics.point import Point
 from ...support.errors import LifeBayesError
+from ...support.words import is_missing
 from .effects import GroupEffects
 from .term import Term
 
-_MISSING = ("None", "nan", "<NA>")
 _SHAPES = (
     "It must give a value for each observation, along a last axis, and keep the axes before that, "
     "which run over values of the parameters. Sum with axis=-1 and keepdims=True, and branch with "
@@ -29,7 +29,7 @@ def validate(term: Term) -> None:
     if isinstance(term, GroupEffects):
         if (name := getattr(term, "effects", "")) not in data:
             raise LifeBayesError(f"The `effects` of {title} must name its field of groups.")
-        if any(str(x) in _MISSING for x in np.ravel(data[name]).tolist() if not isinstance(x, str)):
+        if any(map(is_missing, np.ravel(data[name]).tolist())):
             raise LifeBayesError(f"An observation of {title} has no {name}. Each needs its group.")
     _check_log_terms(term)
 

@@ -17,8 +17,10 @@ def numbers_of_rows(rows: Mapping[str, Estimate]) -> Record:
 
 
 def never_record(fit: Fit) -> Record:
+    if not fit.posterior.traits.composite:
+        return {}
     chances = {name: x for name in fit.estimates() if (x := fit.chance_of_never(name))}
-    return {"chance_of_never": chances} if fit.posterior.traits.composite else {}
+    return {"chance_of_never": chances}
 
 
 def conditions_record(fit: Fit) -> list[Record]:

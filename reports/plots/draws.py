@@ -101,11 +101,12 @@ def predictive(fit: Fit, ax: Any = None) -> Any:
     seen, point = np.repeat(1.0 * seen, term.counts), fit.drawn_point()
     size = len(point[fit.posterior.names[0]])
     picks = np.linspace(0, size - 1, min(max(10**7 // len(seen), 40), size), dtype=int)
-    drawn = term.replicate(point.some(picks), len(picks), np.random.default_rng(fit.seed))[name]
+    drawn = term.replicate(point.some(picks), len(picks), np.random.default_rng(fit.seed))
+    drawn = np.asarray(drawn[name], float)
     shown, levels = slice(None, None, len(seen) // 2000 + 1), 0.5 + level * np.array([-0.5, 0, 0.5])
-    low, middle, high = np.quantile(1.0 * drawn[:, shown], levels, axis=0)
+    low, middle, high = np.quantile(drawn[:, shown], levels, axis=0)
     if alike := np.ptp(middle) <= np.median(high - low) / 4:
-        seen, drawn = np.sort(seen), np.sort(1.0 * drawn)
+        seen, drawn = np.sort(seen), np.sort(drawn)
         low, middle, high = np.quantile(drawn[:, shown], levels, axis=0)
     ax.vlines(middle, low, high, color=colour(0), alpha=0.35, label=f"{100 * level:g}% interval")
     ax.plot(middle, seen[shown], "o", color=INK, markersize=3.5, label="observed")
