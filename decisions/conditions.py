@@ -22,7 +22,7 @@ _MOST_NODES_BY_AGES = 2e7
 def for_new_units(fit: Fit) -> Fit:
     """The fit at its conditions of use. New units come from one new group, unless one is named."""
     if (term := fit.regression) is None:
-        return fit
+        return fit.with_effects() if fit.asks_effect else fit
     condition = term.require_conditions("The life of new units")
     return fit.at({fit.pooled.group: NEW} | condition if fit.pooled else condition)
 
@@ -42,8 +42,8 @@ def running_on(term: RegressionTerm, most: Fate) -> tuple[Array, Array, Array]:
 
 def for_a_fleet(fit: Fit, ages: int, new_units: bool) -> Fit:
     """The fit on nodes that know every group's effect, and are few enough for so many ages."""
-    term = fit.regression
-    assert term is not None
+    if (term := fit.regression) is None:
+        return for_new_units(fit)
     anywhere = term.covariates.at_step(0, with_group=True)
     there = for_new_units(fit) if new_units else fit.at(anywhere)
     if len(there.solution.nodes(term.depends)[1]) * ages > _MOST_NODES_BY_AGES and not (

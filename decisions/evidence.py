@@ -144,7 +144,7 @@ class Assurance(Evidence):
         """A test that is passed less often than `hopeless` cannot be judged."""
         if isinstance(solution, GridSolution) and not solution.is_paired(life.depends):
             point, weights = solution.lattice(life.depends)
-            values, self.on_grid = life.values(point), True
+            values, self.on_grid = Point(life.values(point)), True
         else:
             self.hopeless = min(LEAST_ESS / 4 / getattr(solution, "ess", len(weights)), 0.25)
         with np.errstate(all="ignore"):

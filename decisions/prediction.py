@@ -181,7 +181,7 @@ def lifetime_nodes(fit: Fit, solution: Solution) -> tuple[Family, Point, Array]:
             "Lindley's expansion gives no predictions. Use quadrature or a sampler."
         )
     point, weights = solution.nodes((life := fit.life).depends)
-    return life.family, life.values(point).flattened(weights.shape), weights
+    return life.family, Point(life.values(point)).flattened(weights.shape), weights
 
 
 def refined(

@@ -183,7 +183,7 @@ def _periods(
 ) -> tuple[list[Period], Count, float, float]:
     """Also the count of them all, and the errors from the nodes and from the binomial."""
     shipments = fleet.shipments
-    basis = for_a_fleet(fit, len(fleet.ages), shipments.any()) if fit.regression else fit
+    basis = for_a_fleet(fit, len(fleet.ages), shipments.any())
     with task("Forecasting", len(shipments)) as advance:
         outlook, error = _outlook(
             basis, fleet.condensed(*lifetime_nodes(basis, basis.solution)), levels

@@ -188,7 +188,7 @@ def run(
         if not all(map(solution.covers, shown.names)):
             shown = replace(shown, names=tuple(filter(solution.covers, shown.names)))
         if method.own_check:
-            problems += method.own_check[1](solution, shown.names)
+            problems += method.own_check[1](solution, _without_effects(posterior, shown.names))
     if method.bayesian:
         solution.warnings += posterior.remembered(cautions)
         solution.notes += other_readings(posterior)
@@ -210,7 +210,7 @@ def distances(result: Fit, references: Iterable[Solution] = ()) -> list[agreemen
             there = distances(each, [solution_at(x, each.condition) for x in references])
             suffix = each.label_at("")
             found += [replace(x, quantity=x.quantity.removesuffix(suffix) + suffix) for x in there]
-    for name in result.reporting.names:
+    for name in _without_effects(result.posterior, result.reporting.names):
         for reference in (*references, result.reference):
             if reference and reference.covers(name):
                 found += agreement.distances(
@@ -218,6 +218,11 @@ def distances(result: Fit, references: Iterable[Solution] = ()) -> list[agreemen
                 )
                 break
     return found
+
+
+def _without_effects(posterior: Posterior, names: Iterable[str]) -> list[str]:
+    """The quantities that two methods can be compared on: a check integrates the effects out."""
+    return [name for name in names if not (posterior.latent and posterior.quantity(name).latent)]
 
 
 def asked_about(result: Fit, at: Any, b_lives: Any) -> Fit:

@@ -1,6 +1,6 @@
 """The record of one method's run on a posterior, and its draws."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -112,9 +112,19 @@ class Run:
         """For a pooled fit: draws of the parameters together with the groups' effects."""
         return self._whole.joint if self._whole else with_effects(self.solution, self.seed)
 
+    @property
+    def knows_effects(self) -> bool:
+        """Whether its solution is `joint`."""
+        return self._whole is not None and self.asks_effect
+
+    def with_effects(self) -> Self:
+        """The same run with `joint` for its solution, so that its nodes have the effects."""
+        whole = self._whole or self
+        return replace(whole, solution=whole.joint, reference=None, _whole=whole)
+
     def marginal(self, name: str) -> Marginal:
         """What the method knows about one quantity."""
-        apart = self.is_latent(name) and not (self._whole and self.asks_effect)
+        apart = self.is_latent(name) and not self.knows_effects
         return ((self._whole or self).joint if apart else self.solution).marginal(name)
 
     def is_latent(self, name: str) -> bool:

@@ -177,7 +177,8 @@ class Summarised(Conditional):
         shown = [
             name for name, row in (rows or self.estimates()).items() if row.estimate is not None
         ]
-        shown = [name for name in shown if name in self.reporting.names or not self.is_latent(name)]
+        drawn = self.reporting.names if self.knows_effects else ()
+        shown = [name for name in shown if name in drawn or not self.is_latent(name)]
         return tail_notes(self.reference or self.solution, shown, loss or self.reporting.loss)
 
     def labelled_rows(self) -> list[tuple[str, Estimate]]:

@@ -24,7 +24,7 @@ class Life:
     Attributes:
         family: The distribution.
         depends: The model's parameters that decide it.
-        values: From a point of those to the family's own parameters.
+        values: From a point of those to a mapping of the family's own parameters.
         latent: Whether that point must hold the effects of groups too.
         log_reach: If some units never fail: from the family's values to the log of the share
             that do.

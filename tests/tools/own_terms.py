@@ -16,10 +16,10 @@ def _classes():
     body = [node for node in ast.parse("\n".join(BLOCKS)).body if isinstance(node, kept)]
     defined = {"__name__": __name__}
     exec(compile(ast.Module(body, []), "extending.md", "exec"), defined)
-    return (defined[name] for name in ("RepairCounts", "Defects", "FirstRepair"))
+    return (defined[name] for name in ("RepairCounts", "Defects", "FirstRepair", "FirstDefect"))
 
 
-RepairCounts, Defects, FirstRepair = _classes()
+RepairCounts, Defects, FirstRepair, FirstDefect = _classes()
 AGE = np.array([90.0, 200, 350, 600, 850, 1200, 1700])
 COUNT = np.array([1, 0, 4, 5, 12, 15, 31])
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 from helpers import assert_mean, assert_within_error, compiled
-from own_terms import AGE, BLOCKS, COUNT, Defects, RepairCounts, repair_grid
+from own_terms import AGE, BLOCKS, COUNT, Defects, FirstDefect, RepairCounts, repair_grid
 from pytest import approx
 from scipy import optimize, stats
 
@@ -229,18 +229,25 @@ def test_observations_that_are_alike_are_plotted_by_rank():
     assert lb.plots.predictive(lb.fit(MACHINES)).lines[0].get_ydata().tolist() == COUNT.tolist()
 
 
-def pooled_means():
+RATE, SPREAD = np.geomspace(0.1, 300, 260)[:, None, None], np.arange(0.01, 4.5, 0.02)[:, None]
+Z = np.linspace(-7, 7, 561)
+
+
+def pooled_grid():
     """By the midpoint rule in the log of the rate, the spread and each line's own effect."""
-    rate, spread = np.geomspace(0.1, 300, 260)[:, None, None], np.arange(0.01, 4.5, 0.02)[:, None]
-    z = np.linspace(-7, 7, 561)
+    rate, spread, z = RATE, SPREAD, Z
     weights, effect = stats.norm.pdf(spread[:, 0]), None
     for label in "ABCDE":
         counts, mean = LINES.count[LINES.line == label], rate * np.exp(spread * z)
         each = np.exp(counts.sum() * np.log(mean) - len(counts) * mean - z**2 / 2) + 1e-300
         weights = weights * each.sum(axis=-1)
         effect = each @ z * spread[:, 0] / each.sum(axis=-1) if label == "D" else effect
-    weights = weights / weights.sum()
-    return {"line_sd": np.sum(weights * spread[:, 0]), "line[D]": np.sum(weights * effect)}
+    return weights / weights.sum(), effect
+
+
+def pooled_means():
+    weights, effect = pooled_grid()
+    return {"line_sd": np.sum(weights * SPREAD[:, 0]), "line[D]": np.sum(weights * effect)}
 
 
 @pytest.mark.filterwarnings("ignore:Quadrature cannot handle")
@@ -249,6 +256,33 @@ def test_group_effects_match_brute_force(method):
     fit = lb.fit(LINES, method=method, seed=1)
     for name, mean in pooled_means().items():
         assert_within_error(fit, name, mean)
+
+
+@pytest.mark.parametrize("method", ["mh", "quadrature"])
+def test_new_units_come_from_a_new_group(method):
+    """The bounds are four Monte Carlo errors of 1,000 effective draws."""
+    weights = pooled_grid()[0][..., None] * stats.norm.pdf(Z) * (Z[1] - Z[0])
+    rate = RATE * np.exp(SPREAD * Z)
+    share = -np.expm1(-0.02 * rate)
+    mean = np.sum(weights * share)
+    error = np.sqrt(np.sum(weights * (share - mean) ** 2) / 1000)
+    fit = lb.fit(FirstDefect(LINES.count, LINES.line), method=method, seed=1)
+    assert lb.forecast(fit, 0.02, ship=100).expected / 100 == approx(mean, abs=4 * error)
+    below = weights[-np.log(0.9) / rate < fit.interval("B10")[0]].sum()
+    assert below == approx(0.025, abs=4 * np.sqrt(0.025 * 0.975 / 1000))
+    assert fit.problems == () and "10% of units" in lb.report(fit).to_html()
+
+
+def test_a_life_may_give_its_values_as_a_plain_mapping():
+    def life(self):
+        return lb.models.Life(lb.FAMILIES["weibull"], self.depends, dict)
+
+    fit = lb.fit(variant(life=property(life))(AGE, COUNT))
+    failing = np.sum(WEIGHTS * -np.expm1(-((100 / SCALE) ** SHAPE)))
+    assert lb.forecast(fit, 100, ship=50).expected == approx(50 * failing, rel=1e-3)
+    plan = lb.demonstrate(fit=fit, reliability=0.9, at=50, test_time=100)
+    holds = WEIGHTS[-np.log(0.9) >= (50 / SCALE) ** SHAPE].sum()
+    assert plan.confidence_before == approx(holds, abs=1e-3)
 
 
 def test_the_groups_field_keeps_its_own_dimension_in_each_of_arvizs_groups():
