@@ -24,8 +24,11 @@ from .estimators import Fit as Fit
 from .estimators import GeneralEntropy as GeneralEntropy
 from .estimators import Groups as Groups
 from .estimators import Linex as Linex
+from .estimators import Precautionary as Precautionary
 from .estimators import SquaredError as SquaredError
+from .estimators import ZeroOne as ZeroOne
 from .estimators import e_bayes as e_bayes
+from .estimators import extend_idata as extend_idata
 from .estimators import fit as fit
 from .estimators import fit_posterior as fit_posterior
 from .estimators import load as load

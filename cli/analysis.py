@@ -59,11 +59,15 @@ def compare(
     method: list[str] | None = o.optional(
         "Run only these methods, and the reference. Repeatable.", "--method", "-m", metavar="NAME"
     ),
+    plain: bool = o.flag(
+        "Also run PyMC's NUTS and Metropolis on the model just as it is built.", "--plain"
+    ),
     covariates: o.Covariates,
     model: o.Model,
-    summary: o.Summary,
+    summary: o.Summaries,
     quantities: o.Quantities,
     report: o.ReportPath = None,
+    table: o.TablePath = None,
     sampler: o.Sampler,
     test: o.PlanOptions,
     reader: o.Reader,
@@ -74,11 +78,13 @@ def compare(
     """
     from ..diagnostics import compare_samplers
 
-    sample = _sample(data, covariates, test, reader, report=report)
-    methods = [name.strip() for names in method for name in names.split(",")] if method else None
+    sample = _sample(data, covariates, test, reader, report=report, table=table)
     options = summary.arguments() | quantities.arguments() | vars(sampler)
     options |= _model(covariates, model, test)
-    return _comparison(compare_samplers(sample, family, methods=methods, **options), report)
+    result = compare_samplers(sample, family, methods=o.names(method), plain=plain, **options)
+    if table is not None:
+        (result.to_latex if table.lower().endswith(".tex") else result.to_csv)(table)
+    return _comparison(result, report)
 
 
 def rank(

@@ -64,7 +64,11 @@ OpenFamily = Annotated[
         metavar="NAME",
     ),
 ]
-_METHODS = "auto, nuts, metropolis, mh, importance, quadrature, exact, lindley or mle."
+_METHODS = (
+    "auto, nuts, metropolis, mh, importance, quadrature, exact, lindley, tierney-kadane, mle or "
+    "mps."
+)
+_LOSSES = "squared, absolute, zero-one, precautionary, entropy:C or linex:C."
 Method = Annotated[str, typer.Option("--method", "-m", help=_METHODS, metavar="NAME")]
 Use = Annotated[
     list[str] | None,
@@ -74,8 +78,9 @@ Level = Annotated[float, typer.Option(help="The probability within an interval."
 Interval = Annotated[
     str | None,
     option(
-        "equal-tailed or hpd, which is the default only for compare and the papers; for mle, "
-        "likelihood (default), log-wald or wald.",
+        "equal-tailed or hpd, which is the default only for compare and the papers; for mle and "
+        "mps, likelihood (default), log-wald or wald; for any point estimator, "
+        "bootstrap-percentile or bootstrap-t.",
         metavar="KIND",
     ),
 ]
@@ -201,7 +206,7 @@ class Summary:
         str,
         typer.Option(
             "--loss",
-            help="squared, absolute, entropy:C or linex:C.",
+            help=_LOSSES,
             metavar="LOSS",
             callback=_unless_default,
         ),
@@ -213,6 +218,27 @@ class Summary:
     def arguments(self) -> dict[str, Any]:
         """A loss is passed on only if the user chose it."""
         return {key: x for key, x in vars(self).items() if key != "loss" or x}
+
+
+@dataclass
+class Summaries:
+    topic: ClassVar[str] = h.SUMMARY
+    loss: list[str] | None = optional(f"{_LOSSES} Repeatable.", "--loss", metavar="LOSS")
+    interval: list[str] | None = optional(
+        "hpd (default) or equal-tailed; for mle and mps, likelihood (default), log-wald or wald; "
+        "for any point estimator, bootstrap-percentile or bootstrap-t. Repeatable.",
+        metavar="KIND",
+    )
+    level: Level = 0.95
+    bound: Bound = None
+
+    def arguments(self) -> dict[str, Any]:
+        return vars(self) | {"loss": names(self.loss), "interval": names(self.interval)}
+
+
+def names(texts: list[str] | None) -> list[str] | None:
+    """Those of a repeatable option, each of which may be a list with commas."""
+    return [name.strip() for text in texts for name in text.split(",")] if texts else None
 
 
 @dataclass
@@ -233,7 +259,9 @@ class Quantities:
 class Sampler:
     topic: ClassVar[str] = h.SAMPLER
     seed: Seed = None
-    draws: int | None = optional("Draws per chain. By default, enough for 1,000 effective ones.")
+    draws: int | None = optional(
+        "Draws per chain, by default enough for 1,000 effective ones; or bootstrap resamples."
+    )
     tune: int | None = optional("Draws per chain to discard first.")
     chains: int | None = optional("The number of chains.")
     proposal: str | None = optional(
@@ -358,8 +386,8 @@ class Reader:
 class PlanOptions:
     topic: ClassVar[str] = h.PLAN
     plan: str | None = optional(
-        "complete, type-i, type-ii, progressive, hybrid-i, hybrid-ii, generalized-hybrid, "
-        "adaptive or inspections.",
+        "complete, type-i, type-ii, progressive, first-failure, hybrid-i, hybrid-ii, "
+        "generalized-hybrid, unified-hybrid, adaptive or inspections.",
         metavar="KIND",
     )
     units: int | None = optional("The units put on test.")
@@ -368,9 +396,12 @@ class PlanOptions:
         "The removals planned, as in 3,0*10,2; or binomial if they were random.", metavar="LIST"
     )
     deadline: list[float] | None = optional(
-        "The plan's deadline; twice for generalized-hybrid, and once for each inspection.",
+        "The plan's deadline; twice for generalized-hybrid and unified-hybrid, and once for each "
+        "inspection.",
         metavar="TIME",
     )
+    group_size: int | None = optional("For first-failure: the units in a group.")
+    min_failures: int | None = optional("For unified-hybrid: the fewest failures it may end with.")
 
     @property
     def binomial(self) -> str | None:
@@ -387,13 +418,16 @@ class PlanOptions:
             removals=None if self.binomial else self.removals,
             removal_probability=probability,
             deadlines=self.deadline or (),
+            group_size=self.group_size,
+            min_failures=self.min_failures,
         )
 
     def apply(self, sample: "Sample") -> "Sample":
         """Failure times alone are completed by the plan; a full record is checked against it."""
         from ..likelihoods import plans
 
-        if self.removals == "binomial" and self.plan is None and not self.deadline:
+        named = bool(self.deadline) or {self.plan, self.group_size, self.min_failures} != {None}
+        if self.removals == "binomial" and not named:
             return plans.BinomialRemovals(
                 self.units or sample.units, self.failures or sample.failures
             ).validate(sample)
@@ -402,12 +436,7 @@ class PlanOptions:
                 "--removals binomial is for a progressive Type-II test: leave out --plan and "
                 "--deadline."
             )
-        if (
-            self.plan is None
-            and self.failures is None
-            and not self.deadline
-            and self.removals in (None, "fixed")
-        ):
+        if not named and self.failures is None and self.removals in (None, "fixed"):
             if self.units not in (None, sample.units):
                 raise refusal(
                     f"The removals do not add up: the data have {sample.describe()}, but --units "

@@ -111,7 +111,8 @@ def plan(
     ):
         raise o.refusal("--optimize needs --units and --failures, and chooses the removals itself.")
     deadlines = test.deadline or []
-    if test.plan not in (None, "hybrid-i" if deadlines else "progressive") or deadlines[1:]:
+    others = deadlines[1:] or test.group_size or test.min_failures
+    if test.plan not in (None, "hybrid-i" if deadlines else "progressive") or others:
         raise o.refusal(
             "--optimize plans a progressive test, or with one --deadline a hybrid-i test."
         )

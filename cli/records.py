@@ -4,9 +4,9 @@ from typing import Any
 
 from ..decisions import Demonstration, Design, Duration
 from ..diagnostics import Comparison
+from ..diagnostics.by_loss import records
 from ..diagnostics.run_record import classical_tests, run_record
 from ..estimators import Fit, Group, Groups
-from ..estimators.methods.registry import METHODS
 from ..reports.fits import facts
 from ..reports.fits.records import conditions_record, numbers_of_rows
 from ..reports.fits.views import view
@@ -77,7 +77,7 @@ def _group(group: Group, family: str, settings: dict[str, Any]) -> dict[str, Any
 def comparison(result: Comparison) -> dict[str, Any]:
     methods = {}
     for name, each in result.fits.items():
-        methods[name] = {"kind": METHODS[name].kind, **run_record(each)}
+        methods[name] = {"kind": each.how.kind, **run_record(each)}
         methods[name] |= {"conditions": conditions_record(each)} if each.conditions else {}
         if name in result.distances:
             methods[name] |= {
@@ -96,6 +96,7 @@ def comparison(result: Comparison) -> dict[str, Any]:
     del head["method"]
     rest = {"reference": result.reference, "limit": result.limit, "skipped": dict(result.skipped)}
     notes = [note for each in result.fits.values() for note in each.notes]
+    rest["table"] = records(result.lines)
     return head | rest | {"methods": methods, "warnings": result.warnings, "notes": notes}
 
 
@@ -116,7 +117,7 @@ def duration(result: Duration) -> dict[str, Any]:
         "plan": plan.describe(),
         "units": plan.units,
         "failures": plan.failures,
-        "removals": plan.removals.tolist() if probability is None else None,
+        "removals": plan.stated_removals.tolist() if probability is None else None,
         "removal_probability": probability,
         **{
             key: getattr(result, key)

@@ -9,7 +9,7 @@ from scipy import special
 
 from ..estimators.results.result import Fit
 from ..likelihoods.families.family import Family
-from ..likelihoods.plans import BinomialRemovals, Inspections, Plan
+from ..likelihoods.plans import BinomialRemovals, HybridI, Inspections, Plan, Progressive
 from ..likelihoods.populations.expression import get_family
 from ..numerics.point import Point
 from ..numerics.quantiles.beta import beta_quantile
@@ -81,11 +81,13 @@ def duration(
     levels = np.array([as_fraction(q, "A quantile's probability") for q in quantiles])
     with task("Working out the test time"):
         mean, cdf, failures = _law(plan, family, point)
-        log_hazard, half = np.full(len(levels), -25.0), 16.0
-        for _ in range(40 * bool(len(levels))):
-            log_hazard = log_hazard + np.where(cdf(np.exp(log_hazard)) < levels, half, -half)
-            half = half / 2
-    times = np.clip(family.time_at(np.exp(log_hazard), point), plan.earliest, plan.latest)
+        times = np.clip(family.time_at(_hazards_at(cdf, levels), point), plan.earliest, plan.latest)
+        if k := plan.min_failures:  # what the test adds by waiting past its deadline for them
+            first = [*plan.removals[: k - 1], running(plan.removals)[k - 1] - 1]
+            waits, cdf, _ = _law(Progressive(first), family, point)
+            stops, _, seen = _law(HybridI(first, plan.latest), family, point)
+            mean, failures = mean + waits - stops, failures + k - seen
+            times = np.maximum(times, family.time_at(_hazards_at(cdf, levels), point))
     spares = np.any(family.log_reach(point) < 0)
     complete = np.inf if spares else _order_mean(family, point, plan.units, plan.units)
     why = "some units never fail" if spares else "the lifetime's tail is too heavy"
@@ -140,6 +142,14 @@ def as_point(family: Family, values: Values) -> Point:
             "Give the parameters as a mapping such as {'shape': 2, 'scale': 100}, or a fit."
         )
     return family.point(values)
+
+
+def _hazards_at(cdf: Callable[[Array], Array], levels: Array) -> Array:
+    log_hazard, half = np.full(len(levels), -25.0), 16.0
+    for _ in range(40 * bool(len(levels))):
+        log_hazard = log_hazard + np.where(cdf(np.exp(log_hazard)) < levels, half, -half)
+        half = half / 2
+    return np.exp(log_hazard)
 
 
 def _law(plan: Plan, family: Family, point: Point) -> _Law:

@@ -1,22 +1,29 @@
 """Running every method on one posterior, and judging whether they agree."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from ..estimators.answers import agreement
 from ..estimators.answers.chains import Chains
-from ..estimators.answers.estimate import PAPERS_INTERVAL, Estimate, check_interval
-from ..estimators.answers.losses import USUAL_LOSS, Loss
+from ..estimators.answers.estimate import (
+    BOOTSTRAPS,
+    OF_A_MAXIMUM,
+    PAPERS_INTERVAL,
+    Estimate,
+    check_interval,
+)
+from ..estimators.answers.losses import USUAL_LOSS, Loss, as_loss
 from ..estimators.fit import fitting
 from ..estimators.fit.default_family import with_default_family
 from ..estimators.fit.population_checks import require_no_ties
 from ..estimators.fit.references import find_reference, grid_is_affordable
-from ..estimators.methods.registry import METHODS, applicable, get_method
-from ..estimators.results.reporting import reporting
+from ..estimators.methods.bootstrap import require_possible
+from ..estimators.methods.registry import METHODS, Method, get_method
+from ..estimators.results.reporting import Reporting, reporting
 from ..estimators.results.result import Fit
 from ..likelihoods.families.family import Family
 from ..likelihoods.samples.sample import Sample
@@ -28,15 +35,19 @@ from ..models.general import ByMode, Formulas
 from ..support.errors import LifeBayesError
 from ..support.output import PathLike
 from ..support.progress import showing
-from ..support.words import as_key, listing
+from ..support.words import listing
+from .by_loss import Line, lines, records
+from .outside import as_chains, plain_runs, why_no_shape
 
 if TYPE_CHECKING:
     import pandas as pd
+    import pymc as pm
 
     from ..reports.core.document import Report
 
 
-_TOO_EXPENSIVE = {"quadrature": "Its grid would take too long on these data: ask for it by name."}
+_TOO_EXPENSIVE = "Its grid would take too long on these data: ask for it by name."
+_FOR_A_MODEL = ("nuts", "metropolis", "importance", "quadrature")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,6 +61,7 @@ class Comparison:
         distances: Each sampler's distances from the reference, in its own Monte Carlo errors.
         limit: The distance beyond which a sampler disagrees.
         problems: Each disagreement or failure to converge, in words.
+        losses, intervals: Those of `by_loss`; the second by each method that it shows.
     """
 
     fits: Mapping[str, Fit]
@@ -58,6 +70,8 @@ class Comparison:
     distances: Mapping[str, list[agreement.Distance]]
     limit: float
     problems: tuple[str, ...]
+    losses: tuple[Loss, ...] = ()
+    intervals: Mapping[str, list[str]] = field(default_factory=dict)
 
     @property
     def agree(self) -> bool:
@@ -82,7 +96,13 @@ class Comparison:
     def warnings(self) -> list[str]:
         """The problems, and why any value is missing or doubtful."""
         each = [warning for fit in self.fits.values() for warning in fit.warnings]
+        each += [reason for line in self.lines for reason in line.reasons] if self.several else []
         return list(dict.fromkeys([*self.problems, *each]))
+
+    @property
+    def several(self) -> bool:
+        """Whether `by_loss` has more losses or intervals than the `summary`."""
+        return len(self.losses) > 1 or any(kinds[1:] for kinds in self.intervals.values())
 
     def summary(self) -> "pd.DataFrame":
         """A row per quantity and method; z is the largest distance from the reference."""
@@ -99,6 +119,28 @@ class Comparison:
         return frame(
             list(rows.values()), pd.MultiIndex.from_tuples(rows, names=["quantity", "method"])
         )
+
+    def by_loss(self) -> "pd.DataFrame":
+        """A paper's real-data table: each method's estimate under each loss, and its intervals."""
+        from ..support.frames import frame
+
+        return frame(records(self.lines))
+
+    @cached_property
+    def lines(self) -> list[Line]:
+        return lines(self.fits, self.losses, self.intervals)
+
+    def to_csv(self, path: PathLike | None = None) -> str:
+        """`by_loss`, also written to `path` if that is given."""
+        from ..reports.fits.comparison import exported
+
+        return exported(self, path, latex=False)
+
+    def to_latex(self, path: PathLike | None = None) -> str:
+        """The same as a LaTeX table."""
+        from ..reports.fits.comparison import exported
+
+        return exported(self, path, latex=True)
 
     def rows(self) -> dict[tuple[str, str], Estimate]:
         """By quantity and method. A quantity at conditions of use has those in its name."""
@@ -145,6 +187,8 @@ def compare_samplers(
     **options: Any,
 ) -> Comparison:
     """Run every method that applies. The options are those of `compare_posterior`."""
+    if general.is_pymc(sample) and not (family or priors or fix or formula):
+        return compare_posterior(cast("pm.Model", sample), **options)
     model = {"removals": removals, "formula": formula, "profile": profile, "use": use}
     model |= {"priors": priors, "fix": fix, "modes": modes}
     if family is not None:
@@ -157,14 +201,15 @@ def compare_samplers(
 
 
 def compare_posterior(
-    posterior: Posterior,
+    posterior: "Posterior | pm.Model",
     *,
     methods: Iterable[str] | None = None,
     others: Mapping[str, Any] | None = None,
+    plain: bool = False,
     seed: int | None = None,
-    loss: Loss | str = USUAL_LOSS,
+    loss: Loss | str | Iterable[Loss | str] = USUAL_LOSS,
     level: float = 0.95,
-    interval: str | None = None,
+    interval: str | Iterable[str] | None = None,
     bound: str | None = None,
     at: float | Iterable[float] = (),
     b_lives: float | Iterable[float] = (10,),
@@ -174,54 +219,105 @@ def compare_posterior(
     proposal: str | None = None,
     progress: bool = True,
 ) -> Comparison:
-    """Compare methods on any `Posterior`. Other options are as in `lifebayes.fit_posterior`,
-    but the interval is by default the HPD.
+    """Compare methods on any `Posterior`, or on a PyMC model with continuous variables.
+
+    Other options are as in `lifebayes.fit_posterior`, but the interval is by default the HPD.
 
     Args:
-        methods: The methods to run besides quadrature and exact; all by default.
+        methods: The methods to run besides quadrature and exact. By default all; for a PyMC model,
+            nuts, metropolis and importance.
         others: Your own samplers' output, by a label: what `pm.sample` returns, or a mapping from
             each parameter to an array of shape (chains, draws). They are judged like the rest.
+        plain: Also run `pm.sample`, with PyMC's NUTS and Metropolis, on the model as it is built.
+        loss: One, or several for `Comparison.by_loss`.
+        interval: One or several kinds. Each method takes those that it can give.
     """
-    shown = reporting(posterior, True, loss, level, interval or PAPERS_INTERVAL, bound, at, b_lives)
+    posterior = general.from_pymc(posterior)
+    losses, kinds = _listed(loss) or [USUAL_LOSS], _listed(interval)
+    for kind in kinds:
+        check_interval(kind, bayesian=False)
+    shown = reporting(posterior, True, losses[0], level, PAPERS_INTERVAL, bound, at, b_lives)
+    losses = tuple(dict.fromkeys(map(as_loss, losses)))
     settings = fitting.sampling(seed, draws, tune, chains, proposal)
     require_no_ties(posterior)
-    possible = applicable(posterior)
-    expensive = (
-        {} if grid_is_affordable(posterior) or "quadrature" not in possible else _TOO_EXPENSIVE
-    )
-    possible = [name for name in possible if name not in expensive]
-    wanted = [methods] if isinstance(methods, str) else possible if methods is None else methods
-    chosen = {name: get_method(name, posterior) for name in wanted}
-    chosen = {name: METHODS[name] for name in ("exact", "quadrature") if name in possible} | chosen
-    skipped = {
-        name: f"It does not apply: {m.obstacle(posterior)}."
-        for name, m in METHODS.items()
-        if name not in possible and name not in chosen
-    } | {name: reason for name, reason in expensive.items() if name not in chosen}
+    asked = None if methods is None else _listed(methods)
     fits: dict[str, Fit] = {}
     problems: list[str] = []
     with showing(progress):
-        truth = find_reference(posterior)
-        external = {
-            str(label): _as_chains(posterior, label, x) for label, x in (others or {}).items()
+        outside = {
+            str(label): as_chains(posterior, label, x) for label, x in (others or {}).items()
         }
+        unshaped = why_no_shape(posterior)
+        chosen, skipped = _chosen(posterior, asked, unshaped)
+        intervals = _intervals(posterior, chosen, kinds, shown)
+        truth = None if unshaped else find_reference(posterior)
         for name, method in chosen.items():
             own = replace(settings, proposal=proposal if proposal in method.proposals else None)
-            checked = truth if method.checked else None
+            style = replace(shown, interval=intervals[name][0])
             try:
-                style = replace(shown, interval=check_interval(shown.interval, method.bayesian))
+                checked = truth if method.checked else None
                 fits[name] = fitting.run(posterior, name, method, style, own, checked)
             except LifeBayesError as error:
                 skipped[name] = str(error)
                 problems += [f"{name} failed: {error}"] * (method.kind == "sampler")
+        for name, run in plain_runs(posterior, settings) if plain or unshaped else ():
+            if isinstance(run, Chains):
+                outside[name] = run
+            else:
+                skipped[name] = str(run)
+                problems += [f"{name} failed: {run}"] * isinstance(run, LifeBayesError)
+    style = replace(shown, interval=(of_draws := _kinds(METHODS["nuts"], kinds, shown))[0])
+    for label, run in outside.items():
+        faults, seconds = fitting.not_converged(label, run), run.details.pop("seconds", 0.0)
+        fits[label] = Fit(posterior, label, run, style, settings.seed, seconds, truth, faults)
     if not fits:
-        raise LifeBayesError(next(iter(skipped[name] for name in chosen)))
-    for label, run in external.items():
-        faults = fitting.not_converged(label, run)
-        fits[label] = Fit(posterior, label, run, shown, settings.seed, 0.0, truth, faults)
+        raise LifeBayesError(skipped[next(iter(chosen or reversed(skipped)))])
     if "exact" in fits:  # the other methods cover what it leaves out
         fits["exact"].solution.warnings.clear()
-    return _judge(fits, skipped, problems)
+    tabled = [*(dict.fromkeys(asked or fits)), *outside]
+    intervals = {name: intervals.get(name, of_draws) for name in tabled if name in fits}
+    return replace(_judge(fits, skipped, problems), losses=losses, intervals=intervals)
+
+
+def _listed(given: Any) -> list[Any]:
+    return [] if given is None else [given] if isinstance(given, str | Loss) else list(given)
+
+
+def _chosen(
+    posterior: Posterior, asked: list[str] | None, unshaped: str
+) -> tuple[dict[str, Method], dict[str, str]]:
+    """The methods to run, and why others are not."""
+    usual = _FOR_A_MODEL if posterior.traits.holds_priors else METHODS
+    if unshaped:
+        return {}, dict.fromkeys(usual, unshaped)
+    reasons = {name: METHODS[name].obstacle(posterior) for name in usual}
+    skipped = {name: f"It does not apply: {why}." for name, why in reasons.items() if why}
+    if not grid_is_affordable(posterior):
+        skipped.setdefault("quadrature", _TOO_EXPENSIVE)
+    possible = [name for name in usual if name not in skipped]
+    references = [name for name in ("exact", "quadrature") if name in possible]
+    chosen = {
+        n: get_method(n, posterior) for n in (*references, *(possible if asked is None else asked))
+    }
+    return chosen, {name: why for name, why in skipped.items() if name not in chosen}
+
+
+def _intervals(
+    posterior: Posterior, chosen: Mapping[str, Method], kinds: list[str], shown: Reporting
+) -> dict[str, list[str]]:
+    if set(kinds) & set(BOOTSTRAPS):
+        points = {name: method for name, method in chosen.items() if method.gives_points}
+        for name, method in (points or chosen).items():
+            require_possible(posterior, name, method)
+    return {name: _kinds(method, kinds, shown) for name, method in chosen.items()}
+
+
+def _kinds(method: Method, asked: list[str], shown: Reporting) -> list[str]:
+    """The intervals asked for that a method can give, or else its usual one."""
+    own = (*(() if method.bayesian else OF_A_MAXIMUM), *BOOTSTRAPS)
+    own = ("hpd", "equal-tailed") if method.gives_posterior else own
+    found = ["equal-tailed" if shown.bound and x == "hpd" else x for x in asked if x in own]
+    return list(dict.fromkeys(found)) or [check_interval(shown.interval, method.bayesian)]
 
 
 def _judge(fits: dict[str, Fit], skipped: dict[str, str], problems: list[str]) -> Comparison:
@@ -261,30 +357,3 @@ def _deterministic_gaps(exact: Fit, quadrature: Fit) -> list[str]:
         if np.any((value < low - 1e-12) | (value > high + 1e-12)):
             problems.append(f"quadrature disagrees with the exact quantiles of {name}.")
     return problems
-
-
-def _as_chains(posterior: Posterior, label: str, output: Any) -> Chains:
-    if label in METHODS:
-        raise LifeBayesError(f"{label!r} is the name of a method: give your own sampler another.")
-    draws, stats = getattr(output, "posterior", output), getattr(output, "sample_stats", {})
-    try:
-        arrays = {
-            name: np.asarray(draws[as_key(name)], dtype=float) for name in posterior.variables
-        }
-        for vector in posterior.vectors:
-            arrays |= zip(vector.elements, np.moveaxis(arrays[vector.name], -1, 0), strict=True)
-        values = np.stack([np.atleast_2d(arrays[name]) for name in posterior.names], axis=-1)
-    except (KeyError, TypeError, ValueError, IndexError):
-        values = np.zeros((0, 0))
-    if values.ndim != 3 or values.shape[1] < 100:
-        raise LifeBayesError(
-            f"{label} needs an array of shape (chains, draws), with 100 draws or more, for each of "
-            f"{', '.join(posterior.variables)}."
-        )
-    if np.isnan(u := posterior.unconstrain(values)).any():
-        raise LifeBayesError(
-            f"{label} has draws that are missing or outside their parameter's range."
-        )
-    return Chains(
-        posterior, u, {"diverging": np.asarray(stats["diverging"])} if "diverging" in stats else {}
-    )

@@ -68,7 +68,7 @@ def banded(fit: Fit, term: LifeTerm, curve: Callable[[Point], Array]) -> Array:
         rows = curve(values.flattened((len(steps),)).with_new_axis())
         spread = np.linalg.norm(rows[1 : d + 1] - rows[d + 1 :], axis=0) / 2e-4
         spread = np.nan_to_num(spread) * is_regular(solution.posterior, mode, term.depends)
-        if fit.reporting.interval != "likelihood" or not spread.any():
+        if fit.reporting.interval.endswith("wald") or not spread.any():
             return rows[0] + np.multiply.outer(special.ndtri(levels), spread)
         edge = _on_the_edge(solution, term, curve, spread, float(special.ndtri(levels[-1])))
         return np.array([np.fmin.reduce(edge), rows[0], np.fmax.reduce(edge)])

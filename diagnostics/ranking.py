@@ -230,7 +230,7 @@ def rank(
 
 def _why_apart(family: Family, fixed: Mapping[str, Any], by: str) -> str:
     leaves = [node for node in nodes(family) if not node.family.parts]
-    if any(not time_powers(leaf.family) for leaf in leaves):
+    if not all(time_powers(leaf.family) or leaf.family.per_time for leaf in leaves):
         return _NO_SCALE
     thresholds = [x.prefix + x.family.threshold for x in leaves if x.family.threshold]
     return _THRESHOLD if by != "loo" and set(thresholds) - fixed.keys() else ""

@@ -12,7 +12,7 @@ from ..estimators.results.result import Fit
 from ..models.core.assemble import assemble
 from ..models.core.parameters import Parameter
 from ..models.core.posterior import Posterior
-from ..models.core.priors import SPREAD, Uniform
+from ..models.core.priors import Uniform, as_prior
 from ..models.regression.terms import RegressionTerm
 from ..support.errors import LifeBayesError, NoEstimateError
 from ..support.namespace import Array
@@ -76,8 +76,8 @@ def stated_priors(posterior: Posterior) -> list[Parameter]:
 
 
 def _is_default(posterior: Posterior, parameter: Parameter) -> bool:
-    latent = posterior.latent
-    return latent is not None and (parameter.name, parameter.prior) == (latent.spread, SPREAD)
+    usual = (term.default_priors.get(parameter.name) for term in posterior.terms)
+    return any(as_prior(prior) == parameter.prior for prior in usual if prior)
 
 
 def prior_sensitivity(fit: Fit) -> Sensitivity:

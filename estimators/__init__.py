@@ -1,7 +1,15 @@
 """Ways to compute an answer, and the result that they share."""
 
 from .answers.estimate import Estimate
-from .answers.losses import AbsoluteError, GeneralEntropy, Linex, Loss, SquaredError
+from .answers.losses import (
+    AbsoluteError,
+    GeneralEntropy,
+    Linex,
+    Loss,
+    Precautionary,
+    SquaredError,
+    ZeroOne,
+)
 from .batches.groups import Group, Groups
 from .entry import fit
 from .fit.fitting import fit_posterior, stress_strength
@@ -9,6 +17,7 @@ from .fit.loading import load
 from .fit.profile import profile_likelihood
 from .papers.e_bayes import EBayes, e_bayes
 from .papers.shrinkage import Shrinkage, shrinkage, shrinkage_risks
+from .results.extended import extend_idata
 from .results.result import Fit
 
 __all__ = [
@@ -21,9 +30,12 @@ __all__ = [
     "Groups",
     "Linex",
     "Loss",
+    "Precautionary",
     "Shrinkage",
     "SquaredError",
+    "ZeroOne",
     "e_bayes",
+    "extend_idata",
     "fit",
     "fit_posterior",
     "load",

@@ -59,7 +59,8 @@ def fit(
         sample: The data; or a `Term` of your own, which takes no family.
         family: A name, an expression such as "limited(weibull)", or a `Family`. By default it is
             the Weibull, or if the check of its shape rejects that, the model that the check names.
-        method: auto, nuts, metropolis, mh, importance, quadrature, exact, lindley or mle.
+        method: auto, nuts, metropolis, mh, importance, quadrature, exact, lindley, tierney-kadane,
+            mle or mps.
         priors: By parameter, as objects from `lifebayes.priors` or text such as "between(1.5, 3)".
             One on a B-life, such as "B10", takes the place of the one on the scale.
         fix: Parameters whose values are known.

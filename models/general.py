@@ -11,6 +11,7 @@ from ..likelihoods.populations.expression import get_family
 from ..likelihoods.samples.observations import Observations
 from ..likelihoods.samples.sample import Sample
 from ..support.errors import LifeBayesError, unknown
+from ..support.quiet import warn
 from ..support.words import spelled
 from .core.assemble import Fixed, Priors, assemble
 from .core.posterior import Posterior
@@ -26,6 +27,8 @@ from .regression.step_stress import Steps
 
 if TYPE_CHECKING:
     import pymc as pm
+
+    from .core.graph import Variables
 
 
 ByMode = bool | Mapping[str, str | Family] | None
@@ -51,7 +54,8 @@ def posterior(
         family: A name or a `Family`.
         priors: By parameter. The default is flat on the log of a positive parameter, flat on a
             real one, and uniform on a probability or, up to the first failure, on a threshold. A
-            prior on a B-life, such as "B10", takes the place of the one on the scale.
+            prior on a B-life, such as "B10", takes the place of the one on the scale. A prior may
+            be a PyMC distribution, and for a builder a variable of the model that is open.
         fix: Parameters whose values are known.
         removals: "binomial" adds the removal probability p; "fixed" leaves it out. The default
             follows the sample's plan.
@@ -64,6 +68,8 @@ def posterior(
             A mapping also names other families for some modes. A prior or a value for "shape" is
             then for every mode, and one for "wear_shape" for that mode.
     """
+    if is_pymc(sample):
+        raise LifeBayesError("A PyMC model goes to compare_posterior or to fit_posterior.")
     if isinstance(sample, Term):
         if any(x is not None for x in (family, removals, formula, profile, use, modes or None)):
             raise LifeBayesError("A term is a whole model: it takes only priors and fixed values.")
@@ -150,11 +156,45 @@ def lifetime(
     return to_pymc(posterior(sample, family, priors=priors, fix=fix, modes=modes, **model))
 
 
+def is_pymc(model: Any) -> bool:
+    return hasattr(model, "free_RVs")
+
+
+def from_pymc(model: "pm.Model | Posterior") -> Posterior:
+    """A PyMC model with continuous variables as a `Posterior`; or a `Posterior` as it is."""
+    if isinstance(model, Posterior):
+        return model
+    if not is_pymc(model):
+        raise LifeBayesError(
+            f"This takes a pm.Model or a Posterior, not {type(model).__name__}. For data, see "
+            "lifebayes.models.posterior."
+        )
+    from .own.model_term import as_posterior
+
+    return as_posterior(model)
+
+
 def to_pymc(description: Posterior) -> "pm.Model":
     """The PyMC model of a `Posterior`."""
     from .core.graph import build
 
+    _warn_if_improper(description)
     return build(description)
+
+
+def variables(description: Posterior) -> "Variables":
+    """For a model that is written out: called with a name, it adds that parameter's variable."""
+    from .core.graph import Variables
+
+    _warn_if_improper(description)
+    return Variables(description)
+
+
+def _warn_if_improper(description: Posterior) -> None:
+    from ..estimators.fit.references import why_improper
+
+    if reason := why_improper(description):
+        warn([f"pm.sample will give meaningless draws from this model. {reason}"], stacklevel=4)
 
 
 def stress_strength(

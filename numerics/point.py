@@ -48,6 +48,9 @@ class Point(dict[str, Array]):
         """The same point with every value broadcast to `shape` and laid along one axis."""
         return self._mapped(lambda x: np.broadcast_to(x, shape).ravel())
 
+    def broadcast(self, shape: tuple[int, ...]) -> "Point":
+        return self._mapped(lambda x: np.broadcast_to(x, shape))
+
     def along(self, size: int) -> "Point":
         """Points along a first axis of this size, with each fixed value repeated along it."""
         return self._mapped(lambda x: x if np.ndim(x) else np.full(size, x))

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..estimators.answers.losses import GeneralEntropy
+from ..estimators.answers.estimate import BOOTSTRAPS
 from ..estimators.batches.batch import Request
 from ..likelihoods.plans import BinomialRemovals
 from ..likelihoods.populations.expression import get_family
@@ -44,8 +44,11 @@ class Cell:
         """The replicates in one task. It depends on the study alone, never on the workers."""
         widest = max(plan.widest for plan in self.case.plans)
         methods = {estimator.method for estimator in self.study.estimators}
-        slow = methods & {"nuts", "metropolis"} or (
-            len(self.case.plans) > 1 and "quadrature" in methods
+        resampled = any(each.interval in BOOTSTRAPS for each in self.study.estimators)
+        slow = (
+            resampled
+            or methods & {"nuts", "metropolis"}
+            or (len(self.case.plans) > 1 and "quadrature" in methods)
         )
         return max(
             1,
@@ -103,12 +106,12 @@ class Cell:
                 float,
             )
             for quantity, value in zip(quantities, found, strict=True):
-                entropy = any(isinstance(loss, GeneralEntropy) for loss in self.study.losses)
+                strict = next((x for x in self.study.losses if x.needs_positive), None)
                 if not np.isfinite(value) or (
-                    entropy and (value <= 0 or np.any(quantity.support.lower < 0))
+                    strict and (value <= 0 or np.any(quantity.support.lower < 0))
                 ):
                     why = (
-                        "entropy loss needs a positive quantity"
+                        f"{strict} loss needs a positive quantity"
                         if np.isfinite(value)
                         else "it cannot be estimated"
                     )
@@ -125,6 +128,8 @@ class Cell:
         for label, model, index, estimator in self._runs(self._trial):
             with key(f"methods[{index + 1}]"):
                 estimator.check(model, self.request)
+            covered = estimator.covered(model, self.request)
+            limited = [x for x in covered if estimator.gives_intervals(model, self.request, x)]
             stated = (
                 "; ".join(f"{p.name} ~ {p.prior}" for p in model.parameters) * estimator.uses_priors
             )
@@ -140,19 +145,20 @@ class Cell:
                     "loss": str(loss),
                     "true": true,
                     "priors": stated,
-                    "shown": estimator.covers(model, name) and estimator.scores(loss),
+                    "shown": name in covered and estimator.scores(loss),
                 }
-                | {"intervals": estimator.gives_intervals and bool(self.study.interval)}
+                | {"intervals": name in limited and bool(self.study.interval)}
                 for method in estimator.labels
                 for name, true in zip(self.request.names, self.true_values, strict=True)
                 for loss in self.study.losses
             ]
         return rows
 
-    def probe(self) -> list[float]:
-        """Numbers that change if a family's formulas do."""
+    def probe(self) -> list[Any]:
+        """Numbers that change if a family's formulas do, or a user's estimator."""
         model = self._model(self._trial, {})
-        return [float(term.log_likelihood(self.truth)[0]) for term in life_terms(model)]
+        found = [float(term.log_likelihood(self.truth)[0]) for term in life_terms(model)]
+        return found + [each.probe(model, self.request) for each in self.study.estimators]
 
     def simulate(self, size: int, rng: np.random.Generator) -> list[Observations]:
         labels = ("stress_", "strength_")[: len(self.case.plans)]

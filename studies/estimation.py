@@ -1,12 +1,15 @@
 """The methods that a study can name, each as a function of a batch."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from ..estimators.answers.chains import Sampling
-from ..estimators.answers.losses import AbsoluteError, GeneralEntropy, Loss, SquaredError
+from ..estimators.answers.estimate import BOOTSTRAPS
+from ..estimators.answers.losses import GeneralEntropy, Loss, SquaredError
 from ..estimators.batches.batch import Request, fit_batch
+from ..estimators.methods.bootstrap import require_possible
 from ..estimators.methods.registry import METHODS, check_proposal, get_method, method_of
 from ..estimators.papers import e_bayes as e_bayes_estimators
 from ..estimators.papers import shrinkage as shrinkage_estimators
@@ -24,7 +27,7 @@ _PAPERS = {"shrinkage": shrinkage_estimators.ESTIMATORS, "e-bayes": e_bayes_esti
 
 @dataclass(frozen=True)
 class Estimator:
-    """An entry of a study's `methods`. `interval` is the kind that `mle` gives."""
+    """An entry of a study's `methods`. `interval` is the kind that a point estimator gives."""
 
     name: str
     method: str
@@ -37,30 +40,37 @@ class Estimator:
         return self.method != "e-bayes" and method_of(self.method).bayesian
 
     @property
-    def gives_intervals(self) -> bool:
-        return self.method in METHODS and METHODS[self.method].quantiles
+    def uses_loss(self) -> bool:
+        return self.uses_priors
+
+    def gives_intervals(self, posterior: Posterior, request: Request, name: str) -> bool:
+        return self.method in METHODS and bool(METHODS[self.method].quantiles or self.interval)
+
+    def probe(self, posterior: Posterior, request: Request) -> Any:
+        """What changes if its code does, where the library's version would not show that."""
+        return None
 
     @property
     def labels(self) -> list[str]:
         """A paper's entry stands for several estimators."""
         return [f"{self.name}: {each}" for each in _PAPERS.get(self.method, ())] or [self.name]
 
-    def covers(self, posterior: Posterior, name: str) -> bool:
+    def covered(self, posterior: Posterior, request: Request) -> list[str]:
         if self.method in _PAPERS:
-            return name in ("scale", "lam")
-        return METHODS[self.method].covers(posterior, name)
+            return [name for name in request.names if name in ("scale", "lam")]
+        return [name for name in request.names if METHODS[self.method].covers(posterior, name)]
 
     def scores(self, loss: Loss) -> bool:
-        """Lindley's expansion has no median, and E-Bayes estimates are defined as means."""
-        return (
-            self.method != "e-bayes" and method_of(self.method).quantiles
-        ) or loss != AbsoluteError()
+        """An expansion has no median or mode, and E-Bayes estimates are defined as means."""
+        return (self.method != "e-bayes" and method_of(self.method).quantiles) or loss.averaged
 
     def check(self, posterior: Posterior, request: Request) -> None:
         """Refuse now whatever would fail for every replicate."""
         if self.method in METHODS:
             get_method(self.method, posterior)
             check_proposal(self.method, self.sampling.proposal)
+        if self.interval in BOOTSTRAPS:
+            require_possible(posterior, self.method, METHODS[self.method])
         families = {"shrinkage": ("exponential", "exponential2"), "e-bayes": ("rayleigh",)}.get(
             self.method
         )
@@ -75,8 +85,10 @@ class Estimator:
         ):
             raise LifeBayesError("shrinkage needs entropy losses, such as entropy:1.")
         if not any(map(self.scores, request.losses)):
-            raise LifeBayesError(f"{self.method} gives no median, so it needs another loss.")
-        if not any(self.covers(posterior, name) for name in request.names):
+            raise LifeBayesError(
+                f"{self.method} gives no median or mode, so it needs another loss."
+            )
+        if not self.covered(posterior, request):
             raise LifeBayesError(
                 f"{self.method} gives none of the quantities {', '.join(request.names)}."
             )
@@ -86,7 +98,7 @@ class Estimator:
     def run(self, posterior: Posterior, request: Request, seed: int) -> Array:
         """An answer for each of `labels`, along a first axis."""
         answers = np.array([request.blank(*posterior.batch_shape) for _ in self.labels])
-        covered = [i for i, name in enumerate(request.names) if self.covers(posterior, name)]
+        covered = list(map(request.names.index, self.covered(posterior, request)))
         request = replace(
             request,
             names=tuple(request.names[i] for i in covered),

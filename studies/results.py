@@ -1,12 +1,13 @@
 """A study's result, as a DataFrame, CSV, LaTeX, plots and a report."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from ..likelihoods.populations.expression import get_family
 from ..reports.core.document import Picture, Report, Table, show
-from ..reports.core.exports import csv_text, latex_text
+from ..reports.core.exports import csv_text
+from ..reports.core.latex import latex_text
 from ..reports.core.style import INK, colour, figure_or_new, finish, literal
 from ..support.output import PathLike, make_folder, replacing, write_text
 from .study_file import Study
@@ -16,6 +17,10 @@ if TYPE_CHECKING:
 
 FILES = ("results.csv", "results.tex", "results.png", "report.html")
 _MOST_PLOTTED = 40
+_BRACKETS = (
+    "Monte Carlo standard errors are in brackets. Risk is the mean of the row's own loss. What "
+    "does not depend on the loss stands once."
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -77,7 +82,8 @@ class StudyResult:
         return self._written(csv_text(self.rows), path)
 
     def to_latex(self, path: PathLike | None = None) -> str:
-        return self._written(latex_text(self.tables()), path)
+        note = f"{self.study.replicates:,} replicates. {_BRACKETS}"
+        return self._written(latex_text([replace(x, caption=note) for x in self.tables()]), path)
 
     def to_html(self, path: PathLike | None = None) -> str:
         return self.report().to_html(path)
@@ -109,26 +115,14 @@ class StudyResult:
         counts = [
             name for name in ("no_estimate", "no_interval") if any(row[name] for row in self.rows)
         ]
+        header = [
+            name.replace("mse", "MSE").replace("_", " ") for name in labels + measures + counts
+        ]
         return [
             Table(
                 title,
-                [
-                    name.replace("mse", "MSE").replace("_", " ")
-                    for name in labels + measures + counts
-                ],
-                [
-                    [
-                        *(row[n] for n in labels),
-                        *(_with_error(row[n], row[f"{n}_se"]) for n in measures),
-                        *(row[n] for n in counts),
-                    ]
-                    for row in sorted(
-                        rows,
-                        key=lambda row, rows=rows: [r["quantity"] for r in rows].index(
-                            row["quantity"]
-                        ),
-                    )
-                ],
+                header,
+                _cells(rows, labels, measures, counts),
                 labels=len(labels),
                 footnote=_why_blank(rows),
             )
@@ -156,16 +150,13 @@ class StudyResult:
             )
             if text := "; ".join(dict.fromkeys(stated)):
                 facts[f"Priors ({label})"] = text
-        notes = [
-            "Monte Carlo standard errors are in brackets. Risk is the mean of the row's own loss."
-        ]
         parts = [self.picture(), *self.tables()]
         return Report(
             f"Study: {study.name}",
             facts,
             parts,
             warnings=self.warnings,
-            notes=notes,
+            notes=[_BRACKETS],
             inputs=[study.source],
         )
 
@@ -263,6 +254,27 @@ class StudyResult:
         return text
 
 
+def _cells(
+    rows: list[dict[str, Any]], labels: list[str], measures: list[str], counts: list[str]
+) -> list[list[Any]]:
+    """By quantity. What an estimator's next loss leaves as it was is not shown again."""
+    order, found, seen = [row["quantity"] for row in rows], [], {}
+    for row in sorted(rows, key=lambda row: order.index(row["quantity"])):
+        own = {name: _with_error(row[name], row[f"{name}_se"]) for name in measures}
+        own |= {name: row[name] for name in counts}
+        first = seen.setdefault((row["quantity"], row["method"], row["prior"]), row)
+        names = {name: row[name] for name in labels}
+        if first is not row:
+            same = ["length", "coverage", "no_interval"]
+            if (row["bias"], row["no_estimate"]) == (first["bias"], first["no_estimate"]):
+                same += ["bias", "mse", "no_estimate"]
+            own |= dict.fromkeys(own.keys() & same, "")
+            names |= dict.fromkeys(names.keys() & {"method", "prior"}, "")
+        if first is row or any(cell not in ("", "-") for cell in own.values()) or own["bias"]:
+            found.append([*names.values(), *own.values()])
+    return found
+
+
 def _why_blank(rows: list[dict[str, Any]]) -> str:
     reasons = (
         f"{row['quantity']} by {row['method']}, {row['loss']} loss: {row['reason']}"
@@ -278,8 +290,8 @@ def _with_error(value: float | None, error: float | None) -> str:
     if value is None or not error:
         return show(value, 4)
     places = 1 - math.floor(math.log10(error))
-    return (
-        f"{value:.{places}f} ({error:.{places}f})"
-        if 0 <= places < 8
-        else f"{value:.4g} ({error:.2g})"
-    )
+    if -7 < places < 8:
+        return "{:,.{p}f} ({:,.{p}f})".format(
+            round(value, places), round(error, places), p=max(places, 0)
+        )
+    return f"{value:.3g} ({error:.2g})"

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from ..estimators.answers.losses import ZeroOne
 from ..support import workers as pool
 from ..support.namespace import Array
 from ..support.output import PathLike, check_writable, make_folder, write_text
@@ -133,6 +134,8 @@ def _row(label: dict[str, Any], entries: Array, replicates: int) -> dict[str, An
         row[name], row[f"{name}_se"] = (None, None) if blank else mean_and_error(entry)
         if blank and name in _LACKS and (name == "bias" or label["intervals"]):
             reasons.append(f"{missing:,} of {replicates:,} replicates have no {_LACKS[name]}.")
+    if row["loss"] == str(ZeroOne()):  # no estimate is ever exactly right, so it would be 1
+        row["risk"] = row["risk_se"] = None
     row["mean"] = None if row["bias"] is None else row["true"] + row["bias"]
     row["no_interval"] = replicates - int(entries[-1, 0]) if label["intervals"] else None
     return row | {"priors": label["priors"], "reason": " ".join(reasons)}

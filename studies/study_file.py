@@ -2,13 +2,14 @@
 
 import hashlib
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..estimators.answers.estimate import check_interval, check_level
+from ..estimators.answers.chains import Sampling
+from ..estimators.answers.estimate import BOOTSTRAPS, check_interval, check_level
 from ..estimators.answers.losses import Loss, as_loss
 from ..estimators.fit import fitting
 from ..estimators.methods.registry import method_of
@@ -17,11 +18,13 @@ from ..likelihoods.families.family import Family
 from ..likelihoods.plans import Plan, make_plan
 from ..likelihoods.plans.by_name import plan_settings
 from ..likelihoods.populations.expression import get_family
-from ..models.core.priors import Prior, as_prior
+from ..models.core.priors import Prior
+from ..models.core.pymc_priors import prior_from
 from ..support.errors import LifeBayesError, as_count, as_number, as_positive, unknown
 from ..support.output import PathLike
 from ..support.versions import versions
 from .estimation import OPTIONS, Estimator
+from .own_estimator import OwnEstimator
 
 MAX_REPLICATES = 10**8
 MAX_UNITS = 100_000
@@ -32,13 +35,13 @@ _KEYS: dict[str, Any] = {
     "name": str, "replicates": _NUMBER, "seed": int, "level": _NUMBER, "interval": str,
     "family": (str, Family), "strength_family": (str, Family), "common": (str, *_LISTED),
     "truth": (Mapping, *_LISTED), "fix": Mapping, "priors": Mapping,
-    "plans": (Mapping, Plan, *_LISTED), "methods": (str, Mapping, *_LISTED),
+    "plans": (Mapping, Plan, *_LISTED), "methods": (str, Mapping, Callable, *_LISTED),
     "losses": (str, Loss, *_LISTED), "quantities": (str, *_LISTED),
 }  # fmt: skip
 _PLAN_KEYS: dict[str, Any] = {
     "kind": str, "units": int, "failures": int, "removals": (str, *_LISTED),
     "removal_probability": _NUMBER, "deadline": _NUMBER, "deadlines": _LISTED,
-    "inspections": _LISTED,
+    "inspections": _LISTED, "group_size": int, "min_failures": int,
 }  # fmt: skip
 _CASE_KEYS = {
     "name": str,
@@ -90,7 +93,7 @@ def key(name: str) -> Iterator[None]:
     except LifeBayesError as error:
         text = str(error)
         joined = f"In {name}.{text[3:]}" if text.startswith("In ") else f"In {name}: {text}"
-        raise LifeBayesError(joined) from None
+        raise LifeBayesError(joined) from error.__cause__
 
 
 def read_study(source: PathLike | Mapping[str, Any], **overrides: Any) -> Study:
@@ -208,7 +211,7 @@ def _prior_sets(table: Mapping[str, Any]) -> dict[str, dict[str, Prior]]:
         sets[str(label)] = {}
         for name, prior in priors.items():
             with key(f"{label}.{name}" if nested else name):
-                sets[str(label)][str(name)] = as_prior(prior)
+                sets[str(label)][str(name)] = prior_from(prior)
     return sets
 
 
@@ -248,15 +251,18 @@ def _plan(item: Any) -> Plan:
 def _estimator(item: Any) -> Estimator:
     item = item if isinstance(item, Mapping) else {"method": item}
     method = item.get("method")
+    if callable(method):
+        _check_keys(item, {"method": Callable, "name": str})
+        name = item.get("name", getattr(method, "__name__", "own").strip("<>"))
+        return OwnEstimator(name, "own", Sampling(0), {}, function=method)
     if not isinstance(method, str) or method not in OPTIONS:
         raise unknown("method", method, OPTIONS)
-    bayesian = method_of(method).bayesian
+    how, asked = method_of(method), item.get("interval")
     kinds = {name: str if name == "proposal" else _NUMBER for name in OPTIONS[method]}
-    _check_keys(
-        item,
-        {"method": str, "name": str} | kinds | ({"interval": str} if not bayesian else {}),
-        OPTIONS[method] * (method in ("shrinkage", "e-bayes")),
-    )
+    kinds |= {"interval": str} if how.gives_points else {}
+    kinds |= {"draws": _NUMBER} if asked in BOOTSTRAPS else {}
+    required = OPTIONS[method] * (method in ("shrinkage", "e-bayes"))
+    _check_keys(item, {"method": str, "name": str} | kinds, required)
     sampling = fitting.sampling(
         0, *(item.get(name) for name in ("draws", "tune", "chains", "proposal"))
     )
@@ -264,5 +270,8 @@ def _estimator(item: Any) -> Estimator:
     constants = {
         name: as_positive(item[name], name) for name in ("guess", "b", "c") if name in item
     }
-    interval = None if bayesian else check_interval(item.get("interval"), bayesian)
-    return Estimator(item.get("name", method), method, sampling, constants, interval)
+    if how.bayesian and asked not in (None, *BOOTSTRAPS):
+        raise unknown(f"interval for {method},", asked, BOOTSTRAPS)
+    interval = asked if how.bayesian else check_interval(asked, bayesian=False)
+    name = f"{method}, {asked}" if asked in BOOTSTRAPS else method
+    return Estimator(item.get("name", name), method, sampling, constants, interval)

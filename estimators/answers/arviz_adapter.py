@@ -87,6 +87,26 @@ def inference_data(groups: Mapping[str, Any]) -> Any:
     return arviz().InferenceData(**groups) if _is_legacy() else xr.DataTree.from_dict(groups)
 
 
+def extended(idata: Any, groups: Mapping[str, Any]) -> Any:
+    """A copy with these datasets' variables in its groups, beside any that it has."""
+    names = idata.groups() if _is_legacy() else idata.children
+    found = {name: idata[name] if _is_legacy() else idata[name].to_dataset() for name in names}
+    posterior = found["posterior"]
+    for name, data in groups.items():
+        if "draw" in data.sizes:
+            step = -(-posterior.sizes["draw"] // data.sizes["draw"])
+            data = data.assign_coords(
+                chain=posterior.chain.values, draw=posterior.draw.values[::step]
+            )
+        if name in found:
+            rest = found[name].drop_vars(list(data.data_vars), errors="ignore")
+            data = data.merge(rest, join="outer", combine_attrs="drop_conflicts")
+        found[name] = data
+    whole = inference_data(found)
+    whole.attrs.update(idata.attrs)
+    return whole
+
+
 def dataset(variables: Mapping[str, tuple[list[str], Array]], labels: Mapping[str, Any]) -> Any:
     """From each variable's dimensions and values. A dimension without `labels` is numbered."""
     import xarray as xr

@@ -14,7 +14,9 @@ from ...models.core.symmetry import relabelled
 from ...numerics.point import Point
 from ...support.namespace import Array
 from . import arviz_adapter as az
+from .losses import ZeroOne
 from .marginal import LEAST_ESS, Kernel, Marginal, Solution
+from .marginal_mode import OF_DRAWS
 
 TARGET_ESS = 1000
 LARGEST_RHAT = 1.01
@@ -55,6 +57,8 @@ class Convergence:
 class DrawMarginal(Marginal):
     """A quantity along Markov chains."""
 
+    smoothing = OF_DRAWS
+
     def __init__(self, quantity: Quantity, coordinates: Array) -> None:
         super().__init__(quantity)
         self.coordinates = coordinates
@@ -72,6 +76,13 @@ class DrawMarginal(Marginal):
         terms = kernel(self._point)
         unit = np.abs(terms).max()  # ArviZ takes a chain of tiny values for a constant one
         return az.mcse(terms / unit) * float(unit) if 0 < unit < np.inf else None
+
+    def _error_of_mode(self) -> float | None:
+        """By the method of batch means."""
+        flat, count = self.coordinates.ravel(), 10
+        parts = flat[: len(flat) // count * count].reshape(count, -1).T
+        modes = PooledDraws(self.quantity, parts).estimates(ZeroOne())
+        return float(modes.std(ddof=1) / math.sqrt(count)) if np.isfinite(modes).all() else None
 
     def limits(self, level: float, kind: str) -> Array:
         if kind == "hpd" and np.isfinite(self.values).all():
@@ -94,6 +105,8 @@ class DrawMarginal(Marginal):
 
 class PooledDraws(Marginal):
     """A quantity's draws along a first axis, for each sample of a batch."""
+
+    smoothing = OF_DRAWS
 
     def __init__(self, quantity: Quantity, coordinates: Array) -> None:
         super().__init__(quantity, 1)

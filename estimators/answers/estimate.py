@@ -5,7 +5,10 @@ from typing import Any
 
 from ...support.errors import LifeBayesError, as_fraction, unknown
 
-INTERVALS = ("hpd", "equal-tailed", "log-wald", "wald", "likelihood")
+BOOTSTRAP_T = "bootstrap-t"
+BOOTSTRAPS = ("bootstrap-percentile", BOOTSTRAP_T)
+OF_A_MAXIMUM = ("log-wald", "wald", "likelihood")
+INTERVALS = ("hpd", "equal-tailed", *OF_A_MAXIMUM, *BOOTSTRAPS)
 PAPERS_INTERVAL = "hpd"
 """The papers' own, which their commands and the comparison of samplers keep."""
 BOUNDS = ("lower", "upper")
@@ -49,9 +52,11 @@ def check_interval(kind: str | None, bayesian: bool = True) -> str:
     """The kind of interval that a posterior, or else a maximum, gives when asked for `kind`."""
     if kind not in (None, *INTERVALS):
         raise unknown("interval", kind, INTERVALS)
+    if kind in BOOTSTRAPS:
+        return kind
     if not bayesian:
         return kind if kind in ("wald", "log-wald") else "likelihood"
-    if kind in ("wald", "log-wald", "likelihood"):
+    if kind in OF_A_MAXIMUM:
         raise LifeBayesError(
             f"A {kind} interval belongs to the mle method; use hpd or equal-tailed."
         )

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from ...models.core.posterior import Posterior
-from .losses import AbsoluteError, Loss
+from .losses import Loss
 from .marginal import Solution
 
 _OFFSETS = np.array([0.0, *(sign * far for far in (5, 20, 60, 1e4, 1e8) for sign in (1, -1))])
@@ -13,7 +13,7 @@ _OFFSETS = np.array([0.0, *(sign * far for far in (5, 20, 60, 1e4, 1e8) for sign
 
 def tail_notes(solution: Solution, names: list[str], loss: Loss) -> dict[str, str]:
     """What a reader should know about each estimate that a tail of the posterior can sway."""
-    if isinstance(loss, AbsoluteError):
+    if not loss.averaged:
         return {}
     heavy = [name for name in names if not solution.marginal(name).has_variance(loss)]
     infinite = [n for n in _infinite_in_theory(solution.posterior, names, loss) if n not in heavy]

@@ -1,7 +1,7 @@
-"""Loss functions. Under each, the Bayes estimate is the median or a function of one expectation."""
+"""Loss functions, and the Bayes estimate under each."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -16,6 +16,11 @@ class Loss:
 
     `centre` is any typical value of x; it cancels, and only keeps the kernel from overflowing.
     """
+
+    averaged: ClassVar[bool] = True
+    """If not, it has no kernel, and the estimate is read off the posterior's quantiles."""
+    needs_positive: ClassVar[str] = ""
+    """Its name, if it is undefined for a quantity that can be negative."""
 
     @property
     def order(self) -> float | None:
@@ -70,6 +75,8 @@ class SquaredError(Loss):
 class AbsoluteError(Loss):
     """|estimate - x|. The Bayes estimate is the posterior median, so it has no kernel."""
 
+    averaged = False
+
     def __call__(self, estimate: Array, truth: Array) -> Array:
         return np.abs(estimate - truth)
 
@@ -78,6 +85,48 @@ class AbsoluteError(Loss):
 
     def __str__(self) -> str:
         return "absolute"
+
+
+@dataclass(frozen=True)
+class ZeroOne(Loss):
+    """1 unless the estimate is x. The Bayes estimate is the mode of x's own marginal density."""
+
+    averaged = False
+
+    def __call__(self, estimate: Array, truth: Array) -> Array:
+        return 1.0 * (estimate != truth)
+
+    def describe(self) -> str:
+        return "posterior mode"
+
+    def __str__(self) -> str:
+        return "zero-one"
+
+
+@dataclass(frozen=True)
+class Precautionary(Loss):
+    """(estimate - x)^2 / estimate, which dreads underestimates. The estimate is sqrt(E[x^2])."""
+
+    needs_positive = "Precautionary"
+
+    @property
+    def order(self) -> float:
+        return 2.0
+
+    def kernel(self, x: Point, centre: Array) -> Array:
+        return np.exp(2 * (x.log("x") - np.log(centre)))
+
+    def invert(self, average: Array, centre: Array) -> Array:
+        return centre * np.sqrt(average)
+
+    def __call__(self, estimate: Array, truth: Array) -> Array:
+        return (estimate - truth) ** 2 / estimate
+
+    def describe(self) -> str:
+        return "Bayes estimate under precautionary loss"
+
+    def __str__(self) -> str:
+        return "precautionary"
 
 
 @dataclass(frozen=True)
@@ -99,6 +148,8 @@ class GeneralEntropy(_Asymmetric):
 
     A positive c makes overestimates costlier; c = -1 gives the posterior mean.
     """
+
+    needs_positive = "General entropy"
 
     @property
     def order(self) -> float:
@@ -146,16 +197,17 @@ class Linex(_Asymmetric):
 
 USUAL_LOSS: str = Unasked("squared")
 """The default. A report can tell it from a request for posterior means."""
+_NAMED = {str(x): x for x in (SquaredError(), AbsoluteError(), Precautionary(), ZeroOne())}
 
 
 def as_loss(loss: Any) -> Loss:
-    """A `Loss` as it is, or the one that "squared", "absolute", "entropy:C" or "linex:C" names."""
+    """A `Loss` as it is, or the one that text such as "squared" or "linex:0.5" names."""
     if isinstance(loss, Loss):
         return loss
     kind, colon, constant = (part.strip() for part in str(loss).lower().partition(":"))
-    if kind in ("squared", "absolute") and not colon:
-        return SquaredError() if kind == "squared" else AbsoluteError()
+    if kind in _NAMED and not colon:
+        return _NAMED[kind]
     if kind in ("entropy", "linex") and constant:
         c = as_number(constant, f"The constant in {loss!r}")
         return GeneralEntropy(c) if kind == "entropy" else Linex(c)
-    raise unknown("loss", loss, ["squared", "absolute", "entropy:C", "linex:C"])
+    raise unknown("loss", loss, [*_NAMED, "entropy:C", "linex:C"])

@@ -14,7 +14,8 @@ from ...numerics.point import Point
 from ...support.errors import NoEstimateError
 from ...support.namespace import Array
 from .hpd import shortest
-from .losses import AbsoluteError, GeneralEntropy, Loss, SquaredError
+from .losses import AbsoluteError, Loss, SquaredError, ZeroOne
+from .marginal_mode import OF_A_TABLE, marginal_mode
 
 LEAST_ESS = 400
 """The fewest effective draws that an answer made of draws may rest on."""
@@ -35,6 +36,9 @@ class Marginal:
     """A bound on the error in probability of a deterministic quantile."""
     tail_followed = False
     """Whether an average has been followed to the end of a slow tail, with nothing left out."""
+    has_quantiles = True
+    smoothing = OF_A_TABLE
+    """What its quantiles need before a density is taken from them."""
 
     def __init__(self, quantity: Quantity, batch_axes: int = 0) -> None:
         self.quantity, self.batch_axes = quantity, batch_axes
@@ -81,12 +85,15 @@ class Marginal:
                 return self._mean
             if isinstance(loss, AbsoluteError):
                 return self.quantile(np.full((1, *[1] * self.batch_axes), 0.5))[0]
+            if isinstance(loss, ZeroOne):
+                support = self.quantity.support
+                return marginal_mode(self.coordinates_at, support, self.batch_axes, self.smoothing)
             return loss.invert(np.float64(self.average(self.kernel(loss))), self.centre)
 
     def estimate(self, loss: Loss) -> float:
-        if isinstance(loss, GeneralEntropy) and self.quantity.support.lower < 0:
+        if loss.needs_positive and self.quantity.support.lower < 0:
             raise NoEstimateError(
-                f"General entropy loss is undefined for {self.quantity.name}, which can be "
+                f"{loss.needs_positive} loss is undefined for {self.quantity.name}, which can be "
                 "negative."
             )
         if not math.isfinite(value := float(self.estimates(loss))):
@@ -94,8 +101,8 @@ class Marginal:
         return value
 
     def why_none(self, loss: Loss) -> str:
-        if isinstance(loss, AbsoluteError):
-            return f"The median of {self.quantity.name} is infinite."
+        if not loss.averaged:
+            return f"The {loss.describe().split()[-1]} of {self.quantity.name} is infinite."
         return (
             f"The {loss.describe()} of {self.quantity.name} does not exist: the expectation behind "
             "it is infinite, or is decided by the far tail of the posterior. Use the median and "
@@ -104,14 +111,17 @@ class Marginal:
 
     def mcse(self, loss: Loss) -> float | None:
         """The Monte Carlo standard error of `estimate`, by the delta method."""
-        if isinstance(loss, AbsoluteError):
-            return self._error_of_median()
+        if not loss.averaged:
+            return self._error_of_mode() if isinstance(loss, ZeroOne) else self._error_of_median()
         with np.errstate(all="ignore"):
             error = self.standard_error(self.kernel(loss))
             if error is None or (average := self.expect(self.kernel(loss))) is None:
                 return None
             low, high = loss.invert(average + error * np.array([-1e-3, 1e-3]), self.centre)
             return float(abs(high - low) / 2e-3)
+
+    def _error_of_mode(self) -> float | None:
+        return None
 
     def _error_of_median(self) -> float | None:
         """The error of the share of draws below the median, carried through the quantiles."""
@@ -122,7 +132,7 @@ class Marginal:
 
     def has_variance(self, loss: Loss) -> bool:
         """Whether an estimate from draws would have a standard error that can be measured."""
-        if isinstance(loss, AbsoluteError):
+        if not loss.averaged:
             return True
         kernel = self.kernel(loss)
         with np.errstate(all="ignore"):

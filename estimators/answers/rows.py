@@ -8,7 +8,7 @@ import numpy as np
 
 from ...support.errors import NoEstimateError
 from .chains import DrawMarginal
-from .estimate import Estimate
+from .estimate import BOOTSTRAPS, Estimate
 from .losses import Loss
 from .marginal import Marginal
 from .weighted import WeightedMarginal
@@ -40,7 +40,8 @@ class Reader(NamedTuple):
     """One method's `marginal`, and quadrature's if that is the `truth` behind it.
 
     A quantity that is `drawn_about_a_maximum` has its median for an estimate. If it is `wary` and
-    has no truth, a mean that rests on a few draws is withheld.
+    has no truth, a mean that rests on a few draws is withheld. `resampled` gives bootstrap limits
+    for a level, a kind and a side.
     """
 
     name: str
@@ -49,6 +50,7 @@ class Reader(NamedTuple):
     truth: Marginal | None
     drawn_about_a_maximum: bool
     wary: bool
+    resampled: Callable[[float, str, str | None], list[float]]
 
     def estimate(self, loss: Loss) -> tuple[float, str | None]:
         """The estimate, and any doubt about it.
@@ -81,18 +83,30 @@ class Reader(NamedTuple):
             f"quadrature gives {right:.5g}."
         )
 
+    def interval(self, level: float, kind: str) -> tuple[float, float]:
+        if kind not in BOOTSTRAPS:
+            return self.marginal.interval(level, kind)
+        lower, upper = self.resampled(level, kind, None)
+        return lower, upper
+
+    def bound(self, side: str, level: float, kind: str) -> float:
+        if kind in BOOTSTRAPS:
+            return self.resampled(level, kind, side)[0]
+        return self.marginal.bound(side, level, kind)
+
     def row(self, loss: Loss, level: float, kind: str, side: str | None) -> Estimate:
         name, marginal, truth = self.name, self.marginal, self.truth
         reasons = _Reasons(name)
         attempt, finite = reasons.attempt, reasons.finite
         estimate, doubt = attempt(lambda: self.estimate(loss)) or (None, None)
         on_the_mean = len(reasons)
-        median = finite(attempt(lambda: marginal.median), "median")
+        has_median = marginal.has_quantiles or kind not in BOOTSTRAPS
+        median = finite(attempt(lambda: marginal.median), "median") if has_median else None
         if side:
-            limit = attempt(lambda: marginal.bound(side, level, kind))
+            limit = attempt(lambda: self.bound(side, level, kind))
             lower, upper = (limit, None) if side == "lower" else (None, limit)
         else:
-            lower, upper = attempt(lambda: marginal.interval(level, kind)) or (None, None)
+            lower, upper = attempt(lambda: self.interval(level, kind)) or (None, None)
         unbounded = math.inf in (lower, upper) or median is None
         lower, upper = finite(lower, "lower limit"), finite(upper, "upper limit")
         asides = reasons[: None if marginal.quantity.incidental and unbounded else on_the_mean]

@@ -14,12 +14,15 @@ from ...numerics.quantiles.columns import by_column
 from ...support.namespace import Array
 from . import arviz_adapter as az
 from .marginal import LEAST_ESS, Kernel, Marginal, Solution
+from .marginal_mode import OF_DRAWS
 
 LARGEST_K = 0.7
 
 
 class WeightedMarginal(Marginal):
     """A quantity at points along a first axis, with normalised weights."""
+
+    smoothing = OF_DRAWS
 
     def __init__(self, quantity: Quantity, coordinates: Array, weights: Array) -> None:
         super().__init__(quantity, weights.ndim - 1)

@@ -14,15 +14,17 @@ import numpy as np
 
 from ...models.core.posterior import Posterior
 from ...models.life.terms import life_terms
-from ...support.errors import LifeBayesError, LifeBayesWarning
+from ...support.errors import LifeBayesError, LifeBayesWarning, NoEstimateError
 from ...support.namespace import Array
 from ...support.quiet import quietly
 from ..answers.chains import Sampling
-from ..answers.losses import AbsoluteError, Loss
+from ..answers.estimate import BOOTSTRAPS
+from ..answers.losses import Loss
 from ..answers.marginal import Solution
 from ..fit.fitting import fit_posterior
 from ..geometry.peaks import contested
 from ..methods import exact
+from ..methods.bootstrap import RESAMPLES, Bootstrap
 from ..methods.quick_quadrature import RuleSolution
 from ..methods.registry import METHODS
 
@@ -52,7 +54,7 @@ class Request:
     @property
     def quantiles(self) -> bool:
         """Whether averages alone will not do."""
-        return bool(self.interval) or AbsoluteError() in self.losses
+        return bool(self.interval) or not all(loss.averaged for loss in self.losses)
 
     def blank(self, size: int) -> Array:
         """An answer: quantities, then what is wanted with the two limits last, then samples."""
@@ -62,9 +64,11 @@ class Request:
 
 def fit_batch(posterior: Posterior, method: str, request: Request, settings: Sampling) -> Array:
     """Quadrature gives way to a closed form wherever there is one."""
+    if request.interval in BOOTSTRAPS:
+        return _bootstrapped(posterior, method, request, settings)
     groups: dict[tuple[Posterior, str], list[int]] = {}
     integrates = METHODS[method].kind == "deterministic"
-    moments = all(loss.order is not None or loss == AbsoluteError() for loss in request.losses)
+    moments = all(loss.order is not None or not loss.averaged for loss in request.losses)
     for i, name in enumerate(request.names):
         block, own = posterior, method
         if METHODS[method].kind != "sampler":
@@ -77,6 +81,21 @@ def fit_batch(posterior: Posterior, method: str, request: Request, settings: Sam
         part = replace(request, names=tuple(request.names[i] for i in indices))
         with np.errstate(all="ignore"):
             answer[indices] = _in_stages(block, own, part, settings)
+    return answer
+
+
+def _bootstrapped(posterior: Posterior, name: str, request: Request, settings: Sampling) -> Array:
+    """Each sample's resamples are a batch of their own."""
+    answer = fit_batch(posterior, name, replace(request, interval=None), Sampling(settings.seed))
+    method, size, kind = METHODS[name], settings.draws or RESAMPLES, request.interval or ""
+    for row, seed in enumerate(settings.rng.integers(2**31, size=posterior.batch_shape).tolist()):
+        with contextlib.suppress(NoEstimateError):
+            one = posterior.select(row)
+            if not method.obstacle(one):
+                resamples = Bootstrap(one, method, method.solve(one), seed, size)
+                for i, quantity in enumerate(request.names):
+                    with contextlib.suppress(NoEstimateError):
+                        answer[i, -2:, row] = resamples.limits(quantity, request.level, kind)
     return answer
 
 

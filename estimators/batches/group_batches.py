@@ -16,7 +16,7 @@ from ...models.core.posterior import Posterior
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array
 from ..answers.chains import Sampling
-from ..answers.estimate import Estimate
+from ..answers.estimate import BOOTSTRAPS, Estimate
 from ..fit.auto import AUTO
 from ..geometry.peaks import surprises
 from ..methods import mle
@@ -40,7 +40,7 @@ def batches(
     if method not in _BATCHED or any(arguments.get(k) for k in special_options):
         return []
     if (
-        arguments.get("interval") == "wald"
+        arguments.get("interval") in ("wald", *BOOTSTRAPS)
         or len(family.parameters) > 2
         or family.parts
         or family.threshold
@@ -112,7 +112,7 @@ def in_batch(
             "estimates": rows,
             "priors": priors,
             "diagnostics": {} if bayesian else {"log_likelihood": float(heights[j])},
-            "warnings": (*too_narrow_with(METHODS[method], parts[j].failures), *said),
+            "warnings": (*too_narrow_with(method, shown.interval, parts[j].failures), *said),
             "notes": tuple(parts[j].notes),
             "asides": frozenset(() if shown.loss_asked else said),
             "_quantiles": {name: x[j] for name, x in tables.items()},

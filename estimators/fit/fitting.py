@@ -5,12 +5,13 @@ import time
 from collections.abc import Iterable
 from contextlib import nullcontext
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...likelihoods.families.family import Family
 from ...likelihoods.samples.sample import Sample
 from ...models.core.assemble import Fixed, Priors
 from ...models.core.posterior import Posterior
+from ...models.general import from_pymc
 from ...models.life.stress_strength import stress_strength_posterior
 from ...numerics.quadrature.grid import MAX_DIMENSIONS
 from ...support.errors import LifeBayesError, as_count
@@ -18,12 +19,13 @@ from ...support.progress import showing, task
 from ...support.quiet import warn
 from ..answers import agreement, arviz_adapter
 from ..answers.chains import Chains, Sampling
-from ..answers.estimate import PAPERS_INTERVAL
+from ..answers.estimate import BOOTSTRAPS, PAPERS_INTERVAL
 from ..answers.losses import USUAL_LOSS, Loss
 from ..answers.marginal import Solution
 from ..answers.weighted import Weighted
 from ..geometry.conflict import cautions, other_readings
-from ..methods.registry import Method, check_proposal, method_of
+from ..methods import bootstrap
+from ..methods.registry import Method, check_proposal, get_method, method_of
 from ..results.conditions import solution_at
 from ..results.remarks import too_narrow
 from ..results.reporting import Reporting, reporting
@@ -32,6 +34,9 @@ from ..results.weibayes import for_limits
 from . import auto, population_checks
 from .compression import on_compressed
 from .references import find_reference, weighted_reference
+
+if TYPE_CHECKING:
+    import pymc as pm
 
 MAX_DRAWS = 20_000_000
 _NO_GRID = (
@@ -72,7 +77,7 @@ def stress_strength(
 
 
 def fit_posterior(
-    posterior: Posterior,
+    posterior: "Posterior | pm.Model",
     method: str = auto.AUTO,
     *,
     seed: int | None = None,
@@ -88,7 +93,7 @@ def fit_posterior(
     proposal: str | None = None,
     progress: bool = True,
 ) -> Fit:
-    """Run a method on any `Posterior`.
+    """Run a method on any `Posterior`, or on a PyMC model with continuous variables.
 
     An improper posterior is refused. A method that has not converged or that a second method
     contradicts, and a prior that conflicts with the data, raise a `LifeBayesWarning`. A fit that
@@ -97,28 +102,36 @@ def fit_posterior(
     Args:
         method: "auto" is quadrature where that is quick, and else NUTS. If the answer fails its
             check, another method is tried.
-        seed: Makes the run repeatable. Without one, auto takes 1 and the others draw a fresh one.
-        loss: "squared", "absolute", "entropy:C", "linex:C" or a `Loss`.
+        seed: Makes the run repeatable. Without one, auto and the bootstrap take 1, and the
+            others draw a fresh one.
+        loss: "squared", "absolute", "zero-one", "precautionary", "entropy:C", "linex:C" or a
+            `Loss`.
         level: The probability within an interval.
-        interval: "equal-tailed" (the default) or "hpd"; for mle, "likelihood" (the default),
-            "log-wald" or "wald".
+        interval: "equal-tailed" (the default) or "hpd"; for mle and mps, "likelihood" (the
+            default), "log-wald" or "wald"; for any point estimator, "bootstrap-percentile" or
+            "bootstrap-t".
         bound: "lower" or "upper", for one-sided limits at `level`. A posterior's are quantiles.
             With no failures and only the scale unknown, auto and mle give Weibayes's.
         at: Times at which the summary shows the reliability and the hazard.
         b_lives: Percentages failed for which the summary shows the time.
-        draws: Per chain. By default a sampler runs until it has 1,000 effective draws.
+        draws: Per chain. By default a sampler runs until it has 1,000 effective draws. For
+            bootstrap limits, the number of simulated tests.
         tune: Draws per chain that are discarded first.
         chains: The number of chains.
         proposal: For mh, "paper" or "log"; for importance, "adaptive" or "paper".
         progress: Whether long work reports on standard error.
     """
+    posterior = from_pymc(posterior)
     shown = reporting(
         posterior, method_of(method).bayesian, loss, level, interval, bound, at, b_lives
     )
-    automatic = method == auto.AUTO
-    settings = sampling(
-        auto.SEED if automatic and seed is None else seed, draws, tune, chains, proposal
-    )
+    automatic, resampled = method == auto.AUTO, shown.interval in BOOTSTRAPS
+    seed = auto.SEED if seed is None and (automatic or resampled) else seed
+    settings = sampling(seed, draws, tune, chains, proposal)
+    if resampled:
+        chosen = method_of(method) if automatic else get_method(method, posterior)
+        bootstrap.require_possible(posterior, method, chosen)
+        shown, settings = replace(shown, resamples=settings.draws), replace(settings, draws=None)
     methods = auto.candidates(posterior, bound, settings) if automatic else [method]
     taken = for_limits(methods[0], posterior, bound).settings
     for option, value in vars(settings).items():

@@ -104,7 +104,7 @@ def _rebuild(
         posterior,
         method,
         solution,
-        Reporting(**shown, life=tuple(record.get("life", ()))),
+        Reporting(**shown, life=tuple(record.get("life", ())), resamples=record.get("resamples")),
         record["seed"],
         record["seconds"],
         reference,

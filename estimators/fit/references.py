@@ -5,23 +5,27 @@ then works on the posterior with the effects integrated out.
 """
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from ...models.core.posterior import Posterior
+from ...support.errors import NoEstimateError
 from ...support.progress import task
 from ..answers.chains import Sampling
 from ..answers.marginal import Solution
 from ..answers.weighted import Weighted
-from ..geometry.grids import GridTooCoarseError
+from ..geometry.grids import GridTooCoarseError, checked_grid
+from ..geometry.propriety import require_identified
 from ..geometry.tails import require_closed
 from ..methods import importance, quadrature
-from .population_checks import require_each_mode
+from .population_checks import require_each_mode, require_no_ties
 
 _NODES = (50, 3000, 100_000, 500_000)
 """About so many values of the density make a grid in one to four dimensions."""
 _WORK = 4e8
 """The evaluations of a formula that a check may take: about ten seconds."""
+_QUICK = _WORK / 10
 
 
 def grid_is_affordable(posterior: Posterior) -> bool:
@@ -44,6 +48,31 @@ def find_reference(posterior: Posterior) -> Solution | None:
     for block in posterior.blocks if posterior.traits.expensive else ():
         block.remembered(require_closed)
     return None
+
+
+def why_improper(posterior: Posterior) -> str:
+    """A refusal's message, if that takes about a second to find; otherwise empty.
+
+    A parameter whose prior is in the user's own model is held at its rough value.
+    """
+    own = [p.name for p in posterior.parameters if getattr(p.prior, "parents", None)]
+    held = {name: float(posterior.values_of(name, posterior.start())) for name in own}
+    free = tuple(p for p in posterior.parameters if p.name not in held)
+    rest = replace(posterior, parameters=free, fixed={**posterior.fixed, **held})
+    try:
+        require_no_ties(rest)
+        for block in (each for each in (rest.blocks if free else ()) if each.loose):
+            require_identified(block)
+            size = block.size * (1 + 10 * block.traits.composite)
+            if grid_is_affordable(block) and _NODES[len(block.names) - 1] * size <= _QUICK:
+                checked_grid(block)
+            elif 300 * len(block.names) ** 2 * size <= _QUICK:
+                require_closed(block)
+    except NoEstimateError as error:
+        return str(error)
+    except GridTooCoarseError:
+        pass
+    return ""
 
 
 def weighted_reference(posterior: Posterior, seed: int) -> Weighted | None:

@@ -22,7 +22,7 @@ from ...models.core.quantities import Quantity
 from ...numerics.optimize.newton import Function, Mode, apply, difference_step
 from ...support.errors import NoEstimateError
 from ...support.namespace import Array
-from ..answers.losses import Loss
+from ..answers.expansion import ExpandedMarginal
 from ..answers.marginal import Kernel, Marginal, Solution
 from . import mle
 
@@ -32,7 +32,7 @@ def obstacle(posterior: Posterior) -> str | None:
         return "a hyperparameter has no maximum likelihood estimate to expand about"
     if posterior.traits.unlabelled:
         return "parts that share unlabelled observations give the likelihood several peaks"
-    return "the effects of groups need draws" if posterior.latent else None
+    return "the effects of groups need draws" if posterior.latent else mle.obstacle(posterior)
 
 
 def solve(posterior: Posterior) -> "LindleySolution":
@@ -109,7 +109,10 @@ class Expansion:
         return (4 * at(self._step / 2) - at(self._step)) / 3
 
 
-class LindleyMarginal(Marginal):
+class LindleyMarginal(ExpandedMarginal):
+    title = "Lindley's expansion"
+    failure = "its correction carries the estimate out of the possible range"
+
     def __init__(self, quantity: Quantity, expansion: Expansion) -> None:
         super().__init__(quantity, len(expansion.posterior.batch_shape))
         self._expansion, self._posterior = expansion, expansion.posterior
@@ -119,29 +122,8 @@ class LindleyMarginal(Marginal):
         u = self._posterior.unconstrain(self._expansion.x)
         return self.quantity.value(self._posterior.point(u))
 
-    def quantile(self, p: Array) -> Array:
-        raise NoEstimateError(
-            "Lindley's expansion gives point estimates only: no medians or intervals."
-        )
-
-    def limits(self, level: float, kind: str) -> Array:
-        return np.nan if self.batch_axes else super().limits(level, kind)
-
     def average(self, kernel: Kernel) -> Array:
         return self._expansion.expect_of(self.quantity, kernel)
-
-    def estimates(self, loss: Loss) -> Array:
-        value, support = super().estimates(loss), self.quantity.support
-        return np.where((value > support.lower) & (value < support.upper), value, np.nan)
-
-    def why_none(self, loss: Loss) -> str:
-        return (
-            f"Lindley's expansion is invalid for {self.quantity.name}: its correction carries "
-            "the estimate out of the possible range. Use quadrature."
-        )
-
-    def sd(self) -> float | None:
-        return None
 
 
 class LindleySolution(Solution):

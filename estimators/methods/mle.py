@@ -19,6 +19,11 @@ from . import regular_peaks
 from .mle_intervals import MANY_ROWS, Peak, WaldMarginal, pinned
 
 
+def obstacle(posterior: Posterior) -> str | None:
+    held = posterior.traits.holds_priors
+    return "this model's likelihood cannot be had apart from its priors" if held else None
+
+
 def solve(posterior: Posterior) -> "MaximumLikelihood":
     likelihood = posterior.remembered(Posterior.without_priors)
     require_identified(likelihood, bayesian=False)

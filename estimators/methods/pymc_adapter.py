@@ -17,13 +17,14 @@ import numpy as np
 import pymc as pm
 from pytensor.compile.sharedvalue import shared
 from pytensor.configdefaults import config
-from pytensor.gradient import grad
+from pytensor.gradient import NullTypeGradError, grad
 from pytensor.graph.replace import graph_replace
 from pytensor.graph.rewriting.utils import rewrite_graph
 
 from ...models.core import graph
 from ...models.core.graph import offsets_name
 from ...models.core.posterior import Posterior
+from ...support.errors import LifeBayesError
 from ...support.namespace import Array
 from ...support.opaque import calls_to_numpy
 from ...support.quiet import quietly
@@ -135,7 +136,13 @@ class Whitened:
             logp = rewrite(logp)
         else:
             logp = rewrite_graph(logp, include=("canonicalize", "stabilize"))
-        function: Any = pm.compile([z, *arguments.values()], [logp, grad(logp, z)], mode="NUMBA")
+        try:
+            slope = grad(logp, z)
+        except (NotImplementedError, NullTypeGradError) as error:
+            raise LifeBayesError(
+                f"NUTS needs a gradient, and PyMC has none here: {error}"
+            ) from None
+        function: Any = pm.compile([z, *arguments.values()], [logp, slope], mode="NUMBA")
         function(np.zeros(self._dimensions), *(x.get_value() for x in arguments))
         return function
 
@@ -263,6 +270,24 @@ class Whitened:
             callback=count,
             **options,
         )
+
+
+def sample_as_built(model: Any, step: str, **options: Any) -> Any:
+    """What a user gets from `pm.sample`, with PyMC's own "NUTS" or "Metropolis"."""
+    with _alone(), model:
+        own: Any = {"nuts_sampler": "pymc"} if step == "NUTS" else {"step": getattr(pm, step)()}
+        try:
+            trace = pm.sample(
+                cores=1, progressbar=False, compute_convergence_checks=False, **own, **options
+            )
+        except (pm.exceptions.SamplingError, FloatingPointError, ValueError) as error:
+            raise LifeBayesError(f"pm.sample stopped: {str(error).splitlines()[0]}") from error
+    if (trace.posterior.sizes["chain"], trace.posterior.sizes["draw"]) != (
+        options["chains"],
+        options["draws"],
+    ):
+        raise KeyboardInterrupt
+    return trace
 
 
 def _density_at(model: Any, posterior: Posterior, coordinates: list[Array], offsets: Array) -> Any:

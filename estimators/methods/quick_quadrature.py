@@ -15,6 +15,7 @@ from ...numerics.quantiles.characteristic import distribution
 from ...numerics.quantiles.many_lines import quantiles
 from ...support.namespace import Array
 from ..answers.marginal import Kernel, Marginal, Solution
+from ..answers.marginal_mode import Smoothing
 from ..answers.weighted import WeightedMarginal
 from ..geometry.grids import integrand
 
@@ -64,6 +65,8 @@ class RuleSolution(Solution):
 
 class _RuleMarginal(WeightedMarginal):
     """It clears a sample's entry in `accurate` when an answer fails the rule's check."""
+
+    smoothing = Smoothing(3.5, 1.0, 5)
 
     def __init__(self, quantity: Quantity, y: Array, nodes: Nodes, accurate: Array) -> None:
         super().__init__(quantity, y, nodes.weights)

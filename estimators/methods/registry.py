@@ -15,8 +15,10 @@ from . import (
     lindley,
     metropolis_hastings,
     mle,
+    mps,
     pymc_samplers,
     quadrature,
+    tierney_kadane,
 )
 from .quick_quadrature import Rule, rules
 
@@ -34,6 +36,7 @@ class Method:
         rules: Cheap rules that a batch tries first.
         bayesian: Whether it uses the priors.
         quantiles: Whether it gives more than point estimates.
+        reparameterized: Whether it samples in coordinates of our choosing.
         local: Whether it takes only a few values of the likelihood, about one peak.
         checked: Whether its answer is held against quadrature's.
         own_check: Otherwise the name of what checks it, and the problems that this finds.
@@ -50,6 +53,7 @@ class Method:
     rules: Callable[[int, bool, bool], list[Rule]] | None = None
     bayesian: bool = True
     quantiles: bool = True
+    reparameterized: bool = False
     local: bool = False
     checked: bool = True
     own_check: tuple[str, Callable[[Solution, Iterable[str]], tuple[str, ...]]] | None = None
@@ -57,6 +61,11 @@ class Method:
     @property
     def gives_posterior(self) -> bool:
         return self.bayesian and self.quantiles
+
+    @property
+    def gives_points(self) -> bool:
+        """Whether it is a point estimator, whose intervals may come from the bootstrap."""
+        return not self.gives_posterior
 
     @property
     def settings(self) -> tuple[str, ...]:
@@ -69,13 +78,20 @@ class Method:
 
 _CHAIN = ("draws", "tune", "chains")
 METHODS = {
-    "nuts": Method("sampler", "NUTS on the PyMC model", pymc_samplers.nuts, options=_CHAIN),
+    "nuts": Method(
+        "sampler",
+        "NUTS on the PyMC model",
+        pymc_samplers.nuts,
+        options=_CHAIN,
+        reparameterized=True,
+    ),
     "metropolis": Method(
         "sampler",
         "PyMC's Metropolis",
         pymc_samplers.metropolis,
         pymc_samplers.metropolis_obstacle,
         _CHAIN,
+        reparameterized=True,
     ),
     "mh": Method(
         "sampler",
@@ -92,6 +108,7 @@ METHODS = {
         options=("draws",),
         proposals=importance.PROPOSALS,
         in_batch={"draws": 2000},
+        reparameterized=True,
     ),
     "quadrature": Method(
         "deterministic",
@@ -121,10 +138,30 @@ METHODS = {
         quantiles=False,
         local=True,
     ),
+    "tierney-kadane": Method(
+        "approximation",
+        "Tierney and Kadane's approximation",
+        tierney_kadane.solve,
+        tierney_kadane.obstacle,
+        in_batch={},
+        quantiles=False,
+        local=True,
+    ),
     "mle": Method(
         "approximation",
         "maximum likelihood",
         mle.solve,
+        mle.obstacle,
+        in_batch={},
+        bayesian=False,
+        local=True,
+        checked=False,
+    ),
+    "mps": Method(
+        "approximation",
+        "maximum product of spacings",
+        mps.solve,
+        mps.obstacle,
         in_batch={},
         bayesian=False,
         local=True,

@@ -30,7 +30,8 @@ def near_the_ceiling(maximum: Solution, quantity: Quantity, level: float, kind: 
         return []
     name, least = quantity.needs
     try:
-        lower = maximum.marginal(name).interval(level, "log-wald" if kind == "wald" else kind)[0]
+        kind = "log-wald" if kind.endswith("wald") else "likelihood"
+        lower = maximum.marginal(name).interval(level, kind)[0]
     except NoEstimateError:
         return []
     return [

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,7 +17,7 @@ from ...support.words import as_key
 from ..answers import arviz_adapter as az
 from .run import Run
 
-_MAX_TERMS = 10**8
+MAX_TERMS = 10**8
 _PREDICTIVE_SHARE = 5
 """Predictive draws are costlier than terms of the likelihood, so their limit is so much lower."""
 
@@ -41,14 +41,14 @@ class ArviZGroups:
 
 
 def to_inference_data(run: Run) -> Any:
-    groups = arviz_groups(run, _MAX_TERMS)
+    groups = arviz_groups(run, MAX_TERMS)
     data = az.inference_data(groups.datasets(run.posterior.dimensions))
     attrs = {"family": run.family, "method": run.method, "seed": str(run.seed)}
     data.posterior.attrs.update(attrs, priors=json.dumps(run.priors))
-    if "log_likelihood" not in groups.variables:
+    if "log_likelihood" not in groups.variables and any(len(x.counts) for x in run.posterior.terms):
         groups.warnings["log_likelihood"] = (
             "The log_likelihood and posterior_predictive groups are left out: units x draws is "
-            f"above {_MAX_TERMS:,}. `rank(..., loo=True)` works from the counts."
+            f"above {MAX_TERMS:,}. `rank(..., loo=True)` works from the counts."
         )
     warn(groups.warnings.values(), 4)
     return data
@@ -66,7 +66,7 @@ def arviz_groups(run: Run, most_terms: int) -> ArviZGroups:
         point[term.effects] = effects = run.joint.point[term.effects]
         groups.add("posterior", term.effects, effects[..., :-1], f"{term.effects}_dim")
         stats = stats if getattr(run.solution, "effects", None) is not None else None  # or thinned
-    for name, vector in posterior.variables.items():
+    for name, vector in () if posterior.traits.holds_priors else posterior.variables.items():
         with np.errstate(all="ignore"):
             each = [posterior.parameter(n).log_prior(point) for n in posterior.elements(name)]
         each = [x + np.zeros(u.shape[:-1]) for x in each]
@@ -77,24 +77,39 @@ def arviz_groups(run: Run, most_terms: int) -> ArviZGroups:
     for name, x in (stats or {}).items():
         groups.add("sample_stats", name, x, *[f"{name}_dim_0"] * (x.ndim - 2))
     terms = [term for term in posterior.terms if len(term.counts)]
-    if (size := u[..., 0].size * sum(int(term.counts.sum()) for term in terms)) > most_terms:
-        return groups
-    kept, rng = np.zeros(u.shape[:2], dtype=bool), np.random.default_rng([run.seed, 1])
+    parts = {f"{term.label}_" if terms[1:] else "": (term, point) for term in terms}
+    thresholds = [x.threshold for x in life_terms(posterior) if x.threshold in posterior.names]
+    add_observations(groups, parts, u.shape[:2], run.seed, most_terms, thresholds)
+    return groups
+
+
+def add_observations(
+    groups: ArviZGroups,
+    parts: Mapping[str, tuple[Term, Point]],
+    shape: tuple[int, ...],
+    seed: int,
+    most_terms: int,
+    thresholds: Iterable[str],
+) -> None:
+    """`parts` are terms with their draws, of that `shape`, by the prefix of their variables."""
+    size = math.prod(shape) * sum(int(term.counts.sum()) for term, _ in parts.values())
+    if not 0 < size <= most_terms:
+        return
+    kept, rng = np.zeros(shape, dtype=bool), np.random.default_rng([seed, 1])
     kept[:, :: (stride := math.ceil(size * _PREDICTIVE_SHARE / most_terms))] = True
-    for term in terms:
-        _add_units(groups, f"{term.label}_" if terms[1:] else "", term, point, kept, rng)
+    for prefix, (term, point) in parts.items():
+        _add_units(groups, prefix, term, point, kept, rng)
     if stride > 1:
         groups.warnings["posterior_predictive"] = (
             f"The posterior_predictive group has one draw in {stride} of the posterior's, to save "
             "memory. Take the same of the other groups for a check that pairs them, like LOO-PIT."
         )
-    for name in (x.threshold for x in life_terms(posterior) if x.threshold in posterior.names):
+    for name in thresholds:
         groups.warnings["log_likelihood"] = (
             "LOO by importance sampling, as in ArviZ's loo, is invalid for this fit, whatever its "
             f"Pareto k: without the first failure, the threshold {name} could lie where no draw "
             "does. Use `rank(..., loo=True)`, which refits."
         )
-    return groups
 
 
 def _add_units(

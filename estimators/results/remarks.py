@@ -1,16 +1,14 @@
 """The warnings and notes of a fit."""
 
 from ...models.life.terms import life_parts
+from ..answers.estimate import BOOTSTRAP_T
 from ..methods.quadrature import GridSolution
-from ..methods.registry import Method
+from ..methods.registry import method_of
 from .summary import Summarised
 from .weibayes import NO_ESTIMATE
 
 FEW_FAILURES = 12
-TOO_NARROW = (
-    f"With {FEW_FAILURES} failures or fewer, the limits of maximum likelihood are too narrow. The "
-    "default method's hold their level: leave out -m mle."
-)
+TOO_NARROW = f"With {FEW_FAILURES} failures or fewer, the limits of"
 
 
 def computed_warnings(fit: Summarised) -> list[str]:
@@ -41,10 +39,15 @@ def caveats(fit: Summarised) -> list[str]:
 
 def too_narrow(fit: Summarised) -> list[str]:
     """That the limits of a maximum hold less often than they claim, if it has few failures."""
-    return too_narrow_with(
-        fit.how, min((x.sample.failures for x in life_parts(fit.posterior)), default=0)
-    )
+    failures = min((x.sample.failures for x in life_parts(fit.posterior)), default=0)
+    return too_narrow_with(fit.method, fit.reporting.interval, failures)
 
 
-def too_narrow_with(method: Method, failures: int) -> list[str]:
-    return [TOO_NARROW] if not method.bayesian and 0 < failures <= FEW_FAILURES else []
+def too_narrow_with(name: str, interval: str, failures: int) -> list[str]:
+    method = method_of(name)
+    if method.bayesian or interval == BOOTSTRAP_T or not 0 < failures <= FEW_FAILURES:
+        return []
+    return [
+        f"{TOO_NARROW} {method.description} are too narrow. The default method's hold their "
+        f"level: leave out -m {name}."
+    ]

@@ -24,6 +24,8 @@ class Reporting:
     """Whether the user chose the loss, and so wants its estimates even where they are doubtful."""
     life: tuple[str, ...] = ()
     """The term's own quantities, which a fit with a formula shows at each set of conditions."""
+    resamples: int | None = None
+    """For bootstrap limits, if not the usual number."""
 
 
 def reporting(

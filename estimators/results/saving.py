@@ -12,13 +12,14 @@ from typing import Any
 from ...support.errors import NoEstimateError
 from ...support.output import NETCDF, PathLike, check_output, replacing
 from ..answers.chains import Chains
+from ..answers.estimate import BOOTSTRAPS
 from ..answers.weighted import Weighted
 from . import saved_model
 from .inference_data import ArviZGroups, arviz_groups
 from .summary import Summarised
 
 FORMAT_VERSION = 3
-LIMITS = {"one_sided_bounds", "likelihood_intervals"}
+LIMITS = {"one_sided_bounds", "likelihood_intervals", "bootstrap"}
 _MAX_TERMS = 2 * 10**7
 
 
@@ -42,6 +43,7 @@ def save(fit: Summarised, path: PathLike) -> None:
     shown = fit.reporting
     model["requires"] += ["one_sided_bounds"] if shown.bound else []
     model["requires"] += ["likelihood_intervals"] if shown.interval == "likelihood" else []
+    model["requires"] += ["bootstrap"] if shown.interval in BOOTSTRAPS else []
     attributes = {
         "lifebayes_format": FORMAT_VERSION,
         "lifebayes": json.dumps(model | _describe(fit)),
@@ -62,6 +64,7 @@ def _describe(fit: Summarised) -> dict[str, Any]:
         | {"loss": shown.loss.exact_text()},
         "bound": shown.bound,
         "life": shown.life,
+        "resamples": shown.resamples,
         "checked_by": fit.checked_by,
         "remarks": fit.remarks,
         "loss_asked": shown.loss_asked,

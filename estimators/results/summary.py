@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from ..answers.far_tails import tail_notes
 from ..answers.losses import Loss, SquaredError, as_loss
 from ..answers.rows import Reader
 from ..geometry.conjugate import closed_form
+from ..methods import bootstrap
 from .conditions import Conditional
 from .cure import chance_of_never, in_words, near_the_ceiling
 from .weibayes import NoFailures
@@ -53,11 +55,12 @@ class Summarised(Conditional):
     ) -> tuple[float, float]:
         """(lower, upper). If the fit was asked for a bound, one is the end of the range.
 
-        `kind` is "equal-tailed" or "hpd"; for `mle`, "likelihood", "log-wald" or "wald".
+        `kind` is "equal-tailed" or "hpd"; for `mle`, "likelihood", "log-wald" or "wald"; and for
+        any point estimator, "bootstrap-percentile" or "bootstrap-t".
         """
         marginal, side = self.marginal(name), self.reporting.bound
         if side is None:
-            return marginal.interval(self._level(level), self._kind(name, kind))
+            return self._reader(name).interval(self._level(level), self._kind(name, kind))
         limit, support = self.bound(name, side, level, kind), marginal.quantity.support
         return (limit, float(support.upper)) if side == "lower" else (float(support.lower), limit)
 
@@ -66,7 +69,7 @@ class Summarised(Conditional):
     ) -> float:
         """A one-sided limit: a posterior quantile, or for `mle` a limit of that `kind`."""
         side, kind = check_bound(side) or "lower", self._kind(name, kind)
-        return self.marginal(name).bound(side, self._level(level), kind)
+        return self._reader(name).bound(side, self._level(level), kind)
 
     def chance_of_never(self, name: str) -> float:
         """The probability that a B-life is never reached, or that a mean life is infinite, because
@@ -156,7 +159,17 @@ class Summarised(Conditional):
         latent, wary = self.is_latent(name), self.posterior.traits.composite
         truth = self.reference.marginal(name) if self.reference and not latent else None
         about_a_maximum = latent and not self.how.bayesian
-        return Reader(name, self.method, self.marginal(name), truth, about_a_maximum, wary)
+        marginal, resampled = self.marginal(name), partial(self._resampled, name)
+        return Reader(name, self.method, marginal, truth, about_a_maximum, wary, resampled)
+
+    def _resampled(self, name: str, level: float, kind: str, side: str | None) -> list[float]:
+        return self._bootstrap.limits(name, level, kind, side)
+
+    @cached_property
+    def _bootstrap(self) -> bootstrap.Bootstrap:
+        bootstrap.require_possible(self.posterior, self.method, self.how)
+        size = self.reporting.resamples or bootstrap.RESAMPLES
+        return bootstrap.Bootstrap(self.posterior, self.how, self.solution, self.seed, size)
 
     def _row(self, name: str, loss: Loss, level: float, kind: str) -> Estimate:
         reader, bayesian = self._reader(name), self.how.bayesian

@@ -10,8 +10,9 @@ from ...support.namespace import Array
 from ..families.family import Family
 from ..populations.expression import get_family
 from ..samples.factors import by_row
-from ..samples.rows import Rows, checked_rows, stacked, status_limits
+from ..samples.rows import Rows, checked_rows, status_limits
 from ..samples.sample import Sample
+from .units import Units
 
 Data = Sample | Sequence[Sample] | Mapping[str, Any]
 
@@ -33,7 +34,9 @@ def log_likelihood(sample: Sample, family: str | Family, /, **values: Any) -> Ar
     return total[()]
 
 
-def censored_logp(data: Data, family: str | Family, /, **values: Any) -> Array:
+def censored_logp(
+    data: Data, family: str | Family, /, *, pointwise: bool = False, **values: Any
+) -> Array:
     """The censored log-likelihood as a scalar PyTensor variable.
 
     Args:
@@ -44,14 +47,17 @@ def censored_logp(data: Data, family: str | Family, /, **values: Any) -> Array:
             optionally "count", "entry" and "truncated_above": scalars, or vectors with an entry
             per row, as in a regression.
         family: A name or a `Family`.
+        pointwise: Give a vector instead, with a term for each unit. Rows keep their order, and a
+            `Sample` is in that of `to_frame`; each row stands as often as its count.
         values: A number or any tensor for each parameter.
     """
+    from ...support.graphs import mark
     from ...support.tensor import XP
-    from .tensor import weighted_sum
+    from .tensor import factor_terms, weighted_sum
 
     family = get_family(family)
     family.check_names(values)
-    rows, owner, width = _rows(data)
+    tables, owner, width = _tables(data)
     tensors = {name: XP.as_float(value) for name, value in values.items()}
     for name, tensor in tensors.items():
         if all(tensor.type.broadcastable):
@@ -64,13 +70,19 @@ def censored_logp(data: Data, family: str | Family, /, **values: Any) -> Array:
             )
         else:
             tensors[name] = XP.specify_shape(tensor, (width,))
-    total = XP.as_float(0.0)
-    for index, factor in by_row(rows):
+    units = Units(family, tables, owner, frozenset(name for name, x in tensors.items() if x.ndim))
+    total = XP.as_float(np.zeros(len(owner)) if pointwise else 0.0)
+    for index, factor in by_row(units.rows):
         chosen = {name: x[owner[index]] if x.ndim else x for name, x in tensors.items()}
-        total = total + weighted_sum(factor, family, chosen)
+        if pointwise:
+            terms = np.sign(factor.weights) * factor_terms(factor, family, chosen)
+            total = XP.inc_subtensor(total[index], terms)
+        else:
+            total = total + weighted_sum(factor, family, chosen)
+    total = total[np.repeat(np.arange(len(owner)), units.counts)] if pointwise else total
     for name, tensor in tensors.items():
         total = XP.where(_outside(family, name, tensor).any(), -np.inf, total)
-    return total
+    return mark(total, units, tensors)
 
 
 def censored_potential(name: str, data: Data, family: str | Family, /, **values: Any) -> Array:
@@ -108,8 +120,8 @@ def _outside(family: Family, name: str, value: Array) -> Array:
     return below | (value > support.upper if support.upper in ends else value >= support.upper)
 
 
-def _rows(data: Any) -> tuple[Rows, Array, int]:
-    """The rows, each one's index into a vector parameter, and that vector's length."""
+def _tables(data: Any) -> tuple[list[Rows], Array, int]:
+    """The samples' rows, each one's index into a vector parameter, and that vector's length."""
     if hasattr(data, "keys"):
         if {"time", "failed"} <= set(data.keys()):
             limits = status_limits(data["time"], data["failed"])
@@ -123,9 +135,9 @@ def _rows(data: Any) -> tuple[Rows, Array, int]:
         rows = checked_rows(*limits, *map(data.get, ("count", "entry", "truncated_above")))
         if not rows.count.any():
             raise LifeBayesError("The sample has no units.")
-        return rows, np.arange(len(rows)), len(rows)
+        return [rows], np.arange(len(rows)), len(rows)
     samples = list(data) if isinstance(data, Sequence) else [data]
     if not samples or not all(isinstance(sample, Sample) for sample in samples):
         raise LifeBayesError("The data must be a Sample, a list of them, or a mapping of rows.")
-    tables = [sample.table for sample in samples]
-    return stacked(tables), np.repeat(np.arange(len(tables)), list(map(len, tables))), len(tables)
+    tables = [sample.distinct for sample in samples]
+    return tables, np.repeat(np.arange(len(tables)), list(map(len, tables))), len(tables)

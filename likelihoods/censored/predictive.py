@@ -24,10 +24,18 @@ def replicate_units(
 
     `values` have the draws along one axis. A unit that is inspected is seen at its next inspection.
     """
-    rows = sample.distinct
+    return replicate_rows(
+        sample.distinct, family, values.flattened((draws,)).with_new_axis(), draws, rng
+    )
+
+
+def replicate_rows(
+    rows: Rows, family: Family, values: Point, draws: int, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """The same from `values` of the shape (draws, 1), or (draws, units)."""
     units = rows.take(np.repeat(np.arange(len(rows)), rows.count))
     time, failed = np.empty((draws, len(units))), np.empty((draws, len(units)), dtype=np.int8)
-    values, step = values.flattened((draws,)), max(_PIECE // len(units), 1)
+    step = max(_PIECE // max(len(units), 1), 1)
     for part in (slice(start, start + step) for start in range(0, draws, step)):
         until = _watched_until(rows, units, time[part].shape, rng)
         life = _lives(units, until, family, values.select(part), rng)
@@ -71,13 +79,12 @@ def _lives(
     units: Rows, until: Array, family: Family, values: Point, rng: np.random.Generator
 ) -> Array:
     """Lives within each unit's window. One that outlasts `until` is left infinite."""
-    column = values.with_new_axis()
     with np.errstate(all="ignore"):
-        first, last = (family.spent(age, column) for age in (units.starts, units.ends))
+        first, last = (family.spent(age, values) for age in (units.starts, units.ends))
         hazard = first - np.log1p(rng.random(until.shape) * np.expm1(first - last))
-        seen = (hazard <= family.spent(until, column)) | (until >= units.ends)
+        seen = (hazard <= family.spent(until, values)) | (until >= units.ends)
     life = np.full(until.shape, np.inf)
-    life[seen] = family.time_at(hazard[seen], values.select(seen.nonzero()[0]))
+    life[seen] = family.time_at(hazard[seen], values.broadcast(seen.shape).select(seen))
     return np.where(seen, np.clip(life, units.starts, np.minimum(units.ends, until)), np.inf)
 
 

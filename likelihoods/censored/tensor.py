@@ -14,14 +14,15 @@ from ..samples.factors import FORMULAS, Factor
 from ..samples.observations import Observations
 
 
-def weighted_sum(
-    factor: Factor, family: Family, values: Mapping[str, Array], xp: Namespace = XP
-) -> Array:
-    """A factor's part of the log-likelihood."""
+def factor_terms(factor: Factor, family: Family, values: Numbers, xp: Namespace = XP) -> Array:
     times = tuple(map(XP.as_float, factor.times))
     arguments = {name: XP.as_float(x) for name, x in values.items()}
-    terms = Factor(factor.kind, times, None).terms(xp, family, arguments)
-    return (XP.as_float(factor.weights) * terms).sum()
+    return Factor(factor.kind, times, None).terms(xp, family, arguments)
+
+
+def weighted_sum(factor: Factor, family: Family, values: Numbers, xp: Namespace = XP) -> Array:
+    """A factor's part of the log-likelihood."""
+    return (XP.as_float(factor.weights) * factor_terms(factor, family, values, xp)).sum()
 
 
 def numbers_of(data: Observations) -> dict[str, Array]:

@@ -19,6 +19,7 @@ from . import (
     normal,
     power_lindley,
     rayleigh,
+    signed_gompertz,
     weibull,
 )
 from .family import Family
@@ -47,6 +48,7 @@ FAMILIES: dict[str, Family] = {
         birnbaum_saunders.FAMILY,
         inverse_gaussian.FAMILY,
         gompertz.FAMILY,
+        signed_gompertz.FAMILY,
         normal.FAMILY,
         gumbel.FAMILY,
     )

@@ -59,4 +59,5 @@ FAMILY = Family(
     scale_parameter="scale",
     scale_at=scale_at,
     start=lambda shape, scale: {"shape": 1.28 / shape, "scale": scale},
+    priors={"shape": "lognormal(-0.5,1.5)"},
 )

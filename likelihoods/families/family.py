@@ -70,6 +70,9 @@ class Family:
         inverse_hazard: `(xp, h, **parameters)`, the time at which -log S reaches h. It does the
             quantile's job, and stays exact in the upper tail.
         mean: `(xp, **parameters)`. Found numerically if not given.
+        log_ever_failing: `(xp, **parameters)`, the log of the share of units that ever fail, if
+            that can be less than all.
+        per_time: A real parameter that is per unit of time. Searches scale it by the data's ages.
         start: `(shape, scale)` of a rough Weibull fit, to rough values of the parameters.
         rates: The parameters that have a conjugate prior when the others are known.
         location: A parameter in which the log-likelihood of complete data is quadratic.
@@ -100,6 +103,8 @@ class Family:
     quantile: Formula | None = field(default=None, repr=False, kw_only=True)
     inverse_hazard: Formula | None = field(default=None, repr=False, kw_only=True)
     mean: Formula | None = field(default=None, repr=False, kw_only=True)
+    log_ever_failing: Formula | None = field(default=None, repr=False, kw_only=True)
+    per_time: str | None = field(default=None, repr=False, kw_only=True)
     start: Callable[..., Mapping[str, Array]] | None = field(default=None, repr=False, kw_only=True)
     rates: Mapping[str, Rate] = field(default_factory=dict, repr=False, kw_only=True)
     location: str | None = field(default=None, repr=False, kw_only=True)
@@ -235,11 +240,11 @@ class Family:
     @property
     def has_cure_fraction(self) -> bool:
         """Whether some units may never fail."""
-        return False
+        return self.log_ever_failing is not None
 
     def log_reach(self, values: Mapping[str, Array]) -> Array:
         """The log of the share of units that ever fail."""
-        return 0.0
+        return self._evaluate(self.log_ever_failing, values) if self.log_ever_failing else 0.0
 
     def loghazard(self, t: Array, values: Mapping[str, Array]) -> Array:
         """The log of the hazard rate in NumPy."""

@@ -62,4 +62,5 @@ FAMILY = Family(
     start=start,
     rates={"shape": Rate()},
     innermost="shape",
+    priors={"shape": "gamma(0.01,0.03)"},
 )

@@ -68,4 +68,5 @@ FAMILY = Family(
     scale_at=scale_at,
     start=lambda shape, scale: {"shape": 0.6 * shape**2, "scale": scale},
     effort=4,
+    priors={"shape": "lognormal(1,3)"},
 )

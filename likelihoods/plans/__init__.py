@@ -2,8 +2,8 @@
 
 from .base import Plan, SampleBatch
 from .by_name import PLANS, make_plan
-from .classic import BinomialRemovals, Complete, Progressive, TypeI, TypeII
-from .hybrid import Adaptive, GeneralizedHybrid, HybridI, HybridII
+from .classic import BinomialRemovals, Complete, FirstFailure, Progressive, TypeI, TypeII
+from .hybrid import Adaptive, GeneralizedHybrid, HybridI, HybridII, UnifiedHybrid
 from .inspections import Inspections
 from .removals import format_removals, parse_removals
 
@@ -12,6 +12,7 @@ __all__ = [
     "Adaptive",
     "BinomialRemovals",
     "Complete",
+    "FirstFailure",
     "GeneralizedHybrid",
     "HybridI",
     "HybridII",
@@ -21,6 +22,7 @@ __all__ = [
     "SampleBatch",
     "TypeI",
     "TypeII",
+    "UnifiedHybrid",
     "format_removals",
     "make_plan",
     "parse_removals",

@@ -2,7 +2,8 @@
 
 Every plan with fixed removals is one rule. The i-th failure is followed by the i-th planned
 removal, and the test ends at max(earliest, min(X_m, latest)), where X_m is the last planned
-failure. A failure exactly at a deadline counts as observed.
+failure, or at the `min_failures`-th failure if that is later still. A failure exactly at a deadline
+counts as observed.
 """
 
 import math
@@ -37,11 +38,18 @@ class Plan:
     """The test stops at this time, even before its last planned failure."""
     hurry_after = math.inf
     """After this time nothing is removed until the last planned failure."""
+    min_failures = 0
+    """The test goes on until it has so many failures, even after `latest`."""
 
     @property
     def failures(self) -> int:
         """The planned number of failures."""
         return len(self.removals)
+
+    @property
+    def stated_removals(self) -> Array:
+        """The removals as the plan was given them, which may count groups of units."""
+        return self.removals
 
     @property
     def widest(self) -> int:
@@ -93,7 +101,7 @@ class Plan:
         return self.draw(family, family.point(values), as_count(size, "size"), generator(seed))
 
     def require_an_end(self, family: Family, values: Mapping[str, Array]) -> None:
-        if self.latest == math.inf and np.any(family.log_reach(values) < 0):
+        if (self.latest == math.inf or self.min_failures) and np.any(family.log_reach(values) < 0):
             raise LifeBayesError(
                 f"Some units of {family.name} never fail, so a test that waits for a number of "
                 "failures may never end. Choose a plan with a deadline, such as type-i or hybrid-i."
@@ -137,11 +145,12 @@ class Plan:
         m, index = self.failures, np.arange(times.shape[1])
         end = np.maximum(self.earliest, np.minimum(times[:, m - 1], self.latest))
         runs_on = times[:, [m - 1]] < self.earliest
-        observed = (times <= end[:, None]) & ((index < m) | runs_on)
+        observed = (times <= end[:, None]) & ((index < m) | runs_on) | (index < self.min_failures)
+        end = np.maximum(end, times[:, self.min_failures - 1]) if self.min_failures else end
         removed = np.zeros(times.shape, dtype=np.int64)
         removed[:, : m - 1] = planned[:, :-1] * (observed & (times <= self.hurry_after))[:, : m - 1]
         left = self.units - observed.sum(axis=1) - removed.sum(axis=1)
-        at_failure = end == times[:, m - 1]
+        at_failure = (end == times[:, m - 1]) & observed[:, m - 1]
         removed[:, m - 1] = left * at_failure
         return observed, removed, end, left * ~at_failure
 
@@ -169,7 +178,7 @@ class Plan:
         return self._batch(np.concatenate([times, unseen])[None], planned[None])[0]
 
     def _check_deadline(self, times: Array) -> None:
-        if len(times) and times[-1] > self.latest:
+        if len(times) > self.min_failures and times[-1] > self.latest:
             raise LifeBayesError(
                 f"A failure at {times[-1]:g} is after the deadline {self.latest:g}, when the test "
                 "had ended."
@@ -179,8 +188,8 @@ class Plan:
         m, seen = self.failures, len(times)
         record = f"The record has {plural(seen, 'failure')}, but"
         self._check_deadline(times)
-        if seen < m and self.latest == math.inf:
-            raise LifeBayesError(f"{record} this plan runs until failure {m}.")
+        if seen < (least := m if self.latest == math.inf else self.min_failures):
+            raise LifeBayesError(f"{record} this plan runs until failure {least}.")
         if seen > m and times[m - 1] >= self.earliest:
             raise LifeBayesError(f"{record} the test ended at failure {m}, at {times[m - 1]:g}.")
         if seen > m + self.removals[-1]:
@@ -195,6 +204,8 @@ class Plan:
     def ending(self, times: Array) -> str:
         """How a test with these sorted failure times ended, in words."""
         m, seen = self.failures, len(times)
+        if seen and times[-1] > self.latest:
+            return f"ran past the deadline {self.latest:g} to failure {seen}, at {times[-1]:g}"
         if seen < m:
             return f"ended at the deadline {self.latest:g}, after {plural(seen, 'failure')}"
         if times[m - 1] >= self.earliest:

@@ -11,7 +11,7 @@ from ...support.words import plural
 from ..samples.checks import as_counts, as_times, same_index
 from ..samples.sample import Sample
 from .base import Plan
-from .removals import MAX_FAILURES, parse_removals, progressive_removals
+from .removals import MAX_FAILURES, format_removals, parse_removals, progressive_removals
 
 
 class Progressive(Plan):
@@ -36,6 +36,34 @@ class Progressive(Plan):
         if type(self) is Progressive and self.units == self.failures:
             return Complete(self.units).describe()
         return super().describe()
+
+
+class FirstFailure(Progressive):
+    """Progressive first-failure: the units are tested in groups of `group_size`.
+
+    At the i-th failure its group leaves the test, and so do `removals[i]` other groups. That is a
+    progressive test of the units, with group_size (removals[i] + 1) - 1 removed each time.
+    """
+
+    kind = "progressive first-failure"
+
+    def __init__(self, removals: Any, group_size: int, *, units: int | None = None) -> None:
+        self.group_size = as_count(group_size, "The size of a group", 1, 10**6)
+        groups = as_counts(parse_removals(removals), "removal")
+        super().__init__(self.group_size * (groups + 1) - 1)
+        if units is not None and as_count(units, "units") != self.units:
+            raise LifeBayesError(
+                f"The removals do not add up: they take {self.units // self.group_size:,} groups "
+                f"of {self.group_size}, which is {self.units:,} units, not {units:,}."
+            )
+
+    @property
+    def stated_removals(self) -> Array:
+        return (self.removals + 1) // self.group_size - 1
+
+    def _terms(self) -> list[str]:
+        groups = f"{plural(self.units // self.group_size, 'group')} of {self.group_size}"
+        return [groups, f"groups removed {format_removals(self.stated_removals)}"]
 
 
 class TypeII(Progressive):

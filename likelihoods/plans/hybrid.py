@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from ...support.errors import LifeBayesError, as_positive
+from ...support.errors import LifeBayesError, as_count, as_positive
 from ...support.namespace import Array
+from ...support.words import plural
 from .classic import Progressive
 
 
@@ -64,6 +65,39 @@ class GeneralizedHybrid(Progressive):
 
     def _terms(self) -> list[str]:
         return [*super()._terms(), f"deadlines {self.earliest:g} and {self.latest:g}"]
+
+
+class UnifiedHybrid(GeneralizedHybrid):
+    """Unified hybrid: as `GeneralizedHybrid`, but the test never ends before `min_failures`.
+
+    With k of those, it ends at max(X_k, earliest, min(X_m, latest)). If every removal is last, this
+    is the scheme of Balakrishnan, Rasouli and Sanjari Farsipour, whose r is m.
+    """
+
+    kind = "unified hybrid"
+
+    def __init__(
+        self,
+        removals: Any,
+        min_failures: int,
+        earliest: float,
+        latest: float,
+        *,
+        units: int | None = None,
+    ) -> None:
+        super().__init__(removals, earliest, latest, units=units)
+        self.min_failures = as_count(min_failures, "The least number of failures")
+        if self.min_failures >= self.failures:
+            raise LifeBayesError(
+                f"The least number of failures, {self.min_failures}, must be below the "
+                f"{self.failures} that are planned."
+            )
+
+    def ending(self, times: Array) -> str:
+        return Progressive.ending(self, times)
+
+    def _terms(self) -> list[str]:
+        return [*super()._terms(), f"at least {plural(self.min_failures, 'failure')}"]
 
 
 class Adaptive(Progressive):

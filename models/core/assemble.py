@@ -1,6 +1,7 @@
 """From terms, priors and fixed values to a checked `Posterior`."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -9,10 +10,12 @@ from ...support.errors import LifeBayesError, as_number, unknown
 from .parameters import Parameter, Vector
 from .posterior import Posterior
 from .priors import FLAT, LOG_FLAT, Prior, as_prior
+from .pymc_priors import prior_from
 from .quantities import Quantity
 from .term import Term
 
-Priors = Mapping[str, Prior | str] | None
+Priors = Mapping[str, Any] | None
+"""By parameter: a `Prior`, text such as "gamma(2, 0.5)", or a PyMC distribution or variable."""
 Fixed = Mapping[str, float] | None
 
 
@@ -24,7 +27,7 @@ def assemble(
     vectors: Sequence[Vector] = (),
 ) -> Posterior:
     """The posterior with these terms; a name that several terms use is one parameter."""
-    chosen = {name: as_prior(prior) for name, prior in (priors or {}).items()}
+    chosen = {name: prior_from(prior) for name, prior in (priors or {}).items()}
     terms, fix = list(terms), dict(fix or {})
     for i, term in enumerate(terms):
         terms[i], chosen, fix = term.with_priors(chosen, fix)

@@ -6,6 +6,7 @@ import numpy as np
 import pymc as pm
 
 from ...numerics.point import Point
+from ...support.graphs import mark
 from ...support.namespace import Array, Numbers
 from ...support.opaque import OPAQUE
 from ...support.tensor import XP
@@ -14,6 +15,7 @@ from .centring import centring, location
 from .effects import GroupEffects
 from .posterior import Posterior
 from .priors import Uniform
+from .pymc_priors import FromPyMC
 from .variables import add_for_sampling, add_ordinary, place
 
 
@@ -48,7 +50,8 @@ def structure(posterior: Posterior) -> tuple[Any, ...]:
         for p in posterior.parameters
     ]
     terms = [(term.label, term.depends, term.structure) for term in posterior.terms]
-    return repr((parameters, posterior.vectors, list(numbers(posterior)))), *terms
+    graphs = [p.prior for p in posterior.parameters if isinstance(p.prior, FromPyMC)]
+    return repr((parameters, posterior.vectors, list(numbers(posterior)))), *terms, *graphs
 
 
 class Variables:
@@ -60,6 +63,9 @@ class Variables:
 
     def __init__(self, posterior: Posterior, held: Numbers | None = None) -> None:
         self.posterior, self._held, self._start = posterior, held, posterior.start()
+        self.model: Any = pm.Model.get_context(error_if_none=False) or pm.Model()
+        """The model that is open, or else a new one."""
+        self._earlier = set(self.model.potentials)
         fixed = {n: held[f"{n}:fixed"] if held else x for n, x in posterior.fixed.items()}
         self.point = Point({name: XP.as_float(x) for name, x in fixed.items()})
         self.point.logs.update({name: XP.log(x) for name, x in self.point.items()})
@@ -91,26 +97,32 @@ class Variables:
         return self.point
 
     def rest(self) -> None:
-        """Add each term that has no potential yet, with any variables that it needs."""
+        """Add each term that has no potential yet, and tell every potential which units it has."""
         every, ordinary = self._held or numbers(self.posterior), self._held is None
-        for term in (
-            term for term in self.posterior.terms if term.label not in pm.modelcontext(None)
-        ):
+        model = pm.modelcontext(None)
+        for term in self.posterior.terms:
             point, prefix = self.complete(), f"{term.label}::"
             own = {k.removeprefix(prefix): x for k, x in every.items() if k.startswith(prefix)}
-            if isinstance(term, GroupEffects):
-                point[term.effects] = _effects(term, point, own, ordinary)
-            pm.Potential(term.label, term.tensor(XP if ordinary else OPAQUE, point, own))
+            potential = model.named_vars.get(model.name_for(term.label))
+            if potential is None or potential in self._earlier:
+                if isinstance(term, GroupEffects):
+                    point[term.effects] = _effects(term, point, own, ordinary)
+                tensor = term.tensor(XP if ordinary else OPAQUE, point, own)
+                potential = pm.Potential(term.label, tensor)
+            if ordinary and len(term.counts):
+                effects = [term.effects] if isinstance(term, GroupEffects) else []
+                mark(potential, term, {name: point[name] for name in (*term.depends, *effects)})
 
 
-def build(posterior: Posterior, held: Numbers | None = None) -> pm.Model:
+def build(posterior: Posterior, held: Numbers | None = None, alone: bool = False) -> pm.Model:
     """An ordinary model: a variable per parameter, and a potential per term of the likelihood.
 
     `held` replaces `numbers(posterior)`, for instance by shared variables. The model is then for
-    our own samplers, and never joins a model that the user has open.
+    our own samplers. Such a model, or one that stands `alone`, never joins one that is open.
     """
-    coords, variables = posterior.dimensions, Variables(posterior, held)
-    with pm.Model(coords=coords, model=None) if held else pm.Model(coords=coords) as model:
+    variables = Variables(posterior, held)
+    with pm.Model(model=None) if held or alone else variables.model as model:
+        model.add_coords(posterior.dimensions)
         variables.rest()
         for quantity in posterior.derived:
             if quantity.formula:

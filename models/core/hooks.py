@@ -39,6 +39,8 @@ class Traits(NamedTuple):
     """Climbing from many starts would take too long."""
     broadcasts_slowly: bool = False
     """It gains nothing when only one parameter varies along an axis."""
+    holds_priors: bool = False
+    """It is a whole posterior density, whose likelihood cannot be had apart from its priors."""
 
 
 class PeakVerdict(NamedTuple):
@@ -97,6 +99,26 @@ class Hooks:
     ) -> tuple[Array, Array]:
         """Coordinates from a paper's own importance proposal, and their log-density."""
         raise LifeBayesError("No paper gives an importance proposal for this model.")
+
+    # Estimators that need other data
+
+    @property
+    def why_no_spacings(self) -> str:
+        """Empty if it has `spacings`."""
+        return "spacings are those of one ordered sample"
+
+    def spacings(self) -> Self:
+        """The term whose likelihood is this one's product of spacings."""
+        raise NotImplementedError
+
+    @property
+    def why_not_resampled(self) -> str:
+        """Empty if it can be `resampled`."""
+        return "this model cannot be simulated as a batch of tests"
+
+    def resampled(self, /, point: Point, size: int, rng: np.random.Generator) -> Self:
+        """A batch of so many data sets like its own, simulated at one point."""
+        raise NotImplementedError
 
     # Awkward peaks
 

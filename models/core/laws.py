@@ -134,6 +134,8 @@ def updated(likelihood: Law, parameter: Parameter, point: Point) -> Law | None:
     As a likelihood, a law's shapes count from zero: `BetaLaw(a, b)` is p^a (1 - p)^b.
     """
     prior, support = parameter.prior, parameter.support
+    if not isinstance(prior, Beta | Gamma | InverseGamma | Normal | Uniform):
+        return None
     a, b = (point[x] if isinstance(x, str) else x for x in prior.arguments)
     if isinstance(likelihood, BetaLaw):
         if not (support.is_probability and isinstance(prior, Beta | Uniform)):

@@ -44,10 +44,10 @@ class Parameter:
     def log_share(self) -> float:
         """The log of the mass that a proper prior, given in numbers, has within the range."""
         prior, ours, whole = self.prior, self.support, self.prior.support
-        a, b = map(float, prior.arguments)
+        numbers = list(map(float, prior.arguments))
         with np.errstate(all="ignore"):
-            low = prior.log_cdf(ours.lower, a, b) if ours.lower > whole.lower else -np.inf
-            high = prior.log_cdf(ours.upper, a, b) if ours.upper < whole.upper else 0.0
+            low = prior.log_cdf(ours.lower, *numbers) if ours.lower > whole.lower else -np.inf
+            high = prior.log_cdf(ours.upper, *numbers) if ours.upper < whole.upper else 0.0
             return float(high + np.log(-np.expm1(low - high)) if low < high else -np.inf)
 
     def log_prior(self, point: Point) -> Array:

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import and_
 from typing import Any, TypeVar
 
 import numpy as np
@@ -240,6 +241,15 @@ class Posterior(Space):
         parameters = tuple(replace(p, possible=p.possible.select(rows)) for p in self.parameters)
         terms = tuple(term.select(rows) for term in self.terms)
         return replace(self, parameters=parameters, terms=terms, batch_shape=np.shape(rows))
+
+    def with_terms(self, terms: Iterable[Term]) -> "Posterior":
+        """The same parameters and priors on other data, which may allow them other ranges."""
+        terms, parameters = tuple(terms), []
+        for p in self.parameters:
+            ranges = [term.support(p.name) for term in terms if p.name in term.depends]
+            parameters.append(replace(p, possible=reduce(and_, ranges)) if ranges else p)
+        batch = terms[0].batch_shape
+        return replace(self, parameters=tuple(parameters), terms=terms, batch_shape=batch)
 
     def remembered(self, compute: Callable[["Posterior"], T]) -> T:
         """`compute(self)`, worked out once."""

@@ -1,5 +1,8 @@
 """Prior distributions, their improper limits, and their text form."""
 
+# Each prior's methods name its own arguments, where the base class takes any number.
+# pyright: reportIncompatibleMethodOverride=false
+
 import math
 import re
 from dataclasses import dataclass, fields
@@ -81,19 +84,20 @@ class Prior:
             return kernel + self.log_constant(*arguments)
         return kernel
 
-    def log_kernel(self, point: Point, name: str, a: Array, b: Array, /) -> Array:
+    def log_kernel(self, point: Point, name: str, /, *arguments: Array) -> Array:
         """The part of the log-density that depends on the value. Serves NumPy and PyTensor."""
         raise NotImplementedError
 
-    def log_constant(self, a: Array, b: Array, /, *, xp: Namespace = NUMPY) -> Array:
+    def log_constant(self, *arguments: Array, xp: Namespace = NUMPY) -> Array:
         """What the kernel lacks of a proper prior's log-density."""
+        a, b = arguments
         return a * xp.log(b) - xp.gammaln(a)
 
-    def log_cdf(self, x: float, a: float, b: float, /) -> float:
+    def log_cdf(self, x: float, /, *arguments: float) -> float:
         """The log of a proper prior's probability below a value within its support."""
         raise NotImplementedError
 
-    def _peak(self, a: float, b: float, /) -> tuple[float, float] | None:
+    def _peak(self, *arguments: float) -> tuple[float, float] | None:
         return None
 
     @cached_property
@@ -279,6 +283,48 @@ class _LogitNormal(Normal):
 
 
 @dataclass(frozen=True)
+class HalfNormal(Prior):
+    """The size of a normal variate with mean zero. An infinite sigma makes it flat."""
+
+    sigma: Argument
+    label, pymc, least = "half-normal", "HalfNormal", (1e-300,)
+    may_be_infinite = ("sigma",)
+
+    def log_kernel(self, point: Point, name: str, a: Array, /) -> Array:
+        return -((point[name] / a) ** 2) / 2 if self.proper else 0.0
+
+    def log_constant(self, a: Array, /, *, xp: Namespace = NUMPY) -> Array:
+        return np.log(2 / np.pi) / 2 - xp.log(a)
+
+    def log_cdf(self, x: float, a: float, /) -> float:
+        return np.log(special.erf(x / a / math.sqrt(2)))
+
+    def _peak(self, a: float, /) -> tuple[float, float]:
+        return math.log(a), math.sqrt(0.5)
+
+
+@dataclass(frozen=True)
+class HalfCauchy(Prior):
+    """1 / (1 + (x / scale)^2), for x > 0. Its median is the scale, and it has no mean."""
+
+    scale: Argument
+    label, pymc, least = "half-cauchy", "HalfCauchy", (1e-300,)
+
+    def log_kernel(self, point: Point, name: str, a: Array, /) -> Array:
+        z = 2 * (point.log(name) - np.log(a))  # this form holds where the square would overflow
+        return -(z + abs(z)) / 2 - np.log1p(np.exp(-abs(z)))
+
+    def log_constant(self, a: Array, /, *, xp: Namespace = NUMPY) -> Array:
+        return np.log(2 / np.pi) - xp.log(a)
+
+    def log_cdf(self, x: float, a: float, /) -> float:
+        return np.log(2 / np.pi * np.arctan(x / a))
+
+    def _peak(self, a: float, /) -> tuple[float, float]:
+        return math.log(a), 1.0
+
+
+@dataclass(frozen=True)
 class Between(Prior):
     """A share `level` of the mass lies between two limits, and the rest in two equal tails.
 
@@ -330,10 +376,14 @@ SPREAD = Normal(0, 1)
 
 _NAMED = {"flat": FLAT, "log-flat": LOG_FLAT}
 _KINDS = {
-    kind.label: kind for kind in (Between, Gamma, InverseGamma, Beta, Uniform, Normal, LogNormal)
-}
+    kind.label: kind
+    for kind in (
+        Between, Gamma, InverseGamma, Beta, Uniform, Normal, LogNormal, HalfNormal, HalfCauchy
+    )
+}  # fmt: skip
 _ALIASES = {"invgamma": "inverse-gamma", "inversegamma": "inverse-gamma", "logflat": "log-flat"}
 _ALIASES |= {"inv-gamma": "inverse-gamma", "log-normal": "lognormal"}
+_ALIASES |= {"halfnormal": "half-normal", "halfcauchy": "half-cauchy"}
 
 
 def as_prior(prior: Any) -> Prior:
@@ -359,9 +409,9 @@ def as_prior(prior: Any) -> Prior:
             f"The prior {prior!r} needs two limits, and may have a level: between(1000, 20000) or "
             "between(1000, 20000, 0.99). Write numbers without commas in them."
         )
-    if kind is not Between and len(texts) != 2:
-        names = ", ".join(field.name for field in fields(kind))
-        raise LifeBayesError(f"The prior {prior!r} needs two arguments: {label}({names}).")
+    if kind is not Between and len(texts) != len(names := [x.name for x in fields(kind)]):
+        count = "two arguments" if names[1:] else "one argument"
+        raise LifeBayesError(f"The prior {prior!r} needs {count}: {label}({', '.join(names)}).")
     arguments: list[Any] = [_argument(text) for text in texts]
     return kind(*arguments)
 

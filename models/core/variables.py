@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pymc as pm
+from pymc.distributions.shape_utils import change_dist_size
 from pymc.logprob.transforms import Transform
 from pytensor.configdefaults import config
 
@@ -15,6 +16,7 @@ from ...support.tensor import XP
 from ...support.words import as_key
 from .parameters import Parameter
 from .priors import Uniform
+from .pymc_priors import FromPyMC
 
 
 def place(point: Point, name: str, x: Array) -> None:
@@ -28,6 +30,8 @@ def add_ordinary(name: str, p: Parameter, point: Point, start: Array, dims: str 
     or mistake it for a draw. For a vector, `p` is the first element.
     """
     prior, support = p.prior, p.support
+    if isinstance(prior, FromPyMC):
+        return place(point, name, _from_pymc(name, p, prior, start, dims))
     lower, upper = float(support.lower), float(support.upper)
     _require_precision(name, support, start)
     arguments = [point[a] if isinstance(a, str) else a for a in prior.arguments]
@@ -65,6 +69,40 @@ def add_ordinary(name: str, p: Parameter, point: Point, start: Array, dims: str 
         pm.Potential(f"{as_key(name)}_prior", whole - pm.logp(distribution(*arguments, None), x))
 
 
+def _from_pymc(name: str, p: Parameter, prior: FromPyMC, start: Array, dims: str | None) -> Array:
+    model: Any = pm.modelcontext(None)
+    x = prior.variable
+    lower, upper = float(p.support.lower), float(p.support.upper)
+    for stranger in (each for each in prior.parents if each not in model.root.basic_RVs):
+        raise LifeBayesError(
+            f"The prior of {name} uses the variable {stranger.name} of another model. Call the "
+            "builder within that model's `with` block."
+        )
+    if not prior.is_distribution:
+        if dims:
+            raise LifeBayesError(f"{name} is a vector, so its prior must be a distribution.")
+        inside = (x > lower) & (x < upper)
+        pm.Potential(f"{as_key(name)}_range", XP.where(inside, 0.0, -np.inf))
+        return XP.where(inside, x, XP.as_float(start))
+    if p.cut:
+        try:
+            x = pm.Truncated.dist(x, *(end if np.isfinite(end) else None for end in (lower, upper)))
+            pm.logp(x, start)
+        except NotImplementedError:
+            raise LifeBayesError(
+                f"PyMC cannot cut its {prior.title} to the range of {name}, from {lower:g} to "
+                f"{upper:g}. Choose a distribution within that range."
+            ) from None
+    scaled: Any = {"default_transform": _InUnits(p.support.unit)} if _is_scaled(p.support) else {}
+    return model.register_rv(
+        change_dist_size(x, np.shape(start)), as_key(name), dims=dims, **scaled
+    )
+
+
+def _is_scaled(support: Support) -> bool:
+    return support.unit != 1 and not (support.has_lower or support.has_upper)
+
+
 def add_for_sampling(
     name: str, p: Parameter, point: Point, held: Mapping[str, Array], dims: str | None
 ) -> None:
@@ -80,6 +118,7 @@ def add_for_sampling(
     else:
         x = u * held[f"{p.name}:unit"] if f"{p.name}:unit" in held else u
     place(point, name, lower + x if support.has_lower and not support.starts_at_zero else x)
+    point.coordinates[name] = u
     arguments = [
         point[a] if isinstance(a, str) else held.get(f"{p.name}:{i}", a)
         for i, a in enumerate(p.prior.arguments)
@@ -120,7 +159,7 @@ def _transform(support: Support, lower: float, upper: float, probability: bool) 
     if not support.has_upper and (support.starts_at_zero or not support.has_lower):
         if support.has_lower:
             return transforms.log
-        return _InUnits(support.unit) if support.unit != 1 else None
+        return _InUnits(support.unit) if _is_scaled(support) else None
     bounds = (lower if support.has_lower else None, upper if support.has_upper else None)
     return transforms.Interval(bounds_fn=lambda *_: bounds)
 

@@ -15,6 +15,7 @@ from ...likelihoods.censored.recorded_modes import with_causes
 from ...likelihoods.censored.starting_values import rough_values
 from ...likelihoods.families.anchor import Anchor
 from ...likelihoods.families.family import Family
+from ...likelihoods.plans import SampleBatch
 from ...likelihoods.populations.combination import Combination, nodes
 from ...likelihoods.populations.expression import as_tree, from_tree
 from ...likelihoods.populations.stretch import time_powers
@@ -78,7 +79,10 @@ class Lifetimes(Term):
 
     def select(self, rows: Array) -> Self:
         batch = self.sample
-        return replace(self, sample=batch.select(rows) if np.ndim(rows) else Sample.of(batch, rows))
+        if np.ndim(rows):
+            return replace(self, sample=batch.select(rows))
+        planned = isinstance(batch, SampleBatch)
+        return replace(self, sample=batch[rows] if planned else Sample.of(batch, rows))
 
     @property
     def direct(self) -> bool:
@@ -97,7 +101,14 @@ class Lifetimes(Term):
     def support(self, name: str) -> Support:
         if self.kinds[name] == "threshold":
             return Support(0.0, self.sample.first_failure)
+        if name in self._per_time:
+            return Support(unit=1 / (float(np.mean(self.sample.latest)) or 1.0))
         return super().support(name)
+
+    @cached_property
+    def _per_time(self) -> set[str]:
+        leaves = (x for x in nodes(self.family) if x.family.per_time)
+        return {self.names[f"{prefix}{family.per_time}"] for prefix, family in leaves}
 
     @property
     def threshold(self) -> str:

@@ -62,7 +62,7 @@ def summary(
     percentages: Sequence[float],
 ) -> tuple[list[str], list[str]]:
     life = life_names(times, percentages)
-    if term.family.parts:
+    if term.family.parts or term.family.has_cure_fraction:
         life += part_names(term.family, life, times or [float(term.sample.latest)], space.fixed)
     return shown + life, life
 

@@ -10,6 +10,8 @@ import numpy as np
 
 from ...likelihoods.censored import saved_rows
 from ...likelihoods.censored.recorded_modes import comes_apart, of_mode
+from ...likelihoods.censored.replicates import replicator
+from ...likelihoods.censored.spacings import spacings
 from ...likelihoods.families.family import Family
 from ...likelihoods.plans.removals import progressive_removals
 from ...likelihoods.populations.blends import Limited
@@ -61,6 +63,25 @@ class LifeTerm(Lifetimes):
         return self.sample.beyond(
             *([] if all(x.complete_only for x in rates) else ["late_entries"])
         )
+
+    @property
+    def why_not_resampled(self) -> str:
+        if type(self) is not LifeTerm:
+            return "it takes a sample with no formula and no modes"
+        found = self.sample.beyond()
+        return found and f"it needs exact failure times of units watched from new, not {found}"
+
+    def resampled(self, point: Point, size: int, rng: np.random.Generator) -> Self:
+        batch = replicator(self.one).draw(self.family, self.values(point), size, rng)
+        return replace(self, sample=batch)
+
+    @property
+    def why_no_spacings(self) -> str:
+        none = not (self.batch_shape or self.sample.failures)
+        return "no unit failed" if none else self.why_not_resampled
+
+    def spacings(self) -> Self:
+        return replace(self, sample=spacings(self.sample))
 
     @property
     def replaced(self) -> dict[str, str]:
@@ -171,6 +192,18 @@ class RemovalTerm(Term):
 
     def weakness(self, space: Space) -> str:
         return "every removal, or none, was made at the first chance"
+
+    @property
+    def why_no_spacings(self) -> str:
+        return ""
+
+    def spacings(self) -> Self:
+        """Counts keep their likelihood."""
+        return self
+
+    @property
+    def why_not_resampled(self) -> str:
+        return "the simulated tests keep the removals that were made"
 
     def select(self, rows: Array) -> Term:
         return RemovalTerm(self.removed[rows], self.spared[rows])

@@ -19,7 +19,7 @@ from ...likelihoods.samples.sample import Sample
 from ...support.errors import as_positive
 from ..core.posterior import Posterior
 from ..core.priors import Gamma, Uniform
-from ..general import posterior
+from ..general import posterior, variables
 
 if TYPE_CHECKING:
     import pymc as pm
@@ -34,12 +34,10 @@ def hierarchical_rayleigh(sample: Sample, c: float = 2.0) -> "pm.Model":
     import pymc as pm
     import pytensor.tensor as pt
 
-    from ..core.graph import Variables
-
-    prior = Variables(hierarchical_posterior(sample, c))  # prior(NAME) adds that variable
+    prior = variables(hierarchical_posterior(sample, c))  # prior(NAME) adds that variable
     x, failed, ends, removed = life_test(sample)
 
-    with pm.Model() as model:
+    with prior.model as model:  # a new pm.Model, or the one that is open
         prior("b")  # uniform(0, c)
         lam = prior("lam")  # gamma(1, b)
 
@@ -47,7 +45,7 @@ def hierarchical_rayleigh(sample: Sample, c: float = 2.0) -> "pm.Model":
         log_s = -lam * ends**2
         rest = other_rows(sample, "rayleigh", lam=lam)  # 0 for a life test
         pm.Potential("likelihood", pt.sum(failed * log_f) + pt.sum(removed * log_s) + rest)
-        prior.rest()  # the removal probability, if the sample's plan has one
+        prior.rest()  # for extend_idata; and the removal probability, if the plan has one
     return model
 
 

@@ -18,7 +18,7 @@ import numpy as np
 from ...likelihoods.censored.potential import life_test, other_rows
 from ...likelihoods.samples.sample import Sample
 from ..core.assemble import Fixed, Priors
-from ..general import posterior
+from ..general import posterior, variables
 
 if TYPE_CHECKING:
     import pymc as pm
@@ -29,13 +29,11 @@ def inverted_exponential(sample: Sample, *, priors: Priors = None, fix: Fixed = 
     import pymc as pm
     import pytensor.tensor as pt
 
-    from ..core.graph import Variables
-
     stated = posterior(sample, "gie", priors=priors, fix=fix)
-    prior = Variables(stated)  # prior(NAME) adds a variable under the prior that was stated for it
+    prior = variables(stated)  # prior(NAME) adds a variable under the prior that was stated for it
     x, failed, c, withdrawn = life_test(sample)
 
-    with pm.Model() as model:
+    with prior.model as model:  # a new pm.Model, or the one that is open
         alpha = prior("alpha")  # by default 1 / alpha
         lam = prior("lam")  # by default 1 / lam
 
@@ -44,5 +42,5 @@ def inverted_exponential(sample: Sample, *, priors: Priors = None, fix: Fixed = 
         log_s = alpha * pt.log1mexp(-lam / c)
         rest = other_rows(sample, "gie", alpha=alpha, lam=lam)  # 0 for a life test
         pm.Potential("likelihood", pt.sum(failed * log_f) + pt.sum(withdrawn * log_s) + rest)
-        prior.rest()  # the removal probability, if the sample's plan has one
+        prior.rest()  # for extend_idata; and the removal probability, if the plan has one
     return model

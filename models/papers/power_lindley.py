@@ -18,7 +18,7 @@ import numpy as np
 from ...likelihoods.censored.potential import life_test, other_rows
 from ...likelihoods.samples.sample import Sample
 from ..core.assemble import Fixed, Priors
-from ..general import posterior
+from ..general import posterior, variables
 from ..life.terms import RemovalTerm
 
 if TYPE_CHECKING:
@@ -36,13 +36,11 @@ def power_lindley(
     import pymc as pm
     import pytensor.tensor as pt
 
-    from ..core.graph import Variables
-
     stated = posterior(sample, "power-lindley", priors=priors, fix=fix, removals=removals)
-    prior = Variables(stated)  # prior(NAME) adds a variable under the prior that was stated for it
+    prior = variables(stated)  # prior(NAME) adds a variable under the prior that was stated for it
     x, failed, c, removed = life_test(sample)  # failures at x, and removals at c
 
-    with pm.Model() as model:
+    with prior.model as model:  # a new pm.Model, or the one that is open
         alpha = prior("alpha")  # by default 1 / alpha
         beta = prior("beta")  # by default 1 / beta
 
@@ -56,4 +54,5 @@ def power_lindley(
             p = prior("p")  # by default uniform
             s, t = binomial.removed, binomial.spared
             pm.Potential("removals", s * pt.log(p) + t * pt.log1p(-p))
+        prior.rest()  # for extend_idata
     return model

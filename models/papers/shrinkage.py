@@ -24,7 +24,7 @@ from ...support.errors import LifeBayesError, NoEstimateError, as_number, as_pos
 from ...support.namespace import Array
 from ..core.posterior import Posterior
 from ..core.priors import LOG_FLAT, InverseGamma, Prior, as_prior
-from ..general import posterior
+from ..general import posterior, variables
 
 if TYPE_CHECKING:
     import pymc as pm
@@ -51,13 +51,11 @@ def exponential_shrinkage(
     import pymc as pm
     import pytensor.tensor as pt
 
-    from ..core.graph import Variables
-
     stated = shrinkage_posterior(sample, guess, p=p, prior=prior, threshold=threshold)
-    variable = Variables(stated)  # variable(NAME) adds one, under its prior
+    variable = variables(stated)  # variable(NAME) adds one, under its prior
     x, failed, c, removed = life_test(sample)
 
-    with pm.Model() as model:
+    with variable.model as model:  # a new pm.Model, or the one that is open
         scale = variable("scale")  # inverse-gamma(a, b)
         mu = variable("mu")  # uniform(0, x_1), unless it is known
 
@@ -65,7 +63,7 @@ def exponential_shrinkage(
         log_s = -pt.maximum(c - mu, 0) / scale
         rest = other_rows(sample, "exponential2", scale=scale, mu=mu)  # 0 for a life test
         pm.Potential("likelihood", pt.sum(failed * log_f) + pt.sum(removed * log_s) + rest)
-        variable.rest()  # the removal probability, if the sample's plan has one
+        variable.rest()  # for extend_idata; and the removal probability, if the plan has one
     return model
 
 

@@ -27,6 +27,7 @@ from ...likelihoods.families import FAMILIES
 from ...likelihoods.samples.sample import Sample
 from ...support.namespace import Array
 from ..core.assemble import Fixed, Priors
+from ..general import variables
 from ..life.stress_strength import PAPERS_NAMES, two_samples
 from ..life.terms import life_terms
 
@@ -49,8 +50,6 @@ def rayleigh_stress_strength(
     import pymc as pm
     import pytensor.tensor as pt
 
-    from ..core.graph import Variables
-
     def log_likelihood(sample: Sample, rate: Array, mu: Array) -> Array:
         x, failed, c, withdrawn = life_test(sample)
         log_f = pt.log(2 * rate) + pt.log(x - mu) - rate * (x - mu) ** 2
@@ -65,10 +64,10 @@ def rayleigh_stress_strength(
 
     family = FAMILIES["rayleigh2"]
     stated = two_samples((stress, strength), (family, family), common, priors, fix, PAPERS_NAMES)
-    prior = Variables(stated)  # prior(NAME) adds a variable under the prior that was stated for it
+    prior = variables(stated)  # prior(NAME) adds a variable under the prior that was stated for it
     of_stress, of_strength = (x.names for x in life_terms(stated))  # a common one has one name
 
-    with pm.Model() as model:
+    with prior.model as model:  # a new pm.Model, or the one that is open
         lam = prior(of_stress["lam"])  # by default 1 / lam
         alpha = prior(of_strength["lam"])  # by default 1 / alpha
         mu1 = prior(of_stress["mu"])  # uniform, unless it is known
@@ -81,4 +80,5 @@ def rayleigh_stress_strength(
         if_later = 1 - later_fails_first(lam, alpha, d)
         if_earlier = later_fails_first(alpha, lam, d)
         pm.Deterministic("reliability", pt.where(mu2 > mu1, if_later, if_earlier))
+        prior.rest()  # for extend_idata
     return model

@@ -54,6 +54,12 @@ def regression_term(
                 f"The threshold {each.parameter} takes no formula: it stretches with life."
             )
     formulas = sorted((f for f in formulas if f.terms or f.group), key=lambda f: f.parameter)
+    for prefix, leaf in nodes(family):
+        if leaf.per_time and (not formulas[0].parameter or formulas[0].group):
+            raise LifeBayesError(
+                f"{leaf.name} has no scale for a formula to stretch. Put the terms on its hazard, "
+                f"as in --formula '{prefix}{leaf.scale_parameter} ~ TERMS', with no pooling."
+            )
     steps = steps and steps.in_unit(sample.time_unit)
     fresh, formulas = not formulas[0].settled, _resolved(formulas, sample, steps)
     formulas = settled(formulas, {**sample.columns, **(steps.columns if steps else {})})

@@ -34,6 +34,8 @@ class Table:
     brief: bool = True
     """Whether the text form shows it too."""
     footnote: str = ""
+    symbolic: Sequence[int] = ()
+    """The columns whose headers name quantities. LaTeX gives those their symbols."""
 
     def cells(self) -> list[list[str]]:
         """As text. A label that repeats the one above is left blank."""
@@ -146,10 +148,35 @@ class Report:
         return page
 
 
-def show(value: Any, digits: int = 5) -> str:
+class Number(str):
+    """A number as it is shown, with its `value` and any `mark` that follows it."""
+
+    value: float
+    mark: str
+
+    def __new__(cls, text: str, value: float = math.nan, mark: str = "") -> "Number":
+        number = super().__new__(cls, text + mark)
+        number.value, number.mark = value, mark
+        return number
+
+
+class Span(str):
+    """An empty cell, over which the one to its left extends."""
+
+
+def show(value: Any, digits: int = 5, mark: str = "") -> str:
     """A cell as text: a number to so many significant digits, or a dash if it is missing."""
     if isinstance(value, str):
         return value
+    text = _text(value, digits)
+    return (
+        Number(text, value, mark)
+        if isinstance(value, float) and math.isfinite(value)
+        else text + mark
+    )
+
+
+def _text(value: Any, digits: int) -> str:
     if value is None or value != value:
         return "-"
     if isinstance(value, bool):
@@ -158,7 +185,7 @@ def show(value: Any, digits: int = 5) -> str:
         return f"{value:,}"
     if not math.isfinite(value):
         return "infinite"
-    if 0 < 1 - value < 1e-3 and digits > 4:  # a reliability near 1 keeps its distance from 1
+    if 1e-13 < 1 - value < 1e-3 and digits > 4:  # a reliability near 1 keeps its distance from 1
         return f"{value:.{min(2 - math.floor(math.log10(1 - value)), 16)}f}"
     if 10 ** (digits - 1) <= abs(value) < 1e9:
         return f"{value:,.0f}"

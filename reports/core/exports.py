@@ -9,27 +9,26 @@ from typing import Any
 
 from ...support.output import write_text
 from .document import Report, Table
-
-_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-_LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"}
-_LATEX |= {c: "\\" + c for c in "&%$#_{}"} | {"\n": " ", "\r": " "}
+from .latex import latex_text
 
 
 def write_table(path: str, report: Report, rows: Sequence[Mapping[str, Any]]) -> None:
+    write_text(path, table_text(report, rows, path.lower().endswith(".tex")), report.inputs)
+
+
+def table_text(report: Report, rows: Sequence[Mapping[str, Any]], latex: bool) -> str:
     """The report's tables as LaTeX, or else the rows as CSV, less any column that is empty.
 
     A table is sent on by itself, so it says if its numbers are not to be relied on.
     """
     doubt = " ".join(report.warnings if report.doubtful or not report.sound else ())
     doubt = report.verdict if report.problems else doubt
-    if path.lower().endswith(".tex"):
+    if latex:
         tables = [part for part in report.parts if isinstance(part, Table)]
-        text = latex_text([replace(x, footnote=f"{x.footnote} {doubt}".strip()) for x in tables])
-    else:
-        rows = [{**row, "warning": doubt} for row in rows]
-        used = {key for row in rows for key, value in row.items() if value != ""}
-        text = csv_text([{key: x for key, x in row.items() if key in used} for row in rows])
-    write_text(path, text, report.inputs)
+        return latex_text([replace(x, caption=f"{x.caption} {doubt}".strip()) for x in tables])
+    rows = [{**row, "warning": doubt} for row in rows]
+    used = {key for row in rows for key, value in row.items() if value != ""}
+    return csv_text([{key: x for key, x in row.items() if key in used} for row in rows])
 
 
 def csv_text(rows: Sequence[Mapping[str, Any]]) -> str:
@@ -47,28 +46,3 @@ def csv_text(rows: Sequence[Mapping[str, Any]]) -> str:
     writer.writeheader()
     writer.writerows({name: safe(value) for name, value in row.items()} for row in rows)
     return buffer.getvalue()
-
-
-def latex_text(tables: Sequence[Table]) -> str:
-    """A longtable for each; the document needs the packages longtable and booktabs."""
-    lines = [r"% Needs \usepackage{booktabs,longtable}"]
-    for table in tables:
-        lines += [
-            rf"\begin{{longtable}}{{{('l' * table.labels).ljust(len(table.header), 'r')}}}",
-            rf"\caption{{{_escape(table.title)}}} \\",
-            rf"\toprule {_line(table.header)} \midrule \endhead",
-            *map(_line, table.cells()),
-            r"\bottomrule",
-            r"\end{longtable}",
-            *[rf"\noindent {_escape(table.footnote)}"] * bool(table.footnote),
-            "",
-        ]
-    return "\n".join(lines)
-
-
-def _line(cells: Sequence[str]) -> str:
-    return " & ".join(map(_escape, cells)) + r" \\"
-
-
-def _escape(text: str) -> str:
-    return "".join(_LATEX.get(c, c) for c in text)

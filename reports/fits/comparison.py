@@ -1,22 +1,32 @@
 """The report of a `Comparison`."""
 
+from ...diagnostics.by_loss import records
 from ...diagnostics.comparison import Comparison
+from ...diagnostics.outside import PLAIN
 from ...diagnostics.run_record import run_record
+from ...estimators.answers.estimate import BOOTSTRAPS
+from ...estimators.answers.expansion import POINTS_ONLY
+from ...estimators.methods.registry import METHODS
 from ...estimators.results.remarks import asides
 from ...estimators.results.result import Fit
+from ...support.output import PathLike, write_text
+from ...support.words import listing
 from .. import plots
 from ..core.document import Picture, Report, Table, fixed, show, whole
+from ..core.exports import table_text
 from ..core.style import grid_size
 from . import facts
+from .by_loss import by_loss_table
 from .sections import chain_parts
 from .views import view
 
 
 def comparison_report(comparison: Comparison) -> Report:
     fits = comparison.fits
-    lead = fits[comparison.reference[-1]] if comparison.reference else next(iter(fits.values()))
-    names = comparison.names
+    lead, names = _lead(comparison), comparison.names
     parts: list[Table | Picture] = [_methods(comparison), _estimates(comparison, lead)]
+    if comparison.several:
+        parts.append(by_loss_table(comparison, lead))
     parts.append(
         Picture(
             "Posteriors",
@@ -32,8 +42,10 @@ def comparison_report(comparison: Comparison) -> Report:
     notes = [note for fit in fits.values() for note in fit.notes]
     quiet = set().union(*(asides(fit) for fit in fits.values() if fit.how.quantiles))
     notes += [warning for warning in comparison.warnings if warning in quiet]
-    notes += [f"{name} gave no answer. {reason}" for name, reason in comparison.skipped.items()]
-    point_only = [w for w in comparison.warnings if w.startswith("Lindley's expansion gives point")]
+    for reason in dict.fromkeys(comparison.skipped.values()):
+        missing = [name for name, why in comparison.skipped.items() if why == reason]
+        notes.append(f"{listing(missing)} gave no answer. {reason}")
+    point_only = [w for w in comparison.warnings if w.endswith(POINTS_ONLY)]
     return Report(
         f"Sampler comparison: {facts.subject(lead)}",
         view(lead).facts() | {"Seed": str(lead.seed)},
@@ -50,6 +62,40 @@ def comparison_report(comparison: Comparison) -> Report:
         ),
         list(dict.fromkeys([*notes, *point_only])),
         lead.sources,
+    )
+
+
+def exported(comparison: Comparison, path: PathLike | None, latex: bool) -> str:
+    """The table of `Comparison.by_loss`, with the verdict if that is bad."""
+    lead, verdict = _lead(comparison), comparison.verdict
+    doubts = facts.with_doubts(lead.samples.values(), lead.solution.warnings)
+    parts, problems = [by_loss_table(comparison, lead)], comparison.problems
+    report = Report(
+        "", {}, parts, verdict, warnings=doubts, doubtful=bool(doubts), problems=problems
+    )
+    text = table_text(report, records(comparison.lines), latex)
+    if path is not None:
+        write_text(path, text, lead.sources)
+    return text
+
+
+def _lead(comparison: Comparison) -> Fit:
+    return comparison.fits[(comparison.reference or list(comparison.fits)[:1])[-1]]
+
+
+def _coordinates(comparison: Comparison) -> str:
+    """What the samplers' effective sizes owe to us."""
+    ours = [n for n, fit in comparison.fits.items() if n in METHODS and fit.how.reparameterized]
+    said = (
+        f" For {listing(ours or [''])} we change the coordinates, to make the posterior nearly a "
+        "standard normal. A plain pm.sample on the model as it is built can get far fewer "
+        "effective draws"
+    )
+    plain = [name for name in comparison.fits if name in PLAIN]
+    if not ours:
+        return " The plain rows are pm.sample on the model as it is built." if plain else ""
+    return (
+        f"{said}: the plain rows are that." if plain else f"{said}: --plain (plain=True) runs it."
     )
 
 
@@ -80,7 +126,8 @@ def _methods(comparison: Comparison) -> Table:
                 fixed(worst, 3),
                 fixed(z and abs(z), 1),
                 ", ".join(
-                    f"{key.replace('pareto_', 'Pareto ')} {value:.2g}"
+                    key.replace("pareto_", "Pareto ")
+                    + (f" {value:,}" if isinstance(value, int) else f" {value:.2g}")
                     for key, value in other.items()
                 ),
             ]
@@ -90,7 +137,8 @@ def _methods(comparison: Comparison) -> Table:
         ["method", "status", "seconds", "ESS", "ESS/s", "R-hat", "|z|", "other"],
         rows,
         "ESS and R-hat are the worst over the parameters. Seconds leave out importing and "
-        "compiling. Approximations are shown, but are not held to agree.",
+        "compiling. Approximations are shown, but are not held to agree."
+        + _coordinates(comparison),
         labels=2,
     )
 
@@ -110,9 +158,10 @@ def _estimates(comparison: Comparison, lead: Fit) -> Table:
         for (name, method), row in comparison.rows().items()
     ]
     maxima = [
-        f"For {name}, the maximum; its limits: {facts.INTERVAL_NAMES[fit.reporting.interval]}. "
+        f"For {name}, {'the same' if fit.how.bayesian else 'the maximum'}; its limits: "
+        f"{facts.INTERVAL_NAMES[fit.reporting.interval]}. "
         for name, fit in comparison.fits.items()
-        if not fit.how.bayesian
+        if not fit.how.bayesian or fit.reporting.interval in BOOTSTRAPS
     ]
     return Table(
         "Estimates",

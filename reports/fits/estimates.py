@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from ...estimators.answers.estimate import Estimate
+from ...estimators.answers.estimate import BOOTSTRAPS, Estimate
 from ...estimators.results.reporting import Reporting
 from ...estimators.results.result import Fit
 from ...estimators.results.summary import DOUBTFUL_MEAN
@@ -17,13 +17,15 @@ FOOTNOTE = f"* {DOUBTFUL_MEAN}"
 
 def estimates_table(fit: Fit) -> Table:
     rows, side = fit.estimates(), fit.reporting.bound
-    if not fit.how.quantiles:
+    if not (fit.how.quantiles or fit.reporting.interval in BOOTSTRAPS):
         cells = [[name, row.estimate] for name, row in rows.items()]
         caption = facts.estimate_caption(fit) + facts.unit_caption(fit.time_unit)
         return Table("Estimates", ["quantity", "estimate"], cells, caption)
     keys, limits = ([side], [f"{side} bound"]) if side else (["lower", "upper"],) * 2
     columns = {"quantity": list(rows)}
-    if not isinstance(fit.solution, NoFailures):
+    if not fit.how.quantiles:
+        columns["estimate"] = [show(row.estimate) for row in rows.values()]
+    elif not isinstance(fit.solution, NoFailures):
         lead = "estimate" if not fit.how.bayesian else "median"
         columns[lead] = [_cell(fit, name, row, "median") for name, row in rows.items()]
     for key, title in zip(keys, limits, strict=True):
@@ -31,6 +33,8 @@ def estimates_table(fit: Fit) -> Table:
     caption, footnote = facts.interval_caption(fit), ""
     if isinstance(fit.solution, NoFailures):
         caption = f"{NO_ESTIMATE} {caption}"
+    elif not fit.how.quantiles:
+        caption = f"{facts.estimate_caption(fit)} {caption} It is that of the posterior mean."
     elif not fit.how.bayesian:
         columns["std. error"] = [_or_blank(row.sd) for row in rows.values()]
     else:
@@ -41,7 +45,7 @@ def estimates_table(fit: Fit) -> Table:
             marked = {*fit.swayed(), *(name for name, row in rows.items() if row.asides)}
             marked -= {name for name in rows if fit.chance_of_never(name)}
             columns["mean"] = [
-                _or_blank(row.estimate) + ("*" if name in marked else " " * bool(marked))
+                _or_blank(row.estimate, mark="*" if name in marked else " " * bool(marked))
                 for name, row in rows.items()
             ]
             footnote = FOOTNOTE * bool(marked)
@@ -64,8 +68,8 @@ def limit_cells(row: Estimate | None, shown: Reporting) -> list[float | None]:
     return [row.estimate if row.median is None else row.median, *(getattr(row, k) for k in keys)]
 
 
-def _or_blank(value: float | None, digits: int = 5) -> str:
-    return "" if value is None else show(value, digits)
+def _or_blank(value: float | None, digits: int = 5, mark: str = "") -> str:
+    return mark if value is None else show(value, digits, mark)
 
 
 def _cell(fit: Fit, name: str, row: Estimate, key: str) -> Any:

@@ -19,6 +19,8 @@ INTERVAL_NAMES = {
     "log-wald": "Wald, on the log or logit scale",
     "wald": "Wald",
     "likelihood": "profile likelihood",
+    "bootstrap-percentile": "parametric bootstrap, percentile",
+    "bootstrap-t": "parametric bootstrap, t on the log or logit scale",
     "weibayes": "the classical one for no failures (Weibayes)",
 }
 
@@ -48,7 +50,7 @@ def prior_facts(priors: Mapping[str, str]) -> dict[str, str]:
     stated = [
         f"{n} {text}" if text.startswith("fixed") else f"{n} ~ {text}" for n, text in priors.items()
     ]
-    return {"Priors": "; ".join(stated) or "none (maximum likelihood)"}
+    return {"Priors": "; ".join(stated) or "none"}
 
 
 def fit_priors(fit: Fit, at: str = "") -> dict[str, str]:
@@ -109,7 +111,7 @@ def counts(samples: Mapping[str, Sample]) -> dict[str, Any]:
 
 
 def estimate_caption(fit: Fit) -> str:
-    what = "maximum likelihood estimate" if not fit.how.bayesian else fit.reporting.loss.describe()
+    what = fit.reporting.loss.describe() if fit.how.bayesian else f"{fit.how.description} estimate"
     return f"Estimate: {what}."
 
 

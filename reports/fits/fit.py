@@ -4,6 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from ...estimators import Fit
+from ...estimators.answers.estimate import BOOTSTRAPS
+from ...estimators.methods.bootstrap import RESAMPLES
 from ...estimators.methods.registry import METHODS
 from ...estimators.results.remarks import asides, caveats, too_narrow, unreached
 from ...estimators.results.weibayes import NoFailures
@@ -53,9 +55,11 @@ def _method(fit: Fit) -> str:
         error = max(run["error"], 1e-9)
         checked = f", agrees with {fit.checked_by}" if fit.checked_by and not fit.problems else ""
         return f"{method}: {run['nodes']:,} nodes, error below {error:.0e} in probability{checked}"
-    if "log_likelihood" in run:
-        return f"{method}: log-likelihood {run['log_likelihood']:.4f}"
-    return method
+    heights = {"log_likelihood": "log-likelihood", "log_spacings": "log of the product"}
+    said = [f"{title} {run[key]:.4f}" for key, title in heights.items() if key in run]
+    if fit.reporting.interval in BOOTSTRAPS:
+        said.append(f"{fit.reporting.resamples or RESAMPLES:,} resamples, seed {fit.seed}")
+    return f"{method}: {'; '.join(said)}" if said else method
 
 
 def fit_report(fit: Fit) -> Report:

@@ -111,9 +111,10 @@ def _table(result: Groups, lead: Group, whole: bool) -> Table:
     kind = facts.INTERVAL_NAMES[shown.interval] if not shown.bound else "one-sided"
     how = method_of(lead.method)
     middle = "Posterior medians" if how.quantiles else "Approximate Bayes estimates"
-    middle = middle if how.bayesian else "Maximum likelihood estimates"
+    middle = middle if how.bayesian else f"{how.description.capitalize()} estimates"
     caption = f"{middle}, with {100 * shown.level:g}% limits: {kind}.{at}{cut}"
-    return Table("Groups", header, rows, caption + unit_caption(result.sample.time_unit))
+    caption += unit_caption(result.sample.time_unit)
+    return Table("Groups", header, rows, caption, symbolic=range(3, len(header)))
 
 
 def _comparisons(result: Groups) -> list[Table]:

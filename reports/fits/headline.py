@@ -36,7 +36,8 @@ def about_life(fit: Fit, reliability: bool = True) -> str:
             sentences.append(sentence(fit, rows[name], claim, is_time=True))
     if family.has_cure_fraction:
         for name in [name for name in ("fraction", EVER_FAILING) if name in rows][:1]:
-            sentences.append(sentence(fit, rows[name], "The share that can fail is {}"))
+            if rows[name].lower != 1:
+                sentences.append(sentence(fit, rows[name], "The share that can fail is {}"))
     shares = {p.label: n for p in family.parts for n in rows if n.startswith(f"{p.prefix}share(")}
     if shares and isinstance(family, Modes):
         mode = max(shares, key=lambda mode: rows[shares[mode]].median or 0)

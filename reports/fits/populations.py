@@ -45,7 +45,11 @@ def by_topic(fit: Fit, table: Table) -> list[Table]:
         for k, (title, caption) in enumerate(heads)
         if (rows := [row for row in table.rows if topic(row[0]) == k])
     ]
-    return [*found[:-1], replace(found[-1], footnote=table.footnote)]
+    starred = [any(cell.endswith("*") for row in x.rows for cell in row[1:]) for x in found]
+    return [
+        replace(x, footnote=table.footnote) if star else x
+        for x, star in zip(found, starred, strict=True)
+    ]
 
 
 def pictures(fit: Fit) -> list[Picture]:

@@ -57,7 +57,7 @@ class View:
 
     def against_data(self) -> list[Picture]:
         """The one picture that a comparison or a forecast shows too."""
-        if not self.fit.how.gives_posterior:
+        if not (self.fit.how.gives_posterior and len(self.fit.posterior.terms[0].counts)):
             return []
         caption = "Each observation, or each rank, against the median and interval of simulations."
         return [Picture.of("Fit against the data", plots.predictive, self.fit, (6, 4.8), caption)]

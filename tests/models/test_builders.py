@@ -160,6 +160,8 @@ def test_the_potential_takes_a_tensor_per_row_or_per_sample():
         ("Beta(2,5)", stats.beta(2, 5)),
         ("normal(0.4,2)", stats.norm(0.4, 2)),
         ("lognormal(-1,0.5)", stats.lognorm(0.5, scale=np.exp(-1))),
+        ("half-normal(0.5)", stats.halfnorm(0, 0.5)),
+        ("half-cauchy(0.5)", stats.halfcauchy(0, 0.5)),
     ],
 )
 def test_priors_match_scipy(text, oracle):
@@ -172,7 +174,7 @@ ARGUMENTS = st.sampled_from(
     ["0", "1", "-1", "inf", "-inf", "nan", "1e400", "b", "", "2*3", "__import__('os')"]
 )
 KINDS = st.sampled_from(
-    ["gamma", "inverse-gamma", "beta", "uniform", "normal", "lognormal", "flat", "x"]
+    ["gamma", "inverse-gamma", "beta", "uniform", "normal", "lognormal", "half-cauchy", "flat", "x"]
 )
 
 

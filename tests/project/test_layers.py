@@ -15,6 +15,7 @@ CONVENIENCES = {
     "decisions.timing": "reports.decisions.planning",  # Duration.report
     "decisions.design": "reports.decisions.planning",  # Design.report
     "diagnostics.comparison": "reports.fits.comparison",  # Comparison.report
+    "models.general": "estimators.fit.references",  # a builder's warning of an improper posterior
 }
 """Methods that the manual shows, each of which is one deferred call to a later room."""
 REPORT = "reports.core.document"

@@ -56,6 +56,8 @@ def test_every_released_flag_is_kept_and_no_new_one_is_required():
         for flag, (required, *kind, default) in old.items():
             if command in ("fit", "predict"):
                 default = NEW_DEFAULTS.get("method" if flag == "-m" else flag[2:], default)
+            if command == "compare" and flag in ("--loss", "--interval"):  # they may be repeated
+                kind[0], default = True, "None"
             assert now[command][flag][1:] == [*kind, default], (command, flag)
             assert required or not now[command][flag][0], (command, flag)
         assert not any(now[command][flag][0] for flag in now[command].keys() - old), command

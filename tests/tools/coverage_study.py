@@ -9,6 +9,7 @@ from collections import defaultdict
 import joblib
 import numpy as np
 import pandas as pd
+from populations import LAWS as SCIPY
 from scipy import stats
 
 import lifebayes as lb
@@ -30,6 +31,12 @@ UNDER_WARRANTY = "Nevada table, 6 months' warranty: 25 returns"
 FLEETS = {"6 returns": 6, "25 returns": 25, "100 returns": 100}
 MONTHS, SHIPPED = 12, 500
 KINDS = {"quadrature": ("equal-tailed", "hpd"), "mle": ("likelihood", "log-wald", "wald")}
+KINDS["mle"] += ("bootstrap-percentile", "bootstrap-t")
+KINDS["mps"] = ("likelihood",)
+SHAPES = {"gompertz": (1e-4, 0.1, 3), "inverse-gaussian": (0.3, 3, 50)}
+SHAPES |= {"birnbaum-saunders": (0.15, 0.6, 2)}
+"""Families whose shape has a proper default prior, and true values across its usual range."""
+SHAPE_PLANS = {"15 units, all failed": (15, 15), "30 units, 6 failed": (30, 6)}
 
 
 def life_test(plan, seed):
@@ -40,12 +47,27 @@ def life_test(plan, seed):
         np.minimum(times, times[failures - 1]), np.arange(units) < failures
     )
     for method, kinds in KINDS.items():
-        fit = lb.fit(sample, "weibull", method)
+        fit = lb.fit(sample, "weibull", method, seed=seed)
         for kind in kinds:
             lower, upper = fit.interval("B10", kind=kind)
             found[f"{method}, {kind}"] = lower <= B10 <= upper
         for kind in kinds[: 1 + (method == "mle")]:
             found[f"{method}, {kind} lower bound"] = fit.bound("B10", kind=kind) <= B10
+    return found
+
+
+def default_shape(plan, seed):
+    """Whether the default 95% intervals hold B10 and the shape."""
+    found = {}
+    for k, (name, shape) in enumerate((n, x) for n, shapes in SHAPES.items() for x in shapes):
+        law, (units, failures) = SCIPY[name](shape, 1000), SHAPE_PLANS[plan]
+        times = np.sort(law.rvs(units, random_state=np.random.default_rng([7, k, seed])))
+        fit = lb.fit(
+            lb.plans.TypeII(units, failures).record(times[:failures]), name, progress=False
+        )
+        for quantity, true in {"B10": law.ppf(0.1), "shape": shape}.items():
+            lower, upper = fit.interval(quantity)
+            found[f"{name} {shape:g}, {quantity}"] = lower <= true <= upper
     return found
 
 
@@ -151,11 +173,13 @@ def main():
     tests = table(life_test, PLANS, options.tests, options.jobs)
     others = table(defaults, [*STOPPED, UNDER_WARRANTY], options.samples, options.jobs)
     fleets = table(warranty, FLEETS, options.fleets, options.jobs)
+    shapes = table(default_shape, SHAPE_PLANS, options.samples // 2, options.jobs)
     missed = [short(x, 0.95) for x in tests["quadrature, equal-tailed"].values()]
     for name in LAWS:
         missed += [np.mean(x) < 0.9 for x in others[name].values()]  # these limits are not exact
         missed += [short(x, 0.9) for row in (name, f"{name}, mle") for x in fleets[row].values()]
     missed += [np.mean(x) < 0.85 for x in fleets["weibull, mle"].values()]
+    missed += [np.mean(x) < 0.88 for row in shapes.values() for x in row.values()]
     sys.exit(int(any(missed)))
 
 

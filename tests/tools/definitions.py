@@ -48,6 +48,7 @@ SURVIVAL = {
         - mp.exp(2 * shape) * mp.ncdf(-mp.sqrt(shape * scale / x) * (x / scale + 1))
     ),
     "gompertz": lambda x, shape, scale: mp.exp(-shape * mp.expm1(x / scale)),
+    "signed-gompertz": lambda x, shape, rate: mp.exp(-rate / shape * mp.expm1(shape * x)),
     "normal": lambda x, mu, sigma: mp.ncdf((mu - x) / sigma),
     "gumbel": lambda x, mu, sigma: mp.exp(-mp.exp((x - mu) / sigma)),
     "own": lambda x, a, b: mp.exp(-a / b * mp.expm1(b * x)),

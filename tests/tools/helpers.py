@@ -24,7 +24,7 @@ ROOMS = """
     likelihoods.families likelihoods.populations likelihoods.samples likelihoods.plans
     likelihoods.nonparametric likelihoods.censored likelihoods
     datasets.tables datasets.life datasets
-    models.core models.life models.regression models.general models.papers models
+    models.core models.life models.regression models.own models.general models.papers models
     estimators.answers estimators.geometry estimators.methods estimators.results estimators.fit
     estimators.batches estimators.papers estimators
     diagnostics decisions
@@ -58,6 +58,7 @@ TRUTHS = {
     "birnbaum-saunders": {"shape": 0.5, "scale": 2.0},
     "inverse-gaussian": {"shape": 5.0, "scale": 2.0},
     "gompertz": {"shape": 0.05, "scale": 0.8},
+    "signed-gompertz": {"shape": 1.25, "rate": 0.06},
     "normal": {"mu": 3.0, "sigma": 0.4},
     "gumbel": {"mu": 3.0, "sigma": 0.12},
 }
@@ -106,16 +107,16 @@ def assert_mean(values, expected, errors=4):
     assert abs(np.mean(values) - expected) <= errors * stats.sem(values) + 1e-12
 
 
-def run_test_by_hand(lifetimes, removals, rng, earliest=0.0, latest=np.inf, hurry=np.inf):
+def run_test_by_hand(lifetimes, removals, rng, earliest=0.0, latest=np.inf, hurry=np.inf, least=0):
     """Follow every unit through a test. Returns the failure times and the end."""
     alive, failures, m = sorted(lifetimes), [], len(removals)
-    while alive and len(failures) < m and alive[0] <= latest:
+    while alive and len(failures) < m and (alive[0] <= latest or len(failures) < least):
         failures.append(alive.pop(0))
         if len(failures) < m and failures[-1] <= hurry:
             for _ in range(removals[len(failures) - 1]):
                 alive.pop(rng.integers(len(alive)))
     if len(failures) < m:
-        return failures, latest
+        return failures, max([latest, *failures])
     if failures[-1] < earliest:
         return failures + [t for t in alive if t <= earliest], earliest
     return failures, failures[-1]

@@ -106,7 +106,7 @@ def test_arviz_runs_its_predictive_check_and_finds_the_prior_that_matters(tmp_pa
 
 
 def test_many_units_thin_the_predictive_draws_and_say_so(monkeypatch):
-    monkeypatch.setattr(inference_data, "_MAX_TERMS", 10**6)
+    monkeypatch.setattr(inference_data, "MAX_TERMS", 10**6)
     with pytest.warns(lb.LifeBayesWarning, match="one draw in 2"):
         data = lb.fit(BANK, "weibull", "quadrature", seed=1).idata
     assert data.posterior_predictive["time"].shape == (4, 500, 100)

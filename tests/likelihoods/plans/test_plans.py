@@ -18,6 +18,9 @@ PLANS = [
     plans.HybridII(R, 1.0),
     plans.GeneralizedHybrid(R, 0.7, 1.0),
     plans.Adaptive(R, 0.4),
+    plans.FirstFailure(R, 3),
+    plans.UnifiedHybrid(R, 3, 0.5, 0.7),
+    plans.UnifiedHybrid("0*5,3", 4, 0.6, 0.8),
 ]
 WEIBULL = {"shape": 1.5, "scale": 1.0}
 
@@ -25,7 +28,7 @@ WEIBULL = {"shape": 1.5, "scale": 1.0}
 @pytest.mark.parametrize("plan", PLANS, ids=lambda plan: plan.kind)
 def test_simulator_matches_a_unit_by_unit_test(plan):
     rng = np.random.default_rng(1)
-    limits = (plan.earliest, plan.latest, plan.hurry_after)
+    limits = (plan.earliest, plan.latest, plan.hurry_after, plan.min_failures)
     by_hand = [
         run_test_by_hand(rng.weibull(1.5, plan.units), plan.removals, rng, *limits)[0]
         for _ in range(4000)
@@ -42,6 +45,46 @@ def test_simulator_matches_a_unit_by_unit_test(plan):
 def test_a_plan_accepts_what_it_simulates(plan, seed):
     sample = plan.simulate("weibull", WEIBULL, seed)
     assert_same_data(plan.validate(sample), sample)
+
+
+def test_first_failure_matches_a_test_of_groups_unit_by_unit():
+    rng = np.random.default_rng(1)
+    firsts = rng.weibull(1.5, (4000, len(R) + sum(R), 3)).min(axis=-1)
+    by_hand = np.array([run_test_by_hand(groups, R, rng)[0] for groups in firsts])
+    batch = plans.FirstFailure(R, 3).simulate_batch("weibull", WEIBULL, 4000, seed=2)
+    for ours, theirs in zip(batch.failure_times.T, by_hand.T, strict=True):
+        assert stats.ks_2samp(ours, theirs).pvalue > 1e-3
+    assert batch[0].removals.tolist() == [8, 2, 5, 2, 11]
+
+
+def test_unified_hybrid_matches_its_six_cases_unit_by_unit():
+    k, r, first, second = 4, 6, 0.85, 0.95
+    lives = np.sort(np.random.default_rng(1).weibull(1.5, (20_000, 9)))
+    x_k, x_r = lives[:, k - 1], lives[:, r - 1]
+    ends = np.select(
+        [x_k < first, x_k < second], [np.clip(x_r, first, second), np.minimum(x_r, second)], x_k
+    )
+    plan = plans.make_plan(units=9, failures=r, min_failures=k, deadlines=[first, second])
+    for each, end in zip(lives[:300], ends, strict=False):
+        sample = plan.record(each[each <= end])
+        assert (sample.units, set(sample.censored_times) - {end}) == (9, set())
+    found = lb.duration(plan, "weibull", WEIBULL, quantiles=[0.95])
+    assert_mean(ends, found.expected_time)
+    assert_mean((lives <= ends[:, None]).sum(axis=1), found.expected_failures)
+    assert_mean(ends <= found.quantiles[0.95], 0.95)
+
+
+class HybridFirstFailure(plans.FirstFailure):
+    kind, latest = "hybrid first-failure", 0.4
+
+
+@pytest.mark.parametrize("plan", [*PLANS[-3:], HybridFirstFailure(R, 2)], ids=lambda x: x.kind)
+def test_a_plan_is_saved_with_its_fit(plan, tmp_path):
+    lb.fit(plan.simulate("weibull", WEIBULL, 1), "exponential").save(tmp_path / "fit.nc")
+    again = lb.load(tmp_path / "fit.nc").sample.plan
+    assert again.kind == plan.kind
+    for seed in range(20):
+        assert_same_data(*(x.simulate("weibull", WEIBULL, seed) for x in (plan, again)))
 
 
 def test_binomial_removals_thin_the_spare_units():
@@ -86,6 +129,10 @@ def test_a_failure_at_the_deadline_is_observed():
             "after the deadline 5.5",
         ),
         (lambda: plans.GeneralizedHybrid(R, 3, 2), "before the second"),
+        (lambda: plans.UnifiedHybrid(R, 5, 1, 2), "must be below the 5"),
+        (lambda: plans.UnifiedHybrid(R, 3, 1, 2).record([0.5, 1.5]), "runs until failure 3"),
+        (lambda: plans.UnifiedHybrid(R, 3, 1, 2).record([1, 2, 3, 4]), "after the deadline 2"),
+        (lambda: plans.FirstFailure(R, 3, units=11), "11 groups of 3, which is 33 units"),
         (lambda: plans.Progressive(R, units=12), "do not add up"),
         (
             lambda: plans.TypeII(19, 8).validate(lb.datasets.load("insulating-fluid-progressive")),

@@ -1,0 +1,1 @@
+"""A PyMC model that the user wrote, in the forms that our methods and ArviZ take."""
