@@ -290,8 +290,8 @@ def _with_error(value: float | None, error: float | None) -> str:
     if value is None or not error:
         return show(value, 4)
     places = 1 - math.floor(math.log10(error))
-    if -7 < places < 8:
-        return "{:,.{p}f} ({:,.{p}f})".format(
-            round(value, places), round(error, places), p=max(places, 0)
-        )
-    return f"{value:.3g} ({error:.2g})"
+    if places < -6 or (places > 5 and abs(value) < 1e-3):
+        digits = places + math.floor(math.log10(abs(value) or error))
+        return f"{value:.{min(max(digits, 0), 8)}e} ({error:.1e})"
+    shown = (f"{round(x, places):,.{min(max(places, 0), 8)}f}" for x in (value, error))
+    return "{} ({})".format(*shown)

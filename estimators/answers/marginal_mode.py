@@ -31,8 +31,9 @@ def marginal_mode(
     coordinates_at: Callable[[Array], Array], support: Support, batch_axes: int, how: Smoothing
 ) -> Array:
     """Where the density still rises at the last score, the mode is that end of the range."""
-    from scipy.signal import savgol_filter
+    from scipy import signal
 
+    savgol_filter: Callable[..., Array] = signal.savgol_filter  # pyright: ignore[reportAssignmentType]
     half = round(how.reach / _STEP)
     z = _STEP * np.arange(-half, half + 1).reshape(-1, *[1] * batch_axes)
     y, width = coordinates_at(special.ndtr(z)), 2 * round(how.window / _STEP) + 1

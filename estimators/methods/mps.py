@@ -24,4 +24,5 @@ def solve(posterior: Posterior) -> mle.MaximumLikelihood:
             "method with a proper prior, or a known value for a parameter (--fix)."
         ) from None
     found.details = {"log_spacings": found.details["log_likelihood"]}
+    found.notes.append("For the limits of mps, the product of spacings is the likelihood.")
     return found

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...support.errors import LifeBayesError
+from ...support.marks import mark
 from ...support.namespace import Array
 from ..families.family import Family
 from ..populations.expression import get_family
@@ -51,7 +52,6 @@ def censored_logp(
             `Sample` is in that of `to_frame`; each row stands as often as its count.
         values: A number or any tensor for each parameter.
     """
-    from ...support.graphs import mark
     from ...support.tensor import XP
     from .tensor import factor_terms, weighted_sum
 

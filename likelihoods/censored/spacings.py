@@ -32,5 +32,6 @@ def spacings(data: Observations) -> Observations:
         (last, last + np.inf, first[..., :1]),
         (data.censored_times, data.censored_times + np.inf, data.censored_counts),
     ]
-    rows = Rows(*(np.concatenate(column, axis=-1) for column in zip(*parts, strict=True)))
+    lower, upper, count = (np.concatenate(x, axis=-1) for x in zip(*parts, strict=True))
+    rows = Rows(lower, upper, count)
     return Observations(given=rows) if data.batch_shape else Sample(given=rows)

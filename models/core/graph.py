@@ -6,7 +6,7 @@ import numpy as np
 import pymc as pm
 
 from ...numerics.point import Point
-from ...support.graphs import mark
+from ...support.marks import mark
 from ...support.namespace import Array, Numbers
 from ...support.opaque import OPAQUE
 from ...support.tensor import XP
@@ -122,7 +122,7 @@ def build(posterior: Posterior, held: Numbers | None = None, alone: bool = False
     """
     variables = Variables(posterior, held)
     with pm.Model(model=None) if held or alone else variables.model as model:
-        model.add_coords(posterior.dimensions)
+        model.add_coords(dict(posterior.dimensions))
         variables.rest()
         for quantity in posterior.derived:
             if quantity.formula:

@@ -64,10 +64,10 @@ class FromPyMC(Prior):
 
     @cached_property
     def parents(self) -> list[Array]:
-        """The variables of the user's model that it depends on."""
-        from ...support.graphs import model_variables
+        """The variables and data of the user's model that it depends on."""
+        from ...support.graphs import data_in, model_variables
 
-        return model_variables(self.variable)
+        return [*model_variables(self.variable), *(x for x in data_in(self.variable) if x.name)]
 
     @cached_property
     def title(self) -> str:

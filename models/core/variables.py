@@ -73,7 +73,9 @@ def _from_pymc(name: str, p: Parameter, prior: FromPyMC, start: Array, dims: str
     model: Any = pm.modelcontext(None)
     x = prior.variable
     lower, upper = float(p.support.lower), float(p.support.upper)
-    for stranger in (each for each in prior.parents if each not in model.root.basic_RVs):
+    for stranger in (
+        each for each in prior.parents if model.root.named_vars.get(each.name) is not each
+    ):
         raise LifeBayesError(
             f"The prior of {name} uses the variable {stranger.name} of another model. Call the "
             "builder within that model's `with` block."
@@ -86,7 +88,8 @@ def _from_pymc(name: str, p: Parameter, prior: FromPyMC, start: Array, dims: str
         return XP.where(inside, x, XP.as_float(start))
     if p.cut:
         try:
-            x = pm.Truncated.dist(x, *(end if np.isfinite(end) else None for end in (lower, upper)))
+            low, high = (end if np.isfinite(end) else None for end in (lower, upper))
+            x = pm.Truncated.dist(x, low, high)
             pm.logp(x, start)
         except NotImplementedError:
             raise LifeBayesError(

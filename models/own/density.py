@@ -10,7 +10,7 @@ import pymc as pm
 from pytensor.graph.replace import graph_replace
 
 from ...support.errors import LifeBayesError
-from ...support.graphs import Vectorised, is_random
+from ...support.graphs import Vectorised, data_in, is_random
 from ...support.namespace import Array
 from ...support.quiet import EXCLUSIVE
 from ...support.tensor import XP
@@ -44,11 +44,15 @@ class Density:
         return [x.name for x in self.variables if not x.dtype.startswith("float")]
 
     def at(self, graphs: Sequence[Array], pieces: Sequence[Array]) -> list[Array]:
-        """Graphs of the transformed values, with a flat tensor in the place of each."""
+        """Graphs of the transformed values, with a flat tensor in the place of each.
+
+        Any `pm.Data` keeps the value that it has now.
+        """
         shaped = {
             value: piece.reshape(np.shape(first)).astype(value.dtype)
             for value, piece, first in zip(self.values, pieces, self._starts, strict=True)
         }
+        shaped |= {x: x.type.filter_variable(XP.constant(x.get_value())) for x in data_in(*graphs)}
         return graph_replace(list(graphs), shaped, strict=False)
 
     def function(self, graphs: Sequence[Array]) -> Vectorised:

@@ -15,7 +15,8 @@ import numpy as np
 
 from ...numerics.point import REAL, Point, Support
 from ...support.errors import LifeBayesError
-from ...support.graphs import Censored, Vectorised, distribution_name, model_variables
+from ...support.graphs import Vectorised, distribution_name, model_variables
+from ...support.marks import Censored
 from ...support.namespace import NUMPY, Array, Namespace, Numbers
 from ...support.words import listing, plural
 from ..core.archive import Archive, Record
@@ -59,6 +60,7 @@ class InTheModel(Prior):
     """It stands for a prior whose density is a part of the term."""
 
     title: str
+    within: Support
 
     def __post_init__(self) -> None:
         pass
@@ -72,7 +74,7 @@ class InTheModel(Prior):
 
     @property
     def support(self) -> Support:
-        return REAL
+        return self.within
 
     @property
     def proper(self) -> bool:
@@ -152,7 +154,11 @@ class ModelTerm(Term):
     @property
     def default_priors(self) -> Mapping[str, Prior | str]:
         pairs = zip(self._variables, self.density.variables, strict=True)
-        return {name: InTheModel(distribution_name(rv)) for x, rv in pairs for name in x.elements}
+        return {
+            name: InTheModel(distribution_name(rv), x.support)
+            for x, rv in pairs
+            for name in x.elements
+        }
 
     def start(self) -> dict[str, Array]:
         pairs = zip(self._supports.items(), self.density.start, strict=True)
@@ -164,8 +170,7 @@ class ModelTerm(Term):
 
     @property
     def size_given_effects(self) -> int:
-        """An interpreted graph takes about three times as long as a family's own formula."""
-        return 60 + 3 * self._log_density.width
+        return self._log_density.cost
 
     # Its density
 

@@ -8,7 +8,7 @@ from pytensor.graph.traversal import ancestors
 from pytensor.scalar.basic import Add, Identity
 from pytensor.tensor.math import Sum
 
-from ...support.graphs import Censored, mark_of
+from ...support.marks import Censored, mark_of
 from ...support.namespace import Array
 
 

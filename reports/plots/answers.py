@@ -21,7 +21,7 @@ from . import lifetime
 def profile(fit: Fit, name: str, ax: Any = None) -> Any:
     """A parameter's profile log-likelihood. The dashed line cuts off its interval."""
     ax, curve = axes_or_new(ax), profile_likelihood(fit, name)
-    peak = fit.diagnostics["log_likelihood"]
+    peak = fit.diagnostics.get("log_likelihood", fit.diagnostics.get("log_spacings", 0.0))
     shown = (curve.log_likelihood > peak - 12) & (np.abs(curve.values) < 1e150)
     values = curve.values[shown]
     ax.plot(values, curve.log_likelihood[shown], color=colour(0))

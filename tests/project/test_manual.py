@@ -20,7 +20,9 @@ def name(path):
 
 
 EXAMPLES = [
-    compiled(p) if p.name == "groups.md" else p for p in PAGES if "```" in p.read_text("utf-8")
+    compiled(p) if p.name in ("groups.md", "pymc.md") else p
+    for p in PAGES
+    if "```" in p.read_text("utf-8")
 ]
 
 
@@ -73,3 +75,8 @@ def test_a_notebook_is_stored_with_outputs_and_runs(path, monkeypatch):
         code = [cell for cell in notebook.cells if cell.cell_type == "code"]
         assert all(cell.execution_count for cell in code)
         assert any("image/png" in each.get("data", ()) for cell in code for each in cell.outputs)
+
+
+def test_the_new_paper_takes_under_sixty_lines():
+    cells = nbformat.read(ROOT / "notebooks" / "a-new-paper.ipynb", as_version=4).cells
+    assert sum(len(x.source.splitlines()) for x in cells if x.cell_type == "code") < 60
