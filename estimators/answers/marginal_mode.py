@@ -14,6 +14,8 @@ from ...numerics.point import Support
 from ...support.namespace import Array
 
 _STEP = 0.025
+_PROMINENCE = 0.2
+"""A peak's log-density falls by at least this on both sides. Less could be noise."""
 
 
 class Smoothing(NamedTuple):
@@ -30,7 +32,11 @@ OF_A_TABLE, OF_DRAWS = Smoothing(4.5, 0.8, 5), Smoothing(3.0, 1.6, 3)
 def marginal_mode(
     coordinates_at: Callable[[Array], Array], support: Support, batch_axes: int, how: Smoothing
 ) -> Array:
-    """Where the density still rises at the last score, the mode is that end of the range."""
+    """The highest peak inside the range; or if there is none, the end that the density rises to.
+
+    A peak comes first because a long tail in the log, as a B-life has, gives a pole at zero that
+    holds next to no mass.
+    """
     from scipy import signal
 
     savgol_filter: Callable[..., Array] = signal.savgol_filter  # pyright: ignore[reportAssignmentType]
@@ -44,7 +50,9 @@ def marginal_mode(
     usable = savgol_filter(1.0 * ~near, width, 0, axis=0) < 1e-9  # no life in it is infinite
     height = -(z**2) / 2 - np.log(slope) - support.log_slope(y)
     height = np.where(usable & np.isfinite(height), height, -np.inf)
-    best = height.argmax(axis=0)
+    valleys = np.minimum.accumulate(height), np.minimum.accumulate(height[::-1])[::-1]
+    peaks = height > np.maximum(*valleys) + _PROMINENCE
+    best = np.where(peaks | ~peaks.any(axis=0), height, -np.inf).argmax(axis=0)
     around = np.add.outer([-1, 0, 1], np.clip(best, 1, 2 * half - 1))
     (a, b, c), (low, middle, high) = (np.take_along_axis(x, around, 0) for x in (height, y))
     inner = support.constrain(middle + (high - low) / 4 * (a - c) / (a - 2 * b + c))

@@ -37,6 +37,7 @@ class Method:
         bayesian: Whether it uses the priors.
         quantiles: Whether it gives more than point estimates.
         reparameterized: Whether it samples in coordinates of our choosing.
+        narrow: Whether its limits hold less often than they claim, with few failures.
         local: Whether it takes only a few values of the likelihood, about one peak.
         checked: Whether its answer is held against quadrature's.
         own_check: Otherwise the name of what checks it, and the problems that this finds.
@@ -54,6 +55,7 @@ class Method:
     bayesian: bool = True
     quantiles: bool = True
     reparameterized: bool = False
+    narrow: bool = False
     local: bool = False
     checked: bool = True
     own_check: tuple[str, Callable[[Solution, Iterable[str]], tuple[str, ...]]] | None = None
@@ -152,6 +154,7 @@ METHODS = {
         "maximum likelihood",
         mle.solve,
         mle.obstacle,
+        narrow=True,
         in_batch={},
         bayesian=False,
         local=True,

@@ -8,7 +8,10 @@ from .summary import Summarised
 from .weibayes import NO_ESTIMATE
 
 FEW_FAILURES = 12
-TOO_NARROW = f"With {FEW_FAILURES} failures or fewer, the limits of"
+TOO_NARROW = (
+    f"With {FEW_FAILURES} failures or fewer, the limits of maximum likelihood are too narrow. The "
+    "default method's hold their level: leave out -m mle."
+)
 
 
 def computed_warnings(fit: Summarised) -> list[str]:
@@ -44,10 +47,5 @@ def too_narrow(fit: Summarised) -> list[str]:
 
 
 def too_narrow_with(name: str, interval: str, failures: int) -> list[str]:
-    method = method_of(name)
-    if method.bayesian or interval == BOOTSTRAP_T or not 0 < failures <= FEW_FAILURES:
-        return []
-    return [
-        f"{TOO_NARROW} {method.description} are too narrow. The default method's hold their "
-        f"level: leave out -m {name}."
-    ]
+    narrow = method_of(name).narrow and interval != BOOTSTRAP_T
+    return [TOO_NARROW] if narrow and 0 < failures <= FEW_FAILURES else []

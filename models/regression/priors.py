@@ -76,14 +76,13 @@ def _anchored(
 def _centred(term: Regression, priors: Mapping[str, Prior], fixed: Iterable[str]) -> Regression:
     """A parameter with a prior or a value of its own stays where every term is zero.
 
-    The default priors are flat on the scale along which centring moves a parameter, so for them
-    the posterior is the same either way.
+    Under a prior that is flat on the scale along which centring moves a parameter, the posterior is
+    the same either way. A family's own default is about a unit amid the data.
     """
     family, names = term.family, dict(term.names)
-    usual = {
-        name: LOG_FLAT if kind == "positive" else FLAT for name, kind in family.parameters.items()
-    } | {name: as_prior(text) for name, text in family.priors.items()}
-    stated = {*fixed, *(name for name in usual if priors.get(name, usual[name]) != usual[name])}
+    flat = {n: LOG_FLAT if kind == "positive" else FLAT for n, kind in family.parameters.items()}
+    usual = flat | {name: as_prior(text) for name, text in family.priors.items()}
+    stated = {*fixed, *(n for n in flat if priors.get(n, flat[n]) not in (flat[n], usual[n]))}
     stated |= {name for name, kind in family.parameters.items() if kind == "probability"}
     if threshold := family.threshold:
         if isinstance(term, GroupEffects) and threshold not in fixed:

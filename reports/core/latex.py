@@ -12,6 +12,7 @@ _NUMERIC_CELL = re.compile(rf"({_NUMBER})(?: \(({_NUMBER})\))?(\*?) ?")
 _QUANTITIES = ("quantity", "parameter")
 _SIZES = {68: "", 76: r"\small", 86: r"\footnotesize", 10**9: r"\scriptsize"}
 """By the most characters in a row that then fit across an article's page."""
+_MOST_ON_A_PAGE = 36
 
 
 def latex_text(tables: Sequence[Table]) -> str:
@@ -24,28 +25,36 @@ def latex_text(tables: Sequence[Table]) -> str:
 
 
 def _table(table: Table) -> str:
+    """A short one stays on one page with its notes. A wide one overhangs both margins."""
     header, cells = list(table.header), [_rounded(table, row) for row in table.cells()]
     width = sum(max(map(len, column)) + 2 for column in zip(header, *cells, strict=True))
     size = next(size for most, size in _SIZES.items() if width <= most)
     titles = [symbol(x) if i in table.symbolic else escaped(x) for i, x in enumerate(header)]
-    lines = [
-        rf"\begingroup{size}\setlength{{\tabcolsep}}{{4pt}}\setlength{{\LTcapwidth}}{{\linewidth}}",
-        r"\LTleft=0pt plus 1fill minus 1fill \LTright=\LTleft",  # a wide one overhangs both margins
-        rf"\begin{{longtable}}{{@{{}}{('l' * table.labels).ljust(len(header), 'r')}@{{}}}}",
-        rf"\caption{{{_prose(table.title)}}} \\",
-        rule := rf"\toprule {' & '.join(titles)} \\ \midrule",
-        rf"\endfirsthead {rule} \endhead",
-    ]
+    head, body = rf"\toprule {' & '.join(titles)} \\ \midrule", []
     grouped = table.labels > 1 and any(not row[0] for row in cells)
     for k, row in enumerate(cells):
-        lines += [r"\addlinespace"] if grouped and k and row[0] else []
-        lines.append(_row(table, row))
-    notes = " ".join(filter(None, [table.caption, table.footnote]))
-    box = rf"\makebox[0pt]{{\parbox[t]{{\linewidth}}{{\footnotesize {_prose(notes)}}}}}"
-    below = rf"\noalign{{\nobreak\smallskip}}\multicolumn{{{len(header)}}}{{c}}{{{box}}}"
-    return "\n".join(
-        [*lines, r"\bottomrule", *[below] * bool(notes), r"\end{longtable}\endgroup", ""]
-    )
+        body += [r"\addlinespace"] if grouped and k and row[0] else []
+        body.append(_row(table, row))
+    columns = f"{{@{{}}{('l' * table.labels).ljust(len(header), 'r')}@{{}}}}"
+    caption = rf"\caption{{{_prose(table.title)}}}"
+    notes = _prose(" ".join(filter(None, [table.caption, table.footnote])))
+    if len(body) <= _MOST_ON_A_PAGE:
+        before = [
+            r"\noindent\begin{minipage}{\linewidth}",
+            r"\expandafter\def\csname @captype\endcsname{table}",
+            rf"{caption}\smallskip{size}",
+            rf"\makebox[\linewidth]{{\begin{{tabular}}{columns}",
+        ]
+        after = [r"\end{tabular}}\par\smallskip", rf"\footnotesize {notes}", r"\end{minipage}"]
+    else:
+        before = [
+            rf"{size}\LTcapwidth=\linewidth \LTleft=0pt plus 1fill minus 1fill \LTright=\LTleft",
+            rf"\begin{{longtable}}{columns}",
+            rf"{caption} \\ {head} \endfirsthead",
+        ]
+        head, after = rf"{head} \endhead", [r"\end{longtable}", rf"\noindent\footnotesize {notes}"]
+    lines = [*before, head, *body, r"\bottomrule", *after]
+    return "\n".join([r"\begingroup\tabcolsep=4pt", *lines, r"\par\endgroup\bigskip", ""])
 
 
 def _rounded(table: Table, row: list[str]) -> list[str]:

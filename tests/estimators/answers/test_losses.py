@@ -51,3 +51,12 @@ def test_a_study_scores_them_as_theory_does(method):
     assert root["mean"] == approx(maximum["mean"] * 6 / np.sqrt(5 * 4), rel=1e-4)
     assert mode["mean"] == approx(maximum["mean"] * 6 / 7, rel=1e-3)
     assert mode["risk"] is None and root["risk"] > 0
+
+
+def test_a_b_lifes_pole_at_zero_does_not_hide_its_peak():
+    sample = lb.plans.TypeII(20, 5).record([0.2, 0.33, 0.41, 0.5, 0.56])
+    shape, life = np.meshgrid(np.geomspace(0.02, 20, 500), np.linspace(0.2, 0.5, 3001))
+    scale = life / (-np.log(0.9)) ** (1 / shape)
+    density = np.exp(lb.log_likelihood(sample, "weibull", shape=shape, scale=scale)) / life
+    right = life[density.sum(axis=1).argmax(), 0]
+    assert lb.fit(sample, "weibull").estimate("B10", "zero-one") == approx(right, rel=1e-3)

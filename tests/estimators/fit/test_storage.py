@@ -153,3 +153,8 @@ def test_what_cannot_be_loaded_is_refused_with_the_cause(tmp_path):
     path.write_bytes(path.read_bytes()[:3000])
     with pytest.raises(lb.LifeBayesError, match="damaged"):
         lb.load(path)
+
+
+def test_a_fit_saved_before_its_shape_had_a_default_prior_keeps_its_meaning():
+    fit = lb.load(REFERENCE / "fit-format-2-shape-formula.nc")
+    assert fit.median("shape") == pytest.approx(4800.9063, rel=1e-5)

@@ -44,6 +44,7 @@ def texts(comparison):
         times[:14], times[:14] > 0, columns={"mode": list("aaaabbbbbbbbbb")}
     )
     return {
+        "long": latex_text([Table("Long", ["row", "x"], [["a" * 130, 1.6e2]] * 80, "A note.")]),
         "real": comparison.to_latex(),
         "study": lb.simulate(study, replicates=40, workers=1).to_latex(),
         "groups": tables(groups_report(lb.fit(lots, "weibull", by="lot"))),
