@@ -253,7 +253,7 @@ def compare_posterior(
         truth = None if unshaped else find_reference(posterior)
         for name, method in chosen.items():
             own = replace(settings, proposal=proposal if proposal in method.proposals else None)
-            style = replace(shown, interval=intervals[name][0])
+            style = replace(shown, interval=intervals[name][0], resamples=settings.draws)
             try:
                 checked = truth if method.checked else None
                 fits[name] = fitting.run(posterior, name, method, style, own, checked)
@@ -274,7 +274,7 @@ def compare_posterior(
         raise LifeBayesError(skipped[next(iter(chosen or reversed(skipped)))])
     if "exact" in fits:  # the other methods cover what it leaves out
         fits["exact"].solution.warnings.clear()
-    tabled = [*(dict.fromkeys(asked or fits)), *outside]
+    tabled = [*(asked or fits), *outside]
     intervals = {name: intervals.get(name, of_draws) for name in tabled if name in fits}
     return replace(_judge(fits, skipped, problems), losses=losses, intervals=intervals)
 

@@ -59,6 +59,12 @@ def extend_idata(idata: Any, model: "pm.Model", *, seed: int = 1) -> Any:
             "lifebayes.censored_potential, or take a builder from lifebayes.models."
         )
     draws = density.draws_in(idata.posterior, "idata")
+    shape, size = draws[0].shape[:2], sum(int(x.units.counts.sum()) for x in found.values())
+    if size * math.prod(shape) > MAX_TERMS:
+        raise LifeBayesError(
+            f"{size:,} units times {math.prod(shape):,} draws is above the limit of {MAX_TERMS:,}. "
+            "Thin the draws first, as in idata.isel(draw=slice(None, None, 10))."
+        )
     _require_its_own(density, idata, draws)
     prefixed = len(found) > 1 or _NAMES & {*model.named_vars, *model.coords}
     parts, thresholds = {}, []
@@ -68,13 +74,8 @@ def extend_idata(idata: Any, model: "pm.Model", *, seed: int = 1) -> Any:
         parts[prefix] = units, Point(dict(zip(tensors, values, strict=True)))
         if (own := getattr(units, "threshold", "")) in tensors and model_variables(tensors[own]):
             thresholds.append(own)
-    groups, shape = ArviZGroups(), draws[0].shape[:2]
+    groups = ArviZGroups()
     add_observations(groups, parts, shape, as_count(seed, "The seed", 0), MAX_TERMS, thresholds)
-    if not groups.variables:
-        raise LifeBayesError(
-            f"Units x draws is above the limit of {MAX_TERMS:,}, with {math.prod(shape):,} draws. "
-            "Thin them first, as in idata.isel(draw=slice(None, None, 10))."
-        )
     warn([*left_out, *groups.warnings.values()], 3)
     return az.extended(idata, groups.datasets({}))
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from pytensor.graph.replace import clone_replace, graph_replace
 from pytensor.graph.traversal import ancestors
-from pytensor.scalar.basic import Add, Identity
+from pytensor.scalar.basic import Add, Identity, Sub
 from pytensor.tensor.math import Sum
 
 from ...support.marks import Censored, mark_of
@@ -30,12 +30,14 @@ def censored_potentials(model: Any) -> tuple[dict[str, Censored], list[str]]:
 
 def _summands(x: Array) -> Iterator[Array]:
     op = x.owner and x.owner.op
-    adds = isinstance(op, Sum) or isinstance(getattr(op, "scalar_op", None), Add | Identity)
-    if adds and not mark_of(x):
+    scalar = getattr(op, "scalar_op", None)
+    if mark_of(x) or not (isinstance(op, Sum) or isinstance(scalar, Add | Sub | Identity)):
+        yield x
+    elif isinstance(scalar, Sub):
+        yield from (*_summands(x.owner.inputs[0]), -x.owner.inputs[1])
+    else:
         for each in x.owner.inputs:
             yield from _summands(each)
-    else:
-        yield x
 
 
 def _within(model: Any, censored: Censored) -> Censored:

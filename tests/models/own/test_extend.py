@@ -62,7 +62,7 @@ def test_terms_of_every_kind_of_row_are_scipys():
         regression,
         lambda: regression().copy(),
         lambda: regression(pointwise=True),
-        lambda: regression(lambda terms: terms.sum() + 1, pointwise=True),
+        lambda: regression(lambda terms: 1 + terms.sum() - 2, pointwise=True),
     ],
 )
 def test_a_regression_gets_scipys_term_for_each_unit_in_its_order(draws, make):
@@ -133,6 +133,7 @@ def test_draws_from_another_model_are_refused(draws):
         (weibull, lb.models.lifetime(longer, "weibull"), "not from this model's posterior"),
         (regression(), draws, "takes the result of pm.sample"),
         (draws, "model", "must be a pm.Model"),
+        (draws, regression(lambda logp: 1 - logp), "weighs or mixes"),
         (draws, regression(lambda logp: logp / 2), "weighs or mixes"),
         (draws, regression(lambda logp: pm.math.zeros(())), "no censored potential"),
     ]:

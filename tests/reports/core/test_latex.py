@@ -81,7 +81,7 @@ def test_tables_have_symbols_plain_numbers_and_a_footnote_for_each_star(texts):
 
 
 def test_a_study_gives_no_figure_of_the_maximum_twice(texts):
-    rows = [line.split(" & ") for line in texts["study"].splitlines() if line.count("&") > 5][2:]
+    rows = [line.split(" & ") for line in texts["study"].splitlines() if line.count("&") > 5][1:]
     biases = [row[3] for row in rows if row[3]]
     assert len(biases) == len(set(biases)) == 2 * (1 + 3)
 
