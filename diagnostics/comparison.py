@@ -307,7 +307,7 @@ def _intervals(
 ) -> dict[str, list[str]]:
     if set(kinds) & set(BOOTSTRAPS):
         points = {name: method for name, method in chosen.items() if method.gives_points}
-        for name, method in reversed((points or chosen).items()):
+        for name, method in reversed(list((points or chosen).items())):
             require_possible(posterior, name, method)
     return {name: _kinds(method, kinds, shown) for name, method in chosen.items()}
 
