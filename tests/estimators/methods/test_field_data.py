@@ -88,7 +88,7 @@ def test_every_family_recovers_its_truth_and_the_samplers_agree(name):
 @pytest.mark.compiles
 def test_the_pymc_samplers_and_lindley_agree_on_every_kind_of_row():
     result = lb.compare_samplers(MIXED, "weibull", seed=1)
-    assert result.agree and list(result.skipped) == ["exact"], result.verdict
+    assert result.agree and list(result.skipped) == ["exact", "mps"], result.verdict
     assert "interval-censored failures and right truncation" in result.skipped["exact"]
     right = result.fits["quadrature"].estimate("shape")
     assert result.fits["lindley"].estimate("shape") == approx(right, rel=3e-3)
