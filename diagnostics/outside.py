@@ -52,9 +52,7 @@ def plain_runs(
     from ..estimators.methods.pymc_adapter import sample_as_built
     from ..models.core.graph import build
 
-    density = (
-        getattr(posterior.terms[0], "density", None) if posterior.traits.holds_priors else None
-    )
+    density = _density(posterior)
     model = density.model if density else build(posterior, alone=True)
     options = {"chains": settings.chains or 4, "draws": settings.draws or 1000}
     options |= {"tune": 1000 if settings.tune is None else settings.tune}
@@ -77,8 +75,7 @@ def as_chains(posterior: Posterior, label: str, output: Any) -> Chains:
     if label in METHODS:
         raise LifeBayesError(f"{label!r} is the name of a method: give your own sampler another.")
     draws, stats = getattr(output, "posterior", output), getattr(output, "sample_stats", {})
-    if posterior.traits.holds_priors:
-        density = getattr(posterior.terms[0], "density")  # noqa: B009
+    if density := _density(posterior):
         u = density.coordinates(density.draws_in(draws, label))
     else:
         u = _coordinates(posterior, draws)
@@ -94,6 +91,12 @@ def as_chains(posterior: Posterior, label: str, output: Any) -> Chains:
     return Chains(
         posterior, u, {"diverging": np.asarray(stats["diverging"])} if "diverging" in stats else {}
     )
+
+
+def _density(posterior: Posterior) -> Any:
+    """That of a user's own PyMC model, if the posterior is one. Naming its class imports PyMC."""
+    term: Any = posterior.terms[0]
+    return term.density if posterior.traits.holds_priors else None
 
 
 def _coordinates(posterior: Posterior, draws: Any) -> Array:

@@ -129,7 +129,7 @@ class Cell:
             with key(f"methods[{index + 1}]"):
                 estimator.check(model, self.request)
             covered = estimator.covered(model, self.request)
-            limited = [x for x in covered if estimator.gives_intervals(model, self.request, x)]
+            limited = estimator.with_intervals(model, self.request)
             stated = (
                 "; ".join(f"{p.name} ~ {p.prior}" for p in model.parameters) * estimator.uses_priors
             )

@@ -39,12 +39,10 @@ class Estimator:
     def uses_priors(self) -> bool:
         return self.method != "e-bayes" and method_of(self.method).bayesian
 
-    @property
-    def uses_loss(self) -> bool:
-        return self.uses_priors
-
-    def gives_intervals(self, posterior: Posterior, request: Request, name: str) -> bool:
-        return self.method in METHODS and bool(METHODS[self.method].quantiles or self.interval)
+    def with_intervals(self, posterior: Posterior, request: Request) -> list[str]:
+        """The quantities for which it gives one."""
+        gives = self.method in METHODS and (METHODS[self.method].quantiles or self.interval)
+        return self.covered(posterior, request) if gives else []
 
     def probe(self, posterior: Posterior, request: Request) -> Any:
         """What changes if its code does, where the library's version would not show that."""

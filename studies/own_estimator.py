@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -35,10 +36,6 @@ class OwnEstimator(Estimator):
     def uses_priors(self) -> bool:
         return False
 
-    @property
-    def uses_loss(self) -> bool:
-        return self._takes("loss")
-
     def scores(self, loss: Loss) -> bool:
         return True
 
@@ -53,8 +50,9 @@ class OwnEstimator(Estimator):
         given = {name for answer in self._trial(posterior, request) for name in answer}
         return [name for name in request.names if name in given or not given]
 
-    def gives_intervals(self, posterior: Posterior, request: Request, name: str) -> bool:
-        return any(len(x.get(name, ())) == 3 for x in self._trial(posterior, request))
+    def with_intervals(self, posterior: Posterior, request: Request) -> list[str]:
+        trial = self._trial(posterior, request)
+        return [name for name in request.names if any(len(x.get(name, ())) == 3 for x in trial)]
 
     def probe(self, posterior: Posterior, request: Request) -> Any:
         return self.run(posterior, request, 0).tolist()
@@ -64,7 +62,8 @@ class OwnEstimator(Estimator):
         for row in range(answer.shape[-1]):
             one, found = posterior.select(row), {}
             for j, loss in enumerate(request.losses):
-                found = self._call(one, request, loss, rng) if self.uses_loss or not j else found
+                if j == 0 or "loss" in self._keywords:
+                    found = self._call(one, request, loss, rng)
                 for i, name in enumerate(request.names):
                     estimate, *limits = found.get(name, [np.nan])
                     answer[i, j, row] = estimate
@@ -72,8 +71,9 @@ class OwnEstimator(Estimator):
                         answer[i, -2:, row] = limits
         return answer[None]
 
-    def _takes(self, keyword: str) -> bool:
-        return keyword in inspect.signature(self.function).parameters
+    @cached_property
+    def _keywords(self) -> set[str]:
+        return set(inspect.signature(self.function).parameters)
 
     def _trial(self, batch: Posterior, request: Request) -> list[dict[str, Array]]:
         rng, rows = np.random.default_rng(0), range(*batch.batch_shape)
@@ -83,7 +83,7 @@ class OwnEstimator(Estimator):
         self, one: Posterior, request: Request, loss: Loss, rng: np.random.Generator
     ) -> dict[str, Array]:
         samples = [term.one for term in life_terms(one)]
-        more = {name: x for name, x in {"loss": loss, "rng": rng}.items() if self._takes(name)}
+        more = {name: x for name, x in {"loss": loss, "rng": rng}.items() if name in self._keywords}
         try:
             returned = self.function(*samples, **more)
         except NoEstimateError:

@@ -9,7 +9,7 @@ import numpy as np
 from ...numerics.point import Point
 from ...support.namespace import Array, Numbers
 from ..families.family import Family
-from ..samples.factors import by_row
+from ..samples.factors import terms_by_row
 from ..samples.rows import Rows, stacked
 from .predictive import replicate_rows
 
@@ -48,14 +48,8 @@ class Units:
         return Point({name: point[name][..., index] for name, index in own.items()})
 
     def pointwise(self, point: Point) -> Array:
-        lead = self._at(point, np.zeros(1, dtype=int))
-        found = np.zeros(np.broadcast_shapes(len(self.rows), *map(np.shape, lead.values())))
-        with np.errstate(all="ignore"):
-            for index, factor in by_row(self.rows):
-                xp, arguments = self.family.arguments(self._at(point, index))
-                terms = factor.terms(xp, self.family, arguments)
-                found[..., index] += np.sign(factor.weights) * terms
-        return found
+        family = self.family
+        return terms_by_row(self.rows, family, lambda rows: family.arguments(self._at(point, rows)))
 
     def observed(self) -> tuple[Numbers, Numbers]:
         rows, failed = self.rows, (~self.rows.running).astype(np.int8)

@@ -123,10 +123,19 @@ def factors(rows: Rows) -> list[Factor]:
 
 def unit_terms(rows: Rows, family: Family, values: Arguments) -> Array:
     """The log-likelihood of one unit of each row, along a new last axis."""
-    xp, arguments = family.arguments(values, new_axis=True)
-    found = np.zeros(np.broadcast_shapes(len(rows), *map(np.shape, arguments.values())))
+    shared = family.arguments(values, new_axis=True)
+    return terms_by_row(rows, family, lambda index: shared)
+
+
+def terms_by_row(
+    rows: Rows, family: Family, at: Callable[[Array], tuple[Namespace, Arguments]]
+) -> Array:
+    """The same where values differ by row. `at` gives `Family.arguments` for some rows."""
+    shapes = map(np.shape, at(np.zeros(1, dtype=int))[1].values())
+    found = np.zeros(np.broadcast_shapes(len(rows), *shapes))
     with np.errstate(all="ignore"):
         for index, factor in by_row(rows):
+            xp, arguments = at(index)
             found[..., index] += np.sign(factor.weights) * factor.terms(xp, family, arguments)
     return found
 

@@ -10,7 +10,7 @@ import pymc as pm
 from pytensor.graph.replace import graph_replace
 
 from ...support.errors import LifeBayesError
-from ...support.graphs import Vectorised, data_in, is_random
+from ...support.graphs import Vectorised, data_in
 from ...support.namespace import Array
 from ...support.quiet import EXCLUSIVE
 from ...support.tensor import XP
@@ -96,7 +96,7 @@ class Density:
         """NaN for a draw outside its variable's range."""
         transforms = map(self.model.rvs_to_transforms.get, self.variables)
         forward = [
-            transform.forward(x, *x.owner.inputs) if transform and is_random(x) else x
+            transform.forward(x, *x.owner.inputs) if transform else x
             for x, transform in zip(self.variables, transforms, strict=True)
         ]
         found = Vectorised(self.variables, forward)(*draws)

@@ -256,8 +256,13 @@ class ModelTerm(Term):
     def _units_at(self, point: Point) -> tuple[Any, Point]:
         assert self._sole
         units, tensors = self._sole
-        values = self.density.of_coordinates(list(tensors.values()))(self._coordinates(point))
+        values = self._sole_parameters(self._coordinates(point))
         return units, Point(dict(zip(tensors, values, strict=True)))
+
+    @cached_property
+    def _sole_parameters(self) -> Vectorised:
+        assert self._sole
+        return self.density.of_coordinates(list(self._sole.tensors.values()))
 
     def pointwise(self, point: Point) -> Array:
         units, values = self._units_at(point)

@@ -46,7 +46,7 @@ class Table:
         return rows
 
     def __str__(self) -> str:
-        rows = [[_printable(cell) for cell in row] for row in (self.header, *self.cells())]
+        rows = [[printable(cell) for cell in row] for row in (self.header, *self.cells())]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         sides = [str.ljust if i < self.labels else str.rjust for i in range(len(widths))]
         lines = [
@@ -192,14 +192,14 @@ def _text(value: Any, digits: int) -> str:
     return f"{value:#.{digits}g}" if value else "0"
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", text)
 
 
 def _wrap(text: str, first: str = "", rest: str | None = None) -> list[str]:
     rest = first if rest is None else rest
     return textwrap.wrap(
-        _printable(text),
+        printable(text),
         _WIDTH,
         initial_indent=first,
         subsequent_indent=rest,

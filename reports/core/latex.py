@@ -100,13 +100,6 @@ def _value(cell: str) -> str:
 def _prose(text: str) -> str:
     """With symbols for the parameters of "alpha=2" or "alpha ~ flat", and numbers written out."""
     parts = re.split(r"(\b[a-z_]+\d?(?==| ~ )|(?<![\w.])\d(?:\.\d+)?e[+-]\d\d+\b)", text)
-    for i in range(len(parts)):
-        part = parts[i]
-        parts[i] = (
-            escaped(part).replace(r" \textasciitilde{} ", r" $\sim$ ")
-            if i % 2 == 0
-            else _value(part)
-            if part[0].isdigit()
-            else symbol(part)
-        )
+    parts[::2] = [escaped(x).replace(r" \textasciitilde{} ", r" $\sim$ ") for x in parts[::2]]
+    parts[1::2] = [_value(x) if x[0].isdigit() else symbol(x) for x in parts[1::2]]
     return "".join(parts)

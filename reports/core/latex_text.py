@@ -5,6 +5,8 @@ import re
 import unicodedata
 from decimal import Decimal
 
+from .document import printable
+
 _SPECIAL = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _SPECIAL |= {
     "<": r"\textless{}",
@@ -38,7 +40,7 @@ OTHER_SCRIPTS = r"""% Other scripts need xelatex and the Noto fonts, or code poi
 
 
 def escaped(text: str) -> str:
-    text = re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", unicodedata.normalize("NFC", text))
+    text = printable(unicodedata.normalize("NFC", text))
     fonts = list(map(_font, text))
     for i in range(1, len(text) - 1):  # a phrase stays whole, so that it can run right to left
         if text[i] in " \u200c\u200d" or unicodedata.category(text[i]).startswith("M"):

@@ -86,16 +86,14 @@ def _lead(comparison: Comparison) -> Fit:
 def _coordinates(comparison: Comparison) -> str:
     """What the samplers' effective sizes owe to us."""
     ours = [n for n, fit in comparison.fits.items() if n in METHODS and fit.how.reparameterized]
-    said = (
-        f" For {listing(ours or [''])} we change the coordinates, to make the posterior nearly a "
-        "standard normal. A plain pm.sample on the model as it is built can get far fewer "
-        "effective draws"
-    )
-    plain = [name for name in comparison.fits if name in PLAIN]
+    plain = comparison.fits.keys() & PLAIN
     if not ours:
         return " The plain rows are pm.sample on the model as it is built." if plain else ""
+    proof = "the plain rows are that" if plain else "--plain (plain=True) runs it"
     return (
-        f"{said}: the plain rows are that." if plain else f"{said}: --plain (plain=True) runs it."
+        f" For {listing(ours)} we change the coordinates, to make the posterior nearly a standard "
+        "normal. A plain pm.sample on the model as it is built can get far fewer effective draws: "
+        f"{proof}."
     )
 
 
