@@ -96,6 +96,8 @@ class Estimator:
     def run(self, posterior: Posterior, request: Request, seed: int) -> Array:
         """An answer for each of `labels`, along a first axis."""
         answers = np.array([request.blank(*posterior.batch_shape) for _ in self.labels])
+        resamples_unused = self.interval in BOOTSTRAPS and not request.interval
+        sampling = Sampling(seed) if resamples_unused else replace(self.sampling, seed=seed)
         covered = list(map(request.names.index, self.covered(posterior, request)))
         request = replace(
             request,
@@ -110,9 +112,7 @@ class Estimator:
                         self._by_paper(posterior, getattr(loss, "c", 1.0)).values()
                     )
             else:
-                answers[0, covered] = fit_batch(
-                    posterior, self.method, request, replace(self.sampling, seed=seed)
-                )
+                answers[0, covered] = fit_batch(posterior, self.method, request, sampling)
         return answers
 
     def _by_paper(self, posterior: Posterior, p: float) -> dict[str, Array]:

@@ -83,6 +83,10 @@ class FromPyMC(Prior):
         low, high = (float(f"{x:.2g}") for x in np.quantile(self._draws, [0.025, 0.975]))
         return f"PyMC's {self.title}, 95% within ({low:g}, {high:g})"
 
+    def __repr__(self) -> str:
+        """A tensor's own leaves out its arguments, and a study's checkpoint is named by this."""
+        return f"FromPyMC({self.title}, {None if self.parents else self.peak})"
+
     def exact_text(self) -> str:
         raise LifeBayesError(
             f"A fit whose prior is a PyMC distribution ({self.title}) cannot be saved, because the "

@@ -6,6 +6,8 @@ from pytest import approx
 from scipy import optimize, stats
 
 import lifebayes as lb
+from lifebayes.estimators.answers.chains import Sampling
+from lifebayes.estimators.batches.batch import Request, fit_batch
 
 FAMILY = lb.FAMILIES["signed-gompertz"]
 FALLING = {"shape": -0.8, "rate": 0.4}
@@ -84,3 +86,14 @@ def test_a_default_shape_gives_brute_forces_posterior_in_any_unit(name, law, pri
     for unit in (1, 1e5):
         sample = lb.plans.TypeII(10, 7).record(unit * times)
         assert lb.fit(sample, name).estimate(f"reliability({unit})") == approx(chance, rel=1e-4)
+
+
+@pytest.mark.parametrize("method", ["mle", "mps", "quadrature"])
+def test_a_batch_gives_what_its_samples_give_alone(method):
+    batch = lb.plans.TypeI(60, 3e4).simulate_batch(FAMILY, {"shape": -8e-5, "rate": 4e-5}, 8, 1)
+    request = Request(("shape", "rate"), (lb.SquaredError(),), 0.95, None)
+    found = fit_batch(lb.models.posterior(batch, FAMILY), method, request, Sampling(1))[:, 0]
+    fits = [lb.fit(sample, FAMILY, method) for sample in batch]
+    assert found == approx(
+        np.array([[x.estimate(n) for x in fits] for n in request.names]), rel=1e-3, abs=0
+    )

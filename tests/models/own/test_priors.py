@@ -10,6 +10,7 @@ from scipy import integrate, stats
 
 import lifebayes as lb
 from lifebayes.models.own.density import Density
+from lifebayes.studies.study_file import read_study
 
 FLUID = lb.datasets.load("insulating-fluid")
 
@@ -122,3 +123,12 @@ def test_a_builder_is_silent_once_priors_make_it_proper():
         warnings.simplefilter("error", lb.LifeBayesWarning)
         model = lb.models.lifetime(sample, "weibull", priors={"shape": pm.Gamma("k", 9, 4)})
     assert "scale" in model
+
+
+def test_a_study_does_not_resume_under_another_distribution():
+    def fingerprint(scale):
+        study = {"family": "weibull", "truth": {"shape": 2, "scale": 1}, "plans": {"units": 9}}
+        priors = {"shape": pm.Weibull.dist(2, scale)}
+        return read_study(study | {"priors": priors}).fingerprint(None)
+
+    assert fingerprint(1.5) == fingerprint(1.5) != fingerprint(1.501)
