@@ -16,9 +16,14 @@ TOTAL = 26.5 + 6 * 9.0
 def test_spacings_match_scipy():
     bounds = {"c": (0.1, 5), "scale": (1, 50), "loc": (0, 0)}
     times = FLUID.ordered_failures()
-    peer = stats.fit(stats.weibull_min, times, bounds, method="mse").params
+
+    def simplex(cost, bounds):
+        """SciPy's default search is random, and at times stops 0.4% short of the peak."""
+        return optimize.minimize(cost, [1, 0, 10], bounds=bounds, method="Nelder-Mead", tol=1e-12)
+
+    peer = stats.fit(stats.weibull_min, times, bounds, method="mse", optimizer=simplex).params
     fit = lb.fit(FLUID, "weibull", "mps")
-    assert [fit.estimate("shape"), fit.estimate("scale")] == approx([peer.c, peer.scale], rel=1e-3)
+    assert [fit.estimate("shape"), fit.estimate("scale")] == approx([peer.c, peer.scale], rel=1e-6)
 
 
 def test_spacings_with_removals_ties_and_a_threshold_match_their_definition():
