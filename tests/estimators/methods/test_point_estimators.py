@@ -134,3 +134,13 @@ def test_a_study_finds_that_bootstrap_t_holds_its_level():
     right = np.diff(stats.gamma(3).cdf([9 / high, 9 / low]))[0]
     assert abs(t["coverage"] - 0.9) < 4 * t["coverage_se"]
     assert abs(percentile["coverage"] - right) < 4 * percentile["coverage_se"]
+
+
+def test_a_study_without_intervals_ignores_a_bootstraps_draws():
+    """Some of these tests have no failure, and are fitted one by one."""
+    study = {"family": "exponential", "truth": {"scale": 1}, "plans": lb.plans.TypeI(5, 0.3)}
+    study |= {"losses": "squared", "interval": "none", "priors": {"scale": "lognormal(0, 0.5)"}}
+    method = {"method": "tierney-kadane"}
+    study["methods"] = [method, method | {"interval": "bootstrap-t", "draws": 199}]
+    plain, bootstrap = lb.simulate(study, replicates=50, workers=1).rows
+    assert bootstrap["mse"] == plain["mse"] > 0
