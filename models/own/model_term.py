@@ -198,9 +198,8 @@ class ModelTerm(Term):
         return self._log_density(self._coordinates(point))[0]
 
     def tensor(self, xp: Namespace, point: Point, held: Numbers) -> Array:
-        return self.density.at([self._graph], [point.coordinates[x.name] for x in self._variables])[
-            0
-        ]
+        pieces = [point.coordinates[x.name] for x in self._variables]
+        return self.density.at([self._graph], pieces)[0]
 
     def remedy(self, space: Space) -> str:
         return "In a PyMC model, replace Flat or HalfFlat by a proper distribution."

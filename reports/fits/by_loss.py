@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from ...diagnostics.by_loss import Line
 from ...diagnostics.comparison import Comparison
+from ...estimators.answers.estimate import BOOTSTRAPS
 from ...estimators.results.result import Fit
 from ..core.document import Span, Table, show
 from ..core.units import unit_caption
@@ -37,10 +38,7 @@ def by_loss_table(comparison: Comparison, lead: Fit) -> Table:
         rows += [[line.quantity, "", *[""] * len(cells), *each] for each in rest]
     losses = [str(loss).replace("linex", "LINEX").replace(":", " ") for loss in comparison.losses]
     priors = facts.fit_priors(lead)["Priors"]
-    kinds = {x.interval for line in lines for x in line.limits} & {*_INTERVALS} - {
-        "wald",
-        "log-wald",
-    }
+    kinds = {x.interval for line in lines for x in line.limits} & {"hpd", *BOOTSTRAPS}
     said = [f"Estimates under each loss, and {100 * shown.level:g}% limits."]
     said += [f"{_INTERVALS[kind]}: {facts.INTERVAL_NAMES[kind]}." for kind in sorted(kinds)]
     said += [f"Priors: {priors}."] if any(line.bayesian for line in lines) else []
