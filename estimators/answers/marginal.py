@@ -186,6 +186,8 @@ class Solution:
         self.notes: list[str] = []
         self.details: dict[str, Any] = {}
         """Plain numbers about the run, such as the count of nodes or of divergences."""
+        self.refits: dict[tuple[Posterior, int, int], list[tuple[Posterior, Solution]]] = {}
+        """The bootstrap's batches of tests with their answers, by block, seed and size."""
         self._marginals: dict[str, Marginal] = {}
 
     def marginal(self, name: str) -> Marginal:

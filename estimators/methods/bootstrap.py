@@ -9,7 +9,7 @@ Tests like the observed one are simulated at its estimates, and the method is ru
 For the Weibull or lognormal under Type-II censoring that ratio is a pivot, so t is exact.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -58,7 +58,6 @@ class Bootstrap:
     solution: Solution
     seed: int
     size: int = RESAMPLES
-    _refits: dict[Posterior, list[tuple[Posterior, Solution]]] = field(default_factory=dict)
 
     def limits(self, name: str, level: float, kind: str, side: str | None = None) -> list[float]:
         """The two limits of an interval, or a bound alone."""
@@ -111,7 +110,8 @@ class Bootstrap:
         return Point({**block.fixed, **values})
 
     def _refitted(self, block: Posterior) -> list[tuple[Posterior, Solution]]:
-        if block not in self._refits:
+        refits, key = self.solution.refits, (block, self.seed, self.size)
+        if key not in refits:
             truth, rng = self._truth(block), np.random.default_rng([self.seed, 4])
 
             def simulated(size: int) -> Posterior:
@@ -128,5 +128,5 @@ class Bootstrap:
                     batch = simulated(min(step, self.size - first))
                     found.append((batch, self.method.solve(batch)))
                     advance(*batch.batch_shape)
-            self._refits[block] = found
-        return self._refits[block]
+            refits[key] = found
+        return refits[key]

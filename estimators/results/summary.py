@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -163,13 +163,10 @@ class Summarised(Conditional):
         return Reader(name, self.method, marginal, truth, about_a_maximum, wary, resampled)
 
     def _resampled(self, name: str, level: float, kind: str, side: str | None) -> list[float]:
-        return self._bootstrap.limits(name, level, kind, side)
-
-    @cached_property
-    def _bootstrap(self) -> bootstrap.Bootstrap:
         bootstrap.require_possible(self.posterior, self.method, self.how)
         size = self.reporting.resamples or bootstrap.RESAMPLES
-        return bootstrap.Bootstrap(self.posterior, self.how, self.solution, self.seed, size)
+        resamples = bootstrap.Bootstrap(self.posterior, self.how, self.solution, self.seed, size)
+        return resamples.limits(name, level, kind, side)
 
     def _row(self, name: str, loss: Loss, level: float, kind: str) -> Estimate:
         reader, bayesian = self._reader(name), self.how.bayesian

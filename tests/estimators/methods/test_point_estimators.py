@@ -112,6 +112,16 @@ def test_a_bootstrap_is_repeatable_and_survives_saving(tmp_path):
     assert lb.fit(FLUID, "weibull", "mps", **options).interval("B10") == fit.interval("B10")
 
 
+def test_both_kinds_of_limit_in_a_table_come_from_one_set_of_refits():
+    kinds = ["bootstrap-percentile", "bootstrap-t"]
+    result = lb.compare_samplers(FLUID, "weibull", methods="mle", interval=kinds, draws=199, seed=1)
+    table = result.by_loss().query("quantity == 'B10'").set_index("interval")
+    assert len(result.fits["mle"].solution.refits) == 1
+    for kind in kinds:
+        alone = lb.fit(FLUID, "weibull", "mle", interval=kind, draws=199, seed=1)
+        assert tuple(table.loc[kind, ["lower", "upper"]]) == approx(alone.interval("B10"))
+
+
 def test_the_bootstrap_says_why_it_has_no_limits():
     with pytest.raises(lb.LifeBayesError, match="are for lindley, tierney-kadane, mle, mps"):
         lb.fit(FLUID, "weibull", interval="bootstrap-t")
