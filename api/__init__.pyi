@@ -7,6 +7,7 @@ from . import diagnostics as diagnostics
 from . import estimators as estimators
 from . import likelihoods as likelihoods
 from . import models as models
+from . import repairs as repairs
 from . import reports as reports
 from . import studies as studies
 from .datasets import read as read

@@ -55,12 +55,8 @@ def compare(
     data: o.Data,
     family: o.OpenFamily = None,
     *,
-    method: list[str] | None = o.optional(
-        "Run only these methods, and the reference. Repeatable.", "--method", "-m", metavar="NAME"
-    ),
-    plain: bool = o.flag(
-        "Also run PyMC's NUTS and Metropolis on the model just as it is built.", "--plain"
-    ),
+    method: o.Methods = None,
+    plain: o.Plain = False,
     covariates: o.Covariates,
     model: o.Model,
     summary: o.Summaries,
@@ -93,8 +89,8 @@ def rank(
         "Rank only these families. Repeatable.", "--family", "-f", metavar="NAME"
     ),
     every: bool = o.flag("Rank every family, not the usual four.", "--all"),
-    by: str | None = o.optional("aic (default), bic, log-likelihood or loo.", metavar="CRITERION"),
-    loo: bool = o.flag("Add PSIS-LOO, and order by it.", "--loo"),
+    by: o.Criterion = None,
+    loo: o.Loo = False,
     covariates: o.Covariates,
     model: o.Model,
     seed: o.Seed = None,

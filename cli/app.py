@@ -12,7 +12,7 @@ from typing import Annotated
 
 import typer
 
-from . import analysis, catalogue, papers, planning, prediction
+from . import analysis, catalogue, papers, planning, prediction, repairs
 from .command import command
 from .help import Command, Group
 
@@ -32,10 +32,19 @@ _TOPICS = {
     "Decide": (prediction.predict, planning.demonstrate, planning.plan, papers.stress_strength),
     "Study estimators": (planning.simulate, papers.shrinkage, papers.e_bayes, papers.reproduce),
 }
-for topic, functions in _TOPICS.items():
-    for function in functions:
-        name = function.__name__.replace("_", "-")
-        app.command(name, cls=Command, rich_help_panel=topic)(command(function))
+_repairs = typer.Typer(
+    cls=Group,
+    help="Repairable systems: their trend, the worst of them, and the repairs to come.",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+)
+_OF_REPAIRS = (repairs.look, repairs.fit, repairs.predict, repairs.rank, repairs.compare)
+for group, topics in ((app, _TOPICS), (_repairs, {"Commands": _OF_REPAIRS})):
+    for topic, functions in topics.items():
+        for function in functions:
+            name = function.__name__.replace("_", "-")
+            group.command(name, cls=Command, rich_help_panel=topic)(command(function))
+app.add_typer(_repairs, name="repairs", rich_help_panel="Other kinds of data")
 
 
 def _version(wanted: bool) -> None:

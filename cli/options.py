@@ -124,6 +124,32 @@ TablePath = Annotated[
 Compare = Annotated[
     bool, option("Run every method on the PyMC model and judge their agreement.", "--compare")
 ]
+Methods = Annotated[
+    list[str] | None,
+    option(
+        "Run only these methods, and the reference. Repeatable.", "--method", "-m", metavar="NAME"
+    ),
+]
+Plain = Annotated[
+    bool, option("Also run PyMC's NUTS and Metropolis on the model just as it is built.", "--plain")
+]
+Criterion = Annotated[
+    str | None, option("aic (default), bic, log-likelihood or loo.", metavar="CRITERION")
+]
+Loo = Annotated[bool, option("Add PSIS-LOO, and order by it.", "--loo")]
+PlugIn = Annotated[bool, option("Take the maximum likelihood estimates as the truth.", "--plug-in")]
+TimeUnit = Annotated[
+    str | None, option("The unit of time; for dates, days by default.", metavar="UNIT")
+]
+DateFormat = Annotated[
+    str | None,
+    option(
+        "dmy, mdy, ymd, %d/%m/%Y, excel, or 'days since DATE'.", metavar="FORMAT", topic=h.DATES
+    ),
+]
+Decimal = Annotated[str | None, option("The decimal mark: . or ,", metavar="MARK")]
+Sheet = Annotated[str | None, option("The sheet of a workbook.", metavar="NAME")]
+Encoding = Annotated[str | None, option("The encoding of a text file.", metavar="NAME")]
 
 
 def refusal(message: str) -> Exception:
@@ -320,12 +346,8 @@ class Reader:
     as_of: str | None = optional(
         "The date to which running units are aged.", metavar="DATE", topic=h.DATES
     )
-    time_unit: str | None = optional(
-        "The unit of time; for dates, days by default.", metavar="UNIT"
-    )
-    date_format: str | None = optional(
-        "dmy, mdy, ymd, %d/%m/%Y, excel, or 'days since DATE'.", metavar="FORMAT", topic=h.DATES
-    )
+    time_unit: TimeUnit = None
+    date_format: DateFormat = None
     inspections: bool = flag("Failures happened since the time listed before.", "--inspections")
     warranty: str | None = optional(
         "No failure after this age was recorded, or is forecast. none: zeros are real.",
@@ -375,12 +397,12 @@ class Reader:
     ignore_column: list[str] | None = optional(
         "A column to leave out, or '*'. Repeatable.", metavar="COLUMN"
     )
-    decimal: str | None = optional("The decimal mark: . or ,", metavar="MARK")
+    decimal: Decimal = None
     layout: str | None = optional(
         "columns, rows, list, groups, life-table, inspected-once or nevada.", metavar="KIND"
     )
-    sheet: str | None = optional("The sheet of a workbook.", metavar="NAME")
-    encoding: str | None = optional("The encoding of a text file.", metavar="NAME")
+    sheet: Sheet = None
+    encoding: Encoding = None
 
     def read(self, data: str, covariates: Iterable[str] = (), modes: bool = False) -> "Sample":
         """A file is preferred to a bundled data set of the same name."""
@@ -403,6 +425,8 @@ class Reader:
 
     def _bundled(self, name: str, covariates: Iterable[str]) -> "Sample":
         from .. import datasets
+        from ..datasets.bundled import is_log
+        from ..models.life.likelihood import require_sample
         from ..support.errors import LifeBayesWarning
 
         given = {key: x for key, x in vars(self).items() if x}
@@ -412,6 +436,8 @@ class Reader:
             if key in given
         }
         ignore = given.pop("ignore_column", ())
+        if is_log(name):
+            require_sample(datasets.load(name))
         for key in given:
             message = f"--{key.replace('_', '-')} does not apply to the bundled data set {name}."
             warnings.warn(message, LifeBayesWarning, stacklevel=2)

@@ -58,7 +58,7 @@ def predict(
             metavar="running|all|last|none",
         ),
     ] = "running",
-    plug_in: bool = o.flag("Take the maximum likelihood estimates as the truth.", "--plug-in"),
+    plug_in: o.PlugIn = False,
     rank: list[int] | None = o.optional("Only this rank. Repeatable."),
     method: o.Method = "auto",
     covariates: o.Covariates,
@@ -102,12 +102,12 @@ def predict(
         fit = estimators.fit(sample, family, method, level=level, **options)
     if timing:
         times = decisions.predict(fit, future, removed=removed, ranks=rank or None, plug_in=plug_in)
-        return _outcome(fit, times, reports.report(times), report, table)
+        return predicted(fit, times, reports.report(times), report, table)
     if not each:
         asks = counting.asked() | {"within": within, "survivors": survivors}
         return _forecast(fit, asks, plug_in, report, table)
     units = decisions.risks(fit, within, survivors=survivors, plug_in=plug_in)
-    outcome = _outcome(fit, units, risks_report(units, MOST_PRINTED), None, table)
+    outcome = predicted(fit, units, risks_report(units, MOST_PRINTED), None, table)
     if report is not None:
         risks_report(units).to_html(report)
     return outcome
@@ -122,7 +122,7 @@ def _forecast(
     held_out = asks.pop("back_test", None)
     check = None if held_out is None else decisions.back_test(fit, held_out, plug_in=plug_in)
     count = decisions.forecast(fit, plug_in=plug_in, **asks)
-    outcome = _outcome(fit, count, forecast_report(count, report is None, check), report, table)
+    outcome = predicted(fit, count, forecast_report(count, report is None, check), report, table)
     return replace(
         outcome,
         record=lambda: outcome.record() | ({"back_test": check.numbers()} if check else {}),
@@ -130,7 +130,7 @@ def _forecast(
     )
 
 
-def _outcome(
+def predicted(
     fit: "Fit", result: Any, shown: "Report", report: str | None, table: str | None
 ) -> Outcome:
     from ..reports import write_table

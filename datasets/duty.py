@@ -1,13 +1,12 @@
 """Reading a duty cycle: conditions, with the share of the time that is spent at each."""
 
-import os
-from pathlib import Path
 from typing import Any
 
 from ..likelihoods.populations.lag import whole_shares
 from ..support.errors import LifeBayesError
 from .tables import Wanted, open_table, plain, shown, values
 from .tables.numbers import Cell, decimal_mark
+from .tables.sources import naming
 from .tables.totals import without_totals
 
 SHARE = "share"
@@ -16,8 +15,7 @@ _NAMES_SHARES = {"share", "shares", "fraction", "proportion", "percent", "percen
 
 def read_duty(source: Any) -> dict[str, tuple[Any, ...]]:
     """Each column's values by its header. The shares, which add up to 1, are under "share"."""
-    name = Path(source).name if isinstance(source, str | os.PathLike) else "The duty cycle"
-    try:
+    with naming(source, "The duty cycle"):
         table = without_totals(open_table(source, Wanted("columns", _is_share))[0], trusted=True)
         columns = [column for column in table.columns if column.name and column.filled]
         shares = [c for c in columns if plain(c.name) == SHARE]
@@ -45,8 +43,6 @@ def read_duty(source: Any) -> dict[str, tuple[Any, ...]]:
             column.refuse(~column.known & column.mostly_numbers, "it is blank")
             found[column.name] = values.typed(column, mark)
         return {header: tuple(x[amounts > 0].tolist()) for header, x in found.items()}
-    except LifeBayesError as error:
-        raise LifeBayesError(f"{name}: {error}") from None
 
 
 def _is_share(header: str) -> bool:

@@ -1,7 +1,7 @@
 """A forecast as a record: failures and their cost, in each period and in total."""
 
 from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -63,6 +63,9 @@ class Forecast:
     so the interval holds `coverage`, which is at least `level`.
     """
 
+    event: ClassVar[str] = "failure"
+    population: ClassVar[str] = "survivors"
+
     fit: Fit
     within: float
     survivors: int
@@ -91,8 +94,8 @@ class Forecast:
         return float(np.clip(self._total.cdf(np.array([count]))[0], 0, 1))
 
     def numbers(self) -> dict[str, Any]:
-        left_out = ("fit", "warnings", "notes", "_total")
-        found = {k: v for k, v in vars(self).items() if k not in left_out}
+        left_out = ("fit", "warnings", "notes")
+        found = {k: v for k, v in vars(self).items() if k not in left_out and k[0] != "_"}
         found |= {"periods": [asdict(p, dict_factory=_stated) for p in self.periods]}
         return found | {
             "cost": self.cost and asdict(self.cost),

@@ -1,5 +1,6 @@
 """Leave-one-unit-out cross-validation by Pareto-smoothed importance sampling, worked on counts."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -43,6 +44,20 @@ class Loo:
         return float(np.sqrt(self.counts @ (terms - np.average(terms, weights=self.counts)) ** 2))
 
 
+def smoothed_scores(pointwise: Callable[[Array], Array], size: int) -> tuple[Array, Array]:
+    """Each row's log predictive density and Pareto k, from a function of some rows' terms."""
+    scores, shapes = np.zeros(size), np.zeros(size)
+    for start in range(0, size, 500):
+        rows = np.arange(start, min(start + 500, size))
+        terms = pointwise(rows).T
+        varied = np.ptp(terms, axis=1) > 1e-12
+        log_weights = np.full(terms.shape, -np.log(terms.shape[1]))
+        if varied.any():
+            log_weights[varied], shapes[rows[varied]] = az.smooth_weights(-terms[varied])
+        scores[rows] = special.logsumexp(log_weights + terms, axis=1)
+    return scores, np.where(np.isnan(shapes), np.inf, shapes)
+
+
 def leave_one_out(fit: Fit) -> Loo:
     """Rows whose weights are unreliable are refitted by quadrature.
 
@@ -52,19 +67,10 @@ def leave_one_out(fit: Fit) -> Loo:
     term, regression, sample = fit.lifetimes, fit.regression, fit.sample
     pointwise, counts = term.pointwise_by_rows(fit.drawn_point()), term.counts
     first = None if regression else sample.first_failed_row
-    scores, shapes = np.zeros(len(counts)), np.zeros(len(counts))
-    for start in range(0, len(counts), 500):
-        rows = np.arange(start, min(start + 500, len(counts)))
-        terms = pointwise(rows).T
-        varied = np.ptp(terms, axis=1) > 1e-12
-        log_weights = np.full(terms.shape, -np.log(terms.shape[1]))
-        if varied.any():
-            log_weights[varied], shapes[rows[varied]] = az.smooth_weights(-terms[varied])
-        scores[rows] = special.logsumexp(log_weights + terms, axis=1)
+    scores, shapes = smoothed_scores(pointwise, len(counts))
     limited = term.threshold in fit.posterior.names and sample.failures and first is not None
     if threshold := term.threshold if limited else "":
         shapes[first] = np.inf
-    shapes = np.where(np.isnan(shapes), np.inf, shapes)
     doubtful = [row for row in np.argsort(-shapes)[:_MOST_REFITS] if shapes[row] > LARGEST_K]
     if regression and term.family.threshold not in (None, *fit.posterior.fixed):
         raise NoEstimateError(

@@ -77,17 +77,12 @@ class Ranked:
     apart: str = field(default="", kw_only=True)
 
 
-@dataclass(frozen=True)
-class Ranking:
-    """The result of `lifebayes.rank`: a row per family, best first, and their `mle` fits."""
+class Ordered:
+    """Rows, best first, and their `mle` fits."""
 
-    sample: Sample
-    by: str
     loo: bool
     families: list[Ranked]
     fits: dict[str, Fit]
-    formulas: tuple[str, ...] = field(default=(), kw_only=True)
-    all: bool = field(default=False, kw_only=True)
 
     @property
     def best(self) -> str:
@@ -131,6 +126,19 @@ class Ranking:
         return frame(rows, [row.family for row in self.families])
 
 
+@dataclass(frozen=True)
+class Ranking(Ordered):
+    """The result of `lifebayes.rank`: a row per family, best first, and their `mle` fits."""
+
+    sample: Sample
+    by: str
+    loo: bool
+    families: list[Ranked]
+    fits: dict[str, Fit]
+    formulas: tuple[str, ...] = field(default=(), kw_only=True)
+    all: bool = field(default=False, kw_only=True)
+
+
 def rank(
     sample: Sample,
     families: Iterable[str | Family] | None = None,
@@ -172,14 +180,9 @@ def rank(
     for family in (family_for(sample, each, modes) for each in listed):
         if chosen.setdefault(family.name, family) is not family:
             raise LifeBayesError(f"Two different families are called {family.name}: rename yours.")
-    by = by or ("loo" if loo else "aic")
-    if by not in CRITERIA:
-        raise unknown("criterion", by, CRITERIA)
-    loo, seed = loo or by == "loo", as_count(seed, "The seed", 0)
-    if not chosen or (priors and not loo):
-        raise LifeBayesError(
-            "Priors matter only to LOO: add --loo." if chosen else "No family was given."
-        )
+    if not chosen:
+        raise LifeBayesError("No family was given.")
+    (by, loo), seed = criterion(by, loo, priors), as_count(seed, "The seed", 0)
     require_sample(sample)
     priors = {key: as_prior(prior) for key, prior in (priors or {}).items()}
     keys = [f"{f.name}.{name}" for f in chosen.values() for name in _names(f)]
@@ -213,22 +216,37 @@ def rank(
                     stated = posterior(
                         sample, family, priors=_own(priors, family, terms), **options
                     )
-                    scored.append((row, _fill_loo(row, _for_loo(stated, seed))))
+                    drawn = for_loo(stated, seed)
+                    scored.append((row, fill_loo(row, drawn, leave_one_out(drawn))))
             except LifeBayesError as error:
                 row.reason = row.reason or f"LOO failed. {error}"
             advance(1)
+    put_in_order(rows, scored, by)
+    if all:
+        rows.sort(key=lambda row: (getattr(row, CRITERIA[by][0]) is None, bool(row.apart)))
+    fits = {row.family: fits[row.family] for row in rows if row.family in fits}
+    sample = term.sample if term and isinstance(term.sample, Sample) else sample
+    return Ranking(sample, by, loo, rows, fits, formulas=term.formulas if term else (), all=all)
+
+
+def criterion(by: str | None, loo: bool, priors: Priors) -> tuple[str, bool]:
+    """What to order by, and whether LOO is needed."""
+    by = by or ("loo" if loo else "aic")
+    if by not in CRITERIA:
+        raise unknown("criterion", by, CRITERIA)
+    if priors and not (loo or by == "loo"):
+        raise LifeBayesError("Priors matter only to LOO: add --loo.")
+    return by, loo or by == "loo"
+
+
+def put_in_order(rows: list[Ranked], scored: list[tuple[Ranked, Loo]], by: str) -> None:
     highest = max((found for _, found in scored), key=lambda found: found.elpd, default=None)
     for row, found in scored:
         row.elpd_dse = found.standard_error(highest)
     key, sign = CRITERIA[by]
     rows.sort(key=lambda row: math.inf if getattr(row, key) is None else sign * getattr(row, key))
-    if all:
-        rows.sort(key=lambda row: (getattr(row, key) is None, bool(row.apart)))
     if getattr(rows[0], key) is None:
         raise NoEstimateError(f"No family can be fitted. {rows[0].family}: {rows[0].reason}")
-    fits = {row.family: fits[row.family] for row in rows if row.family in fits}
-    sample = term.sample if term and isinstance(term.sample, Sample) else sample
-    return Ranking(sample, by, loo, rows, fits, formulas=term.formulas if term else (), all=all)
 
 
 def _why_apart(family: Family, fixed: Mapping[str, Any], by: str) -> str:
@@ -254,12 +272,12 @@ def _checked_term(
     raise errors[0]
 
 
-def _for_loo(stated: Posterior, seed: int) -> Fit:
+def for_loo(stated: Posterior, seed: int) -> Fit:
     """Compiling a model for each family would take too long, so a large one is weighted instead."""
     if grid_is_affordable(stated):
         return fit_posterior(stated, "quadrature", seed=seed)
     result = fit_posterior(stated, "importance", seed=seed)
-    result.solution.warnings.remove(UNCHECKED_IMPORTANCE)
+    result.solution.warnings[:] = [x for x in result.solution.warnings if x != UNCHECKED_IMPORTANCE]
     return result
 
 
@@ -284,9 +302,8 @@ def _is_b_life(key: str, families: Iterable[str]) -> bool:
 
 
 def _fill(row: Ranked, result: Fit) -> Fit:
-    term, free = result.lifetimes, len(result.posterior.names)
-    row.log_likelihood = height = result.diagnostics["log_likelihood"]
-    row.aic, row.bic = 2 * free - 2 * height, free * math.log(result.sample.units) - 2 * height
+    term = result.lifetimes
+    fill_scores(row, result, result.sample.units)
     if result.sample.plain and not result.regression:
         point = result.solution.nodes(term.depends)[0]
         row.ks = distance(result.sample, term.family, point.with_new_axis()).item()
@@ -294,12 +311,18 @@ def _fill(row: Ranked, result: Fit) -> Fit:
     names = model_names(regression, names) if regression else names
     row.parameters = {name: result.median(name) for name in names if name != INTERCEPT}
     row.lives = {each.label_at("B10"): each.median("B10") for each in result.conditions}
-    row.reason = " ".join(result.solution.warnings)
     return result
 
 
-def _fill_loo(row: Ranked, result: Fit) -> Loo:
-    found = leave_one_out(result)
+def fill_scores(row: Ranked, result: Fit, size: int) -> None:
+    """From an `mle` fit to so many observations."""
+    free = len(result.posterior.names)
+    row.log_likelihood = height = result.diagnostics["log_likelihood"]
+    row.aic, row.bic = 2 * free - 2 * height, free * math.log(size) - 2 * height
+    row.reason = " ".join(result.solution.warnings)
+
+
+def fill_loo(row: Ranked, result: Fit, found: Loo) -> Loo:
     row.elpd_loo, row.elpd_se = found.elpd, found.standard_error()
     row.pareto_k, row.priors = found.pareto_k, result.priors
     row.threshold = found.threshold

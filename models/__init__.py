@@ -15,6 +15,8 @@ from .papers.inverted_exponential import inverted_exponential
 from .papers.power_lindley import power_lindley
 from .papers.shrinkage import exponential_shrinkage, shrinkage_posterior
 from .papers.stress_strength import rayleigh_stress_strength
+from .repairs.assembly import repairs_posterior
+from .repairs.builder import repairs
 
 __all__ = [
     "GroupEffects",
@@ -30,6 +32,8 @@ __all__ = [
     "power_lindley",
     "priors",
     "rayleigh_stress_strength",
+    "repairs",
+    "repairs_posterior",
     "shrinkage_posterior",
     "stress_strength",
     "stress_strength_posterior",

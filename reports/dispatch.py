@@ -13,6 +13,9 @@ from .fits.fit import fit_report
 from .fits.groups import groups_report
 from .fits.papers import e_bayes_report, shrinkage_report
 from .fits.ranking import ranking_report
+from .repairs.forecast import repair_forecast_report
+from .repairs.look import look_report
+from .repairs.ranking import repair_ranking_report
 
 
 @singledispatch
@@ -37,5 +40,8 @@ for _render in (
     demonstration_report,
     shrinkage_report,
     e_bayes_report,
+    look_report,
+    repair_ranking_report,
+    repair_forecast_report,
 ):
     report.register(_render)

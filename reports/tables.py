@@ -3,6 +3,8 @@
 from typing import Any
 
 from ..decisions import Forecast, Prediction, Risks
+from ..decisions.repairs.forecast import RepairForecast
+from ..diagnostics.repairs.look import Look
 from ..estimators import Fit, Groups
 from ..support.errors import LifeBayesError
 from ..support.output import PathLike
@@ -10,17 +12,24 @@ from .core.exports import write_rows
 from .decisions.each_unit import risks_report
 from .decisions.forecast import forecast_report
 from .decisions.prediction import prediction_report
-from .fits import groups, regression
+from .fits import groups
 from .fits.fit import brief_report
+from .fits.views import view
+from .repairs.forecast import forecast_rows, repair_forecast_report
+from .repairs.look import look_report, look_rows
 
 
 def write_table(result: Any, path: PathLike) -> None:
-    """Write a fit, fits by group, a forecast, risks or a prediction as .csv, .xlsx or .tex."""
+    """Write a fit, groups, a look, a forecast, risks or a prediction as .csv, .xlsx or .tex."""
     match result:
         case Fit():
-            report, rows = brief_report(result, whole=True), regression.long_rows(result)
+            report, rows = brief_report(result, whole=True), view(result).rows()
         case Groups():
             report, rows = groups.groups_report(result), groups.long_rows(result)
+        case Look():
+            report, rows = look_report(result), look_rows(result)
+        case RepairForecast():
+            report, rows = repair_forecast_report(result, brief=True), forecast_rows(result)
         case Forecast():
             report = forecast_report(result, brief=True)
             rows = [{"period": k} | row for k, row in enumerate(result.rows(), 1)]

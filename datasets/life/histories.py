@@ -14,6 +14,7 @@ from .account import ALL_OTHERS, Account
 from .assembly import Records
 
 _REPAIRS, _WEAR = "a log of repairs", "repeated readings of wear (degradation)"
+_FIT_REPAIRS = "For repairs, use `lifebayes repairs fit`."
 _FEW = 4
 """So many columns are tried as a status, a reading or a condition, which keeps the work linear."""
 
@@ -74,7 +75,9 @@ def refuse(account: Account, times: Array, told: bool) -> None:
 
 def refuse_repairs_by_name(account: Account) -> None:
     if any({"repair", "end"} <= looks.codes(c) for c in account.data.columns if c.numbers is None):
-        raise LifeBayesError(f"The table looks like {_REPAIRS}, which are not independent lives.")
+        raise LifeBayesError(
+            f"The table looks like {_REPAIRS}, which are not independent lives. {_FIT_REPAIRS}"
+        )
 
 
 def _names_units(key: Column, rising: bool, told: bool, conditions: list[Column]) -> bool:
@@ -123,4 +126,5 @@ def _refusal(account: Account, key: Column, what: str) -> LifeBayesError:
         f"Column {key.label} names the same unit in several rows, so the table looks like {what}. "
         "Such rows are not independent lives: keep one for each unit, such as its first failure. "
         f"If the column names groups of separate units, pass {way}."
+        + (f" {_FIT_REPAIRS}" if _REPAIRS in what else "")
     )

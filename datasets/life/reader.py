@@ -1,13 +1,10 @@
 """`read`: from a file, a stream or a table in memory to a `Sample`."""
 
 import math
-import os
 import re
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,8 +12,9 @@ import numpy as np
 from ...likelihoods.populations.lag import Lag
 from ...likelihoods.samples.sample import Sample
 from ...support.errors import LifeBayesError, LifeBayesWarning, as_positive, unknown
-from ..tables import Table, Wanted, open_table, plain, workbook
+from ..tables import Table, Wanted, open_table, plain
 from ..tables.selection import as_conditions, as_texts
+from ..tables.sources import naming, used_rows
 from ..tables.totals import without_totals
 from . import assembly, counted, endings, histories, leftovers, lists, roles, service, vocabulary
 from .account import ALL_OTHERS, Account, Request
@@ -148,24 +146,9 @@ def read(
         return _claims(source, shipments, request, (sheet, shipments_sheet), encoding)
     if shipments_sheet is not None:
         raise LifeBayesError("--shipments-sheet goes with --shipments.")
-    with _naming(source) as name:
+    with naming(source) as name:
         table, origin = open_table(source, _wanted(request), sheet, encoding)
         return _interpret(table, request).named(name, origin)
-
-
-@contextmanager
-def _naming(source: Any, otherwise: str = "") -> Iterator[str]:
-    """The source's name, with which any refusal then begins."""
-    name = Path(source).name if isinstance(source, str | os.PathLike) else otherwise
-    name = "standard input" if name == "-" else name
-    try:
-        yield name
-    except LifeBayesError as error:
-        refusal = LifeBayesError(f"{name}: {error}" if name else str(error))
-        if flags := re.findall(r"--([a-z-]+)", str(error).replace("-column", "")):
-            keys = ("covariates" if x in ("by", "formula") else x.replace("-", "_") for x in flags)
-            refusal.add_note(f"In Python, these options are {'=, '.join(dict.fromkeys(keys))}=.")
-        raise refusal from None
 
 
 def _request(asked: dict[str, Any]) -> Request:
@@ -214,7 +197,7 @@ def _within_warranty(sample: Sample, request: Request) -> Sample:
 
 
 def _interpret(table: Table, request: Request) -> Sample:
-    table = without_totals(_used_rows(table, request), trusted=request.layout is not None)
+    table = without_totals(used_rows(table, request.ignore), trusted=request.layout is not None)
     try:
         account = Account(*lists.stacked(chart.in_rows(table, request), request))
         records, lives = _records(account)
@@ -251,17 +234,17 @@ def _claims(
     def opened(each: Any, sheet: str | None) -> tuple[Table, str]:
         wanted = Wanted("columns", vocabulary.heads_shipments, decimal=request.decimal)
         table, origin = open_table(each, wanted, sheet, encoding)
-        return without_totals(_used_rows(table, request), trusted=True), origin
+        return without_totals(used_rows(table, request.ignore), trusted=True), origin
 
     unknown_lives = leftovers.Lives(np.zeros(0), np.zeros(0, dtype=bool), 0, True)
-    with _naming(shipments, "the shipments") as other:
+    with naming(shipments, "the shipments") as other:
         try:
             table, second = opened(shipments, sheets[1])
         except LifeBayesError as error:
             raise LifeBayesError(str(error).replace("--sheet", "--shipments-sheet")) from None
         out = read_shipments(table, request)
         leftovers.audit(out.account, unknown_lives)
-    with _naming(source) as name:
+    with naming(source) as name:
         listed, origin = opened(source, sheets[0])
         named = {role: x for role, x in request.named.items() if role != "at_risk"}
         ignore = [x for x in request.ignore if listed.lookup(x) or not table.lookup(x)]
@@ -272,18 +255,6 @@ def _claims(
         return _as_read(assembly.sample_from(out.account, records), account, second).named(
             name, origin
         )
-
-
-def _used_rows(table: Table, request: Request) -> Table:
-    """Without the empty rows of a frame. A formula with no value is refused, unless ignored."""
-    ignored = {column for name in request.ignore for column in table.lookup(name)}
-    for column in table.columns if table.epoch else ():
-        if column not in ignored and workbook.UNCOMPUTED in column.unique:
-            raise workbook.uncomputed(column.where_first(workbook.UNCOMPUTED))
-    if len(table.columns) < 2 or not all("" in column.unique for column in table.columns):
-        return table
-    filled = np.flatnonzero(np.any([~column.holds([""]) for column in table.columns], axis=0))
-    return table.take(filled.tolist()) if len(filled) else table
 
 
 def _records(account: Account) -> tuple[assembly.Records, leftovers.Lives]:

@@ -1,11 +1,15 @@
 """From a path, a stream or an object in memory to a table."""
 
 import os
+import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from ...support.errors import LifeBayesError
 from ...support.output import fingerprint
@@ -89,3 +93,30 @@ def _contents(source: Any) -> bytes | str:
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", error)
         raise LifeBayesError(f"Cannot read the file: {cause}.") from None
+
+
+@contextmanager
+def naming(source: Any, otherwise: str = "") -> Iterator[str]:
+    """The source's name, with which any refusal then begins."""
+    name = Path(source).name if isinstance(source, str | os.PathLike) else otherwise
+    name = "standard input" if name == "-" else name
+    try:
+        yield name
+    except LifeBayesError as error:
+        refusal = LifeBayesError(f"{name}: {error}" if name else str(error))
+        if flags := re.findall(r"--([a-z-]+)", str(error).replace("-column", "")):
+            keys = ("covariates" if x in ("by", "formula") else x.replace("-", "_") for x in flags)
+            refusal.add_note(f"In Python, these options are {'=, '.join(dict.fromkeys(keys))}=.")
+        raise refusal from None
+
+
+def used_rows(table: Table, ignore: Iterable[str]) -> Table:
+    """Without the empty rows of a frame. A formula with no value is refused, unless ignored."""
+    ignored = {column for name in ignore for column in table.lookup(name)}
+    for column in table.columns if table.epoch else ():
+        if column not in ignored and workbook.UNCOMPUTED in column.unique:
+            raise workbook.uncomputed(column.where_first(workbook.UNCOMPUTED))
+    if len(table.columns) < 2 or not all("" in column.unique for column in table.columns):
+        return table
+    filled = np.flatnonzero(np.any([~column.holds([""]) for column in table.columns], axis=0))
+    return table.take(filled.tolist()) if len(filled) else table

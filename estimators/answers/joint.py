@@ -11,11 +11,13 @@ from ...numerics.optimize.newton import Mode
 from ...support.namespace import Array
 from ...support.progress import task
 from .chains import Chains
-from .marginal import Solution
+from .marginal import LEAST_ESS, Solution
 
 _DRAWS, _FEWEST = 4000, 1000
 _WORK = 4e8
 """Fewer draws are taken where their effects would need more evaluations of a formula."""
+_MOST_HELD = 1e7
+"""Or where there would be more effects than this."""
 
 
 def with_effects(solution: Solution, seed: int) -> Chains:
@@ -25,15 +27,17 @@ def with_effects(solution: Solution, seed: int) -> Chains:
     """
     posterior, rng = solution.posterior, np.random.default_rng([seed, 2])
     term, effects = posterior.latent, getattr(solution, "effects", None)
-    assert term is not None
     mode = getattr(solution, "mode", None)
     u = solution.draws(rng) if mode is None else _about(posterior, mode, rng)
+    if term is None:
+        return Chains(posterior, u[:, :: math.ceil(u[..., 0].size / _FEWEST)])
     if mode is not None and (sketch := posterior.remembered(exact_enough)):
         flat = u.reshape(-1, u.shape[-1])
         if confirmed(sketch, posterior, posterior.point(flat), np.full(len(flat), 1 / len(flat))):
             term = sketch.latent or term
     if effects is None:
         most = np.clip(_WORK / term.size, _FEWEST, _DRAWS)
+        most = min(most, max(_MOST_HELD / len(term.labels), LEAST_ESS))
         u = u[:, :: math.ceil(u[..., 0].size / most)]
         flat = u.reshape(-1, u.shape[-1])
         with task("Drawing the effects of the groups"):

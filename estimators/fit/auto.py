@@ -9,7 +9,7 @@ from ...support.errors import LifeBayesError, NoEstimateError
 from ..answers.chains import Sampling
 from ..results import weibayes
 from ..results.result import Fit
-from .references import grid_is_affordable
+from .references import grid_is_affordable, has_slow_effects
 
 AUTO = "auto"
 SEED = 1
@@ -21,7 +21,7 @@ _COARSEST = 5e-3
 def grid_is_quick(posterior: Posterior) -> bool:
     if grid_is_affordable(posterior):
         return True
-    sketch = None if posterior.latent else posterior.remembered(exact_enough)
+    sketch = None if has_slow_effects(posterior) else posterior.remembered(exact_enough)
     return sketch is not None and grid_is_affordable(sketch)
 
 

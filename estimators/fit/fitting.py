@@ -249,7 +249,7 @@ def distances(result: Fit, references: Iterable[Solution] = ()) -> list[agreemen
 
 def _without_effects(posterior: Posterior, names: Iterable[str]) -> list[str]:
     """The quantities that two methods can be compared on: a check integrates the effects out."""
-    return [name for name in names if not (posterior.latent and posterior.quantity(name).latent)]
+    return [name for name in names if not posterior.quantity(name).latent]
 
 
 def asked_about(result: Fit, at: Any, b_lives: Any) -> Fit:

@@ -28,8 +28,12 @@ _WORK = 4e8
 _QUICK = _WORK / 10
 
 
+def has_slow_effects(posterior: Posterior) -> bool:
+    return posterior.latent is not None and not posterior.traits.quick_effects
+
+
 def grid_is_affordable(posterior: Posterior) -> bool:
-    if quadrature.obstacle(posterior) or posterior.latent:
+    if quadrature.obstacle(posterior) or has_slow_effects(posterior):
         return False
     expensive = [block for block in posterior.blocks if block.traits.expensive]
     if posterior.traits.unlabelled or any(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
+from ...models.core.term import Term
 from ...models.regression.conditions import NEW, Condition, as_text
 from ...models.regression.pooling import PooledTerm
 from ...models.regression.quantities import EFFECT, factor_names, moved
@@ -52,7 +53,12 @@ class Conditional(Run):
         """
         whole = self._whole or self
         if not (term := whole.regression):
-            raise LifeBayesError("This fit has no formula, so its life is the same everywhere.")
+            raise LifeBayesError(
+                "This fit has no formula, so its life is the same everywhere."
+                if whole.samples
+                else f"This takes a fit of lifetimes. Ask one of {whole.family} by its quantities' "
+                "names."
+            )
         given = conditions if isinstance(conditions, str) else {**(conditions or {}), **values}
         term, shown = term.at(condition := term.covariates.condition(given)), whole.reporting
         effect = [EFFECT] if term.asks_effect else []
@@ -72,11 +78,9 @@ class Conditional(Run):
     def using(self, use: Any) -> Self:
         """The whole fit, with a summary that shows life at these conditions, as `use` does."""
         whole = self._whole or self
-        if not whole.regression:
-            raise LifeBayesError("--use (use=) needs a fit with a formula.")
         return replace(
             whole,
-            posterior=replace(whole.posterior, terms=(whole.regression.using(use),)),
+            posterior=replace(whole.posterior, terms=(whole.posterior.terms[0].using(use),)),
             solution=_asked(whole.solution, lambda term: term.using(use)),
             reference=whole.reference and _asked(whole.reference, lambda term: term.using(use)),
         )
@@ -89,7 +93,6 @@ def solution_at(solution: Solution, condition: Condition) -> Solution:
     return _asked(solution, lambda term: term.at(condition))
 
 
-def _asked(solution: Solution, change: Callable[[RegressionTerm], RegressionTerm]) -> Solution:
-    term = solution.posterior.term(RegressionTerm)
-    assert term is not None
+def _asked(solution: Solution, change: Callable[[Any], Term]) -> Solution:
+    (term,) = solution.posterior.terms
     return solution.asked(replace(solution.posterior, terms=(change(term),)))

@@ -51,6 +51,7 @@ def caveats(fit: Summarised) -> list[str]:
     """The notes that hold for anything computed from a fit: on its model, data and grid."""
     grid = fit.solution if isinstance(fit.solution, GridSolution) else fit.reference
     on_data = [note for sample in fit.samples.values() for note in sample.notes]
+    on_data += [note for term in fit.posterior.terms for note in term.notes_on_data]
     return [*fit.remarks, *on_data, *(grid.notes if grid else ())]
 
 
@@ -73,7 +74,8 @@ def departures_of(method: str, shown: Reporting, conditions: Iterable[Condition]
 
 def too_narrow(fit: Summarised) -> list[str]:
     """That the limits of a maximum hold less often than they claim, if it has few failures."""
-    failures = min((x.sample.failures for x in life_parts(fit.posterior)), default=0)
+    own = fit.posterior.terms[0].failure_count
+    failures = min((x.sample.failures for x in life_parts(fit.posterior)), default=own)
     return too_narrow_with(fit.method, fit.reporting.interval, failures)
 
 

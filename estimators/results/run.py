@@ -99,7 +99,7 @@ class Run:
 
     @property
     def time_unit(self) -> str | None:
-        return shared_unit(self.samples.values())
+        return shared_unit(self.samples.values()) or self.posterior.terms[0].unit_of_time
 
     @property
     def sources(self) -> list[str]:
@@ -114,7 +114,7 @@ class Run:
 
     @cached_property
     def joint(self) -> Chains:
-        """For a pooled fit: draws of the parameters together with the groups' effects."""
+        """Draws for the latent quantities: of the parameters, with any groups' effects."""
         return self._whole.joint if self._whole else with_effects(self.solution, self.seed)
 
     @property
@@ -133,7 +133,7 @@ class Run:
         return ((self._whole or self).joint if apart else self.solution).marginal(name)
 
     def is_latent(self, name: str) -> bool:
-        return self.posterior.latent is not None and self.posterior.quantity(name).latent
+        return self.posterior.quantity(name).latent
 
     def draws(self, name: str) -> Array:
         """Equally weighted posterior draws, of shape (chains, draws). A vector adds an axis."""

@@ -17,6 +17,8 @@ from ...models.core.posterior import Posterior
 from ...models.core.term import TERMS
 from ...models.life.interference import reliability
 from ...models.regression.assembly import restore_regression
+from ...models.repairs.assembly import restore_repairs
+from ...models.repairs.terms import KIND as REPAIRS
 from ...support.namespace import Array
 
 FEATURES = {
@@ -29,9 +31,12 @@ FEATURES = {
     "modes",
     "lag",
     "duty",
+    REPAIRS,
     *ARITY,
 }
 """What a model may require besides the kinds of its terms."""
+_RESTORE = {"formula": restore_regression, REPAIRS: restore_repairs}
+"""For the records from which one of several classes of term is assembled."""
 
 
 def describe(posterior: Posterior) -> tuple[Record, dict[str, Array]]:
@@ -57,7 +62,8 @@ def describe(posterior: Posterior) -> tuple[Record, dict[str, Array]]:
 def rebuild(record: Record, arrays: dict[str, Array], families: Mapping[str, Family]) -> Posterior:
     archive, terms = Archive(record["samples"], arrays, families), []
     for entry in record["terms"]:
-        restore = restore_regression if entry.get("formulas") else TERMS[entry["kind"]].restore
+        restore = _RESTORE.get("formula" if entry.get("formulas") else entry["kind"])
+        restore = restore or TERMS[entry["kind"]].restore
         terms.append(restore(entry, archive))
     derived = [reliability(*(terms[i] for i in entry["terms"])) for entry in record["derived"]]
     vectors = [Vector(v["name"], v["dimension"], tuple(v["labels"])) for v in record["vectors"]]

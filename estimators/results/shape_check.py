@@ -19,6 +19,7 @@ from ...likelihoods.families import FAMILIES
 from ...likelihoods.families.family import Family
 from ...likelihoods.populations.expression import competing, limited, mixture
 from ...likelihoods.samples.sample import Sample
+from ...models.core.mode import peak_of
 from ...models.core.posterior import Posterior
 from ...models.general import posterior
 from ...models.life.terms import life_terms
@@ -63,7 +64,7 @@ def find_bend(model: Posterior) -> Bend | None:
 def shape_findings(model: Posterior) -> list[str]:
     """The warning, if the check finds anything."""
     if (found := model.remembered(find_bend)) is None:
-        return []
+        return list(model.remembered(_own_misfits))
     sample, two = life_terms(model)[0].one, found.family.startswith(("mixture", "competing"))
     text = (
         f"The probability plot {sign_of(found, model.title)}. Try -f "
@@ -73,6 +74,10 @@ def shape_findings(model: Posterior) -> list[str]:
     if two and spelled("mode", sample.columns):
         text += " The data record modes, so try --modes first."
     return [text + ties_advice(found, sample)]
+
+
+def _own_misfits(model: Posterior) -> list[str]:
+    return [text for term in model.terms for text in term.misfits(lambda: peak_of(model))]
 
 
 def sign_of(found: Bend, family: str) -> str:

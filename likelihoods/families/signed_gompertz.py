@@ -13,7 +13,7 @@ from .family import Family, Rate
 _SMALL = 1e-4
 
 
-def _log_exposure(xp: Namespace, t: Array, shape: Array) -> Array:
+def log_exposure(xp: Namespace, t: Array, shape: Array) -> Array:
     """log((exp(shape t) - 1) / shape), by its series about a shape of zero."""
     x = shape * t
     small = xp.abs(x) < _SMALL
@@ -31,7 +31,7 @@ def log_survival(xp: Namespace, t: Array, shape: Array, rate: Array) -> Array:
 
 
 def log_cumulative_hazard(xp: Namespace, t: Array, shape: Array, rate: Array) -> Array:
-    return xp.log(rate) + _log_exposure(xp, t, shape)
+    return xp.log(rate) + log_exposure(xp, t, shape)
 
 
 def log_hazard(xp: Namespace, t: Array, shape: Array, rate: Array) -> Array:
@@ -57,7 +57,7 @@ def log_ever_failing(xp: Namespace, shape: Array, rate: Array) -> Array:
 
 
 def scale_at(xp: Namespace, t: Array, h: float, shape: Array) -> Array:
-    return np.log(h) - _log_exposure(xp, t, shape)
+    return np.log(h) - log_exposure(xp, t, shape)
 
 
 def start(shape: Array, scale: Array) -> dict[str, Array]:

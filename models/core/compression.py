@@ -12,6 +12,7 @@ import numpy as np
 from ...numerics.point import Point
 from ...numerics.quadrature.condense import Fineness
 from ...support.namespace import Array
+from .coreset import with_coreset
 from .mode import find_mode
 from .posterior import Posterior
 
@@ -41,8 +42,9 @@ def exact_enough(posterior: Posterior) -> Posterior | None:
     if posterior.size < least or posterior.batch_shape or posterior.traits.unlabelled:
         return None
     points, heights = None, np.empty(0)
-    for fineness in _EXACTING:
-        if (sketch := _with_nodes(posterior, fineness)) is None:
+    sketches = (_with_nodes(posterior, fineness) for fineness in _EXACTING)
+    for sketch in [with_coreset(posterior)] if posterior.terms[0].summand_count else sketches:
+        if sketch is None:
             return None
         if points is None:
             if not (mode := sketch.remembered(find_mode)).converged:

@@ -116,8 +116,12 @@ class GroupEffects(Term):
         return integrals.tabulate(*self.integrand(point), self.nodes)
 
     def log_likelihood(self, point: Point) -> Array:
-        total = self._table(point).log_integral().sum(axis=-1)
-        return np.where(point[self.spread] < _WIDEST, total, -np.inf)
+        return self.log_integrals(point).sum(axis=-1)
+
+    def log_integrals(self, point: Point) -> Array:
+        """Each group's log-likelihood, with its effect integrated out."""
+        possible = np.asarray(point[self.spread] < _WIDEST)[..., None]
+        return np.where(possible, self._table(point).log_integral(), -np.inf)
 
     def draw_effects(self, point: Point, rng: np.random.Generator) -> Array:
         """The groups' own, given each of some points along one axis."""

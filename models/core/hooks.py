@@ -45,6 +45,16 @@ class Traits(NamedTuple):
     """It gains nothing when only one parameter varies along an axis."""
     holds_priors: bool = False
     """It is a whole posterior density, whose likelihood cannot be had apart from its priors."""
+    quick_effects: bool = False
+    """Its groups' effects take so little to integrate out, and to draw, that a grid may serve."""
+
+
+class Coreset(NamedTuple):
+    """The summands at `index`, times `weights`, and `offset` add up to nearly the sum of all."""
+
+    index: Array
+    weights: Array
+    offset: float
 
 
 class PeakVerdict(NamedTuple):
@@ -93,6 +103,19 @@ class Hooks:
     def compressed(self, fineness: Fineness) -> Self:
         """Nearly the same likelihood from fewer rows. The engine checks how nearly."""
         return self
+
+    @property
+    def summand_count(self) -> int:
+        """If it has `summands` and takes a coreset, their number."""
+        return 0
+
+    def summands(self, point: Point) -> Array:
+        """The log-likelihood of each independent unit or group, along a last axis."""
+        raise NotImplementedError
+
+    def with_coreset(self, coreset: Coreset) -> Self:
+        """The same term, but for a `log_likelihood` and a `size` that are the coreset's."""
+        raise NotImplementedError
 
     def nesting(self) -> dict[str, float]:
         """A grid nests parameters by rising rank, from 0 for a threshold to 2 for a scale."""
@@ -173,6 +196,10 @@ class Hooks:
 
     def cautions(self, /, space: Space) -> list[str]:
         """Ways in which the model may not mean what its author took it to."""
+        return []
+
+    def misfits(self, /, peak: Callable[[], Point]) -> list[str]:
+        """Signs that the data do not follow the model, at the posterior's peak."""
         return []
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...numerics.optimize.newton import Mode, maximize
+from ...numerics.point import Point
 from .posterior import Posterior
 from .priors import FLAT, LOG_FLAT
 
@@ -23,6 +24,11 @@ def find_mode(posterior: Posterior, rough: bool = False) -> Mode:
     return maximize(
         posterior.log_density, posterior.start(), widest=widest, tolerance=0.02 if rough else 1e-9
     )
+
+
+def peak_of(posterior: Posterior) -> Point:
+    """The parameters' values at that peak."""
+    return posterior.point(posterior.remembered(find_mode).u)
 
 
 def exact_peak(likelihood: Posterior) -> Mode | None:

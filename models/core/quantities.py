@@ -26,7 +26,7 @@ class Quantity:
     odds: tuple[str, str] | None = None
     """Two parameters, if the quantity's odds are the ratio of their rates."""
     latent: bool = False
-    """Whether it depends on the effect of a group, and so is known only by draws."""
+    """Whether it is known only by draws: it depends on a group's effect, or is simulated."""
     needs: tuple[str, float] | None = None
     """For a life that may be infinite: the name of the share of units that ever fail, and the
     least that it must be."""

@@ -243,6 +243,23 @@ class Term(Hooks):
         """The files that its data were read from, which no output may replace."""
         return []
 
+    @property
+    def name_of_data(self) -> str:
+        return ""
+
+    @property
+    def unit_of_time(self) -> str | None:
+        return None
+
+    @property
+    def notes_on_data(self) -> Sequence[str]:
+        return ()
+
+    @property
+    def failure_count(self) -> int:
+        """If it is of failures, and no lifetime's: how many its estimates rest on."""
+        return 0
+
     def replicate(self, point: Point, draws: int, rng: np.random.Generator) -> dict[str, Array]:
         """Simulated data, as (draws, observations), from points along one axis."""
         drawn = self.simulate(rng, **self.arguments(point.along(draws)))
@@ -290,6 +307,10 @@ class Term(Hooks):
     def life(self) -> Life | None:
         """The time to failure, if it has one. That brings B-lives, forecasts and test plans."""
         return None
+
+    def using(self, use: Any) -> "Term":
+        """The same term, with a summary that shows its quantities at these conditions."""
+        raise LifeBayesError("--use (use=) needs a fit with a formula.")
 
     @property
     def offered(self) -> list[str]:

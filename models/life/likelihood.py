@@ -20,6 +20,7 @@ from ...likelihoods.populations.combination import Combination, nodes
 from ...likelihoods.populations.expression import as_tree, from_tree
 from ...likelihoods.populations.stretch import time_powers
 from ...likelihoods.populations.views import unlabelled
+from ...likelihoods.repairs.log import RepairLog
 from ...likelihoods.samples.observations import Observations
 from ...likelihoods.samples.sample import Sample
 from ...numerics.point import Point, Support
@@ -311,6 +312,11 @@ class Lifetimes(Term):
 
 
 def require_sample(sample: Any) -> None:
+    if isinstance(sample, RepairLog):
+        raise LifeBayesError(
+            f"{sample.name or 'This'} is a log of repairs, which are not independent lives. Use "
+            "`lifebayes repairs fit`, or in Python lifebayes.repairs.fit."
+        )
     if not isinstance(sample, Observations):
         raise LifeBayesError(
             f"The data must be a Sample, not {type(sample).__name__}. Use lifebayes.read(path), "

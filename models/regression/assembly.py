@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -71,11 +71,11 @@ def regression_term(
     data, columns, stepped = _conditions(sample, formulas, steps, ["", *lives])
     for name in stepped if fresh else ():
         _require_one_source(sample, name, list(data.cells), steps)
-    where, predictors = _where(sample, stepped), []
+    where, predictors, taken = _where(sample, stepped), [], family.parameters
     for formula in (formula for formula in formulas if formula.terms):
         part, cause = lives.get(formula.parameter), _cause(family, formula.parameter)
         prefix = part.prefix if part else f"{formula.parameter}_" * bool(formula.parameter)
-        design = Design.of(formula.terms, columns, where, lambda x, p=prefix: _named(p + x, family))
+        design = Design.of(formula.terms, columns, where, lambda x, p=prefix: named(p + x, taken))
         matrix = design.matrix(columns, data.cell_count * data.step_count, where)
         matrix = matrix[:: data.step_count] if formula.parameter and not part else matrix
         scaling = _scaling(design, matrix, data if cause is None else data.of_cause(cause))
@@ -100,7 +100,7 @@ def regression_term(
         return RegressionTerm(*lead, **common)
     if len(common["covariates"].levels[group]) < 2:
         raise LifeBayesError(f"Column {group!r} has one value only, so there is nothing to pool.")
-    return PooledTerm(*lead, **common, effects=_named(group, family))
+    return PooledTerm(*lead, **common, effects=named(group, taken))
 
 
 def _by_part(
@@ -143,8 +143,8 @@ def _cause(family: Family, parameter: str) -> int | None:
     return None
 
 
-def _named(text: str, family: Family) -> str:
-    return f"`{text}`" if text in family.parameters or _TAKEN.fullmatch(text) else text
+def named(text: str, parameters: Container[str]) -> str:
+    return f"`{text}`" if text in parameters or _TAKEN.fullmatch(text) else text
 
 
 def _resolved(formulas: list[Formula], sample: Sample, steps: Steps | None) -> list[Formula]:
@@ -152,15 +152,7 @@ def _resolved(formulas: list[Formula], sample: Sample, steps: Steps | None) -> l
     stresses = steps.names if steps else []
     known = [*stresses, *(name for name in sample.columns if not (steps and steps.has(name)))]
     names = {name: find_column(name, known) for each in formulas for name in each.columns}
-    return [
-        replace(
-            each,
-            terms=tuple(tuple(replace(v, column=names[v.column]) for v in t) for t in each.terms),
-            group=each.group and names[each.group],
-            columns=tuple(names[name] for name in each.columns),
-        )
-        for each in formulas
-    ]
+    return [each.renamed(names) for each in formulas]
 
 
 def _conditions(
@@ -243,14 +235,14 @@ def restore_regression(record: Record, archive: Archive) -> RegressionTerm:
     entry, (family, sample) = record["formulas"], restored(record, archive)
     columns = (entry["profile"] or {}).items()
     profile = {n: np.array(x, object if isinstance(x[0], str) else float) for n, x in columns}
-    formulas = list(map(_formula, entry["parsed"]))
+    formulas = list(map(restore_formula, entry["parsed"]))
     term = regression_term(sample, family, formulas, Steps(profile) if profile else None)
     return replace(
         term.using(entry["use"]), anchored_at=entry["anchored_at"], scaling=entry["scaling"]
     )
 
 
-def _formula(entry: Record) -> Formula:
+def restore_formula(entry: Record) -> Formula:
     terms = tuple(
         tuple(Variable(v["column"], tuple(v["functions"]), v["implied"]) for v in term)
         for term in entry["terms"]

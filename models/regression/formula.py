@@ -5,8 +5,8 @@ only symbols and operators, and a column's name may hold any character.
 """
 
 import re
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -88,6 +88,15 @@ class Formula:
     group: str | None
     columns: tuple[str, ...]
     settled: bool = False
+
+    def renamed(self, names: Mapping[str, str]) -> "Formula":
+        """With each column under another name."""
+        return replace(
+            self,
+            terms=tuple(tuple(replace(v, column=names[v.column]) for v in t) for t in self.terms),
+            group=self.group and names[self.group],
+            columns=tuple(names[name] for name in self.columns),
+        )
 
 
 def as_formulas(formula: str | Iterable[str | Formula] | None) -> list[Formula]:

@@ -5,13 +5,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from ...likelihoods.censored.conditioned import State
 from ...likelihoods.populations.stretch import hazard_power
 from ...likelihoods.samples.grouping import levels
 from ...numerics.point import Point
 from ...numerics.quadrature.effects import COST
+from ...numerics.quadrature.poisson_effects import PoissonEffects
 from ...support.namespace import Array, Namespace, Numbers, as_index
 from ..core.effects import ByGroup, GroupEffects
 from ..core.parameters import Space
@@ -112,17 +112,5 @@ class PooledTerm(GroupEffects, RegressionTerm):
         lead = np.broadcast_shapes(*(np.shape(point[name]) for name in self.depends))
         shape, data = (*lead, len(self.labels)), self.summed
         hazards, survival = data.by_group(self.family, state, self.group_of_cell, apart=True)
-        slope, log_exposure = hazard_power(self.family, state.values) * spread, np.log(-survival)
-        # Far from the data the two sums overflow, or cancel each other's digits.
-        sound = (np.abs(hazards) < 1e10) & ((log_exposure > -690) | (self.failures == 0))
-        hazards, failures = np.where(sound, hazards, -np.inf), self.failures
-
-        def by_sums(z: Array) -> Array:
-            gain = -slope * z
-            return hazards + failures * gain - np.exp(log_exposure + gain)
-
-        # The peak solves z + slope x failures = slope x exposure x exp(-slope x z).
-        log_size = log_exposure + 2 * np.log(slope)
-        w = special.wrightomega(log_size + slope**2 * failures)
-        centre = np.where(w > 1, log_size - np.log(w), w - slope**2 * failures) / slope
-        return by_sums, np.broadcast_to(np.where(slope > 0, centre, 0.0), shape), (1 + w) ** -0.5
+        slope = hazard_power(self.family, state.values) * spread
+        return PoissonEffects(hazards, self.failures, np.log(-survival), slope).integrand(shape)

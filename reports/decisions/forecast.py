@@ -9,9 +9,9 @@ from ...decisions.forecasts import Failures
 from ...likelihoods.samples.rows import Fate
 from ...support.words import plural
 from .. import plots
-from ..core.document import Picture, Report, Table, folded, leading
+from ..core.document import Picture, Report, Table, folded
 from ..core.units import in_unit
-from ..core.wording import age, count, exactly, limits_name, money
+from ..core.wording import age, count, exactly, limits_name, money, to_digits
 from ..fits.headline import at
 from ..fits.priors import prior_parts
 from ..fits.views import view
@@ -20,17 +20,11 @@ from .prediction import PLUG_IN, about
 
 def forecast_report(result: Forecast, brief: bool = False, check: BackTest | None = None) -> Report:
     """A `brief` one leaves out the work on the priors."""
-    fit, several = result.fit, len(result.periods) > 1
-    chart = Picture(
-        "Forecast",
-        lambda figure: plots.forecast(result, figure),
-        (10, 4.2) if several or result.past else (8, 3.8),
-        "Each interval holds for one period or one total, not for all at once." * several,
-    )
+    fit = result.fit
     parts = [
-        *leading([chart]),
-        _forecast_table(result),
-        *_cost_table(result),
+        chart(result),
+        forecast_table(result),
+        *cost_table(result),
         *_modes_table(result),
     ]
     parts += _back_test_parts(check) if check else []
@@ -45,6 +39,17 @@ def forecast_report(result: Forecast, brief: bool = False, check: BackTest | Non
         fit, "Forecast", parts, warnings, notes, _sentence(result), " ".join(filter(None, meaning))
     )
     return replace(report, doubtful=True) if missed else report
+
+
+def chart(result: Forecast) -> Picture:
+    several = len(result.periods) > 1
+    return Picture(
+        "Forecast",
+        lambda figure: plots.forecast(result, figure),
+        (10, 4.2) if several or result.past else (8, 3.8),
+        "Each interval holds for one period or one total, not for all at once." * several,
+        lead=True,
+    )
 
 
 def back_test_report(result: BackTest) -> Report:
@@ -69,10 +74,8 @@ def further(span: float, unit: str | None) -> str:
     )
 
 
-def failures(expected: float) -> str:
-    return (
-        "less than 1 failure" if expected < 0.5 else plural(math.floor(expected + 0.5), "failure")
-    )
+def failures(expected: float, noun: str = "failure") -> str:
+    return f"less than 1 {noun}" if expected < 0.5 else plural(math.floor(expected + 0.5), noun)
 
 
 def _sentence(result: Forecast) -> str:
@@ -86,12 +89,12 @@ def _sentence(result: Forecast) -> str:
         ends = dict.fromkeys([first.partition(" to ")[0], last.rpartition(" to ")[2]])
         when += f" ({' to '.join(ends)})"
     kind = limits_name(result.level, result.bound)
-    limits = " to ".join(f"{getattr(total, side):,}" for side in _sides(result))
+    limits = " to ".join(f"{getattr(total, side):,}" for side in sides(result))
     among = " and ".join(groups)
     text = f"Expect {failures(total.expected)} {when}, among {among} ({kind}: {limits})."
     if not total.cost:
         return text
-    expected, *ends = _costs(result, total)
+    expected, *ends = costs_of(result, total)
     return f"{text} Their cost is {expected} ({kind}: {' to '.join(ends)})."
 
 
@@ -127,17 +130,17 @@ def _whose(result: Forecast) -> list[str]:
     return said * bool(term.data.cells or term.steps)
 
 
-def _sides(result: Forecast) -> list[str]:
+def sides(result: Forecast) -> list[str]:
     return [result.bound] if result.bound else ["lower", "upper"]
 
 
-def _counts(result: Forecast, row: Failures) -> list[int | str]:
-    return [count(row.expected), *(getattr(row, side) for side in _sides(result))]
+def counts_of(result: Forecast, row: Failures) -> list[int | str]:
+    return [count(row.expected), *(getattr(row, side) for side in sides(result))]
 
 
-def _costs(result: Forecast, row: Failures) -> list[str]:
+def costs_of(result: Forecast, row: Failures) -> list[str]:
     each = result.cost_per_failure or 0
-    return [money(getattr(row.cost, key), each) for key in ("expected", *_sides(result))]
+    return [money(getattr(row.cost, key), each) for key in ("expected", *sides(result))]
 
 
 def _when(result: Forecast) -> tuple[list[str], list[list[str]]]:
@@ -148,25 +151,26 @@ def _when(result: Forecast) -> tuple[list[str], list[list[str]]]:
     return ["period", in_unit("ends", result.fit.time_unit)], cells
 
 
-def _forecast_table(result: Forecast) -> Table:
+def forecast_table(result: Forecast) -> Table:
     unit, periods, level = result.fit.time_unit or "", result.periods, exactly(result.level)
-    limits, kind = _sides(result), f"{result.bound} bound" if result.bound else "interval"
+    limits, kind = sides(result), f"{result.bound} bound" if result.bound else "interval"
     caption = "The limits carry the uncertainty of the parameters and the randomness of the count."
     if result.plug_in:
         caption = PLUG_IN
-    elif not result.fit.how.bayesian and not result.fit.pooled:
+    elif not result.fit.how.bayesian and not result.fit.posterior.latent:
         caption += (
             f" The expected numbers are those at the estimates of {result.fit.how.description}."
         )
     if result.warranty:
         caption += f" Failures after {age(result.warranty, unit)} are not counted."
+    title = f"{result.event.capitalize()}s"
     ships = ["shipped"] * any(period.shipped for period in periods)
     if len(periods) == 1:
         (only,) = periods
-        expected, *ends = _counts(result, only)
+        expected, *ends = counts_of(result, only)
         return Table(
-            f"Failures {further(result.within, unit)}" if unit else "Failures",
-            ["survivors", *ships, "expected", "median", *limits],
+            f"{title} {further(result.within, unit)}" if unit else title,
+            [result.population, *ships, "expected", "median", *limits],
             [[result.survivors, *[only.shipped] * len(ships), expected, only.median, *ends]],
             f"{caption} The limits are whole numbers, so the {level} {kind} holds "
             f"{100 * result.coverage:.1f}%.",
@@ -174,28 +178,28 @@ def _forecast_table(result: Forecast) -> Table:
         )
     header, names = _when(result)
     rows = [
-        [*name, *[x.shipped] * len(ships), *_counts(result, x), *_counts(result, x.cumulative)]
+        [*name, *[x.shipped] * len(ships), *counts_of(result, x), *counts_of(result, x.cumulative)]
         for name, x in zip(names, periods, strict=True)
     ]
     return Table(
-        "Failures by period",
+        f"{title} by period",
         [*header, *ships, "expected", *limits, "cumulative", *limits],
         rows,
         f"{caption} The limits are whole numbers, so each {kind} holds at least {level}.",
     )
 
 
-def _cost_table(result: Forecast) -> list[Table]:
+def cost_table(result: Forecast) -> list[Table]:
     if result.cost_per_failure is None or not result.periods[1:]:
         return []
-    (header, names), limits = _when(result), _sides(result)
+    (header, names), limits = _when(result), sides(result)
     rows = [
-        [*name, *_costs(result, period), *_costs(result, period.cumulative)]
+        [*name, *costs_of(result, period), *costs_of(result, period.cumulative)]
         for name, period in zip(names, result.periods, strict=True)
     ]
     caption = (
-        f"At {result.cost_per_failure:,.10g} for each failure. The periods' limits do not add up: "
-        "use the cumulative ones."
+        f"At {to_digits(result.cost_per_failure, None, 6):,.10g} for each {result.event}. The periods' limits do not add "
+        "up: use the cumulative ones."
     )
     return [
         Table(
@@ -205,10 +209,10 @@ def _cost_table(result: Forecast) -> list[Table]:
 
 
 def _modes_table(result: Forecast) -> list[Table]:
-    limits, several = _sides(result), len(result.periods) > 1
+    limits, several = sides(result), len(result.periods) > 1
     rows = [
-        [mode, *[period.name or str(j + 1)] * several, *_counts(result, period.modes[mode])]
-        + _counts(result, period.modes[mode].cumulative) * several
+        [mode, *[period.name or str(j + 1)] * several, *counts_of(result, period.modes[mode])]
+        + counts_of(result, period.modes[mode].cumulative) * several
         for mode in result.periods[0].modes
         for j, period in enumerate(result.periods)
     ]

@@ -111,6 +111,7 @@ def row_numbers(row: Estimate) -> dict[str, Any]:
 def subject(fit: Fit) -> str:
     """The family and the data's name, for a title."""
     names = " and ".join(sample.name for sample in fit.samples.values() if sample.name)
+    names = names or fit.posterior.terms[0].name_of_data
     return f"{fit.family} on {names}" if names else fit.family
 
 

@@ -3,13 +3,36 @@
 from typing import Any
 
 from ...diagnostics.goodness import distance_left_out
-from ...diagnostics.ranking import Ranking
+from ...diagnostics.ranking import Ranked, Ranking
 from .. import plots
 from ..core.document import Picture, Report, Table, fixed
 from ..core.style import literal, panel_grid
 from ..core.units import unit_caption
 from . import facts
 from .sections import curve_caption
+
+CLOSE = "The data barely tell apart families within 2 of each other in AIC."
+LOO_HEADER = ["elpd", "dse", "k"]
+LOO_CAPTION = (
+    " elpd is by PSIS-LOO, dse is the standard error of its gap from the highest, and k is the "
+    "largest Pareto k."
+)
+
+
+def ranked_cells(row: Ranked, ks: bool, loo: bool) -> list[Any]:
+    numbers = [(row.log_likelihood, 4), (row.aic, 2), (row.bic, 2), *[(row.ks, 4)] * ks]
+    numbers += [(row.elpd_loo, 2), (row.elpd_dse, 1), (row.pareto_k, 2)] * loo
+    values = ", ".join(f"{name} {value:.5g}" for name, value in row.parameters.items())
+    return [row.family, values or "no fit", *(fixed(x, n) for x, n in numbers)]
+
+
+def priors_note(rows: list[Ranked]) -> list[str]:
+    stated = [
+        f"{row.family}: {', '.join(f'{name} ~ {prior}' for name, prior in row.priors.items())}"
+        for row in rows
+        if row.priors
+    ]
+    return [f"The priors behind LOO. {'; '.join(stated)}."] * bool(stated)
 
 
 def ranking_report(result: Ranking) -> Report:
@@ -22,37 +45,14 @@ def ranking_report(result: Ranking) -> Report:
         "AIC",
         "BIC",
         *["KS"] * plain,
-        *["elpd", "dse", "k"] * result.loo,
+        *LOO_HEADER * result.loo,
         *lives,
     ]
-    rows = []
-    for row in result.families:
-        numbers = [(row.log_likelihood, 4), (row.aic, 2), (row.bic, 2), *[(row.ks, 4)] * plain]
-        numbers += [(row.elpd_loo, 2), (row.elpd_dse, 1), (row.pareto_k, 2)] * result.loo
-        values = ", ".join(f"{name} {value:.5g}" for name, value in row.parameters.items())
-        rows.append(
-            [
-                row.family,
-                values or "no fit",
-                *(fixed(x, n) for x, n in numbers),
-                *map(row.lives.get, lives),
-            ]
-        )
-    caption = (
-        "Best first. "
-        + "KS is the largest gap between Kaplan-Meier and the fit. " * plain
-        + "The data barely tell apart families within 2 of each other in AIC."
-    )
-    if result.loo:
-        caption += (
-            " elpd is by PSIS-LOO, dse is the standard error of its gap from the highest, and k is "
-            "the largest Pareto k."
-        )
-    stated = [
-        f"{row.family}: {', '.join(f'{name} ~ {prior}' for name, prior in row.priors.items())}"
-        for row in result.families
-        if row.priors
+    rows = [
+        [*ranked_cells(x, plain, result.loo), *map(x.lives.get, lives)] for x in result.families
     ]
+    caption = "Best first. " + "KS is the largest gap between Kaplan-Meier and the fit. " * plain
+    caption += CLOSE + LOO_CAPTION * result.loo
     apart = [bool(result.all and row.apart) for row in result.families]
     ranked, others = (
         [x for x, a in zip(rows, apart, strict=True) if a == b] for b in (False, True)
@@ -74,7 +74,7 @@ def ranking_report(result: Ranking) -> Report:
             *result.sample.notes,
             *result.notes,
             *distance_left_out(result.sample) * (not result.formulas),
-            *[f"The priors behind LOO. {'; '.join(stated)}."] * bool(stated),
+            *priors_note(result.families),
         ],
         inputs=result.sample.sources,
     )

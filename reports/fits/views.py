@@ -78,6 +78,10 @@ class View:
         """Parts about the method, and notes on any that are left out."""
         return [], []
 
+    def rows(self) -> list[Record]:
+        """For a spreadsheet."""
+        return regression.long_rows(self.fit)
+
     def model_record(self) -> Record:
         fit = self.fit
         return {"family": fit.family, "method": fit.method, "priors": fit.priors}

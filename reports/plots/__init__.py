@@ -9,6 +9,7 @@ from .lifetime import bound, density, hazard, pp, survival
 from .planning import duration, ratio_curves
 from .populations import incidence, parts
 from .probability import probability_paper
+from .repairs import duane, events, mcf, mcf_difference, repair_residuals, worst
 from .returns import back_test, risks
 from .stress import life_stress, residuals
 
@@ -17,12 +18,16 @@ __all__ = [
     "back_test",
     "bound",
     "density",
+    "duane",
     "duration",
+    "events",
     "forecast",
     "forest",
     "hazard",
     "incidence",
     "life_stress",
+    "mcf",
+    "mcf_difference",
     "operating_curve",
     "parts",
     "posteriors",
@@ -35,10 +40,12 @@ __all__ = [
     "ranking",
     "ranks",
     "ratio_curves",
+    "repair_residuals",
     "residuals",
     "risks",
     "shrinkage_risk",
     "survival",
     "traces",
     "trade_off",
+    "worst",
 ]

@@ -47,7 +47,7 @@ def _distribution(result: Forecast, ax: Any, label: str) -> None:
     ax.axvline(result.expected, color=INK, linestyle=":", label="expected")
     ax.locator_params(axis="x", integer=True)
     ax.xaxis.set_major_formatter("{x:,.0f}")
-    finish(ax, "failures", "probability")
+    finish(ax, f"{result.event}s", "probability")
 
 
 def _by_period(result: Forecast, each: Any, total: Any, label: str) -> None:
@@ -68,7 +68,7 @@ def _by_period(result: Forecast, each: Any, total: Any, label: str) -> None:
         ax.set(xlim=(0, ends[-1]), ylim=(0, max(ax.get_ylim()[1], 1)))
         ax.locator_params(axis="y", integer=True)
         ax.yaxis.set_major_formatter("{x:,.0f}")
-        finish(ax, in_unit("time from now", result.fit.time_unit), "failures", title)
+        finish(ax, in_unit("time from now", result.fit.time_unit), f"{result.event}s", title)
 
 
 def _columns(rows: list[Failures]) -> list[list[float]]:

@@ -22,13 +22,14 @@ ROOMS = """
     support
     numerics numerics.optimize numerics.quadrature numerics.quantiles
     likelihoods.families likelihoods.populations likelihoods.samples likelihoods.plans
-    likelihoods.nonparametric likelihoods.censored likelihoods
-    datasets.tables datasets.life datasets
-    models.core models.life models.regression models.own models.general models.papers models
+    likelihoods.nonparametric likelihoods.censored likelihoods.repairs likelihoods
+    datasets.tables datasets.life datasets.repairs datasets
+    models.core models.life models.regression models.own models.general models.papers
+    models.repairs models
     estimators.answers estimators.geometry estimators.methods estimators.results estimators.fit
     estimators.batches estimators.papers estimators
-    diagnostics decisions
-    reports.core reports.plots reports.fits reports.decisions reports
+    diagnostics diagnostics.repairs decisions decisions.repairs
+    reports.core reports.plots reports.fits reports.decisions reports.repairs reports
     studies cli
 """.split()  # noqa: SIM905
 """Each may import only from those before it."""

@@ -1,0 +1,284 @@
+"""From a log's rows to when each system was watched, and its repairs, at ages."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ...likelihoods.repairs.log import RepairLog, Repairs, Windows, in_order, some
+from ...likelihoods.repairs.mcf import watched_at
+from ...numerics.runs import firsts
+from ...support.errors import LifeBayesError
+from ...support.namespace import Array
+from ..tables import dates, plain
+from ..tables.dates import DAY
+from . import events, words
+from .clock import Clock
+from .events import Event
+from .fleet import Fleet
+from .sheet import header_role
+
+_SURPRISE = 7.0
+"""So many expected repairs, with none seen, happen about once in a thousand logs."""
+_MANY_AT_ONCE = 3
+
+
+@dataclass
+class Rows:
+    """Each row of the log that is used. Its times are on the clock, and NaN where it has none."""
+
+    system: Array
+    event: Array
+    time: Array
+    start: Array
+    since: Array
+    number: Array
+    cost: Array
+    row: Array
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def of_each(self, size: int, rows: Array, x: Array, keep: np.ufunc = np.fmax) -> Array:
+        keep.at(found := np.full(size, np.nan), self.system[rows], x[rows])
+        return found
+
+    def refuse(self, bad: Array, why: str) -> None:
+        if bad.any():
+            raise LifeBayesError(f"Row {self.row[bad.argmax()]}: {why}.")
+
+
+def read_rows(fleet: Fleet, clock: Clock) -> Rows:
+    sheet, notes, used = fleet.sheets[0], [], fleet.system >= 0
+    time = clock.read(sheet, "time", used)
+    event = events.events(sheet, time, notes)
+    event[(event == Event.REPAIR) & ~fleet.repairs] = Event.OTHER
+    repaired = used & (event == Event.REPAIR)
+    number = np.ones(len(time))
+    if column := sheet.roles.get("count"):
+        number = np.nan_to_num(sheet.amounts(column, "count", repaired), nan=1.0)
+    costs = [c for c, part in sheet.parts.items() if part == "cost"]
+    each = np.array(
+        [sheet.amounts(column, "cost", repaired) for column in costs] or [time * np.nan]
+    )
+    cost = np.where(np.isnan(each).all(axis=0), np.nan, np.nansum(each, axis=0))
+    alone = np.bincount(sheet.system)[sheet.system] == 1
+    idle = np.isnan(time) & ((alone & ~(cost > 0) & ("event" not in sheet.roles)) | (number == 0))
+    event[idle], undated = Event.OTHER, np.isnan(time) & used & ~idle
+    closing = (event == Event.END) & bool(sheet.request.as_of)
+    sheet.roles["time"].refuse(undated & (event != Event.OTHER) & ~closing, "the time is missing")
+    event[undated] = Event.OTHER
+    start, since = (clock.read(sheet, role, used) for role in ("start", "since"))
+    columns = (
+        fleet.system,
+        event,
+        time,
+        start,
+        since,
+        number,
+        cost,
+        np.array(sheet.roles["time"].rows),
+    )
+    return Rows(*(x[used] for x in columns), notes=notes)
+
+
+def to_log(fleet: Fleet, clock: Clock, rows: Rows) -> RepairLog:
+    request, repaired = fleet.sheets[0].request, rows.event == Event.REPAIR
+    _settle_gaps(fleet, clock, rows)
+    spells = _are_spells(fleet, rows)
+    _settle_counts(fleet, rows, spells)
+    origin = _origins(fleet, clock, rows, spells)
+    opens = np.fmax(origin, clock.stated(request.records_from, "--records-from"))
+    opens = np.fmax(opens, fleet.own(clock, "start", first=1))
+    early = "the repair is before its system's service began, or before --records-from"
+    rows.refuse(repaired & (rows.time < opens[rows.system]), early)
+    if clock.calendar:  # a repair on the first day came at some time within it
+        rows.time = rows.time + DAY / 2 * (repaired & (rows.time == opens[rows.system]))
+    windows, retired = _windows(fleet, clock, rows, opens, spells)
+    early = np.minimum(windows.start, windows.end) < origin[windows.system]
+    fleet.require(
+        np.bincount(windows.system, early) > 0, "it was watched before its service began."
+    )
+
+    def age(moment: Array, system: Array) -> Array:
+        return (moment - origin[system]) / clock.length
+
+    start, end = (age(x, windows.system) for x in (windows.start, windows.end))
+    time = age(rows.time, rows.system)
+    since = np.where(np.isnan(rows.since), time, age(rows.since, rows.system))
+    repairs = some(Repairs(rows.system, time, since, rows.number, rows.cost, rows.row), repaired)
+    log = RepairLog.of(fleet.names, windows._replace(start=start, end=end), repairs, retired)
+    if clock.calendar and log.total and not (request.records_from or spells):
+        _require_whole_records(log, clock, origin, rows)
+    return log
+
+
+def _settle_gaps(fleet: Fleet, clock: Clock, rows: Rows) -> None:
+    """Times between repairs become ages. Times in no order, with no end to check them, may be."""
+    sheet, timed = fleet.sheets[0], np.flatnonzero(~np.isnan(rows.time))
+    said, column = sheet.request.times, sheet.roles["time"]
+    if clock.calendar or said == "ages" or {"start", "since"} & sheet.roles.keys():
+        if said == "gaps":
+            raise LifeBayesError(
+                "--times gaps takes one column of numbers, with no starts or dates."
+            )
+        return
+    order = timed[rows.system[timed].argsort(kind="stable")]
+    first, time = firsts(rows.system[order]), rows.time[order]
+    if said or words.GAPS.search(plain(column.name)):
+        parts = np.split(time, np.flatnonzero(first)[1:])
+        rows.time[order] = np.concatenate([part.cumsum() for part in parts])
+        sheet.details[column] = "between repairs"
+        return
+    steps = np.diff(time)[~first[1:]]
+    ends = (rows.event == Event.END).any() or "end" in fleet.sheets[-1].roles.keys() | sheet.roles
+    if not (ends or sheet.dated) and min(np.sum(steps < 0), np.sum(steps > 0)) > len(steps) / 5:
+        raise LifeBayesError(
+            f"The times in column {column.label} do not rise within each system. If they are the "
+            "times between repairs, pass --times gaps. If they are ages, pass --times ages."
+        )
+
+
+def _are_spells(fleet: Fleet, rows: Rows) -> bool:
+    """Whether each row is a window that may end in a repair, and no repair within another's."""
+    timed = ~np.isnan(rows.time)
+    if not timed.any() or np.isnan(rows.start[timed]).any():
+        return False
+    if header_role(fleet.sheets[0].roles["time"].name) == "stop":
+        return True
+    starts = in_order(rows.system[timed], rows.start[timed])
+    several = len(starts) > len(np.unique(rows.system[timed]))
+    return len(np.unique(starts)) == len(starts) and (several or "event" in fleet.sheets[0].roles)
+
+
+def _settle_counts(fleet: Fleet, rows: Rows, spells: bool) -> None:
+    """A count may be of repairs at its time, or of those since the row before."""
+    sheet, repaired = fleet.sheets[0], rows.event == Event.REPAIR
+    said, column = sheet.request.counts, sheet.roles.get("count")
+    if said == "at-once" or "since" in sheet.roles or not (column or said):
+        return
+    if spells and (said or "event" not in sheet.roles):
+        rows.since = rows.start
+    elif said:
+        order = np.flatnonzero(repaired)
+        order = order[in_order(rows.system[order], rows.time[order]).argsort()]
+        before = np.where(firsts(rows.system[order]), -np.inf, np.roll(rows.time[order], 1))
+        rows.since[order] = before
+    elif column and repaired.any():
+        numbers = rows.number[repaired]
+        if numbers.mean() >= _MANY_AT_ONCE or not numbers.all():
+            raise LifeBayesError(
+                f"Column {column.label} may count the repairs since the time before. If so, pass "
+                "--counts since-last. If they came at the time itself, pass --counts at-once."
+            )
+
+
+def _origins(fleet: Fleet, clock: Clock, rows: Rows, spells: bool) -> Array:
+    """When each system was new, on the clock."""
+    size, request = len(fleet.names), fleet.sheets[0].request
+    stated, new = clock.stated(request.in_service, "--in-service"), rows.event == Event.NEW
+    first, last = (rows.of_each(size, new, rows.time, keep) for keep in (np.fmin, np.fmax))
+    rows.refuse(new & (rows.time > first[rows.system]), "its system has entered service before")
+    if not clock.calendar:
+        rows.start = np.where(np.isnan(rows.start), last[rows.system], rows.start)
+        return np.zeros(size)
+    origin = fleet.own(clock, "in_service")
+    for other in (
+        first,
+        stated,
+        rows.of_each(size, ~new, rows.start, np.fmin) if spells else np.nan,
+    ):
+        origin = np.where(np.isnan(origin), other, origin)
+    fleet.require(
+        np.isnan(origin),
+        "its age is unknown without the date when it entered service. Give a column of those dates "
+        "(--in-service-column), a list of the systems with them (--systems), or one date for all "
+        "(--in-service).",
+    )
+    return origin
+
+
+def _windows(
+    fleet: Fleet, clock: Clock, rows: Rows, opens: Array, spells: bool
+) -> tuple[Windows, Array]:
+    """On the clock; and which systems are retired. No end is ever assumed."""
+    size, request = len(fleet.names), fleet.sheets[0].request
+    repaired = rows.event == Event.REPAIR
+    rows.since = np.where(np.isneginf(rows.since), opens[rows.system], rows.since)
+    retirement, as_of = fleet.own(clock, "retired"), clock.stated(request.as_of, "--as-of")
+    closes = np.fmin(retirement, fleet.own(clock, "end"))
+    closes = np.fmin(closes, as_of) if clock.calendar else np.where(np.isnan(closes), as_of, closes)
+    bounding = np.isin(rows.event, (Event.END, Event.RETIRED)) | (
+        spells & (rows.start <= rows.time)
+    )
+    rows.refuse(spells & (rows.start > rows.time), "the row stops before it starts")
+    unbounded = np.bincount(rows.system, bounding | (repaired & np.isnan(rows.since)), size) == 0
+    by_counts = repaired & (unbounded & np.isnan(closes))[rows.system]  # its intervals say when
+    bounding |= by_counts
+    last = rows.of_each(size, bounding, rows.time)
+    latest = rows.of_each(size, repaired, rows.time)
+    if clock.calendar:  # an end's own day belongs to it
+        ends = np.where(np.isnan(last), closes, np.inf)[rows.system]
+        why = "the repair is after its system's end, which is --as-of or its retirement"
+        rows.refuse(repaired & (rows.time >= (ends // DAY + 1) * DAY), why)
+        closes = np.where(latest > closes, latest, closes)
+    if request.end_at_last_repair:
+        closes = np.where(np.isnan(closes) & np.isnan(last), latest, closes)
+    _require_ends(fleet, clock, np.isnan(closes) & np.isnan(last))
+    if (
+        np.isnan(last).all()
+        and fleet.names[1:]
+        and not (fleet.sheets[1:] or np.isnan(latest).any())
+    ):
+        rows.notes.append(
+            "Every system in the log has had a repair. If there are others, the rate is too high: "
+            "list them all with --systems, or give each a row with no time."
+        )
+    start = np.where(by_counts, rows.since, rows.start)
+    start = np.where(np.isnan(start), np.minimum(opens[rows.system], rows.time), start)
+    stated = some(Windows(rows.system, start, rows.time, rows.row), bounding)
+    entry = np.fmax(np.minimum(opens, closes), rows.of_each(size, ~bounding, rows.start, np.fmin))
+    row = np.nan_to_num(rows.of_each(size, rows.system >= 0, 1.0 * rows.row)).astype(int)
+    rest = Windows(np.arange(size), np.where(np.isnan(last), entry, last), closes, row)
+    rest = some(rest, np.isnan(last) | (spells & (closes > last)))
+    retired = np.bincount(rows.system, rows.event == Event.RETIRED, size) > 0
+    retired |= retirement <= np.fmax(last, closes)
+    return Windows(*map(np.concatenate, zip(stated, rest, strict=True))), retired
+
+
+def _require_ends(fleet: Fleet, clock: Clock, lacking: Array) -> None:
+    if not lacking.any():
+        return
+    if fleet.sheets[0].request.end_at_last_repair:
+        fleet.require(lacking, "it has no repair to end at. Give it an end.")
+    what = "date to which the log is complete" if clock.calendar else "age that all have reached"
+    way = (
+        f"Give the {what} with --as-of, or each system's own end in a row marked end. If "
+        "observation stopped at each system's last repair, pass --end-at-last-repair."
+    )
+    if lacking.all():
+        raise LifeBayesError(f"The log does not say when observation ended. {way}")
+    fleet.require(lacking, f"the log does not say when its observation ended. {way}")
+
+
+def _require_whole_records(log: RepairLog, clock: Clock, origin: Array, rows: Rows) -> None:
+    """Years without records would pass for years without repairs, and so for wear.
+
+    Before the first order, the systems would have had the repairs that the log shows at such ages.
+    """
+    first = np.nanmin(np.where(rows.event == Event.NEW, np.nan, rows.time))
+    before = np.clip((first - origin) / clock.length, 0, log.ends)
+    windows, ages = log.windows, log.repairs.age
+    since = windows._replace(start=np.clip(before[windows.system], windows.start, windows.end))
+    watched = watched_at(replace(log, windows=since), ages * (1 + 1e-12))
+    earlier = len(before) - np.sort(before).searchsorted(ages, "right")
+    seen = watched >= min(3, len(before))
+    missing = log.repairs.number[seen] @ (earlier[seen] / watched[seen])
+    way = (
+        f"If the records begin only then, pass --records-from {dates.iso(first)[:10]}. If they are "
+        f"complete, pass --records-from {dates.iso(origin.min())[:10]}."
+    )
+    lead = f"The first row is of {dates.iso(first)[:10]}, long after the systems entered service."
+    if missing > _SURPRISE:
+        raise LifeBayesError(f"{lead} By then about {missing:,.0f} repairs were due. {way}")
+    quiet = before.sum() / log.watched
+    if quiet > 1 / 3 and log.total * quiet > 3 * _SURPRISE:
+        rows.warnings.append(f"{lead} The answer takes it that they had no repair till then. {way}")

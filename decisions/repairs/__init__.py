@@ -1,0 +1,1 @@
+"""Forecasts of repairs and of their cost."""

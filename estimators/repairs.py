@@ -1,0 +1,61 @@
+"""Fitting a log of repairs."""
+
+from dataclasses import replace
+from typing import Any
+
+from ..likelihoods.families.family import Family
+from ..likelihoods.repairs.log import SYSTEM, RepairLog
+from ..models.core.assemble import Fixed, Priors
+from ..models.core.mode import peak_of
+from ..models.core.posterior import Posterior
+from ..models.repairs.assembly import repairs_posterior
+from ..models.repairs.residuals import Residuals
+from ..models.repairs.terms import RepairTerm
+from ..support.errors import LifeBayesError
+from .fit.auto import AUTO
+from .fit.fitting import fit_posterior
+from .results.result import Fit
+
+POOLED = f"(1|{SYSTEM})"
+_CHOSEN = (
+    f"The systems differ by more than chance, so each has a rate of its own: the formula is "
+    f"{POOLED}. For one rate that they all share, pass -f power-law."
+)
+
+
+def fit_repairs(
+    log: RepairLog,
+    family: str | Family | None = None,
+    method: str = AUTO,
+    *,
+    repair: str | None = None,
+    formula: str | None = None,
+    use: Any = None,
+    priors: Priors = None,
+    fix: Fixed = None,
+    **options: Any,
+) -> Fit:
+    """Fit a process of repairs: by default a power law, pooled if the systems plainly differ.
+
+    With a family, a repair, a formula or a method, the model is fitted just as it is named. The
+    model's arguments are those of `lifebayes.models.repairs_posterior`, and the options those of
+    `lifebayes.fit_posterior`. `at` adds repairs(T) and mtbf(T).
+    """
+    model = {"repair": repair, "use": use, "priors": priors, "fix": fix}
+    posterior = repairs_posterior(log, family, formula=formula, **model)
+    if method == AUTO and not (family or repair or formula) and _systems_differ(posterior):
+        pooled = repairs_posterior(log, formula=POOLED, **model)
+        return replace(fit_posterior(pooled, method, **options), remarks=(_CHOSEN,))
+    return fit_posterior(posterior, method, **options)
+
+
+def _systems_differ(posterior: Posterior) -> bool:
+    term = repairs_of(posterior)
+    test = Residuals(term, peak_of(posterior)).between_systems() if term.log.total else None
+    return bool(test and test.finding)
+
+
+def repairs_of(posterior: Posterior) -> RepairTerm:
+    if (term := posterior.term(RepairTerm)) is None:
+        raise LifeBayesError(f"This needs a fit of repairs, and this one is of {posterior.title}.")
+    return term

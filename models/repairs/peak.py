@@ -1,0 +1,156 @@
+"""Where the likelihood of repairs peaks, for the processes whose scale has a closed form.
+
+Let the hazard be proportional to a exp(a l), where l is the log of the virtual age for a Weibull or
+a power law, and the age itself for a log-linear rate. With n repairs whose l add up to S, and W(a)
+the change in exp(a l) over all the time watched, the scale that fits best leaves
+
+    n log a + a S - n log W(a),
+
+which is concave. Kijima's q is then a search along one line. Other models start from that peak.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...likelihoods.censored.starting_values import rough_values
+from ...likelihoods.repairs.process import Process
+from ...likelihoods.repairs.rates import CONSTANT, LOG_LINEAR, POWER_LAW
+from ...likelihoods.repairs.tally import AGED, COUNTED, COUNTED_NEW, NEW, REPAIRED, Tally
+from ...likelihoods.samples.sample import Sample
+from ...numerics.optimize.newton import Mode, maximize
+from ...support.namespace import NUMPY, Array
+from ..core.parameters import Space
+from .likelihood import RepairLikelihood
+
+_Q = (0.0, 0.003, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 0.85, 1.0)
+"""The likelihood may have several peaks in q, so all these are tried."""
+_SHAPES = (0.02, 50.0)
+
+
+class Profile(NamedTuple):
+    """At the best a: log W and its slope, the standard error of a, and the log-likelihood.
+
+    Ages are shares of the oldest. `error` is NaN if no peak was found.
+    """
+
+    a: float
+    log_w: float
+    slope: float
+    error: float
+    value: float
+
+
+def _profile(tally: Tally, oldest: float, q: float, a: float, linear: bool = False) -> Profile:
+    held, n, total, ages, weights = tally.numbers, 0.0, 0.0, [], []
+    scaled = (lambda x: x / oldest) if linear else (lambda x: np.log(x / oldest))
+    for kind, (low, high) in tally.ages(NUMPY, held, q).items():
+        weight = held[f"{kind} weight"]
+        if kind in (NEW, AGED):
+            both = kind == AGED or linear
+            ages += [high, low][: 1 + both]
+            weights += [weight, -weight][: 1 + both]
+        else:
+            at = scaled(high if kind == REPAIRED else (low + high) / 2)
+            n, total = n + float(weight.sum()), total + float(weight @ at)
+    x, weight = scaled(np.concatenate(ages)), np.concatenate(weights)
+    moments, error = np.array([weight, weight * x, weight * x * x]), math.nan
+    for _ in range(40):
+        w, first, second = (moments @ np.exp(a * x)).tolist()
+        if not (n and 0 < w / a < math.inf):
+            return Profile(
+                1.0, math.log(max(float(weight @ np.exp(x)), 1e-9)), 0.0, error, -math.inf
+            )
+        curvature = n / a**2 + n * (second / w - (first / w) ** 2)
+        step = (n / a + total - n * first / w) / max(curvature, 1e-9)
+        if step * step * curvature < 1e-14:
+            error = curvature**-0.5 if curvature > 1e-6 and abs(a) > 1e-2 else error
+            break
+        ahead = a + min(max(step, -3), 3) if linear else min(max(a + step, a / 3), 3 * a)
+        if not (linear or _SHAPES[0] < ahead < _SHAPES[1]):
+            break
+        a = ahead
+    value = n * (math.log(n * a / (w * oldest)) - 1) + (a - (not linear)) * total
+    return Profile(a, math.log(abs(w)), first / w, error, value)
+
+
+def _over_q(tally: Tally, oldest: float, exactly: bool) -> tuple[float, Profile]:
+    found = [_profile(tally, oldest, 1.0, 1.0)]
+    if not tally.process.has_q:
+        return 1.0, found[0]
+    for q in _Q[-2::-1]:
+        found.insert(0, _profile(tally, oldest, q, found[0].a))
+    best = max(range(len(_Q)), key=lambda k: found[k].value)
+    if not exactly:
+        return _Q[best], found[best]
+    from scipy.optimize import minimize_scalar
+
+    def fall(q: float) -> float:
+        return -_profile(tally, oldest, q, found[best].a).value
+
+    low, high = _Q[max(best - 1, 0)], _Q[min(best + 1, len(_Q) - 1)]
+    if _Q[best] in (0, 1) and fall(abs(_Q[best] - 1e-6)) > -found[best].value:
+        return _Q[best], found[best]
+    options = {"xatol": 1e-3 * (high - low)}
+    q = float(minimize_scalar(fall, bounds=(low, high), options=options).x)
+    return q, _profile(tally, oldest, q, found[best].a)
+
+
+def start(term: RepairLikelihood) -> dict[str, Array]:
+    log, process, family = term.log, term.process, term.process.family
+    own = process.is_weibull and not term.formula
+    plain = Process(POWER_LAW, process.repair)
+    tally = term.tally if own else Tally.of(log, plain, np.zeros(len(log.systems), dtype=int))
+    with np.errstate(all="ignore"):
+        q, top = _over_q(tally, log.oldest, False)
+    repairs, shape = max(log.total, 0.5), top.a
+    scale = log.oldest * math.exp(min(max((top.log_w - math.log(repairs)) / shape, -200), 200))
+    if math.isnan(top.error) or family in (CONSTANT, LOG_LINEAR):
+        shape, scale = 1.0, log.watched / repairs
+    if family.start:
+        guess = dict(family.start(np.float64(shape), np.float64(scale)))
+    else:
+        guess = rough_values(family, Sample.complete(log.spells.stop - log.spells.start))
+    guess |= {family.threshold: term.least_age / 2} if family.threshold else {}
+    guess |= {process.q: min(max(q, 0.01), 0.9)} if process.has_q else {}
+    return guess | dict.fromkeys(term.coefficients, 0.0)
+
+
+def exact_peak(term: RepairLikelihood, space: Space) -> Mode | None:
+    log, family, tally = term.log, term.process.family, term.tally
+    n, counted = log.total, COUNTED in tally.kinds or COUNTED_NEW in tally.kinds
+    if term.formula or space.names != term.depends or counted or not n:
+        return None
+    if family is CONSTANT and not term.process.has_q:
+        u = math.log(n / log.watched)
+        return Mode(np.array([u]), np.float64(n * u - n), np.array([[n**-0.5]]), np.True_)
+    with np.errstate(all="ignore"):
+        if family is LOG_LINEAR and not term.process.has_q:
+            q, top = 1.0, _profile(tally, log.oldest, 1.0, 0.5, linear=True)
+        elif term.process.is_weibull:
+            q, top = _over_q(tally, log.oldest, True)
+        else:
+            return None
+    # The log of the mean number of all repairs is independent of a, with the variance 1 / n.
+    a, excess, spread = top.a, top.log_w - math.log(n), n**-0.5
+    if family is LOG_LINEAR:
+        u = [math.log(abs(a) / log.oldest) - excess, a]
+        frame = [[(1 / a - top.slope) * top.error, spread], [top.error, 0]]
+    else:
+        u = [math.log(a), math.log(log.oldest) + excess / a]
+        frame = [[top.error / a, 0], [(top.slope - excess / a) * top.error / a, -spread / a]]
+    if not (top.error < (30 if family is LOG_LINEAR else 1.5 * a)):
+        return None
+    if not term.process.has_q:
+        return Mode(np.array(u), np.float64(top.value), np.array(frame), np.True_)
+    if q in (0, 1):
+        u.append(math.inf if q else -math.inf)
+        return Mode(np.array(u), np.float64(top.value), np.pad(frame, (0, 1)), np.True_)
+    first = np.pad(frame, (0, 1)) + np.diag([0, 0, 0.5])
+
+    def height(u: Array) -> Array:
+        return term.log_likelihood(space.point(u))
+
+    found = maximize(height, np.append(u, math.log(q / (1 - q))), first, iterations=10, widest=30)
+    return found if found.converged else None

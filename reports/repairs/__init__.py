@@ -1,0 +1,1 @@
+"""The reports of repairs: a first look, a fit, a ranking and a forecast."""
