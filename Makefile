@@ -30,6 +30,7 @@ sweep: test-long
 	$(BIN)/python tests/tools/population_sweep.py
 	$(BIN)/python tests/tools/calibration.py
 	$(BIN)/python tests/tools/coverage_study.py
+	$(BIN)/python tests/tools/repair_coverage.py
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -16,6 +16,7 @@ import forecasts
 import groups
 import kinds
 import processes
+import repairs
 import samplers
 import scaling
 import study
@@ -41,6 +42,9 @@ BENCHMARKS = {
     "limits": tables.awkward,
     "forecasts": forecasts.fleets,
     "each": forecasts.each_unit,
+    "repair-maxima": repairs.mle,
+    "repair-scaling": repairs.scaling,
+    "repair-fleet": repairs.pooled,
 }
 PACKAGES = ("pymc", "nutpie", "numpy", "scipy", "surpyval", "lifelines", "reliability")
 

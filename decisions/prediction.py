@@ -178,6 +178,13 @@ def _predict(
     return Prediction(fit, level, intervals, warnings)
 
 
+def require_nodes(fit: Fit) -> None:
+    if not fit.how.quantiles:
+        raise NoEstimateError(
+            "Lindley's expansion gives no predictions. Use quadrature or a sampler."
+        )
+
+
 def lifetime_nodes(
     fit: Fit, solution: Solution, recorded: bool = False
 ) -> tuple[Family, Point, Array]:
@@ -185,10 +192,7 @@ def lifetime_nodes(
 
     Units of the data, and shipments like them, age as `recorded`.
     """
-    if not fit.how.quantiles:
-        raise NoEstimateError(
-            "Lindley's expansion gives no predictions. Use quadrature or a sampler."
-        )
+    require_nodes(fit)
     point, weights = solution.nodes((life := fit.recorded_life if recorded else fit.life).depends)
     return life.family, Point(life.values(point)).flattened(weights.shape), weights
 

@@ -6,7 +6,7 @@ from typing import Any
 from ..likelihoods.families.family import Family
 from ..likelihoods.repairs.log import SYSTEM, RepairLog
 from ..models.core.assemble import Fixed, Priors
-from ..models.core.mode import peak_of
+from ..models.core.mode import find_mode, peak_of
 from ..models.core.posterior import Posterior
 from ..models.repairs.assembly import repairs_posterior
 from ..models.repairs.residuals import Residuals
@@ -50,9 +50,14 @@ def fit_repairs(
 
 
 def _systems_differ(posterior: Posterior) -> bool:
-    term = repairs_of(posterior)
-    test = Residuals(term, peak_of(posterior)).between_systems() if term.log.total else None
-    return bool(test and test.finding)
+    if not (repairs_of(posterior).log.total and posterior.remembered(find_mode).converged):
+        return False
+    return bool((test := residuals_of(posterior).between_systems()) and test.finding)
+
+
+def residuals_of(posterior: Posterior) -> Residuals:
+    """At the posterior's peak."""
+    return repairs_of(posterior).residuals(peak_of(posterior))
 
 
 def repairs_of(posterior: Posterior) -> RepairTerm:

@@ -17,6 +17,7 @@ from ...support.namespace import Array
 from ...support.progress import task
 from ..basis import carried, uncertain
 from ..forecasts import Cost, Failures, Forecast, Period
+from ..prediction import require_nodes
 from ..survivors import MAX_PERIODS, check_cost
 from .futures import Futures, drawn, poisson_counts
 from .prices import Prices
@@ -102,6 +103,7 @@ def predict(
     if log.retired.all():
         raise LifeBayesError("Every system is retired, so there is nothing to forecast.")
     prices = Prices(cost) if cost is not None else Prices.of(log) if log.has_costs else None
+    require_nodes(fit)
     fit, basis = uncertain(fit, plug_in)
     sizes, rng = _sizes(term, within, periods), np.random.default_rng([fit.seed, 4])
     limits = _Limits(np.array([0.5, *limit_levels(level, bound)]), bound, prices, rng)

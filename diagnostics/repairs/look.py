@@ -1,6 +1,7 @@
 """A first look at a log, with no model; and the same for groups of systems, with a fit to each."""
 
 from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from ...estimators.answers.estimate import check_level
@@ -20,8 +21,6 @@ class Look:
     """The result of `lifebayes.repairs.look`.
 
     Attributes:
-        mcf, cost_mcf: The mean cumulative function of the repairs, and of any costs.
-        trend: The tests of trend, by name.
         groups: The same for each value of the column `by`.
         differences, cost_differences: Each later group's function, less the first group's.
         fits: After `fit(by=)`: each group's fit, or the reason why it has none.
@@ -29,14 +28,24 @@ class Look:
 
     log: RepairLog
     level: float
-    mcf: MeanCumulative
-    cost_mcf: MeanCumulative | None
-    trend: dict[str, TrendTest]
     by: str | None = None
     groups: dict[str, "Look"] = field(default_factory=dict)
     differences: dict[str, Difference] = field(default_factory=dict)
     cost_differences: dict[str, Difference] = field(default_factory=dict)
     fits: dict[str, Fit | str] = field(default_factory=dict)
+
+    @cached_property
+    def mcf(self) -> MeanCumulative:
+        """The mean cumulative function of the repairs."""
+        return mean_cumulative(self.log, self.level)
+
+    @cached_property
+    def cost_mcf(self) -> MeanCumulative | None:
+        return mean_cumulative(self.log, self.level, cost=True) if self.log.has_costs else None
+
+    @cached_property
+    def trend(self) -> dict[str, TrendTest]:
+        return trend_tests(self.log)
 
     def numbers(self) -> dict[str, Any]:
         found: dict[str, Any] = {
@@ -68,9 +77,7 @@ def look(log: RepairLog, by: str | None = None, *, level: float = 0.95) -> Look:
         level: The probability within the pointwise limits.
     """
     require_log(log)
-    level = check_level(level)
-    costs = mean_cumulative(log, level, cost=True) if log.has_costs else None
-    whole = Look(log, level, mean_cumulative(log, level), costs, trend_tests(log))
+    whole = Look(log, level := check_level(level))
     if by is None:
         return whole
     by, values = log.column(by)

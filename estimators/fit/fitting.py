@@ -212,8 +212,9 @@ def run(
         solution = method.run(posterior, settings)
         problems = not_converged(name, solution)
         seconds = time.perf_counter() - started - getattr(solution, "setup_seconds", 0.0)
-        if not all(map(solution.covers, shown.names)):
-            shown = replace(shown, names=tuple(filter(solution.covers, shown.names)))
+        names = shown.names if method.quantiles else _without_effects(posterior, shown.names)
+        if (names := tuple(filter(solution.covers, names))) != shown.names:
+            shown = replace(shown, names=names)
         if method.own_check:
             problems += method.own_check[1](solution, _without_effects(posterior, shown.names))
     if method.bayesian:

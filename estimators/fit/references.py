@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...models.core.posterior import Posterior
+from ...numerics.quadrature.grid import MAX_DIMENSIONS
 from ...support.errors import NoEstimateError
 from ...support.progress import task
 from ..answers.chains import Sampling
@@ -29,7 +30,9 @@ _QUICK = _WORK / 10
 
 
 def has_slow_effects(posterior: Posterior) -> bool:
-    return posterior.latent is not None and not posterior.traits.quick_effects
+    """Even quick ones are too slow for a grid in four dimensions to be fine enough."""
+    quick = posterior.traits.quick_effects and len(posterior.names) < MAX_DIMENSIONS
+    return posterior.latent is not None and not quick
 
 
 def grid_is_affordable(posterior: Posterior) -> bool:

@@ -19,7 +19,8 @@ from ...likelihoods.families import FAMILIES
 from ...likelihoods.families.family import Family
 from ...likelihoods.populations.expression import competing, limited, mixture
 from ...likelihoods.samples.sample import Sample
-from ...models.core.mode import peak_of
+from ...models.core.hooks import Hooks
+from ...models.core.mode import find_mode, peak_of
 from ...models.core.posterior import Posterior
 from ...models.general import posterior
 from ...models.life.terms import life_terms
@@ -77,7 +78,10 @@ def shape_findings(model: Posterior) -> list[str]:
 
 
 def _own_misfits(model: Posterior) -> list[str]:
-    return [text for term in model.terms for text in term.misfits(lambda: peak_of(model))]
+    terms = [term for term in model.terms if type(term).misfits is not Hooks.misfits]
+    if not (terms and model.remembered(find_mode).converged):
+        return []
+    return [text for term in terms for text in term.misfits(peak_of(model))]
 
 
 def sign_of(found: Bend, family: str) -> str:

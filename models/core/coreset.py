@@ -20,7 +20,7 @@ _FEWEST, _MOST_PARAMETERS = 100, 4
 """With fewer units, or more parameters, a coreset is not much smaller than the whole."""
 _PROBES = 45
 """For each parameter."""
-_CELLS = 200_000
+_CELLS, _BLOCK = 200_000, 2000
 
 
 def with_coreset(posterior: Posterior) -> Posterior | None:
@@ -52,12 +52,21 @@ def with_coreset(posterior: Posterior) -> Posterior | None:
 
 
 def _sparse_weights(heights: Array) -> Array | None:
-    """Few weights above zero, with which the columns have the same sum as they have unweighted."""
+    """Few weights above zero, with which the columns have the same sum as they have unweighted.
+
+    Very many columns are thinned a block at a time, which keeps the work linear.
+    """
     from scipy.optimize import nnls
 
-    _, sizes, basis = np.linalg.svd(heights, full_matrices=False)
-    basis = basis[: np.count_nonzero(sizes > 1e-7 / np.sqrt(heights.shape[1]) + 1e-13 * sizes[0])]
-    try:
-        return nnls(basis, basis.sum(axis=1))[0] if len(basis) else None
-    except RuntimeError:  # it has not converged
-        return None
+    weights, live = np.ones(heights.shape[1]), np.arange(heights.shape[1])
+    while True:
+        blocks = np.array_split(live, 1 + len(live) // _BLOCK)
+        for block in blocks:
+            _, sizes, basis = np.linalg.svd(heights[:, block] * weights[block], full_matrices=False)
+            basis = basis[sizes > 1e-7 / np.sqrt(len(live)) + 1e-13 * sizes[0]]
+            try:
+                weights[block] *= nnls(basis, basis.sum(axis=1))[0] if len(basis) else 0.0
+            except RuntimeError:  # it has not converged
+                return None
+        if not (len(live := np.flatnonzero(weights)) and blocks[1:]):
+            return weights if len(live) else None

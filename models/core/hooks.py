@@ -198,7 +198,7 @@ class Hooks:
         """Ways in which the model may not mean what its author took it to."""
         return []
 
-    def misfits(self, /, peak: Callable[[], Point]) -> list[str]:
+    def misfits(self, /, peak: Point) -> list[str]:
         """Signs that the data do not follow the model, at the posterior's peak."""
         return []
 

@@ -10,16 +10,18 @@ which is concave. Kijima's q is then a search along one line. Other models start
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from ...likelihoods.censored.starting_values import rough_values
 from ...likelihoods.repairs.process import Process
 from ...likelihoods.repairs.rates import CONSTANT, LOG_LINEAR, POWER_LAW
 from ...likelihoods.repairs.tally import AGED, COUNTED, COUNTED_NEW, NEW, REPAIRED, Tally
 from ...likelihoods.samples.sample import Sample
-from ...numerics.optimize.newton import Mode, maximize
+from ...numerics.optimize.newton import Mode
 from ...support.namespace import NUMPY, Array
 from ..core.parameters import Space
 from .likelihood import RepairLikelihood
@@ -27,6 +29,7 @@ from .likelihood import RepairLikelihood
 _Q = (0.0, 0.003, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 0.85, 1.0)
 """The likelihood may have several peaks in q, so all these are tried."""
 _SHAPES = (0.02, 50.0)
+_STEP = 2e-3
 
 
 class Profile(NamedTuple):
@@ -64,7 +67,7 @@ def _profile(tally: Tally, oldest: float, q: float, a: float, linear: bool = Fal
             )
         curvature = n / a**2 + n * (second / w - (first / w) ** 2)
         step = (n / a + total - n * first / w) / max(curvature, 1e-9)
-        if step * step * curvature < 1e-14:
+        if step * step * curvature < 1e-16:
             error = curvature**-0.5 if curvature > 1e-6 and abs(a) > 1e-2 else error
             break
         ahead = a + min(max(step, -3), 3) if linear else min(max(a + step, a / 3), 3 * a)
@@ -75,26 +78,13 @@ def _profile(tally: Tally, oldest: float, q: float, a: float, linear: bool = Fal
     return Profile(a, math.log(abs(w)), first / w, error, value)
 
 
-def _over_q(tally: Tally, oldest: float, exactly: bool) -> tuple[float, Profile]:
+def _over_q(tally: Tally, oldest: float) -> tuple[float, Profile]:
+    """The best of a few values."""
     found = [_profile(tally, oldest, 1.0, 1.0)]
-    if not tally.process.has_q:
-        return 1.0, found[0]
-    for q in _Q[-2::-1]:
+    for q in _Q[-2::-1] if tally.process.has_q else ():
         found.insert(0, _profile(tally, oldest, q, found[0].a))
-    best = max(range(len(_Q)), key=lambda k: found[k].value)
-    if not exactly:
-        return _Q[best], found[best]
-    from scipy.optimize import minimize_scalar
-
-    def fall(q: float) -> float:
-        return -_profile(tally, oldest, q, found[best].a).value
-
-    low, high = _Q[max(best - 1, 0)], _Q[min(best + 1, len(_Q) - 1)]
-    if _Q[best] in (0, 1) and fall(abs(_Q[best] - 1e-6)) > -found[best].value:
-        return _Q[best], found[best]
-    options = {"xatol": 1e-3 * (high - low)}
-    q = float(minimize_scalar(fall, bounds=(low, high), options=options).x)
-    return q, _profile(tally, oldest, q, found[best].a)
+    best = max(range(len(found)), key=lambda k: found[k].value)
+    return _Q[best - len(found)], found[best]
 
 
 def start(term: RepairLikelihood) -> dict[str, Array]:
@@ -103,7 +93,7 @@ def start(term: RepairLikelihood) -> dict[str, Array]:
     plain = Process(POWER_LAW, process.repair)
     tally = term.tally if own else Tally.of(log, plain, np.zeros(len(log.systems), dtype=int))
     with np.errstate(all="ignore"):
-        q, top = _over_q(tally, log.oldest, False)
+        q, top = _over_q(tally, log.oldest)
     repairs, shape = max(log.total, 0.5), top.a
     scale = log.oldest * math.exp(min(max((top.log_w - math.log(repairs)) / shape, -200), 200))
     if math.isnan(top.error) or family in (CONSTANT, LOG_LINEAR):
@@ -127,30 +117,46 @@ def exact_peak(term: RepairLikelihood, space: Space) -> Mode | None:
         return Mode(np.array([u]), np.float64(n * u - n), np.array([[n**-0.5]]), np.True_)
     with np.errstate(all="ignore"):
         if family is LOG_LINEAR and not term.process.has_q:
-            q, top = 1.0, _profile(tally, log.oldest, 1.0, 0.5, linear=True)
-        elif term.process.is_weibull:
-            q, top = _over_q(tally, log.oldest, True)
-        else:
+            return _as_mode(term, _profile(tally, log.oldest, 1.0, 0.5, linear=True))
+        if not term.process.is_weibull:
             return None
-    # The log of the mean number of all repairs is independent of a, with the variance 1 / n.
-    a, excess, spread = top.a, top.log_w - math.log(n), n**-0.5
-    if family is LOG_LINEAR:
+        q, top = _over_q(tally, log.oldest)
+        return _with_q(term, q, top) if term.process.has_q else _as_mode(term, top)
+
+
+def _as_mode(term: RepairLikelihood, top: Profile) -> Mode | None:
+    """The log of the mean number of all repairs is independent of a, with the variance 1 / n."""
+    log, linear = term.log, term.process.family is LOG_LINEAR
+    a, excess, spread = top.a, top.log_w - math.log(log.total), log.total**-0.5
+    if not top.error < (30 if linear else 1.5 * a):
+        return None
+    if linear:
         u = [math.log(abs(a) / log.oldest) - excess, a]
         frame = [[(1 / a - top.slope) * top.error, spread], [top.error, 0]]
     else:
         u = [math.log(a), math.log(log.oldest) + excess / a]
         frame = [[top.error / a, 0], [(top.slope - excess / a) * top.error / a, -spread / a]]
-    if not (top.error < (30 if family is LOG_LINEAR else 1.5 * a)):
-        return None
-    if not term.process.has_q:
-        return Mode(np.array(u), np.float64(top.value), np.array(frame), np.True_)
-    if q in (0, 1):
-        u.append(math.inf if q else -math.inf)
-        return Mode(np.array(u), np.float64(top.value), np.pad(frame, (0, 1)), np.True_)
-    first = np.pad(frame, (0, 1)) + np.diag([0, 0, 0.5])
+    return Mode(np.array(u), np.float64(top.value), np.array(frame), np.True_)
 
-    def height(u: Array) -> Array:
-        return term.log_likelihood(space.point(u))
 
-    found = maximize(height, np.append(u, math.log(q / (1 - q))), first, iterations=10, widest=30)
-    return found if found.converged else None
+def _with_q(term: RepairLikelihood, q: float, best: Profile) -> Mode | None:
+    """From the best of a few values: an end of the range, or Newton's method in the logit."""
+    tally, oldest, top = term.tally, term.log.oldest, best
+    if q in (0, 1) and _profile(tally, oldest, abs(q - 1e-6), best.a).value < best.value:
+        mode, end = _as_mode(term, best), math.inf if q else -math.inf
+        return mode and replace(mode, u=np.append(mode.u, end), frame=np.pad(mode.frame, (0, 1)))
+    logit = float(special.logit(min(max(q, 1e-3), 0.95)))
+    for _ in range(25):
+        near = special.expit(logit + np.array([-_STEP, 0, _STEP])).tolist()
+        low, top, high = (_profile(tally, oldest, x, top.a) for x in near)
+        slope = (high.value - low.value) / (2 * _STEP)
+        curvature = (2 * top.value - low.value - high.value) / _STEP**2
+        if curvature > 1e-3 and slope**2 < 1e-11 * curvature:
+            before, mode, after = (_as_mode(term, x) for x in (low, top, high))
+            if not (before and mode and after) or top.value < best.value - 1e-9:
+                return None
+            frame = np.pad(mode.frame, (0, 1))
+            frame[:, 2] = np.append((after.u - before.u) / (2 * _STEP), 1) * curvature**-0.5
+            return replace(mode, u=np.append(mode.u, logit), frame=frame)
+        logit += min(max(slope / max(curvature, 1e-3), -0.7), 0.7)
+    return None

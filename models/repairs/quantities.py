@@ -105,7 +105,7 @@ def summary(
     asked, conditions = bool(times or term.uses), shown_conditions(term)
     if asked and not conditions and term.covariates:
         term.covariates.condition({})  # which asks for them
-    times = times or [term.log.oldest] * (term.process.is_rate or asked)
+    times = times or [float(f"{term.log.oldest:.6g}")] * (term.process.is_rate or asked)
     own = [
         f"{kind}({time:.10g})" + (f" at {as_text(condition)}" if condition else "")
         for condition in conditions

@@ -1,6 +1,6 @@
 """The term of repairs, with the hooks that this room's other modules supply."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Self
 
@@ -85,8 +85,14 @@ class RepairTerm(RepairLikelihood):
             notes.append("log_rate and slope are those of a system whose terms are at their means.")
         return notes
 
-    def misfits(self, peak: Callable[[], Point]) -> list[str]:
-        tests = Residuals.of(self, peak()).tests if self.log.total else []
+    def residuals(self, point: Point) -> Residuals:
+        """The checks, the report and the plots ask for the same, so they are kept."""
+        key = tuple(float(point[name]) for name in self.depends)
+        kept = vars(self).setdefault("_residuals", {})
+        return kept.get(key) or kept.setdefault(key, Residuals.of(self, point))
+
+    def misfits(self, peak: Point) -> list[str]:
+        tests = self.residuals(peak).tests if self.log.total else []
         return [test.finding for test in tests if test.finding][:1]
 
     def record(self, archive: Archive) -> Record:

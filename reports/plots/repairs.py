@@ -6,12 +6,10 @@ import numpy as np
 
 from ...diagnostics.repairs.look import Look, look
 from ...diagnostics.repairs.own_rates import OwnRate, own_rates
-from ...estimators.repairs import repairs_of
+from ...estimators.repairs import repairs_of, residuals_of
 from ...estimators.results.result import Fit
 from ...likelihoods.repairs.log import RepairLog, some
 from ...likelihoods.repairs.mcf import Curve, mean_cumulative
-from ...models.core.mode import peak_of
-from ...models.repairs.residuals import Residuals
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array
 from ..core.style import INK, axes_or_new, colour, figure_or_new, finish, is_narrow, literal
@@ -73,16 +71,9 @@ def mcf(subject: RepairLog | Look | Fit, ax: Any = None, cost: bool = False) -> 
     return finish(ax, _age_label(found.log), label, legend=True)
 
 
-def residuals_of(fit: Fit) -> Residuals:
-    """At the maximum, or at the posterior's peak."""
-    mode = getattr(fit.solution, "mode", None)
-    point = peak_of(fit.posterior) if mode is None else fit.solution.posterior.point(mode.u)
-    return Residuals.of(repairs_of(fit.posterior), point)
-
-
 def expected_curve(fit: Fit) -> tuple[Array, Array]:
     """The mean cumulative function that the hazards of the watched systems would give."""
-    found = residuals_of(fit)
+    found = residuals_of(fit.posterior)
     log = found.term.log
     ages = np.union1d(np.linspace(0, log.oldest, 100), log.oldest * np.geomspace(1e-3, 0.1, 15))
     ages = np.union1d([0, log.oldest], log.spells.stop) if log.grouped.any() else ages
@@ -171,7 +162,7 @@ def duane(fit: Fit, ax: Any = None) -> Any:
 
 def repair_residuals(fit: Fit, figure: Any = None) -> Any:
     """On the transformed time scale: the repairs' excess by age, and the law of the gaps."""
-    figure, found = figure_or_new(figure, (10, 3.8)), residuals_of(fit)
+    figure, found = figure_or_new(figure, (10, 3.8)), residuals_of(fit.posterior)
     log, exact = found.term.log, not found.term.log.grouped.any()
     axes = figure.subplots(
         *((1 + exact, 1) if is_narrow(figure) else (1, 1 + exact)), squeeze=False

@@ -61,7 +61,9 @@ def _so_far(result: RepairForecast) -> str:
         return ""
     recent = ~log.retired[repairs.system] & (repairs.age > since[repairs.system])
     cost = f", which cost {rounded(float(log.costs[recent].sum()))}" if log.has_costs else ""
-    return f"As long a time before had {plural(int(repairs.number[recent].sum()), 'repair')}{cost}."
+    when = further(span, log.time_unit).replace("in the next", "The last")
+    when = when if log.time_unit else "As long a time before"
+    return f"{when} had {plural(int(repairs.number[recent].sum()), 'repair')}{cost}."
 
 
 def _by_system(result: RepairForecast, brief: bool) -> list[Table]:

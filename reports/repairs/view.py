@@ -3,10 +3,10 @@
 from dataclasses import asdict, replace
 from functools import cached_property
 
-from ...diagnostics.repairs.direction import STEADY, UNCLEAR, Direction, direction
+from ...diagnostics.repairs.direction import BETTER, STEADY, UNCLEAR, Direction, direction
 from ...diagnostics.repairs.look import MOST_GROUPS, Look, counts_of, look
 from ...diagnostics.repairs.own_rates import OwnRate, own_rates
-from ...estimators.repairs import repairs_of
+from ...estimators.repairs import repairs_of, residuals_of
 from ...estimators.results.result import Fit
 from ...likelihoods.repairs.log import RepairLog
 from ...likelihoods.repairs.process import KIJIMA_1
@@ -73,17 +73,18 @@ class RepairView(View):
         found, log = self.direction, self.log
         if found.rate_ratio is None:
             return parts.by_a_test(log, found)
-        kind, who = found.likely or found.kind, parts.subject(log)
-        sure = ""
-        if found.probability is not None:
-            sure = f" (probability {chance(1 - found.probability if kind == 'better' else found.probability)})"
-        lead = f"{who.capitalize()} {'probably ' * bool(found.likely)}getting {kind}{sure}."
-        lead = f"It is unclear whether {who} getting worse{sure}." if kind == UNCLEAR else lead
-        lead = f"{who.capitalize()} neither getting worse nor better." if kind == STEADY else lead
-        middle, low, high = map(rounded, found.rate_ratio)
-        span = f"From {age(rounded(log.oldest / 2), log.time_unit)} to twice that, the rate of repairs is multiplied"
-        if self.term.process.is_weibull:
-            span = "Each doubling of age multiplies the rate of repairs"
+        kind, who, sure = found.likely or found.kind, parts.subject(log), ""
+        if (rising := found.probability) is not None:
+            sure = f" (probability {chance(1 - rising if kind == BETTER else rising)})"
+        lead = {
+            UNCLEAR: f"It is unclear whether {who} getting worse{sure}.",
+            STEADY: f"{who.capitalize()} getting neither worse nor better.",
+        }.get(kind, f"{who.capitalize()} {'probably ' * bool(found.likely)}getting {kind}{sure}.")
+        middle, low, high = (f"{x:.2f}" if 0.1 < x < 100 else rounded(x) for x in found.rate_ratio)
+        span = "Each doubling of age multiplies the rate of repairs"
+        if not self.term.process.is_weibull:
+            half = age(rounded(log.oldest / 2), log.time_unit)
+            span = f"From {half} to twice that, the rate of repairs is multiplied"
         return f"{lead} {span} by {middle} (95% interval: {low} to {high})."
 
     def _now(self) -> str:
@@ -92,7 +93,8 @@ class RepairView(View):
         name = next((name for name in fit.reporting.names if name.startswith("mtbf(")), "")
         if not (match := quantities.TIMED.fullmatch(name)):
             return ""
-        when = f"{'Now, at' if float(match[2]) == float(f'{self.log.oldest:.10g}') and not self.log.systems[1:] else 'At'} {age(float(match[2]), unit)}"
+        now = abs(float(match[2]) / self.log.oldest - 1) < 1e-5 and not self.log.systems[1:]
+        when = f"{'Now, at' if now else 'At'} {age(float(match[2]), unit)}"
         whose = "a typical system's" if fit.posterior.latent and not fit.is_latent(name) else "the"
         where = f" for {match[3]}".replace("{}", "{ }") if match[3] else ""
         claim = f"{when}, {whose} MTBF{where} is {{}}{f' {unit}' if unit else ''}"
@@ -118,9 +120,10 @@ class RepairView(View):
         first, own = bad[0], rates[bad[0]]
         how = "needs repairs {} times as often" if own.rate_ratio else "ages {} times as fast"
         named = listing(bad if len(bad) <= 5 else [*bad[:4], f"{len(bad) - 4:,} more"])
+        factor = f"{(own.rate_ratio or own.pace)[0]:.1f}"
         return (
-            f"Worse than a typical {self.term.group}, each with a probability of {exactly(_SURELY_WORSE)} or "
-            f"more: {named}. {first} {how.format(rounded((own.rate_ratio or own.pace)[0], digits=2))}."
+            f"Worse than a typical {self.term.group}, each with a probability of "
+            f"{exactly(_SURELY_WORSE)} or more: {named}. {first} {how.format(factor)}."
         )
 
     def tables(self, whole: bool) -> list[Table]:
@@ -215,7 +218,7 @@ class RepairView(View):
         return found + parts.log_pictures(self.look)
 
     def _tests(self) -> list[ResidualTest]:
-        return plots.residuals_of(self.fit).tests if self.log.total else []
+        return residuals_of(self.fit.posterior).tests if self.log.total else []
 
     def checks(self) -> tuple[list[Part], list[str]]:
         rows = [[x.name, show(x.statistic, 4), show(x.p_value, 3)] for x in self._tests()]

@@ -14,6 +14,7 @@ import brute_force as bf
 import joblib
 import numpy as np
 import populations as pp
+import repair_logs as rl
 from awkward import quantile
 from covariates import Test, coordinates
 from scipy import stats
@@ -133,6 +134,43 @@ class Combined:
         return [*values.values(), pp.log_likelihood(design.model, values, rows)]
 
 
+@dataclass(frozen=True)
+class Repairs:
+    """Six Weibull systems. q is uniform, and the systems' spread half-normal."""
+
+    repair: str
+    pooled: bool = False
+
+    @property
+    def priors(self):
+        own = {"q": None} if self.repair.startswith("kijima") else {}
+        spread = {"system_sd": None} if self.pooled else {}
+        return {"shape": (0.3, 0.25), "scale": (-0.8, 0.3)} | own | spread
+
+    def drawn(self, method, seed, rng):
+        truth = {n: rng.lognormal(*x) if x else rng.uniform() for n, x in self.priors.items()}
+        truth |= {"system_sd": abs(rng.normal()) * 0.4} if self.pooled else {}
+        effects, ends = rng.normal(0, truth.get("system_sd", 0), 6), np.linspace(0.5, 1.5, 6)
+        each = [
+            rl.history(rng, end, truth["shape"], scale, self.repair, truth.get("q", 1.0))
+            for end, scale in zip(ends, truth["scale"] * np.exp(effects), strict=True)
+        ]
+        table, priors = rl.as_table(each, ends), self.priors
+        stated = {name: f"lognormal{x}" for name, x in priors.items() if x}
+        stated |= {"system_sd": "normal(0,0.4)"} if self.pooled else {}
+        model = {"repair": self.repair, "formula": "(1|system)" if self.pooled else None}
+        posterior = lb.models.repairs_posterior(lb.repairs.read(table), priors=stated, **model)
+        result = unchecked(posterior, method, seed)
+        values = {name: with_truth(true, result.draws(name)) for name, true in truth.items()}
+        own = {
+            f"M{k + 1}": with_truth(true, result.draws(f"system[M{k + 1}]"))
+            for k, true in enumerate(effects if self.pooled else ())
+        }
+        law = rl.weibull(values["shape"], values["scale"])
+        height = rl.log_likelihood(table, law, self.repair, values.get("q", 1.0), own)
+        return [*values.values(), *list(own.values())[:1], height]
+
+
 def unchecked(posterior, method, seed):
     """Without the second method's check, which would take most of the time."""
     options = (RUNS[method].get(key) for key in ("draws", "tune", "chains", "proposal"))
@@ -178,6 +216,8 @@ DESIGNS = {
         name: Combined(pp.MODELS[name])
         for name in ("limited", "mixture", "competing", "inspected modes", "drives", "weibull3")
     },
+    **{f"{name} repair": Repairs(name) for name in ("minimal", "perfect", "kijima-1", "kijima-2")},
+    "pooled systems": Repairs("minimal", pooled=True),
 }
 
 
@@ -199,7 +239,7 @@ def simulate(design, truth, rng):
 def ranks(design, method, seed, fit=lb.fit):
     """For each parameter and the log-likelihood, the truth's rank, spread evenly over (0, 1)."""
     rng = np.random.default_rng([3, seed])
-    if isinstance(design, WithCovariates | Combined):
+    if isinstance(design, WithCovariates | Combined | Repairs):
         with np.errstate(all="ignore"), showing(False):
             return _ranked(design.drawn(method, seed, rng), rng)
     truth = [rng.normal(*prior) for prior in design.priors.values()]

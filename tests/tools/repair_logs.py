@@ -64,11 +64,11 @@ def log_likelihood(table, law, repair="minimal", q=1.0, stretch=None):
     total = 0.0
     for name, rows in table.groupby("system"):
         factor, virtual, last = np.exp(stretch[name] if stretch else 0.0), 0.0, 0.0
-        for time, event in zip(rows.time / factor, rows.event, strict=True):
-            gap, last = time - last, time
+        for time, event in zip(rows.time, rows.event, strict=True):
+            gap, last = (time - last) / factor, time
             at = virtual + gap
             total += law.logpdf(at) - np.log(factor) if event == "repair" else law.logsf(at)
-            total -= law.logsf(virtual) if virtual else 0.0
+            total -= law.logsf(virtual) if np.any(virtual) else 0.0
             virtual = after(repair, q, virtual, gap)
     return total
 
