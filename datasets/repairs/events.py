@@ -13,7 +13,7 @@ from ..tables import Column, plain, shown
 from . import words
 from .sheet import Sheet, has, header_role
 
-_MOST_CODES = 200
+_MOST_CODES, _FEW_CODES = 200, 8
 _SAY = "Name the codes with --repair-value or --end-value, or pass --event-column none."
 
 
@@ -79,6 +79,7 @@ def _is_headed(column: Column) -> bool:
 def _is_flag(column: Column) -> bool:
     name, codes = column.name, looks.codes(column) - {""}
     headed = vocabulary.role(name) == "status" or plain(name) in words.REPAIR | words.STOPS
+    headed = headed and header_role(name) != "count"
     return headed and bool(codes) and codes <= lives.YES_OR_NO | {"-1", "2"}
 
 
@@ -86,22 +87,25 @@ def events(sheet: Sheet, times: Array, notes: list[str]) -> Array:
     """Each row's `Event`. `times` put a system's rows in order."""
     column = sheet.roles.get("event")
     found = _coded(sheet, column, times) if column else _by_zeros(sheet, times)
-    told = {plain(code) for code in sheet.request.repair_value}
-    for each in [*filter(None, [column]), *_texts(sheet)]:
-        codes = [
-            x for x in each.unique if event_of(plain(x)) == Event.OTHER and plain(x) not in told
-        ]
-        codes = codes if each is column else [x for x in codes if len(plain(x).split()) < 4]
-        rows = each.holds(codes) & ((found == Event.REPAIR) | (each is column))
-        if rows.any():
-            found[rows] = Event.OTHER
-            sheet.parts.setdefault(each, "kind of work")
-            notes.append(
-                f"Left out as no repairs: {plural(int(rows.sum()), 'row')} whose {each.label} is "
-                f"{listing(map(shown, codes[:6]), 'or')}. To count them, pass --ignore-column or "
-                "--repair-value."
-            )
+    if column:
+        way = "name all the codes of repairs with --repair-value"
+        notes += _left_out(column, (found == Event.OTHER) & ~np.isnan(times), way)
+    for each in _texts(sheet):
+        if _is_headed(each) and not (vocabulary.is_mode(each.name) or _of_systems(sheet, each)):
+            rows = each.holds(x for x in each.unique if event_of(plain(x)) == Event.OTHER)
+            if (rows := rows & (found == Event.REPAIR)).any():
+                found[rows], sheet.parts[each] = Event.OTHER, "kind of work"
+                notes += _left_out(each, rows, "leave that column out with --ignore-column")
     return found
+
+
+def _left_out(column: Column, rows: Array, way: str) -> list[str]:
+    codes = [shown(column.unique[k]) or "blank" for k in np.unique(column.index[rows])[:6]]
+    return [
+        f"Left out as no repairs: {plural(int(rows.sum()), 'row')} whose {column.label} is "
+        f"{listing(codes, 'or')}. To count them, {way}."
+        for _ in codes[:1]
+    ]
 
 
 def _coded(sheet: Sheet, column: Column, times: Array) -> Array:
@@ -169,4 +173,13 @@ def _by_zeros(sheet: Sheet, times: Array) -> Array:
         if zeros.sum() == len(sheet.labels) > 1 and closes(sheet, zeros, times):
             sheet.details[column] = "zero marks an end"
             return np.where(zeros, Event.END.value, found)
+    for column in sheet.free if 2 < len(sheet.labels) < len(times) - 1 else ():
+        for k, cell in enumerate(column.unique if len(column.unique) < _FEW_CODES else ()):
+            rows = column.index == k
+            if cell != "" and rows.sum() == len(sheet.labels) and closes(sheet, rows, times):
+                raise LifeBayesError(
+                    f"Column {column.label} is {shown(cell)} in the last row of every system, and "
+                    f"only there. If that marks its end, pass --end-value={shown(cell)}. "
+                    "Otherwise leave the column out with --ignore-column."
+                )
     return found

@@ -9,6 +9,7 @@ import numpy as np
 from ...likelihoods.repairs.log import RepairLog
 from ...likelihoods.samples.reading import Reading
 from ...support.errors import LifeBayesError
+from ...support.namespace import Array, Numbers
 from ...support.words import plural
 from ..life import looks, vocabulary
 from ..tables import Column, Wanted, open_table, plain
@@ -164,7 +165,24 @@ def _interpret(sheet: Sheet, register: Sheet | None) -> RepairLog:
         notes=(*(note for each in sheets for note in each.table.notes), *rows.notes),
         warnings=tuple(rows.warnings),
     )
-    return replace(log, columns=columns, reading=reading)
+    retired = log.retired | _said_retired(fleet, columns, log, time)
+    return replace(log, columns=columns, reading=reading, retired=retired)
+
+
+def _said_retired(fleet: Fleet, columns: Numbers, log: RepairLog, time: Clock) -> Array:
+    """By a status of each system. One that was aged to --as-of all the same needs its own end."""
+    found, request = np.zeros(len(log.systems), dtype=bool), fleet.sheets[0].request
+    for name, values in columns.items():
+        if values.dtype == object and len(levels := set(values.tolist())) < looks.MOST_LEVELS:
+            said = np.isin(values, [x for x in levels if plain(x) in words.RETIRED])
+            if request.as_of and time.calendar:
+                fleet.require(
+                    said & ~log.retired,
+                    f"column {name!r} says that it is out of service, but not since when. Give "
+                    "that date (--retired-column), or leave the column out with --ignore-column.",
+                )
+            found |= said
+    return found
 
 
 def _settle_systems(sheet: Sheet, register: Sheet | None) -> None:
@@ -194,7 +212,7 @@ def _settle_systems(sheet: Sheet, register: Sheet | None) -> None:
     sheet.name_systems()
 
 
-def _one_each(column: Column, rows: np.ndarray) -> bool:
+def _one_each(column: Column, rows: Array) -> bool:
     return bool(np.all(np.bincount(column.index, rows) == 1))
 
 
@@ -212,7 +230,7 @@ def _find_amounts(sheet: Sheet) -> None:
         listed = [name for name in named if name != NONE or sheet.table.lookup(name)]
         sheet.parts |= dict.fromkeys(map(sheet.table.find, listed), "cost")
         return
-    found = [c for c in sheet.numeric("cost") if any(map(str.isdigit, str(c.filled[0])))]
+    found = [c for c in sheet.numeric("cost") if any(map(str.isdigit, str(c.filled[:200])))]
     found = [c for c in found if not words.ACQUIRED.search(plain(c.name))]
     totals = [c for c in found if "total" in plain(c.name).split()]
     if len(totals or found) > 1:

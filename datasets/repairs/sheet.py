@@ -8,11 +8,11 @@ import numpy as np
 from ...likelihoods.samples.reading import ColumnUse
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array
-from ...support.words import listing
+from ...support.words import folded, listing
 from ..life import looks, vocabulary
 from ..life import words as lives
-from ..tables import Column, Table, dates, is_blank, plain, shown, values
-from ..tables.numbers import Cell, decimal_mark
+from ..tables import Column, Table, dates, plain, shown, values
+from ..tables.numbers import Cell, as_ascii, decimal_mark
 from . import words
 from .request import Request
 
@@ -122,8 +122,7 @@ class Sheet:
         if (column := self.roles.get("system")) is None:
             self.labels, self.system = {"1": "1"}, np.zeros(len(self.table), dtype=np.int64)
             return
-        blank = column.holds(x for x in column.unique if is_blank(x) and not str(x).isalpha())
-        column.refuse(blank, "the system is missing")
+        column.refuse(~column.known, "the system is missing")
         keys = [key_of(cell) for cell in column.unique]
         self.labels = dict(zip(keys[::-1], map(shown, column.unique[::-1]), strict=True))
         places = {key: k for k, key in enumerate(self.labels)}
@@ -181,7 +180,12 @@ class Sheet:
 
 
 def key_of(cell: Cell) -> str:
-    return re.sub(r"^(\d+)\.0$", r"\1", "".join(shown(cell).casefold().split()))
+    text = shown(cell)
+    return re.sub(
+        r"^(\d+)\.0$",
+        r"\1",
+        text.casefold().replace(" ", "") if text.isascii() else folded(as_ascii(text)),
+    )
 
 
 def only(column: Column, used: Array | None) -> Column:

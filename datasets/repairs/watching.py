@@ -95,7 +95,8 @@ def to_log(fleet: Fleet, clock: Clock, rows: Rows) -> RepairLog:
     windows, retired = _windows(fleet, clock, rows, opens, spells)
     early = np.minimum(windows.start, windows.end) < origin[windows.system]
     fleet.require(
-        np.bincount(windows.system, early) > 0, "it was watched before its service began."
+        np.bincount(windows.system, early) > 0,
+        "its service began after its end, such as --as-of, or after a window.",
     )
 
     def age(moment: Array, system: Array) -> Array:
@@ -216,7 +217,7 @@ def _windows(
     last = rows.of_each(size, bounding, rows.time)
     latest = rows.of_each(size, repaired, rows.time)
     if clock.calendar:  # an end's own day belongs to it
-        ends = np.where(np.isnan(last), closes, np.inf)[rows.system]
+        ends = np.where(np.isnan(last), closes, np.nan)[rows.system]
         why = "the repair is after its system's end, which is --as-of or its retirement"
         rows.refuse(repaired & (rows.time >= (ends // DAY + 1) * DAY), why)
         closes = np.where(latest > closes, latest, closes)

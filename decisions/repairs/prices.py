@@ -60,7 +60,8 @@ class Prices:
         """The costs of counts whose first axis runs over draws."""
         if self.shape == np.inf:
             return counts * self.mean
-        lead, freedom = (len(counts), *[1] * (counts.ndim - 1)), max(self.seen - 1, 2)
+        lead = len(counts), *[1] * (counts.ndim - 1)
+        freedom = max((self.seen - 1) / (1 + 3 / self.shape), 3)  # a skewed law's variance is vaguer
         shape = self.shape * rng.chisquare(freedom, lead) / freedom
         scale = self.mean * self.number / np.maximum(rng.standard_gamma(shape * self.number), 1e-9)
         return scale * rng.standard_gamma(shape * counts)

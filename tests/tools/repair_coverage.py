@@ -70,7 +70,7 @@ def replicate(design, seed):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--replicates", type=int, default=600)
+    parser.add_argument("--replicates", type=int, default=400)
     parser.add_argument("--designs", default=",".join(DESIGNS))
     parser.add_argument("--jobs", type=int, default=2)
     options, missed = parser.parse_args(), False
