@@ -23,7 +23,7 @@ Repair = Annotated[str | None, o.option(_REPAIRS, metavar="KIND")]
 Formula = Annotated[
     str | None,
     o.option(
-        "How columns stretch a system's age, as in 'site' or '(1|system)', which gives each its own rate.",
+        "How columns stretch age, as in 'site'. '(1|system)' gives each system its own rate.",
         metavar="TERMS",
         topic=h.CONDITIONS,
     ),
@@ -215,7 +215,8 @@ def predict(
     from ..support.errors import LifeBayesWarning
     from ..support.quiet import quietly
 
-    options = model.arguments() | vars(sampler) | {"repair": repair, "formula": formula}
+    options: dict[str, Any] = {"repair": repair, "formula": formula}
+    options |= model.arguments() | vars(sampler)
     if data.lower().endswith(".nc"):
         if family or method != "auto" or any((options | vars(reader)).values()):
             raise o.refusal("A saved fit has its own model and data. To change them, give the log.")
@@ -257,7 +258,8 @@ def rank(
     from ..diagnostics.repairs.ranking import rank
     from ..reports.repairs.view import log_record
 
-    log, options = reader.read(data, report=report), model.arguments() | {"seed": seed or 0}
+    log, options = reader.read(data, report=report), model.arguments()
+    options["seed"] = seed or 0
     result = rank(
         log, o.names(family), repair=o.names(repair), by=by, loo=loo, formula=formula, **options
     )

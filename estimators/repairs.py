@@ -12,8 +12,9 @@ from ..models.repairs.assembly import repairs_posterior
 from ..models.repairs.residuals import Residuals
 from ..models.repairs.terms import RepairTerm
 from ..support.errors import LifeBayesError
-from .fit.auto import AUTO
+from .fit.auto import AUTO, SEED
 from .fit.fitting import fit_posterior
+from .methods.registry import method_of
 from .results.result import Fit
 
 POOLED = f"(1|{SYSTEM})"
@@ -41,6 +42,8 @@ def fit_repairs(
     model's arguments are those of `lifebayes.models.repairs_posterior`, and the options those of
     `lifebayes.fit_posterior`. `at` adds repairs(T) and mtbf(T).
     """
+    if options.get("seed") is None and method_of(method).kind != "sampler":
+        options["seed"] = SEED  # so that what is simulated from it repeats too
     model = {"repair": repair, "use": use, "priors": priors, "fix": fix}
     posterior = repairs_posterior(log, family, formula=formula, **model)
     if method == AUTO and not (family or repair or formula) and _systems_differ(posterior):

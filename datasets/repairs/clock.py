@@ -39,7 +39,7 @@ def find_columns(sheet: Sheet) -> None:
         return
     sheet.take("time", [c for c in ages if not sheet.is_steady(c)] or ages)
     stops = sheet.numeric("stop")
-    sheet.take("end", [c for c in stops if "time" in sheet.roles and sheet.is_steady(c)], "end")
+    sheet.take("end", [c for c in stops if "time" in sheet.roles and sheet.is_steady(c)])
     sheet.take("time", stops)
     sheet.take("start", sheet.numeric("start"))
     sheet.take("since", sheet.numeric("since"))

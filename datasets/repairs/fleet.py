@@ -33,7 +33,7 @@ class Fleet:
                 int(np.argmax(log.system == list(log.labels).index(key)))
             ]
             raise LifeBayesError(
-                f"Row {row}: system {log.labels[key]} is not in the list of --systems. Add it there."
+                f"Row {row}: system {log.labels[key]} is not in the list of --systems."
             )
         dropped, repairs = _selected(sheets)
         keys = sorted((key for key in labels if key not in dropped), key=_natural)

@@ -12,8 +12,7 @@ from ...support.errors import LifeBayesError
 from ...support.namespace import Array, Numbers
 from ...support.words import plural
 from ..life import looks, vocabulary
-from ..tables import Column, Wanted, open_table, plain
-from ..tables.selection import as_conditions, as_texts
+from ..tables import Column, Table, Wanted, open_table, plain
 from ..tables.sources import naming, used_rows
 from ..tables.totals import without_totals
 from . import clock, events, watching, words
@@ -23,7 +22,6 @@ from .request import Request
 from .sheet import NONE, Sheet, header_role, is_key
 
 Name = str | int | None
-_ROLES = ("system", "time", "event", "count", "start", "since", "end", "retired", "in_service")
 _OF_SYSTEMS = ("system", "start", "end", "retired", "in_service")
 
 
@@ -90,23 +88,7 @@ def read(
         where: Conditions such as "site=B". One on systems drops systems; one on what was done, such
             as "trade=electrical", drops only repairs.
     """
-    given = locals() | {"in_service": in_service_column}
-    request = Request(
-        {role: str(given[role]) for role in _ROLES if given[role] is not None},
-        *map(as_texts, (cost, repair_value, end_value)),
-        _text(as_of),
-        end_at_last_repair,
-        _text(in_service),
-        _text(records_from),
-        times,
-        counts,
-        merge_ties,
-        as_conditions(where),
-        as_texts(ignore),
-        time_unit,
-        date_format,
-        decimal,
-    )
+    request = Request.of(locals())
     systems = source if systems is None and systems_sheet else systems
     register, origins = None, []
     if systems is not None:
@@ -122,13 +104,9 @@ def read(
     return replace(log, name=name, sources=tuple(filter(None, [origin, *origins])))
 
 
-def _text(value: Any) -> str | None:
-    return None if value is None else str(value).strip()
-
-
 def _opened(
     source: Any, sheet: str | None, encoding: str | None, request: Request
-) -> tuple[Any, str]:
+) -> tuple[Table, str]:
     wanted = Wanted("columns", is_key, decimal=request.decimal)
     table, origin = open_table(source, wanted, sheet, encoding)
     return without_totals(used_rows(table, request.ignore), trusted=True), origin

@@ -66,14 +66,14 @@ class Sheet:
         taken = self.parts.keys() | self.details.keys()
         return [column for column in self.table.columns if column not in taken]
 
-    def take(self, role: str, found: list[Column], option: str = "") -> None:
+    def take(self, role: str, found: list[Column]) -> None:
         """Give the role to the only column found, unless it has one."""
         if role in self.roles or role in self.declined or not found:
             return
         if found[1:]:
             raise LifeBayesError(
                 f"Columns {listing(column.label for column in found)} could each be the "
-                f"{role.replace('_', ' ')}. Choose with --{option or role.replace('_', '-')}-column."
+                f"{role.replace('_', ' ')}. Choose with --{role.replace('_', '-')}-column."
             )
         self.roles[role], self.parts[found[0]] = found[0], role.replace("_", " ")
 

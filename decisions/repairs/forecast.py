@@ -12,6 +12,7 @@ from ...estimators.repairs import repairs_of
 from ...estimators.results.result import Fit
 from ...likelihoods.repairs.log import RepairLog
 from ...models.repairs.terms import RepairTerm
+from ...numerics.point import Point
 from ...support.errors import LifeBayesError, as_count, as_positive
 from ...support.namespace import Array
 from ...support.progress import task
@@ -32,17 +33,13 @@ _FOR_THE_FLEET = 400_000
 """The fleet's counts are drawn again, for the same hazards, until there are so many."""
 _MOST_LISTED = 120_000
 """With more systems times periods, each system gets only its total."""
-_FAR_TAIL = (
-    "The mean number of repairs rests on the far tail of the parameters, so the expected numbers "
-    "are those at their median. Give priors to tame it."
-)
 
 
 @dataclass(frozen=True)
 class RepairForecast(Forecast):
     """The result of `lifebayes.repairs.predict`. `survivors` counts the systems in service.
 
-    `each` has them by name, with the most repairs first: the `age`, and for all the periods together
+    `each` has them by name, the most repairs first: the `age`, and for all the periods together
     the `expected` repairs, their limits, any `cost`, and then the same for each of the `periods`.
     """
 
@@ -87,7 +84,7 @@ def predict(
 ) -> RepairForecast:
     """The repairs in each of some periods of length `within`, as each system runs on from its end.
 
-    The limits carry the uncertainty of the parameters as well as the randomness of the repairs. They
+    The limits carry the uncertainty of the parameters and the randomness of the repairs. They
     are simulated from the fit's seed. The other arguments are those of `lifebayes.forecast`.
 
     Args:
@@ -110,16 +107,13 @@ def predict(
     with task("Forecasting", int(np.sum(~log.retired))) as advance:
         futures = Futures(term, drawn(basis, sizes[0]), within, periods, rng)
         hazards, counts, each, means = _run(futures, limits, sizes[1], advance)
-        notes, total = _notes(log, prices, min(sizes)), hazards.sum(axis=1)
-        far = np.sort(total)[-len(total) // 100 :].sum() > 0.2 * total.sum() > 0
-        if far or basis.how is not fit.how:
+        centre = _in_the_middle(futures.point, hazards.sum(axis=1))
+        notes = _notes(log, prices, sizes[1], centre is not None and basis.how is fit.how)
+        if basis.how is not fit.how:  # the expected numbers are those at the maximum
             centre = drawn(fit, 1 if term.process.is_rate else sizes[1])
-            if basis.how is fit.how:
-                middle = np.argsort(total)[len(total) // 2]
-                centre = futures.point.select(np.full(min(sizes[1], 1000), middle))
-                notes.append(_FAR_TAIL)
+        if centre is not None:
             parts = replace(futures, point=centre).in_parts()
-            means = np.concatenate([x.mean(axis=0) for _, x, _ in parts])
+            means = np.concatenate([own.mean(axis=0) for _, own, _ in parts])
     rows = _periods(limits, counts, means.sum(axis=0), within, log)
     return RepairForecast(
         fit,
@@ -136,6 +130,14 @@ def predict(
         each=_each(log, limits, each, means),
         _totals=np.sort(counts.sum(axis=1)),
     )
+
+
+def _in_the_middle(point: Point, totals: Array) -> Point | None:
+    """If the highest 1% of the draws have a fifth of the mean: those about the median."""
+    order, size = totals.argsort(), len(totals)
+    if not totals[order[-size // 100 :]].sum() > 0.2 * totals.sum():
+        return None
+    return point.select(order[size * 9 // 20 : size * 11 // 20])
 
 
 def period_length(log: RepairLog, within: float | None) -> float:
@@ -272,7 +274,7 @@ def _each(log: RepairLog, limits: _Limits, points: Array, means: Array) -> dict[
     return found
 
 
-def _notes(log: RepairLog, prices: Prices | None, draws: int) -> list[str]:
+def _notes(log: RepairLog, prices: Prices | None, draws: int, far: bool) -> list[str]:
     retired = int(log.retired.sum())
     said = {
         f"{retired:,} of the systems are retired, and are left out.": retired,
@@ -280,5 +282,7 @@ def _notes(log: RepairLog, prices: Prices | None, draws: int) -> list[str]:
         f"The fleet is large, so each system's limits rest on only {draws:,} futures.": draws
         < 2000,
         prices.note if prices else "": True,
+        "The mean number of repairs rests on the far tail of the parameters, so the expected "
+        "numbers are those at about their median.": far,
     }
     return [text for text, so in said.items() if text and so]

@@ -29,7 +29,7 @@ class Prices:
 
     @classmethod
     def of(cls, log: RepairLog) -> "Prices":
-        """Where costs change with age, those of the later half of the repairs stand for the future."""
+        """Where costs change with age, those of the later half stand for the future."""
         known = ~np.isnan(log.repairs.cost)
         age, number, cost = (
             x[known] for x in (log.repairs.age, log.repairs.number, log.repairs.cost)
@@ -61,7 +61,7 @@ class Prices:
         if self.shape == np.inf:
             return counts * self.mean
         lead = len(counts), *[1] * (counts.ndim - 1)
-        freedom = max((self.seen - 1) / (1 + 3 / self.shape), 3)  # a skewed law's variance is vaguer
+        freedom = max((self.seen - 1) / (1 + 3 / self.shape), 3)  # of a gamma's variance
         shape = self.shape * rng.chisquare(freedom, lead) / freedom
         scale = self.mean * self.number / np.maximum(rng.standard_gamma(shape * self.number), 1e-9)
         return scale * rng.standard_gamma(shape * counts)

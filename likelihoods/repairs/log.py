@@ -195,7 +195,7 @@ class RepairLog:
 
     @cached_property
     def coarseness(self) -> float:
-        """The least step between two ages, as a share of the mean gap between a system's repairs."""
+        """The least step between two ages, as a share of the mean gap between repairs."""
         step = np.diff(np.unique(np.append(self.repairs.age, 0))).min(initial=self.oldest)
         return float(step * self.total / self.watched)
 
@@ -245,7 +245,7 @@ class RepairLog:
         arrays = {f"window_{key}": x for key, x in self.windows._asdict().items()}
         arrays |= {f"repair_{key}": x for key, x in self.repairs._asdict().items()}
         columns = {
-            name: x.tolist() if x.dtype == object else np.where(np.isnan(x), None, x).tolist()
+            name: [None if value != value else value for value in x.tolist()]
             for name, x in self.columns.items()
         }
         record = {"systems": self.systems, "name": self.name, "columns": columns}

@@ -129,7 +129,7 @@ def difference(
 
 
 def _test(logs: tuple[RepairLog, RepairLog], cost: bool) -> tuple[float | None, float | None]:
-    """Student's t, with Satterthwaite's degrees of freedom, allows for a small number of systems."""
+    """Student's t, with Satterthwaite's degrees of freedom, allows for few systems."""
     sums, variances, freedoms = [], [], []
     for log, other in (logs, logs[::-1]):
         ages, windows, size = log.repairs.age, log.windows, len(log.systems)

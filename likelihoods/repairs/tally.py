@@ -4,7 +4,7 @@ With h the family's hazard and H its integral, both at virtual ages, it is
 
     sum over repairs of log h(b)  -  sum over spells of (H(b) - H(a)),
 
-and n repairs somewhere within (a, b] add n log(H(b) - H(a)) - log n! in the place of the first term.
+and n repairs somewhere within (a, b] add n log(H(b) - H(a)) - log n! in place of the first term.
 A system whose ages are stretched by exp(s) has exp(-s) h(t exp(-s)) for its hazard.
 
 Under minimal repair a window's spells add up to one. If log h is linear in t or in log t, too, then
@@ -25,7 +25,7 @@ from .process import PERFECT, Process
 from .rates import CONSTANT, LOG_LINEAR
 
 REPAIRED, COUNTED_NEW, COUNTED, NEW, AGED = "repaired", "counted new", "counted", "new", "aged"
-"""The kinds of term: exact repairs; then grouped counts, and spells, each from age 0 or above it."""
+"""The kinds of term: exact repairs; then grouped counts, and spells, each from age 0 or later."""
 _NEARLY_NEW = 1e-100
 """As a share of its gap: the virtual age of a spell at q = 0, which keeps its logarithm finite."""
 

@@ -59,7 +59,7 @@ class Term(Hooks):
                 object.__setattr__(self, name, own := np.array(x))
                 own.flags.writeable = False
 
-    def start(self) -> dict[str, Array]:
+    def start(self, /) -> dict[str, Array]:
         """Rough values of the parameters."""
         raise self._lacks("start")
 

@@ -157,7 +157,7 @@ class RepairLikelihood(Term):
         return self._stand_in.size if self.coreset else self.size_given_effects
 
     def values(self, point: Point) -> tuple[NumPyNamespace, Point]:
-        """The process's parameters, with a last axis of one; and a namespace that has their logs."""
+        """A namespace that has their logs, and the process's parameters with a last axis of one."""
         values = point.renamed({name: name for name in self.process.parameters}, new_axis=True)
         return NumPyNamespace((values[name], log) for name, log in values.logs.items()), values
 
@@ -230,7 +230,7 @@ class RepairLikelihood(Term):
         return process.virtual_ages(NUMPY, history, q, process.doublings(self.log))
 
     def over(self, point: Point, spells: Spells, ages: Array) -> tuple[Array, Array]:
-        """For spells that start at these virtual ages: their cumulative hazards, and their terms."""
+        """For spells that start at these virtual ages: their cumulative hazards and terms."""
         family, (xp, values) = self.process.family, self.values(point)
         own = {name: values[name] for name in family.parameters}
         stretch = 0.0 if (s := self.stretch(point, spells.system)) is None else s

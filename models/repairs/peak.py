@@ -59,6 +59,7 @@ def _profile(tally: Tally, oldest: float, q: float, a: float, linear: bool = Fal
             n, total = n + float(weight.sum()), total + float(weight @ at)
     x, weight = scaled(np.concatenate(ages)), np.concatenate(weights)
     moments, error = np.array([weight, weight * x, weight * x * x]), math.nan
+    w = first = math.nan
     for _ in range(40):
         w, first, second = (moments @ np.exp(a * x)).tolist()
         if not (n and 0 < w / a < math.inf):
@@ -87,7 +88,7 @@ def _over_q(tally: Tally, oldest: float) -> tuple[float, Profile]:
     return _Q[best - len(found)], found[best]
 
 
-def start(term: RepairLikelihood) -> dict[str, Array]:
+def start(term: RepairLikelihood, /) -> dict[str, Array]:
     log, process, family = term.log, term.process, term.process.family
     own = process.is_weibull and not term.formula
     plain = Process(POWER_LAW, process.repair)

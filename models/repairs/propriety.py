@@ -4,6 +4,7 @@ import numpy as np
 
 from ...likelihoods.repairs.rates import CONSTANT, LOG_LINEAR
 from ...support.errors import NoEstimateError
+from ...support.namespace import Array
 from ...support.words import listing
 from ..core.hooks import ranges_to_state
 from ..core.parameters import Space
@@ -25,8 +26,8 @@ def require_identified(term: RepairLikelihood, space: Space, bayesian: bool) -> 
     ageless = process.family is CONSTANT or process.family.name == "exponential"
     if ageless and process.q in space.names:
         raise NoEstimateError(
-            f"Under {process.family.name}, age does not matter, so no data can say how much of it a "
-            "repair takes away. Leave out --repair, or use -f weibull."
+            f"Under {process.family.name}, age does not matter, so no data can say how much of "
+            "it a repair takes away. Leave out --repair, or use -f weibull."
         )
     if term.predictor and (free := [k for k, x in enumerate(term.coefficients) if x in loose]):
         x = (term.predictor.matrix * term.predictor.units)[:, free]
@@ -44,7 +45,7 @@ def require_identified(term: RepairLikelihood, space: Space, bayesian: bool) -> 
             )
 
 
-def _first_tied(x: np.ndarray) -> int:
+def _first_tied(x: Array) -> int:
     """The number of the first column that a constant and those before it span; else 0."""
     x = x - x.mean(axis=0)
     sizes = np.abs(np.diag(np.linalg.qr(np.vstack([x, np.zeros((x.shape[1],) * 2)]), mode="r")))
@@ -97,7 +98,5 @@ def cautions(term: RepairLikelihood, space: Space) -> list[str]:
         and term.predictor.zero_is_outside
         and not term.predictor.centre.any()
     ):
-        found.append(
-            f"What is stated of {scale} holds where every term is zero, which lies outside the data."
-        )
+        found.append(f"What is stated of {scale} holds where every term is zero, outside the data.")
     return found

@@ -1,9 +1,9 @@
 """Residuals on the transformed time scale, and the tests of fit that they give.
 
 Measured in a system's cumulative hazard, its repairs are a Poisson process of rate 1 under every
-model. So the spells are exponential, and the repairs within any ages, or of any system, are about as
-many as the hazard there. In a pooled model a spell's hazard averages over the effect, given only what
-its group had done before. That keeps this law exact, as a fitted effect would not.
+model. So the spells are exponential, and the repairs within any ages, or of any system, are about
+as many as the hazard there. In a pooled model a spell's hazard averages over the effect, given only
+what its group had done before. That keeps this law exact, as a fitted effect would not.
 """
 
 from dataclasses import dataclass
@@ -111,7 +111,7 @@ class Residuals:
         return [test for test in found if test and np.isfinite(test.statistic)]
 
     def between_systems(self) -> ResidualTest | None:
-        """Dean's score test of extra variation, with the skewness that it has for Poisson counts."""
+        """Dean's score test of extra variation, with its skewness for Poisson counts."""
         term, log = self.term, self.term.log
         pooled = isinstance(term, GroupEffects)
         if pooled or len(log.systems) < 2 or log.total < 5:
@@ -125,14 +125,14 @@ class Residuals:
         p = float(special.chdtrc(freedom, max(freedom + score * np.sqrt(2 * freedom), 0)))
         terms = " + ".join([*([term.formula.text] if term.formula else []), f"(1|{SYSTEM})"])
         finding = (
-            "The systems differ by more than chance, so the limits are too narrow and one rate does "
-            f"not suit them all. Give each its own with --formula '{terms}'."
+            "The systems differ by more than chance, so the limits are too narrow and one rate "
+            f"does not suit them all. Give each its own with --formula '{terms}'."
         )
         sure = p < _RARE_FOR_POOLING and excess > squares * (_NOTICEABLE / 1.5) ** 2
         return ResidualTest(SYSTEMS_DIFFER, float(score), p, finding if sure else "")
 
     def _of_the_trend(self) -> ResidualTest | None:
-        """Pearson's, on bands of age. The parameters take only one degree of freedom, to be safe."""
+        """Pearson's, on bands of age. To be safe, the fit takes only one degree of freedom."""
         log = self.term.log
         ages, step = np.unique(log.repairs.age, return_inverse=True)
         if log.total < _FEWEST or len(ages) < 4:
@@ -149,8 +149,8 @@ class Residuals:
         p, k = float(special.chdtrc(len(edges), scores @ scores)), int(np.abs(scores).argmax())
         low, high = np.concatenate([[0], edges, [log.oldest]])[k : k + 2]
         finding = (
-            f"The rate does not change with age as the model has it: from {low:,.4g} to {high:,.4g} "
-            f"there were {seen[k]:,.0f} repairs, where it expects {expected[k]:,.0f}. "
+            f"The rate does not change with age as the model has it: from {low:,.5g} to "
+            f"{high:,.5g} there were {seen[k]:,.0f} repairs, where it expects {expected[k]:,.0f}. "
             "`lifebayes repairs rank` tries other models."
         )
         sure = p < _RARE and np.any(np.abs(seen / expected - 1) > _NOTICEABLE)

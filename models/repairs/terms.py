@@ -41,7 +41,7 @@ class RepairTerm(RepairLikelihood):
         return self.process.family.priors
 
     def with_priors(self, priors: dict[str, Prior], fixed: dict[str, Any]) -> Stated:
-        """A category's name stands for all its levels, and a constant rate's prior may be on mtbf."""
+        """A category's name stands for all its levels. A constant rate's prior may be on mtbf."""
         blocks = self.predictor.design.blocks if self.predictor else ()
         every = {block.name: block.coefficients for block in blocks}
         priors, fixed = (

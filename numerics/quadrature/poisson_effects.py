@@ -35,7 +35,7 @@ class PoissonEffects(NamedTuple):
         return height, np.broadcast_to(centre, shape), (1 + w) ** -0.5
 
     def _peak(self) -> tuple[Array, Array]:
-        """It solves z + slope count = slope exposure exp(-slope z). The curvature there is 1 + w."""
+        """It solves z + slope count = slope exposure exp(-slope z). Its curvature is 1 + w."""
         _, count, log_exposure, slope = self
         log_size = log_exposure + 2 * np.log(slope)
         w = special.wrightomega(log_size + slope**2 * count)

@@ -198,8 +198,8 @@ def cost_table(result: Forecast) -> list[Table]:
         for name, period in zip(names, result.periods, strict=True)
     ]
     caption = (
-        f"At {to_digits(result.cost_per_failure, None, 6):,.10g} for each {result.event}. The periods' limits do not add "
-        "up: use the cumulative ones."
+        f"At {to_digits(result.cost_per_failure, None, 6):,.10g} for each {result.event}. The "
+        "periods' limits do not add up: use the cumulative ones."
     )
     return [
         Table(

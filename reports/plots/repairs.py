@@ -103,7 +103,7 @@ def mcf_difference(found: Look, ax: Any = None, cost: bool = False) -> Any:
 
 
 def events(log: RepairLog, ax: Any = None) -> Any:
-    """A line for each window of each system, and a mark for each repair; of many, an even choice."""
+    """A line for each window, and a mark for each repair. Of many systems, an even choice."""
     ax, size = axes_or_new(ax), len(log.systems)
     shown = np.arange(size)
     if size > MOST_SYSTEMS:

@@ -66,8 +66,8 @@ def _so_far(found: Look) -> str:
     middle, lower, upper = (rounded(x[-1]) for x in (mcf.estimate, mcf.lower, mcf.upper))
     cost = f", costing {rounded(found.cost_mcf.estimate[-1])}" if found.cost_mcf else ""
     return (
-        f"By {age(float(mcf.time[-1]), log.time_unit)} a system has had {middle} repairs on average "
-        f"({exactly(found.level)} interval: {lower} to {upper}){cost}."
+        f"By {age(float(mcf.time[-1]), log.time_unit)} a system has had {middle} repairs on "
+        f"average ({exactly(found.level)} interval: {lower} to {upper}){cost}."
     )
 
 
@@ -88,8 +88,9 @@ def _between_groups(found: Look) -> str:
         lead = f"The log does not show that {other} differs from {by}={first}"
     middle, lower, upper = (rounded(x[-1]) for x in (curve.estimate, curve.lower, curve.upper))
     return (
-        f"{lead} ({parts.p_text(p)}). By {age(float(curve.time[-1]), found.log.time_unit)}, {label} less "
-        f"{first} is {middle} repairs a system ({exactly(found.level)} interval: {lower} to {upper})."
+        f"{lead} ({parts.p_text(p)}). By {age(float(curve.time[-1]), found.log.time_unit)}, "
+        f"{label} less {first} is {middle} repairs a system ({exactly(found.level)} interval: "
+        f"{lower} to {upper})."
     )
 
 

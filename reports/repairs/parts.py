@@ -54,6 +54,8 @@ def trend_table(found: Look) -> list[Table]:
     caption = "The p-values are two-sided."
     if any(LEWIS_ROBINSON in x.trend for x in (found, *found.groups.values())):
         caption += " Lewis-Robinson allows for gaps that are more regular, or less, than chance."
+    if found.log.dispersion > 1:
+        caption += " Repairs that come at once make the other p-values too small."
     return [Table("Tests of trend", header, rows, caption, 1 + bool(found.groups))] * bool(rows)
 
 

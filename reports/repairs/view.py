@@ -168,13 +168,14 @@ class RepairView(View):
         return [Table(title, header, rows, caption)]
 
     def notes(self) -> list[str]:
-        found = []
-        for condition in self.term.uses if (known := self.term.covariates) else ():
-            found += [
-                f"{x.column}={x.value:g} lies outside the systems' range, {x.tested[0]:g} to {x.tested[1]:g}."
-                for x in known.beyond(condition)
-                if not x.tested[0] <= x.value <= x.tested[1]
-            ]
+        known = self.term.covariates
+        found = [
+            f"{x.column}={x.value:g} lies outside the systems' range, {x.tested[0]:g} to "
+            f"{x.tested[1]:g}."
+            for condition in self.term.uses
+            for x in (known.beyond(condition) if known else ())
+            if not x.tested[0] <= x.value <= x.tested[1]
+        ]
         ages = [
             float(x[2])
             for name in self.fit.reporting.life
@@ -198,7 +199,7 @@ class RepairView(View):
             and self.log.total
             and not (term.formula or self.log.windows.start.any())
         ):
-            caption = "A rising line is growth in reliability. Its slope, 1 - shape, is Duane's growth rate."
+            caption = "A rising line is growth. Its slope, 1 - shape, is Duane's growth rate."
             found.append(Picture.of("Duane plot", plots.duane, fit, (10, 4.2), caption))
         if rates := self.own_rates:
             size = 10, 1.2 + 0.17 * max(min(len(rates), plots.MOST_SYSTEMS), 4)
@@ -238,7 +239,7 @@ class RepairView(View):
 
     def model_record(self) -> Record:
         term = self.term
-        model = {"family": term.process.family.name, "repair": term.process.repair}
+        model: Record = {"family": term.process.family.name, "repair": term.process.repair}
         model["formula"] = [term.formula.text] if term.formula else []
         return super().model_record() | model | log_record(self.log)
 
@@ -273,9 +274,10 @@ def beyond(fit: Fit, reach: float) -> list[str]:
     log = repairs_of(fit.posterior).log
     if not reach > 1.5 * log.oldest:
         return []
+    oldest, farthest = (age(rounded(x), log.time_unit) for x in (log.oldest, reach))
     return [
-        f"The log reaches {age(log.oldest, log.time_unit)} and the answer {age(reach, log.time_unit)}, "
-        f"so much of it rests on the model: {fit.family}."
+        f"The log reaches {oldest} and the answer {farthest}, so much of it rests on the model: "
+        f"{fit.family}."
     ]
 
 

@@ -12,7 +12,8 @@ import lifebayes as lb
 YEAR = {"as_of": "2024-12-31"}
 TWO = ["A 0-9: 3 5", "B 0-8: 4", "C 0-6:"]
 ORDERS = (
-    "WO,Asset,Date,Downtime (h),Type,Status,Commissioned / 1,A,2024-03-01,5,Corrective,Closed,2024-01-01"
+    "WO,Asset,Date,Downtime (h),Type,Status,Commissioned"
+    " / 1,A,2024-03-01,5,Corrective,Closed,2024-01-01"
     " / 2,B,2024-04-01,2,PM,Closed,2024-02-01 / 3,A,2024-05-01,9,Breakdown,Closed,2024-01-01"
     " / 4,A,2024-06-01,1,Corrective,Cancelled,2024-01-01 / 5,C,,,,,2024-03-01"
 )
@@ -47,11 +48,13 @@ def shown(log):
     "text, options",
     [
         (
-            "system,time,event / A,3,repair / A,5,repair / A,9,end / B,4,repair / B,8,end / C,6,end",
+            "system,time,event / A,3,repair / A,5,repair / A,9,end / B,4,repair / B,8,end"
+            " / C,6,end",
             {},
         ),
         (
-            "Pump log /  / Machine;Hours;Event / C;6;END / A;9,0;End of test / a ;5;Failure / B;8;End / A;3;Repair / B;4;Breakdown",
+            "Pump log /  / Machine;Hours;Event / C;6;END / A;9,0;End of test / a ;5;Failure"
+            " / B;8;End / A;3;Repair / B;4;Breakdown",
             {},
         ),
         ("unit,age,status / A,3,1 / A,5,1 / A,9,0 / B,4,1 / B,8,0 / C,6,0", {}),
@@ -62,26 +65,34 @@ def shown(log):
         ("Engine,Age,Cost / A,3,1 / A,5,1 / A,9,0 / B,4,1 / B,8,0 / C,6,0", {}),
         ("id,days,value / A,3,1 / A,5,1 / A,9,-1 / B,4,1 / B,8,-1 / C,6,-1", {"end_value": -1}),
         (
-            "Kran,Stunden,Ereignis / A,3,Reparatur / A,5,Reparatur / A,9,Ende / B,4,Ausfall / B,8,Ende / C,6,Ende",
+            "Kran,Stunden,Ereignis / A,3,Reparatur / A,5,Reparatur / A,9,Ende / B,4,Ausfall"
+            " / B,8,Ende / C,6,Ende",
             {},
         ),
         (
-            "id,start,stop,status / A,0,3,1 / A,3,5,1 / A,5,9,0 / B,0,4,1 / B,4,7,0 / B,7,8,0 / C,0,6,0",
+            "id,start,stop,status / A,0,3,1 / A,3,5,1 / A,5,9,0 / B,0,4,1 / B,4,7,0 / B,7,8,0"
+            " / C,0,6,0",
             {},
         ),
         ("Machine,Failure hours,Current hours / A,3,9 / A,5,9 / B,4,8 / C,,6", {}),
         ("Pump,Hours between failures,Event / A,3,F / A,2,F / A,4,S / B,4,F / B,4,S / C,6,S", {}),
         ("Asset,Hours / A,3 / A,5 / B,4", {"systems": "Asset,Hours / A,9 / B,8 / C,6"}),
         (
-            "Truck,Date,Odometer,Event / A,2024-01-01,3,repair / A,2024-01-09,5,repair / A,2024-03-04,9,end / B,2024-01-01,4,repair / B,2024-02-01,8,end / C,2024-01-05,6,end",
+            "Truck,Date,Odometer,Event / A,2024-01-01,3,repair / A,2024-01-09,5,repair"
+            " / A,2024-03-04,9,end / B,2024-01-01,4,repair / B,2024-02-01,8,end"
+            " / C,2024-01-05,6,end",
             {},
         ),
         (
-            "Machine,Date,Event / A,2024-01-01,Installed / A,2024-01-04,Repair / A,2024-01-06,Repair / B,2024-01-02,Installed / B,2024-01-06,Failure / C,2024-01-04,Installed",
+            "Machine,Date,Event / A,2024-01-01,Installed / A,2024-01-04,Repair"
+            " / A,2024-01-06,Repair / B,2024-01-02,Installed / B,2024-01-06,Failure"
+            " / C,2024-01-04,Installed",
             {"as_of": "2024-01-10"},
         ),
         (
-            "id,start,stop,status / A,2024-01-01,2024-01-04,1 / A,2024-01-04,2024-01-06,1 / A,2024-01-06,2024-01-10,0 / B,2024-02-01,2024-02-05,1 / B,2024-02-05,2024-02-09,0 / C,2024-03-01,2024-03-07,0",
+            "id,start,stop,status / A,2024-01-01,2024-01-04,1 / A,2024-01-04,2024-01-06,1"
+            " / A,2024-01-06,2024-01-10,0 / B,2024-02-01,2024-02-05,1"
+            " / B,2024-02-05,2024-02-09,0 / C,2024-03-01,2024-03-07,0",
             {},
         ),
     ],
@@ -213,7 +224,10 @@ def test_what_is_wrong_or_unclear_is_refused_with_its_row_or_its_remedy(text, op
 
 
 def test_costs_conditions_and_retirement():
-    text = 'System,Time,Event,Cost,Site / A,3,Repair,"$1,200.50",N / A,5,Repair,$300, / A,6,Repair,, / A,9,End,,N / B,4,Scrapped,,S'
+    text = (
+        'System,Time,Event,Cost,Site / A,3,Repair,"$1,200.50",N / A,5,Repair,$300,'
+        " / A,6,Repair,, / A,9,End,,N / B,4,Scrapped,,S"
+    )
     log = read(text)
     assert log.costs.tolist() == [1200.5, 300, 750.25] and "blank for 1 row" in log.reading.notes[0]
     assert log.columns["Site"].tolist() == ["N", "S"] and log.retired.tolist() == [False, True]
