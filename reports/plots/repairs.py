@@ -28,13 +28,14 @@ def _as_look(subject: RepairLog | Look | Fit) -> Look:
     return subject if isinstance(subject, Look) else look(subject)
 
 
-def _steps(ax: Any, curve: Curve, end: float, shade: str, label: str, band: bool = True) -> None:
-    curve = curve.thinned(_MOST_POINTS)
+def _steps(ax: Any, curve: Curve, log: RepairLog, end: float, band: bool, **line: Any) -> None:
+    """Grouped counts are joined by straight lines, as they came at no one time."""
+    curve, step = curve.thinned(_MOST_POINTS), None if log.grouped.any() else "post"
     ages = np.concatenate([[0], curve.time, [end]])
     middle, lower, upper = (curve.at(ages, key) for key in ("estimate", "lower", "upper"))
     if band:
-        ax.fill_between(ages, lower, upper, step="post", color=shade, alpha=0.17, linewidth=0)
-    ax.step(ages, middle, where="post", color=shade, linewidth=1.4, label=literal(label))
+        ax.fill_between(ages, lower, upper, step=step, color=line["color"], alpha=0.17, linewidth=0)
+    ax.plot(ages, middle, drawstyle="steps-post" if step else "default", linewidth=1.4, **line)
 
 
 def _age_label(log: RepairLog) -> str:
@@ -52,23 +53,18 @@ def mcf(subject: RepairLog | Look | Fit, ax: Any = None, cost: bool = False) -> 
     parts = found.groups or {f"the log, with its {exactly(found.level)} band": found}
     for k, (label, each) in enumerate(parts.items()):
         if curve := each.cost_mcf if cost else each.mcf:
-            _steps(
-                ax,
-                curve,
-                each.log.oldest,
-                colour(k),
-                short(label) if found.groups else label,
-                len(parts) < 5,
-            )
+            line = {"color": colour(k), "label": literal(short(label) if found.groups else label)}
+            _steps(ax, curve, each.log, each.log.oldest, len(parts) < 5, **line)
     if isinstance(subject, Fit) and not cost:
         ax.plot(
             *expected_curve(subject), color=colour(1), linewidth=1.6, label=literal(subject.family)
         )
-    ax.set(xlim=(0, found.log.oldest), ylim=(0, None))
+    ax.set(xlim=(0, 1.01 * found.log.oldest), ylim=(0, None))
     ax.yaxis.set_major_formatter("{x:,.10g}")
     what = "cost" if cost else "repairs"
     label = f"mean {what} of a system" if found.log.systems[1:] else f"{what} so far"
-    return finish(ax, _age_label(found.log), label, legend=True)
+    ax.legend(frameon=False, fontsize="small", loc="upper left")
+    return finish(ax, _age_label(found.log), label)
 
 
 def expected_curve(fit: Fit) -> tuple[Array, Array]:
@@ -76,9 +72,11 @@ def expected_curve(fit: Fit) -> tuple[Array, Array]:
     found = residuals_of(fit.posterior)
     log = found.term.log
     ages = np.union1d(np.linspace(0, log.oldest, 100), log.oldest * np.geomspace(1e-3, 0.1, 15))
+    start, end = np.sort(log.windows.start), np.sort(log.windows.end)
+    opens = start[start > np.append(0, end)[:-1]]  # no system was watched just before these
+    ages = np.union1d(ages, [opens, end[start.searchsorted(opens) - 1]])
     ages = np.union1d([0, log.oldest], log.spells.stop) if log.grouped.any() else ages
     expected = found.by_age(ages[1:-1])[1]
-    start, end = np.sort(log.windows.start), np.sort(log.windows.end)
     since, until = (
         (k := x.searchsorted(ages)) * ages - np.append(0, x.cumsum())[k] for x in (start, end)
     )
@@ -94,8 +92,9 @@ def mcf_difference(found: Look, ax: Any = None, cost: bool = False) -> Any:
     ax, labels = axes_or_new(ax), list(found.groups)
     for label, each in gaps.items():
         end = min(found.groups[x].log.oldest for x in (label, labels[0]))
-        name = f"{short(label)} less {short(labels[0])}"
-        _steps(ax, each.curve, end, colour(labels.index(label)), name, len(gaps) < 4)
+        line = {"label": literal(f"{short(label)} less {short(labels[0])}")}
+        line["color"] = colour(labels.index(label))
+        _steps(ax, each.curve, found.log, end, len(gaps) < 4, **line)
     ax.axhline(0, color=INK, linewidth=0.8, linestyle=":")
     ax.set_xlim(left=0)
     label = f"difference in mean {'cost' if cost else 'repairs'}"

@@ -23,7 +23,7 @@ def repair_ranking_report(result: RepairRanking) -> Report:
         ax = plots.mcf(log, figure.subplots())
         for k, (name, fit) in enumerate(list(result.fits.items())[:_MOST_DRAWN], 1):
             ax.plot(*plots.expected_curve(fit), color=colour(k), label=literal(name))
-        ax.legend(frameon=False, fontsize="small")
+        ax.legend(frameon=False, fontsize="small", loc="upper left")
 
     return Report(
         f"Models of repairs by {result.by}",
