@@ -23,8 +23,8 @@ WHEN = ("time", "start", "since", "end", "retired", "in_service")
 def find_columns(sheet: Sheet) -> None:
     """In a log. A meter's readings are preferred to dates, unless an option gives a date."""
     request = sheet.request
-    if len(sheet.table.columns) == 1:
-        sheet.take("time", sheet.table.columns)
+    if len(sheet.data.columns) == 1:
+        sheet.take("time", sheet.data.columns)
     ages = [c for c in sheet.numeric("time") if not vocabulary.is_vague(c.name)]
     ages = ages or sheet.numeric("time")
     moments = [c for c in sheet.free if c in sheet.dated and not _lifelong(sheet, c)]
@@ -46,7 +46,7 @@ def find_columns(sheet: Sheet) -> None:
     if "time" not in sheet.roles:
         raise LifeBayesError(
             "No column gives the age or the date of each repair. Name it with --time-column. The "
-            f"columns are {', '.join(c.label for c in sheet.table.columns[:12])}."
+            f"columns are {', '.join(c.label for c in sheet.data.columns[:12])}."
         )
 
 
@@ -108,7 +108,7 @@ def _steps(sheet: Sheet, times: Array) -> tuple[Array, Array]:
 
 
 def _read(sheet: Sheet, column: Column) -> Array:
-    calendar = dates.Calendar(sheet.dated, sheet.request.date_format, sheet.table.epoch)
+    calendar = dates.Calendar(sheet.dated, sheet.request.date_format, sheet.data.epoch)
     return calendar.read(column, vocabulary.is_open)
 
 
@@ -140,7 +140,7 @@ class Clock:
         if sheets[0].roles["time"] in sheets[0].dated:
             if (stated := stated or "days") not in SECONDS:
                 raise unknown("time unit", stated, SECONDS)
-            used, epoch = [c for _, c in columns], max(x.table.epoch for x in sheets)
+            used, epoch = [c for _, c in columns], max(x.data.epoch for x in sheets)
             return cls(dates.Calendar(used, request.date_format, epoch), stated)
         for column in (column for sheet, column in columns if column in sheet.dated):
             raise LifeBayesError(f"Column {column.label} holds dates, but the times are ages.")
@@ -160,7 +160,7 @@ class Clock:
     def read(self, sheet: Sheet, role: str, used: Array = None) -> Array:
         """With NaN for a blank, and throughout if there is no such column."""
         if (column := sheet.roles.get(role)) is None:
-            return np.full(len(sheet.table), np.nan)
+            return np.full(len(sheet.data), np.nan)
         if self.calendar:
             return self.calendar.read(only(column, used), vocabulary.is_open)
         return sheet.amounts(column, "time", used)

@@ -167,7 +167,7 @@ def closes(sheet: Sheet, rows: Array, times: Array) -> bool:
 def _by_zeros(sheet: Sheet, times: Array) -> Array:
     """With no column of events, a last count or cost of zero for every system marks its end."""
     found = np.full(len(times), Event.REPAIR.value)
-    marks = [c for c in sheet.table.columns if header_role(c.name) in ("count", "cost")]
+    marks = [c for c in sheet.data.columns if header_role(c.name) in ("count", "cost")]
     for column in marks if not {"start", "since"} & sheet.roles.keys() else ():
         zeros = np.zeros(len(times), dtype=bool) if column.numbers is None else column.numbers == 0
         if zeros.sum() == len(sheet.labels) > 1 and closes(sheet, zeros, times):

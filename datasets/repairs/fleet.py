@@ -29,7 +29,7 @@ class Fleet:
     def of(cls, sheets: list[Sheet]) -> "Fleet":
         log, labels = sheets[0], sheets[-1].labels
         for key in (key for key in log.labels if key not in labels):
-            row = log.table.columns[0].rows[
+            row = log.data.columns[0].rows[
                 int(np.argmax(log.system == list(log.labels).index(key)))
             ]
             raise LifeBayesError(
@@ -83,12 +83,12 @@ class Fleet:
 def _selected(sheets: list[Sheet]) -> tuple[set[str], Array]:
     """A condition on what a system is drops systems. One on what was done drops only repairs."""
     log, request = sheets[0], sheets[0].request
-    dropped, repairs = set(), np.ones(len(log.table), dtype=bool)
+    dropped, repairs = set(), np.ones(len(log.data), dtype=bool)
     for condition in request.where:
         name = re.split(r"[<>=!]", condition)[0].strip(" `'\"")
-        sheet = sheets[-1] if sheets[-1].table.lookup(name) else log
-        _, rows, named = select(sheet.table, [condition], request.decimal, request.date_format)
-        (column,), meets = [c.whole or c for c in named], np.zeros(len(sheet.table), dtype=bool)
+        sheet = sheets[-1] if sheets[-1].data.lookup(name) else log
+        _, rows, named = select(sheet.data, [condition], request.decimal, request.date_format)
+        (column,), meets = [c.whole or c for c in named], np.zeros(len(sheet.data), dtype=bool)
         meets[rows] = True
         if any(column is sheet.roles.get(role) for role in WHEN[:3]):
             raise LifeBayesError(

@@ -114,8 +114,8 @@ def _opened(
 
 def _interpret(sheet: Sheet, register: Sheet | None) -> RepairLog:
     request, sheets = sheet.request, [sheet, *filter(None, [register])]
-    for name in (x for x in request.ignore if not any(each.table.lookup(x) for each in sheets)):
-        sheet.table.find(name)
+    for name in (x for x in request.ignore if not any(each.data.lookup(x) for each in sheets)):
+        sheet.data.find(name)
     events.find_column(sheet)
     _settle_systems(sheet, register)
     clock.find_columns(sheet)
@@ -135,12 +135,12 @@ def _interpret(sheet: Sheet, register: Sheet | None) -> RepairLog:
     reading = Reading(
         "columns",
         (*sheet.uses(), *(x for x in uses.values() if x not in sheet.uses())),
-        len(sheet.table),
+        len(sheet.data),
         int(np.sum((fleet.system >= 0) & fleet.repairs)),
         tuple(request.where),
         time_unit=time.unit,
         as_of=time.text(as_of) if request.as_of else None,
-        notes=(*(note for each in sheets for note in each.table.notes), *rows.notes),
+        notes=(*(note for each in sheets for note in each.data.notes), *rows.notes),
         warnings=tuple(rows.warnings),
     )
     retired = log.retired | _said_retired(fleet, columns, log, time)
@@ -172,9 +172,9 @@ def _settle_systems(sheet: Sheet, register: Sheet | None) -> None:
         return
     labels = [c for c in sheet.free if c not in sheet.dated and not header_role(c.name)]
     labels = [c for c in labels if len(c.unique) > 1 and not looks.is_comment(c)]
-    labels = labels if sheet.table.columns[1:] else []
+    labels = labels if sheet.data.columns[1:] else []
     if register:
-        sheet.take("system", sheet.table.lookup(register.roles["system"].name))
+        sheet.take("system", sheet.data.lookup(register.roles["system"].name))
     if column := sheet.roles.get("event"):
         codes = [x for x in column.unique if events.event_of(plain(x), True) == events.Event.END]
         if (ends := column.holds(codes)).sum() == 1:
@@ -205,8 +205,8 @@ def _find_amounts(sheet: Sheet) -> None:
 
     sheet.take("count", [c for c in sheet.numeric("count") if not numbers_them(c)])
     if named:
-        listed = [name for name in named if name != NONE or sheet.table.lookup(name)]
-        sheet.parts |= dict.fromkeys(map(sheet.table.find, listed), "cost")
+        listed = [name for name in named if name != NONE or sheet.data.lookup(name)]
+        sheet.parts |= dict.fromkeys(map(sheet.data.find, listed), "cost")
         return
     found = [c for c in sheet.numeric("cost") if any(map(str.isdigit, str(c.filled[:200])))]
     found = [c for c in found if not words.ACQUIRED.search(plain(c.name))]

@@ -52,7 +52,7 @@ class Sheet:
     """`system` numbers each row's system, among the `labels` of this table."""
 
     def __init__(self, table: Table, request: Request, named: dict[str, str]) -> None:
-        self.table, self.request = table, request
+        self.data, self.request = table, request
         self.roles: dict[str, Column] = {}
         self.parts: dict[Column, str] = {}
         self.details = {c: "ignored" for name in request.ignore for c in table.lookup(name)}
@@ -64,7 +64,7 @@ class Sheet:
     @property
     def free(self) -> list[Column]:
         taken = self.parts.keys() | self.details.keys()
-        return [column for column in self.table.columns if column not in taken]
+        return [column for column in self.data.columns if column not in taken]
 
     def take(self, role: str, found: list[Column]) -> None:
         """Give the role to the only column found, unless it has one."""
@@ -79,7 +79,7 @@ class Sheet:
 
     @cached_property
     def dated(self) -> list[Column]:
-        return [c for c in self.table.columns if c.filled and dates.holds_dates(c)]
+        return [c for c in self.data.columns if c.filled and dates.holds_dates(c)]
 
     def numeric(self, role: str) -> list[Column]:
         """The free columns of numbers whose headers say this role."""
@@ -88,11 +88,11 @@ class Sheet:
 
     @cached_property
     def mark(self) -> str:
-        used = [c for c in self.table.columns if header_role(c.name) or c in self.parts]
+        used = [c for c in self.data.columns if header_role(c.name) or c in self.parts]
         used = [c for c in used if c is not self.roles.get("system") and c not in self.dated]
         cells = (x for c in used if c.plain_numbers is None for x in _bare(c).unique)
         dotted = (x for c in used if c.plain_numbers is not None for x in c.cells[:2000])
-        return self.request.decimal or decimal_mark([*cells, *dotted], self.table.separator)
+        return self.request.decimal or decimal_mark([*cells, *dotted], self.data.separator)
 
     def amounts(self, column: Column, what: str, used: Array = None) -> Array:
         """With NaN for a blank, and in the rows that are not `used`."""
@@ -120,7 +120,7 @@ class Sheet:
     def name_systems(self) -> None:
         """Names that differ only in letter case or spaces are one."""
         if (column := self.roles.get("system")) is None:
-            self.labels, self.system = {"1": "1"}, np.zeros(len(self.table), dtype=np.int64)
+            self.labels, self.system = {"1": "1"}, np.zeros(len(self.data), dtype=np.int64)
             return
         column.refuse(~column.known, "the system is missing")
         keys = [key_of(cell) for cell in column.unique]
@@ -168,14 +168,12 @@ class Sheet:
     def _mark_of(self, column: Column) -> str:
         """A condition may have the only decimals in the table."""
         commas = any("," in str(cell) for cell in column.filled[:200])
-        return self.request.decimal or (
-            "," if commas and self.table.separator == ";" else self.mark
-        )
+        return self.request.decimal or ("," if commas and self.data.separator == ";" else self.mark)
 
     def uses(self) -> list[ColumnUse]:
         return [
             ColumnUse(c.name, c.position(0), self.parts.get(c), self.details.get(c, ""))
-            for c in self.table.columns
+            for c in self.data.columns
         ]
 
 

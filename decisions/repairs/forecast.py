@@ -1,5 +1,6 @@
 """The repairs to come, and their cost: by period, for the fleet and for each system."""
 
+import math
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -31,6 +32,8 @@ _FOR_HAZARDS, _FOR_COUNTS, _MOST_WORK = 1e8, 1.5e7, 1e9
 """Draws times systems times periods: worked out; simulated; and beyond which it is refused."""
 _FOR_THE_FLEET = 400_000
 """The fleet's counts are drawn again, for the same hazards, until there are so many."""
+_FEWEST_BEYOND = 25
+"""A limit with fewer draws beyond it is rough."""
 _MOST_LISTED = 120_000
 """With more systems times periods, each system gets only its total."""
 
@@ -108,7 +111,7 @@ def predict(
         futures = Futures(term, drawn(basis, sizes[0]), within, periods, rng)
         hazards, counts, each, means = _run(futures, limits, sizes[1], advance)
         centre = _in_the_middle(futures.point, hazards.sum(axis=1))
-        notes = _notes(log, prices, sizes[1], centre is not None and basis.how is fit.how)
+        notes = _notes(log, limits, sizes[1], centre is not None and basis.how is fit.how)
         if basis.how is not fit.how:  # the expected numbers are those at the maximum
             centre = drawn(fit, 1 if term.process.is_rate else sizes[1])
         if centre is not None:
@@ -145,8 +148,7 @@ def period_length(log: RepairLog, within: float | None) -> float:
         return as_positive(within, "The further period")
     if _today(log) is None:
         raise LifeBayesError("Give the length of the period, with --within (within=).")
-    year = SECONDS["years"] / SECONDS[log.time_unit or ""]
-    return float(int(year))
+    return float(math.floor(SECONDS["years"] / SECONDS[log.time_unit or ""] + 1e-9))
 
 
 def _today(log: RepairLog) -> datetime | None:
@@ -274,13 +276,13 @@ def _each(log: RepairLog, limits: _Limits, points: Array, means: Array) -> dict[
     return found
 
 
-def _notes(log: RepairLog, prices: Prices | None, draws: int, far: bool) -> list[str]:
-    retired = int(log.retired.sum())
+def _notes(log: RepairLog, limits: _Limits, draws: int, far: bool) -> list[str]:
+    retired, prices = int(log.retired.sum()), limits.prices
+    few = draws * min(min(x, 1 - x) for x in limits.levels if 0 < x < 1) < _FEWEST_BEYOND
     said = {
         f"{retired:,} of the systems are retired, and are left out.": retired,
         "Repairs often come several at once, which the limits allow for.": log.dispersion > 1,
-        f"The fleet is large, so each system's limits rest on only {draws:,} futures.": draws
-        < 2000,
+        f"The limits are rough: few of the {draws:,} simulated futures lie beyond them.": few,
         prices.note if prices else "": True,
         "The mean number of repairs rests on the far tail of the parameters, so the expected "
         "numbers are those at about their median.": far,

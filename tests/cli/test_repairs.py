@@ -31,7 +31,7 @@ def test_from_work_orders_to_a_budget(call, answer, tmp_path):
         "censored",
     }
     table = pd.read_excel(tmp_path / "budget.xlsx")
-    assert table.cost_upper[0] == found["cost"]["upper"] and len(table) == 11
+    assert table.cost_upper[0] == approx(found["cost"]["upper"]) and len(table) == 11
     assert table.expected[1:].sum() == approx(table.expected[0])
 
 

@@ -126,6 +126,7 @@ def test_work_orders_give_a_year_by_the_calendar_without_the_retired():
     log = lb.repairs.read(orders, time_unit="months", **options)
     months = lb.repairs.predict(lb.repairs.fit(log), 2, periods=6, bound="safe")
     assert (days.within, days.periods[0].name, days.survivors) == (365, "to 2027-12-31", 5)
+    assert lb.repairs.predict(months.fit).within == 12
     assert [x.name for x in months.periods[::5]] == ["to 2027-02-28", "to 2027-12-31"]
     assert months.periods[-1].cumulative.expected == approx(days.expected, rel=2e-3)
     assert "P-101" not in days.each and months.lower is months.cost.lower is None
