@@ -108,7 +108,7 @@ def raftery_lewis(
 def spectrum_at_zero(x: Array) -> float:
     """n times the variance of the mean, from the Yule-Walker autoregression with the least AIC."""
     n, x = len(x), x - x.mean()
-    if np.ptp(x) == 0:
+    if np.ptp(x) == 0 or x @ x / n == 0:  # or its squares underflow
         return 0.0
     orders = min(n - 2, int(10 * math.log10(n)))
     covariances = np.array([x[: n - lag] @ x[lag:] for lag in range(orders + 1)]) / n

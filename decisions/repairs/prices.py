@@ -15,6 +15,8 @@ from ...support.namespace import Array
 _RARE, _NOTICEABLE = 0.01, 0.1
 _FEWEST = 20
 """So many costs are needed to show that they change with age."""
+_MOST_DOUBT = 0.8
+"""Beyond this the formula for large samples fails, and limits would hold far too often."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,8 @@ class Prices:
         if self.shape == np.inf:
             return counts * self.mean
         lead = len(counts), *[1] * (counts.ndim - 1)
-        freedom = max((self.seen - 1) / (1 + 3 / self.shape), 3)  # of a gamma's variance
-        shape = self.shape * rng.chisquare(freedom, lead) / freedom
+        # The variance of the log of a gamma sample's own variance
+        doubt = min(2 * (1 + 3 / self.shape) / max(self.seen - 1, 1), _MOST_DOUBT)
+        shape = self.shape * rng.lognormal(-doubt / 2, doubt**0.5, lead)
         scale = self.mean * self.number / np.maximum(rng.standard_gamma(shape * self.number), 1e-9)
         return scale * rng.standard_gamma(shape * counts)

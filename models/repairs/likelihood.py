@@ -107,10 +107,10 @@ class RepairLikelihood(Term):
         process, log = self.process, self.log
         concave = (process.is_weibull or process.family.name in RATES) and not process.has_q
         whole = not (log.windows.start.any() or log.grouped.any())
-        simple = concave and whole and len(self.depends) <= 2 and not self.formula
+        small = concave and len(self.depends) <= 2 and not self.formula
         return Traits(
-            expensive=not simple or self.size > 3000,
-            may_level_off=not simple,
+            expensive=not small or self.size > 3000,
+            may_level_off=not (small and whole),
             may_be_multimodal=not concave,
             unbounded=process.family.unbounded,
             huge=self.size * len(self.depends) ** 2 > _HUGE,

@@ -17,6 +17,7 @@ import numpy as np
 from scipy import special
 
 from ...likelihoods.censored.starting_values import rough_values
+from ...likelihoods.repairs.log import RepairLog
 from ...likelihoods.repairs.process import Process
 from ...likelihoods.repairs.rates import CONSTANT, LOG_LINEAR, POWER_LAW
 from ...likelihoods.repairs.tally import AGED, COUNTED, COUNTED_NEW, NEW, REPAIRED, Tally
@@ -26,8 +27,7 @@ from ...support.namespace import NUMPY, Array
 from ..core.parameters import Space
 from .likelihood import RepairLikelihood
 
-_Q = (0.0, 0.003, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 0.85, 1.0)
-"""The likelihood may have several peaks in q, so all these are tried."""
+_LOGIT_STEP = 1.1
 _SHAPES = (0.02, 50.0)
 _STEP = 2e-3
 
@@ -79,13 +79,20 @@ def _profile(tally: Tally, oldest: float, q: float, a: float, linear: bool = Fal
     return Profile(a, math.log(abs(w)), first / w, error, value)
 
 
-def _over_q(tally: Tally, oldest: float) -> tuple[float, Profile]:
-    """The best of a few values."""
-    found = [_profile(tally, oldest, 1.0, 1.0)]
-    for q in _Q[-2::-1] if tally.process.has_q else ():
-        found.insert(0, _profile(tally, oldest, q, found[0].a))
-    best = max(range(len(found)), key=lambda k: found[k].value)
-    return _Q[best - len(found)], found[best]
+def _over_q(tally: Tally, log: RepairLog, ends: bool) -> tuple[float, Profile]:
+    """The best of some values, as there may be several peaks. `ends` adds 0 and 1.
+
+    After n repairs, a q within about 1 / n of either end still differs from it.
+    """
+    values = [1.0]
+    if tally.process.has_q:
+        steps = math.ceil((math.log1p(log.counts.max()) + 2.5) / _LOGIT_STEP)
+        inner = special.expit(_LOGIT_STEP * np.arange(steps, -steps - 1, -1)).tolist()
+        values = [1.0, *inner, 0.0] if ends else inner
+    found: list[Profile] = []
+    for q in values:
+        found.append(_profile(tally, log.oldest, q, found[-1].a if found else 1.0))
+    return max(zip(values, found, strict=True), key=lambda pair: pair[1].value)
 
 
 def start(term: RepairLikelihood, /) -> dict[str, Array]:
@@ -94,7 +101,7 @@ def start(term: RepairLikelihood, /) -> dict[str, Array]:
     plain = Process(POWER_LAW, process.repair)
     tally = term.tally if own else Tally.of(log, plain, np.zeros(len(log.systems), dtype=int))
     with np.errstate(all="ignore"):
-        q, top = _over_q(tally, log.oldest)
+        q, top = _over_q(tally, log, ends=False)
     repairs, shape = max(log.total, 0.5), top.a
     scale = log.oldest * math.exp(min(max((top.log_w - math.log(repairs)) / shape, -200), 200))
     if math.isnan(top.error) or family in (CONSTANT, LOG_LINEAR):
@@ -104,7 +111,7 @@ def start(term: RepairLikelihood, /) -> dict[str, Array]:
     else:
         guess = rough_values(family, Sample.complete(log.spells.stop - log.spells.start))
     guess |= {family.threshold: term.least_age / 2} if family.threshold else {}
-    guess |= {process.q: min(max(q, 0.01), 0.9)} if process.has_q else {}
+    guess |= {process.q: q} if process.has_q else {}
     return guess | dict.fromkeys(term.coefficients, 0.0)
 
 
@@ -121,7 +128,7 @@ def exact_peak(term: RepairLikelihood, space: Space) -> Mode | None:
             return _as_mode(term, _profile(tally, log.oldest, 1.0, 0.5, linear=True))
         if not term.process.is_weibull:
             return None
-        q, top = _over_q(tally, log.oldest)
+        q, top = _over_q(tally, log, ends=True)
         return _with_q(term, q, top) if term.process.has_q else _as_mode(term, top)
 
 
@@ -143,10 +150,11 @@ def _as_mode(term: RepairLikelihood, top: Profile) -> Mode | None:
 def _with_q(term: RepairLikelihood, q: float, best: Profile) -> Mode | None:
     """From the best of a few values: an end of the range, or Newton's method in the logit."""
     tally, oldest, top = term.tally, term.log.oldest, best
-    if q in (0, 1) and _profile(tally, oldest, abs(q - 1e-6), best.a).value < best.value:
+    if q in (0, 1) and _profile(tally, oldest, abs(q - 1e-7), best.a).value < best.value:
         mode, end = _as_mode(term, best), math.inf if q else -math.inf
         return mode and replace(mode, u=np.append(mode.u, end), frame=np.pad(mode.frame, (0, 1)))
-    logit = float(special.logit(min(max(q, 1e-3), 0.95)))
+    edge = 0.02 / term.log.counts.max()
+    logit = float(special.logit(min(max(q, edge), 1 - edge)))
     for _ in range(25):
         near = special.expit(logit + np.array([-_STEP, 0, _STEP])).tolist()
         low, top, high = (_profile(tally, oldest, x, top.a) for x in near)

@@ -15,7 +15,7 @@ def require_identified(term: RepairLikelihood, space: Space, bayesian: bool) -> 
     process, log = term.process, term.log
     loose = [p.name for p in (space.loose if bayesian else space.parameters)]
     needed = [name for name in process.family.parameters if name in loose]
-    if needed and (not log.total or (bayesian and log.total == 1 and needed[1:])):
+    if needed and (not log.total or (log.total == 1 and needed[1:])):
         what = "no repairs" if not log.total else "one repair"
         fewer = "" if not log.total else ", or assume a constant rate with -f constant"
         method = "" if bayesian else " and a Bayesian method"

@@ -46,3 +46,8 @@ def test_a_chain_that_jumps_is_not_stationary_however_large_the_jump():
 def test_an_unusable_chain_is_refused(test, chain):
     with pytest.raises(lb.LifeBayesError):
         test(chain)
+
+
+def test_a_part_of_a_chain_whose_squares_underflow_has_no_variance():
+    chain = np.random.default_rng(1).random(1000) * np.repeat([1e-200, 1], [400, 600])
+    assert geweke(chain).z < -20

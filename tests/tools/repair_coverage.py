@@ -13,6 +13,7 @@ import repair_logs as rl
 
 import lifebayes as lb
 from lifebayes.diagnostics.doubts import misfits
+from lifebayes.support.progress import showing
 
 LEVEL, HELD = 0.9, (0.87, 0.94)
 DESIGNS = {
@@ -54,9 +55,9 @@ def replicate(design, seed):
     )
     table["cost"] = rng.lognormal(5, 0.7, len(table)) * (table.event == "repair")
     future = np.array([np.sum(x > end) for x, end in zip(each, ends, strict=True)])
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), showing(False):
         warnings.simplefilter("ignore", lb.LifeBayesWarning)
-        fit = lb.repairs.fit(lb.repairs.read(table), repair=design.get("repair"), progress=False)
+        fit = lb.repairs.fit(lb.repairs.read(table), repair=design.get("repair"))
         found = lb.repairs.predict(fit, span, level=LEVEL)
     own = [found.each[f"M{k + 1}"] for k in range(size)]
     return (
@@ -70,13 +71,14 @@ def replicate(design, seed):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--replicates", type=int, default=400)
+    parser.add_argument("--replicates", type=int, help="by default 1,000, or 400 if slow")
     parser.add_argument("--designs", default=",".join(DESIGNS))
     parser.add_argument("--jobs", type=int, default=2)
     options, missed = parser.parse_args(), False
     print("| Design | Repairs | Claimed | Cost | Each system | Doubted |\n" + "| --- " * 6 + "|")
     for name in options.designs.split(","):
-        work = (joblib.delayed(replicate)(DESIGNS[name], k) for k in range(options.replicates))
+        size = options.replicates or (400 if "repair" in DESIGNS[name] else 1000)
+        work = (joblib.delayed(replicate)(DESIGNS[name], k) for k in range(size))
         shares = np.mean(joblib.Parallel(options.jobs)(work), axis=0)
         print(f"| {name} | {' | '.join(f'{100 * x:.1f}' for x in shares)} |", flush=True)
         missed |= not all(HELD[0] <= x <= HELD[1] for x in shares[[0, 2]])

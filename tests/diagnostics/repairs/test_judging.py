@@ -131,3 +131,24 @@ def test_loo_of_a_constant_rate_matches_its_closed_form():
     shape, rate = log.total - n, log.watched - gaps
     right = np.sum(n * np.log(shape / (rate + gaps)) - shape * np.log1p(gaps / rate))
     assert lb.repairs.rank(log, "constant", loo=True).families[0].elpd_loo == approx(right, abs=0.1)
+
+
+def test_systems_that_were_watched_only_late_get_a_log_linear_rate():
+    table = rl.fleet(1, 3, shape=1, scale=6)
+    log = lb.repairs.read(table[table.time > 30], records_from=30)
+    with pytest.raises(lb.NoEstimateError, match="watched only late in life"):
+        lb.repairs.fit(log, "power-law")
+    fit = lb.repairs.fit(log)
+    low, high = fit.interval("mtbf(60)")
+    assert fit.family == "log-linear" and "cannot settle a power law" in fit.notes[0]
+    assert low < log.watched / log.total < high
+    assert lb.repairs.fit(log, priors={"shape": "between(0.5,3)"}).family == "power-law"
+
+
+def test_kijimas_highest_peak_is_found_when_it_lies_close_to_minimal_repair():
+    log = log_of(rl.fleet(208, 12, 6.0, 47, sd=0.08))
+    top, minimal = (
+        lb.repairs.fit(log, "weibull", "mle", repair=x) for x in ("kijima-2", "minimal")
+    )
+    assert top.diagnostics["log_likelihood"] > minimal.diagnostics["log_likelihood"] - 1e-6
+    assert residuals_of(top.posterior).point["q"] > 0.99
