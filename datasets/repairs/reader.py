@@ -19,6 +19,7 @@ from . import clock, events, watching, words
 from .clock import Clock
 from .fleet import Fleet
 from .request import Request
+from .rows import read_rows
 from .sheet import NONE, Sheet, header_role, is_key
 
 Name = str | int | None
@@ -123,7 +124,7 @@ def _interpret(sheet: Sheet, register: Sheet | None) -> RepairLog:
     if register:
         clock.find_in_register(register, sheet.roles["time"] in sheet.dated)
     fleet, time = Fleet.of(sheets), Clock.of(sheets, request)
-    rows = watching.read_rows(fleet, time)
+    rows = read_rows(fleet, time)
     log = watching.to_log(fleet, time, rows)
     if request.merge_ties:
         number = np.where(log.grouped, log.repairs.number, 1.0)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -42,10 +43,20 @@ class OwnRate:
         }
 
 
+_FOUND: WeakKeyDictionary[Fit, dict[str, OwnRate]] = WeakKeyDictionary()
+"""For a large fleet they take seconds, and a report, its JSON and its table all ask."""
+
+
 def own_rates(fit: Fit) -> dict[str, OwnRate]:
     """By the name of each system, or of each group, of a fit with a formula such as (1|system)."""
     if (term := fit.posterior.term(PooledRepairs)) is None:
         raise LifeBayesError("Only a fit of repairs with (1|system) has a rate for each system.")
+    if fit not in _FOUND:
+        _FOUND[fit] = _from_draws(fit, term)
+    return dict(_FOUND[fit])
+
+
+def _from_draws(fit: Fit, term: PooledRepairs) -> dict[str, OwnRate]:
     point, size = fit.joint.thinned(4000)
     point, log, family = point.along(size), term.log, term.process.family
     order = np.lexsort((log.ends, term.group_of_system))

@@ -54,12 +54,8 @@ class RepairView(View):
 
     @cached_property
     def own_rates(self) -> dict[str, OwnRate]:
-        """They are slow to find for a large fleet, so the fit keeps them for its other views."""
-        if not (isinstance(self.term, PooledRepairs) and self.fit.how.quantiles):
-            return {}
-        return vars(self.fit).get("own rates") or vars(self.fit).setdefault(
-            "own rates", own_rates(self.fit)
-        )
+        pooled = isinstance(self.term, PooledRepairs) and self.fit.how.quantiles
+        return own_rates(self.fit) if pooled else {}
 
     def facts(self) -> dict[str, str]:
         formula = facts.formula_facts([self.term.formula.text] if self.term.formula else [])
