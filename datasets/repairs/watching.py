@@ -101,22 +101,22 @@ def _windows(
     if request.end_at_last_repair:
         closes = np.where(np.isnan(closes) & np.isnan(last), latest, closes)
     _require_ends(fleet, clock, np.isnan(closes) & np.isnan(last))
-    if (
-        np.isnan(last).all()
-        and fleet.names[1:]
-        and not (fleet.sheets[1:] or np.isnan(latest).any())
-    ):
+    listed = fleet.sheets[1:] or np.isnan(latest).any() or not np.isnan(last).all()
+    if fleet.names[1:] and not listed:
         rows.notes.append(
             "Every system in the log has had a repair. If there are others, the rate is too high: "
             "list them all with --systems, or give each a row with no time."
         )
     start = np.where(by_counts, rows.since, rows.start)
     start = np.where(np.isnan(start), np.minimum(opens[rows.system], rows.time), start)
+    recorded = clock.stated(request.records_from, "--records-from")
+    start = np.fmax(start, np.minimum(recorded, rows.time))
     stated = some(Windows(rows.system, start, rows.time, rows.row), bounding)
     entry = np.fmax(np.minimum(opens, closes), rows.of_each(size, ~bounding, rows.start, np.fmin))
     row = np.nan_to_num(rows.of_each(size, rows.system >= 0, 1.0 * rows.row)).astype(int)
     rest = Windows(np.arange(size), np.where(np.isnan(last), entry, last), closes, row)
-    rest = some(rest, np.isnan(last) | (spells & (closes > last)))
+    ran_on = spells & (closes > last) & (latest == last)  # a last spell with no repair is an end
+    rest = some(rest, np.isnan(last) | ran_on)
     retired = np.bincount(rows.system, rows.event == Event.RETIRED, size) > 0
     retired |= retirement <= np.fmax(last, closes)
     return Windows(*map(np.concatenate, zip(stated, rest, strict=True))), retired

@@ -124,6 +124,8 @@ def test_every_form_of_one_log_reads_alike(text, options):
             ["A 0-9: 5"],
         ),
         ("system,time,event / P10,1,end / P9,2,end", {}, ["P9 0-2:", "P10 0-1:"]),
+        ("id,start,stop,status / A,0,3,1 / B,0,4,0", {"as_of": 9}, ["A 0-9: 3", "B 0-4:"]),
+        ("id,start,stop,status / A,0,1,0 / A,1,5,1", {"records_from": 2}, ["A 1-1 2-5: 5"]),
         (ORDERS, YEAR, ["A 0-365: 60 121", "B 0-334:", "C 0-305:"]),
         (ORDERS, YEAR | {"where": "Type=Breakdown"}, ["A 0-365: 121", "B 0-334:", "C 0-305:"]),
         (ORDERS, YEAR | {"where": "Asset!=B"}, ["A 0-365: 60 121", "C 0-305:"]),
