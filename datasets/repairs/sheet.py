@@ -17,6 +17,7 @@ from . import words
 from .request import Request
 
 _CURRENCY = re.compile(r"^(?:[A-Z]{0,2}[$€£¥₹]|[A-Z]{3} )\s*|\s*(?:[$€£¥₹]|[A-Z]{3})$")
+_ERROR = re.compile(r"#(DIV/0!|REF!|VALUE!|NUM!|NULL!|SPILL!|CALC!|NAME\?)")
 NONE = "none"
 
 
@@ -123,6 +124,8 @@ class Sheet:
             self.labels, self.system = {"1": "1"}, np.zeros(len(self.data), dtype=np.int64)
             return
         column.refuse(~column.known, "the system is missing")
+        errors = np.array([bool(_ERROR.fullmatch(str(cell).strip())) for cell in column.unique])
+        column.refuse(errors[column.index], "a spreadsheet's error stands where the system should")
         keys = [key_of(cell) for cell in column.unique]
         self.labels = dict(zip(keys[::-1], map(shown, column.unique[::-1]), strict=True))
         places = {key: k for k, key in enumerate(self.labels)}

@@ -195,6 +195,11 @@ def test_counts_windows_and_work_orders(text, options, right):
             {},
             "Row 2, column 1 .system.: the system is missing",
         ),
+        (
+            "system,time,event / #REF!,3,repair / #1,9,end",
+            {},
+            "Row 2, column 1 .system.: a spreadsheet's error stands where the system should.$",
+        ),
         ("system,time,event / A,3,seal / A,9,end", {}, "'seal' could be a repair or not"),
         (
             "id,days,value / A,3,1 / A,5,1 / A,9,-1 / B,8,-1 / C,6,-1",
