@@ -19,7 +19,7 @@ from .methods.registry import method_of
 from .results.result import Fit
 
 POOLED = f"(1|{SYSTEM})"
-_POOLED = (
+_WHY_POOLED = (
     "The systems differ by more than chance, so each has a rate of its own: the formula is "
     f"{POOLED}. For one rate that they all share, pass -f {{}}."
 )
@@ -61,7 +61,7 @@ def fit_repairs(
         posterior = repairs_posterior(log, family, **model)
         if _systems_differ(posterior):
             posterior = repairs_posterior(log, family, formula=POOLED, **model)
-            remarks += (_POOLED.format(family.name),)
+            remarks += (_WHY_POOLED.format(family.name),)
         return replace(fit_posterior(posterior, **options), remarks=remarks)
 
     try:

@@ -79,7 +79,7 @@ def failures(expected: float, noun: str = "failure") -> str:
 
 
 def _sentence(result: Forecast) -> str:
-    periods, total = result.periods, result.periods[-1].cumulative
+    periods = result.periods
     shipped = sum(period.shipped for period in periods)
     groups = [f"{plural(result.survivors, 'unit')} in service"] if result.survivors else []
     if shipped:
@@ -88,13 +88,17 @@ def _sentence(result: Forecast) -> str:
     if (first := periods[0].name) and (last := periods[-1].name):
         ends = dict.fromkeys([first.partition(" to ")[0], last.rpartition(" to ")[2]])
         when += f" ({' to '.join(ends)})"
-    kind = limits_name(result.level, result.bound)
+    return expectation(result, f"{when}, among {' and '.join(groups)}")
+
+
+def expectation(result: Forecast, scope: str) -> str:
+    """The total and any cost, with their limits. `scope` says when, and among what."""
+    total, kind = result.periods[-1].cumulative, limits_name(result.level, result.bound)
     limits = " to ".join(f"{getattr(total, side):,}" for side in sides(result))
-    among = " and ".join(groups)
-    text = f"Expect {failures(total.expected)} {when}, among {among} ({kind}: {limits})."
+    text = f"Expect {failures(total.expected, result.event)} {scope} ({kind}: {limits})."
     if not total.cost:
         return text
-    expected, *ends = costs_of(result, total)
+    expected, *ends = _costs(result, total)
     return f"{text} Their cost is {expected} ({kind}: {' to '.join(ends)})."
 
 
@@ -134,11 +138,11 @@ def sides(result: Forecast) -> list[str]:
     return [result.bound] if result.bound else ["lower", "upper"]
 
 
-def counts_of(result: Forecast, row: Failures) -> list[int | str]:
+def _counts(result: Forecast, row: Failures) -> list[int | str]:
     return [count(row.expected), *(getattr(row, side) for side in sides(result))]
 
 
-def costs_of(result: Forecast, row: Failures) -> list[str]:
+def _costs(result: Forecast, row: Failures) -> list[str]:
     each = result.cost_per_failure or 0
     return [money(getattr(row.cost, key), each) for key in ("expected", *sides(result))]
 
@@ -167,7 +171,7 @@ def forecast_table(result: Forecast) -> Table:
     ships = ["shipped"] * any(period.shipped for period in periods)
     if len(periods) == 1:
         (only,) = periods
-        expected, *ends = counts_of(result, only)
+        expected, *ends = _counts(result, only)
         return Table(
             f"{title} {further(result.within, unit)}" if unit else title,
             [result.population, *ships, "expected", "median", *limits],
@@ -178,7 +182,7 @@ def forecast_table(result: Forecast) -> Table:
         )
     header, names = _when(result)
     rows = [
-        [*name, *[x.shipped] * len(ships), *counts_of(result, x), *counts_of(result, x.cumulative)]
+        [*name, *[x.shipped] * len(ships), *_counts(result, x), *_counts(result, x.cumulative)]
         for name, x in zip(names, periods, strict=True)
     ]
     return Table(
@@ -189,17 +193,17 @@ def forecast_table(result: Forecast) -> Table:
     )
 
 
-def cost_table(result: Forecast) -> list[Table]:
+def cost_table(result: Forecast, digits: int = 10) -> list[Table]:
     if result.cost_per_failure is None or not result.periods[1:]:
         return []
     (header, names), limits = _when(result), sides(result)
     rows = [
-        [*name, *costs_of(result, period), *costs_of(result, period.cumulative)]
+        [*name, *_costs(result, period), *_costs(result, period.cumulative)]
         for name, period in zip(names, result.periods, strict=True)
     ]
     caption = (
-        f"At {to_digits(result.cost_per_failure, None, 6):,.10g} for each {result.event}. The "
-        "periods' limits do not add up: use the cumulative ones."
+        f"At {to_digits(result.cost_per_failure, None, digits):,.10g} for each {result.event}. "
+        "The periods' limits do not add up: use the cumulative ones."
     )
     return [
         Table(
@@ -211,8 +215,8 @@ def cost_table(result: Forecast) -> list[Table]:
 def _modes_table(result: Forecast) -> list[Table]:
     limits, several = sides(result), len(result.periods) > 1
     rows = [
-        [mode, *[period.name or str(j + 1)] * several, *counts_of(result, period.modes[mode])]
-        + counts_of(result, period.modes[mode].cumulative) * several
+        [mode, *[period.name or str(j + 1)] * several, *_counts(result, period.modes[mode])]
+        + _counts(result, period.modes[mode].cumulative) * several
         for mode in result.periods[0].modes
         for j, period in enumerate(result.periods)
     ]

@@ -10,16 +10,8 @@ from ...estimators.repairs import repairs_of
 from ...support.words import plural
 from ..core.document import Report, Table, folded, show
 from ..core.units import in_unit
-from ..core.wording import limits_name, money, rounded
-from ..decisions.forecast import (
-    chart,
-    cost_table,
-    costs_of,
-    failures,
-    forecast_table,
-    further,
-    sides,
-)
+from ..core.wording import money, rounded
+from ..decisions.forecast import chart, cost_table, expectation, forecast_table, further, sides
 from ..decisions.prediction import about
 from ..fits.priors import prior_parts
 from .view import RepairView, beyond
@@ -30,7 +22,8 @@ _MOST_PRINTED, _MOST_LISTED = 10, 500
 def repair_forecast_report(result: RepairForecast, brief: bool = False) -> Report:
     """A `brief` one lists few systems, and leaves out the work on the priors."""
     fit, view = result.fit, RepairView(result.fit)
-    parts = [chart(result), forecast_table(result), *cost_table(result), *_by_system(result, brief)]
+    costs = cost_table(result, digits=6)  # The cost of one may be the mean of the log's.
+    parts = [chart(result), forecast_table(result), *costs, *_by_system(result, brief)]
     parts += [*view.against_data(), *folded([] if brief else prior_parts(fit))]
     reach = max(own["age"] for own in result.each.values()) + result.periods[-1].end
     notes = [*result.notes, *beyond(fit, reach)]
@@ -39,16 +32,10 @@ def repair_forecast_report(result: RepairForecast, brief: bool = False) -> Repor
 
 
 def _sentence(result: RepairForecast) -> str:
-    last, kind = result.periods[-1], limits_name(result.level, result.bound)
-    total, when = last.cumulative, further(last.end, result.fit.time_unit)
-    when += f" ({last.name})" if last.name else ""
+    last = result.periods[-1]
+    when = further(last.end, result.fit.time_unit) + (f" ({last.name})" if last.name else "")
     among = f", among {plural(result.survivors, 'system')}" if result.survivors > 1 else ""
-    limits = " to ".join(f"{getattr(total, side):,}" for side in sides(result))
-    text = f"Expect {failures(total.expected, 'repair')} {when}{among} ({kind}: {limits})."
-    if not total.cost:
-        return text
-    expected, *ends = costs_of(result, total)
-    return f"{text} Their cost is {expected} ({kind}: {' to '.join(ends)})."
+    return expectation(result, when + among)
 
 
 def _so_far(result: RepairForecast) -> str:

@@ -5,6 +5,7 @@ from helpers import read_table
 from pytest import approx
 
 import lifebayes as lb
+from lifebayes.reports.decisions.forecast import cost_table
 
 SHIPPED, BACK = warranty.fleet(14, 1500, warranty=8, seed=1)
 FIT = lb.fit(warranty.read(SHIPPED, BACK, 14, warranty=8), "weibull")
@@ -54,6 +55,11 @@ def test_an_empty_last_column_is_the_first_period_of_the_forecast():
     table = "month,shipped,Feb,Mar,Apr / Jan,400,1,2, / Feb,450,,1,"
     found = lb.forecast(lb.fit(read_table(table), "exponential"))
     assert found.periods[0].name == "Apr" and [x.returns for x in found.past] == [1, 3]
+
+
+def test_the_cost_of_one_is_shown_as_it_was_given():
+    (table,) = cost_table(lb.forecast(FIT, periods=2, cost=12345.67))
+    assert table.caption.startswith("At 12,345.67 for each failure")
 
 
 def test_a_cost_multiplies_each_count_and_its_limits():
