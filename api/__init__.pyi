@@ -3,6 +3,7 @@
 # pyright: reportMissingImports=false, reportAttributeAccessIssue=false
 from . import datasets as datasets
 from . import decisions as decisions
+from . import degradation as degradation
 from . import diagnostics as diagnostics
 from . import estimators as estimators
 from . import likelihoods as likelihoods

@@ -79,7 +79,7 @@ def compare(
     result = compare_samplers(sample, family, methods=o.names(method), plain=plain, **options)
     if table is not None:
         (result.to_latex if table.lower().endswith(".tex") else result.to_csv)(table)
-    return _comparison(result, report)
+    return comparison(result, report)
 
 
 def rank(
@@ -152,10 +152,10 @@ def _grouped(result: "Groups", report: str | None, table: str | None) -> Outcome
 def compared(posterior: "Posterior", report: str | None, **options: Any) -> Outcome:
     from ..diagnostics import compare_posterior
 
-    return _comparison(compare_posterior(posterior, **options), report)
+    return comparison(compare_posterior(posterior, **options), report)
 
 
-def _comparison(result: "Comparison", report: str | None) -> Outcome:
+def comparison(result: "Comparison", report: str | None) -> Outcome:
     from . import records
 
     return Outcome(

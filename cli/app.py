@@ -6,14 +6,14 @@ import io
 import os
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import metadata
 from typing import Annotated
 
 import typer
 
-from . import analysis, catalogue, papers, planning, prediction, repairs
-from .command import command
+from . import analysis, catalogue, degradation, papers, planning, prediction, repairs
+from .command import Outcome, command
 from .help import Command, Group
 
 app = typer.Typer(
@@ -32,19 +32,30 @@ _TOPICS = {
     "Decide": (prediction.predict, planning.demonstrate, planning.plan, papers.stress_strength),
     "Study estimators": (planning.simulate, papers.shrinkage, papers.e_bayes, papers.reproduce),
 }
-_repairs = typer.Typer(
-    cls=Group,
-    help="Repairable systems: their trend, the worst of them, and the repairs to come.",
-    no_args_is_help=True,
-    rich_markup_mode=None,
-)
-_OF_REPAIRS = (repairs.look, repairs.fit, repairs.predict, repairs.rank, repairs.compare)
-for group, topics in ((app, _TOPICS), (_repairs, {"Commands": _OF_REPAIRS})):
-    for topic, functions in topics.items():
-        for function in functions:
-            name = function.__name__.replace("_", "-")
-            group.command(name, cls=Command, rich_help_panel=topic)(command(function))
-app.add_typer(_repairs, name="repairs", rich_help_panel="Other kinds of data")
+_OTHER_KINDS = {
+    "repairs": (
+        "Repairable systems: their trend, the worst of them, and the repairs to come.",
+        (repairs.look, repairs.fit, repairs.predict, repairs.rank, repairs.compare),
+    ),
+    "degradation": (
+        "Readings of wear, drift or fade: life before anything has failed.",
+        (degradation.fit, degradation.predict, degradation.rank, degradation.compare),
+    ),
+}
+
+
+def _add(group: typer.Typer, topic: str, functions: Sequence[Callable[..., Outcome]]) -> None:
+    for function in functions:
+        name = function.__name__.replace("_", "-")
+        group.command(name, cls=Command, rich_help_panel=topic)(command(function))
+
+
+for topic, functions in _TOPICS.items():
+    _add(app, topic, functions)
+for kind, (text, functions) in _OTHER_KINDS.items():
+    group = typer.Typer(cls=Group, help=text, no_args_is_help=True, rich_markup_mode=None)
+    _add(group, "Commands", functions)
+    app.add_typer(group, name=kind, rich_help_panel="Other kinds of data")
 
 
 def _version(wanted: bool) -> None:

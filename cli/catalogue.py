@@ -73,7 +73,7 @@ def show(
 
     o.check_outputs([file, duty or ""], report=report, table=table)
     result = load(file).using(uses) if (uses := with_duty(use, duty)) else load(file)
-    if quantities.at or quantities.b_life or (uses and not result.regression):
+    if quantities.at or quantities.b_life or (uses and not result.askable):
         result = asked_about(result, **quantities.arguments())
     return fitted(result, report, table=table)
 

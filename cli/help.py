@@ -10,9 +10,9 @@ SUMMARY, OUTPUT, SAMPLER = "What to report", "Output", "Sampler"
 WORKERS, PLAN = "Workers", "The test's plan"
 READING, COLUMNS, DATES = "Reading the file", "Naming its columns", "Ages from dates"
 STATUS, RETURNS, FORECAST = "Which units failed", "Warranty returns", "How many will fail"
-WATCHED = "When the systems were watched"
+WATCHED, PATHS = "When the systems were watched", "How units degrade"
 _ORDER = (
-    *("Arguments", "Options", FORECAST, MODEL, CONDITIONS, MODES, SUMMARY, OUTPUT),
+    *("Arguments", "Options", FORECAST, PATHS, MODEL, CONDITIONS, MODES, SUMMARY, OUTPUT),
     *(WATCHED, READING, COLUMNS, STATUS, DATES, RETURNS, PLAN, SAMPLER, WORKERS),
 )
 

@@ -86,7 +86,7 @@ class LogReader:
         from ..datasets.repairs.reader import read
 
         given = {re.sub(r"(?<!in_service)_column$", "", key): x for key, x in vars(self).items()}
-        is_bundled = bundled.is_log(data) and not os.path.exists(data)
-        log = (bundled.load_log if is_bundled else read)(data, **given)
+        is_bundled = bundled.kind_of(data) == "repairs" and not os.path.exists(data)
+        log = (bundled.load_other if is_bundled else read)(data, **given)
         o.check_outputs(list(log.sources), **outputs)
         return log

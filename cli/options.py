@@ -425,7 +425,7 @@ class Reader:
 
     def _bundled(self, name: str, covariates: Iterable[str]) -> "Sample":
         from .. import datasets
-        from ..datasets.bundled import is_log
+        from ..datasets.bundled import kind_of
         from ..models.life.likelihood import require_sample
         from ..support.errors import LifeBayesWarning
 
@@ -436,7 +436,7 @@ class Reader:
             if key in given
         }
         ignore = given.pop("ignore_column", ())
-        if is_log(name):
+        if kind_of(name):
             require_sample(datasets.load(name))
         for key in given:
             message = f"--{key.replace('_', '-')} does not apply to the bundled data set {name}."

@@ -8,13 +8,14 @@ from functools import cache
 from importlib import resources
 from typing import Any
 
-from ..likelihoods.repairs.log import RepairLog
 from ..support.errors import LifeBayesError, unknown
+from .degradation.reader import read as read_readings
 from .life.reader import read
 from .repairs.reader import read as read_log
 from .tables.words import UNITS, plain
 
 _FOLDER = resources.files(__package__) / "data"
+_READERS: dict[str, Any] = {"repairs": read_log, "degradation": read_readings}
 
 
 @cache
@@ -33,21 +34,22 @@ def names() -> list[str]:
     return list(_catalogue())
 
 
-def is_log(name: Any) -> bool:
-    """Whether it names a bundled log of repairs."""
-    return isinstance(name, str) and _catalogue().get(name, {}).get("kind") == "repairs"
+def kind_of(name: Any) -> str | None:
+    """ "repairs" or "degradation", if it names a bundled data set of that kind."""
+    return _catalogue().get(name, {}).get("kind") if isinstance(name, str) else None
 
 
-def load_log(name: str, **options: Any) -> RepairLog:
-    """The options are those of the reader of repairs."""
+def load_other(name: str, **options: Any) -> Any:
+    """One that is not of lifetimes. The options are those of its own reader."""
     text = (_FOLDER / f"{name}.csv").read_text(encoding="utf-8")
     unit, stated = _entry(name)["unit"], options.pop("time_unit", None)
     _require_unit(name, unit, stated)
-    return replace(read_log(io.StringIO(text), time_unit=unit, **options), name=name)
+    found = _READERS[_entry(name)["kind"]](io.StringIO(text), time_unit=unit, **options)
+    return replace(found, name=name)
 
 
 def _require_unit(name: str, unit: str | None, stated: str | None) -> None:
-    if unit and stated and UNITS.get(plain(stated)) != unit:
+    if unit and stated and UNITS.get(plain(stated), stated) != unit:
         raise LifeBayesError(f"The times of {name} are in {unit}, not {stated}.")
 
 
@@ -61,12 +63,12 @@ def load(
     time_unit: str | None = None,
     warranty: float | str | None = None,
 ) -> Any:
-    """A bundled data set, as a `Sample` or a `RepairLog`; `names()` lists them.
+    """A bundled data set, as a `Sample`, a `RepairLog` or `Readings`; `names()` lists them.
 
     `ignore` leaves out those columns that it has. The other arguments are those of `read`.
     """
-    if is_log(name):
-        return load_log(name, where=where, time_unit=time_unit)
+    if kind_of(name):
+        return load_other(name, where=where, time_unit=time_unit)
     _require_unit(name, unit := _entry(name).get("unit"), time_unit)
     text = (_FOLDER / f"{name}.csv").read_text(encoding="utf-8")
     unwanted = {column.lower() for column in ([ignore] if isinstance(ignore, str) else ignore)}

@@ -20,7 +20,7 @@ _MOST_NODES_BY_AGES = 2e7
 
 def for_new_units(fit: Fit) -> Fit:
     """The fit at its conditions of use. New units come from one new group, unless one is named."""
-    if (term := fit.regression) is None:
+    if (term := fit.askable) is None:
         return fit.with_effects() if fit.asks_effect else fit
     condition = term.require_conditions("The life of new units")
     return fit.at({fit.pooled.group: NEW} | condition if fit.pooled else condition)

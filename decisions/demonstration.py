@@ -249,7 +249,7 @@ def _in_use_and_on_test(fit: Fit, uses: list[Any], test: Any) -> tuple[Fit, Fit 
     fit = for_new_units(fit.at(uses[0]) if uses else fit)
     if test is None:
         return fit, None
-    if not (term := fit.regression):
+    if not (term := fit.askable):
         raise LifeBayesError(
             "--test needs a fit with a formula, to show how conditions age a unit."
         )

@@ -334,7 +334,7 @@ def _judge(fits: dict[str, Fit], skipped: dict[str, str], problems: list[str]) -
     if "quadrature" not in fits:
         sound = [name for name in samplers if not fits[name].problems]
         lead = next(iter(fits.values()))
-        weighted = "importance" in sound and (lead.regression or lead.posterior.latent)
+        weighted = "importance" in sound and (lead.askable or lead.posterior.latent)
         reference += ["importance"] if weighted else sound[:1]
         if len(sound) < 2:
             problems.append("Neither quadrature nor a second sampler could check the answer.")

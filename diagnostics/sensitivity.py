@@ -13,7 +13,6 @@ from ..models.core.assemble import assemble
 from ..models.core.parameters import Parameter
 from ..models.core.posterior import Posterior
 from ..models.core.priors import Uniform, as_prior
-from ..models.regression.terms import RegressionTerm
 from ..support.errors import LifeBayesError, NoEstimateError
 from ..support.namespace import Array
 
@@ -92,11 +91,7 @@ def prior_sensitivity(fit: Fit) -> Sensitivity:
         raise LifeBayesError("This fit uses no stated prior, so it leans on none.")
     hyperparameters = {name for p in posterior.parameters for name in p.prior.hyperparameters}
     u, names = fit.coordinates, [n for n in fit.reporting.names if n not in hyperparameters]
-    if (
-        (term := posterior.term(RegressionTerm))
-        and len(term.uses) == 1
-        and not (term.asks_effect or term.local)
-    ):
+    if (term := fit.askable) and len(term.uses) == 1 and not (term.asks_effect or term.local):
         names += [name for name in fit.reporting.life if name.startswith(("B", "reliability"))]
     names = [name for name in dict.fromkeys(names) if not posterior.quantity(name).latent]
     point = posterior.point(u)

@@ -8,6 +8,8 @@ from .core.effects import GroupEffects
 from .core.life import Life
 from .core.posterior import Posterior
 from .core.term import Term
+from .degradation.assembly import degradation_posterior
+from .degradation.builder import degradation
 from .general import lifetime, posterior, stress_strength, to_pymc
 from .life.stress_strength import stress_strength_posterior
 from .papers.e_bayes import hierarchical_posterior, hierarchical_rayleigh
@@ -23,6 +25,8 @@ __all__ = [
     "Life",
     "Posterior",
     "Term",
+    "degradation",
+    "degradation_posterior",
     "exponential_shrinkage",
     "hierarchical_posterior",
     "hierarchical_rayleigh",

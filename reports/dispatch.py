@@ -9,6 +9,8 @@ from .decisions.demonstration import demonstration_report
 from .decisions.each_unit import risks_report
 from .decisions.forecast import back_test_report, forecast_report
 from .decisions.prediction import prediction_report
+from .degradation.ranking import degradation_ranking_report
+from .degradation.remaining import remaining_report
 from .fits.fit import fit_report
 from .fits.groups import groups_report
 from .fits.papers import e_bayes_report, shrinkage_report
@@ -43,5 +45,7 @@ for _render in (
     look_report,
     repair_ranking_report,
     repair_forecast_report,
+    degradation_ranking_report,
+    remaining_report,
 ):
     report.register(_render)

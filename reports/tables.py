@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..decisions import Forecast, Prediction, Risks
+from ..decisions.degradation import RemainingLives
 from ..decisions.repairs.forecast import RepairForecast
 from ..diagnostics.repairs.look import Look
 from ..estimators import Fit, Groups
@@ -12,6 +13,7 @@ from .core.exports import write_rows
 from .decisions.each_unit import risks_report
 from .decisions.forecast import forecast_report
 from .decisions.prediction import prediction_report
+from .degradation.remaining import remaining_report
 from .fits import groups
 from .fits.fit import brief_report
 from .fits.views import view
@@ -35,6 +37,8 @@ def write_table(result: Any, path: PathLike) -> None:
             rows = [{"period": k} | row for k, row in enumerate(result.rows(), 1)]
         case Risks():
             report, rows = risks_report(result), result.rows()
+        case RemainingLives():
+            report, rows = remaining_report(result), result.rows()
         case Prediction():
             report, rows = prediction_report(result), [x.numbers() for x in result.intervals]
         case _:

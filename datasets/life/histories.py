@@ -15,6 +15,7 @@ from .assembly import Records
 
 _REPAIRS, _WEAR = "a log of repairs", "repeated readings of wear (degradation)"
 _FIT_REPAIRS = "For repairs, use `lifebayes repairs fit`."
+_FIT_WEAR = "For readings, use `lifebayes degradation fit` with --threshold."
 _FEW = 4
 """So many columns are tried as a status, a reading or a condition, which keeps the work linear."""
 
@@ -68,7 +69,7 @@ def refuse(account: Account, times: Array, told: bool) -> None:
         if path or (scheduled and len(column.unique) > len(times) / 2):
             raise LifeBayesError(
                 f"Column {column.label} looks like {_WEAR}, so the times are not those of failure. "
-                "Give each unit one row, with the time at which it reached its limit. If the "
+                f"{_FIT_WEAR} If the "
                 "column is a condition, name it in --formula; or leave it out with --ignore-column."
             )
 
@@ -127,4 +128,5 @@ def _refusal(account: Account, key: Column, what: str) -> LifeBayesError:
         "Such rows are not independent lives: keep one for each unit, such as its first failure. "
         f"If the column names groups of separate units, pass {way}."
         + (f" {_FIT_REPAIRS}" if _REPAIRS in what else "")
+        + (f" {_FIT_WEAR}" if _WEAR in what else "")
     )

@@ -12,6 +12,7 @@ from ...support.errors import LifeBayesError
 from ...support.namespace import Array, Numbers
 from ...support.words import plural
 from ..life import looks, vocabulary
+from ..life.keyed import NONE
 from ..tables import Column, Table, Wanted, open_table, plain
 from ..tables.sources import naming, used_rows
 from ..tables.totals import without_totals
@@ -20,7 +21,7 @@ from .clock import Clock
 from .fleet import Fleet
 from .request import Request
 from .rows import read_rows
-from .sheet import NONE, Sheet, header_role, is_key
+from .sheet import Sheet, header_role, is_key
 
 Name = str | int | None
 _OF_SYSTEMS = ("system", "start", "end", "retired", "in_service")
@@ -168,7 +169,7 @@ def _settle_systems(sheet: Sheet, register: Sheet | None) -> None:
     """Under an unknown header, the systems are the levels that have one end each."""
     if register and "system" not in register.roles:
         register.take("system", register.free[:1])
-        register.name_systems()
+        register.name_owners()
     if "system" in sheet.roles or "system" in sheet.declined:
         return
     labels = [c for c in sheet.free if c not in sheet.dated and not header_role(c.name)]
@@ -188,7 +189,7 @@ def _settle_systems(sheet: Sheet, register: Sheet | None) -> None:
             f"{which} the systems. Say which does with --system-column; or if all rows are of one "
             f"system, pass --system-column {NONE}."
         )
-    sheet.name_systems()
+    sheet.name_owners()
 
 
 def _one_each(column: Column, rows: Array) -> bool:

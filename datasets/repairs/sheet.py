@@ -5,20 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-from ...likelihoods.samples.reading import ColumnUse
-from ...support.errors import LifeBayesError
 from ...support.namespace import Array
-from ...support.words import folded, listing
-from ..life import looks, vocabulary
+from ..life import vocabulary
 from ..life import words as lives
-from ..tables import Column, Table, dates, plain, shown, values
-from ..tables.numbers import Cell, as_ascii, decimal_mark
+from ..life.keyed import Keyed
+from ..tables import Column, Table, plain, values
+from ..tables.numbers import decimal_mark
 from . import words
 from .request import Request
 
 _CURRENCY = re.compile(r"^(?:[A-Z]{0,2}[$€£¥₹]|[A-Z]{3} )\s*|\s*(?:[$€£¥₹]|[A-Z]{3})$")
-_ERROR = re.compile(r"#(DIV/0!|REF!|VALUE!|NUM!|NULL!|SPILL!|CALC!|NAME\?)")
-NONE = "none"
 
 
 def header_role(header: str) -> str:
@@ -49,38 +45,17 @@ def is_key(header: str) -> bool:
     return header_role(header) in ("time", "stop")
 
 
-class Sheet:
-    """`system` numbers each row's system, among the `labels` of this table."""
+class Sheet(Keyed):
+    noun = "system"
 
     def __init__(self, table: Table, request: Request, named: dict[str, str]) -> None:
-        self.data, self.request = table, request
-        self.roles: dict[str, Column] = {}
-        self.parts: dict[Column, str] = {}
-        self.details = {c: "ignored" for name in request.ignore for c in table.lookup(name)}
-        self.declined = {role for role, x in named.items() if x == NONE and not table.lookup(x)}
-        for role in named.keys() - self.declined:
-            self.take(role, [table.find(named[role])])
+        super().__init__(table, named, request.ignore, request.decimal)
+        self.request = request
         self._find_systems()
 
     @property
-    def free(self) -> list[Column]:
-        taken = self.parts.keys() | self.details.keys()
-        return [column for column in self.data.columns if column not in taken]
-
-    def take(self, role: str, found: list[Column]) -> None:
-        """Give the role to the only column found, unless it has one."""
-        if role in self.roles or role in self.declined or not found:
-            return
-        if found[1:]:
-            raise LifeBayesError(
-                f"Columns {listing(column.label for column in found)} could each be the "
-                f"{role.replace('_', ' ')}. Choose with --{role.replace('_', '-')}-column."
-            )
-        self.roles[role], self.parts[found[0]] = found[0], role.replace("_", " ")
-
-    @cached_property
-    def dated(self) -> list[Column]:
-        return [c for c in self.data.columns if c.filled and dates.holds_dates(c)]
+    def system(self) -> Array:
+        return self.owner
 
     def numeric(self, role: str) -> list[Column]:
         """The free columns of numbers whose headers say this role."""
@@ -116,77 +91,7 @@ class Sheet:
             first = repeating[0]
             found = [first, *(c for c in repeating if not np.array_equal(c.index, first.index))]
         self.take("system", found)
-        self.name_systems()
-
-    def name_systems(self) -> None:
-        """Names that differ only in letter case or spaces are one."""
-        if (column := self.roles.get("system")) is None:
-            self.labels, self.system = {"1": "1"}, np.zeros(len(self.data), dtype=np.int64)
-            return
-        column.refuse(~column.known, "the system is missing")
-        errors = np.array([bool(_ERROR.fullmatch(str(cell).strip())) for cell in column.unique])
-        column.refuse(errors[column.index], "a spreadsheet's error stands where the system should")
-        keys = [key_of(cell) for cell in column.unique]
-        self.labels = dict(zip(keys[::-1], map(shown, column.unique[::-1]), strict=True))
-        places = {key: k for k, key in enumerate(self.labels)}
-        self.system = np.array([places[key] for key in keys])[column.index]
-
-    def is_steady(self, column: Column) -> bool:
-        """Whether no system has two values in it."""
-        known = np.flatnonzero(column.known)
-        return not self._first_of_each(column.index, known)[1].any()
-
-    def _first_of_each(self, x: Array, known: Array) -> tuple[Array, Array]:
-        """Each system's first known row, or -1; and which known rows differ from theirs."""
-        first = np.full(len(self.labels), -1)
-        first[self.system[known][::-1]] = known[::-1]
-        return first, x[known] != x[first[self.system[known]]]
-
-    def of_each(self, column: Column, x: Array) -> Array:
-        """Each system's one value, from those of its rows that are not NaN or empty."""
-        blank = "" if x.dtype == object else np.nan
-        known = np.flatnonzero(x != "" if x.dtype == object else ~np.isnan(x))
-        first, differs = self._first_of_each(x, known)
-        bad = np.zeros(len(x), dtype=bool)
-        bad[known[differs]] = True
-        column.refuse(bad, "an earlier row gives the same system another value")
-        return np.where(first < 0, blank, x[first])
-
-    # What is left
-
-    def conditions(self) -> dict[str, Array]:
-        """The further columns that have one value for each system. The rest are left out."""
-        found = {}
-        for column in self.free:
-            if column in self.dated or not (column.filled and column.name):
-                self.details[column] = "dates" if column.filled and column.name else "empty"
-            elif looks.is_comment(column) or not self.is_steady(column):
-                self.details[column] = "different within a system"
-            else:
-                mark = self.mark if column.numbers is None else self._mark_of(column)
-                found[column.name] = self.of_each(column, values.typed(column, mark))
-                self.details[column] = "one value for each system"
-        return found
-
-    def _mark_of(self, column: Column) -> str:
-        """A condition may have the only decimals in the table."""
-        commas = any("," in str(cell) for cell in column.filled[:200])
-        return self.request.decimal or ("," if commas and self.data.separator == ";" else self.mark)
-
-    def uses(self) -> list[ColumnUse]:
-        return [
-            ColumnUse(c.name, c.position(0), self.parts.get(c), self.details.get(c, ""))
-            for c in self.data.columns
-        ]
-
-
-def key_of(cell: Cell) -> str:
-    text = shown(cell)
-    return re.sub(
-        r"^(\d+)\.0$",
-        r"\1",
-        text.casefold().replace(" ", "") if text.isascii() else folded(as_ascii(text)),
-    )
+        self.name_owners()
 
 
 def only(column: Column, used: Array | None) -> Column:

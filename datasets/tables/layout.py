@@ -21,12 +21,14 @@ class Wanted(NamedTuple):
     """What the caller knows: any layout, and whether a text could head the main column of numbers.
 
     `unheaded` is its advice for several columns with no header, or "" if it can read those.
+    `numbered` tells the first cell of a header whose others may be numbers, such as units' names.
     """
 
     layout: str | None
     is_key: Callable[[str], bool] = lambda text: False
     unheaded: str = ""
     decimal: str | None = None
+    numbered: Callable[[str], bool] = lambda text: False
 
 
 def find_table(rows: list[Row], separator: str, wanted: Wanted) -> Table:
@@ -39,6 +41,8 @@ def _find(rows: list[Row], separator: str, wanted: Wanted) -> Table:
     layout, start = wanted.layout, _first_of_data(rows)
     if layout in (None, "columns") and _heads_periods(rows, start):
         return _by_columns(rows, separator, start)
+    if (header := _numbered_header(rows, start, wanted)) is not None:
+        return _by_columns(rows, separator, header)
     if layout in (None, "columns") and (header := _key_header(rows, wanted)) is not None:
         body = rows[header + 1 :]
         ragged = len(rows[header].cells) == 1 and separator and any(len(r.cells) > 1 for r in body)
@@ -98,6 +102,17 @@ def _heads_periods(rows: list[Row], start: int) -> bool:
     topmost = start == 0 or len(rows[start - 1].cells) < len(cells)
     headed = calendar or (topmost and beside in words and any(map(looks_numeric, below)))
     return bool(headed) and any(periods.follow(each) for each in (labels, labels[::-1]))
+
+
+def _numbered_header(rows: list[Row], start: int, wanted: Wanted) -> int | None:
+    """The first row with numbers that is as wide as the data, if its first cell is such a header."""
+    width = max(len(row.cells) for row in rows[start : start + 200])
+    for i, row in enumerate(rows[:200]):
+        first = next(cell for cell in row.cells if cell != "")
+        if len(row.cells) >= width or looks_numeric(first):
+            named = isinstance(first, str) and wanted.numbered(first)
+            return i if named and _has_number(row) and i + 1 < len(rows) else None
+    return None
 
 
 def _is_key(cell: Cell, wanted: Wanted) -> bool:
@@ -210,7 +225,8 @@ def _check_title(rows: list[Row]) -> None:
     for row in (row for row in rows if not looks_numeric(row.cells[0])):
         first, several = str(row.cells[0]), len(row.cells) > 1
         digits = re.match(r"[-<>.(\[]?\s*\d(?!.*([^\W\d]{3}| [^\W\d]))", first)
-        alike = all(re.match(r"\d+[^\W\d]", str(x)) for x in row.cells) or periods.is_period(first)
+        alike = all(re.match(r"\d+[^\W\d]", str(x)) for x in row.cells)
+        alike = alike or (digits and periods.is_period(first))  # which loads the months' names
         if (digits and not (several and alike)) or (not several and plain(first) in _MISSING):
             raise LifeBayesError(
                 f"Row {row.number}, column 1: {first!r} is neither a number nor a header above the "

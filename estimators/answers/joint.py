@@ -52,7 +52,6 @@ def with_effects(solution: Solution, seed: int) -> Chains:
 def _about(likelihood: Posterior, mode: Mode, rng: np.random.Generator) -> Array:
     """The normal approximation at a maximum, in which a spread stays within e^2 of its estimate."""
     steps = rng.standard_normal((4, _DRAWS // 4, len(mode.u))) @ mode.frame.T
-    if likelihood.latent and likelihood.latent.spread in likelihood.names:
-        i = likelihood.names.index(likelihood.latent.spread)
+    for i in map(likelihood.names.index, likelihood.spreads):
         steps[..., i] = np.minimum(steps[..., i], 2.0)
     return mode.u + steps

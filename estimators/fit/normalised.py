@@ -2,7 +2,8 @@
 
 It is the likelihood, normalised over the logs and logits of the parameters. A normal law about the
 maximum would not do: with few failures the likelihood is a long, bent ridge. Very wide priors about
-the maximum keep the mass finite where the likelihood levels off.
+the maximum keep the mass finite where the likelihood levels off. A spread between groups, whose
+maximum may be zero, keeps its prior.
 """
 
 from dataclasses import replace
@@ -34,6 +35,9 @@ def _normalised(posterior: Posterior) -> Fit:
     mode = likelihood.remembered(maximum_likelihood)
     errors = np.linalg.norm(mode.frame, axis=-1)
     parameters = map(_about, likelihood.parameters, mode.u.tolist(), errors.tolist())
+    parameters = (
+        posterior.parameter(p.name) if p.name in posterior.spreads else p for p in parameters
+    )
     wide = replace(likelihood, parameters=tuple(parameters))
     shown, settings = reporting(wide, b_lives=()), Sampling(auto.SEED)
     shown = replace(shown, names=wide.names)
@@ -46,7 +50,7 @@ def _normalised(posterior: Posterior) -> Fit:
 
 def _about(parameter: Parameter, u: float, error: float) -> Parameter:
     support, spread = parameter.possible, _WIDTH * (error or 1.0)
-    if support.has_upper:
+    if support.has_upper or not np.isfinite(u):
         return parameter
     if support.has_lower:
         return replace(parameter, prior=LogNormal(u, spread))

@@ -242,8 +242,7 @@ def pinned(mode: Mode) -> Array:
 
 def _held(likelihood: Posterior, mode: Mode, depends: tuple[str, ...], name: str = "") -> Array:
     """Where groups do not differ, the rest is as regular as in the model without them."""
-    spared = likelihood.latent and likelihood.latent.spread
-    own = [each for each in depends if each != spared or each == name]
+    own = [each for each in depends if each not in likelihood.spreads or each == name]
     return pinned(mode) & [each in own for each in likelihood.names]
 
 

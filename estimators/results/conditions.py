@@ -6,9 +6,9 @@ from functools import cached_property
 from typing import Any, Self
 
 from ...models.core.term import Term
+from ...models.regression.asking import AtConditions
 from ...models.regression.conditions import NEW, Condition, as_text
 from ...models.regression.pooling import PooledTerm
-from ...models.regression.quantities import EFFECT, factor_names, moved
 from ...models.regression.terms import RegressionTerm
 from ...support.errors import LifeBayesError
 from ..answers.marginal import Solution
@@ -22,18 +22,24 @@ class Conditional(Run):
         return self.posterior.term(RegressionTerm)
 
     @cached_property
+    def askable(self) -> AtConditions | None:
+        """The term, of lifetimes or of any other kind, whose life depends on conditions."""
+        term = self.posterior.term(AtConditions)
+        return term if term and term.covariates.columns else None
+
+    @cached_property
     def pooled(self) -> PooledTerm | None:
         return self.posterior.term(PooledTerm)
 
     @property
     def condition(self) -> Condition:
         """The conditions that the life quantities refer to; empty if there are none."""
-        return dict(((term := self.regression) and term.asked) or {})
+        return dict(((term := self.askable) and term.asked) or {})
 
     @cached_property
     def conditions(self) -> list[Self]:
         """The fit `at` each of the conditions in `use`."""
-        term = self.regression
+        term = self.askable
         return [self.at(each) for each in term.uses] if term and not term.local else []
 
     @cached_property
@@ -52,16 +58,16 @@ class Conditional(Run):
         group, or "new" for one that is not in the data; otherwise a typical group is meant.
         """
         whole = self._whole or self
-        if not (term := whole.regression):
+        if not (term := whole.askable):
             raise LifeBayesError(
                 "This fit has no formula, so its life is the same everywhere."
-                if whole.samples
+                if whole.samples or whole.posterior.term(AtConditions)
                 else f"This takes a fit of lifetimes. Ask one of {whole.family} by its quantities' "
                 "names."
             )
         given = conditions if isinstance(conditions, str) else {**(conditions or {}), **values}
         term, shown = term.at(condition := term.covariates.condition(given)), whole.reporting
-        effect = [EFFECT] if term.asks_effect else []
+        effect = term.asks_effect
         return replace(
             whole,
             posterior=replace(whole.posterior, terms=(term,)),
@@ -69,9 +75,7 @@ class Conditional(Run):
             reference=None
             if effect
             else whole.reference and solution_at(whole.reference, condition),
-            reporting=replace(
-                shown, names=(*effect, *moved(term), *shown.life, *factor_names(term))
-            ),
+            reporting=replace(shown, names=term.local_names(shown.life)),
             _whole=whole,
         )
 

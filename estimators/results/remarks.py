@@ -57,7 +57,7 @@ def caveats(fit: Summarised) -> list[str]:
 
 def departures(fit: Summarised) -> list[str]:
     """How what a standard or a customer has asked for differs from the default."""
-    asked = [*term.uses, fit.condition] if (term := fit.regression) else []
+    asked = [*term.uses, fit.condition] if (term := fit.askable) else []
     said = departures_of(fit.method, fit.reporting, asked)
     return [chi_square.note(fit.posterior) if x == chi_square.DEPARTURE else x for x in said]
 

@@ -15,6 +15,8 @@ from ...models.core.assemble import assemble
 from ...models.core.parameters import Vector
 from ...models.core.posterior import Posterior
 from ...models.core.term import TERMS
+from ...models.degradation.assembly import restore_degradation
+from ...models.degradation.terms import KIND as DEGRADATION
 from ...models.life.interference import reliability
 from ...models.regression.assembly import restore_regression
 from ...models.repairs.assembly import restore_repairs
@@ -32,10 +34,15 @@ FEATURES = {
     "lag",
     "duty",
     REPAIRS,
+    DEGRADATION,
     *ARITY,
 }
 """What a model may require besides the kinds of its terms."""
-_RESTORE = {"formula": restore_regression, REPAIRS: restore_repairs}
+_RESTORE = {
+    "formula": restore_regression,
+    REPAIRS: restore_repairs,
+    DEGRADATION: restore_degradation,
+}
 """For the records from which one of several classes of term is assembled."""
 
 

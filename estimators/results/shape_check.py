@@ -31,6 +31,7 @@ from ...support.namespace import Array, Namespace
 from ...support.words import spelled
 from ..methods import mle
 from ..methods.mle_intervals import pinned
+from .path_check import find_path_bend
 
 LEAST_FAILURES = 6
 _CUTS = np.array([0.12, 0.4, 0.7, 0.92])
@@ -65,7 +66,8 @@ def find_bend(model: Posterior) -> Bend | None:
 def shape_findings(model: Posterior) -> list[str]:
     """The warning, if the check finds anything."""
     if (found := model.remembered(find_bend)) is None:
-        return list(model.remembered(_own_misfits))
+        bends = map(str, filter(None, [model.remembered(find_path_bend)]))
+        return [*model.remembered(_own_misfits), *bends]
     sample, two = life_terms(model)[0].one, found.family.startswith(("mixture", "competing"))
     text = (
         f"The probability plot {sign_of(found, model.title)}. Try -f "

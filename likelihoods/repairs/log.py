@@ -11,7 +11,7 @@ from ...numerics.runs import firsts
 from ...support.errors import LifeBayesError
 from ...support.namespace import Array
 from ...support.words import plural
-from ..samples.grouping import find_column, levels
+from ..samples.grouping import columns_as_json, columns_from_json, levels, own_column
 from ..samples.reading import Reading
 
 SYSTEM = "system"
@@ -201,22 +201,7 @@ class RepairLog:
 
     def column(self, name: str) -> tuple[str, Array]:
         """A column's name as the table spells it, and each system's value."""
-        known = {SYSTEM: np.array(self.systems, dtype=object), **self.columns}
-        for use in self.reading.columns if self.reading else ():
-            if use.name not in known and use.name.casefold() == name.casefold():
-                if use.part == SYSTEM:
-                    return use.name, known[SYSTEM]
-                raise LifeBayesError(
-                    f"Column {use.label} is {'the ' + use.part if use.part else use.detail}, so it "
-                    "cannot be a condition, which has one value for each system."
-                )
-        values = known[name := find_column(name, known)]
-        if (blank := values == "" if values.dtype == object else np.isnan(values)).any():
-            raise LifeBayesError(
-                f"Column {name!r} is blank for system {self.systems[blank.argmax()]}. Fill it in, "
-                f"or leave such systems out with --where '{name}!=' (where=)."
-            )
-        return name, values
+        return own_column(name, self.columns, self.reading, self.systems, SYSTEM)
 
     def take(self, kept: Array) -> "RepairLog":
         """The systems for which `kept` is true, in their order."""
@@ -244,10 +229,7 @@ class RepairLog:
         """For a saved fit."""
         arrays = {f"window_{key}": x for key, x in self.windows._asdict().items()}
         arrays |= {f"repair_{key}": x for key, x in self.repairs._asdict().items()}
-        columns = {
-            name: [None if value != value else value for value in x.tolist()]
-            for name, x in self.columns.items()
-        }
+        columns = columns_as_json(self.columns)
         record = {"systems": self.systems, "name": self.name, "columns": columns}
         record["reading"] = self.reading and self.reading.to_dict()
         return record, arrays | {"retired": self.retired.astype(np.int8)}
@@ -259,10 +241,7 @@ class RepairLog:
             Windows(*(arrays[f"window_{key}"] for key in Windows._fields)),
             Repairs(*(arrays[f"repair_{key}"] for key in Repairs._fields)),
             arrays["retired"].astype(bool),
-            {
-                name: np.array(x, object if isinstance(x[0], str) else float)
-                for name, x in record["columns"].items()
-            },
+            columns_from_json(record["columns"]),
             record["name"],
             reading=record["reading"] and Reading.from_dict(record["reading"]),
         )

@@ -1,16 +1,17 @@
 """A sample's further columns: finding one by name, parting the sample by it, batching the parts."""
 
 import difflib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...support.errors import LifeBayesError
-from ...support.namespace import Array
+from ...support.namespace import Array, Numbers
 from ...support.words import spelled
 from .observations import Observations
+from .reading import Reading
 from .rows import ranked, stacked
 from .sample import Sample
 
@@ -29,6 +30,36 @@ def find_column(name: str, columns: Iterable[str]) -> str:
     close = close or [column for column in folded if name.casefold() in column]
     hint = f" Did you mean {folded[close[0]]!r}?" if close else ""
     raise LifeBayesError(f"Unknown column {name!r}.{hint} Choose from: {', '.join(columns)}.")
+
+
+def own_column(
+    name: str, columns: Numbers, reading: Reading | None, owners: Sequence[str], noun: str
+) -> tuple[str, Array]:
+    """Of a column with a value for each system or unit: its name as the table spells it, and those."""
+    known = {noun: np.array(owners, dtype=object), **columns}
+    for use in reading.columns if reading else ():
+        if use.name not in known and use.name.casefold() == name.casefold():
+            if use.part == noun:
+                return use.name, known[noun]
+            raise LifeBayesError(
+                f"Column {use.label} is {'the ' + use.part if use.part else use.detail}, so it "
+                f"cannot be a condition, which has one value for each {noun}."
+            )
+    values = known[name := find_column(name, known)]
+    if (blank := values == "" if values.dtype == object else np.isnan(values)).any():
+        raise LifeBayesError(
+            f"Column {name!r} is blank for {noun} {owners[blank.argmax()]}. Fill it in, or leave "
+            f"such {noun}s out with --where '{name}!=' (where=)."
+        )
+    return name, values
+
+
+def columns_as_json(columns: Numbers) -> dict[str, list[Any]]:
+    return {name: [None if x != x else x for x in each.tolist()] for name, each in columns.items()}
+
+
+def columns_from_json(columns: Mapping[str, list[Any]]) -> dict[str, Array]:
+    return {n: np.array(x, object if isinstance(x[0], str) else float) for n, x in columns.items()}
 
 
 def label(value: Any) -> str:

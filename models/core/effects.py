@@ -8,6 +8,7 @@ variables, so the two check each other.
 
 from collections.abc import Callable, Mapping
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -34,6 +35,8 @@ class GroupEffects(Term):
     """
 
     effects: str
+    life_has_effects: ClassVar[bool] = False
+    """Whether each group is one unit, so that its `life` is that of all groups together."""
 
     @cached_property
     def spread(self) -> str:
@@ -64,8 +67,9 @@ class GroupEffects(Term):
     def default_priors(self) -> Mapping[str, Prior | str]:
         return {**super().default_priors, self.spread: SPREAD}
 
-    def boundaries(self, name: str) -> tuple[float, ...]:
-        return (-np.inf,) if name == self.spread else super().boundaries(name)
+    @property
+    def spreads(self) -> tuple[str, ...]:
+        return (*super().spreads, self.spread)
 
     def nesting(self) -> dict[str, float]:
         return super().nesting() | {self.spread: -1.0}

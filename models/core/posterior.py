@@ -46,6 +46,11 @@ class Posterior(Space):
         """The term whose groups have effects."""
         return self.term(GroupEffects)
 
+    @cached_property
+    def spreads(self) -> list[str]:
+        """The free parameters that are standard deviations between groups."""
+        return [name for term in self.terms for name in term.spreads if name in self.names]
+
     @property
     def title(self) -> str:
         return ", ".join(dict.fromkeys(term.title for term in self.terms if term.title))

@@ -91,7 +91,14 @@ class Term(Hooks):
 
     def boundaries(self, name: str) -> tuple[float, ...]:
         """The infinite coordinates of a parameter at which the likelihood may be greatest."""
+        if name in self.spreads:
+            return (-np.inf,)
         return (-np.inf, np.inf) if self.support(name).has_upper else ()
+
+    @property
+    def spreads(self) -> tuple[str, ...]:
+        """The standard deviations between groups. At zero, the model is as regular without them."""
+        return ()
 
     @property
     def shapes(self) -> Sequence[str]:

@@ -13,6 +13,7 @@ from ...likelihoods.censored.compression import compress
 from ...likelihoods.censored.predictive import replicate_units
 from ...likelihoods.censored.recorded_modes import with_causes
 from ...likelihoods.censored.starting_values import rough_values
+from ...likelihoods.degradation.readings import Readings
 from ...likelihoods.families.anchor import Anchor
 from ...likelihoods.families.family import Family
 from ...likelihoods.plans import SampleBatch
@@ -316,6 +317,11 @@ def require_sample(sample: Any) -> None:
         raise LifeBayesError(
             f"{sample.name or 'This'} is a log of repairs, which are not independent lives. Use "
             "`lifebayes repairs fit`, or in Python lifebayes.repairs.fit."
+        )
+    if isinstance(sample, Readings):
+        raise LifeBayesError(
+            f"{sample.name or 'This'} holds readings of degradation, which are not lives. Use "
+            "`lifebayes degradation fit`, or in Python lifebayes.degradation.fit."
         )
     if not isinstance(sample, Observations):
         raise LifeBayesError(

@@ -4,7 +4,6 @@ The design matrices are centred, so the model's own parameters describe a unit a
 see them where every term is zero, or at the conditions that they ask about.
 """
 
-import copy
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -28,14 +27,14 @@ from ...numerics.point import (
     move,
 )
 from ...numerics.quadrature.condense import Fineness
-from ...support.errors import LifeBayesError
 from ...support.namespace import NUMPY, Array, Namespace, Numbers
 from ..core.hooks import Traits
 from ..core.life import Life
 from ..core.parameters import Vector
 from ..life.likelihood import Lifetimes
-from .conditions import Condition, Covariates
-from .duty import SHARE, is_duty, listed, mean_stretch, steps_of
+from .asking import AtConditions
+from .conditions import Condition
+from .duty import SHARE, is_duty, mean_stretch, steps_of
 from .formula import Formula
 from .predictor import Predictor
 from .step_stress import Steps
@@ -47,13 +46,12 @@ Solve = Callable[[Anchor, Point], Point]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Regression(Lifetimes):
+class Regression(AtConditions, Lifetimes):
     """`values` and `life` describe a unit at the conditions that are `asked`.
 
     Attributes:
         parsed, steps: The formulas and the profile, as the user gave them.
-        uses: The conditions that a summary shows. A B-life with a prior is that at the first.
-        local: Whether the family's parameters, too, mean those at the conditions `asked`.
+        anchored_at: The conditions of a B-life that has a prior: the first of the `uses`.
         known: The coefficients that are fixed, from which a search starts.
         scaling: Each predictor's centre and units, if they are those of a saved fit.
     """
@@ -61,11 +59,7 @@ class Regression(Lifetimes):
     parsed: tuple[Formula, ...]
     steps: Steps | None
     data: Conditioned
-    covariates: Covariates
     predictors: tuple[Predictor, ...]
-    uses: tuple[Condition, ...] = ()
-    asked: Condition | None = None
-    local: bool = False
     anchored_at: Condition | None = None
     known: Mapping[str, float] = field(default_factory=dict)
     scaling: Sequence[Mapping[str, list[float]]] = ()
@@ -75,6 +69,13 @@ class Regression(Lifetimes):
     @property
     def formulas(self) -> tuple[str, ...]:
         return tuple(each.text for each in self.parsed)
+
+    @property
+    def all_predictors(self) -> Sequence[Predictor]:
+        return self.predictors
+
+    def moved_by(self, predictor: Predictor) -> Sequence[str]:
+        return predictor.moves(self.family)
 
     @property
     def direct(self) -> bool:
@@ -99,10 +100,6 @@ class Regression(Lifetimes):
             x for x in self.predictors if x.parameter and set(x.moves(self.family)) & set(own)
         ]
         return super().deciding(own).union(*(x.names for x in slopes))
-
-    @property
-    def needs_conditions(self) -> bool:
-        return bool(self.covariates.needed)
 
     @property
     def tied_first(self) -> int:
@@ -145,11 +142,6 @@ class Regression(Lifetimes):
     def size_given_effects(self) -> int:
         steps = (self.data.steps is not None) * len(self.covariates.seen)
         return self.family.effort * self.summed.size + steps
-
-    @property
-    def asks_effect(self) -> bool:
-        """Whether the conditions `asked` name a group."""
-        return self.asked is not None and self.covariates.group in self.asked
 
     def life_of(self, family: Family) -> Life:
         return replace(super().life_of(family), family=stretched(family), latent=self.asks_effect)
@@ -315,16 +307,6 @@ class Regression(Lifetimes):
         """What the group that is asked about adds to the log stretch."""
         return 0.0
 
-    def require_conditions(self, what: str = "Life") -> Condition:
-        if self.asked is None:
-            example = ",".join(f"{name}=..." for name in self.covariates.needed)
-            several = "one set of " if self.uses else ""
-            raise LifeBayesError(
-                f"{what} depends on the conditions. Give {several}them with --use '{example}' "
-                "(use=), or in Python ask the fit with .at(...)."
-            )
-        return self.asked
-
     @cached_property
     def _rows(self) -> list[Array]:
         return self.rows_at(self.require_conditions())
@@ -336,16 +318,9 @@ class Regression(Lifetimes):
         return values
 
     def at(self, condition: Condition, local: bool = True) -> Self:
-        twin = copy.copy(self)
-        vars(twin).update(asked=condition, local=local, numbers=self.numbers)
+        vars(twin := super().at(condition, local)).update(numbers=self.numbers)
         vars(twin).pop("_rows", None)
         return twin
-
-    def using(self, use: Any) -> Self:
-        """With these as its `uses`. A single set of conditions is also the one `asked`."""
-        uses = tuple(map(self.covariates.condition, listed(use)))
-        asked = uses[0] if len(uses) == 1 else None if uses or self.covariates.needed else {}
-        return replace(self, uses=uses, asked=asked, local=False)
 
     def cells(self, point: Point) -> State:
         """The family in every cell, with all that the point knows about it."""

@@ -1,13 +1,18 @@
 """A linear predictor, x'b."""
 
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from ...likelihoods.families.family import Family
 from ...likelihoods.populations.part import Part
 from ...likelihoods.populations.stretch import Power, powers_of, time_powers
 from ...numerics.point import Point
-from ...support.namespace import Array, Namespace
+from ...support.namespace import Array, Namespace, Numbers
 from .design import Design
+from .formula import Formula
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +33,31 @@ class Predictor:
     part: Part | None = None
     cause: int | None = None
     """The index of the mode whose failures alone say anything about it."""
+
+    @classmethod
+    def for_each(
+        cls,
+        noun: str,
+        owners: Sequence[str],
+        formula: Formula,
+        columns: Numbers,
+        name: Callable[[str], str],
+    ) -> "Predictor":
+        """With a row for each system or unit, and not centred."""
+
+        def where(column: str, value: object) -> str:
+            return f"{noun} {owners[int(np.argmax(columns[column] == value))]}, column {column!r}"
+
+        design = Design.of(formula.terms, columns, where, name)
+        matrix = design.matrix(columns, len(owners), where)
+        spread = np.ptp(matrix, axis=0)
+        return cls("", design, matrix, 0 * spread, 1 / np.where(spread > 0, spread, 1.0))
+
+    def by_own_names(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Priors or values, with a category's name spread over all its levels."""
+        every = {block.name: block.coefficients for block in self.design.blocks}
+        shared = {own: x for name, x in given.items() for own in every.get(name, ())}
+        return shared | {name: x for name, x in given.items() if name not in every}
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -13,12 +13,10 @@ from ..core.parameters import Space
 from ..core.quantities import Quantity
 from ..life.quantities import life_quantity, part_names
 from .conditions import Condition, as_text
-from .duty import steps_of
 from .likelihood import Regression
 
 INTERCEPT = "intercept"
 EFFECT = "effect"
-_MOST_FACTORS = 8
 
 
 def regression_quantity(term: Regression, name: str) -> Quantity | None:
@@ -110,19 +108,8 @@ def model_names(term: Regression, free: tuple[str, ...]) -> list[str]:
     return [*own, *intercept, *(n for n in shares if n in free), *rest]
 
 
-def factor_names(term: Regression) -> list[str]:
-    """The acceleration factor of each condition tested, or of a stress's two ends if they are many.
-
-    There are none without a stress, that is, a column of numbers in the formula for life.
-    """
-    covariates, asked = term.covariates, term.require_conditions()
+def local_names(term: Regression, life: Sequence[str]) -> tuple[str, ...]:
+    """A stress, which has acceleration factors, is a column of numbers in the formula for life."""
     variables = term.for_life.design.variables if term.for_life else {}
-    if not (stresses := [v.column for v, category in variables.items() if not category]):
-        return []
-    here = covariates.without_group(asked)
-    tested = list(covariates.tested(_MOST_FACTORS).values())
-    if not tested:
-        ends = [b for b in covariates.beyond(asked) if b.column in stresses]
-        tested = [steps_of(here)[0] | {b.column: b.tested[side] for b in ends} for side in (0, 1)]
-    texts = dict.fromkeys(as_text(each) for each in tested if each != here)
-    return [f"acceleration({text})" for text in texts]
+    stresses = [v.column for v, category in variables.items() if not category]
+    return (*[EFFECT] * term.asks_effect, *moved(term), *life, *term.factor_names(stresses))

@@ -25,6 +25,7 @@ class RegressionTerm(Regression, LifeTerm):
     require_identified = identification.require_identified
     quantity = quantities.regression_quantity
     summary = quantities.summary
+    local_names = quantities.local_names
 
     @cached_property
     def starts(self) -> list[dict[str, Array]]:

@@ -3,8 +3,6 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from ...likelihoods.families.family import Family
 from ...likelihoods.populations.expression import from_tree
 from ...likelihoods.populations.stretch import time_powers
@@ -18,7 +16,6 @@ from ..core.assemble import Fixed, Priors, assemble
 from ..core.posterior import Posterior
 from ..regression.assembly import named, restore_formula
 from ..regression.conditions import Covariates
-from ..regression.design import Design
 from ..regression.formula import Formula, as_formulas
 from ..regression.meanings import settled
 from ..regression.predictor import Predictor
@@ -90,16 +87,9 @@ def _predictor(
     log: RepairLog, process: Process, formula: Formula, columns: Numbers, taken: list[str]
 ) -> Predictor:
     """A log-linear rate's slope does not shift with a stretch, so far from zero it is centred."""
-
-    def where(column: str, value: object) -> str:
-        return f"System {log.systems[int(np.argmax(columns[column] == value))]}, column {column!r}"
-
-    design = Design.of(formula.terms, columns, where, lambda text: named(text, taken))
-    matrix = design.matrix(columns, len(log.systems), where)
-    spread = np.ptp(matrix, axis=0)
-    plain = Predictor("", design, matrix, 0 * spread, 1 / np.where(spread > 0, spread, 1.0))
+    plain = Predictor.for_each("System", log.systems, formula, columns, lambda x: named(x, taken))
     far = process.family is LOG_LINEAR and plain.zero_is_outside
-    return replace(plain, centre=matrix.mean(axis=0)) if far else plain
+    return replace(plain, centre=plain.matrix.mean(axis=0)) if far else plain
 
 
 def restore_repairs(record: Record, archive: Archive) -> RepairTerm:

@@ -42,11 +42,9 @@ class RepairTerm(RepairLikelihood):
 
     def with_priors(self, priors: dict[str, Prior], fixed: dict[str, Any]) -> Stated:
         """A category's name stands for all its levels. A constant rate's prior may be on mtbf."""
-        blocks = self.predictor.design.blocks if self.predictor else ()
-        every = {block.name: block.coefficients for block in blocks}
+        spread = self.predictor.by_own_names if self.predictor else dict
         priors, fixed = (
-            {own: x for name, x in given.items() for own in every.get(name, ())}
-            | {spelled(str(n), self.depends) or n: x for n, x in given.items() if n not in every}
+            {spelled(str(name), self.depends) or name: x for name, x in spread(given).items()}
             for given in (priors, fixed)
         )
         if self.process.family is CONSTANT and (name := spelled("mtbf", priors)):

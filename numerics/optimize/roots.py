@@ -31,6 +31,19 @@ def crossing(f: Function, shape: tuple[int, ...], reach: float) -> Array:
         return np.where(np.abs(f(root)) < 1e-4, root, np.nan)
 
 
+def root_near(f: Callable[[Array, Array], Array], guess: Array, step: Array) -> Array:
+    """`rising_root` in brackets that start at a `step` from each guess, and widen as needed."""
+    ends = []
+    for side in (-1, 1):
+        end, index = guess + side * step, np.arange(len(guess))
+        for k in range(1, 12):
+            if not len(index := index[side * f(end[index], index) < 0]):
+                break
+            end[index] += side * step[index] * 4.0**k
+        ends.append(end)
+    return rising_root(f, *ends)
+
+
 def rising_root(f: Callable[[Array, Array], Array], low: Array, high: Array) -> Array:
     """Where each of a vector of rising functions is zero; or else the nearer end of its bracket.
 

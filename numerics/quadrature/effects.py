@@ -72,12 +72,17 @@ def tabulate(f: Function, centre: Array, spread: Array, nodes: int) -> Table:
     return Table(low, high, _height(f, np.linspace(low, high, nodes)))
 
 
-def peak(f: Function, shape: tuple[int, ...]) -> tuple[Array, Array]:
-    """Where each integrand peaks, and its spread there.
+def peak(
+    f: Function, shape: tuple[int, ...], guess: tuple[Array, Array] | None = None
+) -> tuple[Array, Array]:
+    """Where each integrand peaks, and its spread there; from a `guess` of both, if there is one.
 
     Newton's steps are doubled while they crawl down a wall, and bisect once the peak is bracketed.
     """
     z, spread, last = np.zeros(shape), np.full(shape, 0.3), np.zeros(shape)
+    if guess:
+        usable = (np.abs(guess[0]) < 30) & (guess[1] > 0)
+        z, spread = np.where(usable, guess[0], z), np.where(usable, guess[1], spread)
     low, high, newton = np.full(shape, -np.inf), np.full(shape, np.inf), np.full(shape, np.inf)
     stencil = np.array([-0.05, 0, 0.05]).reshape(3, *[1] * len(shape))
     for _ in range(30):

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from ...decisions import BackTest, Forecast
+from ...decisions.basis import needs_effects
 from ...decisions.conditions import for_new_units
 from ...decisions.forecasts import Failures
 from ...likelihoods.samples.rows import Fate
@@ -127,7 +128,7 @@ def _beyond_the_data(result: Forecast) -> list[str]:
 
 def _whose(result: Forecast) -> list[str]:
     if not (term := result.fit.regression):
-        return []
+        return [f"New units are {at(here)}."] if (here := result.fit.condition) else []
     said = ["Units in service stay under their own conditions."] * bool(result.survivors)
     if any(period.shipped for period in result.periods):
         said.append(f"New units are {at(for_new_units(result.fit).condition)}.")
@@ -161,7 +162,7 @@ def forecast_table(result: Forecast) -> Table:
     caption = "The limits carry the uncertainty of the parameters and the randomness of the count."
     if result.plug_in:
         caption = PLUG_IN
-    elif not result.fit.how.bayesian and not result.fit.posterior.latent:
+    elif not result.fit.how.bayesian and not needs_effects(result.fit):
         caption += (
             f" The expected numbers are those at the estimates of {result.fit.how.description}."
         )

@@ -52,6 +52,8 @@ def calculator(fit: Fit) -> dict[str, Any] | None:
 
 
 def _cases(fit: Fit) -> dict[str, Fit]:
+    if not fit.regression and fit.askable:
+        return {as_text(each.condition): each for each in fit.conditions[:_MOST_CASES]}
     if not fit.regression:
         return {"": fit} if "mean_life" in fit.reporting.life else {}
     found = (

@@ -68,7 +68,7 @@ def _method(fit: Fit) -> str:
 
 def fit_report(fit: Fit) -> Report:
     """That of a fit which was asked about some conditions is the whole fit's, with those as use."""
-    fit = fit.using(fit.condition or None) if fit.regression and fit.regression.local else fit
+    fit = fit.using(fit.condition or None) if fit.askable and fit.askable.local else fit
     brief = replace(brief_report(fit, whole=True), calculator=lambda: calculator(fit))
     if isinstance(fit.solution, NoFailures):
         return replace(brief, parts=[*brief.parts, *leading(view(fit).pictures())])

@@ -57,7 +57,7 @@ def _how_sure(fit: Fit, found: a.Ageing) -> Iterator[str]:
 def activation_energies(fit: Fit) -> dict[str, str]:
     """By the name of each coefficient that is one, what to call it."""
     found = {}
-    for each in fit.regression.predictors if fit.regression else ():
+    for each in fit.askable.all_predictors if fit.askable else ():
         for block in each.design.blocks if each.for_a_life else ():
             if not block.variables[1:] and block.variables[0].functions[:1] == ("arrhenius",):
                 found[block.name] = "activation energy" + (

@@ -35,6 +35,24 @@ def priors_note(rows: list[Ranked]) -> list[str]:
     return [f"The priors behind LOO. {'; '.join(stated)}."] * bool(stated)
 
 
+def best_and_rivals(rows: list[Ranked], by: str) -> str:
+    best, *others = rows
+    if by == "loo":
+        close = [
+            x
+            for x in others
+            if x.elpd_loo is not None
+            and best.elpd_loo is not None
+            and best.elpd_loo - x.elpd_loo < max(2 * (x.elpd_dse or 0), 1)
+        ]
+    else:
+        close = [
+            x for x in others if x.aic is not None and best.aic is not None and x.aic - best.aic < 2
+        ]
+    rivals = f" The data barely tell it from {'; '.join(x.family for x in close)}." if close else ""
+    return f"The best model is {best.family}.{rivals}"
+
+
 def ranking_report(result: Ranking) -> Report:
     plain = result.sample.plain and not result.formulas
     lives = list(dict.fromkeys(name for row in result.families for name in row.lives))

@@ -5,7 +5,6 @@ from dataclasses import asdict
 
 from ...diagnostics.group_rows import group_estimates, tested_estimates, tested_levels
 from ...diagnostics.levels import level_tests
-from ...diagnostics.strata import term_of
 from ...estimators.answers.estimate import Estimate
 from ...estimators.results.result import Fit
 from ...models.core.archive import Record
@@ -17,7 +16,7 @@ def numbers_of_rows(rows: Mapping[str, Estimate]) -> Record:
 
 
 def never_record(fit: Fit) -> Record:
-    if not fit.posterior.traits.composite:
+    if not (fit.posterior.traits.composite or (not fit.samples and fit.life.log_reach)):
         return {}
     chances = {name: x for name in fit.estimates() if (x := fit.chance_of_never(name))}
     return {"chance_of_never": chances}
@@ -28,10 +27,11 @@ def conditions_record(fit: Fit) -> list[Record]:
         {
             "values": each.condition,
             "estimates": numbers_of_rows(each.estimates()),
-            "extrapolation": list(map(asdict, term_of(fit).covariates.beyond(each.condition))),
+            "extrapolation": list(map(asdict, fit.askable.covariates.beyond(each.condition))),
             **never_record(each),
         }
         for each in fit.conditions
+        if fit.askable
     ]
 
 

@@ -48,9 +48,9 @@ def tables(fit: Fit, whole: bool) -> list[Table]:
 
 def meaningless(fit: Fit) -> set[str]:
     """The parameters that hold at a zero which no unit was near, such as that of 1 / kelvin."""
-    term = fit.regression
-    apart = [x for x in term.predictors if x.zero_is_outside] if term and not term.local else []
-    return {name for each in apart for name in each.moves(fit.lifetimes.family)}
+    term = fit.askable
+    apart = [x for x in term.all_predictors if x.zero_is_outside] if term and not term.local else []
+    return {name for each in apart if term for name in term.moved_by(each)}
 
 
 def _model_table(fit: Fit) -> Table:
@@ -144,7 +144,8 @@ def extremes(rows: Mapping[str, Any], value: Any, keep: str = "") -> tuple[dict[
 
 
 def extrapolations(fit: Fit) -> list[str]:
-    term = term_of(fit)
+    if not (term := fit.askable):
+        return []
     found = [
         x
         for use in ([fit.condition] if term.local else term.uses)

@@ -3,6 +3,7 @@
 from .answers import prediction, profile, ranking, shrinkage_risk
 from .beliefs import priors
 from .decisions import forecast, operating_curve, trade_off
+from .degradation import fan, path_residuals, paths, rate_stress, remaining_lives
 from .draws import autocorrelations, posteriors, predictive, ranks, traces
 from .groups import forest
 from .lifetime import bound, density, hazard, pp, survival
@@ -21,6 +22,7 @@ __all__ = [
     "duane",
     "duration",
     "events",
+    "fan",
     "forecast",
     "forest",
     "hazard",
@@ -30,6 +32,8 @@ __all__ = [
     "mcf_difference",
     "operating_curve",
     "parts",
+    "path_residuals",
+    "paths",
     "posteriors",
     "pp",
     "prediction",
@@ -39,7 +43,9 @@ __all__ = [
     "profile",
     "ranking",
     "ranks",
+    "rate_stress",
     "ratio_curves",
+    "remaining_lives",
     "repair_residuals",
     "residuals",
     "risks",

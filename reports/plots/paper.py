@@ -61,9 +61,9 @@ def on_paper(ages: Array, failed: Array) -> tuple[Array, Array]:
     return ages[shown], failed[shown]
 
 
-def short(label: str) -> str:
+def short(label: str, most: int = 40) -> str:
     label = " ".join(label.split())
-    return label if len(label) <= 40 else f"{label[:39]}\u2026"
+    return label if len(label) <= most else f"{label[: most - 1]}\u2026"
 
 
 def some(values: Array, most: int = _MOST_POINTS) -> Array:

@@ -6,7 +6,14 @@ from ...diagnostics.repairs.ranking import RepairRanking
 from ..core.document import Picture, Report, Table
 from ..core.style import WIDE, colour, literal
 from ..fits import facts
-from ..fits.ranking import CLOSE, LOO_CAPTION, LOO_HEADER, priors_note, ranked_cells
+from ..fits.ranking import (
+    CLOSE,
+    LOO_CAPTION,
+    LOO_HEADER,
+    best_and_rivals,
+    priors_note,
+    ranked_cells,
+)
 from ..plots import repairs as plots
 from . import parts
 
@@ -29,7 +36,7 @@ def repair_ranking_report(result: RepairRanking) -> Report:
         f"Models of repairs by {result.by}",
         parts.data_facts(log) | facts.formula_facts(filter(None, [result.formula])),
         [Table("Ranking", header, rows, caption, labels=2), Picture("The best fits", draw, WIDE)],
-        _verdict(result),
+        best_and_rivals(result.families, result.by),
         warnings=result.warnings,
         notes=[
             *(log.reading.notes if log.reading else ()),
@@ -38,21 +45,3 @@ def repair_ranking_report(result: RepairRanking) -> Report:
         ],
         inputs=log.sources,
     )
-
-
-def _verdict(result: RepairRanking) -> str:
-    best, *others = result.families
-    if result.by == "loo":
-        close = [
-            x
-            for x in others
-            if x.elpd_loo is not None
-            and best.elpd_loo is not None
-            and best.elpd_loo - x.elpd_loo < max(2 * (x.elpd_dse or 0), 1)
-        ]
-    else:
-        close = [
-            x for x in others if x.aic is not None and best.aic is not None and x.aic - best.aic < 2
-        ]
-    rivals = f" The data barely tell it from {'; '.join(x.family for x in close)}." if close else ""
-    return f"The best model is {best.family}.{rivals}"

@@ -22,14 +22,16 @@ ROOMS = """
     support
     numerics numerics.optimize numerics.quadrature numerics.quantiles
     likelihoods.families likelihoods.populations likelihoods.samples likelihoods.plans
-    likelihoods.nonparametric likelihoods.censored likelihoods.repairs likelihoods
-    datasets.tables datasets.life datasets.repairs datasets
+    likelihoods.nonparametric likelihoods.censored likelihoods.repairs likelihoods.degradation
+    likelihoods
+    datasets.tables datasets.life datasets.repairs datasets.degradation datasets
     models.core models.life models.regression models.own models.general models.papers
-    models.repairs models
+    models.repairs models.degradation models
     estimators.answers estimators.geometry estimators.methods estimators.results estimators.fit
     estimators.batches estimators.papers estimators
     diagnostics diagnostics.repairs decisions decisions.repairs
-    reports.core reports.plots reports.fits reports.decisions reports.repairs reports
+    reports.core reports.plots reports.fits reports.decisions reports.repairs
+    reports.degradation reports
     studies cli
 """.split()  # noqa: SIM905
 """Each may import only from those before it."""

@@ -1,0 +1,1 @@
+"""Models of degradation: a law for the readings, and the life at which it reaches a threshold."""

@@ -1,0 +1,1 @@
+"""Reports on readings of degradation."""
