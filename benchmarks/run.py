@@ -10,6 +10,7 @@ import sys
 import warnings
 from importlib import metadata
 
+import degradation
 import fits
 import fleet
 import forecasts
@@ -45,6 +46,9 @@ BENCHMARKS = {
     "repair-maxima": repairs.mle,
     "repair-scaling": repairs.scaling,
     "repair-fleet": repairs.pooled,
+    "wear-maxima": degradation.mle,
+    "wear-process": degradation.whole,
+    "wear-scaling": degradation.scaling,
 }
 PACKAGES = ("pymc", "nutpie", "numpy", "scipy", "surpyval", "lifelines", "reliability")
 

@@ -35,7 +35,12 @@ class Counting:
 
 
 def predict(
-    data: o.Data,
+    data: Annotated[
+        str,
+        o.argument(
+            "A file, - for standard input, a bundled data set, or a saved fit.", "DATA|FIT.nc"
+        ),
+    ],
     family: o.OpenFamily = None,
     *,
     future: int | None = o.optional(
@@ -73,7 +78,9 @@ def predict(
     """Predict when units will fail, how many, or which."""
     from .. import decisions, estimators, reports
     from ..decisions.survivors import check_cost
+    from ..estimators.answers.estimate import check_level
     from ..estimators.results.remarks import TOO_NARROW
+    from ..models.regression.duty import with_duty
     from ..reports.decisions.each_unit import MOST_PRINTED, risks_report
     from ..support.errors import LifeBayesWarning
     from ..support.quiet import quietly
@@ -90,16 +97,40 @@ def predict(
     if each and asked:
         raise o.refusal(f"{asked[0]} is for the number of failures, so it does not go with --each.")
     check_cost(counting.cost)
-    sample = sample_of(data, covariates, test, reader, report=report, table=table)
-    if not (timing or within is not None or sample.by_period):
+    saved = data.lower().endswith(".nc")
+    sample = (
+        None if saved else sample_of(data, covariates, test, reader, report=report, table=table)
+    )
+    if sample is None:
+        stated = [
+            *vars(model).values(),
+            *vars(sampler).values(),
+            *vars(test).values(),
+            *vars(reader).values(),
+        ]
+        stated += [x for key, x in vars(covariates).items() if key not in ("use", "duty")]
+        if family or method != "auto" or any(stated):
+            raise o.refusal(
+                "A saved fit has its own model and data. To change them, give the data."
+            )
+        o.check_outputs([data, covariates.duty or ""], report=report, table=table)
+        fit, uses = estimators.load(data), with_duty(covariates.use, covariates.duty)
+        fit = fit.using(uses) if uses else fit
+        fit = replace(fit, reporting=replace(fit.reporting, level=check_level(level)))
+        by_period = len(fit.samples) == 1 and fit.sample.by_period
+    else:
+        fit, by_period = None, sample.by_period
+    if not (timing or within is not None or by_period):
         needs = [*asked, *["--each"] * each]
         raise o.refusal(
             f"{needs[0]} goes with --within, the length of a period." if needs else choose
         )
-    method = "mle" if plug_in and method == "auto" else method
-    options = model_of(covariates, model, test) | vars(sampler)
-    with quietly(LifeBayesWarning, re.escape(TOO_NARROW)):  # of the fit's limits, not of these
-        fit = estimators.fit(sample, family, method, level=level, **options)
+    if fit is None:
+        assert sample is not None
+        method = "mle" if plug_in and method == "auto" else method
+        options = model_of(covariates, model, test) | vars(sampler)
+        with quietly(LifeBayesWarning, re.escape(TOO_NARROW)):  # of the fit's limits, not of these
+            fit = estimators.fit(sample, family, method, level=level, **options)
     if timing:
         times = decisions.predict(fit, future, removed=removed, ranks=rank or None, plug_in=plug_in)
         return predicted(fit, times, reports.report(times), report, table)

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from ..estimators.answers.estimate import check_level
+from ..estimators.answers.joint import parameter_draws
 from ..estimators.answers.marginal import LEAST_ESS
 from ..estimators.degradation import degradation_of
 from ..estimators.results.result import Fit
@@ -21,7 +22,7 @@ from ..numerics.point import Point
 from ..support.errors import LifeBayesError, as_positive
 from ..support.namespace import NUMPY, Array
 from ..support.progress import task
-from .basis import carried, uncertain
+from .basis import carried
 from .each_unit import RemainingLife
 
 if TYPE_CHECKING:
@@ -187,9 +188,8 @@ def predict(
         raise LifeBayesError("Units meet one set of conditions: give one --use, or --duty.")
     there = uses[0] if uses else None
     term = own if readings is None else _on_others(own, readings, there)
-    fit, basis = uncertain(fit._whole or fit, plug_in=False)
-    rng = np.random.default_rng([fit.seed, 4])
-    point = _drawn(basis, int(np.clip(_WORK / term.size, _FEWEST, _DRAWS)), rng)
+    fit, rng = fit._whole or fit, np.random.default_rng([fit.seed, 4])
+    point = _drawn(fit, int(np.clip(_WORK / term.size, _FEWEST, _DRAWS)), rng)
     levels, found = np.array([0.5, (1 - level) / 2, (1 + level) / 2]), {}
     with task("Weighing each unit", len(term.counts)) as advance, np.errstate(all="ignore"):
         for some in _chunks(term, len(point[term.depends[0]])):
@@ -207,11 +207,11 @@ def _urgency(unit: Prospect) -> tuple[float, ...]:
     return tuple(np.inf if x is None else x for x in unit.remaining_life)
 
 
-def _drawn(basis: Fit, most: int, rng: np.random.Generator) -> Point:
-    u = basis.solution.draws(rng)
+def _drawn(fit: Fit, most: int, rng: np.random.Generator) -> Point:
+    u = parameter_draws(fit.solution, rng)
     u = u.reshape(-1, u.shape[-1])
     u = u[np.linspace(0, len(u), most, endpoint=False).astype(int)]
-    return basis.solution.posterior.point(u).along(most)
+    return fit.solution.posterior.point(u).along(most)
 
 
 def _chunks(term: DegradationTerm, draws: int) -> Iterator[DegradationTerm]:
@@ -227,8 +227,7 @@ def _weights(term: DegradationTerm, point: Point, new: Array) -> Array:
     draws = len(point[term.depends[0]])
     if not new.any():
         return np.full((draws, len(new)), 1 / draws)
-    parts = (point.some(slice(k, k + 500)) for k in range(0, draws, 500))
-    weights = special.softmax(np.concatenate(list(map(term.pointwise, parts))), axis=0)
+    weights = special.softmax(term.at_draws(point), axis=0)
     return np.where(new & (1 / np.sum(weights**2, axis=0) > LEAST_ESS), weights, 1 / draws)
 
 

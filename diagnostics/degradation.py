@@ -2,11 +2,14 @@
 
 import itertools
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy import special
 
+from ..estimators.answers.weighted import LARGEST_K
 from ..estimators.degradation import degradation_of, on_readings
 from ..estimators.fit.fitting import fit_posterior
 from ..estimators.results.result import Fit
@@ -17,6 +20,7 @@ from ..models.core.assemble import Fixed, Priors
 from ..models.core.posterior import Posterior
 from ..models.degradation.assembly import FIT, degradation_posterior
 from ..support.errors import LifeBayesError, LifeBayesWarning, as_count, unknown
+from ..support.namespace import Array
 from ..support.progress import task
 from ..support.quiet import quietly
 from .comparison import Comparison, compare_posterior
@@ -28,6 +32,7 @@ _USUAL = [
     *itertools.product(("path", "wiener"), [1], ("log", "inverse")),
 ]
 _OF_ONE_SCALE = {"start", "start_sd", "rate", "limit", "limit_sd", "noise_sd", "diffusion"}
+_MOST_REFITS = 4
 _FEWER = "it takes the one reading at time 0 as the known start, and so scores one reading fewer"
 
 
@@ -108,7 +113,8 @@ def rank(
         except LifeBayesError as error:
             if asked[0] or asked[2] or (model, scale) == ("path", NONE):
                 raise
-            left_out.setdefault(model if scale == NONE else f"transform {scale}", str(error))
+            if model not in left_out and f"transform {scale}" not in left_out:
+                left_out[model if scale == NONE else f"transform {scale}"] = str(error)
     own = {x for each in posteriors.values() for x in degradation_of(each).law.parameters}
     for name in (stated.keys() & {x for law in LAWS.values() for x in law.parameters}) - own:
         raise unknown("parameter", name, own)
@@ -157,14 +163,21 @@ def _fill(row: Ranked, posterior: Posterior, size: int, seed: int) -> Fit:
 
 
 def _leave_one_out(fit: Fit) -> Loo:
-    term, u = degradation_of(fit.posterior), fit.solution.draws(np.random.default_rng(fit.seed))
-    point, units = fit.posterior.point(u.reshape(-1, u.shape[-1])), np.arange(len(term.counts))
+    """The units whose weights are least reliable are refitted without."""
+    term = degradation_of(fit.posterior)
+    units = np.arange(len(term.counts))
 
-    def pointwise(rows: Any) -> Any:
-        some = term.of_units(np.isin(units, rows))
-        step = max(200_000 // some.size, 1)
-        parts = (point.some(slice(k, k + step)) for k in range(0, u[..., 0].size, step))
-        return np.concatenate(list(map(some.pointwise, parts)))
+    def heights(drawn: Fit, rows: Array) -> Array:
+        u = drawn.solution.draws(np.random.default_rng(fit.seed))
+        point = fit.posterior.point(u.reshape(-1, u.shape[-1]))
+        return term.of_units(np.isin(units, rows)).at_draws(point)
 
-    scores, shapes = smoothed_scores(pointwise, len(units))
-    return Loo(scores, term.counts, float(np.minimum(shapes.max(), 99)), 0)
+    scores, shapes = smoothed_scores(partial(heights, fit), len(units))
+    refitted = [k for k in np.argsort(-shapes)[:_MOST_REFITS] if shapes[k] > LARGEST_K]
+    for k in refitted if len(units) > 2 else ():
+        rest = for_loo(replace(fit.posterior, terms=(term.of_units(units != k),)), fit.seed)
+        scores[k], shapes[k] = (
+            special.logsumexp(found := heights(rest, k)) - np.log(found.size),
+            0.0,
+        )
+    return Loo(scores, term.counts, float(np.minimum(shapes.max(), 99)), len(refitted))

@@ -13,7 +13,7 @@ from ..life import vocabulary
 from ..life.ages import SECONDS
 from ..life.keyed import key_of
 from ..tables import Column, dates, plain, values
-from ..tables.words import UNITS, is_total, unit
+from ..tables.words import UNITS, unit
 from . import words
 from .sheet import Sheet
 
@@ -94,7 +94,8 @@ def _times(sheet: Sheet, column: Column) -> Array:
 
 def _is_wide(sheet: Sheet, times: Array) -> bool:
     """If the times never repeat, several columns of numbers are units, or else other quantities."""
-    found, known = sheet.measured, times[~np.isnan(times)]
+    found = [c for c in sheet.measured if not words.is_statistic(c.name)]
+    known = times[~np.isnan(times)]
     if len(found) < 2 or sheet.roles.keys() & {UNIT, "value"} or sheet.request.one_unit:
         return False
     numbered = all(re.search(r"\d|(^|[\s_])[^\W\d]$", c.name) for c in found)
@@ -116,7 +117,7 @@ def _is_wide(sheet: Sheet, times: Array) -> bool:
 
 def _by_units(sheet: Sheet, times: Array) -> Cells:
     found = sheet.measured
-    for column in (c for c in found if is_total(c.name) or words.is_statistic(c.name)):
+    for column in (c for c in found if words.is_statistic(c.name)):
         sheet.details[column] = "a summary of the units"
     if not (found := [c for c in found if c not in sheet.details]):
         raise sheet.lacks("the readings", "value")

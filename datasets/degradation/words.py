@@ -5,7 +5,7 @@ import re
 from ..life import vocabulary
 from ..life import words as lives
 from ..tables.numbers import as_ascii, to_number
-from ..tables.words import UNITS, is_dated, plain, stems, word_set
+from ..tables.words import UNITS, is_dated, is_total, plain, stems, word_set
 
 UNIT = (lives.ASSETS - {"id"}) | word_set("""
     specimen sample subject device item dut cell coupon probe prufling muster echantillon unidad
@@ -47,7 +47,9 @@ def is_stress(header: str) -> bool:
 
 
 def is_statistic(header: str) -> bool:
-    return vocabulary.has(header, _STATISTICS) and not re.search(r"\d", header)
+    return is_total(header) or (
+        vocabulary.has(header, _STATISTICS) and not re.search(r"\d", header)
+    )
 
 
 def is_replicate(header: str) -> bool:

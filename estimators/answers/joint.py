@@ -28,7 +28,7 @@ def with_effects(solution: Solution, seed: int) -> Chains:
     posterior, rng = solution.posterior, np.random.default_rng([seed, 2])
     term, effects = posterior.latent, getattr(solution, "effects", None)
     mode = getattr(solution, "mode", None)
-    u = solution.draws(rng) if mode is None else _about(posterior, mode, rng)
+    u = parameter_draws(solution, rng)
     if term is None:
         return Chains(posterior, u[:, :: math.ceil(u[..., 0].size / _FEWEST)])
     if mode is not None and (sketch := posterior.remembered(exact_enough)):
@@ -47,6 +47,12 @@ def with_effects(solution: Solution, seed: int) -> Chains:
     new = scores * posterior.point(u)[term.spread]
     effects = np.concatenate([effects.reshape(*u.shape[:2], -1), new[..., None]], axis=-1)
     return Chains(posterior, u, effects=effects)
+
+
+def parameter_draws(solution: Solution, rng: np.random.Generator) -> Array:
+    """A posterior's, or about a maximum."""
+    mode = getattr(solution, "mode", None)
+    return solution.draws(rng) if mode is None else _about(solution.posterior, mode, rng)
 
 
 def _about(likelihood: Posterior, mode: Mode, rng: np.random.Generator) -> Array:

@@ -27,7 +27,7 @@ from .law import (
 )
 from .scores import score_of
 
-_LAGUERRE = np.polynomial.laguerre.laggauss(8)
+_LAGUERRE = np.polynomial.laguerre.laggauss(6)
 
 
 def _steps(table: Numbers, u: Array) -> tuple[Array, Array, Array]:
@@ -127,7 +127,7 @@ class Process(Law):
             return self.score(np.exp(log_change), {n: x[index] for n, x in own.items()}) - z[index]
 
         found = np.zeros(score.shape)
-        step = np.clip((1 + z * z / 2) * d / guess, 1e-6, 1.0)
+        step = np.clip(np.sqrt(d * guess + spread**2) / guess, 1e-12, 2.0)
         found[open_] = np.exp(root_near(excess, np.log(guess), step))
         return found
 
@@ -189,15 +189,24 @@ class Wiener(Process):
         width = np.sqrt(d * change + spread**2)
         b = (change + distance + 2 * spread**2 / d) / width
         crossed, clear = _with_mirror((change - distance) / width, np.maximum(b, -20))
-        if not np.any(distance < 8 * spread):
-            return crossed, clear
-        fall, excess = 2 / d + np.abs(distance) / spread**2 + 1 / spread, 0.0
-        for x, weight in zip(*_LAGUERRE, strict=True):
-            y, width = x / fall, np.sqrt(d * change)
-            density = np.exp(x - 2 * y / d - ((y + distance) / spread) ** 2 / 2 - LOG_TWO_PI / 2)
-            short = _with_mirror((change - y) / width, (change + y) / width)[1]
-            excess = excess + weight * density * short / (fall * spread)
-        return crossed - excess, clear + excess
+        if (near := np.broadcast_to(distance < 7 * spread, np.shape(crossed))).any():
+            excess = np.zeros(near.shape)
+            each = (np.broadcast_to(x, near.shape)[near] for x in (change, d, distance, spread))
+            excess[near] = _excess(*each)
+            return crossed - excess, clear + excess
+        return crossed, clear
+
+
+def _excess(change: Array, d: Array, distance: Array, spread: Array) -> Array:
+    fall, total = 2 / d + np.abs(distance) / spread**2 + 1 / spread, np.zeros(change.shape)
+    early = np.flatnonzero(change < 40 * d + 20 / fall)  # later, S(y) is nothing
+    change, d, distance, spread, fall = (x[early] for x in (change, d, distance, spread, fall))
+    for x, weight in zip(*_LAGUERRE, strict=True):
+        y, width = x / fall, np.sqrt(d * change)
+        density = np.exp(x - 2 * y / d - ((y + distance) / spread) ** 2 / 2 - LOG_TWO_PI / 2)
+        short = _with_mirror((change - y) / width, (change + y) / width)[1]
+        total[early] += weight * density * short / (fall * spread)
+    return total
 
 
 def _wiener(xp: Namespace, v: Array, *each: Array) -> Array:

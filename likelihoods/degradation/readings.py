@@ -62,13 +62,16 @@ class Readings:
             k = usable.argmin()
             raise LifeBayesError(f"Row {k + 1}: {value[k]:g} at time {time[k]:g} is no reading.")
         names, index = np.unique(unit.astype(str) if unit.dtype == object else unit, False, True)
-        return cls.in_order(tuple(map(label, names.tolist())), index, time, value, row)
+        names = map(label if unit.dtype.kind == "f" else str, names.tolist())
+        return cls.in_order(tuple(names), index, time, value, row)
 
     @classmethod
     def in_order(
         cls, units: tuple[str, ...], unit: Array, time: Array, value: Array, row: Array
     ) -> "Readings":
-        order = np.lexsort((time, unit))
+        steps = np.diff(unit)
+        in_order = np.all((steps > 0) | ((steps == 0) & (np.diff(time) >= 0)))
+        order = slice(None) if in_order else np.lexsort((time, unit))
         return cls(units, unit[order], time[order], value[order], row[order])
 
     @property

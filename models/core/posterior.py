@@ -168,8 +168,10 @@ class Posterior(Space):
 
     @cached_property
     def _points_per_call(self) -> int:
+        """An integral over effects takes many small steps, which a few points at least should share."""
         width = max((term.size for term in self.terms), default=1)
-        return max(1, _CHUNK // (max(width, 1) * math.prod(self.batch_shape)))
+        few = min(_CHUNK // (4 * self.size_given_effects), 8) if self.latent else 1
+        return max(1, few, _CHUNK // (max(width, 1) * math.prod(self.batch_shape)))
 
     def _evaluate(self, u: Array, with_prior: bool) -> Array:
         inner = u.shape[u.ndim - 1 - len(self.batch_shape) :]

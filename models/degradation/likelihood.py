@@ -199,9 +199,17 @@ class DegradationLikelihood(AtConditions, Term):
         if self.law.is_process or {"unit_sd", "start_sd", "limit_sd"} & set(self.depends):
             return self
         first = np.unique(level, return_index=True)[1]
-        if 2 * len(first) > len(self.counts) or len(first) * np.bincount(level).max() > 4 * len(level):
+        if 2 * len(first) > len(self.counts) or len(first) * np.bincount(level).max() > 4 * len(
+            level
+        ):
             return self
-        merged = Readings.in_order(tuple(map(str, first)), level[readings.unit], readings.time, readings.value, readings.row)
+        merged = Readings.in_order(
+            tuple(map(str, first)),
+            level[readings.unit],
+            readings.time,
+            readings.value,
+            readings.row,
+        )
         return self.of_readings(merged, self.predictor and self.predictor.matrix[first])
 
     @cached_property
@@ -231,6 +239,12 @@ class DegradationLikelihood(AtConditions, Term):
     def pointwise(self, point: Point) -> Array:
         with np.errstate(all="ignore"):
             return self.summands(point) + self.setup.log_slopes
+
+    def at_draws(self, point: Point) -> Array:
+        """`pointwise` at many points along one axis, a few at a time."""
+        count, step = max(map(np.size, point.values())), max(200_000 // self.size, 1)
+        parts = (point.some(slice(k, k + step)) for k in range(0, count, step))
+        return np.concatenate(list(map(self.pointwise, parts)))
 
     def log_likelihood(self, point: Point) -> Array:
         if self.coreset:
@@ -288,7 +302,9 @@ class DegradationLikelihood(AtConditions, Term):
 
     @property
     def summand_count(self) -> int:
-        return len(self.counts) if self.size > 300 and not self.coreset and self._summed is self else 0
+        return (
+            len(self.counts) if self.size > 300 and not self.coreset and self._summed is self else 0
+        )
 
     def with_coreset(self, coreset: Coreset) -> Self:
         offset = coreset.offset + self.held["constant"]
@@ -333,6 +349,12 @@ class DegradationLikelihood(AtConditions, Term):
         rows = predictor.design.matrix(columns, size, lambda *_: "") - predictor.centre
         each = predictor.at(NUMPY, point, rows)
         return mean_stretch(each, condition[SHARE]) if is_duty(condition) else each[..., 0]
+
+    def log_at(self, point: Point, name: str, condition: Condition) -> Array:
+        """The log of the rate or the diffusion there, in the user's unit of time."""
+        values = self.values(NUMPY, point, self.held)
+        log_time = self.setup.origin + self.stretch_at(point, condition)
+        return np.log(values[name]) - PER_U[name] * values["power"] * log_time
 
     def passage(self, point: Point, condition: Condition) -> Point:
         """The parameters of the first passage at some conditions."""

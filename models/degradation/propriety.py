@@ -9,6 +9,7 @@ from ..core.parameters import Space
 from .likelihood import DegradationLikelihood
 from .starts import Lines
 
+NOT_LEVELLING = "the paths do not plainly level off, so --model path may suit them"
 _PLAINLY = 3.0
 """A drift of so many standard errors is no accident."""
 
@@ -78,8 +79,8 @@ def weakness(term: DegradationLikelihood, space: Space) -> str:
         return "there are no more readings than parameters"
     if slope < 2 * _PLAINLY * error:
         return "the readings move towards the threshold by little more than they scatter"
-    if "limit" in space.names:
-        return "the paths do not plainly level off, so --model path may suit them"
+    if any(parameter.name == "limit" for parameter in space.loose):
+        return NOT_LEVELLING
     if _is_exact(term):
         return "the readings lie exactly on their paths, which leaves no scatter to estimate"
     if term.predictor:

@@ -3,8 +3,6 @@
 import re
 from collections.abc import Sequence
 
-import numpy as np
-
 from ...likelihoods.degradation.law import first_score
 from ...numerics.point import POSITIVE, PROBABILITY, Point
 from ...support.namespace import NUMPY, Array
@@ -21,13 +19,13 @@ _ORDER = ("start", "start_sd", "rate", "power", "limit", "limit_sd", "unit_sd")
 
 def quantity(term: DegradationLikelihood, name: str) -> Quantity | None:
     if term.local and term.predictor and name in moved(term):
-
-        def log_there(point: Point) -> Array:
-            values = term.values(NUMPY, point, term.held)
-            log_time = term.setup.origin + term.stretch_at(point, term.require_conditions())
-            return np.log(values[name]) - PER_U[name] * values["power"] * log_time
-
-        return Quantity(f"{name} at {as_text(term.require_conditions())}", term.depends, POSITIVE, log_there)
+        here = term.require_conditions()
+        return Quantity(
+            f"{name} at {as_text(here)}",
+            term.depends,
+            POSITIVE,
+            lambda x: term.log_at(x, name, here),
+        )
     if name in term.centred:
         return Quantity(name, term.depends, POSITIVE, lambda x: term.log_replaced(NUMPY, x, name))
     if name == BEYOND:

@@ -65,20 +65,20 @@ class Residuals:
         return some(own.level) + law.mean(change, values) - some(own.since)
 
     @cached_property
-    def own_effects(self) -> Array:
-        """The log of how much faster than the formula says each unit's time runs.
+    def own_paces(self) -> Array:
+        """The log of how much higher than the formula says each unit's rate is.
 
         Where units are taken as alike, it is that of all the units at its conditions together.
         """
         term, values = self.term, self.values
         if isinstance(term, PooledDegradation):
-            return (self.log_paces - values["pace"]) / values["power"]
+            return self.log_paces - values["pace"]
         level, trials = term.covariates.level_of_step, np.linspace(-3, 3, 241)
         with np.errstate(all="ignore"):
             law = term.by_pace(NUMPY, values, term.held)
             each = (law.at(NUMPY, self.log_paces + x) for x in trials)
             heights = np.nan_to_num([np.bincount(level, x) for x in each], nan=-np.inf)
-        return trials[heights.argmax(axis=0)][level] / values["power"]
+        return trials[heights.argmax(axis=0)][level]
 
     @cached_property
     def correlation(self) -> float | None:

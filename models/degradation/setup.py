@@ -62,7 +62,7 @@ class Setup:
             raise LifeBayesError("Every reading is at time 0, so none shows a change.")
         if readings.destructive and law.is_process:
             raise LifeBayesError(
-                f"A {law.name} process needs several readings of a unit, and here each is read "
+                f"The {law.name} process needs several readings of a unit, and here each is read "
                 "once. Use --model path. If all are of one unit, pass --one-unit."
             )
         scale = Threshold(said.threshold, said.transform)
@@ -83,7 +83,7 @@ class Setup:
         again = np.append(False, (np.diff(readings.unit) == 0) & (np.diff(readings.time) == 0))
         readings.refuse(
             again,
-            f"the unit has two readings at this time, and a {law.name} process has one level. "
+            "the unit has two readings at this time, and a process has one level. "
             "Keep one, or their mean; or use --model path, which allows for a gauge's error.",
         )
         if self.known.get("start_sd") == 0 and (self.at_zero & self.used).any():
@@ -98,7 +98,7 @@ class Setup:
             return
         before = np.append(-np.inf, self.levels[:-1])
         before[self.readings.first] = self.start if self.starts_alike else -np.inf
-        what = f"a {self.law.name} process moves towards the threshold at every step. {_INSTEAD}"
+        what = f"the {self.law.name} process moves towards the threshold at every step. {_INSTEAD}"
         for bad, how in (
             (self.levels < before, "goes back to"),
             (self.levels == before, "stays at"),

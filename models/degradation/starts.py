@@ -116,7 +116,10 @@ def _from_lines(
     found |= {name: x for name, x in term.said.fix.items() if name in term.coefficients}
     unit = term.log_unit(NUMPY, Point(found), term.held)
     for name in PER_U.keys() & found.keys():
-        found[f"{name}_centred"], found[name] = found[name], found[name] * np.exp(-PER_U[name] * unit)
+        found[f"{name}_centred"], found[name] = (
+            found[name],
+            found[name] * np.exp(-PER_U[name] * unit),
+        )
     return {name: np.asarray(x, float) for name, x in found.items() if name in term.depends}
 
 

@@ -1,12 +1,13 @@
 """The term of degradation, with the hooks that this room's other modules supply."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, Self
 
 from ...support.errors import LifeBayesError
 from ..core.archive import Archive, Record
-from ..core.priors import FLAT, Normal, Prior
+from ..core.priors import FLAT, LogNormal, Normal, Prior
 from ..core.term import Stated
 from ..regression.duty import listed
 from ..regression.predictor import Predictor
@@ -38,9 +39,17 @@ class DegradationTerm(DegradationLikelihood):
 
     @property
     def default_priors(self) -> Mapping[str, Prior | str]:
-        """A spread between units could be as wide as the readings range."""
-        wide = Normal(0, float(f"{self.setup.span:.2g}"))
-        found = {name: wide for name in ("start_sd", "limit_sd") if name in self.kinds}
+        """A spread between units could be as wide as the readings range, and a limit 20 times that.
+
+        Under a prior that is flat in its log, a limit could always be so far that paths are straight.
+        """
+        wide = Normal(0, span := float(f"{self.setup.span:.2g}"))
+        found = {
+            "start_sd": wide,
+            "limit_sd": wide,
+            "limit": LogNormal(round(math.log(span), 1), 1.5),
+        }
+        found = {name: prior for name, prior in found.items() if name in self.kinds}
         return found | ({self.centred.get("rate", "rate"): FLAT} if self.said.flat_rate else {})
 
     def with_priors(self, priors: dict[str, Prior], fixed: dict[str, Any]) -> Stated:

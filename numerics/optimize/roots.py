@@ -31,17 +31,34 @@ def crossing(f: Function, shape: tuple[int, ...], reach: float) -> Array:
         return np.where(np.abs(f(root)) < 1e-4, root, np.nan)
 
 
-def root_near(f: Callable[[Array, Array], Array], guess: Array, step: Array) -> Array:
-    """`rising_root` in brackets that start at a `step` from each guess, and widen as needed."""
+def root_near(f: Callable[[Array, Array], Array], guess: Array, scale: Array) -> Array:
+    """`rising_root` of functions that are nearly linear, and rise by about 1 over their `scale`.
+
+    Plain secant steps settle most of them. The others get brackets, which widen as needed.
+    """
+    index, root = np.arange(len(guess)), np.full(len(guess), np.nan)
+    x, y, slope = guess, f(guess, index), 1 / scale
+    for _ in range(6):
+        step = np.clip(-y / slope, -3 * scale[index], 3 * scale[index])
+        settled = np.abs(y) < 1e-8
+        root[index[settled]] = (x + step)[settled]
+        going = ~settled & (slope > 0) & np.isfinite(y)
+        if not len(index := index[going]):
+            break
+        x, step, before = (x + step)[going], step[going], y[going]
+        slope = ((y := f(x, index)) - before) / step
+    if not len(rest := np.flatnonzero(np.isnan(root))):
+        return root
     ends = []
     for side in (-1, 1):
-        end, index = guess + side * step, np.arange(len(guess))
+        end, index = guess[rest] + side * scale[rest], np.arange(len(rest))
         for k in range(1, 12):
-            if not len(index := index[side * f(end[index], index) < 0]):
+            if not len(index := index[side * f(end[index], rest[index]) < 0]):
                 break
-            end[index] += side * step[index] * 4.0**k
+            end[index] += side * scale[rest[index]] * 4.0**k
         ends.append(end)
-    return rising_root(f, *ends)
+    root[rest] = rising_root(lambda x, index: f(x, rest[index]), *ends)
+    return root
 
 
 def rising_root(f: Callable[[Array, Array], Array], low: Array, high: Array) -> Array:

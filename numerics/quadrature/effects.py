@@ -38,6 +38,11 @@ class Table:
         )
         return top + np.log(total / np.sqrt(2 * np.pi))
 
+    def halving_error(self) -> Array:
+        """The relative error that every other node alone would leave."""
+        heights = np.exp(self.heights - self.heights.max(axis=0))
+        return np.abs(2 * heights[::2].sum(axis=0) / heights.sum(axis=0) - 1)
+
     def quantile(self, p: Array) -> Array:
         """One point of each density, from a cubic through its log."""
         logs = np.maximum(self.heights - self.heights.max(axis=0), -2 * _DROP)
@@ -73,7 +78,7 @@ def tabulate(f: Function, centre: Array, spread: Array, nodes: int) -> Table:
 
 
 def peak(
-    f: Function, shape: tuple[int, ...], guess: tuple[Array, Array] | None = None
+    f: Function, shape: tuple[int, ...], guess: tuple[Array, Array] | None = None, steps: int = 30
 ) -> tuple[Array, Array]:
     """Where each integrand peaks, and its spread there; from a `guess` of both, if there is one.
 
@@ -85,7 +90,7 @@ def peak(
         z, spread = np.where(usable, guess[0], z), np.where(usable, guess[1], spread)
     low, high, newton = np.full(shape, -np.inf), np.full(shape, np.inf), np.full(shape, np.inf)
     stencil = np.array([-0.05, 0, 0.05]).reshape(3, *[1] * len(shape))
-    for _ in range(30):
+    for _ in range(steps):
         before, at, after = _height(f, z + stencil * spread)
         h = 0.05 * spread
         slope, curvature = (after - before) / (2 * h), (2 * at - before - after) / h**2

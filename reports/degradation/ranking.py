@@ -1,8 +1,11 @@
 """The report of a ranking of models of degradation."""
 
 import math
+from collections.abc import Mapping
 
 from ...diagnostics.degradation import DegradationRanking
+from ...models.degradation.propriety import NOT_LEVELLING
+from ...support.words import listing
 from ..core.document import Picture, Report, Table
 from ..core.style import WIDE
 from ..core.wording import rounded
@@ -27,7 +30,7 @@ def degradation_ranking_report(result: DegradationRanking) -> Report:
     pictures = [Picture.of(f"The best: {result.best}", plots.paths, best, WIDE)] if best else []
     reading, flat = (
         result.readings.reading,
-        [x for x in result.families if _does_not_level_off(x.reason)],
+        [x for x in result.families if NOT_LEVELLING in x.reason],
     )
     return Report(
         f"Models of degradation by {result.by}",
@@ -39,25 +42,27 @@ def degradation_ranking_report(result: DegradationRanking) -> Report:
         ],
         best_and_rivals(result.families, result.by),
         warnings=[
-            *(x for x in result.warnings if not _does_not_level_off(x)),
+            *(x for x in result.warnings if NOT_LEVELLING not in x),
             *(best.solution.warnings if best else ()),
         ],
         notes=[
             *(reading.notes if reading else ()),
             *result.notes,
             *["The paths do not level off, so a saturating model has no fit."] * bool(flat),
-            *(
-                f"{name} is left out. {why.partition('. ')[0]}."
-                for name, why in result.left_out.items()
-            ),
+            *_left_out(result.left_out),
             *priors_note(result.families),
         ],
         inputs=result.readings.sources,
     )
 
 
-def _does_not_level_off(reason: str) -> bool:
-    return "do not plainly level off" in reason
+def _left_out(reasons: Mapping[str, str]) -> list[str]:
+    """With the first sentence of each reason, once."""
+    first = {name: why.partition(". ")[0] for name, why in reasons.items()}
+    return [
+        f"Left out: {listing(name for name in first if first[name] == why)}. {why}."
+        for why in dict.fromkeys(first.values())
+    ]
 
 
 def _life(value: float | None) -> str | None:

@@ -81,7 +81,11 @@ def _verdict(result: RemainingLives) -> str:
             if len(result.each) > 1
             else f"Unit {name}"
         )
-        left = f"{rounded(median)} {time_unit} left" if time_unit else f"a remaining life of {rounded(median)}"
+        left = (
+            f"{rounded(median)} {time_unit} left"
+            if time_unit
+            else f"a remaining life of {rounded(median)}"
+        )
         said.append(f"{who} has {left} ({exactly(result.level)} interval: {limits}).")
         if result.within and len(result.each) == 1:
             said.append(

@@ -12,7 +12,7 @@ from ...estimators.results.remarks import FEW_FAILURES
 from ...estimators.results.result import Fit
 from ...likelihoods.degradation.readings import Readings
 from ...models.core.archive import Record
-from ...models.core.life import b_life_fraction
+from ...models.core.life import EVER_FAILING, b_life_fraction
 from ...models.core.mode import find_mode
 from ...models.degradation.quantities import BEYOND
 from ...models.degradation.terms import DegradationTerm
@@ -32,6 +32,8 @@ from ..plots import degradation as plots
 _MOST_TESTED, _MOST_STRESSES = 8, 3
 _NOTICEABLE = 1e-3
 """The share of units that start beyond the threshold, from which that is spoken of."""
+_FAR_LIMIT = 4.0
+"""As a multiple of the range of the readings."""
 _MEANINGS = {
     "start": "the mean at time 0",
     "rate": "a typical unit's change for each unit of {u}",
@@ -122,7 +124,7 @@ class DegradationView(View):
         pooled = self.readings.reading.pooled if self.readings.reading else []
         if text and pooled:
             text = f"Over all values of {listing(x.name for x in pooled[:3])}: {text}"
-        return " ".join(filter(None, [text, self._starting_beyond()]))
+        return " ".join(filter(None, [text, self._never_crossing(there), self._starting_beyond()]))
 
     @cached_property
     def beyond_at_start(self) -> float | None:
@@ -134,6 +136,11 @@ class DegradationView(View):
             )
         except NoEstimateError:
             return None
+
+    def _never_crossing(self, there: Fit) -> str:
+        row = there.estimates().get(EVER_FAILING)
+        some = row is not None and row.median is not None and row.median < headline.NEARLY_ALL
+        return "Some units level off short of the threshold, and never cross it." * some
 
     def _starting_beyond(self) -> str:
         if not (self.beyond_at_start or 0) >= _NOTICEABLE:
@@ -182,7 +189,9 @@ class DegradationView(View):
     def tables(self, whole: bool) -> list[Table]:
         fit, table = self.fit, estimates_table(self.fit)
         shown = [name for name in fit.reporting.names if name not in regression.meaningless(fit)]
-        full = replace(table, caption=f"{table.caption} {self._meanings(fit.reporting.names)}".strip())
+        full = replace(
+            table, caption=f"{table.caption} {self._meanings(fit.reporting.names)}".strip()
+        )
         brief = replace(table, caption=f"{table.caption} {self._meanings(shown)}".strip())
         found = [replace(calm(brief, regression.meaningless(fit)), full=full)]
         for each in fit.conditions:
@@ -253,7 +262,20 @@ class DegradationView(View):
             f"With {FEW_FAILURES} units or fewer, the limits of maximum likelihood are too narrow. "
             "The default method's hold their level: leave out -m mle."
         ]
-        return [*regression.extrapolations(self.fit), *narrow * few, *wandering(self.fit)]
+        return [
+            *regression.extrapolations(self.fit),
+            *narrow * few,
+            *wandering(self.fit),
+            *self._far_limit(),
+        ]
+
+    def _far_limit(self) -> list[str]:
+        if "limit" not in self.fit.reporting.names or not self.fit.how.gives_posterior:
+            return []
+        return [
+            "The paths have barely begun to level off, so their limit, and any life beyond the "
+            "readings, rest partly on its prior."
+        ] * bool(self.fit.quantile("limit", 0.975) > _FAR_LIMIT * self.term.setup.span)
 
     def against_data(self) -> list[Picture]:
         whose = "the mean at each condition" if self.readings.destructive else "each unit's own fit"
@@ -273,7 +295,7 @@ class DegradationView(View):
                     f"Rate against {column}",
                     lambda f, column=column: plots.rate_stress(fit, f.subplots(), column),
                     (8, 4.5),
-                    f"A point is how fast the time of {whose} runs. If the formula holds, they "
+                    f"A point is the rate of {whose}. If the formula holds, they "
                     "scatter evenly about the line.",
                 )
             )

@@ -8,6 +8,9 @@ from ...models.regression.conditions import NEW, Condition, as_text
 from ...models.regression.duty import is_duty
 from ..core.wording import age, exactly, percent, rounded
 
+NEARLY_ALL = 0.995
+"""A share that can fail is not spoken of if it is surely above this."""
+
 
 def at(condition: Condition) -> str:
     return f"{'under' if is_duty(condition) else 'at'} {as_text(condition)}"
@@ -47,7 +50,7 @@ def about_life(fit: Fit, reliability: bool = True) -> str:
             sentences.append(sentence(fit, rows[name], claim, is_time=True))
     if family.has_cure_fraction:
         for name in [name for name in ("fraction", EVER_FAILING) if name in rows][:1]:
-            if rows[name].lower != 1:
+            if (rows[name].lower or 0) < NEARLY_ALL:
                 sentences.append(sentence(fit, rows[name], "The share that can fail is {}"))
     shares = {p.label: n for p in family.parts for n in rows if n.startswith(f"{p.prefix}share(")}
     if shares and isinstance(family, Modes):

@@ -159,9 +159,9 @@ def _on_paper(ax: Any, x: Array, label: str, title: str) -> None:
 
 
 def rate_stress(fit: Fit, ax: Any = None, column: str | None = None) -> Any:
-    """Each unit's pace against a stress, with the model's line and band, as far as the use.
+    """Each unit's rate against a stress, with the model's line and band, as far as the use.
 
-    A pace is relative to that of a typical unit at the conditions of use, or else at the mildest.
+    Any other conditions are shifted to those of use, or else to the mildest that were tested.
     """
     whole = fit._whole or fit
     term, ax, found = (
@@ -187,42 +187,30 @@ def rate_stress(fit: Fit, ax: Any = None, column: str | None = None) -> Any:
     def place(x: Array) -> Array:
         return numbers(stresses[column], {column: np.asarray(x, float)}, lambda *_: "")
 
-    def log_paces(point: Any, values: Array) -> Array:
-        each = [term.stretch_at(point, base | {column: x}) for x in values]
-        return term.stretch_at(point, base) - np.array(each)
+    def log_rates(point: Any, values: Array) -> Array:
+        return np.array([term.log_at(point, "rate", base | {column: x}) for x in values])
 
     if whole.how.gives_posterior:
-        u = whole.solution.draws(np.random.default_rng(0))
-        tail = (1 - fit.reporting.level) / 2
-        band = np.quantile(
-            log_paces(whole.posterior.point(u).broadcast(u.shape[:-1]), grid),
-            [tail, 1 - tail],
-            axis=(1, 2),
-        )
+        u, level = whole.solution.draws(np.random.default_rng(0)), fit.reporting.level
+        drawn = log_rates(whole.posterior.point(u).broadcast(u.shape[:-1]), grid)
+        band = np.exp(np.quantile(drawn, [(1 - level) / 2, (1 + level) / 2], axis=(1, 2)))
         ax.fill_between(
             place(grid),
-            *np.exp(band),
+            *band,
             color=colour(0),
             alpha=0.17,
             linewidth=0,
-            label=f"its {exactly(fit.reporting.level)} band",
+            label=f"{exactly(level)} band",
         )
-    ax.plot(place(grid), np.exp(log_paces(peak, grid)), color=colour(0), label="a typical unit")
+    ax.plot(place(grid), np.exp(log_rates(peak, grid)), color=colour(0), label="a typical unit")
     distinct, index = np.unique(tested, return_inverse=True)
-    own = log_paces(peak, distinct)[index] + found.own_effects[aged]
-    ax.plot(
-        place(tested),
-        np.exp(own),
-        "o",
-        markersize=4,
-        color=colour(1),
-        alpha=0.7,
-        label="the readings",
-    )
+    own = np.exp(log_rates(peak, distinct)[index] + found.own_paces[aged])
+    ax.plot(place(tested), own, "o", markersize=4, color=colour(1), alpha=0.7, label="the readings")
     ax.set_yscale("log")
     ax.set_xticks(place(ticks), [f"{x:g}" for x in ticks])
     ax.xaxis.set_inverted(bool(place(ticks)[0] > place(ticks)[-1]))
-    return finish(ax, column, f"pace, over that at {short(as_text(base), 30)}", legend=True)
+    others = as_text({name: x for name, x in base.items() if name != column})
+    return finish(ax, column, "rate" + f" at {short(others)}" * bool(others), legend=True)
 
 
 def fan(result: RemainingLives, ax: Any = None, unit: str | None = None) -> Any:
@@ -242,7 +230,7 @@ def fan(result: RemainingLives, ax: Any = None, unit: str | None = None) -> Any:
         span = (
             max(
                 1.15 * np.quantile(finite, 0.97) if 4 * len(finite) > len(left) else 2 * own.age,
-                0.15 * own.age,
+                0.3 * own.age,
             )
             or 1.0
         )

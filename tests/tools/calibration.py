@@ -18,6 +18,7 @@ import repair_logs as rl
 from awkward import quantile
 from covariates import Test, coordinates
 from scipy import stats
+from wear import PROCESSES, Truth
 
 import lifebayes as lb
 from lifebayes.estimators.fit.fitting import run, sampling
@@ -171,6 +172,41 @@ class Repairs:
         return [*values.values(), *list(own.values())[:1], height]
 
 
+@dataclass(frozen=True)
+class Wear:
+    """Five units, each read five times. The spreads are half-normal, and the start is normal."""
+
+    model: str
+    apart: bool = False
+
+    @property
+    def priors(self):
+        own = {"diffusion": (-1.5, 0.4)} if self.model in PROCESSES else {"noise_sd": (-1.5, 0.5)}
+        own |= {"limit": (1, 0.3), "limit_sd": 0.3} if self.model == "saturating" else {}
+        own |= {"start": None, "start_sd": 0.4, "power": (0, 0.3)} if self.apart else {}
+        return {"rate": (0.5, 0.4), "unit_sd": 0.4} | own
+
+    def drawn(self, method, seed, rng):
+        truth, stated = {}, {}
+        for name, x in self.priors.items():
+            logged = isinstance(x, tuple)
+            truth[name] = (
+                rng.lognormal(*x) if logged else abs(rng.normal(0, x)) if x else rng.normal()
+            )
+            stated[name] = f"lognormal{x}" if logged else f"normal(0,{x or 1})"
+        model = Truth(self.model, 20, **truth)
+        table = model.simulate(rng, 5, (0, 0.3, 0.5, 1, 1.4))
+        readings = lb.degradation.Readings.from_arrays(table.time, table.value, table.unit)
+        posterior = lb.models.degradation_posterior(readings, 20, self.model, priors=stated)
+        result = unchecked(posterior, method, seed)
+        values = {name: with_truth(true, result.draws(name)) for name, true in truth.items()}
+        each = (
+            replace(model, **dict(zip(values, x, strict=True)))
+            for x in zip(*values.values(), strict=True)
+        )
+        return [*values.values(), np.array([x.log_likelihood(table, 801).sum() for x in each])]
+
+
 def unchecked(posterior, method, seed):
     """Without the second method's check, which would take most of the time."""
     options = (RUNS[method].get(key) for key in ("draws", "tune", "chains", "proposal"))
@@ -218,6 +254,8 @@ DESIGNS = {
     },
     **{f"{name} repair": Repairs(name) for name in ("minimal", "perfect", "kijima-1", "kijima-2")},
     "pooled systems": Repairs("minimal", pooled=True),
+    **{f"{name} wear": Wear(name) for name in ("path", "saturating", *PROCESSES)},
+    "paths that start apart": Wear("path", apart=True),
 }
 
 
@@ -239,7 +277,7 @@ def simulate(design, truth, rng):
 def ranks(design, method, seed, fit=lb.fit):
     """For each parameter and the log-likelihood, the truth's rank, spread evenly over (0, 1)."""
     rng = np.random.default_rng([3, seed])
-    if isinstance(design, WithCovariates | Combined | Repairs):
+    if isinstance(design, WithCovariates | Combined | Repairs | Wear):
         with np.errstate(all="ignore"), showing(False):
             return _ranked(design.drawn(method, seed, rng), rng)
     truth = [rng.normal(*prior) for prior in design.priors.values()]
