@@ -185,6 +185,8 @@ def predict(
             others = reader.read(data, term.covariates.needed, **outputs)
     else:
         readings = reader.read(data, conditions.columns(), conditions.duty, **outputs)
+        if readings.unnamed and len(set(readings.time.tolist())) == len(readings.time):
+            readings = readings.as_one_unit()  # a destroyed unit has no life left to ask about
         result = fit_degradation(readings, threshold, method=method, **options, **shape.arguments())
     found = predict(result, within, readings=others, use=there["use"], level=level)
     if unit is not None and unit not in found.each:

@@ -12,7 +12,7 @@ from ...likelihoods.samples.reading import POOLED, Reading
 from ...support.errors import LifeBayesError, unknown
 from ...support.namespace import Array
 from ...support.words import listing, plural
-from ..tables import Wanted, open_table
+from ..tables import Wanted, open_table, plain
 from ..tables.selection import as_conditions, as_texts, select
 from ..tables.sources import naming, used_rows
 from ..tables.totals import without_totals
@@ -76,7 +76,11 @@ def read(
         date_format,
         decimal,
     )
-    wanted = Wanted("columns", words.is_time, decimal=decimal, numbered=words.opens_a_header)
+
+    def opens_a_header(cell: str) -> bool:
+        return words.opens_a_header(cell) or plain(cell) in map(plain, request.named.values())
+
+    wanted = Wanted("columns", words.is_time, decimal=decimal, numbered=opens_a_header)
     with naming(source) as name:
         whole, origin = open_table(source, wanted, sheet, encoding)
         whole = without_totals(used_rows(whole, request.ignore), trusted=True)
@@ -133,7 +137,7 @@ def _pooled(sheet: Sheet, readings: Readings, columns: dict[str, Array]) -> list
             levels = list(
                 map(label, dict.fromkeys(x for x in columns[column.name].tolist() if x == x))
             )
-            few = len(levels) <= len(readings.units) / 2 or sheet.is_condition(column)
+            few = len(levels) <= len(readings.units) / 2 or words.is_stress(column.name)
             if len(levels) > 1 and few and not words.is_replicate(column.name):
                 sheet.details[column] = f"{len(levels):,} values, {POOLED}"
                 shown = [*levels[:_MOST_NAMED], *["others"] * (len(levels) > _MOST_NAMED)]

@@ -164,7 +164,13 @@ def _by_times(sheet: Sheet, timed: dict[Column, tuple[float, str | None]]) -> Ce
         )
     sheet.parts |= dict.fromkeys(timed, "readings")
     sheet.find_unit()
-    sheet.take(UNIT, [c for c in sheet.free[:1] if not sheet.is_condition(c)])
+    first = [c for c in sheet.free[:1] if not sheet.is_condition(c)]
+    if first and first[0].mostly_numbers and not {UNIT} & {*sheet.roles, *sheet.declined}:
+        raise LifeBayesError(
+            f"Column {first[0].label} could hold the times, with the units in the header, or the "
+            "other way round. Name it with --time-column or with --unit-column."
+        )
+    sheet.take(UNIT, first)
     sheet.name_units(np.zeros(len(sheet.data)))
     readings = np.ravel([sheet.values_of(column) for column in timed])
     times = np.repeat([time for time, _ in timed.values()], len(sheet.data))

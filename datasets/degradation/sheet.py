@@ -120,8 +120,9 @@ class Sheet(Keyed):
         labels = [c for c in _repeating(labels) if len(c.filled) > 1 and not self.is_condition(c)]
         labels = [c for c in labels if not vocabulary.has(c.name, words.REPLICATE | lives.REMARKS)]
         series = [c for c in labels if _pairs(c.index, times) == len(times)]
-        if len(series) == 1 and not vocabulary.is_condition(series[0].name):
-            self.take(UNIT, series)
+        unknown = [c for c in series if not vocabulary.is_condition(c.name)]
+        if len(unknown) == 1:
+            self.take(UNIT, unknown)
         elif labels:
             raise LifeBayesError(
                 f"Column {(series or labels)[0].label} may name the units. Say which does with "

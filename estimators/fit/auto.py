@@ -31,7 +31,8 @@ def candidates(posterior: Posterior, bound: str | None, settings: Sampling) -> l
         return ["mle"]
     sampled = any(x is not None for x in (settings.draws, settings.tune, settings.chains))
     on_a_grid = ["quadrature"] if not sampled and grid_is_quick(posterior) else []
-    return [*on_a_grid, "nuts", "mh"]
+    weighted = ["importance"] if not sampled and posterior.traits.suits_importance else []
+    return [*on_a_grid, *weighted, "nuts", "mh"]
 
 
 def first_that_passes(methods: Sequence[str], attempt: Callable[[str, bool], Fit]) -> Fit:

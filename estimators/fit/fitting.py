@@ -34,7 +34,7 @@ from ..results.result import Fit
 from ..results.weibayes import for_limits
 from . import auto, population_checks
 from .compression import on_compressed
-from .references import find_reference, weighted_reference
+from .references import find_reference, short_chains, weighted_reference
 
 if TYPE_CHECKING:
     import pymc as pm
@@ -101,8 +101,8 @@ def fit_posterior(
     has `problems` is no answer.
 
     Args:
-        method: "auto" is quadrature where that is quick, and else NUTS. If the answer fails its
-            check, another method is tried.
+        method: "auto" is quadrature where that is quick, and else NUTS; for degradation,
+            importance sampling comes between. If the answer fails its check, the next is tried.
         seed: Makes the run repeatable. Without one, auto and the bootstrap take 1, and the
             others draw a fresh one.
         loss: "squared", "absolute", "zero-one", "precautionary", "entropy:C", "linex:C" or a
@@ -180,6 +180,11 @@ def checked(
     if too_large and isinstance(result.solution, Chains) and not checker:
         second = weighted_reference(result.solution.posterior, settings.seed)
         checker = "importance sampling" if second else ""
+    elif (
+        isinstance(result.solution, Weighted) and posterior.traits.suits_importance and not checker
+    ):
+        second = None if result.problems else short_chains(result.solution.posterior, settings.seed)
+        checker = "short Metropolis chains" if second else ""
     with task(f"Checking the answer against {checker}") if checker else nullcontext():
         found = distances(result, [second] if second else [])
     if chosen.own_check:  # which `run` has made

@@ -97,7 +97,7 @@ def _rebuild(
     shown = record["reporting"] | {"bound": record.get("bound"), "loss_asked": asked}
     shown |= {"names": tuple(shown["names"]), "loss": as_loss(shown["loss"])}
     reference = None
-    if method_of(method).checked and record.get("checked_by") != "importance sampling":
+    if method_of(method).checked and record.get("checked_by", "") in ("", "quadrature"):
         with suppress(LifeBayesError):  # the fit was judged when it was made, and must still open
             reference = find_reference(posterior)
     return Fit(

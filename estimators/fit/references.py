@@ -13,13 +13,13 @@ from ...models.core.posterior import Posterior
 from ...numerics.quadrature.grid import MAX_DIMENSIONS
 from ...support.errors import NoEstimateError
 from ...support.progress import task
-from ..answers.chains import Sampling
+from ..answers.chains import Chains, Sampling
 from ..answers.marginal import Solution
 from ..answers.weighted import Weighted
 from ..geometry.grids import GridTooCoarseError, checked_grid
 from ..geometry.propriety import require_identified
 from ..geometry.tails import require_closed
-from ..methods import importance, quadrature
+from ..methods import importance, metropolis_hastings, quadrature
 from .population_checks import require_each_mode, require_no_ties
 
 _NODES = (50, 3000, 100_000, 500_000)
@@ -27,6 +27,7 @@ _NODES = (50, 3000, 100_000, 500_000)
 _WORK = 4e8
 """The evaluations of a formula that a check may take: about ten seconds."""
 _QUICK = _WORK / 10
+_STEPS, _SETTLING = 400, 150
 
 
 def has_slow_effects(posterior: Posterior) -> bool:
@@ -80,6 +81,15 @@ def why_improper(posterior: Posterior) -> str:
     except GridTooCoarseError:
         pass
     return ""
+
+
+def short_chains(posterior: Posterior, seed: int) -> Chains:
+    """Many chains of a random walk, which share no proposal with importance sampling."""
+    chains = int(np.clip(_WORK / 8 / (_STEPS + _SETTLING) / posterior.size, 8, 48))
+    with task("Checking the answer by Metropolis chains"):
+        return metropolis_hastings.solve(
+            posterior, Sampling(seed + 1, _STEPS, _SETTLING, chains, "log")
+        )
 
 
 def weighted_reference(posterior: Posterior, seed: int) -> Weighted | None:

@@ -47,6 +47,8 @@ class Traits(NamedTuple):
     """It is a whole posterior density, whose likelihood cannot be had apart from its priors."""
     quick_effects: bool = False
     """Its groups' effects take so little to integrate out, and to draw, that a grid may serve."""
+    suits_importance: bool = False
+    """Importance sampling is far quicker than compiling for NUTS, and short chains can check it."""
 
 
 class Coreset(NamedTuple):

@@ -23,6 +23,8 @@ from .setup import Setup, Statement
 
 PER_U = {"rate": 1.0, "diffusion": 0.5}
 """The parameters that change with the unit of u, and by what power of it."""
+_WEIGHED = 15_000
+"""If one value of the likelihood takes more, NUTS is quicker than importance sampling."""
 _HUGE = 300_000
 """Beyond so many evaluations of a formula for each Hessian, one climb must do."""
 
@@ -132,6 +134,7 @@ class DegradationLikelihood(AtConditions, Term):
             may_be_multimodal=False,
             huge=self.size * len(self.depends) ** 2 > _HUGE,
             broadcasts_slowly=True,
+            suits_importance=self.size <= _WEIGHED,
         )
 
     def log_unit(self, xp: Namespace, point: Point, held: Numbers) -> Array:
@@ -292,7 +295,9 @@ class DegradationLikelihood(AtConditions, Term):
         predictor = self.predictor and replace(self.predictor, matrix=matrix)
         setup = replace(self.setup, readings=readings)
         twin = replace(self, setup=setup, predictor=predictor, coreset=None)
-        vars(twin).update(_summed=twin, starts=self.starts)
+        vars(twin)["_summed"] = twin
+        if "unit_sd" in self.depends:  # its rule of integration is chosen there
+            vars(twin)["starts"] = self.starts
         return twin
 
     def of_units(self, kept: Array) -> Self:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...support.errors import LifeBayesError, NoEstimateError
-from ...support.words import listing
+from ...support.words import listing, plural
 from ..core.hooks import ranges_to_state
 from ..core.parameters import Space
 from .likelihood import DegradationLikelihood
@@ -62,6 +62,11 @@ def require_identified(term: DegradationLikelihood, space: Space, bayesian: bool
             f"The readings are at too few different times to settle {listing(sorted(needed))}. "
             "Read at more times, or give a value with --fix."
         )
+    if loose and (count := int(term.setup.used.sum())) <= len(space.names):
+        raise NoEstimateError(
+            f"{plural(count, 'reading')} cannot settle {plural(len(space.names), 'parameter')}. Give "
+            "some of them with --fix, or ranges for all with --prior."
+        )
     effects = len({"unit_sd", "start_sd", "limit_sd"} & set(space.names))
     most = np.bincount(readings.unit[term.setup.used]).max()
     if term.law.noise in loose and most <= effects:
@@ -75,8 +80,6 @@ def require_identified(term: DegradationLikelihood, space: Space, bayesian: bool
 def weakness(term: DegradationLikelihood, space: Space) -> str:
     lines = _lines(term)
     slope, error = lines.drift
-    if term.setup.used.sum() <= len(space.names):
-        return "there are no more readings than parameters"
     if slope < 2 * _PLAINLY * error:
         return "the readings move towards the threshold by little more than they scatter"
     if any(parameter.name == "limit" for parameter in space.loose):

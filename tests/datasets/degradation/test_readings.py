@@ -32,6 +32,7 @@ def long(header, names="AB", separator=",", more=""):
         long("batch,month,potency"),
         long("pad,km,thickness", names=(7, 9)),
         "Wear test|Threshold,10||" + long("id,age,y"),
+        long("LED,hours,flux,Current (mA)", more=",350"),
         long("unit,time,value,notes", more=",fine"),
         long("unit,time,value,temperature", more=",85"),
         "unit,time,value|A,25,-1.25|B,0,+0.1|a,0,0|B,25,-1.5|A ,10,-0.5|B,10,-0.7|B,40,",
@@ -72,6 +73,7 @@ def test_a_table_as_people_keep_it_gives_the_plain_ones_readings(text):
         ("unit,time|A,0|A,2", "--value-column"),
         ("unit,time,wear,play|A,0,0.1,1.5|A,1,0.3,1.7", "could each be the value"),
         ("time,wear,vibration|0,0.1,1.5|1,0.3,1.7", "--layout wide"),
+        ("tempo,1,2,3|0,0.1,1.5,1|5,0.3,1.7,2", "or the other way round"),
         ("time,A,A|0,0.1,1.5|1,0.3,1.7", "Two columns are called"),
         ("oven,time,value|X,0,1.5|X,0,1.6|X,1,2.5|Y,0,1.4|Y,1,2.2", "'oven' may name the units"),
         ("unit,1 h,2 days|A,0.5,1.5|B,0.4,1.2", "Convert them"),
@@ -84,6 +86,11 @@ def test_a_table_as_people_keep_it_gives_the_plain_ones_readings(text):
 def test_what_is_unclear_is_refused_with_its_cause(text, said):
     with pytest.raises(lb.LifeBayesError, match=said):
         read(text)
+
+
+def test_a_named_column_opens_a_header_of_numbers():
+    found = read("tempo,17,4|0,0,0.1|10,-0.5,-0.7|25,-1.25,-1.5", time="tempo")
+    assert (found.units, found.value.tolist()) == (("17", "4"), VALUES)
 
 
 def test_dates_count_from_entering_service():
