@@ -83,7 +83,7 @@ def mle() -> Iterator[Row]:
 
 
 def whole() -> Iterator[Row]:
-    """Whole processes on 15 units of 17 readings, after a first run, which fills PyTensor's cache."""
+    """Whole processes on 15 units of 17 readings, after a run that fills PyTensor's cache."""
     with tempfile.TemporaryDirectory() as folder:
         for seed in range(1, 7):
             path = Path(folder, "readings.csv")

@@ -1,4 +1,4 @@
-"""The three shapes of a table: a row for each reading, a column for each unit, or one for each time."""
+"""The shapes of a table: a row for each reading, or a column for each unit or each time."""
 
 import re
 from typing import NamedTuple
@@ -198,7 +198,8 @@ def as_ages(sheet: Sheet, cells: Cells) -> tuple[Array, str | None]:
             raise LifeBayesError("The times are ages, so they need no date of entering service.")
         if stated and cells.time_unit not in (None, stated):
             raise LifeBayesError(
-                f"The times are in {cells.time_unit}, not {stated}. --time-unit converts only dates."
+                f"The times are in {cells.time_unit}, not {stated}. --time-unit converts only "
+                "dates."
             )
         return cells.time, stated or cells.time_unit
     if (stated := stated or "days") not in SECONDS:

@@ -83,6 +83,8 @@ class Sheet(Keyed):
         """Ages are preferred to dates."""
         ages = [c for c in self.free if c.filled and c not in self.dated and words.is_time(c.name)]
         ages = [c for c in ages if c.mostly_numbers and not words.as_time(c.name, self.mark)]
+        lettered = [c for c in ages if len(c.name) == 1]  # such as D or T, which may name a unit
+        ages = [c for c in ages if c not in lettered] or [c for c in lettered[:1] if not self.dated]
         self.take("time", [c for c in ages if len(c.filled) > 1] or ages)
         if "time" in self.roles and self.roles["time"] not in self.dated:
             return
@@ -153,7 +155,8 @@ class Sheet(Keyed):
             ]
             self.owner, self.labels = owner.ravel(), {str(k): x for k, x in enumerate(labels)}
             self.notes.append(
-                f"The units' names come again for each value of {listing(c.label for c in parting)}, "
+                "The units' names come again for each value of "
+                f"{listing(c.label for c in parting)}, "
                 "so those are taken as other units."
             )
 

@@ -105,7 +105,7 @@ def _heads_periods(rows: list[Row], start: int) -> bool:
 
 
 def _numbered_header(rows: list[Row], start: int, wanted: Wanted) -> int | None:
-    """The first row with numbers that is as wide as the data, if its first cell is such a header."""
+    """The first row that is as wide as the data, if it has numbers and opens such a header."""
     width = max(len(row.cells) for row in rows[start : start + 200])
     for i, row in enumerate(rows[:200]):
         first = next(cell for cell in row.cells if cell != "")

@@ -97,7 +97,9 @@ class Crossing:
             return None
         x, middle = _X[_KNOTS], self._outline[0][:, None]
         w = middle + np.sign(x) * np.hypot(self.nodes[0][:, _KNOTS] - middle, self.tau[:, None] * x)
-        scores = self._integrated(w.ravel(), self._all.repeat(len(x))).reshape(w.shape)
+        if not self.law.is_process:  # whose scores cost little
+            w = np.insert(w, range(1, len(x)), (w[:, 1:] + w[:, :-1]) / 2, axis=1)
+        scores = self._integrated(w.ravel(), self._all.repeat(w.shape[1])).reshape(w.shape)
         scores = self._of_those_between(scores, self._all[:, None])
         return w, np.fmax.accumulate(scores, axis=1)
 
@@ -149,7 +151,9 @@ class Crossing:
             return guess
         found = np.full(len(score), np.nan)
         if self._table:
-            found = _cubic(*self._table[::-1], self._of_those_between(score, index), index)
+            found = _cubic(
+                self._table[1], self._table[0], self._of_those_between(score, index), index
+            )
         rest = np.isnan(found)
         score, index = score[rest], index[rest]
         found[rest] = root_near(

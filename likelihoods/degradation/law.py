@@ -106,7 +106,7 @@ class Law:
         raise NotImplementedError
 
     def change_at(self, score: Array, values: Numbers) -> Array:
-        """The inverse of `score`: zero if so many start beyond, and infinite if fewer ever cross."""
+        """The inverse of `score`: zero if so many start beyond, infinite if fewer ever cross."""
         raise NotImplementedError
 
     def last_score(self, values: Numbers) -> Array:

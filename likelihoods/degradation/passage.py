@@ -18,6 +18,7 @@ from .processes import Gamma, InverseGaussian, Wiener
 
 LAWS = {law.name: law for law in (Path(), Saturating(), Wiener(), Gamma(), InverseGaussian())}
 _SHARED = ("log_scale", "power", "unit_sd", "distance", "start_sd", "rate")
+_EFFORT = 100
 _STEP = 1e-4
 """In standard deviations of log life, for the slope that gives a density."""
 
@@ -87,8 +88,8 @@ class _Passage:
 
 
 @cache
-def first_passage(law: Law) -> Family:
-    """It serves NumPy only. Its survival starts below 1 if some units start beyond the threshold."""
+def first_passage(law: Law, closed_form: bool = False) -> Family:
+    """For NumPy only. Its survival starts below 1 if some units start beyond the threshold."""
 
     def log_rate(xp: Namespace, t: Array, of_survivors: bool = False, **values: Array) -> Array:
         return _Passage(law, values).log_rate(t, of_survivors)
@@ -104,6 +105,7 @@ def first_passage(law: Law) -> Family:
         log_hazard=partial(log_rate, of_survivors=True),
         inverse_hazard=lambda xp, hazard, **values: _Passage(law, values).time_at(hazard),
         mean=lambda xp, **values: _Passage(law, values).mean(),
+        effort=1 if closed_form else _EFFORT,
         log_ever_failing=log_reach if "limit" in law.parameters else None,
     )
 

@@ -35,7 +35,7 @@ def find_column(name: str, columns: Iterable[str]) -> str:
 def own_column(
     name: str, columns: Numbers, reading: Reading | None, owners: Sequence[str], noun: str
 ) -> tuple[str, Array]:
-    """Of a column with a value for each system or unit: its name as the table spells it, and those."""
+    """A column's name as the table spells it, and its value for each system or unit."""
     known = {noun: np.array(owners, dtype=object), **columns}
     for use in reading.columns if reading else ():
         if use.name not in known and use.name.casefold() == name.casefold():

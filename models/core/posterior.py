@@ -168,7 +168,7 @@ class Posterior(Space):
 
     @cached_property
     def _points_per_call(self) -> int:
-        """An integral over effects takes many small steps, which a few points at least should share."""
+        """An integral over effects takes many small steps, which a few points should share."""
         width = max((term.size for term in self.terms), default=1)
         few = min(_CHUNK // (4 * self.size_given_effects), 8) if self.latent else 1
         return max(1, few, _CHUNK // (max(width, 1) * math.prod(self.batch_shape)))

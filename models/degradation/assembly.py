@@ -49,7 +49,7 @@ def degradation_posterior(
         transform: "log" or "inverse", for the values and the threshold. The parameters are then on
             that scale.
         formula: How conditions stretch time, as in "arrhenius(celsius)".
-        use: The conditions at which to report life: a mapping, text such as "celsius=25", or a list.
+        use: The conditions at which to report life: a mapping, text like "celsius=25", or a list.
         priors: By parameter, as for lifetimes.
         fix: Parameters whose values are known. A spread between units may be 0.
     """

@@ -12,7 +12,7 @@ it rise to the threshold.
 start_i and limit_i are normal between units.
 """
 
-# pyright: reportOperatorIssue=false, reportIndexIssue=false
+# pyright: reportOperatorIssue=false, reportIndexIssue=false, reportAttributeAccessIssue=false
 
 from typing import TYPE_CHECKING, Any
 
@@ -38,7 +38,7 @@ def degradation(
     priors: Priors = None,
     fix: Fixed = None,
 ) -> "pm.Model":
-    """A model with a variable for each parameter and each term, and for what each unit has of its own.
+    """A model with a variable for each parameter and term, and for what is each unit's own.
 
     The arguments are those of `lifebayes.models.degradation_posterior`.
     """

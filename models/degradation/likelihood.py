@@ -14,7 +14,6 @@ from ...numerics.point import Point, Support, coordinate
 from ...support.namespace import NUMPY, Array, Namespace, Numbers, as_index
 from ..core.hooks import Coreset, Traits
 from ..core.life import Life
-from ..core.term import Term
 from ..regression.asking import AtConditions
 from ..regression.conditions import Condition
 from ..regression.duty import SHARE, is_duty, mean_stretch, steps_of
@@ -30,12 +29,12 @@ _HUGE = 300_000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class DegradationLikelihood(AtConditions, Term):
+class DegradationLikelihood(AtConditions):
     """An observation is a unit, with all its readings.
 
     The laws work with the u of a unit amid the data, at a typical time. Where the parameters change
-    that unit of u, `rate` and `diffusion` are replaced by those in it, unless they are stated. Under
-    priors that are flat in their logs, the posterior is the same.
+    that unit of u, `rate` and `diffusion` are replaced by those in it, unless they are stated.
+    Under priors that are flat in their logs, the posterior is the same.
     """
 
     setup: Setup
@@ -197,7 +196,7 @@ class DegradationLikelihood(AtConditions, Term):
 
     @cached_property
     def _summed(self) -> Self:
-        """Where units have nothing of their own, those at one condition add up as if they were one."""
+        """Where units have nothing of their own, those at one condition add up as one."""
         readings, level = self.readings, self.covariates.level_of_step
         if self.law.is_process or {"unit_sd", "start_sd", "limit_sd"} & set(self.depends):
             return self
@@ -379,7 +378,8 @@ class DegradationLikelihood(AtConditions, Term):
 
     @property
     def life(self) -> Life:
-        family = first_passage(self.law)
+        spreads = {"unit_sd", "start_sd", "limit_sd"}.intersection(self.depends)
+        family = first_passage(self.law, not self.law.is_process and len(spreads) < 2)
         return Life(
             family,
             self.life_depends,

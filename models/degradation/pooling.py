@@ -19,8 +19,13 @@ from .terms import DegradationTerm
 class PooledDegradation(GroupEffects, DegradationTerm):
     effects: str = "unit"
     life_has_effects: ClassVar[bool] = True
-    log_likelihood = DegradationLikelihood.log_likelihood
-    size = DegradationLikelihood.size
+
+    def log_likelihood(self, point: Point) -> Array:
+        return DegradationLikelihood.log_likelihood(self, point)
+
+    @property
+    def size(self) -> int:
+        return self._stand_in.size if self.coreset else self.whole_size
 
     @cached_property
     def labels(self) -> tuple[str, ...]:
@@ -43,7 +48,7 @@ class PooledDegradation(GroupEffects, DegradationTerm):
 
     @property
     def nodes(self) -> int:
-        """Of the tables that effects are drawn from, which are finer if many are far from normal."""
+        """Of the tables that effects are drawn from, which are finer if many are not normal."""
         return 32 if self._nodes[1] < SEARCHED[1] / 2 else FINE // 2
 
     def log_paces(self, values: Numbers, point: Point) -> Array:

@@ -30,7 +30,8 @@ def require_approach(term: DegradationLikelihood) -> None:
     if slope > -_PLAINLY * error:
         raise LifeBayesError(
             f"{lead}, if only within their scatter, so they say nothing of when it is reached. "
-            "Check the threshold, test for longer, or state the rate: --prior 'rate=between(LOW,HIGH)'."
+            "Check the threshold, test for longer, or state the rate: --prior "
+            "'rate=between(LOW,HIGH)'."
         )
     raise LifeBayesError(
         f"{lead}: they move away from it. Give a threshold on their side, in their own units. If "
@@ -64,7 +65,8 @@ def require_identified(term: DegradationLikelihood, space: Space, bayesian: bool
         )
     if loose and (count := int(term.setup.used.sum())) <= len(space.names):
         raise NoEstimateError(
-            f"{plural(count, 'reading')} cannot settle {plural(len(space.names), 'parameter')}. Give "
+            f"{plural(count, 'reading')} cannot settle "
+            f"{plural(len(space.names), 'parameter')}. Give "
             "some of them with --fix, or ranges for all with --prior."
         )
     effects = len({"unit_sd", "start_sd", "limit_sd"} & set(space.names))
@@ -72,7 +74,8 @@ def require_identified(term: DegradationLikelihood, space: Space, bayesian: bool
     if term.law.noise in loose and most <= effects:
         raise NoEstimateError(
             f"No unit has enough readings to tell {term.law.noise} from the differences between "
-            f"units. Give it with --fix {term.law.noise}=VALUE or {ranges_to_state([term.law.noise])}; "
+            f"units. Give it with --fix {term.law.noise}=VALUE or "
+            f"{ranges_to_state([term.law.noise])}; "
             "or take the units as alike, with --fix unit_sd=0."
         )
 

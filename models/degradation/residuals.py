@@ -42,7 +42,7 @@ class Residuals:
 
     @cached_property
     def scores(self) -> Array:
-        """About standard normal, if the model holds: of each reading, or for a process each step."""
+        """Of each reading, or for a process each step. They should be about standard normal."""
         with np.errstate(all="ignore"):
             return self.term.law.residuals(self.term.setup.table, self._changes, self.values)
 

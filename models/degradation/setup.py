@@ -68,7 +68,7 @@ class Setup:
         scale = Threshold(said.threshold, said.transform)
         _require_positive(readings, scale)
         known = _known(readings, law, scale, said)
-        start = known.get("start", np.median(scale.level_of(_earliest(readings))))
+        start = known.get("start", float(np.median(scale.level_of(_earliest(readings)))))
         if start == scale.level:
             raise LifeBayesError(f"The readings start at the threshold, {said.threshold:g}.")
         threshold = replace(scale, direction=1 if scale.level > start else -1)

@@ -94,7 +94,7 @@ def _height(term: DegradationLikelihood, guess: dict[str, Array]) -> float:
 def _from_lines(
     term: DegradationLikelihood, power: float, paces: Lines, lines: Lines, **more: float
 ) -> dict[str, Array]:
-    """The log slopes of `paces` are regressed on the terms. `lines` give the start and the noise."""
+    """The log slopes of `paces` are regressed on the terms. `lines` give the start and noise."""
     setup, errors = term.setup, np.sqrt(paces.variance / (paces.squares + 1e-300))
     slopes = np.maximum(paces.slope, errors / 2)
     weights, logs = 1 / ((errors / slopes) ** 2 + 0.05) * (paces.squares > 0), np.log(slopes)

@@ -41,7 +41,7 @@ class DegradationTerm(DegradationLikelihood):
     def default_priors(self) -> Mapping[str, Prior | str]:
         """A spread between units could be as wide as the readings range, and a limit 20 times that.
 
-        Under a prior that is flat in its log, a limit could always be so far that paths are straight.
+        Under a prior that is flat in its log, a limit could be so far that paths are straight.
         """
         wide = Normal(0, span := float(f"{self.setup.span:.2g}"))
         found = {

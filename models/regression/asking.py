@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from ...support.errors import LifeBayesError
+from ..core.term import Term
 from .conditions import Condition, Covariates, as_text
 from .duty import listed, steps_of
 from .predictor import Predictor
@@ -14,7 +15,7 @@ _MOST_FACTORS = 8
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class AtConditions:
+class AtConditions(Term):
     """`life` describes a unit at the conditions that are `asked`.
 
     Attributes:
@@ -65,12 +66,12 @@ class AtConditions:
         """The parameters whose own values are those where its terms are all zero."""
         raise NotImplementedError
 
-    def local_names(self, life: Sequence[str]) -> tuple[str, ...]:
+    def local_names(self, /, life: Sequence[str]) -> tuple[str, ...]:
         """The rows of a summary at the conditions asked, around those of the `life`."""
         raise NotImplementedError
 
     def factor_names(self, stresses: Sequence[str]) -> list[str]:
-        """The acceleration factor of each condition tested, or of the stresses' ends if many were."""
+        """The acceleration factor of each condition tested, or if many, of the stresses' ends."""
         covariates, asked = self.covariates, self.require_conditions()
         if not stresses:
             return []

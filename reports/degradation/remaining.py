@@ -23,7 +23,7 @@ _MOST_NAMED, _MOST_DRAWN = 5, 30
 def remaining_report(
     result: RemainingLives, most: int = MOST_ON_A_PAGE, unit: str | None = None
 ) -> Report:
-    """Its table has the `most` soonest rows, and its fan is that of `unit`, or of the next to cross."""
+    """It lists the `most` soonest, and draws the fan of `unit`, or of the next to cross."""
     fit, readings, doubts = result.fit, result.readings, wandering(result.fit)
     caption = "The bands are of its true level, without the error of a reading."
     pictures = [
@@ -71,9 +71,7 @@ def _verdict(result: RemainingLives) -> str:
     ):
         median, lower, upper = unit.remaining_life
         if median is None:
-            said.append(
-                f"{'No other unit' if crossed else 'No unit'} is likely ever to reach {'it' if crossed else 'the threshold'}."
-            )
+            said.append(f"No {'other ' * bool(crossed)}unit is likely ever to reach the threshold.")
             continue
         limits = f"{rounded(lower or 0)} {'or more' if upper is None else f'to {rounded(upper)}'}"
         who = (
@@ -89,7 +87,8 @@ def _verdict(result: RemainingLives) -> str:
         said.append(f"{who} has {left} ({exactly(result.level)} interval: {limits}).")
         if result.within and len(result.each) == 1:
             said.append(
-                f"Its chance of crossing {further(result.within, time_unit)} is {chance(unit.risk or 0)}."
+                f"Its chance of crossing {further(result.within, time_unit)} is "
+                f"{chance(unit.risk or 0)}."
             )
     if result.within and len(result.each) > max(len(crossed), 1):
         number = f"{result.expected:.1f}" if (result.expected or 0) >= 0.05 else "none"
@@ -112,7 +111,8 @@ def _table(result: RemainingLives, most: int) -> Table:
         return [f"{unit.age:,.6g}", show(unit.value), *lives, *risk]
 
     said = [
-        f"Remaining life: its median from the last reading, with a {exactly(result.level)} interval.{unit_caption(time_unit)}"
+        f"Remaining life: its median from the last reading, with a {exactly(result.level)} "
+        f"interval.{unit_caption(time_unit)}"
     ]
     if result.within:
         said.append(f"Risk: the chance of having crossed {further(result.within, time_unit)}.")

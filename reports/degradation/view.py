@@ -72,7 +72,8 @@ def wandering(fit: Fit) -> list[str]:
             "allows for that."
         ]
     return [
-        f"A unit's successive steps undo each other (their correlation is {found:.2f}), as a gauge's "
+        f"A unit's successive steps undo each other (their correlation is {found:.2f}), as a "
+        "gauge's "
         "error would make them, so life is taken to vary more than it does. --model path allows "
         "for that."
     ]
@@ -279,7 +280,10 @@ class DegradationView(View):
 
     def against_data(self) -> list[Picture]:
         whose = "the mean at each condition" if self.readings.destructive else "each unit's own fit"
-        caption = f"Lines are {whose}, and are dotted beyond the readings. The shaded curve is the density of life, at the likeliest parameters."
+        caption = (
+            f"Lines are {whose}, and are dotted beyond the readings. The shaded curve is the "
+            "density of life, at the likeliest parameters."
+        )
         if len(self.readings.units) > plots.MOST_UNITS and not self.readings.destructive:
             caption += f" {plots.MOST_UNITS} of the units are shown."
         return [Picture.of("Readings and paths", plots.paths, self.fit, WIDE, caption)]

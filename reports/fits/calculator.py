@@ -25,6 +25,7 @@ _TOLERANCE = 4e-4
 _OF_DRAWS = 1e-2
 """Quantiles of draws are rough, so of a small complement only two digits are kept and shown."""
 _HUGE_GRID = 200_000
+_COSTLY = 100
 _AT_ONCE = 32
 """So many of a maximum's limits are sought in one search. A posterior's would fill memory."""
 _HAZARDS = (1e-10, 12.0)
@@ -80,11 +81,14 @@ def _effort(fit: Fit) -> tuple[int, float]:
     """The most halvings of a piece, and the tolerances by which the last may miss.
 
     Halving cuts a smooth function's miss eightfold, but draws are rough at every scale. A grid's
-    quantiles come slowly if it is huge, or if lives stop at a threshold or at zero.
+    quantiles come slowly if it is huge, or if lives stop at a threshold or at zero. So do those of
+    a life that is itself an integral.
     """
+    family = fit.lifetimes.family if fit.samples else fit.life.family
+    if not fit.samples and family.effort >= _COSTLY:
+        return 2 + ("nodes" in fit.diagnostics), 50
     if _drawn(fit):
         return 6, 25
-    family = fit.lifetimes.family if fit.samples else fit.life.family
     nodes = fit.diagnostics.get("nodes", 0)
     cornered = nodes and (family.threshold or family.below_zero)
     return 1 if nodes > _HUGE_GRID else 2 if cornered else 5, 8

@@ -179,7 +179,7 @@ def rate_stress(fit: Fit, ax: Any = None, column: str | None = None) -> Any:
     steady = [
         x for x in (*filter(None, [term.asked]), *term.uses) if not isinstance(x[column], tuple)
     ]
-    base = steady[0] if steady else term.covariates.at_step(aged[stretches[aged].argmax()])
+    base = steady[0] if steady else term.covariates.at_step(int(aged[stretches[aged].argmax()]))
     tested = term.covariates.columns[column][aged]
     ticks = np.unique([*np.unique(tested)[_shown(len(np.unique(tested)), 6)], base[column]])
     grid = np.linspace(ticks[0], ticks[-1], 40)

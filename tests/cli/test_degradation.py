@@ -39,7 +39,8 @@ def test_from_readings_to_each_units_life_and_a_new_ones(call, answer):
 
 def test_a_saved_fit_serves_the_general_commands(call, answer):
     call(
-        "degradation fit hot.csv --threshold 10 --fix unit_sd=0 --model wiener --formula arrhenius(celsius) --save fit.nc"
+        "degradation fit hot.csv --threshold 10 --fix unit_sd=0 --model wiener --formula "
+        "arrhenius(celsius) --save fit.nc"
     )
     saved = lb.load("fit.nc").at(celsius=50)
     shown = answer("show fit.nc --use celsius=50")["conditions"][0]
@@ -47,7 +48,8 @@ def test_a_saved_fit_serves_the_general_commands(call, answer):
     forecast = answer("predict fit.nc --use celsius=50 --within 3000 --ship 100")
     assert forecast["expected"] == approx(lb.forecast(saved, 3000, ship=100).expected)
     plan = answer(
-        "demonstrate --from fit.nc --use celsius=50 --test celsius=110 --reliability 0.9 --at 3000 --test-time 130"
+        "demonstrate --from fit.nc --use celsius=50 --test celsius=110 --reliability 0.9 "
+        "--at 3000 --test-time 130"
     )
     assert (
         plan["units"]

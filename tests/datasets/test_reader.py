@@ -271,6 +271,7 @@ def test_any_file_is_read_or_refused(text, options):
 def test_every_bundled_data_set_loads_and_has_a_source():
     loaded = {name: lb.datasets.load(name) for name in lb.datasets.names()}
     assert loaded.pop("valve-seats").describe() == "41 systems, 48 repairs"
+    assert len(loaded.pop("alloy-a").units) == 21
     sizes = {name: sample.units for name, sample in loaded.items()}
     assert (len(sizes), sizes["bank-waiting"], sizes["carbon-hybrid-stress"]) == (24, 100, 69)
     assert "Proschan" in lb.datasets.describe("aircraft-8044")

@@ -3,8 +3,8 @@ is said to bend.
 
 Usage: python tests/tools/wear_coverage.py [REPLICATES]
 
-The default method would compile and sample in most designs, so importance sampling of the same
-posterior stands in for it. A unit's remaining life counts if it has not crossed.
+A short run of importance sampling, with no second method's check, stands for the default method on
+the same posterior. A unit's remaining life counts if it has not crossed.
 """
 
 import sys
@@ -16,7 +16,10 @@ import numpy as np
 from wear import HEAT, Truth
 
 import lifebayes as lb
+from lifebayes.estimators.fit.fitting import run, sampling
+from lifebayes.estimators.methods.registry import METHODS
 from lifebayes.estimators.results.path_check import find_path_bend
+from lifebayes.estimators.results.reporting import reporting
 from lifebayes.reports.degradation.view import wandering
 
 HOT = {"units": 15, "celsius": (85, 100, 115)}
@@ -46,15 +49,15 @@ def replicate(name, seed, b10):
         table["value"] += rng.normal(0, truth.noise_sd, len(table)) * (table.time == 0)
     options = options | ({"formula": HEAT, "use": "celsius=60"} if truth.energy else {})
     readings = lb.degradation.read(table)
-    fit = lb.degradation.fit(
-        readings,
-        truth.threshold,
-        truth.model,
+    posterior = lb.models.degradation_posterior(readings, truth.threshold, truth.model, **options)
+    settings = sampling(seed, 1500, None, None, None)
+    fit = run(
+        posterior,
         "importance",
-        seed=seed,
-        draws=3000,
-        progress=False,
-        **options,
+        METHODS["importance"],
+        reporting(posterior, b_lives=()),
+        settings,
+        None,
     )
     lower, upper = fit.interval("B10")
     each = {} if destructive else lb.degradation.predict(fit).each

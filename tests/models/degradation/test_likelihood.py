@@ -151,7 +151,7 @@ def test_the_posterior_matches_a_dense_grid():
 def test_units_that_do_not_differ_leave_life_its_limits():
     table = simulated(Truth(start=20, start_sd=1e-9, unit_sd=0), 3)
     free = fit(read(table), 10, method="mle")
-    held = {name: 0 for name in free.solution.on_boundary}
+    held = dict.fromkeys(free.solution.on_boundary, 0)
     assert held
     assert free.interval("B10") == approx(
         fit(read(table), 10, method="mle", fix=held).interval("B10"), rel=1e-4
