@@ -65,7 +65,7 @@ class Futures:
             point[term.effects] = term.draw_effects(point, rng)
         self._paces = term.log_paces(values, point) + np.zeros(self.shape)
         changes = mean_changes(term, values, self._paces)
-        self.own = self.law.own(term.setup.table, changes, values, self._scores(2))
+        self.own = self.law.own(term.setup.series, changes, values, self._scores(2))
         self.age = term.readings.time[term.readings.last]
         there = (
             -values["pace"] / values["power"]

@@ -22,7 +22,7 @@ PER_READING = word_set("position location operator inspector technician shift st
 UNITS_OF_MEASURE = word_set("mm um cm m in mil g kg mg v mv a ma ohm db pct percent n")
 _STATISTICS = word_set("sd std stdev min max range limit threshold spec usl lsl")
 IN_SERVICE = stems("install in.?service commission start.?(up|date) inbetrieb manufactur _mfg")
-_NOT_TIMES = VALUE.union(word_set("strength stress data obs observation"))
+_NOT_TIMES = VALUE | word_set("strength stress data obs observation")
 _AS_TIME = re.compile(r"([^\W\d]*)[\s_=.:]*(\d[\d.,]*)[\s_]*([^\W\d]*)")
 
 

@@ -41,7 +41,7 @@ LIFETIME = word_set("""
     lebensdauer laufzeit ausfallzeit temps duree tiempo tempo время наработка زمان عمر
     时间 寿命 時間 tstop
 """)
-TIME = (UNITS.keys() - {"s", "h", "d"}) | LIFETIME | {"mileage"}
+TIME = LIFETIME | (UNITS.keys() - {"s", "h", "d"}) | {"mileage"}
 AGE = word_set("age alter edad idade eta возраст سن 年龄")
 VAGUE = word_set("x y value values data strength stress obs observation")
 MAYBE_TIME = AGE | VAGUE | word_set("readout t xi ti x_i t_i")

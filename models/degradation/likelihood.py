@@ -176,7 +176,7 @@ class DegradationLikelihood(AtConditions):
     @cached_property
     def held(self) -> Numbers:
         """With a known power, the law's sums stand for the readings."""
-        setup, table = self.setup, self.setup.table
+        setup, table = self.setup, self.setup.series
         held: dict[str, Array] = {**setup.known, "log time": setup.origin}
         held |= {"direction": setup.threshold.direction, "threshold": setup.threshold.level}
         held |= {"constant": setup.log_slopes.sum()}
@@ -268,7 +268,7 @@ class DegradationLikelihood(AtConditions):
 
     @cached_property
     def size_of_sums(self) -> int:
-        return self.setup.table["level"].size * ("power" in self.kinds)
+        return self.setup.series["level"].size * ("power" in self.kinds)
 
     @cached_property
     def size_by_pace(self) -> int:

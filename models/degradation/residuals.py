@@ -17,7 +17,7 @@ _SURELY, _MUCH = 3.5, 0.25
 
 def mean_changes(term: DegradationLikelihood, values: Numbers, log_paces: Array) -> Array:
     """In each cell of the table."""
-    u = power_of_time(NUMPY, term.setup.table, values["power"])
+    u = power_of_time(NUMPY, term.setup.series, values["power"])
     return (values["rate"] * np.exp(log_paces))[..., None] * u
 
 
@@ -44,18 +44,18 @@ class Residuals:
     def scores(self) -> Array:
         """Of each reading, or for a process each step. They should be about standard normal."""
         with np.errstate(all="ignore"):
-            return self.term.law.residuals(self.term.setup.table, self._changes, self.values)
+            return self.term.law.residuals(self.term.setup.series, self._changes, self.values)
 
     @property
     def times(self) -> Array:
-        table = self.term.setup.table
+        table = self.term.setup.series
         times = table["aged"] * np.exp(table["log_time"] + self.term.setup.origin)
         return np.broadcast_to(times, self.scores.shape)
 
     def paths(self, times: Array, units: Array) -> Array:
         """Some units' mean levels at some times. A process goes through its last reading."""
         term, law = self.term, self.term.law
-        own = law.own(term.setup.table, self._changes, self.values, np.zeros(2))
+        own = law.own(term.setup.series, self._changes, self.values, np.zeros(2))
 
         def some(x: Array) -> Array:
             return np.broadcast_to(x, self.log_paces.shape)[units, None]

@@ -131,8 +131,8 @@ class Setup:
         return np.ones(len(self.levels), dtype=bool)
 
     @cached_property
-    def table(self) -> Numbers:
-        """Its times are in units of the `origin`."""
+    def series(self) -> Numbers:
+        """The laws' table, with a row for each unit. Its times are in units of the `origin`."""
         readings, used, units = self.readings, self.used, len(self.readings.units)
         rows = [readings.unit[used], readings.time[used] / np.exp(self.origin), self.levels[used]]
         if self.law.is_process and self.starts_alike:

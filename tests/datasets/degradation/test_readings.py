@@ -75,7 +75,7 @@ def test_a_table_as_people_keep_it_gives_the_plain_ones_readings(text):
         ("unit,time|A,0|A,2", "--value-column"),
         ("unit,time,wear,play|A,0,0.1,1.5|A,1,0.3,1.7", "could each be the value"),
         ("time,wear,vibration|0,0.1,1.5|1,0.3,1.7", "--layout wide"),
-        ("tempo,1,2,3|0,0.1,1.5,1|5,0.3,1.7,2", "or the other way round"),
+        ("vrijeme,1,2,3|0,0.1,1.5,1|5,0.3,1.7,2", "or the other way round"),
         ("time,A,A|0,0.1,1.5|1,0.3,1.7", "Two columns are called"),
         ("oven,time,value|X,0,1.5|X,0,1.6|X,1,2.5|Y,0,1.4|Y,1,2.2", "'oven' may name the units"),
         ("unit,1 h,2 days|A,0.5,1.5|B,0.4,1.2", "Convert them"),
@@ -91,7 +91,7 @@ def test_what_is_unclear_is_refused_with_its_cause(text, said):
 
 
 def test_a_named_column_opens_a_header_of_numbers():
-    found = read("tempo,17,4|0,0,0.1|10,-0.5,-0.7|25,-1.25,-1.5", time="tempo")
+    found = read("vrijeme,17,4|0,0,0.1|10,-0.5,-0.7|25,-1.25,-1.5", time="vrijeme")
     assert (found.units, found.value.tolist()) == (("17", "4"), VALUES)
 
 
