@@ -115,14 +115,18 @@ class Sheet(Keyed):
             raise self.lacks("the readings", "value")
 
     def guess_unit(self, times: Array) -> None:
-        """Under an unknown header, the units are the levels that are each read at several times."""
+        """Under an unknown header, the units are the levels that are each read at several times.
+
+        A header such as "location" may be a condition's, unless it has too many levels for one.
+        """
         if UNIT in self.roles or UNIT in self.declined or self.request.one_unit:
             return
         labels = [c for c in self.free if c not in self.dated and _could_name(c)]
         labels = [c for c in _repeating(labels) if len(c.filled) > 1 and not self.is_condition(c)]
         labels = [c for c in labels if not vocabulary.has(c.name, words.REPLICATE | lives.REMARKS)]
         series = [c for c in labels if _pairs(c.index, times) == len(times)]
-        unknown = [c for c in series if not vocabulary.is_condition(c.name)]
+        many = [c for c in series if len(c.filled) > looks.MOST_LEVELS]
+        unknown = [c for c in series if c in many or not vocabulary.is_condition(c.name)]
         if len(unknown) == 1:
             self.take(UNIT, unknown)
         elif labels:

@@ -90,6 +90,16 @@ def test_what_is_unclear_is_refused_with_its_cause(text, said):
         read(text)
 
 
+def test_locations_are_units_if_they_are_too_many_to_be_a_condition():
+    def walls(count):
+        rows = (f"P{k},{year},{9.5 - year * k / 100}" for k in range(count) for year in (0, 4, 9))
+        return read("|".join(["location,years,thickness", *rows]))
+
+    assert walls(20).units == tuple(f"P{k}" for k in range(20))
+    with pytest.raises(lb.LifeBayesError, match="'location' may name the units"):
+        walls(3)
+
+
 def test_a_named_column_opens_a_header_of_numbers():
     found = read("vrijeme,17,4|0,0,0.1|10,-0.5,-0.7|25,-1.25,-1.5", time="vrijeme")
     assert (found.units, found.value.tolist()) == (("17", "4"), VALUES)
