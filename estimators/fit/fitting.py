@@ -183,21 +183,33 @@ def checked(
     elif (
         isinstance(result.solution, Weighted) and posterior.traits.suits_importance and not checker
     ):
-        second = None if result.problems else short_chains(result.solution.posterior, settings.seed)
+        second = None if result.problems else _chains_to_check(result, settings.seed)
         checker = "short Metropolis chains" if second else ""
     with task(f"Checking the answer against {checker}") if checker else nullcontext():
         found = distances(result, [second] if second else [])
     if chosen.own_check:  # which `run` has made
         checker = chosen.own_check[0]
     result = replace(result, checked_by=checker) if checker else result
-    farthest = agreement.worst(found)
-    if farthest and abs(farthest.z) > agreement.limit(len(found)):
+    if farthest := _disagreement(found):
         problem = f"{method} disagrees with {checker}: {farthest.describe()} it."
         result = replace(result, problems=(*result.problems, problem))
     if chosen.kind == "sampler" and not checker:
         own = UNCHECKED_IMPORTANCE if isinstance(result.solution, Weighted) else _UNEVEN
         result.solution.warnings.append(own if too_large else _NO_GRID)
     return result
+
+
+def _disagreement(found: list[agreement.Distance]) -> agreement.Distance | None:
+    farthest = agreement.worst(found)
+    return farthest if farthest and abs(farthest.z) > agreement.limit(len(found)) else None
+
+
+def _chains_to_check(result: Fit, seed: int) -> Chains:
+    """Short chains that miss a tail also understate their error there, so longer ones decide."""
+    chains = short_chains(result.solution.posterior, seed)
+    if _disagreement(distances(result, [chains])):
+        return short_chains(result.solution.posterior, seed, longer=4)
+    return chains
 
 
 def run(

@@ -83,12 +83,12 @@ def why_improper(posterior: Posterior) -> str:
     return ""
 
 
-def short_chains(posterior: Posterior, seed: int) -> Chains:
+def short_chains(posterior: Posterior, seed: int, longer: int = 1) -> Chains:
     """Many chains of a random walk, which share no proposal with importance sampling."""
     chains = int(np.clip(_WORK / 8 / (_STEPS + _SETTLING) / posterior.size, 8, 48))
     with task("Checking the answer by Metropolis chains"):
         return metropolis_hastings.solve(
-            posterior, Sampling(seed + 1, _STEPS, _SETTLING, chains, "log")
+            posterior, Sampling(seed + longer, longer * _STEPS, longer * _SETTLING, chains, "log")
         )
 
 

@@ -3,8 +3,9 @@
 Whitening by the curvature at the mode leaves a banana bent and a funnel flared, and with little
 data most posteriors are both. So the inner parameters of each block are also shifted
 to their conditional mode, and scaled by their conditional spread, given the block's outer
-parameter. The map is one-to-one and its Jacobian is counted: it changes how fast a sampler mixes,
-and never what it converges to.
+parameter. A further spread between groups makes a funnel of its own, and the parameters whose
+variance grows with its square are scaled by that too. The map is one-to-one and its Jacobian is
+counted: it changes how fast a sampler mixes, and never what it converges to.
 
 A posterior with several peaks has such a chart for each, and they are laid over one another. Every
 point is shared out among the peaks, smoothly, and the density of z adds up each chart's share. So z
@@ -39,6 +40,8 @@ _FREEDOM = 12.0
 """Of the t distributions by which the peaks share out a point."""
 _FAINTEST, _MOST = 14.0, 6
 """The charts are of the heaviest few peaks, down to this log of mass below the first."""
+_WIDEST = 12.0
+"""A funnel is followed until its spread has grown by this log."""
 _MOST_WORK = 1e8
 """The evaluations of a formula that following a ridge knot by knot may take."""
 
@@ -51,7 +54,8 @@ class Reparameterization:
         outers: For each parameter, the index of its block's outer parameter.
         charts: For each peak: "centre" and "frame", the linear part; by parameter, "shift" and
             "stretch", the departures from it at each knot of the outer z; and if there are several
-            peaks, the logs of the peak's "height" and of the frame's "volume".
+            peaks, the logs of the peak's "height" and of the frame's "volume". With one peak,
+            "funnel" has for each further spread its share of every parameter's variance there.
     """
 
     outers: tuple[int, ...]
@@ -71,7 +75,7 @@ class Reparameterization:
         charts = [{n: numbers[f"{n}@{k}"] for n in chart} for k, chart in enumerate(self.charts)]
         images = [self._forward(xp, z, chart) for chart in charts]
         if len(charts) == 1:
-            return images
+            return [_funnelled(xp, *images[0], charts[0])]
         terms = []
         for chart, (u, log_jacobian) in zip(charts, images, strict=True):
             own = _log_t(xp, z) + chart["height"]
@@ -150,6 +154,17 @@ def _all_at_once(
     return [u[..., i] for i in range(len(z))], stretch.sum(axis=-1)
 
 
+def _funnelled(xp: Namespace, u: list, log_jacobian: Array, chart: Numbers) -> tuple[list, Array]:
+    centre = chart["centre"]
+    for j in (j for j in range(len(u)) if f"funnel{j}" in chart):
+        growth = xp.expm1(2 * xp.minimum(u[j] - centre[j], _WIDEST))
+        for i in (i for i in range(len(u)) if i != j):
+            stretch = xp.log1p(chart[f"funnel{j}"][i] * growth) / 2
+            u[i] = centre[i] + xp.exp(stretch) * (u[i] - centre[i])
+            log_jacobian = log_jacobian + stretch
+    return u, log_jacobian
+
+
 def _heights(posterior: Posterior, images: list[tuple[Array, Array]]) -> list[Array]:
     return [np.fmax(posterior.log_density(u) + log_factor, -np.inf) for u, log_factor in images]
 
@@ -184,14 +199,31 @@ def reparameterize(posterior: Posterior) -> Reparameterization:
         chart["inverse"] = np.linalg.inv(np.where(np.eye(len(outers)), chart["frame"], inner))
         chart["height"] = np.array(sum(mode.value for mode in modes) - masses[0])
         chart["volume"] = np.array(np.linalg.slogdet(chart["frame"])[1])
-    if len(charts) == len(posterior.blocks) == 1 and len(outers) > MAX_DIMENSIONS:
-        charts = [_in_tables(charts[0], outers[0])]
+    if len(charts) == len(posterior.blocks) == 1:
+        funnels = _funnels(posterior, kept[0][0], outers[0])
+        large = len(outers) > MAX_DIMENSIONS
+        charts = [(_in_tables(charts[0], outers[0]) if large else charts[0]) | funnels]
     return Reparameterization(tuple(outers), tuple(charts))
 
 
 def unchanged(d: int) -> Reparameterization:
     """The map under which z is the posterior's own coordinates."""
     return Reparameterization(tuple(range(d)), ({"centre": np.zeros(d), "frame": np.eye(d)},))
+
+
+def _funnels(posterior: Posterior, mode: Mode, outer: int) -> dict[str, Array]:
+    """From how each parameter's conditional variance grows when a spread is doubled."""
+    names, sd, found = posterior.names, np.linalg.norm(mode.frame, axis=1), {}
+    spreads = {x for term in posterior.terms for x in term.spreads}
+    steps = np.array([-0.1, 0, 0.1])[:, None, None] * np.diag(sd)
+    for j in (j for j, name in enumerate(names) if name in spreads and j != outer):
+        here = np.array([mode.u, mode.u + np.log(2) * (np.arange(len(names)) == j)])
+        with np.errstate(all="ignore"):
+            heights = posterior.log_density(here[:, None, None] + steps)
+            before, after = -0.01 / np.diff(heights, 2, axis=1)[:, 0]
+        is_mean = [x not in spreads for x in names] & (before > 0) & np.isfinite(before + after)
+        found[f"funnel{j}"] = np.where(is_mean, np.clip((after - before) / 3, 0, 0.95), 0.0)
+    return found
 
 
 def _in_tables(chart: Numbers, outer: int) -> dict[str, Array]:

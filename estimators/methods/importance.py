@@ -1,5 +1,7 @@
 """The `importance` method: weighted independent draws."""
 
+from typing import Any
+
 import numpy as np
 from scipy import special
 
@@ -15,26 +17,38 @@ from ..geometry.proposals import needs_a_mixture, proposal_mixture
 from ..geometry.reparameterization import reparameterize
 
 PROPOSALS = ("adaptive", "paper")
-_FREEDOM = 4.0
+_FREEDOM, _FREEDOM_APART = 4.0, 3.0
 
 
 def solve(posterior: Posterior, settings: Sampling) -> Weighted:
-    def run(draws: int) -> Weighted:
+    def run(draws: int, **tails: Any) -> Weighted:
         with task("Sampling by importance"):
-            return Weighted(posterior, *propose(posterior, draws, settings.rng))
+            return Weighted(posterior, *propose(posterior, draws, settings.rng, **tails))
 
     paper = settings.proposal == "paper"
     propose = paper_proposal if paper else about_the_peaks
     result = run(settings.draws or (10_000 if paper else 20_000))
     if posterior.batch_shape:
         result.sound = posterior.remembered(find_mode).converged
-    elif not (paper or settings.draws) and (result.faults() or result.ess < TARGET_ESS):
+    elif not (paper or settings.draws) and _is_poor(result):
+        if not needs_a_mixture(posterior):
+            if not _is_poor(other := run(20_000, apart=True)):
+                return other
+            return run(200_000, apart=other.pareto_k < result.pareto_k)
         return run(200_000)
     return result
 
 
+def _is_poor(result: Weighted) -> bool:
+    return bool(result.faults()) or result.ess < TARGET_ESS
+
+
 def about_the_peaks(
-    posterior: Posterior, draws: int, rng: np.random.Generator, freedom: float = _FREEDOM
+    posterior: Posterior,
+    draws: int,
+    rng: np.random.Generator,
+    freedom: float = _FREEDOM,
+    apart: bool = False,
 ) -> tuple[Array, Array]:
     """The adaptive proposal: in reparameterized coordinates, which a batch does not have."""
     if posterior.batch_shape:
@@ -46,7 +60,8 @@ def about_the_peaks(
     mapping, d = posterior.remembered(reparameterize), len(posterior.parameters)
     density = mapping.density_of(posterior)
     freedom = max(freedom, d) if d > MAX_DIMENSIONS else freedom  # or most draws fall far out
-    z, log_weights = adaptive_proposal(density, np.zeros(d), np.eye(d), draws, rng, freedom)
+    freedom = _FREEDOM_APART if apart else freedom
+    z, log_weights = adaptive_proposal(density, np.zeros(d), np.eye(d), draws, rng, freedom, apart)
     return mapping.coordinates(posterior, z, rng), log_weights
 
 
@@ -57,19 +72,26 @@ def adaptive_proposal(
     draws: int,
     rng: np.random.Generator,
     freedom: float,
+    apart: bool = False,
 ) -> tuple[Array, Array]:
     """Draws and log-weights from a multivariate t with so many degrees of `freedom`.
 
     It starts at `centre` with the spread of `frame`, and is then moved to the mean and covariance
     that two pilot runs estimate. The pilots' draws are not used.
+
+    Far out, a multivariate t is wide in every direction. With the coordinates `apart`, each is a t
+    of its own, which suits a long tail in one alone, such as that of a spread between a few units.
     """
     d = centre.shape[-1]
 
     def propose(count: int) -> tuple[Array, Array, Array]:
         z = rng.standard_normal((count, *centre.shape))
-        z /= np.sqrt(rng.chisquare(freedom, (*z.shape[:-1], 1)) / freedom)
+        z /= np.sqrt(rng.chisquare(freedom, z.shape if apart else (*z.shape[:-1], 1)) / freedom)
         u = centre + apply(frame, z)
-        log_proposal = -(freedom + d) / 2 * np.log1p((z * z).sum(axis=-1) / freedom)
+        if apart:
+            log_proposal = -(freedom + 1) / 2 * np.log1p(z * z / freedom).sum(axis=-1)
+        else:
+            log_proposal = -(freedom + d) / 2 * np.log1p((z * z).sum(axis=-1) / freedom)
         return z, u, log_density(u) - log_proposal
 
     for _ in range(2):

@@ -315,7 +315,7 @@ _COMPILED: dict[tuple[Any, ...], Whitened] = {}
 
 def whitened(posterior: Posterior, mapping: Reparameterization, method: str) -> Whitened:
     """The model, compiled for "nuts" or "metropolis"."""
-    key = (*graph.structure(posterior), mapping.outers, len(mapping.charts))
+    key = (*graph.structure(posterior), mapping.outers, *mapping.numbers)
     with _alone():
         if key not in _COMPILED:
             if len(_COMPILED) >= _MOST_KEPT:

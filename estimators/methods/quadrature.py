@@ -195,7 +195,7 @@ class GridMarginal(Marginal):
 
     def _slow_sum(self, product: Product, log_kernel: Kernel) -> float:
         (block, grid), *others = product.grids.items()
-        if others or any(any(axis.cut) for axis in grid.axes):
+        if others or self.quantity.expensive or any(any(axis.cut) for axis in grid.axes):
             return np.nan
 
         def at(u: Array) -> Array:

@@ -238,6 +238,11 @@ class Family:
         return xp.zeros_like(b)
 
     @property
+    def is_expensive(self) -> bool:
+        """Whether its formulas take as long as a numerical integral."""
+        return self.effort >= 100
+
+    @property
     def has_cure_fraction(self) -> bool:
         """Whether some units may never fail."""
         return self.log_ever_failing is not None

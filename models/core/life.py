@@ -46,6 +46,7 @@ class Life:
             support,
             lambda x: function(self.values(x)),
             latent=self.latent,
+            expensive=self.family.is_expensive,
             **more,
         )
 

@@ -32,6 +32,8 @@ class Quantity:
     least that it must be."""
     incidental: bool = False
     """Whether a summary shows it unasked, so that its being infinite calls for no action."""
+    expensive: bool = False
+    """Whether each value takes a numerical integral, so that no tail is followed beyond a grid."""
 
     def value(self, point: Point) -> Array:
         return self.support.constrain(self(point))

@@ -122,6 +122,8 @@ class DegradationView(View):
         text = headline.about_life(there)
         if text and there.condition:
             text = f"{headline.title_at(there.condition)}, {text[0].lower()}{text[1:]}"
+        if text and len(self.readings.units) == 1:
+            text = f"If all units are just like the one that was read: {text}"
         pooled = self.readings.reading.pooled if self.readings.reading else []
         if text and pooled:
             text = f"Over all values of {listing(x.name for x in pooled[:3])}: {text}"

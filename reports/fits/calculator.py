@@ -25,7 +25,6 @@ _TOLERANCE = 4e-4
 _OF_DRAWS = 1e-2
 """Quantiles of draws are rough, so of a small complement only two digits are kept and shown."""
 _HUGE_GRID = 200_000
-_COSTLY = 100
 _AT_ONCE = 32
 """So many of a maximum's limits are sought in one search. A posterior's would fill memory."""
 _HAZARDS = (1e-10, 12.0)
@@ -85,7 +84,7 @@ def _effort(fit: Fit) -> tuple[int, float]:
     a life that is itself an integral.
     """
     family = fit.lifetimes.family if fit.samples else fit.life.family
-    if not fit.samples and family.effort >= _COSTLY:
+    if not fit.samples and family.is_expensive:
         return 2 + ("nodes" in fit.diagnostics), 50
     if _drawn(fit):
         return 6, 25
