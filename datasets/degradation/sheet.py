@@ -1,5 +1,6 @@
 """A table of readings, with the role of each of its columns."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,6 +17,8 @@ from ..life.keyed import NONE, Keyed
 from ..tables import Column, Table, plain, shown
 from ..tables.numbers import decimal_mark, looks_numeric, to_number
 from . import words
+
+_WITH_A_UNIT = re.compile(r"[-+]?[\d.,]+ ?\D{1,8}")
 
 
 @dataclass(frozen=True)
@@ -112,6 +115,9 @@ class Sheet(Keyed):
             found = [c for c in found if not self.is_steady(c)] or found
         self.take("value", [c for c in found if vocabulary.has(c.name, words.VALUE)] or found)
         if "value" not in self.roles:
+            for column in (c for c in self.free if c.filled and c not in self.dated):
+                if all(_WITH_A_UNIT.fullmatch(str(x)) for x in column.filled):
+                    column.refuse(column.known, "put the unit of measure in the header alone")
             raise self.lacks("the readings", "value")
 
     def guess_unit(self, times: Array) -> None:

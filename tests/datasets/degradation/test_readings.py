@@ -73,6 +73,7 @@ def test_a_table_as_people_keep_it_gives_the_plain_ones_readings(text):
         ("unit,time,value|A,0,0|,1,2|A,2,3", "Row 3.*the unit is missing"),
         ("unit,value|A,0|A,2", "--time-column"),
         ("unit,time|A,0|A,2", "--value-column"),
+        ("unit,time,wall|A,0,9.5 mm|A,2,9.1 mm", r"Row 2.*\(wall\).*unit of measure in the header"),
         ("unit,time,wear,play|A,0,0.1,1.5|A,1,0.3,1.7", "could each be the value"),
         ("time,wear,vibration|0,0.1,1.5|1,0.3,1.7", "--layout wide"),
         ("vrijeme,1,2,3|0,0.1,1.5,1|5,0.3,1.7,2", "or the other way round"),
