@@ -1,5 +1,6 @@
 """Timing, and the rows of the results table."""
 
+import os
 import statistics
 import subprocess
 import sys
@@ -18,6 +19,7 @@ started = time.perf_counter()
 subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
 print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
+_CACHING = {"PYTHONDONTWRITEBYTECODE": ""}
 
 
 @dataclass(frozen=True)
@@ -77,9 +79,12 @@ def race(
 
 
 def process(arguments: Sequence[Any]) -> tuple[float, float]:
-    """The seconds of a Python process, and the peak megabytes of it or its largest child."""
+    """The seconds of a Python process, and the peak megabytes of it or its largest child.
+
+    It may cache bytecode, so that a checkout starts as an installed package does.
+    """
     command = [sys.executable, "-c", _GO_BETWEEN, sys.executable, *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True)
+    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | _CACHING)
     if done.returncode:
         raise RuntimeError(done.stderr)
     seconds, peak = map(float, done.stdout.split())

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -45,6 +45,12 @@ class PooledDegradation(GroupEffects, DegradationTerm):
             return SEARCHED
         with np.errstate(all="ignore"):
             return self._integrals(Point(self.starts[0])).cheapest_rule()
+
+    @cached_property
+    def _stand_in(self) -> Self:
+        """With the same rule, or the two rules' errors would add up over many units."""
+        vars(twin := super()._stand_in)["_nodes"] = self._nodes
+        return twin
 
     @property
     def nodes(self) -> int:

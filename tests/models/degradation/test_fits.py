@@ -8,6 +8,8 @@ from pytest import approx
 from wear import HEAT, MODELS, Truth, arrhenius
 
 import lifebayes as lb
+from lifebayes.models.core.compression import exact_enough
+from lifebayes.models.core.mode import find_mode
 from lifebayes.numerics.point import Point
 
 read, fit = lb.degradation.read, lb.degradation.fit
@@ -143,6 +145,14 @@ def test_predictive_draws_are_of_new_units_at_the_same_times():
     drawn = idata.posterior_predictive["value"].values
     assert np.median(drawn) == approx(100 * found.median("rate"), rel=0.02)
     assert idata.log_likelihood["value"].shape[-1] == idata.posterior["unit"].shape[-1] == 6
+
+
+def test_a_few_units_stand_for_thousands_with_no_error_that_adds_up():
+    table = Truth().simulate(np.random.default_rng(5), 3000, range(0, 101, 2))
+    whole = lb.models.degradation_posterior(read(table), 10)
+    sketch, u = exact_enough(whole), find_mode(whole).u
+    assert sketch.size < whole.size / 50
+    assert sketch.log_likelihood(u) == approx(whole.log_likelihood(u), abs=1e-6)
 
 
 def test_every_general_method_answers():
