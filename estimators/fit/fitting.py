@@ -183,14 +183,18 @@ def checked(
     elif (
         isinstance(result.solution, Weighted) and posterior.traits.suits_importance and not checker
     ):
-        second = None if result.problems else _chains_to_check(result, settings.seed)
+        second = None if result.problems else short_chains(result.solution.posterior, settings.seed)
         checker = "short Metropolis chains" if second else ""
     with task(f"Checking the answer against {checker}") if checker else nullcontext():
-        found = distances(result, [second] if second else [])
+        farthest = _disagreement(result, second)
+        if farthest and isinstance(second, Chains):
+            # Short chains that miss a tail also understate their error there.
+            second = short_chains(result.solution.posterior, settings.seed, longer=4)
+            farthest = _disagreement(result, second)
     if chosen.own_check:  # which `run` has made
         checker = chosen.own_check[0]
     result = replace(result, checked_by=checker) if checker else result
-    if farthest := _disagreement(found):
+    if farthest:
         problem = f"{method} disagrees with {checker}: {farthest.describe()} it."
         result = replace(result, problems=(*result.problems, problem))
     if chosen.kind == "sampler" and not checker:
@@ -199,17 +203,10 @@ def checked(
     return result
 
 
-def _disagreement(found: list[agreement.Distance]) -> agreement.Distance | None:
+def _disagreement(result: Fit, second: Solution | None) -> agreement.Distance | None:
+    found = distances(result, [second] if second else [])
     farthest = agreement.worst(found)
     return farthest if farthest and abs(farthest.z) > agreement.limit(len(found)) else None
-
-
-def _chains_to_check(result: Fit, seed: int) -> Chains:
-    """Short chains that miss a tail also understate their error there, so longer ones decide."""
-    chains = short_chains(result.solution.posterior, seed)
-    if _disagreement(distances(result, [chains])):
-        return short_chains(result.solution.posterior, seed, longer=4)
-    return chains
 
 
 def run(

@@ -92,8 +92,7 @@ def _bounded(block: Posterior) -> list[bool]:
 
 def valley_notes(block: Posterior, grid: Grid) -> list[str]:
     """What a user should know about a grid that stops at a valley."""
-    names = [p.alias or p.name for p in block.parameters]
-    outward = [names[i] for i in nesting(block)][::-1]
+    outward = [block.parameters[i].stated_as for i in nesting(block)][::-1]
     for name, axis, depths in zip(outward, grid.axes, grid.edges, strict=True):
         if any(axis.cut):
             side = axis.cut.index(True)

@@ -12,7 +12,7 @@ def require_identified(posterior: Posterior, bayesian: bool = True) -> None:
 
 def improper(posterior: Posterior) -> NoEstimateError:
     term, weakness = _weakest(posterior)
-    if not (loose := [p.alias or p.name for p in posterior.loose]):
+    if not (loose := [p.stated_as for p in posterior.loose]):
         return NoEstimateError(
             f"The posterior has no peak that can be located: {weakness}. Check that the priors "
             "suit the unit of the data, or make them more informative."

@@ -214,7 +214,7 @@ def unchanged(d: int) -> Reparameterization:
 def _funnels(posterior: Posterior, mode: Mode, outer: int) -> dict[str, Array]:
     """From how each parameter's conditional variance grows when a spread is doubled."""
     names, sd, found = posterior.names, np.linalg.norm(mode.frame, axis=1), {}
-    spreads = {x for term in posterior.terms for x in term.spreads}
+    spreads = posterior.spreads
     steps = np.array([-0.1, 0, 0.1])[:, None, None] * np.diag(sd)
     for j in (j for j, name in enumerate(names) if name in spreads and j != outer):
         here = np.array([mode.u, mode.u + np.log(2) * (np.arange(len(names)) == j)])

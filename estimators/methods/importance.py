@@ -31,11 +31,10 @@ def solve(posterior: Posterior, settings: Sampling) -> Weighted:
     if posterior.batch_shape:
         result.sound = posterior.remembered(find_mode).converged
     elif not (paper or settings.draws) and _is_poor(result):
-        if not needs_a_mixture(posterior):
-            if not _is_poor(other := run(20_000, apart=True)):
-                return other
-            return run(200_000, apart=other.pareto_k < result.pareto_k)
-        return run(200_000)
+        if needs_a_mixture(posterior):
+            return run(200_000)
+        other = run(20_000, apart=True)
+        return run(200_000, apart=other.pareto_k < result.pareto_k) if _is_poor(other) else other
     return result
 
 

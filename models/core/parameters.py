@@ -24,6 +24,11 @@ class Parameter:
     kind: str
     alias: str = ""
 
+    @property
+    def stated_as(self) -> str:
+        """The name that a user knows it by."""
+        return self.alias or self.name
+
     @cached_property
     def support(self) -> Support:
         """The part of that range which the prior allows too."""

@@ -115,7 +115,7 @@ class Posterior(Space):
             return derived[name]
         if own := spelled(name, self.names):
             return self.quantity(own)
-        known = [*(p.alias or p.name for p in self.parameters), *self.replaced.values(), *derived]
+        known = [*(p.stated_as for p in self.parameters), *self.replaced.values(), *derived]
         known += self.subject.offered if self.subject else []
         raise unknown("quantity", name, dict.fromkeys(known))
 

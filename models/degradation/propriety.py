@@ -40,7 +40,7 @@ def require_approach(term: DegradationLikelihood) -> None:
 
 
 def require_identified(term: DegradationLikelihood, space: Space, bayesian: bool) -> None:
-    loose = {p.alias or p.name for p in space.parameters if not (bayesian and p.proper)}
+    loose = {p.stated_as for p in space.parameters if not (bayesian and p.proper)}
     readings, aged = term.readings, term.readings.time > 0
     if (predictor := term.predictor) and (free := [x in loose for x in predictor.names]):
         rows = ((predictor.matrix - predictor.centre) * predictor.units)[readings.unit[aged]]
@@ -100,7 +100,7 @@ def _is_exact(term: DegradationLikelihood) -> bool:
 
 
 def remedy(term: DegradationLikelihood, space: Space) -> str:
-    loose = [p.alias or p.name for p in space.loose]
+    loose = [p.stated_as for p in space.loose]
     first = [x for x in (*term.coefficients, "limit", "power", "rate") if x in loose]
     first = [term.law.noise] if _is_exact(term) else first[:1] or loose
     return f"Say what is plausible, as in {ranges_to_state(first)}."

@@ -23,7 +23,7 @@ def loose_names(term: Lifetimes, loose: Iterable[Parameter]) -> dict[str, Parame
         if own in term.names and own not in term.anchored_parameters:
             b_lives[term.names[own]] = f"{mode}{leaf.prefix}B10"
     ordered = sorted(loose, key=lambda p: p.name in b_lives)
-    return {b_lives.get(p.name) or p.alias or p.name: p for p in ordered}
+    return {b_lives.get(p.name) or p.stated_as: p for p in ordered}
 
 
 def wide_priors(term: Lifetimes, loose: Iterable[Parameter]) -> str:
