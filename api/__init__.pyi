@@ -19,6 +19,11 @@ from .decisions import forecast as forecast
 from .decisions import optimize_removals as optimize_removals
 from .decisions import predict as predict
 from .decisions import risks as risks
+from .decisions.accelerated.planning import design as design
+from .decisions.replacement.best_age import replace as replace
+from .decisions.systems.building import load as load
+from .decisions.systems.building import system as system
+from .decisions.systems.system import System as System
 from .diagnostics import Comparison as Comparison
 from .diagnostics import compare_posterior as compare_posterior
 from .diagnostics import compare_samplers as compare_samplers
@@ -35,7 +40,6 @@ from .estimators import e_bayes as e_bayes
 from .estimators import extend_idata as extend_idata
 from .estimators import fit as fit
 from .estimators import fit_posterior as fit_posterior
-from .estimators import load as load
 from .estimators import shrinkage as shrinkage
 from .estimators import shrinkage_risks as shrinkage_risks
 from .estimators import stress_strength as stress_strength

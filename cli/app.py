@@ -12,7 +12,7 @@ from typing import Annotated
 
 import typer
 
-from . import analysis, catalogue, degradation, papers, planning, prediction, repairs
+from . import analysis, catalogue, decisions, degradation, papers, planning, prediction, repairs
 from .command import Outcome, command
 from .help import Command, Group
 
@@ -29,7 +29,8 @@ app = typer.Typer(
 _TOPICS = {
     "Look at data": (catalogue.record, catalogue.datasets, catalogue.families),
     "Fit and check": (analysis.fit, analysis.rank, analysis.compare, catalogue.show),
-    "Decide": (prediction.predict, planning.demonstrate, planning.plan, papers.stress_strength),
+    "Decide": (prediction.predict, decisions.replace, decisions.system, papers.stress_strength),
+    "Plan a test": (decisions.design, planning.demonstrate, planning.plan),
     "Study estimators": (planning.simulate, papers.shrinkage, papers.e_bayes, papers.reproduce),
 }
 _OTHER_KINDS = {

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from . import options as o
 from .analysis import fitted
 from .command import Outcome
+from .decisions import shown_system
 
 
 def record(
@@ -58,7 +59,7 @@ def _cells(columns: dict[str, Any]) -> list[list[Any]]:
 
 
 def show(
-    file: Annotated[str, o.argument("A fit saved with --save.", "FILE.nc")],
+    file: Annotated[str, o.argument("A fit or a system saved with --save.", "FILE.nc")],
     *,
     use: o.Use = None,
     duty: o.Duty = None,
@@ -67,12 +68,18 @@ def show(
     table: o.TablePath = None,
 ) -> Outcome:
     """Show a saved fit, or ask it about other conditions, times or B-lives."""
-    from ..estimators import load
+    from ..decisions.systems.building import load
+    from ..decisions.systems.system import System
     from ..estimators.fit.fitting import asked_about
     from ..models.regression.duty import with_duty
 
     o.check_outputs([file, duty or ""], report=report, table=table)
-    result = load(file).using(uses) if (uses := with_duty(use, duty)) else load(file)
+    result, uses = load(file), with_duty(use, duty)
+    if isinstance(result, System):
+        if uses or table:
+            raise o.refusal("--use, --duty and --table are for a fit, and this is a system.")
+        return shown_system(result.asked(quantities.at, quantities.b_life), report)
+    result = result.using(uses) if uses else result
     if quantities.at or quantities.b_life or (uses and not result.askable):
         result = asked_about(result, **quantities.arguments())
     return fitted(result, report, table=table)

@@ -11,8 +11,9 @@ WORKERS, PLAN = "Workers", "The test's plan"
 READING, COLUMNS, DATES = "Reading the file", "Naming its columns", "Ages from dates"
 STATUS, RETURNS, FORECAST = "Which units failed", "Warranty returns", "How many will fail"
 WATCHED, PATHS = "When the systems were watched", "How units degrade"
+VALUES = "Known values, in place of a fit"
 _ORDER = (
-    *("Arguments", "Options", FORECAST, PATHS, MODEL, CONDITIONS, MODES, SUMMARY, OUTPUT),
+    *("Arguments", "Options", VALUES, FORECAST, PATHS, MODEL, CONDITIONS, MODES, SUMMARY, OUTPUT),
     *(WATCHED, READING, COLUMNS, STATUS, DATES, RETURNS, PLAN, SAMPLER, WORKERS),
 )
 

@@ -5,10 +5,13 @@ from typing import Any
 
 from ..support.errors import LifeBayesError
 from .core.document import Report
+from .decisions.accelerated import accelerated_report
 from .decisions.demonstration import demonstration_report
 from .decisions.each_unit import risks_report
 from .decisions.forecast import back_test_report, forecast_report
 from .decisions.prediction import prediction_report
+from .decisions.replacement import replacement_report
+from .decisions.system import system_report
 from .degradation.ranking import degradation_ranking_report
 from .degradation.remaining import remaining_report
 from .fits.fit import fit_report
@@ -40,6 +43,9 @@ for _render in (
     back_test_report,
     risks_report,
     demonstration_report,
+    replacement_report,
+    system_report,
+    accelerated_report,
     shrinkage_report,
     e_bayes_report,
     look_report,

@@ -1,14 +1,15 @@
 """Loading a saved fit. A deterministic method's answer is recomputed from its data and priors."""
 
 import json
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...likelihoods.families.family import Family
 from ...likelihoods.populations.combination import nodes
+from ...models.core.archive import Record
 from ...models.core.posterior import Posterior
 from ...models.core.term import TERMS
 from ...support.errors import LifeBayesError
@@ -23,15 +24,39 @@ from ..methods.registry import method_of
 from ..results import saved_model
 from ..results.reporting import Reporting
 from ..results.result import Fit
-from ..results.saving import FORMAT_VERSION, LIMITS
+from ..results.saving import FORMAT_VERSION, LIMITS, SYSTEM
+from ..results.shape_check import Bend, find_bend
 from ..results.weibayes import for_limits
 from .compression import on_compressed
 from .migrations import from_format_1, from_format_2
 from .references import find_reference
 
+Families = Family | Iterable[Family]
 
-def load(path: PathLike, families: Family | Iterable[Family] = ()) -> Fit:
+
+class Saved(NamedTuple):
+    """A file's contents in today's format, and the user's own `families` by name."""
+
+    record: Record
+    arrays: dict[str, Array]
+    stats: dict[str, Array]
+    families: Mapping[str, Family]
+
+
+def load(path: PathLike, families: Families = ()) -> Fit:
     """The fit that `Fit.save` wrote. If it used a family of your own, pass that in `families`."""
+    with opened(path, families) as saved:
+        if SYSTEM in saved.record["requires"]:
+            raise LifeBayesError(
+                f"{path} holds a system, and this takes a fit. A system goes to show, replace, or "
+                "another system."
+            )
+        return unpacked(saved)
+
+
+@contextmanager
+def opened(path: PathLike, families: Families) -> Iterator[Saved]:
+    """Whatever goes wrong within the block is put down to the file."""
     import xarray as xr
 
     listed = [families] if isinstance(families, Family) else families
@@ -56,25 +81,31 @@ def load(path: PathLike, families: Family | Iterable[Family] = ()) -> Fit:
             record, arrays = from_format_1(record, arrays)
         if attributes["lifebayes_format"] <= 2:
             record = from_format_2(record)
-        if needs := sorted(set(record["requires"]) - saved_model.FEATURES - TERMS.keys() - LIMITS):
+        understood = {*saved_model.FEATURES, *TERMS, *LIMITS, SYSTEM}
+        if needs := sorted(set(record["requires"]) - understood):
             raise LifeBayesError(
                 f"{path} uses {listing(needs)}, which this version cannot read. Upgrade lifebayes; "
                 "or if that is a term of your own, define or import its class before loading."
             )
-        stats = (
-            {name: x.values for name, x in group("sample_stats").items()} if record["stats"] else {}
-        )
-        posterior = saved_model.rebuild(record, arrays, known)
-        fit = on_compressed(posterior, record["method"], partial(_rebuild, record, arrays, stats))
-        if "coordinates" in arrays and not posterior.latent:
-            vars(fit)["coordinates"] = arrays["coordinates"]
-        return fit
+        stats = group("sample_stats") if record.get("stats") else {}
+        yield Saved(record, arrays, {name: x.values for name, x in stats.items()}, known)
     except LifeBayesError:
         raise
     except (OSError, KeyError, ValueError, TypeError, IndexError, RuntimeError) as error:
         raise LifeBayesError(
             f"{path} is damaged, or is not a fit saved by lifebayes ({error})."
         ) from None
+
+
+def unpacked(saved: Saved) -> Fit:
+    record, arrays, stats, families = saved
+    posterior = saved_model.rebuild(record, arrays, families)
+    fit = on_compressed(posterior, record["method"], partial(_rebuild, record, arrays, stats))
+    if "coordinates" in arrays and not posterior.latent:
+        vars(fit)["coordinates"] = arrays["coordinates"]
+    if "bend" in record:  # looking for one takes longer than all the rest
+        fit.posterior.remember(find_bend, record["bend"] and Bend(**record["bend"]))
+    return fit
 
 
 def _rebuild(

@@ -7,9 +7,13 @@ pickled.
 
 import io
 import json
+from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any
 
+from ...models.core.archive import Record
 from ...support.errors import NoEstimateError
+from ...support.namespace import Array, Numbers
 from ...support.output import NETCDF, PathLike, check_output, replacing
 from ..answers.chains import Chains
 from ..answers.estimate import BOOTSTRAPS, CHI_SQUARE, SAFE
@@ -17,6 +21,7 @@ from ..answers.weighted import Weighted
 from ..methods.rank_regression import RankRegression
 from . import saved_model
 from .inference_data import ArviZGroups, arviz_groups
+from .shape_check import find_bend
 from .summary import Summarised
 
 FORMAT_VERSION = 3
@@ -28,26 +33,32 @@ LIMITS = {
     "chi_square",
     "rank_regression",
 }
+SYSTEM = "system"
+"""What the file of a system requires. It holds the fits of its parts."""
 _MAX_TERMS = 2 * 10**7
 
 
 def save(fit: Summarised, path: PathLike) -> None:
-    import xarray as xr
-
     check_output(path, NETCDF, fit.sources)
-    model, arrays = saved_model.describe(fit.posterior)
+    record, arrays = packed(fit)
     try:
         groups = arviz_groups(fit, _MAX_TERMS)
-        arrays["coordinates"] = (
-            fit.solution.u if isinstance(fit.solution, Chains) else fit.coordinates
-        )
+        arrays.setdefault("coordinates", fit.coordinates)
     except NoEstimateError:
         groups = ArviZGroups()
-    if isinstance(fit.solution, Chains) and fit.solution.effects is not None:
-        arrays["effects"] = fit.solution.effects
+    record["stats"] = bool(getattr(fit.solution, "stats", None))
+    record["estimates"] = {name: row.numbers() for name, row in fit.estimates().items()}
+    write(path, record, arrays, fit.sources, groups.datasets(fit.posterior.dimensions))
+
+
+def packed(fit: Summarised) -> tuple[Record, dict[str, Array]]:
+    """All that is needed to rebuild a fit, without what is there for ArviZ alone."""
+    model, arrays = saved_model.describe(fit.posterior)
+    if isinstance(fit.solution, Chains):
+        arrays["coordinates"] = fit.solution.u
+        arrays |= {} if fit.solution.effects is None else {"effects": fit.solution.effects}
     if isinstance(fit.solution, Weighted):
         arrays |= {"proposals": fit.solution.u, "log_weights": fit.solution.log_weights}
-    own = {name: ([f"{name}_{k}" for k in range(x.ndim)], x) for name, x in arrays.items()}
     shown = fit.reporting
     model["requires"] += ["one_sided_bounds"] if shown.bound else []
     model["requires"] += ["likelihood_intervals"] if shown.interval == "likelihood" else []
@@ -55,16 +66,21 @@ def save(fit: Summarised, path: PathLike) -> None:
     model["requires"] += ["safe_bounds"] if shown.bound == SAFE else []
     model["requires"] += ["chi_square"] if shown.interval == CHI_SQUARE else []
     model["requires"] += ["rank_regression"] if isinstance(fit.solution, RankRegression) else []
-    attributes = {
-        "lifebayes_format": FORMAT_VERSION,
-        "lifebayes": json.dumps(model | _describe(fit)),
-    }
+    return model | _describe(fit), arrays
+
+
+def write(
+    path: PathLike, record: Record, arrays: Numbers, inputs: list[str], groups: Mapping[str, Any]
+) -> None:
+    import xarray as xr
+
+    own = {name: ([f"{name}_{k}" for k in range(x.ndim)], x) for name, x in arrays.items()}
+    attributes = {"lifebayes_format": FORMAT_VERSION, "lifebayes": json.dumps(record)}
     buffer: Any = io.BytesIO()  # HDF5 crashes if a disk fills up under it
     xr.Dataset(attrs=attributes).to_netcdf(buffer, engine="h5netcdf")
-    xr.Dataset(own).to_netcdf(buffer, mode="a", group="lifebayes", engine="h5netcdf")
-    for group, data in groups.datasets(fit.posterior.dimensions).items():
+    for group, data in {"lifebayes": xr.Dataset(own), **groups}.items():
         data.to_netcdf(buffer, mode="a", group=group, engine="h5netcdf")
-    with replacing(path, fit.sources) as file:
+    with replacing(path, inputs) as file:
         file.write_bytes(buffer.getvalue())
 
 
@@ -79,8 +95,7 @@ def _describe(fit: Summarised) -> dict[str, Any]:
         "checked_by": fit.checked_by,
         "remarks": fit.remarks,
         "loss_asked": shown.loss_asked,
-        "stats": bool(getattr(solution, "stats", None)),
+        "bend": (bend := fit.posterior.remembered(find_bend)) and asdict(bend),
         "solution": {key: getattr(solution, key) for key in ("warnings", "notes", "details")},
-        "estimates": {name: row.numbers() for name, row in fit.estimates().items()},
         **{key: getattr(fit, key) for key in ("method", "seed", "seconds", "problems", "versions")},
     }

@@ -264,6 +264,10 @@ class Posterior(Space):
             self._memory[compute] = compute(self)
         return self._memory[compute]
 
+    def remember(self, compute: Callable[["Posterior"], T], found: T) -> None:
+        """Take `found` for what `compute` gives."""
+        self._memory[compute] = found
+
     @cached_property
     def _memory(self) -> dict[Any, Any]:
         return {}

@@ -104,7 +104,7 @@ class Covariates:
         if is_duty(given):
             return self._duty(given)
         known = [*self.needed, *filter(None, [self.group])]
-        pairs = given.items() if isinstance(given, Mapping) else _pairs(given, known)
+        pairs = given.items() if isinstance(given, Mapping) else assignments(given, known)
         found: Condition = {}
         for name, value in pairs:
             try:
@@ -197,7 +197,7 @@ def _span(values: Array) -> tuple[float, float]:
     return float(values.min()), float(values.max())
 
 
-def _pairs(text: Any, known: list[str]) -> list[tuple[str, str]]:
+def assignments(text: Any, known: list[str]) -> list[tuple[str, str]]:
     """A comma parts two entries only if a name and = follow it, so a level may hold one."""
     names = "|".join(map(re.escape, sorted(known, key=len, reverse=True)))
     name = rf"\s*(`[^`]*`|(?i:{names})|[^=,]+?)\s*="

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...likelihoods.populations.stretch import STRETCH, stretched
 from ...likelihoods.repairs.process import State
 from ...numerics.point import POSITIVE, Point
 from ...support.errors import LifeBayesError, as_positive
 from ...support.namespace import NUMPY, Array
 from ..core.effects import GroupEffects
+from ..core.life import Life
 from ..core.parameters import Space
 from ..core.quantities import Quantity
 from ..regression.conditions import NEW, Condition, as_text
@@ -52,6 +54,25 @@ def quantity(term: RepairLikelihood, name: str) -> Quantity | None:
 
     latent = group is not None or not term.process.is_rate
     return Quantity(name, term.depends, POSITIVE, coordinate, latent=latent)
+
+
+def first_repair(term: RepairLikelihood) -> Life:
+    """The age at a system's first repair, at the conditions of use. Its values hold any q too.
+
+    In a pooled fit it is a new system's, unless one is named.
+    """
+    if term.uses[1:]:
+        raise LifeBayesError("This fit has several conditions of use. Give one with --use (use=).")
+    condition = _condition(term, "life", None)
+    pooled = term.covariates and term.covariates.group
+    group = condition.get(pooled, NEW) if pooled else None
+
+    def values(point: Point) -> Point:
+        own = point.renamed({name: name for name in term.process.parameters})
+        own[STRETCH] = np.asarray(_stretch(term, point, condition, group))
+        return own
+
+    return Life(stretched(term.process.family), term.depends, values, latent=bool(pooled))
 
 
 def _condition(term: RepairLikelihood, name: str, text: str | None) -> Condition:

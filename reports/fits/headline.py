@@ -1,5 +1,7 @@
 """A result in one sentence, in the user's units."""
 
+from dataclasses import replace
+
 from ...estimators.answers.estimate import SAFE, Estimate
 from ...estimators.results.result import Fit
 from ...likelihoods.populations.causes import Modes
@@ -88,8 +90,12 @@ def _about_a_rate(fit: Fit) -> str:
 
 def sentence(fit: Fit, row: Estimate, claim: str, is_time: bool = False) -> str:
     """`claim` has {} in the place of the value."""
-    show, level = rounded if is_time else percent, exactly(fit.reporting.level)
-    middle, side = row.estimate if not fit.how.quantiles else row.median, fit.reporting.bound
+    row = row if fit.how.quantiles else replace(row, median=row.estimate)
+    return with_limits(row, claim, fit.reporting.level, fit.reporting.bound, is_time)
+
+
+def with_limits(row: Estimate, claim: str, share: float, side: str | None, is_time: bool) -> str:
+    show, level, middle = rounded if is_time else percent, exactly(share), row.median
     side = ("upper" if row.lower is None else "lower") if side == SAFE else side
     limit = row.lower if side == "lower" else row.upper
     if middle is None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from ...decisions.systems.system import System
 from ...diagnostics.doubts import doubts, misfits
 from ...estimators.results.result import Fit
 from ...likelihoods.samples.sample import Sample
@@ -47,6 +48,19 @@ def failed(report: Report, problems: Sequence[str]) -> Report:
     return replace(report, verdict=verdict, meaning="", sound=False, problems=tuple(problems))
 
 
+def judged_by_parts(report: Report, system: System) -> Report:
+    """The same as `judged`, for what rests on the fits of a system's parts."""
+    warnings = list(dict.fromkeys([*system.warnings, *report.warnings]))
+    report = replace(report, warnings=warnings, doubtful=report.doubtful or bool(warnings))
+    if system.problems:
+        return failed(report, system.problems)
+    if unfit := [name for name, fit in system.fits.items() if misfits(fit)]:
+        whose = listing(unfit) if len(unfit) <= _MOST_SHOWN else f"{len(unfit)} parts"
+        verdict = f"{report.verdict} The data of {whose} do not follow the model: see the warning."
+        return replace(report, verdict=verdict, sound=False)
+    return report
+
+
 def judged(report: Report, fit: Fit, more: Iterable[str] = ()) -> Report:
     """The report of anything computed from a fit, with that fit's doubts and `more`."""
     found = [*doubts(fit), *more]
@@ -59,4 +73,4 @@ def judged(report: Report, fit: Fit, more: Iterable[str] = ()) -> Report:
     if misfits(fit):
         verdict = f"{report.verdict} The data do not follow this model: see the warning."
         return replace(report, verdict=verdict.strip(), meaning="", sound=False)
-    return replace(report, doubtful=bool(found))
+    return replace(report, doubtful=report.doubtful or bool(found))

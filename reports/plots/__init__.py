@@ -1,7 +1,9 @@
 """Plots. They draw on the axes or figure given, or on a new pyplot figure."""
 
+from .accelerated import simulated_tests, stress_levels
 from .answers import prediction, profile, ranking, shrinkage_risk
 from .beliefs import priors
+from .block_diagram import block_diagram
 from .decisions import forecast, operating_curve, trade_off
 from .degradation import fan, path_residuals, paths, rate_stress, remaining_lives
 from .draws import autocorrelations, posteriors, predictive, ranks, traces
@@ -11,12 +13,15 @@ from .planning import duration, ratio_curves
 from .populations import incidence, parts
 from .probability import probability_paper
 from .repairs import duane, events, mcf, mcf_difference, repair_residuals, worst
+from .replacement import replacement
 from .returns import back_test, risks
 from .stress import life_stress, residuals
+from .systems import system_curves
 
 __all__ = [
     "autocorrelations",
     "back_test",
+    "block_diagram",
     "bound",
     "density",
     "duane",
@@ -47,10 +52,14 @@ __all__ = [
     "ratio_curves",
     "remaining_lives",
     "repair_residuals",
+    "replacement",
     "residuals",
     "risks",
     "shrinkage_risk",
+    "simulated_tests",
+    "stress_levels",
     "survival",
+    "system_curves",
     "traces",
     "trade_off",
     "worst",

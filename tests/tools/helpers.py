@@ -26,10 +26,11 @@ ROOMS = """
     likelihoods
     datasets.tables datasets.life datasets.repairs datasets.degradation datasets
     models.core models.life models.regression models.own models.general models.papers
-    models.repairs models.degradation models
+    models.repairs models.degradation models.systems models
     estimators.answers estimators.geometry estimators.methods estimators.results estimators.fit
     estimators.batches estimators.papers estimators
     diagnostics diagnostics.repairs decisions decisions.repairs
+    decisions.systems decisions.replacement decisions.accelerated
     reports.core reports.plots reports.fits reports.decisions reports.repairs
     reports.degradation reports
     studies cli

@@ -1,0 +1,1 @@
+"""How to run an accelerated test: its levels of stress, and the units at each."""

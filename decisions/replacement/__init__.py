@@ -1,0 +1,1 @@
+"""When to replace a unit, or to overhaul a system."""

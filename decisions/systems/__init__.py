@@ -1,0 +1,1 @@
+"""What a system of parts will do, and which part to test next."""
