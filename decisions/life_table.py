@@ -19,7 +19,9 @@ START = 1e-300
 PILOT = 32
 """The draws by which ages are chosen."""
 NEGLIGIBLE = 1e-3
-"""A mean life leaves out units that never fail, if their share is less than this."""
+"""Units that never fail are left out, if their share is less than this. The long run in which one
+of them ends all replacements is too long to plan for.
+"""
 _SEARCH = np.linspace(-660, 660, 49)
 _TAIL = np.exp(np.cumsum(0.05 * 1.35 ** np.arange(17)))
 """Multiples of the last age, up to 1e10, for heavy tails and for lives longer than the pilot's."""
@@ -59,33 +61,30 @@ def ages_of(item: Item, count: int) -> Array:
 class LifeTable:
     def __init__(self, family: Family, values: Point, ages: Array) -> None:
         self.family, self.values, self.ages = family, values, ages
+        never = np.exp(np.fmax(family.logsf(ages[-1:, None], values), -np.inf))[0]
+        self._endless, self._left_out = never >= NEGLIGIBLE, np.where(never < NEGLIGIBLE, never, 0)
 
     def _survival(self, ages: Array) -> Array:
         """A formula that breaks down does so long after every unit has failed."""
-        return np.exp(np.fmax(self.family.logsf(ages, self.values), -np.inf))
+        whole = np.exp(self.family.logsf(ages, self.values))
+        return np.fmax(whole - self._left_out, 0.0) / (1 - self._left_out)
 
     @cached_property
     def survival(self) -> Array:
         return self._survival(self.ages[:, None])
 
     @cached_property
-    def _simpson(self) -> Array:
-        """The mean survival between each age and the next."""
-        middles = self._survival((self.ages[1:, None] + self.ages[:-1, None]) / 2)
-        return (self.survival[:-1] + 4 * middles + self.survival[1:]) / 6
-
-    @cached_property
     def uptime(self) -> Array:
         """The mean time for which a unit runs, if it is taken out at each age."""
+        middles = self._survival((self.ages[1:, None] + self.ages[:-1, None]) / 2)
+        simpson = (self.survival[:-1] + 4 * middles + self.survival[1:]) / 6
         found = np.zeros(self.survival.shape)
-        np.cumsum(self._simpson * np.diff(self.ages)[:, None], axis=0, out=found[1:])
+        np.cumsum(simpson * np.diff(self.ages)[:, None], axis=0, out=found[1:])
         return found
 
     @cached_property
     def mean_life(self) -> Array:
-        never = self.survival[-1]
-        mortal = np.diff(self.ages) @ np.maximum(self._simpson - never, 0.0)
-        return np.where(never < NEGLIGIBLE, mortal, np.inf)
+        return np.where(self._endless, np.inf, self.uptime[-1])
 
     def at(self, ages: Array) -> tuple[Array, Array]:
         """`survival` and `uptime` at other ages: a column of them, or one for each value."""

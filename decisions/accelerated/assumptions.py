@@ -213,9 +213,10 @@ def from_pilot(fit: Fit, use: Any, fraction: float, plug_in: bool) -> Assumption
     fit, basis = uncertain(fit.at(use := term.covariates.without_group(use)), plug_in)
     solution, posterior = basis.solution, basis.solution.posterior
     own: Any = posterior.terms[0]
-    at_a_point = isinstance(solution, MaximumLikelihood) and plug_in
-    u = solution.mode.u if at_a_point else parameter_draws(solution, np.random.default_rng(0))
-    u = u.reshape(-1, u.shape[-1])
+    if isinstance(solution, MaximumLikelihood) and plug_in:
+        u = solution.mode.u[None]
+    else:
+        u = parameter_draws(solution, np.random.default_rng(0)).reshape(-1, len(posterior.names))
 
     def values(u: Array, condition: Condition) -> Point:
         return own.at(condition).life.values(posterior.point(u))

@@ -106,7 +106,7 @@ def simulate(
     axes = information.scales[:, None] * axes[truths, :, -rank:]
     frames = np.eye(rank) / np.sqrt(np.maximum(sizes[truths, None, -rank:], 1.0))
     z, left = np.zeros((size, rank)), np.ones(size, bool)
-    failed = sum(each.lives.failures for each in levels) > 0
+    failed = np.sum([each.lives.failures for each in levels], axis=0) > 0
     for steps in _STEPS:
         if not len(rows := np.flatnonzero(left & failed)):
             break

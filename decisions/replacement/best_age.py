@@ -1,5 +1,6 @@
 """The age at which to replace: the one that minimises the posterior mean of the long-run cost."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -17,12 +18,16 @@ from ...support.progress import task
 from ...support.words import spelled
 from ..items import Fitted, Item, Known, stated, unit_of_time
 from ..systems.system import System
-from .costs import AGE, LEAST_SAVING, NEAR, OVERHAUL, POLICIES, Costs, Prices
+from .costs import AGE, LEAST_SAVING, NEAR, OVERHAUL, POLICIES, TRIMMED, Costs, Prices
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _WIDEST_RATIO = 1e9
+_TRIMMED = (
+    "Life is so uncertain that a few very short ones decide the mean cost, so the shortest "
+    f"{TRIMMED:.1%} are left out of the means. More data, or a stated prior, would give a firmer plan."
+)
 
 
 @dataclass(frozen=True)
@@ -93,6 +98,12 @@ class Replacement:
     def cost_rate(self) -> float:
         """Of what is advised."""
         return (self.best.cost_rate if self.best else self.unplanned).expected
+
+    @property
+    def typical_rate(self) -> float:
+        """The same; but where never overhauling has no finite cost, that at the oldest age."""
+        rate = self.best.cost_rate if self.best else self.running_on or self.unplanned
+        return rate.expected if math.isfinite(rate.expected) else 0.0
 
     @property
     def run_to_failure(self) -> float:
@@ -203,7 +214,7 @@ def replace(
             running_on and _spread(*running_on, level),
             chance,
             [_option(costs, each, baseline, level) for each in asked],
-            item.warnings,
+            [*item.warnings, *[_TRIMMED] * costs.trimmed],
             costs,
         )
 

@@ -19,6 +19,8 @@ NEAR = 0.02
 """An age whose cost is within this of the least is as good as the best."""
 LEAST_SAVING = 1e-3
 """A smaller saving is none."""
+TRIMMED = 0.025
+"""The share of the shortest lives that is left out, if they decide the mean cost."""
 _AGES, _FEWEST, _SIMULATED = 160, 1000, 400
 _WORK = 30_000
 """The draws times the effort of each."""
@@ -53,12 +55,15 @@ class Costs:
         self.simulated = bool(policy == OVERHAUL and process and process.has_q)
         if item.is_known or self.simulated or not isinstance(item, Fitted):
             size = _SIMULATED if self.simulated else 1 if item.is_known else size
-            self.draws = self.nodes = make(item.drawn(size))
+            self.draws = self.nodes = make(values := item.drawn(size))
             self.weights = np.full(size, 1 / size)
         else:
             values, self.weights = item.nodes(size)
             self.nodes, self.draws = make(values), make(item.drawn(size))
-        self.ages = self.nodes.ages
+        self.ages, self.trimmed = self.nodes.ages, False
+        if policy != OVERHAUL and (kept := _without_far_tail(self.nodes, self.weights)) is not None:
+            self.nodes, self.trimmed = make(values.select(kept)), True
+            self.weights = self.weights[kept] / self.weights[kept].sum()
 
     def mean(self, ages: Array) -> Array:
         return self.prices.rate(self.nodes.cycle(ages[:, None])) @ self.weights
@@ -113,6 +118,17 @@ class Costs:
             rates = np.fmax.accumulate(np.fmin(self.mean(np.exp(x)), 1e300))
             ends.append(float(np.exp(np.interp(np.log(limit), np.log(rates), x))))
         return ends[0] or float(self.ages[0]), ends[1]
+
+
+def _without_far_tail(nodes: Policy, weights: Array) -> Array | None:
+    """The nodes to keep, if the 1% with the shortest lives have a fifth of the mean failure rate.
+
+    Far from the conditions tested that mean is infinite, and any figure would be its grid's.
+    """
+    order = nodes.failure_rate.argsort()
+    rates, below = nodes.failure_rate[order], weights[order].cumsum() - weights[order] / 2
+    usual, rest = (weights[order][x] @ rates[x] for x in (below < 0.99, below >= 0.99))
+    return order[below < 1 - TRIMMED] if usual > 0 and not rest < usual / 4 else None
 
 
 def _maker(

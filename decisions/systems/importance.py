@@ -6,6 +6,7 @@ import numpy as np
 
 from ...models.systems import gates
 from ...models.systems.life import Assembly
+from ...models.systems.structure import Place
 from ...support.namespace import Array
 from ..life_table import LifeTable
 
@@ -14,22 +15,22 @@ _HELD = 4e6
 _BINS = 200
 
 
-def shares(assembly: Assembly, table: LifeTable, times: Sequence[float]) -> dict[str, Array]:
-    """Each part's share of the failures by each time, and last of all of them, for each draw."""
+def shares(assembly: Assembly, table: LifeTable, times: Sequence[float]) -> dict[Place, Array]:
+    """Each place's share of the failures by each time, and last of all of them, for each draw."""
     ages, ends = np.union1d([0.0, *table.ages], times), np.array([*times, np.inf])
     draws, structure = table.survival.shape[1], assembly.structure
-    step = max(int(_HELD / draws / (len(assembly.parts) + 4 * gates.effort(structure))), 4)
-    found = {name: np.zeros((len(ends), draws)) for name in assembly.parts}
+    step = max(int(_HELD / draws / (len([*structure.walk()]) + 4 * gates.effort(structure))), 4)
+    found: dict[Place, Array] = {}
     for first in range(0, len(ages) - 1, step):
         some = ages[first : first + step + 1, None]
         parts = assembly.of_parts(np.maximum(some, table.ages[0]), table.values)
         parts = {name: np.where(some > 0, log, 0.0) for name, log in parts.items()}
         counted = (some[1:] <= ends).T.astype(float)
-        for name, failures in gates.blame(structure, gates.reliabilities(structure, parts)).items():
-            found[name] += counted @ failures
+        for place, x in gates.blame(structure, gates.reliabilities(structure, parts)).items():
+            found[place] = found.get(place, 0.0) + counted @ x
     total = sum(found.values())
     with np.errstate(all="ignore"):
-        return {name: failures / total for name, failures in found.items()}
+        return {place: failures / total for place, failures in found.items()}
 
 
 def variances(assembly: Assembly, logs: Mapping[str, Array]) -> dict[str, float]:

@@ -14,7 +14,7 @@ from ...estimators.results.result import Fit
 from ...likelihoods.families.family import Family
 from ...models.core.life import LIFE_QUANTITIES, Life, b_life_fraction, life_names
 from ...models.systems.life import FIXED, Assembly
-from ...models.systems.structure import Block
+from ...models.systems.structure import Block, Place
 from ...numerics.point import Point
 from ...support.errors import as_positive, unknown
 from ...support.namespace import Array
@@ -126,7 +126,7 @@ class System(Item):
     @property
     def size(self) -> int:
         """The number of draws."""
-        return 1 if self.is_known else int(np.clip(_WORK / self.effort, DRAWS, 4 * DRAWS))
+        return 1 if self.is_known else int(np.clip(_WORK / self.effort, DRAWS, 8 * DRAWS))
 
     @cached_property
     def values(self) -> Point:
@@ -219,10 +219,17 @@ class System(Item):
         return float(f"{table.ages[1:][(survival[1:] <= survival[[0, -1]].mean()).argmax()]:.3g}")
 
     @cached_property
+    def blame(self) -> dict[Place, Array]:
+        """Draws of each place's share of the failures: a row for each time, and last for all."""
+        return importance.shares(self.assembly, self.life_table, self.times)
+
+    @cached_property
     def importance(self) -> dict[str, Importance]:
         """By part, the greatest cause of failures first."""
         logs = self.assembly.of_parts(self.focus, self.values)
-        shares = importance.shares(self.assembly, self.life_table, self.times)
+        shares: dict[str, Array] = dict.fromkeys(self.parts, 0.0)
+        for place, share in self.blame.items():
+            shares[self.structure.at(place).name] += share
         variances = importance.variances(self.assembly, logs)
         total, names = sum(variances.values()), [*(f"share({t:.10g})" for t in self.times), "share"]
         found = {

@@ -57,7 +57,7 @@ def load(path: PathLike, families: Families = ()) -> Fit:
 @contextmanager
 def opened(path: PathLike, families: Families) -> Iterator[Saved]:
     """Whatever goes wrong within the block is put down to the file."""
-    import xarray as xr
+    import h5netcdf
 
     listed = [families] if isinstance(families, Family) else families
     known = {leaf.name: leaf for family in listed for _, leaf in nodes(family)}
@@ -65,18 +65,16 @@ def opened(path: PathLike, families: Families) -> Iterator[Saved]:
     if not path.is_file():
         raise LifeBayesError(f"No such file: {path}")
 
-    def group(name: str | None) -> Any:
-        return xr.load_dataset(path, group=name, engine="h5netcdf")
-
     try:
-        attributes = group(None).attrs
+        with h5netcdf.File(path, "r") as file:  # xarray would take longer to import than all this
+            attributes = dict(file.attrs)
+            arrays, stats = (_arrays(file, name) for name in ("lifebayes", "sample_stats"))
         if attributes["lifebayes_format"] > FORMAT_VERSION:
             raise LifeBayesError(
                 f"{path} has format {attributes['lifebayes_format']}, and this lifebayes reads up "
                 f"to {FORMAT_VERSION}. Upgrade lifebayes."
             )
         record = json.loads(attributes["lifebayes"])
-        arrays = {name: x.values for name, x in group("lifebayes").items()}
         if attributes["lifebayes_format"] == 1:
             record, arrays = from_format_1(record, arrays)
         if attributes["lifebayes_format"] <= 2:
@@ -87,14 +85,25 @@ def opened(path: PathLike, families: Families) -> Iterator[Saved]:
                 f"{path} uses {listing(needs)}, which this version cannot read. Upgrade lifebayes; "
                 "or if that is a term of your own, define or import its class before loading."
             )
-        stats = group("sample_stats") if record.get("stats") else {}
-        yield Saved(record, arrays, {name: x.values for name, x in stats.items()}, known)
+        yield Saved(record, arrays, stats, known)
     except LifeBayesError:
         raise
     except (OSError, KeyError, ValueError, TypeError, IndexError, RuntimeError) as error:
         raise LifeBayesError(
             f"{path} is damaged, or is not a fit saved by lifebayes ({error})."
         ) from None
+
+
+def _arrays(file: Any, name: str) -> dict[str, Array]:
+    """Those of a group, if it is there. netCDF has no booleans, so xarray has marked them."""
+    if name not in file.groups:
+        return {}
+    group = file[name]
+    return {
+        key: x[...].astype(bool) if x.attrs.get("dtype") == "bool" else x[...]
+        for key, x in group.variables.items()
+        if key not in group.dimensions
+    }
 
 
 def unpacked(saved: Saved) -> Fit:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from ...support.namespace import NUMPY, Array
-from .structure import PARALLEL, SERIES, VOTE, Block
+from .structure import PARALLEL, SERIES, VOTE, Block, Place
 
 Logs = dict[Block, Array]
 _FLOOR = -700.0
@@ -85,26 +85,26 @@ def _counting(block: Block, inner: list[tuple[Array, int]]) -> Iterator[Array]:
     yield counts
 
 
-def blame(system: Block, logs: Logs) -> dict[str, Array]:
-    """The chance that each part's failure is the one that stops the system.
+def blame(system: Block, logs: Logs) -> dict[Place, Array]:
+    """The chance that a failure of the part in each place is the one that stops the system.
 
     `logs` have a row for each age, and the result one for each step between two ages. A gate's
     failures in a step are shared out as its blocks' failures there are critical to it. Over all
     ages that is Barlow and Proschan's importance.
     """
-    found: dict[str, Array] = {}
+    found: dict[Place, Array] = {}
 
-    def share_out(block: Block, failures: Array) -> None:
+    def share_out(block: Block, place: Place, failures: Array) -> None:
         if block.name:
-            found[block.name] = found.get(block.name, 0.0) + failures
+            found[place] = failures
             return
         weights = [np.maximum(x, 0.0) + 1e-300 for x in _critical(block, logs)]
         failures = failures / sum(weights)
-        for (each, _), weight in zip(block.blocks, weights, strict=True):
-            share_out(each, failures * weight)
+        for k, (each, _) in enumerate(block.blocks):
+            share_out(each, (*place, k), failures * weights[k])
 
     with np.errstate(all="ignore"):
-        share_out(system, _failures(logs[system]))
+        share_out(system, (), _failures(logs[system]))
     return found
 
 

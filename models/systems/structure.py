@@ -14,6 +14,8 @@ MOST_VOTERS = 200
 """In a vote among different blocks, whose failures must be counted one by one."""
 _TOKEN = re.compile(r"[(),*]|[^(),*]+")
 _LONGEST = 100_000
+Place = tuple[int, ...]
+"""Which of its gate's blocks to take, at each depth."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,9 @@ class Block:
         yield self
         for block, _ in self.blocks:
             yield from block.walk()
+
+    def at(self, place: Place) -> "Block":
+        return self.blocks[place[0]][0].at(place[1:]) if place else self
 
     @property
     def is_series(self) -> bool:

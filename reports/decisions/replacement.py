@@ -45,10 +45,10 @@ def replacement_report(result: Replacement) -> Report:
         stated,
         [_options(result), replace(chart, lead=True)],
         _verdict(result),
-        warnings=(beyond := _beyond_the_data(result)),
+        warnings=(doubts := [*result.warnings, *_beyond_the_data(result)]),
         notes=_notes(result),
         meaning=_meaning(result),
-        doubtful=bool(beyond),
+        doubtful=bool(doubts),
     )
     if isinstance(item, System):
         stated |= {"System": str(item.structure)} | part_facts(item)
@@ -70,13 +70,13 @@ def _age(result: Replacement, value: float) -> str:
 
 
 def _span(result: Replacement) -> tuple[float, str]:
-    usual = result.best.cost_rate if result.best else result.running_on or result.unplanned
-    return rate_unit(usual.expected, result.time_unit)
+    return rate_unit(result.typical_rate, result.time_unit)
 
 
 def _rate(result: Replacement, rate: float) -> str:
     if not math.isfinite(rate):
         return "unbounded"
+    rate = 0.0 if rate < 1e-4 * result.typical_rate else rate
     return percent(rate) if result.prices.downtime else rounded(rate * _span(result)[0])
 
 
@@ -86,9 +86,14 @@ def _amounts_to(result: Replacement, rate: float) -> str:
     return f"costs {_rate(result, rate)} per {_span(result)[1]}"
 
 
+def _limits(result: Replacement, rate: Spread) -> str:
+    ends = f"{_rate(result, rate.lower)} to {_rate(result, rate.upper)}"
+    return "" if result.item.is_known else f" ({exactly(result.level)} interval: {ends})"
+
+
 def _less(saving: float) -> str:
-    if saving < -9:
-        return "over ten times as much"
+    if saving <= -1:
+        return f"{rounded(1 - saving, digits=2) if saving > -99 else 'over 100'} times as much"
     places = int(abs(saving) < 0.015 or saving > 0.985)
     return f"{abs(saving):.{places}%} {'less' if saving >= 0 else 'more'}"
 
@@ -105,22 +110,20 @@ def _advice(result: Replacement) -> str:
     level, known = exactly(result.level), result.item.is_known
     if not (best := result.best):
         what = "an overhaul" if result.policy == OVERHAUL else "replacing early"
-        text, rate = f"Run to failure: {what} does not pay.", result.running_on or result.unplanned
-        if not 0 < rate.expected < math.inf:
-            return text
-        limits = f" ({level} interval: {_rate(result, rate.lower)} to {_rate(result, rate.upper)})"
-        when = f"At {_age(result, result.oldest or 0)}, that" if result.running_on else "That"
-        return f"{text} {when} {_amounts_to(result, rate.expected)}{'' if known else limits}."
+        rate, text = result.running_on or result.unplanned, "Run to failure"
+        if 0 < rate.expected < math.inf:
+            when = f"at {_age(result, result.oldest or 0)} " if result.running_on else ""
+            text += f", which {when}{_amounts_to(result, rate.expected)}{_limits(result, rate)}"
+        return f"{text}. {what.capitalize()} does not pay."
     text = _ADVICE[result.policy].format(_age(result, best.age))
     text += f" That {_amounts_to(result, best.cost_rate.expected)}"
     if not (saving := best.saving) or saving.expected <= 0:
-        rate = best.cost_rate
-        limits = f" ({level} interval: {_rate(result, rate.lower)} to {_rate(result, rate.upper)})"
-        return f"{text}{'' if known else limits}."
+        return f"{text}{_limits(result, best.cost_rate)}."
     rival = "running to failure"
     if result.running_on:
         rival = f"repairs alone at {_age(result, result.oldest or 0)}, the oldest in the data"
-    limits = "" if known else f" ({level} interval: {_less(saving.lower)} to {_less(saving.upper)})"
+    lower = _less(saving.lower).removesuffix(" less")
+    limits = "" if known else f" ({level} interval: {lower} to {_less(saving.upper)})"
     return f"{text}, {_less(saving.expected)} than {rival}{limits}."
 
 
@@ -134,6 +137,11 @@ def _meaning(result: Replacement) -> str:
             )
         if known:
             return "The rate of failures does not rise steeply enough for these costs."
+        if result.chance_it_pays >= 0.5:
+            return (
+                "Life is too uncertain for any one age to pay. Were it known, the chance that some "
+                f"age would is {chance(result.chance_it_pays)}, so more data may change the answer."
+            )
         return (
             "The data do not show a rate of failures that rises steeply enough. The chance that "
             f"some age would pay is {chance(result.chance_it_pays)}."
@@ -149,6 +157,8 @@ def _meaning(result: Replacement) -> str:
     else:
         each = "A system has" if result.policy == OVERHAUL else "Each place has"
         said.append(f"{each} {rounded(best.failures, digits=2)} failures in that time, on average.")
+    if result.prices.downtime:
+        said.append(f"The availability is {percent(1 - result.cost_rate)}.")
     if not known:
         said.append(
             f"The chance that planning ahead pays at all is {chance(result.chance_it_pays)}"

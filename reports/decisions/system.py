@@ -33,8 +33,8 @@ def system_report(system: System) -> Report:
             "Block diagram",
             plots.block_diagram,
             system,
-            diagram_size(system.structure),
-            "Each block has its part's share of the failures, over all that part's copies.",
+            diagram_size(system),
+            f"Each block shows its share of the system's failures{_by(system)}.",
         )
     ]
     if not system.is_timeless:
@@ -77,6 +77,8 @@ def _described(part: Item) -> str:
 
 
 def _said(system: System, row: Estimate, claim: str, is_time: bool = False) -> str:
+    if not is_time and (row.lower or row.median or 0) > 1 - 1e-9:
+        return claim.replace("{}", "above 99.9999999%.")
     row = replace(row, lower=None, upper=None) if system.is_known else row
     return with_limits(row, claim, system.level, None if system.is_known else system.bound, is_time)
 

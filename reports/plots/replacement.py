@@ -14,7 +14,7 @@ from ..core.wording import exactly, limits_name
 def replacement(result: Replacement, ax: Any = None) -> Any:
     """The long-run cost at each age with its band, and that of running to failure."""
     ax, best, rival = axes_or_new(ax), result.best, result.running_on or result.unplanned
-    usual = (best.cost_rate if best else rival).expected
+    usual = result.typical_rate
     span, per = (100, "") if result.prices.downtime else rate_unit(usual, result.time_unit)
     ages = np.linspace(0, end := _last_age(result), 121)[1:]
     mean, lower, upper = span * result.curve(ages)

@@ -48,7 +48,7 @@ print(lb.models.__file__, fit.median("scale"))
 def test_the_source_imports_just_the_dependencies_that_are_declared():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     declared = {re.match(r"[\w-]+", x)[0].replace("-", "_") for x in project["dependencies"]}
-    declared = declared - {"python_dateutil", "h5netcdf", "h5py"} | {"dateutil"}  # xarray's engine
+    declared = declared - {"python_dateutil", "h5py"} | {"dateutil"}  # h5netcdf's backend
     source = "\n".join(
         p.read_text("utf-8") for x in ("api", *FOLDERS) for p in (ROOT / x).rglob("*.py")
     )
