@@ -32,6 +32,7 @@ sweep: test-long
 	$(BIN)/python tests/tools/coverage_study.py
 	$(BIN)/python tests/tools/repair_coverage.py
 	$(BIN)/python tests/tools/wear_coverage.py
+	$(BIN)/python tests/tools/plan_coverage.py
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -23,6 +23,8 @@ NEGLIGIBLE = 1e-3
 of them ends all replacements is too long to plan for.
 """
 _SEARCH = np.linspace(-660, 660, 49)
+_HEAD = np.array([0.1, 0.5, 0.9])
+"""Multiples of the first age that anything changes at, as a threshold may be a best age."""
 _TAIL = np.exp(np.cumsum(0.05 * 1.35 ** np.arange(17)))
 """Multiples of the last age, up to 1e10, for heavy tails and for lives longer than the pilot's."""
 
@@ -44,7 +46,7 @@ def spread_ages(progress: Callable[[Array], Array], count: int) -> Array:
         x, y = (each[max(first - 1, 0) : last + 1] for each in (x, y))
         arc = y + (y[-1] - y[0]) / 4 * (x - x[0]) / (x[-1] - x[0])
         x = np.interp(np.linspace(arc[0], arc[-1], size), arc, x)
-    return np.exp(x)
+    return np.concatenate([np.exp(x[0]) * _HEAD, np.exp(x)])
 
 
 def ages_of(item: Item, count: int) -> Array:

@@ -142,7 +142,7 @@ def _maker(
     pilot = item.drawn(1 if item.is_known else PILOT)
     if process and process.has_q:
         early = float(np.median(family.time_at(min(ratio, 1) / 100, pilot)))
-        ends, enough = np.array([early, 1e3 * early]), 12 + 5 * ratio
+        ends, enough = np.array([early / 2, 1e3 * early]), 12 + 5 * ratio
         return lambda values: ImperfectOverhaul(family, values, ends, process, enough)
     ages = spread_ages(lambda t: np.clip(np.log(family.spent(t, pilot) / ratio), -9, 9), _AGES)
     return lambda values: Overhaul(family, values, ages)

@@ -81,7 +81,8 @@ class Block(Age):
     """A unit is replaced when it fails, and at every multiple of T whatever its age.
 
     M solves F(t) = the integral of S(t - x) dM(x). It is taken as linear within each step, which
-    keeps the mean life exact however coarse the steps are. Beyond them it rises at its limit.
+    keeps the mean life exact however coarse the steps are. They reach four mean lives. Beyond, M
+    rises at its limiting rate, or under a heavy tail as Erickson's bound T / uptime does.
     """
 
     @cached_property
@@ -100,18 +101,20 @@ class Block(Age):
             rises[k] = (rises[k] - earlier) / kernel[0]
         return step, at_once + rises.cumsum(axis=0) - (1 - survival)
 
-    def _cycle(self, ages: Array, survival: Array) -> Cycle:
+    def _cycle(self, ages: Array, survival: Array, uptime: Array) -> Cycle:
         step, later = self._later
-        beyond = np.maximum(ages - step * (len(later) - 1), 0.0)
-        more = np.maximum(_cubic(later, ages / step), 0.0) + beyond * self.failure_rate
-        return Cycle(1.0, 1 - survival + more, ages)
+        end = step * (len(later) - 1)
+        last_survival, last_uptime = self.life.at(end[None])
+        within = 1 - survival + np.maximum(_cubic(later, ages / step), 0.0)
+        rise = np.fmax((ages - end) * self.failure_rate, ages / uptime - end / last_uptime)
+        return Cycle(1.0, np.where(ages < end, within, 1 - last_survival + later[-1] + rise), ages)
 
     def cycle(self, ages: Array) -> Cycle:
-        return self._cycle(ages, self.life.at(ages)[0])
+        return self._cycle(ages, *self.life.at(ages))
 
     @cached_property
     def scan(self) -> Cycle:
-        return self._cycle(self.ages[:, None], self.life.survival[1:])
+        return self._cycle(self.ages[:, None], self.life.survival[1:], self.life.uptime[1:])
 
 
 class Overhaul(Policy):

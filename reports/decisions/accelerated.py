@@ -83,8 +83,12 @@ def _verdict(plan: AcceleratedTest) -> str:
     until = age(plan.information.deadline, plan.time_unit)
     target = f"{plan.quantity} at {as_text(plan.assumptions.use)}"
     if not _reached(plan) < _USELESS:
+        lost = plan.simulated.no_estimate if plan.simulated else 0.0
+        why = (
+            f"{chance(lost)} of simulated tests gave no estimate" if lost else "too few would fail"
+        )
         return (
-            f"{plural(plan.units, 'unit')} to {until} will not show {target}: too few would fail. "
+            f"A test of {plural(plan.units, 'unit')} to {until} is too small for {target}: {why}. "
             "Test more units, for longer, or at a higher stress."
         )
     gives = (

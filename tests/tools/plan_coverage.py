@@ -1,0 +1,75 @@
+"""How replacement ages and systems do on few failures from known Weibulls.
+
+Usage: python tests/tools/plan_coverage.py [REPLICATES]
+"""
+
+import sys
+import warnings
+
+import numpy as np
+from scipy import optimize, special
+
+import lifebayes as lb
+
+COSTS = {"planned_cost": 1, "failure_cost": 8}
+
+
+def fitted(rng, shape, failures, units=20, method="auto"):
+    """Of a test that ends at a failure. The true scale is 1."""
+    lives = np.sort(rng.weibull(shape, units))
+    end = lives[failures - 1]
+    sample = lb.Sample.from_status(np.minimum(lives, end), lives <= end)
+    return lb.fit(sample, "weibull", method, progress=False)
+
+
+def cost(age, shape):
+    """The true one. No age is running to failure."""
+    spent = np.inf if age is None else age**shape
+    uptime = special.gamma(1 + 1 / shape) * special.gammainc(1 / shape, spent)
+    return (8 - 7 * np.exp(-spent)) / uptime
+
+
+def replacement(replicates):
+    print("| Shape | Failures | Cost held | Saving held | Extra cost | With the MLE as the truth |")
+    for shape in (1.0, 1.5, 2.5, 4.0):
+        least = optimize.minimize_scalar(cost, bounds=(0.01, 30), args=(shape,)).fun
+        for failures in (6, 15):
+            held, extra = [], []
+            for seed in range(replicates):
+                bayes, peak = (
+                    fitted(np.random.default_rng(seed), shape, failures, method=method)
+                    for method in ("auto", "mle")
+                )
+                found, plain = lb.replace(bayes, **COSTS), lb.replace(peak, **COSTS, plug_in=True)
+                extra.append([cost(x.age, shape) / least - 1 for x in (found, plain)])
+                if best := found.best:
+                    rate, saving = cost(best.age, shape), best.saving
+                    gain = 1 - rate / cost(None, shape)
+                    within = best.cost_rate.lower <= rate <= best.cost_rate.upper
+                    held.append([within, saving.lower <= gain <= saving.upper])
+            cells = [f"{x:.1%}" for x in (*np.mean(held, axis=0), *np.mean(extra, axis=0))]
+            print(f"| {shape:g} | {failures} | {' | '.join(cells)} |", len(held), flush=True)
+
+
+def systems(replicates):
+    print("| System | Failures of each part | B10 held | Truth below | Truth above |")
+    for gate, parts in (("series", 3), ("series", 10), ("parallel", 3)):
+        names = [f"p{k}" for k in range(parts)]
+        failing = 1 - 0.9 ** (1 / parts) if gate == "series" else 0.1 ** (1 / parts)
+        truth = (-np.log1p(-failing)) ** (1 / 2)
+        for failures in (6, 15):
+            sides = []
+            for seed in range(replicates):
+                rng = np.random.default_rng(seed)
+                fits = {name: fitted(rng, 2, failures) for name in names}
+                lower, upper = lb.system(f"{gate}({','.join(names)})", fits).interval("B10")
+                sides.append([lower <= truth <= upper, truth < lower, truth > upper])
+            cells = " | ".join(f"{x:.1%}" for x in np.mean(sides, axis=0))
+            print(f"| {parts} in {gate} | {failures} | {cells} |", flush=True)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    count = int(sys.argv[1]) if sys.argv[1:] else 400
+    replacement(count)
+    systems(count)
