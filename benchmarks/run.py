@@ -16,6 +16,7 @@ import fleet
 import forecasts
 import groups
 import kinds
+import plans
 import processes
 import repairs
 import samplers
@@ -49,8 +50,10 @@ BENCHMARKS = {
     "wear-maxima": degradation.mle,
     "wear-process": degradation.whole,
     "wear-scaling": degradation.scaling,
+    "plans": plans.commands,
+    "best-age": plans.peers,
 }
-PACKAGES = ("pymc", "nutpie", "numpy", "scipy", "surpyval", "lifelines", "reliability")
+PACKAGES = ("pymc", "nutpie", "numpy", "scipy", "surpyval", "lifelines", "reliability", "relife")
 
 
 def main(names: list[str]) -> None:

@@ -192,9 +192,14 @@ class Fitted(Item):
 
     @cached_property
     def _stream(self) -> int:
-        """The same for fits of the same model and data, which thus share their draws."""
+        """The same for fits of the same model and data, which thus share their draws.
+
+        Two tests with no failures can have the same rows, so the data's name counts too.
+        """
         start = (posterior := self.fit.posterior).start()
-        return zlib.crc32(np.array([*start, posterior.log_density(start)], np.float32).tobytes())
+        names = [posterior.terms[0].name_of_data, *(x.name for x in self.fit.samples.values())]
+        numbers = np.array([*start, posterior.log_density(start)], np.float32)
+        return zlib.crc32(numbers.tobytes() + ascii(names).encode())
 
     def drawn(self, size: int) -> Point:
         if self.plug_in:

@@ -34,7 +34,7 @@ GIVEN = "given"
 MOST_UNITS, MOST_LEVELS = 10**7, 100
 _USELESS = 1e4
 """A standard error of log life that only the ridge keeps finite."""
-_TRIES = 4
+_TRIES = 6
 
 
 @dataclass(frozen=True)
@@ -84,6 +84,11 @@ class AcceleratedTest:
     @property
     def units(self) -> int:
         return sum(level.units for level in self.levels)
+
+    @property
+    def layout(self) -> tuple[list[Condition], Array]:
+        """The levels' conditions, and their units."""
+        return [x.values for x in self.levels], np.array([x.units for x in self.levels])
 
     @property
     def stresses(self) -> list[str]:
@@ -186,9 +191,8 @@ def design(
             found = _given(information, conditions, quantity, level)
         else:
             found = _searched(information, conditions[0], kind, units, wanted, quantity, level)
-        found = _checked(found, seed)
-        for _ in range(_TRIES if wanted and units is None and not tests else 0):
-            found = _enough(found, wanted or 0.0, seed)
+        sized = wanted and units is None and not tests
+        found = _enough(found, wanted, seed) if wanted and sized else _checked(found, seed)
     doubts = carried(model.pilot) if model.pilot else []
     return replace(found, wanted=wanted, time_unit=unit, warnings=doubts)
 
@@ -303,18 +307,19 @@ def _reach(errors: Array, level: float) -> float:
 
 
 def _checked(plan: AcceleratedTest, seed: int) -> AcceleratedTest:
-    conditions, units = [x.values for x in plan.levels], np.array([x.units for x in plan.levels])
-    return replace(plan, simulated=simulate(plan.information, conditions, units, plan.level, seed))
+    return replace(plan, simulated=simulate(plan.information, *plan.layout, plan.level, seed))
 
 
 def _enough(plan: AcceleratedTest, wanted: float, seed: int) -> AcceleratedTest:
-    """With more units, if rounding or the simulated tests leave it short of what is `wanted`."""
-    tried = plan.simulated
-    reached = tried.precision if tried and tried.misses(wanted) else plan.precision
-    if reached <= wanted:
-        return plan
-    more = min(math.log(reached) / math.log(wanted), 1.5) ** 2
-    conditions, units = [x.values for x in plan.levels], np.array([x.units for x in plan.levels])
-    units = whole_units(units / plan.units, math.ceil(plan.units * more))
-    larger = _judged(plan.information, plan.design, conditions, units, plan.quantity, plan.level)
-    return _checked(larger, seed)
+    """Checked, and with more units if rounding or the simulated tests leave it short."""
+    for _ in range(_TRIES):
+        if (reached := plan.precision) <= wanted:
+            tried = (plan := _checked(plan, seed)).simulated
+            if not (tried and tried.misses(wanted)):
+                return plan
+            reached = tried.precision
+        more = min(math.log(reached) / math.log(wanted), 1.5) ** 2
+        conditions, units = plan.layout
+        units = whole_units(units / plan.units, math.ceil(plan.units * more))
+        plan = _judged(plan.information, plan.design, conditions, units, plan.quantity, plan.level)
+    return _checked(plan, seed)

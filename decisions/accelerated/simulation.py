@@ -19,7 +19,7 @@ from .assumptions import Assumptions
 from .information import RIDGE, Information
 
 _TESTS = (200, 1000)
-_WORK, _MOST_WORK = 4e6, 1e8
+_WORK, _MOST_WORK = 4e6, 6e7
 """Evaluations of a Weibull in one Newton step of all the tests: as wanted, and at most."""
 _STEPS = (8, 40)
 """Newton's steps for all tests, and then for those that need more."""

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 _WIDEST_RATIO = 1e9
 _TRIMMED = (
     "Life is so uncertain that a few very short ones decide the mean cost, so the shortest "
-    f"{TRIMMED:.1%} are left out of the means. More data, or a stated prior, would give a firmer plan."
+    f"{TRIMMED:.1%} are left out of the means. More data would give a firmer plan."
 )
 
 

@@ -67,7 +67,7 @@ def opened(path: PathLike, families: Families) -> Iterator[Saved]:
 
     try:
         with h5netcdf.File(path, "r") as file:  # xarray would take longer to import than all this
-            attributes = dict(file.attrs)
+            attributes: dict[str, Any] = dict(file.attrs)
             arrays, stats = (_arrays(file, name) for name in ("lifebayes", "sample_stats"))
         if attributes["lifebayes_format"] > FORMAT_VERSION:
             raise LifeBayesError(

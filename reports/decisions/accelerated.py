@@ -9,7 +9,7 @@ from ...estimators.results.remarks import caveats
 from ...models.regression.conditions import Condition, as_text
 from ...support.words import listing, plural
 from .. import plots
-from ..core.document import Picture, Report, Table, leading
+from ..core.document import Picture, Report, Table, leading, show
 from ..core.style import WIDE
 from ..core.units import in_unit
 from ..core.wording import age, chance, exactly, rounded, to_digits
@@ -106,7 +106,9 @@ def _meaning(plan: AcceleratedTest) -> str:
     empty = chance(plan.chance_of_an_empty_level)
     said = [f"Expect {failures} failures. The chance that some level has none is {empty}."]
     if plan.compromise:
-        said.append(f"The compromise design would give a factor of {_factor(plan.compromise)}.")
+        said.append(
+            f"In large samples, the compromise design would give {_factor(plan.compromise)}."
+        )
     if plan.wanted and (needed := plan.units_for(plan.wanted)) and needed != plan.units:
         said.append(
             f"In large samples, a factor of {plan.wanted:g} takes {plural(needed, 'unit')}."
@@ -130,9 +132,9 @@ def _levels(plan: AcceleratedTest) -> Table:
 
 
 def _precision(plan: AcceleratedTest) -> Table:
-    rows = [["large samples", f"{plan.standard_error:.3g}", _factor(plan.precision), ""]]
+    rows = [["large samples", show(plan.standard_error, 3), _factor(plan.precision), ""]]
     if tried := plan.simulated:
-        cells = f"{tried.standard_error:.3g}", _factor(tried.precision), f"{tried.no_estimate:.1%}"
+        cells = show(tried.standard_error, 3), _factor(tried.precision), f"{tried.no_estimate:.1%}"
         rows.append([f"{tried.tests:,} simulated tests", *cells])
     caption = (
         f"The standard error is that of log {plan.quantity} at use, by maximum likelihood. In "

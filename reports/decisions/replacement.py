@@ -77,7 +77,7 @@ def _rate(result: Replacement, rate: float) -> str:
     if not math.isfinite(rate):
         return "unbounded"
     rate = 0.0 if rate < 1e-4 * result.typical_rate else rate
-    return percent(rate) if result.prices.downtime else rounded(rate * _span(result)[0])
+    return f"{rounded(100 * rate)}%" if result.prices.downtime else rounded(rate * _span(result)[0])
 
 
 def _amounts_to(result: Replacement, rate: float) -> str:

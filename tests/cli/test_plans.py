@@ -45,7 +45,7 @@ def test_running_to_failure_has_no_age(call, answer):
     line = "replace -f exponential --param scale=50 --planned-downtime 1 --failure-downtime 2"
     found = answer(f"{line} --report none.html")
     assert found["age"] is None and found["availability"] == approx(50 / 52)
-    assert call(line)[1].startswith("Run to failure, which loses 3.8% of the time.")
+    assert call(line)[1].startswith("Run to failure, which loses 3.85% of the time.")
 
 
 def test_a_design_from_a_pilot(call, answer):

@@ -7,7 +7,7 @@ import sys
 import warnings
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 import lifebayes as lb
 
@@ -32,7 +32,7 @@ def cost(age, shape):
 def replacement(replicates):
     print("| Shape | Failures | Cost held | Saving held | Extra cost | With the MLE as the truth |")
     for shape in (1.0, 1.5, 2.5, 4.0):
-        least = optimize.minimize_scalar(cost, bounds=(0.01, 30), args=(shape,)).fun
+        least = cost(np.geomspace(0.01, 30, 4000), shape).min()
         for failures in (6, 15):
             held, extra = [], []
             for seed in range(replicates):

@@ -100,6 +100,14 @@ def test_copies_share_their_fits_uncertainty_and_other_fits_do_not():
     assert_limits(both, "B10", lambda t: RATE_B.expect(lambda b: RATE_A.sf(-np.log(0.9) / t - b)))
 
 
+def test_two_tests_with_the_same_rows_are_still_two(tmp_path):
+    for name in "ab":
+        (tmp_path / f"{name}.csv").write_text("hours\n30\n90\n140\n260\n")
+    parts = {name: lb.fit(lb.read(tmp_path / f"{name}.csv"), "exponential") for name in "ab"}
+    total = stats.gamma(8, scale=1 / 520)
+    assert_limits(lb.system("series(a,b)", parts), "B10", lambda t: total.sf(-np.log(0.9) / t))
+
+
 def test_the_part_to_test_next_is_the_one_whose_variance_counts_and_not_the_chief_cause():
     system = lb.system("series(a,2*b,c)", {"a": A, "b": B, "c": "exponential(scale=20)"}, at=10)
     assert (next(iter(system.importance)), system.test_next) == ("c", "a")
