@@ -31,7 +31,9 @@ class Prices:
 @dataclass
 class Values:
     topic: ClassVar[str] = h.VALUES
-    family: str | None = o.optional("The lifetime family.", "--family", "-f", metavar="NAME")
+    family: str | None = o.optional(
+        "The family; by default the Weibull.", "--family", "-f", metavar="NAME"
+    )
     param: list[str] | None = o.optional(
         "A parameter's value. A B-life, as in B10=500, may stand for the scale. Repeatable.",
         metavar="NAME=VALUE",
@@ -43,7 +45,7 @@ class Values:
 
 def replace(
     saved: Annotated[
-        str | None, o.argument("A fit or a system saved with --save.", "[FIT.nc]")
+        str | None, o.argument("A fit or a system saved with --save.", "FIT.nc")
     ] = None,
     *,
     prices: Prices,
@@ -157,7 +159,7 @@ class PlanningValues(Values):
 
 def design(
     pilot: Annotated[
-        str | None, o.argument("A pilot fit with a formula, saved with --save.", "[PILOT.nc]")
+        str | None, o.argument("A pilot fit with a formula, saved with --save.", "PILOT.nc")
     ] = None,
     *,
     deadline: Annotated[float, o.option("The age at which the test stops.", metavar="TIME")],

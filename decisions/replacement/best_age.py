@@ -175,7 +175,8 @@ def replace(
     """When to replace a unit, or to overhaul a system, and whether that pays at all.
 
     Args:
-        fit: Of lifetimes, degradation or repairs; or a system. Or else give `family` and `params`.
+        fit: Of lifetimes, degradation or repairs; or a system. Or else give `params`, of a
+            `family` that is by default the Weibull.
         planned_cost, failure_cost: The whole cost of a planned replacement, and of one after a
             failure; for an overhaul, of that and of one repair.
         planned_downtime, failure_downtime: In their place, the time that each takes.
@@ -257,7 +258,7 @@ def _item(
     duty: Any,
     plug_in: bool,
 ) -> Item:
-    if (fit is None) == (family is None) or (fit is not None and params):
+    if (fit is None) == (not family and not params):
         raise LifeBayesError(
             "Give either a saved fit, or a family with its values, as in -f weibull --param "
             "shape=2.5 --param scale=1000."
@@ -269,11 +270,10 @@ def _item(
             "--use, --duty and --plug-in are for a fit. A system keeps the conditions that it was "
             "built with."
         )
-    if family is None:
-        assert fit
+    if fit is not None:
         return fit
     own = RATES.get(spelled(str(family), RATES) or "") if isinstance(family, str) else None
-    own = own or get_family(family)
+    own = own or get_family(family or "weibull")
     return Known(own, stated(own, params or {}))
 
 

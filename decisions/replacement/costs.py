@@ -1,5 +1,6 @@
 """The long-run cost of a policy against its age, over the uncertainty of an item's life."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,6 +10,7 @@ import numpy as np
 from ...likelihoods.repairs.process import PERFECT, Process
 from ...numerics.optimize.scan import least
 from ...numerics.point import Point
+from ...support.errors import as_count
 from ...support.namespace import Array
 from ..items import DRAWS, Fitted, Item
 from ..life_table import PILOT, LifeTable, ages_of, spread_ages
@@ -141,6 +143,7 @@ def _maker(
         return lambda values: kind(LifeTable(family, values, ages))
     pilot = item.drawn(1 if item.is_known else PILOT)
     if process and process.has_q:
+        as_count(math.ceil(ratio), "Under Kijima's models, an overhaul's cost in repairs", 1, 1000)
         early = float(np.median(family.time_at(min(ratio, 1) / 100, pilot)))
         ends, enough = np.array([early / 2, 1e3 * early]), 12 + 5 * ratio
         return lambda values: ImperfectOverhaul(family, values, ends, process, enough)

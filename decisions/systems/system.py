@@ -31,6 +31,8 @@ RELIABILITY = "reliability"
 """All that there is to estimate, if no part changes with age."""
 _WORK = 400_000
 """The draws times the effort of each. What needs a table of ages takes a twentieth as many."""
+_LOPSIDED = 0.75
+"""A greater chance of lying to one side of the parts' medians comes with poor coverage."""
 _FEWEST, _AGES = 500, 100
 _ENDS = np.array([[START], [1 / START]])
 
@@ -219,6 +221,23 @@ class System(Item):
         return float(f"{table.ages[1:][(survival[1:] <= survival[[0, -1]].mean()).argmax()]:.3g}")
 
     @cached_property
+    def _logs_at_focus(self) -> dict[str, Array]:
+        return self.assembly.of_parts(self.focus, self.values)
+
+    @cached_property
+    def at_medians(self) -> tuple[float, float]:
+        """The reliability at the `focus` with every part at its median; and the chance of less."""
+        logs, whole = self._logs_at_focus, self.assembly.log_reliability
+        (typical,) = whole({name: quantiles(x, [0.5]) for name, x in logs.items()})
+        return math.exp(typical), float(np.mean(np.sign(typical - whole(logs))) + 1) / 2
+
+    @property
+    def is_lopsided(self) -> bool:
+        """Whether skewed uncertainties add up to a shift, so that one limit holds less often."""
+        typical, lower = self.at_medians
+        return max(lower, 1 - lower) > _LOPSIDED and 1e-9 < typical < 1 - 1e-9
+
+    @cached_property
     def blame(self) -> dict[Place, Array]:
         """Draws of each place's share of the failures: a row for each time, and last for all."""
         return importance.shares(self.assembly, self.life_table, self.times)
@@ -226,7 +245,7 @@ class System(Item):
     @cached_property
     def importance(self) -> dict[str, Importance]:
         """By part, the greatest cause of failures first."""
-        logs = self.assembly.of_parts(self.focus, self.values)
+        logs = self._logs_at_focus
         shares: dict[str, Array] = dict.fromkeys(self.parts, 0.0)
         for place, share in self.blame.items():
             shares[self.structure.at(place).name] += share
@@ -256,6 +275,7 @@ class System(Item):
             **{key: getattr(self, key) for key in ("time_unit", "level", "bound")},
             "estimates": {name: row.numbers() for name, row in self.estimates().items()},
             "parts_at": None if self.is_timeless else self.focus,
+            "at_medians": self.at_medians[0],
             "parts": parts,
             "test_next": self.test_next,
         }

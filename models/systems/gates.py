@@ -55,9 +55,8 @@ def _gate(block: Block, inner: list[tuple[Array, int]]) -> Array:
     if len(inner) == 1:
         log = np.asarray(inner[0][0])
         fails = special.betainc(fatal, block.needed, -np.expm1(log))
-        works = special.betainc(
-            block.needed, fatal, np.exp(log), np.ones(log.shape), where=fails > 0.5
-        )
+        works = np.ones(log.shape)
+        works[fails > 0.5] = special.betainc(block.needed, fatal, np.exp(log[fails > 0.5]))
     else:
         *_, counts = _counting(block, inner)
         fails, works = (counts[-1], counts[:-1].sum(axis=0))[:: 1 if fatal <= block.needed else -1]

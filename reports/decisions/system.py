@@ -13,7 +13,7 @@ from .. import plots
 from ..core.document import Picture, Report, Table, show
 from ..core.style import WIDE
 from ..core.units import unit_caption
-from ..core.wording import age, chance, exactly, limits_name
+from ..core.wording import age, chance, exactly, limits_name, percent
 from ..fits import facts
 from ..fits.headline import at, with_limits
 from ..fits.verdict import judged_by_parts
@@ -49,6 +49,7 @@ def system_report(system: System) -> Report:
         {"Structure": text if len(text) < 1000 else f"{text[:1000]}..."} | (parts if few else {}),
         [*pictures, _estimates(system), _parts(system)],
         _verdict(system),
+        warnings=_lopsided(system),
         notes=[INDEPENDENT, *_notes(system)],
         inputs=system.sources,
         meaning=_meaning(system),
@@ -172,6 +173,20 @@ def _parts(system: System) -> Table:
     kept = [x for k, x in enumerate(rows) if k < _MOST_LISTED or x[0] == system.test_next]
     more = f"{len(rows) - len(kept):,} lesser parts are left out: see --verbose. {caption}"
     return replace(whole, rows=kept, caption=more, full=whole)
+
+
+def _lopsided(system: System) -> list[str]:
+    typical, lower = system.at_medians
+    if not system.is_lopsided:
+        return []
+    than, side, limit = (
+        ("worse", "cautious", "upper") if lower > 0.5 else ("better", "hopeful", "lower")
+    )
+    return [
+        f"With every part at its median, the reliability at {age(system.focus, system.time_unit)} "
+        f"would be {percent(typical)}. Among so many uncertain parts some are probably {than} than "
+        f"that, which makes the answer {side}: do not rely on its {limit} limits."
+    ]
 
 
 def _notes(system: System) -> list[str]:

@@ -30,7 +30,7 @@ def cost(age, shape):
 
 
 def replacement(replicates):
-    print("| Shape | Failures | Cost held | Saving held | Extra cost | With the MLE as the truth |")
+    print("| Shape | Failures | Given an age | Cost held | Saving held | Extra cost | Plug-in |")
     for shape in (1.0, 1.5, 2.5, 4.0):
         least = cost(np.geomspace(0.01, 30, 4000), shape).min()
         for failures in (6, 15):
@@ -48,11 +48,14 @@ def replacement(replicates):
                     within = best.cost_rate.lower <= rate <= best.cost_rate.upper
                     held.append([within, saving.lower <= gain <= saving.upper])
             cells = [f"{x:.1%}" for x in (*np.mean(held, axis=0), *np.mean(extra, axis=0))]
-            print(f"| {shape:g} | {failures} | {' | '.join(cells)} |", len(held), flush=True)
+            print(
+                f"| {shape:g} | {failures} | {len(held) / replicates:.0%} | {' | '.join(cells)} |",
+                flush=True,
+            )
 
 
 def systems(replicates):
-    print("| System | Failures of each part | B10 held | Truth below | Truth above |")
+    print("| System | Failures of each part | B10 held | Truth below | Truth above | Warned |")
     for gate, parts in (("series", 3), ("series", 10), ("parallel", 3)):
         names = [f"p{k}" for k in range(parts)]
         failing = 1 - 0.9 ** (1 / parts) if gate == "series" else 0.1 ** (1 / parts)
@@ -62,8 +65,10 @@ def systems(replicates):
             for seed in range(replicates):
                 rng = np.random.default_rng(seed)
                 fits = {name: fitted(rng, 2, failures) for name in names}
-                lower, upper = lb.system(f"{gate}({','.join(names)})", fits).interval("B10")
-                sides.append([lower <= truth <= upper, truth < lower, truth > upper])
+                system = lb.system(f"{gate}({','.join(names)})", fits)
+                lower, upper = system.interval("B10")
+                warned = system.is_lopsided
+                sides.append([lower <= truth <= upper, truth < lower, truth > upper, warned])
             cells = " | ".join(f"{x:.1%}" for x in np.mean(sides, axis=0))
             print(f"| {parts} in {gate} | {failures} | {cells} |", flush=True)
 

@@ -170,6 +170,9 @@ def test_an_overhaul_matches_a_simulation_of_its_repairs(repair):
         assert_rate(1 + 8 * counts, np.full(len(counts), option.age), option.cost_rate.expected)
     rivals = [(1 + 8 * (np.array(ages[1:]) < t).sum(axis=0).mean()) / t for t in range(5, 40, 2)]
     assert found.cost_rate < 1.01 * min(rivals)
+    if "kijima" in repair:
+        with pytest.raises(lb.LifeBayesError, match="limit of 1,000"):
+            lb.replace(fit, planned_cost=1e6, failure_cost=1, plug_in=True)
 
 
 # Uncertain parameters
@@ -296,7 +299,7 @@ def test_a_mean_cost_that_a_far_tail_decides_is_trimmed():
         ({"params": {"shape": 2}}, "needs a value for scale"),
         ({"params": {"shape": 2, "scale": 3, "B10": 4}}, "each set the scale"),
         ({"use": "celsius=3"}, "are for a fit"),
-        ({"family": None}, "either a saved fit"),
+        ({"fit": lb.system("a", {"a": 0.9})}, "either a saved fit"),
         ({"at": -1}, "must be positive"),
     ],
 )

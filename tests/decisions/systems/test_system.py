@@ -122,6 +122,15 @@ def test_the_part_to_test_next_is_the_one_whose_variance_counts_and_not_the_chie
     assert system.importance["c"].uncertainty == 0
 
 
+def test_a_long_series_of_uncertain_parts_says_that_it_is_cautious():
+    parts = {f"p{k}": exponential([100.0 + k, 300])[0] for k in range(30)}
+    system = lb.system(f"series({','.join(parts)})", parts, at=1)
+    typical = np.exp(-stats.gamma(2).median() * np.sum(1 / (400 + np.arange(30))))
+    assert system.at_medians[0] == approx(typical, rel=1e-3)
+    assert "do not rely on its upper limits" in lb.report(system).warnings[0]
+    assert not lb.report(lb.system("series(a,b)", {"a": A, "b": B})).warnings
+
+
 def test_fixed_reliabilities_hold_at_any_age():
     fixed = lb.system("series(a,parallel(b,b))", {"a": 0.99, "b": "0.9"})
     assert fixed.estimates()["reliability"].median == approx(0.99**2)
