@@ -9,6 +9,7 @@ from .command import Outcome
 
 if TYPE_CHECKING:
     from ..decisions.systems.system import System
+    from ..reports.core.document import Report
 
 _CONDITIONS = "NAME=VALUE,..."
 _TimeUnit = Annotated[str | None, o.option("The unit of time, if no fit has one.", metavar="UNIT")]
@@ -83,8 +84,7 @@ def replace(
         plug_in=plug_in,
         time_unit=time_unit,
     )
-    shown = o.written(replacement_report(result), report)
-    return Outcome(shown, lambda: {"verdict": shown.verdict} | result.numbers())
+    return _answered(result, replacement_report(result), report)
 
 
 def system(
@@ -135,8 +135,7 @@ def system(
 def shown_system(result: "System", report: str | None) -> Outcome:
     from ..reports.decisions.system import system_report
 
-    shown = o.written(system_report(result), report)
-    return Outcome(shown, lambda: {"verdict": shown.verdict} | result.numbers())
+    return _answered(result, system_report(result), report)
 
 
 @dataclass
@@ -211,8 +210,11 @@ def design(
         time_unit=time_unit,
         seed=seed,
     )
-    shown = o.written(accelerated_report(result), report)
-    return Outcome(shown, lambda: {"verdict": shown.verdict} | result.numbers())
+    return _answered(result, accelerated_report(result), report)
+
+
+def _answered(result: Any, shown: "Report", path: str | None) -> Outcome:
+    return Outcome(o.written(shown, path), lambda: {"verdict": shown.verdict} | result.numbers())
 
 
 def _saved(path: str) -> str:

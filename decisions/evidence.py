@@ -20,6 +20,7 @@ from ..estimators.results.result import Fit
 from ..likelihoods.families.anchor import Anchor
 from ..likelihoods.families.family import Family
 from ..numerics.point import Point
+from ..numerics.quadrature.resampling import systematic
 from ..numerics.quantiles.beta import beta_quantile
 from ..numerics.quantiles.lines import tabulate
 from ..support.errors import LifeBayesError
@@ -87,7 +88,7 @@ class Evidence:
             return float(self.target.passing(units, 1 - reliability))
         values, weights, ages = self.values, self.weights, self.ages_in_use(time)
         if len(weights) > _MANY_NODES:
-            picks = weights.cumsum().searchsorted((np.arange(_MANY_NODES) + 0.5) / _MANY_NODES)
+            picks = systematic(weights, _MANY_NODES)
             values, weights, ages = values.select(picks), np.ones(_MANY_NODES), ages[picks]
         try:
             failing = self.family.cdf(ages, self._scaled(self.family, values, reliability))

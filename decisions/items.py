@@ -22,6 +22,7 @@ from ..models.regression.duty import with_duty
 from ..models.repairs.quantities import first_repair
 from ..models.repairs.terms import RepairTerm
 from ..numerics.point import Point
+from ..numerics.quadrature.resampling import systematic
 from ..support.errors import LifeBayesError, as_positive
 from ..support.namespace import Array
 from ..support.words import listing, spelled
@@ -74,11 +75,6 @@ class Item:
     def drawn(self, size: int) -> Point:
         """Equally likely values. Asking for more leaves the first ones as they were."""
         raise NotImplementedError
-
-    def nodes(self, most: int) -> tuple[Point, Array]:
-        """Values and weights for an average."""
-        size = 1 if self.is_known else most
-        return self.drawn(size), np.full(size, 1 / size)
 
 
 @dataclass(frozen=True, eq=False)
@@ -218,13 +214,12 @@ class Fitted(Item):
         return point.some(rng.permutation(max(count, DRAWS))[:DRAWS] % count)
 
     def nodes(self, most: int) -> tuple[Point, Array]:
-        """A coarse grid is refined, and too many nodes are thinned by systematic resampling."""
+        """Values and weights for an average. A coarse grid is refined, and a large one thinned."""
         point, weights = self.solution.nodes(self.life.depends)
         if 4 * len(weights) <= most and (finer := self.solution.finer()):
             point, weights = finer.nodes(self.life.depends)
         if len(weights) > most:
-            places = (np.arange(most) + 0.5) / most * weights.sum()
-            kept, counts = np.unique(weights.cumsum().searchsorted(places), return_counts=True)
+            kept, counts = np.unique(systematic(weights, most), return_counts=True)
             point, weights = point.some(kept), counts / most
         return self._values(point, len(weights)), weights
 

@@ -1,7 +1,7 @@
 """What is assumed of life before a test: planning values, or the draws of a pilot fit."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -41,17 +41,17 @@ class Assumptions:
     Attributes:
         u: Those coordinates, with a row for each draw.
         values: From coordinates and conditions to the family's parameters and its log stretch.
-        stated: The planning values, if there is no `pilot`.
+        formula, stated: The planning values, if there is no `pilot`.
     """
 
     family: Family
-    formula: str
     covariates: Covariates
     use: Condition
     u: Array
     values: Callable[[Array, Condition], Point]
-    stated: Mapping[str, float]
     pilot: Fit | None = None
+    formula: str = ""
+    stated: Mapping[str, float] = field(default_factory=dict)
 
     @cached_property
     def life(self) -> Family:
@@ -142,7 +142,7 @@ def from_values(
     values = at_use | dict(zip(design.coefficients, slopes, strict=True))
     u, function = _stretching(family, design, row, use, values, fixed)
     said = {name: float(x) for name, x in given.items()}
-    return Assumptions(family, formula.text, covariates, use, u, function, said)
+    return Assumptions(family, covariates, use, u, function, formula=formula.text, stated=said)
 
 
 def _at_use(family: Family, given: dict[str, Any], stretch: float) -> dict[str, Array]:
@@ -230,15 +230,13 @@ def from_pilot(fit: Fit, use: Any, fraction: float, plug_in: bool) -> Assumption
     kept = order[((np.arange(size) + 0.5) / size * len(order)).astype(np.intp)]
     if fit.samples:
         _require_regular(own.family)
-        text = "; ".join(own.formulas)
-        return Assumptions(own.family, text, term.covariates, use, u[kept], values, {}, fit)
+        return Assumptions(own.family, term.covariates, use, u[kept], values, fit)
     # Failure times cannot tell degradation's parameters apart, so a lognormal stands for its life.
     (_, early, median), point = np.log(lives[:, kept]), posterior.point(u[kept]).along(size)
     matched = {"mu": median, "sigma": (early - median) / special.ndtri(0.1), **point}
     design, family = own.predictor.design, FAMILIES["lognormal"]
     u, function = _stretching(family, design, _rows(design, term.covariates), use, matched, set())
-    text = " + ".join(block.name for block in design.blocks)
-    return Assumptions(family, text, term.covariates, use, u, function, {}, fit)
+    return Assumptions(family, term.covariates, use, u, function, fit)
 
 
 def _require_regular(family: Family) -> None:

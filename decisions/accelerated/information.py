@@ -33,6 +33,11 @@ class Information:
         steps = np.diag(_STEP * self.scales)[:, None]
         self._moved = assumptions.u + np.array([steps, -steps])
 
+    @property
+    def quantity(self) -> str:
+        """The B-life's name."""
+        return f"B{100 * self.fraction:.10g}"
+
     @cached_property
     def gradient(self) -> Array:
         up, down = self.assumptions.log_life(self.fraction, self.assumptions.use, self._moved)
@@ -51,7 +56,6 @@ class Information:
         return rows * weights.transpose(2, 0, 1).reshape(len(rows), 1, -1) @ rows.swapaxes(1, 2)
 
     def of_a_plan(self, conditions: Sequence[Condition], units: Array) -> Array:
-        """`units` may have leading axes, for several plans on the same levels."""
         return np.tensordot(units, np.array(list(map(self.of_a_unit, conditions))), 1)
 
     def variances(self, information: Array) -> Array:

@@ -64,7 +64,6 @@ class AcceleratedTest:
 
     design: str
     levels: list[Level]
-    quantity: str
     life_at_use: float
     level: float
     standard_error: float
@@ -80,6 +79,10 @@ class AcceleratedTest:
     @property
     def assumptions(self) -> Assumptions:
         return self.information.assumptions
+
+    @property
+    def quantity(self) -> str:
+        return self.information.quantity
 
     @property
     def units(self) -> int:
@@ -188,9 +191,9 @@ def design(
         if not np.isfinite(information.gradient).all():
             raise LifeBayesError(f"By these values, {quantity} at use is not a finite age.")
         if tests:
-            found = _given(information, conditions, quantity, level)
+            found = _given(information, conditions, level)
         else:
-            found = _searched(information, conditions[0], kind, units, wanted, quantity, level)
+            found = _searched(information, conditions[0], kind, units, wanted, level)
         sized = wanted and units is None and not tests
         found = _enough(found, wanted, seed) if wanted and sized else _checked(found, seed)
     doubts = carried(model.pilot) if model.pilot else []
@@ -225,22 +228,17 @@ def _searched(
     kind: str,
     units: int | None,
     wanted: float | None,
-    quantity: str,
     level: float,
 ) -> AcceleratedTest:
     conditions, shares = best_plan(information, highest, kind)
     if units is None:
-        many = _judged(
-            information, kind, conditions, whole_units(shares, MOST_UNITS), quantity, level
-        )
+        many = _judged(information, kind, conditions, whole_units(shares, MOST_UNITS), level)
         units = max(many.units_for(wanted or 0.0) or 2 * MOST_UNITS, 2 * len(shares))
     units = as_count(units, "The number of units", len(shares), MOST_UNITS)
-    return _judged(information, kind, conditions, whole_units(shares, units), quantity, level)
+    return _judged(information, kind, conditions, whole_units(shares, units), level)
 
 
-def _given(
-    information: Information, levels: list[Condition], quantity: str, level: float
-) -> AcceleratedTest:
+def _given(information: Information, levels: list[Condition], level: float) -> AcceleratedTest:
     model = information.assumptions
     if not all(UNITS in each for each in levels):
         raise LifeBayesError("Each --test needs its units, as in --test celsius=80,units=100.")
@@ -248,11 +246,11 @@ def _given(
     units = np.array(
         [as_count(each.pop(UNITS), "A level's units", 1, MOST_UNITS) for each in levels]
     )
-    found = _judged(information, GIVEN, levels, units, quantity, level)
+    found = _judged(information, GIVEN, levels, units, level)
     if len(found.stresses) != 1:
         return found
     try:
-        rival = _searched(information, levels[-1], COMPROMISE, found.units, None, quantity, level)
+        rival = _searched(information, levels[-1], COMPROMISE, found.units, None, level)
     except LifeBayesError:  # no level is harsher than use, or the units are too few
         return found
     return replace(found, compromise=rival.precision)
@@ -263,10 +261,9 @@ def _judged(
     kind: str,
     conditions: list[Condition],
     units: Array,
-    quantity: str,
     level: float,
 ) -> AcceleratedTest:
-    model, fraction = information.assumptions, information.fraction
+    model, fraction, quantity = information.assumptions, information.fraction, information.quantity
     errors = np.sqrt(information.variances(information.of_a_plan(conditions, units)))
     failing = np.array([model.failing(information.deadline, each) for each in conditions])
     lives = [
@@ -285,7 +282,6 @@ def _judged(
     return AcceleratedTest(
         kind,
         [Level(*row) for row in zip(conditions, *columns, lives, strict=False)],
-        quantity,
         lives[-1],
         level,
         float(np.exp(np.log(errors).mean())),
@@ -321,5 +317,5 @@ def _enough(plan: AcceleratedTest, wanted: float, seed: int) -> AcceleratedTest:
         more = min(math.log(reached) / math.log(wanted), 1.5) ** 2
         conditions, units = plan.layout
         units = whole_units(units / plan.units, math.ceil(plan.units * more))
-        plan = _judged(plan.information, plan.design, conditions, units, plan.quantity, plan.level)
+        plan = _judged(plan.information, plan.design, conditions, units, plan.level)
     return _checked(plan, seed)

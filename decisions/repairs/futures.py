@@ -10,6 +10,7 @@ from ...estimators.results.result import Fit
 from ...likelihoods.repairs.process import State
 from ...models.repairs.terms import RepairTerm
 from ...numerics.point import Point
+from ...numerics.quadrature.resampling import systematic
 from ...support.namespace import Array
 
 _AT_ONCE = 500_000
@@ -24,12 +25,10 @@ def drawn(fit: Fit, size: int) -> Point:
     else:
         point, weights = fit.solution.nodes(fit.posterior.names)
         point = point.along(len(weights))
-    shares = (np.arange(size) + 0.5) / size
-    index = np.minimum(weights.cumsum().searchsorted(shares * weights.sum()), len(weights) - 1)
     effects = fit.posterior.latent.effects if fit.posterior.latent else ""
     if effects and size >= len(weights):  # these are many, so they are not repeated here
         return point
-    return point.select(index)
+    return point.select(systematic(weights, size))
 
 
 @dataclass(frozen=True, eq=False)

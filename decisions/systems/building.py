@@ -11,7 +11,7 @@ from ...estimators.fit.loading import Families, Saved, opened, unpacked
 from ...estimators.results.result import Fit
 from ...estimators.results.saving import SYSTEM
 from ...likelihoods.populations.expression import from_tree, get_family
-from ...models.core.archive import Record
+from ...models.core.archive import Archive, Record
 from ...models.regression.conditions import assignments
 from ...models.regression.duty import listed
 from ...models.systems.life import FIXED
@@ -154,13 +154,9 @@ def load(path: PathLike, families: Families = ()) -> Any:
     with opened(path, families) as saved:
         if SYSTEM not in saved.record["requires"]:
             return unpacked(saved)
-        fits = []
-        for k, record in enumerate(saved.record["fits"]):
-            prefix = f"fit{k}_"
-            own = {
-                n.removeprefix(prefix): x for n, x in saved.arrays.items() if n.startswith(prefix)
-            }
-            fits.append(unpacked(Saved(record, own, {}, saved.families)))
+        archive = Archive(saved.record["fits"], saved.arrays)
+        each = map(archive.fetch, range(len(archive.records)))
+        fits = [unpacked(Saved(record, arrays, {}, saved.families)) for record, arrays in each]
         return replace(_restored(saved.record[SYSTEM], fits, saved), sources=(str(path),))
 
 

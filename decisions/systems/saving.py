@@ -4,9 +4,8 @@ from typing import Any
 
 from ...estimators.results import saving
 from ...likelihoods.populations.expression import as_tree
-from ...models.core.archive import Record
+from ...models.core.archive import Archive, Record
 from ...models.systems.life import FIXED
-from ...support.namespace import Array
 from ...support.output import NETCDF, PathLike, check_output
 from ..items import Fitted, Known
 
@@ -15,8 +14,7 @@ SHOWN = ("times", "percentages", "level", "bound")
 
 def save(system: Any, path: PathLike) -> None:
     check_output(path, NETCDF, system.sources)
-    fits: dict[int, Record] = {}
-    arrays: dict[str, Array] = {}
+    fits, numbers = Archive(), {}
 
     def described(item: Any) -> Record:
         if isinstance(item, Known):
@@ -26,12 +24,12 @@ def save(system: Any, path: PathLike) -> None:
             parts = {name: described(part) for name, part in item.parts.items()}
             shown = {key: getattr(item, key) for key in ("time_unit", *SHOWN)}
             return {"structure": str(item.structure), "parts": parts, **shown}
-        if (key := id(whole := item.fit._whole or item.fit)) not in fits:
-            record, own = saving.packed(whole)
-            arrays.update({f"fit{len(fits)}_{name}": x for name, x in own.items()})
-            fits[key] = record
-        return {"fit": list(fits).index(key), "use": item.condition}
+        if (key := id(whole := item.fit._whole or item.fit)) not in numbers:
+            numbers[key] = fits.store(*saving.packed(whole))
+        return {"fit": numbers[key], "use": item.condition}
 
-    record = {saving.SYSTEM: described(system), "fits": list(fits.values())}
-    requires = {saving.SYSTEM, *(name for fit in fits.values() for name in fit["requires"])}
-    saving.write(path, record | {"requires": sorted(requires)}, arrays, list(system.sources), {})
+    record = {saving.SYSTEM: described(system), "fits": fits.records}
+    requires = {saving.SYSTEM, *(name for fit in fits.records for name in fit["requires"])}
+    saving.write(
+        path, record | {"requires": sorted(requires)}, fits.arrays, list(system.sources), {}
+    )

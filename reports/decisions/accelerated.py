@@ -36,6 +36,11 @@ def accelerated_report(plan: AcceleratedTest) -> Report:
         "Design": plan.design,
         "In use": f"{as_text(model.use)}, where {plan.quantity} is {life}",
     }
+    if fit := model.pilot:
+        stated |= view(fit).facts()
+    else:
+        values = "; ".join(f"{name} = {x:.10g}" for name, x in model.stated.items())
+        stated |= {"Family": model.family.name, "Formula": model.formula, "Assumed": values}
     warnings = _warnings(plan)
     report = Report(
         "Accelerated test",
@@ -48,11 +53,8 @@ def accelerated_report(plan: AcceleratedTest) -> Report:
         meaning=_meaning(plan),
         doubtful=bool(warnings),
     )
-    if not (fit := model.pilot):
-        values = "; ".join(f"{name} = {x:.10g}" for name, x in model.stated.items())
-        stated |= {"Family": model.family.name, "Formula": model.formula, "Assumed": values}
+    if not fit:
         return report
-    stated |= view(fit).facts()
     title, notes = f"{report.title}, from {facts.subject(fit)}", [*report.notes, *caveats(fit)]
     return judged(replace(report, title=title, notes=notes, inputs=fit.sources), fit)
 

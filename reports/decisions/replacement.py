@@ -42,7 +42,7 @@ def replacement_report(result: Replacement) -> Report:
     chart = Picture.of(title, plots.replacement, result, WIDE, "" if item.is_known else caption)
     report = Report(
         "Overhaul" if result.policy == OVERHAUL else "Replacement",
-        stated,
+        stated | _about_the_item(result),
         [_options(result), replace(chart, lead=True)],
         _verdict(result),
         warnings=(doubts := [*result.warnings, *_beyond_the_data(result)]),
@@ -51,22 +51,29 @@ def replacement_report(result: Replacement) -> Report:
         doubtful=bool(doubts),
     )
     if isinstance(item, System):
-        stated |= {"System": str(item.structure)} | part_facts(item)
-        report = replace(report, inputs=item.sources, notes=[*report.notes, INDEPENDENT])
-        return judged_by_parts(report, item)
+        notes = [*report.notes, INDEPENDENT]
+        return judged_by_parts(replace(report, notes=notes, inputs=item.sources), item)
     if isinstance(item, Fitted):
-        stated |= view(fit := item.fit).facts()
+        fit = item.fit
         notes = [*report.notes, *caveats(fit), *view(fit).notes()]
         title = f"{report.title}: {facts.subject(fit)}"
         return judged(replace(report, title=title, notes=notes, inputs=fit.sources), fit)
-    assert isinstance(item, Known)
-    stated["Life" if result.policy != OVERHAUL else "Repairs"] = item.describe()
     return report
 
 
+def _about_the_item(result: Replacement) -> dict[str, str]:
+    if isinstance(item := result.item, System):
+        return {"System": str(item.structure)} | part_facts(item)
+    if isinstance(item, Fitted):
+        return view(item.fit).facts()
+    assert isinstance(item, Known)
+    return {"Life" if result.policy != OVERHAUL else "Repairs": item.describe()}
+
+
 def _age(result: Replacement, value: float) -> str:
-    text = rounded(value)
-    return age(text, result.time_unit or (" " if result.policy == BLOCK else None)).strip()
+    """A block's is a length of time, and so is never called an age."""
+    bare = result.policy == BLOCK and not result.time_unit
+    return rounded(value) if bare else age(rounded(value), result.time_unit)
 
 
 def _span(result: Replacement) -> tuple[float, str]:
