@@ -22,6 +22,7 @@ from ...support.output import PathLike
 from ..items import DRAWS, Item
 from ..life_table import START, LifeTable, ages_of
 from . import importance
+from .recentring import Recentred
 from .saving import save
 
 if TYPE_CHECKING:
@@ -192,7 +193,24 @@ class System(Item):
     def estimates(self, names: Iterable[str] | None = None) -> dict[str, Estimate]:
         """The rows of `summary`, as records. What is infinite is None."""
         names = [names] if isinstance(names, str) else names or self.names
-        return {name: summarised(self.draws(name), self.level, self.side(name)) for name in names}
+        return {name: self._row(name) for name in names}
+
+    def _row(self, name: str) -> Estimate:
+        side = self.side(name)
+        row = summarised(self.draws(name), self.level, side)
+        if not self.recentred:
+            return row
+        lower, upper = self._limits(name, limit_levels(self.level, side))
+        return replace(
+            row,
+            lower=None if row.lower is None else lower,
+            upper=None if row.upper is None or upper == math.inf else upper,
+        )
+
+    def _limits(self, name: str, levels: tuple[float, float]) -> tuple[float, float]:
+        own = quantiles(self.draws(name), levels)
+        other = self.recentred.limits(name, levels, own) if self.recentred else own
+        return float(min(own[0], other[0])), float(max(own[1], other[1]))
 
     def summary(self, names: Iterable[str] | None = None) -> "pd.DataFrame":
         from ...support.frames import frame
@@ -205,8 +223,7 @@ class System(Item):
 
     def interval(self, name: str, level: float | None = None) -> tuple[float, float]:
         levels = limit_levels(self.level if level is None else check_level(level), None)
-        lower, upper = quantiles(self.draws(name), levels).tolist()
-        return lower, upper
+        return self._limits(name, levels)
 
     # Its parts
 
@@ -233,9 +250,14 @@ class System(Item):
 
     @property
     def is_lopsided(self) -> bool:
-        """Whether skewed uncertainties add up to a shift, so that one limit holds less often."""
+        """Whether skewed uncertainties add up to a shift, for which its limits must allow."""
         typical, lower = self.at_medians
         return max(lower, 1 - lower) > _LOPSIDED and 1e-9 < typical < 1 - 1e-9
+
+    @cached_property
+    def recentred(self) -> Recentred | None:
+        """What widens its limits, if it is lopsided."""
+        return Recentred(self.assembly, self.life_table) if self.is_lopsided else None
 
     @cached_property
     def blame(self) -> dict[Place, Array]:

@@ -45,7 +45,7 @@ def replacement_report(result: Replacement) -> Report:
         stated | _about_the_item(result),
         [_options(result), replace(chart, lead=True)],
         _verdict(result),
-        warnings=(doubts := [*result.warnings, *_beyond_the_data(result)]),
+        warnings=(doubts := [*result.warnings, *_beyond_the_data(result), *_lopsided(result)]),
         notes=_notes(result),
         meaning=_meaning(result),
         doubtful=bool(doubts),
@@ -213,6 +213,13 @@ def _beyond_the_data(result: Replacement) -> list[str]:
         f"That age lies beyond the oldest in the data, {_age(result, result.oldest)}, so it rests "
         "on the model's form. Decide again when more is known."
     ]
+
+
+def _lopsided(result: Replacement) -> list[str]:
+    if not (isinstance(system := result.item, System) and system.is_lopsided):
+        return []
+    side = "high" if system.at_medians[1] > 0.5 else "low"
+    return [f"With so many uncertain parts, these costs and their limits are probably too {side}."]
 
 
 def _notes(result: Replacement) -> list[str]:

@@ -185,7 +185,7 @@ def _lopsided(system: System) -> list[str]:
     return [
         f"With every part at its median, the reliability at {age(system.focus, system.time_unit)} "
         f"would be {percent(typical)}. Among so many uncertain parts some are probably {than} than "
-        f"that, which makes the answer {side}: do not rely on its {limit} limits."
+        f"that, which makes the median {side}. The {limit} limits of life are widened for it."
     ]
 
 

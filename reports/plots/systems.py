@@ -25,7 +25,10 @@ def system_curves(system: System, ax: Any = None) -> Any:
     ages = np.maximum(np.linspace(0, 1, 100) ** 1.5 * end, table.ages[0])
     parts = system.assembly.of_parts(ages[:, None], table.values)
     reliabilities = 100 * np.exp(system.assembly.log_reliability(parts))
-    *limits, median = quantiles(reliabilities, [*limit_levels(system.level, None), 0.5])
+    *limits, median = quantiles(reliabilities, [*(levels := limit_levels(system.level, None)), 0.5])
+    if system.recentred:
+        lower, upper = 100 * system.recentred.reliabilities(ages, levels)
+        limits = np.minimum(limits[0], lower), np.maximum(limits[1], upper)
     ax.plot(ages, median, color=INK, linewidth=2.2, label="system", zorder=3)
     if not system.is_known:
         label = limits_name(system.level, None)

@@ -12,6 +12,7 @@ from scipy import special
 import lifebayes as lb
 
 COSTS = {"planned_cost": 1, "failure_cost": 8}
+SYSTEMS = [("series", n) for n in (3, 6, 10, 50)] + [("parallel", n) for n in (3, 20)]
 
 
 def fitted(rng, shape, failures, units=20, method="auto"):
@@ -54,21 +55,21 @@ def replacement(replicates):
             )
 
 
-def systems(replicates):
-    print("| System | Failures of each part | B10 held | Truth below | Truth above | Warned |")
-    for gate, parts in (("series", 3), ("series", 10), ("parallel", 3)):
-        names = [f"p{k}" for k in range(parts)]
-        failing = 1 - 0.9 ** (1 / parts) if gate == "series" else 0.1 ** (1 / parts)
-        truth = (-np.log1p(-failing)) ** (1 / 2)
-        for failures in (6, 15):
-            sides = []
-            for seed in range(replicates):
-                rng = np.random.default_rng(seed)
-                fits = {name: fitted(rng, 2, failures) for name in names}
-                system = lb.system(f"{gate}({','.join(names)})", fits)
+def systems(replicates, counts=(6, 15)):
+    """Each system takes its parts from a pool of 1,000 tests."""
+    print("| System | Failures of each part | B10 held | Truth below | Truth above | Widened |")
+    for failures in counts:
+        rng = np.random.default_rng(failures)
+        pool = [fitted(rng, 2, failures) for _ in range(1000)]
+        for gate, parts in SYSTEMS:
+            failing = 1 - 0.9 ** (1 / parts) if gate == "series" else 0.1 ** (1 / parts)
+            truth, sides = (-np.log1p(-failing)) ** (1 / 2), []
+            for _ in range(replicates):
+                fits = {f"p{k}": pool[k] for k in rng.choice(len(pool), parts, replace=False)}
+                system = lb.system(f"{gate}({','.join(fits)})", fits)
                 lower, upper = system.interval("B10")
-                warned = system.is_lopsided
-                sides.append([lower <= truth <= upper, truth < lower, truth > upper, warned])
+                held = lower <= truth <= upper
+                sides.append([held, truth < lower, truth > upper, system.is_lopsided])
             cells = " | ".join(f"{x:.1%}" for x in np.mean(sides, axis=0))
             print(f"| {parts} in {gate} | {failures} | {cells} |", flush=True)
 
@@ -77,4 +78,4 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     count = int(sys.argv[1]) if sys.argv[1:] else 400
     replacement(count)
-    systems(count)
+    systems(count // 2)

@@ -127,8 +127,32 @@ def test_a_long_series_of_uncertain_parts_says_that_it_is_cautious():
     system = lb.system(f"series({','.join(parts)})", parts, at=1)
     typical = np.exp(-stats.gamma(2).median() * np.sum(1 / (400 + np.arange(30))))
     assert system.at_medians[0] == approx(typical, rel=1e-3)
-    assert "do not rely on its upper limits" in lb.report(system).warnings[0]
+    assert "upper limits of life are widened" in lb.report(system).warnings[0]
+    assert "too high" in lb.report(lb.replace(system, planned_cost=1, failure_cost=5)).warnings[0]
     assert not lb.report(lb.system("series(a,b)", {"a": A, "b": B})).warnings
+
+
+def test_a_long_series_is_widened_by_twice_its_shift_and_then_holds_the_truth():
+    """Each part is two failures of a rate of 1. Its posterior rate is a gamma over their sum."""
+    rng = np.random.default_rng(3)
+    times = rng.exponential(size=(60, 2))
+    parts = {f"p{k}": exponential(list(each))[0] for k, each in enumerate(times)}
+    system = lb.system(f"series({','.join(parts)})", parts, at=0.002)
+    rates = rng.gamma(2, size=(100_000, 60)) @ (1 / times.sum(axis=1))
+    low, median, high = np.quantile(rates, [0.025, 0.5, 0.975])
+    widened = low * (stats.gamma(2).median() * np.sum(1 / times.sum(axis=1)) / median) ** 2
+    assert widened < 60 < low
+    rows, spent = system.estimates(), -np.log(0.9)
+    found = {
+        "hazard": (rows["hazard(0.002)"].lower, rows["hazard(0.002)"].upper),
+        "reliability": -np.log(system.interval("reliability(0.002)"))[::-1] / 0.002,
+        "B10": (spent / rows["B10"].upper, spent / rows["B10"].lower),
+        "mean": (1 / rows["mean_life"].upper, 1 / rows["mean_life"].lower),
+    }
+    error = 4 * np.log(rates).std() * np.sqrt((2.7**2 + 8 * 1.25**2) / 500)  # of three quantiles
+    for name, limits in found.items():
+        assert tuple(limits) == approx((widened, high), rel=error), name
+    assert rows["B10"].median == approx(spent / median, rel=error)
 
 
 def test_fixed_reliabilities_hold_at_any_age():
