@@ -14,19 +14,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from measure import Row, against, duration, gap, process, race, timed, times, verdict
+from measure import Row, against, duration, gap, process, race, simulator, timed, times, verdict
 
 SIZES = ((3, 6), (8, 11), (15, 17), (40, 26), (100, 51), (300, 101))
 """Units, and the readings of each."""
 
 
 def _table(model: str, units: int, readings: int, seed: int = 1, **truth: float) -> pd.DataFrame:
-    """By the tests' own simulator, which the timed processes need not import."""
-    sys.path.append(str(Path(__file__).resolve().parents[1] / "tests" / "tools"))
-    from wear import Truth
-
-    rng = np.random.default_rng(seed)
-    return Truth(model, **truth).simulate(rng, units, np.linspace(0, 100, readings))
+    wear, rng = simulator("wear").Truth(model, **truth), np.random.default_rng(seed)
+    return wear.simulate(rng, units, np.linspace(0, 100, readings))
 
 
 def mle() -> Iterator[Row]:

@@ -8,6 +8,8 @@ import time
 import timeit
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,7 +21,7 @@ started = time.perf_counter()
 subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
 print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
-_CACHING = {"PYTHONDONTWRITEBYTECODE": ""}
+CACHING = {"PYTHONDONTWRITEBYTECODE": ""}
 
 
 @dataclass(frozen=True)
@@ -84,11 +86,17 @@ def process(arguments: Sequence[Any]) -> tuple[float, float]:
     It may cache bytecode, so that a checkout starts as an installed package does.
     """
     command = [sys.executable, "-c", _GO_BETWEEN, sys.executable, *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | _CACHING)
+    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | CACHING)
     if done.returncode:
         raise RuntimeError(done.stderr)
     seconds, peak = map(float, done.stdout.split())
     return seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def simulator(name: str) -> Any:
+    """A module of the tests' own, which the timed processes need not import."""
+    sys.path.append(str(Path(__file__).resolve().parents[1] / "tests" / "tools"))
+    return import_module(name)
 
 
 def gap(values: Iterable[float], truth: Iterable[float]) -> float:

@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from measure import Row, against, duration, gap, race, timed, times, verdict
+from measure import Row, against, duration, gap, race, simulator, timed, times, verdict
 
 MODELS = {
     "power-law": ("CrowAMSAA", {}),
@@ -27,19 +27,11 @@ MODELS = {
 }
 
 
-def _simulator() -> Any:
-    """The tests' own, which the timed processes need not import."""
-    sys.path.append(str(Path(__file__).resolve().parents[1] / "tests" / "tools"))
-    import repair_logs
-
-    return repair_logs
-
-
 def _logs(repair: str) -> dict[str, pd.DataFrame]:
     """surpyval lets q exceed 1, so Kijima's models get logs whose q is well within it."""
     sizes = {"1 system": (1, 4), "5 systems": (5, 8), "20 systems": (20, 20)}
     sizes |= {"60 systems": (60, 40), "200 systems": (200, 25), "1,000 systems": (1000, 25)}
-    fleet = _simulator().fleet
+    fleet = simulator("repair_logs").fleet
     if repair not in ("kijima-1", "kijima-2"):
         return {k: fleet(1, n, 1.5, 2.0 * scale) for k, (n, scale) in sizes.items()}
     q = 0.1 if repair == "kijima-1" else 0.5
@@ -96,7 +88,7 @@ def scaling() -> Iterator[Row]:
     for label, each, sd in (("alike", 100, 0.0), ("alike", 10, 0.0), ("that differ", 100, 0.3)):
         results = []
         for size in (1000, 100_000, 1_000_000):  # the first loads what the others need
-            table = _simulator().large_fleet(1, size // each, each, sd=sd)
+            table = simulator("repair_logs").large_fleet(1, size // each, each, sd=sd)
             log = lb.repairs.read(table)  # a copy has none of what has been worked out
             seconds = min(timed(partial(work, replace(log)))[0] for _ in range(3))
             tracemalloc.start()
@@ -118,7 +110,7 @@ def pooled() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         for each in (10, 100):
             path = str(Path(folder, "log.csv"))
-            _simulator().large_fleet(1, 1000, each, sd=0.3).to_csv(path, index=False)
+            simulator("repair_logs").large_fleet(1, 1000, each, sd=0.3).to_csv(path, index=False)
             runs = [_run(who, path) for who in ("ours", "by-hand") * 2][2:]
             rates = [ess / seconds for seconds, ess, _ in runs]
             error = gap(*(medians for _, _, medians in runs))

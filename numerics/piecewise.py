@@ -35,15 +35,16 @@ def tabulated(formula: Formula) -> Formula:
         if not isinstance(x, np.ndarray) or x.size < FEWEST:
             return formula(xp, x)
         inside = np.fmax(np.fmin(x, _REACH), -_REACH)
-        place = inside * _PER_UNIT
+        place = inside.ravel("K") * _PER_UNIT  # as it lies in memory, or `take` would copy
         whole = np.floor(place)
         place -= whole
         index, (highest, *others) = whole.astype(np.intp), table()
         index += _REACH * _PER_UNIT
-        found = highest.take(index, mode="clip")
+        found = np.empty_like(inside)
+        flat = highest.take(index, mode="clip", out=found.ravel("K"))
         for coefficients in others:
-            found *= place
-            found += coefficients.take(index, mode="clip")
+            flat *= place
+            flat += coefficients.take(index, mode="clip", out=whole)
         return xp.mended(found, inside != x, formula, x)
 
     return looked_up

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from . import incomplete_gamma
+
 Array = Any
 """A NumPy array, a float or a PyTensor variable."""
 Numbers = Mapping[str, Array]
@@ -200,6 +202,17 @@ class NumPyNamespace(Namespace):
             return rough
         if np.size(where) < 2 * count + 1000 or np.shape(where) != np.shape(rough):
             return super().mended(rough, where, formula, *x, **more)
+        return self.in_places(rough, where, formula, *x, **more)
+
+    def in_places(
+        self, rough: Array, where: Array, formula: Callable[..., Array], /, *x: Array, **more: Array
+    ) -> Array:
+        """`mended`, for a formula so slow that picking out the places always pays."""
+        if not np.count_nonzero(where):
+            return rough
+        if not np.ndim(rough):
+            return formula(self, *x, **more)
+        where = np.broadcast_to(where, rough.shape)
         index, logs = np.unravel_index(np.flatnonzero(where), where.shape), []
 
         def some(whole: Array) -> Array:
@@ -208,7 +221,7 @@ class NumPyNamespace(Namespace):
                 logs.append((part, np.broadcast_to(known[1], where.shape)[index]))
             return part
 
-        x, more, found = tuple(map(some, x)), {n: some(y) for n, y in more.items()}, rough.copy()
+        x, more, found = tuple(map(some, x)), {n: some(y) for n, y in more.items()}, rough.copy("K")
         found[index] = formula(self.knowing(logs), *x, **more)
         return found
 
@@ -228,6 +241,40 @@ class NumPyNamespace(Namespace):
         hazard = np.exp(np.maximum(z, -_SATURATED))
         found = np.log(-np.expm1(-hazard)) + np.minimum(z + _SATURATED, 0.0)
         return self.mended(found, z > 1, lambda xp, x: np.log1p(-np.exp(-x)), hazard)
+
+    def log_gammaincc(self, a: Array, log_x: Array) -> Array:
+        return self._of_gamma(Namespace.log_gammaincc, self.log1mexp, np.positive, a, log_x)
+
+    def cloglog_gammainc(self, a: Array, log_x: Array) -> Array:
+        return self._of_gamma(
+            Namespace.cloglog_gammainc, self.cloglog, lambda log_q: np.log(-log_q), a, log_x
+        )
+
+    def _of_gamma(
+        self,
+        by_scipy: Callable[..., Array],
+        of_lower: Callable[[Array], Array],
+        of_upper: Callable[[Array], Array],
+        a: Array,
+        log_x: Array,
+    ) -> Array:
+        """A function of P, given as one of log P, as one of log Q, and for any arguments."""
+        if np.size(log_x) < incomplete_gamma.FEWEST:
+            return by_scipy(self, a, log_x)
+        usual = np.clip(a, *incomplete_gamma.SHAPES)
+        if (odd := (usual != a) | ~(log_x < 700)).all():
+            return by_scipy(self, a, log_x)
+        seam = np.log(incomplete_gamma.seam(usual))
+        early = np.where(odd, -1.0, np.minimum(log_x, seam))
+        found = of_lower(incomplete_gamma.log_lower(usual, early))
+        found = self.in_places(
+            found,
+            (log_x > seam) & ~odd,
+            lambda xp, *x: of_upper(incomplete_gamma.log_upper(*x)),
+            usual,
+            log_x,
+        )
+        return self.in_places(found, odd, by_scipy, a, log_x)
 
     def _log_gammaincc_body(self, a: Array, log_x: Array) -> Array:
         x = np.exp(log_x)

@@ -16,6 +16,8 @@ SEED = 1
 """Unless another is given, so that the same command gives the same answer, plots and draws."""
 _COARSEST = 5e-3
 """A grid whose error in probability is larger than this is worse than a sampler."""
+_MOST_WEIGHED = 16
+"""With more parameters, the weights of importance sampling are seldom even enough."""
 
 
 def grid_is_quick(posterior: Posterior) -> bool:
@@ -31,7 +33,8 @@ def candidates(posterior: Posterior, bound: str | None, settings: Sampling) -> l
         return ["mle"]
     sampled = any(x is not None for x in (settings.draws, settings.tune, settings.chains))
     on_a_grid = ["quadrature"] if not sampled and grid_is_quick(posterior) else []
-    weighted = ["importance"] if not sampled and posterior.traits.suits_importance else []
+    suited = posterior.traits.suits_importance and len(posterior.names) <= _MOST_WEIGHED
+    weighted = ["importance"] if suited and not sampled else []
     return [*on_a_grid, *weighted, "nuts", "mh"]
 
 

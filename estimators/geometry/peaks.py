@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from ...models.core.compression import ROUGH, compressed
+from ...models.core.compression import for_searches
 from ...models.core.mode import WIDEST, find_mode
 from ...models.core.posterior import Posterior
 from ...models.core.symmetry import mirrored
@@ -46,10 +46,10 @@ def every_peak(block: Posterior) -> list[Mode]:
 
     The search also starts from each of the terms' starts. Many rows are first compressed.
     """
-    sketch, widest = compressed(block, ROUGH), np.inf if block.proper_priors else WIDEST
+    sketch, widest = for_searches(block), np.inf if block.proper_priors else WIDEST
     starts = block.starts()
-    if block.traits.huge:
-        starts = starts[np.argsort(-block.log_density(starts))[:6]]
+    if sketch.traits.huge:
+        starts = starts[np.argsort(-sketch.log_density(starts))[:6]]
     else:
         starts = np.concatenate([starts, _pulled(sketch), _scattered(sketch)])
     first = sketch.remembered(find_mode)

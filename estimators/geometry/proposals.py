@@ -19,7 +19,7 @@ from .peaks import require_peaks
 
 
 def needs_a_mixture(posterior: Posterior) -> bool:
-    return posterior.traits.unlabelled and not (posterior.batch_shape or posterior.latent)
+    return posterior.traits.unlabelled and not posterior.batch_shape
 
 
 def proposal_mixture(posterior: Posterior) -> ProposalMixture:

@@ -35,13 +35,17 @@ def _levels_off(posterior: Posterior, mode: Mode, i: int, side: int) -> bool:
     if lower[0, 0] < 0.03:  # so well determined that any plateau lies beyond a deep valley
         return False
     here = Mode(mode.u[order][None, 1:], mode.value[None], lower[None, 1:, 1:], np.ones(1, bool))
-    top, step, distance, fall = log_mass(here)[0], min(2 * lower[0, 0], 0.7), 0.0, np.inf
+    top, step, distance, fall = log_mass(here)[0], min(3 * lower[0, 0], 0.7), 0.0, np.inf
+    heading = side * lower[1:, 0] / lower[0, 0]
     while (distance := distance + step) <= _FARTHEST:
-        u = np.append(mode.u[i] + side * distance, here.u)[None]
+        outer = np.full((2, 1), mode.u[i] + side * distance)
+        starts = here.u + np.outer([step, 0], heading)
+        u = np.hstack([outer, starts])[None, density.joint(outer, starts).argmax()]
         there = conditional_mode(density, u, 1, here.frame)
         if not there.converged[0]:
             break
         if top - log_mass(there)[0] > CLOSED:
             return False
-        here, fall, step = there, (log_mass(here) - log_mass(there))[0] / step, min(1.5 * step, 0.7)
+        fall, heading = (log_mass(here) - log_mass(there))[0] / step, (there.u - here.u)[0] / step
+        here, step = there, min(1.2 * step, 0.7)
     return bool(fall < _LEVEL and distance > 2)

@@ -18,6 +18,8 @@ from ..geometry.reparameterization import reparameterize
 
 PROPOSALS = ("adaptive", "paper")
 _FREEDOM, _FREEDOM_APART = 4.0, 3.0
+_USUAL, _FEWEST, _WORK = 20_000, 3000, 4e8
+"""The draws are fewer if they would take more evaluations of a formula than the last."""
 
 
 def solve(posterior: Posterior, settings: Sampling) -> Weighted:
@@ -27,14 +29,15 @@ def solve(posterior: Posterior, settings: Sampling) -> Weighted:
 
     paper = settings.proposal == "paper"
     propose = paper_proposal if paper else about_the_peaks
-    result = run(settings.draws or (10_000 if paper else 20_000))
+    usual = int(np.clip(_WORK // max(posterior.size, 1), _FEWEST, _USUAL))
+    result = run(settings.draws or (10_000 if paper else usual))
     if posterior.batch_shape:
         result.sound = posterior.remembered(find_mode).converged
     elif not (paper or settings.draws) and _is_poor(result):
         if needs_a_mixture(posterior):
-            return run(200_000)
-        other = run(20_000, apart=True)
-        return run(200_000, apart=other.pareto_k < result.pareto_k) if _is_poor(other) else other
+            return run(10 * usual)
+        other = run(usual, apart=True)
+        return run(10 * usual, apart=other.pareto_k < result.pareto_k) if _is_poor(other) else other
     return result
 
 

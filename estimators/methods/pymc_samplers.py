@@ -74,7 +74,7 @@ def _sample(
     rng = settings.rng
     sampled, spikes = _without_spikes(posterior)
     latent, mixture = posterior.latent, None
-    if warps and needs_a_mixture(sampled):
+    if warps and needs_a_mixture(sampled) and not latent:
         mixture = sampled.remembered(proposal_mixture)
     mapping = unchanged(len(sampled.names)) if mixture else sampled.remembered(reparameterize)
     started = time.perf_counter()

@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from ...models.core.compression import ROUGH, compressed
+from ...models.core.compression import for_searches
 from ...models.core.hooks import PeakVerdict
 from ...models.core.mode import WIDEST
 from ...models.core.posterior import Posterior
@@ -28,7 +28,7 @@ def highest(block: Posterior) -> Mode:
     if block.batch_shape:
         each = [highest(block.select(i)) for i in range(block.batch_shape[0])]
         return Mode(*(np.array([getattr(x, key) for x in each]) for key in vars(each[0])))
-    sketch, found, plateau = compressed(block, ROUGH), [], -np.inf
+    sketch, found, plateau = for_searches(block), [], -np.inf
     starts = _starts(block)[: max(_WORK // max(sketch.size, 1), 8)]
     for held in pins(block):
         own = np.where(held == 0, starts[: 8 if held.any() else None], held)

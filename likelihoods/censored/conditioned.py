@@ -22,7 +22,7 @@ from ..populations.combination import log_sum
 from ..samples.checks import TIME_RANGE
 from ..samples.factors import Factor, by_row, formula
 from ..samples.observations import Observations
-from ..samples.rows import Fate, Rows, ranked
+from ..samples.rows import Fate, Rows, join, ranked
 from ..samples.sample import Sample
 
 _EXACT = ("density", "survival", "hazard", "outlives", "exposed")
@@ -284,6 +284,15 @@ class Conditioned:
         twin = replace(self)
         vars(twin)["_factors"] = [(self._firsts[cell], factor) for cell, factor in factors]
         return twin
+
+    def merged(self) -> "Conditioned":
+        """The same sums, with no time twice in a cell's factor, as inspections would have it."""
+        found = []
+        for cell, factor in self.factors_by_cell():
+            first, weights = join([cell, *factor.times], factor.weights)
+            times = tuple(t[first] for t in factor.times)
+            found.append((cell[first], Factor(factor.kind, times, weights)))
+        return self.summing(found)
 
     def _place(self, cell: Array, ages: Array, side: str = "left") -> tuple[Array, Array]:
         """The step that holds each age, and the time since it began. A step includes its end.

@@ -6,15 +6,26 @@ from functools import cache, reduce
 import numpy as np
 
 from ...numerics.point import Point
-from ...support.namespace import Array, Namespace
+from ...support.namespace import Array, Namespace, NumPyNamespace
 from ..families.family import NEVER, hazard_rule
 from .combination import Combination, log_sum
 from .part import Arguments, Part
 from .pieces import incidence_by
 
+Rule = tuple[Array, Array]
+"""Nodes x and the logs of their weights, for a mean over (a, b] at the ages a + (b - a) x."""
 _DEPTHS, _WEIGHTS = (x[:-3] for x in hazard_rule(0.15))
-"""The rule for an interval (a, b], at the ages a + (b - a) exp(-depth). They crowd at both ends."""
-NODES = len(_DEPTHS)
+_CROWDED = np.exp(-_DEPTHS), np.log(_WEIGHTS) - _DEPTHS
+"""Its nodes crowd at both ends, so it follows a hazard from age 0, and a sudden fall."""
+_NODES, _MASSES = np.polynomial.legendre.leggauss(10)
+_GAUSS = (1 + _NODES) / 2, np.log(_MASSES / 2)
+_GAUSS_ERROR = 1e-9
+"""It serves wherever its sum over the modes is this near to the closed form."""
+
+
+def share_cost(a: Array) -> int:
+    """The nodes that intervals take, from their lower limits along a last axis."""
+    return round(a.shape[-1] * (len(_NODES) + 2 + len(_DEPTHS) * np.mean(a == 0)))
 
 
 class Competing(Combination):
@@ -100,29 +111,40 @@ class Modes(Competing):
     def log_cause_share(
         self, xp: Namespace, cause: int, a: Array, b: Array, arguments: Arguments
     ) -> Array:
-        logs = self._log_integrals(xp, a, b, arguments)
-        return logs[cause] - log_sum(xp, logs)
+        def surely(xp: Namespace, a: Array, b: Array, /, **x: Array) -> Array:
+            logs = self._log_integrals(xp, _CROWDED, a, b, x)
+            return logs[cause] - log_sum(xp, logs)
+
+        if not isinstance(xp, NumPyNamespace):
+            return surely(xp, a, b, **arguments)
+        logs = self._log_integrals(xp, _GAUSS, a, b, arguments)
+        total = log_sum(xp, logs)
+        near = np.abs(total - self._log_mean_density(xp, a, b, arguments)) < _GAUSS_ERROR
+        return xp.in_places(logs[cause] - total, ~near, surely, a, b, **arguments)
 
     def share_error(self, a: Array, b: Array, values: Arguments) -> Array:
         """The relative error of the rule, on the sum over the modes, which has a closed form."""
-        xp, arguments = self.arguments(values)
+        xp, x = self.arguments(values)
         with np.errstate(all="ignore"):
-            start, end = self.spent(a, values), self.spent(b, values)
-            exact = xp.log1mexp(start - end) - start - np.log(b - a)
-            return np.abs(np.expm1(log_sum(xp, self._log_integrals(xp, a, b, arguments)) - exact))
+            total = log_sum(xp, self._log_integrals(xp, _CROWDED, a, b, x))
+            return np.abs(np.expm1(total - self._log_mean_density(xp, a, b, x)))
 
-    def _log_integrals(self, xp: Namespace, a: Array, b: Array, x: Arguments) -> list[Array]:
+    def _log_mean_density(self, xp: Namespace, a: Array, b: Array, x: Arguments) -> Array:
+        start = np.where(a > 0, self._log_survival(xp, np.where(a > 0, a, b), **x), 0.0)
+        return xp.log1mexp(self._log_survival(xp, b, **x) - start) + start - np.log(b - a)
+
+    def _log_integrals(
+        self, xp: Namespace, rule: Rule, a: Array, b: Array, x: Arguments
+    ) -> list[Array]:
         """For each mode, the mean over (a, b] of its hazard times the system's survival."""
-        t = a[..., None] + (b - a)[..., None] * np.exp(-_DEPTHS)
-        wide = {name: value[..., None] for name, value in x.items()}
-        positive = [name for name in x if self.support(name).has_lower]
-        inner = xp.knowing([(wide[name], xp.log(x[name])[..., None]) for name in positive])
-        common = self._log_survival(inner, t, **wide) + (np.log(_WEIGHTS) - _DEPTHS)
-        found = []
+        axes = max(each.ndim for each in (a, b, *x.values()))
+        nodes, log_weights = (each.reshape(-1, *[1] * axes) for each in rule)
+        t = a + (b - a) * nodes
+        common, found = self._log_survival(xp, t, **x) + log_weights, []
         for part in self.parts:
-            terms = common + part.log_rate(inner, t, wide)
-            top = terms.max(axis=-1)
-            found.append(top + xp.log(xp.exp(terms - top[..., None]).sum(axis=-1)))
+            terms = common + part.log_rate(xp, t, x)
+            top = terms.max(axis=0)
+            found.append(top + xp.log(xp.exp(terms - top).sum(axis=0)))
         return found
 
 

@@ -22,7 +22,7 @@ import numpy as np
 
 from ...support.namespace import Array, Namespace
 from ..families.family import NEVER, Family
-from ..populations.causes import NODES
+from ..populations.causes import share_cost
 from .rows import Rows, join
 
 Arguments = Mapping[str, Array]
@@ -69,9 +69,9 @@ class Factor:
     @property
     def size(self) -> int:
         """The number of times at which it evaluates a formula."""
-        return (NODES if self.kind.startswith("share") else len(self.times)) * self.weights.shape[
-            -1
-        ]
+        if self.kind.startswith("share"):
+            return share_cost(self.times[0])
+        return len(self.times) * self.weights.shape[-1]
 
     def terms(self, xp: Namespace, family: Family, arguments: Arguments) -> Array:
         """The formula at each time, without its weight."""

@@ -6,6 +6,7 @@ first match the whole likelihood about the peak, and afterwards wherever the ans
 """
 
 from dataclasses import replace
+from operator import is_not
 
 import numpy as np
 
@@ -34,6 +35,13 @@ def compressed(posterior: Posterior, fineness: Fineness) -> Posterior:
     ):
         return posterior
     return _with_nodes(posterior, fineness) or posterior
+
+
+def for_searches(posterior: Posterior) -> Posterior:
+    """A rough sketch on which to climb from many starts, or the posterior itself."""
+    sketch = compressed(posterior, ROUGH)
+    terms = tuple(term.for_searches() for term in sketch.terms)
+    return replace(sketch, terms=terms) if any(map(is_not, terms, sketch.terms)) else sketch
 
 
 def exact_enough(posterior: Posterior) -> Posterior | None:

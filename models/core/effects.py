@@ -6,6 +6,7 @@ effects are drawn afterwards, given each draw of those. The PyMC model alone kee
 variables, so the two check each other.
 """
 
+import math
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import ClassVar
@@ -18,7 +19,7 @@ from ...numerics.runs import runs
 from ...support.namespace import NUMPY, Array
 from .priors import SPREAD, Prior
 from .quantities import Quantity
-from .term import Term
+from .term import AT_ONCE, Term
 
 _WIDEST = 100.0
 """With a greater spread on a log scale, groups would differ by more than floating point holds."""
@@ -91,6 +92,15 @@ class GroupEffects(Term):
         return self.size_given_effects * (1 + integrals.COST)
 
     @property
+    def width(self) -> int:
+        """The search for each peak takes three values. The nodes are then taken a few at a time."""
+        return min(super().width, max(3 * self._rows_given_effects, self.nodes * len(self.labels)))
+
+    @property
+    def _rows_given_effects(self) -> int:
+        return max(self.size_given_effects // self.effort, 1)
+
+    @property
     def nodes(self) -> int:
         """Of each group's integral."""
         return 32
@@ -112,7 +122,8 @@ class GroupEffects(Term):
         lead = np.broadcast_shapes(*(np.shape(point[name]) for name in self.depends))
 
         def of_scores(z: Array) -> Array:
-            return sums(spread * z)
+            step = max(AT_ONCE // (self._rows_given_effects * math.prod(lead)), 3)
+            return np.concatenate([sums(spread * z[k : k + step]) for k in range(0, len(z), step)])
 
         return of_scores, *integrals.peak(of_scores, (*lead, len(self.labels)))
 
@@ -124,12 +135,19 @@ class GroupEffects(Term):
 
     def log_integrals(self, point: Point) -> Array:
         """Each group's log-likelihood, with its effect integrated out."""
+        if not np.any(point[self.spread]):
+            return self.given_no_effects(point)
         possible = np.asarray(point[self.spread] < _WIDEST)[..., None]
         return np.where(possible, self._table(point).log_integral(), -np.inf)
 
+    def given_no_effects(self, point: Point) -> Array:
+        """The same if every effect is zero."""
+        lead = np.broadcast_shapes(*(np.shape(point[name]) for name in self.depends))
+        return self.by_group(point)(np.zeros((1, *lead, len(self.labels))))[0]
+
     def draw_effects(self, point: Point, rng: np.random.Generator) -> Array:
         """The groups' own, given each of some points along one axis."""
-        size, step, parts = len(point[self.spread]), max(60_000 // self.size, 1), []
+        size, step, parts = len(point[self.spread]), max(AT_ONCE // self.width, 1), []
         with np.errstate(all="ignore"):
             for start in range(0, size, step):
                 some = point.select(slice(start, start + step))

@@ -106,6 +106,10 @@ class Hooks:
         """Nearly the same likelihood from fewer rows. The engine checks how nearly."""
         return self
 
+    def for_searches(self) -> Self:
+        """A far quicker likelihood, whose peaks are good places to look for this one's."""
+        return self
+
     @property
     def summand_count(self) -> int:
         """If it has `summands` and takes a coreset, their number."""

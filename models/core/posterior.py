@@ -18,10 +18,8 @@ from .hooks import Symmetry, Traits
 from .parameters import Space
 from .priors import FLAT
 from .quantities import Quantity
-from .term import Term
+from .term import AT_ONCE, Term
 
-# Formula evaluations per call: few enough for the temporaries to stay in the processor's cache.
-_CHUNK = 60_000
 T = TypeVar("T")
 
 
@@ -168,10 +166,8 @@ class Posterior(Space):
 
     @cached_property
     def _points_per_call(self) -> int:
-        """An integral over effects takes many small steps, which a few points should share."""
-        width = max((term.size for term in self.terms), default=1)
-        few = min(_CHUNK // (4 * self.size_given_effects), 8) if self.latent else 1
-        return max(1, few, _CHUNK // (max(width, 1) * math.prod(self.batch_shape)))
+        width = max((term.width for term in self.terms), default=1)
+        return max(1, AT_ONCE // (width * math.prod(self.batch_shape)))
 
     def _evaluate(self, u: Array, with_prior: bool) -> Array:
         inner = u.shape[u.ndim - 1 - len(self.batch_shape) :]

@@ -19,6 +19,8 @@ from .parameters import Space, Vector
 from .priors import Prior
 from .quantities import Quantity
 
+AT_ONCE = 60_000
+"""The numbers in an array: enough to outweigh the cost of a call, and few enough for the cache."""
 LIKELIHOOD = "likelihood"
 """The label of a term that holds all of a model's observations."""
 TERMS: dict[str, type["Term"]] = {}
@@ -210,6 +212,16 @@ class Term(Hooks):
     def size(self) -> int:
         """The evaluations of a formula that one value of the likelihood takes."""
         return self.size_given_effects
+
+    @property
+    def effort(self) -> int:
+        """How many such evaluations each number in its arrays counts for."""
+        return 1
+
+    @property
+    def width(self) -> int:
+        """About so many numbers are in its arrays, for one value."""
+        return max(self.size // self.effort, 1)
 
     @property
     def size_given_effects(self) -> int:

@@ -183,6 +183,7 @@ class Lifetimes(Term):
             composite=bool(family.parts),
             unlabelled=bool(family.parts and unlabelled(family)),
             unbounded=family.unbounded,
+            suits_importance=bool(family.parts) or family.effort > 1,
         )
 
     def values(self, point: Point) -> Point:
@@ -226,8 +227,12 @@ class Lifetimes(Term):
         return compress(self.sample, fineness)
 
     @property
+    def effort(self) -> int:
+        return self.family.effort if self.traits.expensive else 1
+
+    @property
     def size_given_effects(self) -> int:
-        return self.summed.size * (self.family.effort if self.traits.expensive else 1)
+        return self.summed.size * self.effort
 
     @cached_property
     def _renames(self) -> bool:

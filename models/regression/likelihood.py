@@ -132,16 +132,20 @@ class Regression(AtConditions, Lifetimes):
 
     @cached_property
     def summed(self) -> Conditioned:
-        return self.data
+        return self.data.merged() if self.data.rows.inspected.any() else self.data
 
     def _compress(self, fineness: Fineness) -> Conditioned:
         """Under step stress, the exposure has a corner at each step."""
-        return self.data if self.steps else compress_cells(self.data, fineness)
+        return self.summed if self.steps else compress_cells(self.summed, fineness)
+
+    @property
+    def effort(self) -> int:
+        return self.family.effort
 
     @property
     def size_given_effects(self) -> int:
         steps = (self.data.steps is not None) * len(self.covariates.seen)
-        return self.family.effort * self.summed.size + steps
+        return self.effort * self.summed.size + steps
 
     def life_of(self, family: Family) -> Life:
         return replace(super().life_of(family), family=stretched(family), latent=self.asks_effect)

@@ -1,6 +1,6 @@
 """A normal effect on log life for each group, as in (1|lot)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
@@ -75,6 +75,11 @@ class PooledTerm(GroupEffects, RegressionTerm):
         """With many failures every integrand is nearly normal, and needs fewer."""
         return 32 if self.failures.min() < 30 else 16
 
+    def for_searches(self) -> "PooledTerm":
+        twin = _GroupsAlike(**{field.name: getattr(self, field.name) for field in fields(self)})
+        vars(twin).update(summed=self.summed, starts=self.starts)
+        return twin
+
     def weakness(self, space: Space) -> str:
         if self.failures.max() < 2 and not propriety.weakness(self, space):
             return "no group has two failures, so the spread within a group is undetermined"
@@ -114,3 +119,19 @@ class PooledTerm(GroupEffects, RegressionTerm):
         hazards, survival = data.by_group(self.family, state, self.group_of_cell, apart=True)
         slope = hazard_power(self.family, state.values) * spread
         return PoissonEffects(hazards, self.failures, np.log(-survival), slope).integrand(shape)
+
+
+class _GroupsAlike(PooledTerm):
+    """The likelihood if no group has an effect, with a bump that holds the spread at its start."""
+
+    @property
+    def size(self) -> int:
+        return self.size_given_effects
+
+    @property
+    def width(self) -> int:
+        return self._rows_given_effects
+
+    def log_likelihood(self, point: Point) -> Array:
+        gap = np.log(point[self.spread] / self.starts[0][self.spread])
+        return self.given_no_effects(point).sum(axis=-1) + 10 * np.exp(-(gap**2) / 10)

@@ -150,7 +150,11 @@ class RepairLikelihood(Term):
 
     @property
     def size_given_effects(self) -> int:
-        return max(self.process.family.effort * self.tally.size, 1)
+        return max(self.effort * self.tally.size, 1)
+
+    @property
+    def effort(self) -> int:
+        return self.process.family.effort
 
     @property
     def size(self) -> int:

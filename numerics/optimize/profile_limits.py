@@ -42,7 +42,10 @@ def greatest(
     size, still = difference_step(peak.value) + np.zeros(shape), ~frame.any(axis=-2)
 
     def both(u: Array) -> Array:
-        return np.stack([f(u), g(u)], axis=1)
+        """f is spared the searches that have ended."""
+        going, heights = ~done.reshape(count, -1).all(axis=1), np.zeros(u.shape[:-1])
+        heights[:, going] = f(u[:, going])
+        return np.stack([heights, g(u)], axis=1)
 
     with np.errstate(all="ignore"):
         top, u = f(peak.u), np.broadcast_to(peak.u, (*shape, d))
@@ -53,6 +56,8 @@ def greatest(
         z, slopes, values = step, np.stack([0 * toward, rise]), np.full(shape, np.nan)
         done, allowed = ~np.isfinite(toward).all(axis=-1), np.full(shape, depth + 3.0)
         for _ in range(_STEPS):
+            if done.all():
+                break
             u, before = peak.u + apply(frame, z), slopes
             if d <= MOST_FOR_HESSIANS and not expensive:
                 (height, value), slopes, curves = derivatives(both, u, frame, size)
@@ -69,8 +74,6 @@ def greatest(
             ahead, gain, error = _step(top - height, np.nan_to_num(slopes), bend, depth)
             arrived = ~(done | lost) & (error < _SETTLED)
             values, done = np.where(arrived, value + gain, values), done | arrived
-            if done.all():
-                break
             lost = (lost | ~np.isfinite(ahead).all(axis=-1))[..., None]
             z = np.where(done[..., None], z, np.where(lost, z - 0.7 * step, z + ahead))
             step = np.where(lost, 0.3 * step, ahead)
