@@ -1,5 +1,6 @@
 """The data on which fits are timed: real and simulated, of every kind, from 10 to 5,000 rows."""
 
+import itertools
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -44,7 +45,7 @@ def _bundled(name: str, kind: str) -> Case:
     return Case(f"{kind} (`{name}`)", *limits, entry=entry)
 
 
-def _simulated(kind: str, size: int, family: str = "weibull", seed: int = 1) -> Case:
+def simulated(kind: str, size: int, family: str = "weibull", seed: int = 1) -> Case:
     """Every time is distinct, and about 60% of the units that can fail do."""
     rng = np.random.default_rng([seed, size])
     life = 1000 * (rng.weibull(1.7, size) if family == "weibull" else rng.lognormal(0, 0.7, size))
@@ -82,9 +83,16 @@ def cases(seed: int = 1) -> list[Case]:
         _bundled("generator-fans", "right-censored"),
         _bundled("part-cracks", "interval"),
         _bundled("channing-house", "late entry"),
-        *(_simulated(kind, size, seed=seed) for kind, own in sizes.items() for size in own),
-        *(_simulated(kind, 100, "lognormal", seed) for kind in sizes),
+        *(simulated(kind, size, seed=seed) for kind, own in sizes.items() for size in own),
+        *(simulated(kind, 100, "lognormal", seed) for kind in sizes),
         # Of 48 samples of 10 to 100 rows, those of these kinds whose posterior compares worst.
-        _simulated("late entry", 30, "lognormal", 13),
-        _simulated("limited", 30, "weibull", 12),
+        simulated("late entry", 30, "lognormal", 13),
+        simulated("limited", 30, "weibull", 12),
     ]
+
+
+def small_samples(seed: int = 20) -> list[Case]:
+    """48 of 10 to 100 units: two of each kind, family and size."""
+    kinds, families = ("right-censored", "late entry", "limited"), ("weibull", "lognormal")
+    design = itertools.product(kinds, (10, 20, 30, 100), families, (seed, seed + 1))
+    return [simulated(*each) for each in design]

@@ -20,11 +20,7 @@ from measure import CACHING, Row, duration, simulator, timed, verdict
 MOST = 5
 """So many times the plain fit's time is the target."""
 _COMMON = ("weibull", "lognormal", "log-logistic", "gamma", "generalized-gamma", "weibull3")
-_OTHERS = (
-    "exponential exponential2 rayleigh rayleigh2 birnbaum-saunders inverse-gaussian gompertz "
-    "normal gumbel power-lindley lindley gie generalized-exponential exponentiated-rayleigh "
-    "frechet burr12"
-).split()
+_OTHERS = ["exponential", "exponential2", "rayleigh", "rayleigh2", "birnbaum-saunders", "inverse-gaussian", "gompertz", "normal", "gumbel", "power-lindley", "lindley", "gie", "generalized-exponential", "exponentiated-rayleigh", "frechet", "burr12"]
 _TERMS = {
     "no formula": [],
     "a stress": ["log(volts)"],

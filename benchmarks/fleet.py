@@ -71,7 +71,7 @@ def pooled() -> Iterator[Row]:
     rates = [size / seconds for size, (seconds, _) in zip(sizes, runs, strict=True)]
     medians = [[x["estimates"][n]["median"] for n in ("shape", "model_sd")] for _, x in runs]
     checked = gap(*medians) < 0.03 and runs[0][1]["checked_by"] and not runs[0][1]["warnings"]
-    verdicts = against(rates[0] / rates[1], 10, bool(checked)), ""
+    verdicts = against(rates[0] / rates[1], 20, bool(checked)), ""
     for who, (seconds, _), rate, verdict in zip(
         ("lifebayes", "by hand, with nutpie"), runs, rates, verdicts, strict=True
     ):

@@ -13,7 +13,7 @@ from typing import Any
 
 import peers
 import truth
-from cases import Case, cases
+from cases import Case, cases, small_samples
 from measure import Row, against, duration, gap, race, times
 
 import lifebayes as lb
@@ -57,10 +57,14 @@ def mle() -> Iterator[Row]:
     yield _worst(f"{work}, likelihood limits", defaults, accurate)
 
 
-def posterior() -> Iterator[Row]:
+def small() -> Iterator[Row]:
+    return posterior(small_samples())
+
+
+def posterior(chosen: list[Case] | None = None) -> Iterator[Row]:
     """The error is the gap between the two answers for B10's equal-tailed limits."""
     ratios, accurate, work = [], True, "Posterior and summary"
-    for case in cases() if find_spec("surpyval") else ():
+    for case in (chosen or cases()) if find_spec("surpyval") else ():
         if (theirs := peers.surpyval_bayes(case)) is None:
             continue
         contenders: dict[str, Any] = {"ours": partial(_ours, case, "auto")}

@@ -4,9 +4,12 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 
-from measure import Row, against, duration, process, race, verdict
+from cases import simulated
+from measure import Row, against, duration, process, race, times, verdict
 
 import lifebayes as lb
 
@@ -27,6 +30,23 @@ def nuts() -> Iterator[Row]:
     work = "`fit` with NUTS, whole process"
     yield Row(work, "lifebayes", duration(ours), verdict=against(theirs / ours, 1))
     yield Row(work, "a script with `pm.sample`", duration(theirs))
+
+
+def default() -> Iterator[Row]:
+    """The shortest command, on 10 to 100 units, against a script of surpyval's."""
+    ratios, script = [], Path(__file__).with_name("by_surpyval.py")
+    with tempfile.TemporaryDirectory() as folder:
+        for size in (10, 30, 100) if find_spec("surpyval") else ():
+            case, data = simulated("right-censored", size), Path(folder, f"{size}.csv")
+            lb.Sample.from_intervals(case.lower, case.upper).to_frame().to_csv(data, index=False)
+            commands = {"ours": ["-m", "lifebayes", "fit", data], "theirs": [script, data]}
+            results = race({k: partial(process, x) for k, x in commands.items()}, 7)
+            (ours, _), (theirs, _) = results.values()
+            ratios.append(theirs / ours)
+            figure = f"{duration(ours)}; surpyval {duration(theirs)}"
+            yield Row("`lifebayes fit FILE`", f"{size} units", figure, None, times(ratios[-1]))
+    if ratios:
+        yield Row("`lifebayes fit FILE`", "the worst", "", None, against(min(ratios), 1.5))
 
 
 def light() -> Iterator[Row]:

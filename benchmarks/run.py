@@ -10,6 +10,7 @@ import sys
 import warnings
 from importlib import metadata
 
+import corners
 import degradation
 import fits
 import fleet
@@ -27,6 +28,8 @@ import tables
 BENCHMARKS = {
     "maxima": kinds.mle,
     "posteriors": kinds.posterior,
+    "small": kinds.small,
+    "default": processes.default,
     "fleet": fleet.pooled,
     "groups": groups.thousand,
     "regression": scaling.regression,
@@ -39,6 +42,7 @@ BENCHMARKS = {
     "process": processes.nuts,
     "imports": processes.light,
     "scaling": scaling.rows,
+    "rank": scaling.ranking,
     "dates": scaling.dates,
     "columns": tables.wide,
     "limits": tables.awkward,
@@ -52,6 +56,7 @@ BENCHMARKS = {
     "wear-scaling": degradation.scaling,
     "plans": plans.commands,
     "best-age": plans.peers,
+    "corners": corners.sweep,
 }
 PACKAGES = ("pymc", "nutpie", "numpy", "scipy", "surpyval", "lifelines", "reliability", "relife")
 

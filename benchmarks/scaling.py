@@ -31,6 +31,17 @@ def rows() -> Iterator[Row]:
             yield from _pair(work, method, {"a count of 1,000": few, "of 1,000,000": many}, 1)
 
 
+def ranking() -> Iterator[Row]:
+    """From a file to the four usual families in order."""
+    with tempfile.TemporaryDirectory() as folder:
+        files = {f"{size:,} rows": _file(Path(folder), size, 1) for size in (10_000, 100_000)}
+        work = {name: lambda x=x: lb.rank(lb.read(x)).summary() for name, x in files.items()}
+        (small, _), (large, _) = race(work, 3).values()
+    text = f"time x{large / small:.1f}; target 12", large / small <= 12
+    for name, seconds, met in zip(files, (small, large), ("", verdict(*text)), strict=True):
+        yield Row("Read and `rank`", name, duration(seconds), None, met)
+
+
 def dates() -> Iterator[Row]:
     """Reading alone, each in a process of its own, because tracing a million rows takes minutes."""
     with tempfile.TemporaryDirectory() as folder:
@@ -43,7 +54,7 @@ def dates() -> Iterator[Row]:
         time, memory = large / small
         text = f"time x{time:.1f} and memory x{memory:.1f}, for rows x10"
         for size, (seconds, megabytes) in zip(results, (small, large), strict=True):
-            met = verdict(text, max(time, memory) <= _SLACK * 10) * (size == 1_000_000)
+            met = verdict(text, max(time, memory) <= 12) * (size == 1_000_000)
             figure = f"{duration(seconds)}, {megabytes:.3g} MB"
             yield Row("Read ages from dates", f"{size:,} rows", figure, None, met)
 

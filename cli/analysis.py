@@ -124,14 +124,14 @@ def rank(
 def fitted(
     result: "Fit", report: str | None, save: str | None = None, table: str | None = None
 ) -> Outcome:
-    from ..reports import write_table
+    from .. import reports
     from ..reports.fits.fit import brief_report, fit_report
     from . import records
 
     if save is not None:
         result.save(save)
     if table is not None:
-        write_table(result, table)
+        reports.write_table(result, table)
     shown = brief_report(result) if report is None else o.written(fit_report(result), report)
     whole = None if report else lambda: fit_report(result)
     return Outcome(shown, lambda: records.fit(result), whole=whole)

@@ -1,8 +1,7 @@
 """Results as JSON objects."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ..decisions import Demonstration, Design, Duration
 from ..diagnostics import Comparison
 from ..diagnostics.by_loss import records
 from ..diagnostics.run_record import classical_tests, run_record
@@ -11,6 +10,9 @@ from ..reports.fits import facts, ratios
 from ..reports.fits.records import conditions_record, numbers_of_rows
 from ..reports.fits.views import view
 from ..support.versions import versions
+
+if TYPE_CHECKING:
+    from ..decisions import Demonstration, Design, Duration
 
 _MOST_PAIRED = 100
 
@@ -108,7 +110,7 @@ def comparison(result: Comparison) -> dict[str, Any]:
     return head | rest | {"methods": methods, "warnings": result.warnings, "notes": notes}
 
 
-def demonstration(result: Demonstration, verdict: str) -> dict[str, Any]:
+def demonstration(result: "Demonstration", verdict: str) -> dict[str, Any]:
     return (
         {"verdict": verdict}
         | result.numbers()
@@ -116,7 +118,7 @@ def demonstration(result: Demonstration, verdict: str) -> dict[str, Any]:
     )
 
 
-def duration(result: Duration) -> dict[str, Any]:
+def duration(result: "Duration") -> dict[str, Any]:
     plan = result.plan
     probability = getattr(plan, "probability", None)
     return {
@@ -136,7 +138,7 @@ def duration(result: Duration) -> dict[str, Any]:
     }
 
 
-def design(result: Design) -> dict[str, Any]:
+def design(result: "Design") -> dict[str, Any]:
     keys = ("criterion", "value", "type_ii_value", "exhaustive", "evaluated")
     return duration(result.duration) | {key: getattr(result, key) for key in keys}
 

@@ -1,8 +1,5 @@
 """Text, HTML, LaTeX and plots, rendered from the records that the other folders return."""
 
-from . import plots
-from .core.document import Report
-from .dispatch import report
-from .tables import write_table
+import lazy_loader
 
-__all__ = ["Report", "plots", "report", "write_table"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

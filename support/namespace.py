@@ -1,6 +1,7 @@
 """The array namespace `xp` that formulas are written against, and its NumPy form."""
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ Numbers = Mapping[str, Array]
 
 # Beyond this, exp(-x) is lost beside 1 in double precision.
 _SATURATED = 36.0
+_laguerre_rule = cache(np.polynomial.laguerre.laggauss)
 
 
 class Namespace:
@@ -125,7 +127,7 @@ class Namespace:
         rest = self.log(-self.log_gammaincc(a, self.where(small, self.log(a + 1), log_x)))
         log_x = self.where(small, log_x, self.log(a) - 10 - 10 / a)
         x = self.exp(log_x)
-        nodes, weights = np.polynomial.laguerre.laggauss(24)
+        nodes, weights = _laguerre_rule(24)
         s = nodes / (a - x)[..., None]
         integral = (weights * self.exp(-x[..., None] * (self.expm1(-s) + s))).sum(axis=-1)
         log_p = a * log_x - x - self.gammaln(a) + self.log(integral / (a - x))

@@ -17,6 +17,9 @@ from ...numerics.quadrature.proposal_mixture import ProposalMixture, fit_mixture
 from ...support.progress import task
 from .peaks import require_peaks
 
+_WORK = 4e7
+"""The evaluations of a formula in a round of fitting, within limits on its draws."""
+
 
 def needs_a_mixture(posterior: Posterior) -> bool:
     return posterior.traits.unlabelled and not posterior.batch_shape
@@ -34,13 +37,15 @@ def proposal_mixture(posterior: Posterior) -> ProposalMixture:
             masses[k] += log_mass(peak) - log_mass(peaks[0])
             centres[k, own], frames[k][own[:, None], own] = peak.u, peak.frame
     seeds = ProposalMixture(np.exp(np.maximum(masses, -7)), centres, frames)
+    sketch = compressed(posterior, MEDIUM)
     with task("Exploring the posterior"), np.errstate(all="ignore"):
         return fit_mixture(
-            compressed(posterior, MEDIUM).log_density,
+            sketch.log_density,
             seeds,
             _wide(posterior, seeds),
             partial(mirrored, posterior),
             np.random.default_rng(0),
+            int(np.clip(_WORK // sketch.size, 1200, 4000)),
         )
 
 

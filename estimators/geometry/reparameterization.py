@@ -44,6 +44,10 @@ _WIDEST = 12.0
 """A funnel is followed until its spread has grown by this log."""
 _MOST_WORK = 1e8
 """The evaluations of a formula that following a ridge knot by knot may take."""
+_ALL_AT_ONCE = 20_000
+"""If a Hessian takes more, knots are taken a `_BAND` at a time, down to `_FOLLOWED` below the peak.
+Those farther out would take most of the time."""
+_BAND, _FOLLOWED = 8, 25.0
 
 
 @dataclass(frozen=True)
@@ -260,7 +264,10 @@ def _ridge(density: Integrand, mode: Mode, lower: Array) -> tuple[Array, Array]:
     steps = _KNOTS[:, None] * lower[:, 0]
     line, frame = mode.u[density.order] + steps, lower[1:, 1:]
     with np.errstate(all="ignore"):
-        peak = conditional_mode(density, near_ridge(density, line, steps, 1), 1, frame)
+        if density.expensive and len(lower) ** 2 * density.cost > _ALL_AT_ONCE:
+            peak = _outwards(density, line, frame, mode.value - _FOLLOWED)
+        else:
+            peak = conditional_mode(density, near_ridge(density, line, steps, 1), 1, frame)
         shift, spread = peak.u - line[:, 1:], np.linalg.norm(peak.frame, axis=-1)
         stretch = np.log(spread / np.linalg.norm(frame, axis=-1))
         sound = peak.converged & (peak.value + stretch.sum(axis=-1) > mode.value - 45)
@@ -274,6 +281,23 @@ def _ridge(density: Integrand, mode: Mode, lower: Array) -> tuple[Array, Array]:
     if len(shift) > 2:  # a spline passes inside a bend, by many spreads if the ridge is narrow
         shift -= np.pad(np.diff(shift, 2, axis=0), ((1, 1), (0, 0)), "edge") / 8
     return np.pad(shift, ends, "edge"), np.pad(stretch, ends, "edge")
+
+
+def _outwards(density: Integrand, line: Array, frame: Array, floor: float) -> Mode:
+    """The conditional modes a few knots at a time, each from those before, down to a `floor`."""
+    u, frames = line.copy(), np.tile(frame, (len(line), 1, 1))
+    values, found = np.full(len(line), -np.inf), np.zeros(len(line), dtype=bool)
+    knots = _HALF + np.arange(-_BAND, _BAND + 1)
+    while len(knots):
+        peak = conditional_mode(density, u[knots], 1, frames[knots])
+        u[knots, 1:], values[knots], frames[knots], found[knots] = vars(peak).values()
+        ends, knots = ((knots[0], -1), (knots[-1], 1)), np.empty(0, dtype=int)
+        for end, side in ends:
+            if 0 < side * (end - _HALF) < _HALF and found[end] and values[end] > floor:
+                more = end + side * np.arange(1, _BAND + 1)
+                u[more] = u[end] + np.outer(np.abs(more - end), u[end] - u[end - side])
+                frames[more], knots = frames[end], np.union1d(knots, more)
+    return Mode(u[:, 1:], values, frames, found)
 
 
 def _rough_ridge(density: Integrand, mode: Mode, lower: Array) -> tuple[Array, Array]:

@@ -18,7 +18,7 @@ from ..geometry.reparameterization import reparameterize
 
 PROPOSALS = ("adaptive", "paper")
 _FREEDOM, _FREEDOM_APART = 4.0, 3.0
-_USUAL, _FEWEST, _WORK = 20_000, 3000, 4e8
+_USUAL, _FEWEST, _WORK = 20_000, 3000, 1.5e8
 """The draws are fewer if they would take more evaluations of a formula than the last."""
 
 

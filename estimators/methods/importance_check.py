@@ -28,7 +28,7 @@ _WORK = 3e7
 
 def doubts(solution: Solution, names: Iterable[str]) -> tuple[str, ...]:
     posterior, names = solution.posterior, list(names)
-    if len(posterior.blocks) == 1 and has_one_peak(posterior):
+    if len(posterior.blocks) == 1 and (has_one_peak(posterior) or _is_plain(posterior)):
         names = list(_contradicted(solution, names, *_screen(posterior), 3))
     if not names:
         return ()
@@ -44,6 +44,13 @@ def doubts(solution: Solution, names: Iterable[str]) -> tuple[str, ...]:
         f"below the {level:.1%} point of {name}."
         for name, (level, share) in list(found.items())[:1]
     )
+
+
+def _is_plain(posterior: Posterior) -> bool:
+    """Whether a search of at most two parameters found one peak, and no prior pulls elsewhere."""
+    informed = any(parameter.prior.informative for parameter in posterior.parameters)
+    simple = len(posterior.names) <= 2 and not (posterior.traits.composite or informed)
+    return simple and len(require_peaks(posterior)) == 1
 
 
 def _contradicted(

@@ -19,6 +19,7 @@ import numpy as np
 
 from ...models.core.laws import BetaLaw
 from ...models.core.posterior import Posterior
+from ...numerics.optimize.modes import log_mass
 from ...numerics.optimize.newton import Function, Mode, apply
 from ...numerics.quadrature.proposal_mixture import ProposalMixture
 from ...support.namespace import Array
@@ -33,6 +34,8 @@ from .gibbs import Gibbs, Step
 PROPOSALS = ("paper", "log")
 _EVALUATIONS_PER_STEP = 3000
 _THIN = 6
+_FAINT = 6.0
+"""No chain starts at a peak whose mass has a log this far below the first's: it could stick."""
 
 
 def solve(posterior: Posterior, settings: Sampling) -> Chains:
@@ -76,7 +79,8 @@ def sample(
     advance = partial(_advance, draws=size[1], tune=tune, thin=thin)
     for block, mode in zip(posterior.blocks, modes, strict=True):
         rivals = [] if block.batch_shape else require_peaks(block)[1:]
-        start = _scatter(block, [mode, *rivals], size[0], rng)
+        heavy = [peak for peak in rivals if log_mass(peak) > log_mass(mode) - _FAINT]
+        start = _scatter(block, [mode, *heavy], size[0], rng)
         if isinstance(law := closed_form(block), BetaLaw):
             draws, rate, how = law.draw(u.shape[:-1], rng)[..., None], 1.0, "its beta posterior"
         elif needs_a_mixture(block) and proposal != "paper":

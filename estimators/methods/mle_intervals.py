@@ -120,8 +120,12 @@ class Peak:
         embed = partial(embedded, mode.u, free)
         if depth not in self._contours:
             peak = replace(mode, u=mode.u[free], frame=mode.frame[free[:, None], free])
+            values, u = self.ends(
+                lambda u: np.stack([u[:, k, :, i] for k, i in enumerate(free)], 1), len(free), depth
+            )
+            ends = np.where(np.isnan(values)[..., None], np.nan, u[..., free])
             self._contours[depth] = Contour(
-                lambda u: likelihood.log_likelihood(embed(u)), peak, depth
+                lambda u: likelihood.log_likelihood(embed(u)), peak, depth, ends
             )
         return sign * self._contours[depth].greatest(
             lambda u: sign * quantity(likelihood.point(embed(u))), spread

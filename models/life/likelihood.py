@@ -183,7 +183,7 @@ class Lifetimes(Term):
             composite=bool(family.parts),
             unlabelled=bool(family.parts and unlabelled(family)),
             unbounded=family.unbounded,
-            suits_importance=bool(family.parts) or family.effort > 1,
+            suits_importance=not family.standard or bool(self.sample.beyond("late_entries")),
         )
 
     def values(self, point: Point) -> Point:

@@ -114,6 +114,7 @@ class RepairLikelihood(Term):
             may_be_multimodal=not concave,
             unbounded=process.family.unbounded,
             huge=self.size * len(self.depends) ** 2 > _HUGE,
+            suits_importance=True,
         )
 
     # The sum

@@ -5,6 +5,7 @@ its value of g. So moving the target traces the profile of f along g, and g need
 """
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -22,11 +23,15 @@ class _UnboundedError(Exception):
 
 
 class Contour:
-    """The region in which f is within depth^2 / 2 of its peak."""
+    """The region in which f is within depth^2 / 2 of its peak.
 
-    def __init__(self, f: Function, peak: Mode, depth: float) -> None:
+    `ends` has the points at which each coordinate is least and greatest; NaN if not known.
+    """
+
+    def __init__(self, f: Function, peak: Mode, depth: float, ends: Array = None) -> None:
         self.f, self.peak, self.depth, self.top = f, peak, depth, float(f(peak.u))
-        self._inside = [peak]
+        d = len(peak.u)
+        self._inside, self._ends = [peak], np.full((d, 2, d), np.nan) if ends is None else ends
 
     def greatest(self, g: Function, spread: float) -> float:
         """The greatest g in the region, or NaN if it cannot be found.
@@ -49,18 +54,21 @@ class Contour:
         """Points on the way to both ends of every coordinate."""
         spreads = np.linalg.norm(self.peak.frame, axis=-1)
         for i, spread in enumerate(spreads) if len(spreads) > 1 else ():
-            for sign in (1, -1):
-                self._walk(lambda u, i=i, sign=sign: sign * u[..., i], spread, self.peak)
+            for sign, end in zip((-1, 1), self._ends[i], strict=True):
+                if np.isfinite(end).all():
+                    self._inside.append(replace(self.peak, u=end))
+                else:
+                    self._walk(lambda u, i=i, x=sign: x * u[..., i], spread, self.peak, False)
         return list(self._inside)
 
-    def _walk(self, g: Function, spread: float, start: Mode) -> float:
+    def _walk(self, g: Function, spread: float, start: Mode, to_the_edge: bool = True) -> float:
         try:
             with np.errstate(all="ignore"):
-                return self._follow(g, spread, start)
+                return self._follow(g, spread, start, to_the_edge)
         except _UnboundedError:
             return math.inf
 
-    def _follow(self, g: Function, spread: float, at: Mode) -> float:
+    def _follow(self, g: Function, spread: float, at: Mode, to_the_edge: bool) -> float:
         y, z, heading = float(g(at.u)), self._depth_at(at.u), 0 * at.u
         end = max(float(g(self.peak.u)), 0.0) + _FARTHEST
         step = spread * min(self.depth, 0.7)
@@ -71,7 +79,7 @@ class Contour:
             found, settled = self._visit(g, y + step, step / 6, at, heading * step)
             value, reached = float(g(found.u)), self._depth_at(found.u)
             if reached > self.depth and settled:
-                return self._crossing(g, y, step, at, found.u - at.u)
+                return self._crossing(g, y, step, at, found.u - at.u) if to_the_edge else y
             if reached > self.depth or not value > y + step / 10:
                 step, lost = step / 4, lost + 1
                 if lost > 8:

@@ -171,12 +171,12 @@ class Grid:
         )
 
     def finer(self, which: tuple[bool, ...] | None = None) -> "Grid | None":
-        """With half the step on every axis, or on some. It is laid once for all who ask."""
+        """With a shorter step on every axis, or on some. It is laid once for all who ask."""
         which = which or (True,) * len(self.axes)
         if which not in self._finer and not self.is_expensive(2 ** sum(which) / 10):
-            pairs = zip(self.axes, which, strict=True)
+            pairs, ratio = zip(self.axes, which, strict=True), 0.5 if len(which) < 3 else 0.7
             self._finer[which] = self.with_axes(
-                tuple(replace(x, step=x.step / (1 + k)) for x, k in pairs)
+                tuple(replace(x, step=x.step * ratio**k) for x, k in pairs)
             )
         return self._finer.get(which)
 
@@ -252,18 +252,20 @@ def adapt(
         batch = tuple(range(2, grid.edges.ndim))
         short = ((grid.edges < depth) & mode.converged).any(axis=batch)
         short &= ~np.array([axis.cut for axis in grid.axes])
-        pace = 1.8 if grid.is_expensive() else 1.4
+        reaches = np.array([(axis.below, axis.above) for axis in grid.axes])
+        if short.any():
+            edges = np.where(mode.converged, grid.edges, np.inf).min(axis=batch)
+            reaches = np.where(short, _wider(reaches, edges, depth), reaches)
         axes = tuple(
-            replace(
-                axis, below=_widen(axis.below, below, pace), above=_widen(axis.above, above, pace)
-            )
-            for axis, (below, above) in zip(grid.axes, short, strict=True)
+            replace(axis, below=below, above=above)
+            for axis, (below, above) in zip(grid.axes, reaches.tolist(), strict=True)
+        )
+        tolerance = TOLERANCE * (
+            30 if grid.is_expensive() or (grid.integrand.expensive and d > 2) else 1
         )
         # With nothing of weight cut off, the errors can already be believed.
-        if axes == grid.axes or (not batch and grid.edges.min() > 20 and not grid.is_expensive(4)):
-            tolerance = TOLERANCE * (
-                30 if grid.is_expensive() or (grid.integrand.expensive and d > 2) else 1
-            )
+        whole = not batch and grid.edges.min() > 2 - math.log(tolerance)
+        if axes == grid.axes or (whole and not grid.is_expensive(4)):
             rough = ((grid.errors > tolerance) & mode.converged).reshape(d, -1).any(axis=1)
             axes = tuple(
                 replace(axis, step=axis.step * 0.6) if refine and axis.step > 0.01 else axis
@@ -380,5 +382,8 @@ def _among(z: Array, centres: Array, spreads: Array) -> tuple[Array, Array]:
     return (x - centres) / spreads, slope / crowding
 
 
-def _widen(reach: float, short: bool, pace: float) -> float:
-    return min(reach * pace, _FARTHEST) if short else reach
+def _wider(reaches: Array, edges: Array, depth: float) -> Array:
+    """Far enough for a tail that falls exponentially, from the depth of its edge to `depth`."""
+    needed = np.sinh(reaches / _STRETCH) * 1.25 * depth / np.fmax(edges, 1e-3)
+    found = np.clip(_STRETCH * np.arcsinh(needed), 1.15 * reaches, 1.8 * reaches)
+    return np.minimum(found, _FARTHEST)

@@ -16,7 +16,7 @@ from ..optimize.newton import Function
 
 _FREEDOM = 8.0
 _MOST = 12
-_ROUNDS, _DRAWS = (4, 10), 4000
+_ROUNDS = (4, 10)
 _GOOD = 0.7
 """The share of a round's draws that are effective, at which the work may end."""
 
@@ -152,22 +152,24 @@ def fit_mixture(
     wide: ProposalMixture,
     twins: Function,
     rng: np.random.Generator,
+    draws: int = 4000,
 ) -> ProposalMixture:
     """From components at the peaks, and `wide` ones that reach wherever there may be mass.
 
-    `twins` gives some points, and any others that are likely to be as heavy.
+    `twins` gives some points, and any others that are likely to be as heavy. A round takes so
+    many `draws`.
     """
     mixture, (least, most) = seeds.holding(1.0), _ROUNDS
     u, heights, proposals = np.empty((0, seeds.centres.shape[1])), np.empty(0), []
     drawn_by = weights = np.empty(0)
     for turn in range(1, most + 1):
         proposals.append(proposal := mixture.holding(0.8, 0.6) + wide.holding(0.2))
-        new = proposal.draw(_DRAWS, rng)
+        new = proposal.draw(draws, rng)
         earlier = _log_sum(np.array([each.log_density(new) for each in proposals]), 0)
         drawn_by = np.append(np.logaddexp(drawn_by, proposal.log_density(u)), earlier)
         u, heights = np.vstack([u, new]), np.append(heights, log_density(new))
         weights = special.softmax(heights - drawn_by)
-        ratios = heights - mixture.log_density(u) - _log_sum(heights - drawn_by) + np.log(_DRAWS)
+        ratios = heights - mixture.log_density(u) - _log_sum(heights - drawn_by) + np.log(draws)
         excess = weights * np.exp(np.minimum(ratios, 12))  # its sum is draws over effective ones
         if turn > least and (excess.sum() < 1 / _GOOD or turn == most):
             break

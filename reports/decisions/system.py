@@ -18,7 +18,7 @@ from ..fits import facts
 from ..fits.headline import at, with_limits
 from ..fits.verdict import judged_by_parts
 from ..fits.views import view
-from ..plots.block_diagram import diagram_size
+from ..plots.blocks import diagram_size
 
 INDEPENDENT = (
     "The parts are taken to fail independently, and to run from the start without repair. A common "

@@ -15,7 +15,6 @@ from ...models.core.archive import Record
 from ...models.core.life import EVER_FAILING, b_life_fraction
 from ...models.core.mode import find_mode
 from ...models.degradation.quantities import BEYOND
-from ...models.degradation.terms import DegradationTerm
 from ...models.regression.conditions import as_text
 from ...support.errors import NoEstimateError
 from ...support.words import listing
@@ -26,7 +25,7 @@ from ..core.wording import age, percent, rounded
 from ..fits import facts, headline, meaning, regression
 from ..fits.estimates import calm, estimates_table, limit_cells, limit_titles
 from ..fits.records import conditions_record, never_record, numbers_of_rows
-from ..fits.views import VIEWS, View
+from ..fits.views import View
 from ..plots import degradation as plots
 
 _MOST_TESTED, _MOST_STRESSES = 8, 3
@@ -345,6 +344,3 @@ class DegradationView(View):
             for x in self._tested
         ]
         return record | ({"tested": tested} if tested else {})
-
-
-VIEWS[DegradationTerm] = DegradationView

@@ -3,14 +3,17 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
-from ...decisions.systems.system import System
 from ...diagnostics.doubts import doubts, misfits
 from ...estimators.results.result import Fit
 from ...likelihoods.samples.sample import Sample
 from ...support.words import listing
 from ..core.document import Report
 from .facts import assumed
+
+if TYPE_CHECKING:
+    from ...decisions.systems.system import System
 
 _MOST_SHOWN = 4
 _NOUNS = re.compile(
@@ -48,7 +51,7 @@ def failed(report: Report, problems: Sequence[str]) -> Report:
     return replace(report, verdict=verdict, meaning="", sound=False, problems=tuple(problems))
 
 
-def judged_by_parts(report: Report, system: System) -> Report:
+def judged_by_parts(report: Report, system: "System") -> Report:
     """The same as `judged`, for what rests on the fits of a system's parts."""
     warnings = list(dict.fromkeys([*system.warnings, *report.warnings]))
     report = replace(report, warnings=warnings, doubtful=report.doubtful or bool(warnings))

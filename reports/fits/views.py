@@ -1,5 +1,6 @@
 """What reports and JSON say of a model. The class of its first term chooses that, here alone."""
 
+import pkgutil
 from dataclasses import asdict, replace
 from functools import cached_property
 from typing import Any
@@ -13,9 +14,11 @@ from ...estimators.results.result import Fit
 from ...estimators.results.weibayes import NoFailures
 from ...models.core.archive import Record
 from ...models.core.term import Term
+from ...models.degradation.terms import DegradationTerm
 from ...models.life.terms import LifeTerm
 from ...models.regression.conditions import as_text
 from ...models.regression.terms import RegressionTerm
+from ...models.repairs.terms import RepairTerm
 from .. import plots
 from ..core.document import Picture, Table
 from ..core.style import WIDE
@@ -215,12 +218,16 @@ class RegressionView(LifeView):
         return super().record() | regression_record(self.fit) | paired
 
 
-VIEWS: dict[type[Term], type[View]] = {
-    Term: View,
-    LifeTerm: LifeView,
-    RegressionTerm: RegressionView,
+VIEWS: dict[type[Term], str] = {
+    Term: "fits.views:View",
+    LifeTerm: "fits.views:LifeView",
+    RegressionTerm: "fits.views:RegressionView",
+    RepairTerm: "repairs.view:RepairView",
+    DegradationTerm: "degradation.view:DegradationView",
 }
+"""By name, so that a command imports only the view that it shows."""
 
 
 def view(fit: Fit) -> View:
-    return next(VIEWS[x] for x in type(fit.posterior.terms[0]).__mro__ if x in VIEWS)(fit)
+    name = next(VIEWS[x] for x in type(fit.posterior.terms[0]).__mro__ if x in VIEWS)
+    return pkgutil.resolve_name(f"lifebayes.reports.{name}")(fit)

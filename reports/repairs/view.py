@@ -16,7 +16,6 @@ from ...models.regression.conditions import as_text
 from ...models.repairs import quantities
 from ...models.repairs.pooling import PooledRepairs
 from ...models.repairs.residuals import ResidualTest
-from ...models.repairs.terms import RepairTerm
 from ...support.words import listing
 from ..core.document import Picture, Table, show
 from ..core.style import WIDE
@@ -25,7 +24,7 @@ from ..core.wording import age, chance, exactly, rounded
 from ..fits import facts, headline
 from ..fits.estimates import calm, estimates_table
 from ..fits.records import numbers_of_rows
-from ..fits.views import VIEWS, Part, View
+from ..fits.views import Part, View
 from ..plots import repairs as plots
 from . import parts
 
@@ -275,6 +274,3 @@ def beyond(fit: Fit, reach: float) -> list[str]:
         f"The log reaches {oldest} and the answer {farthest}, so much of it rests on the model: "
         f"{fit.family}."
     ]
-
-
-VIEWS[RepairTerm] = RepairView

@@ -117,7 +117,9 @@ def _pairs(account: Account) -> Chart | None:
     timed = [c for c in free if len(c.unique) < 1000 and len(counts) in (2, 3, 4)]
     numbered = [c for c in timed if c.amounts.min() > 19e4 or vocabulary.has(c.name, _PERIODS)]
     timed = [c for c in timed if c not in counts or c in numbered]
-    timed = [c for c in timed if all(map(periods.is_period, c.unique))]
+    timed = [c for c in timed if account.kinds[c] != "status"]
+    # A lone column of words is spared the loading of the months' names.
+    timed = [c for c in timed if timed[1:] and all(map(periods.is_period, c.unique))]
     counts = sorted((c for c in counts if c not in timed), key=lambda c: -c.amounts.max())
     counts.sort(key=lambda c: not words.SHIPPED.search(plain(c.name)))
     if len(timed) != 2 or len(counts) != 2 or account.kinds[counts[1]] in ("status", "time"):
