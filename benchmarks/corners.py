@@ -17,10 +17,29 @@ import numpy as np
 import pandas as pd
 from measure import CACHING, Row, duration, simulator, timed, verdict
 
+from lifebayes.likelihoods import FAMILIES
+
 MOST = 5
 """So many times the plain fit's time is the target."""
 _COMMON = ("weibull", "lognormal", "log-logistic", "gamma", "generalized-gamma", "weibull3")
-_OTHERS = ["exponential", "exponential2", "rayleigh", "rayleigh2", "birnbaum-saunders", "inverse-gaussian", "gompertz", "normal", "gumbel", "power-lindley", "lindley", "gie", "generalized-exponential", "exponentiated-rayleigh", "frechet", "burr12"]
+_OTHERS = [name for name in FAMILIES if name not in (*_COMMON, "signed-gompertz")]
+    "exponential",
+    "exponential2",
+    "rayleigh",
+    "rayleigh2",
+    "birnbaum-saunders",
+    "inverse-gaussian",
+    "gompertz",
+    "normal",
+    "gumbel",
+    "power-lindley",
+    "lindley",
+    "gie",
+    "generalized-exponential",
+    "exponentiated-rayleigh",
+    "frechet",
+    "burr12",
+]
 _TERMS = {
     "no formula": [],
     "a stress": ["log(volts)"],
@@ -101,9 +120,11 @@ def _is_allowed(family: str, terms: str, parts: str, rows: str) -> bool:
         plain = terms == "no formula" or (parts == "one part" and "lots" not in terms)
         if inspected_modes or not plain:
             return False
-    if "shape" in terms and parts in ("competing", "mixture"):
-        return False  # it takes a prior for each coefficient
-    if family in _OTHERS and ("shape" in terms or parts in ("competing", "mixture")):
+    if parts in ("competing", "mixture") and (family not in _COMMON[:-1] or "shape" in terms):
+        return False
+    if family in _OTHERS and "shape" in terms:
+        return False
+    if family in ("power-lindley", "lindley", "burr12") and "modes" in parts and "stress" in terms:
         return False
     return not (terms == "step stress" and "modes" in parts and "inspected" in rows)
 

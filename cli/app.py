@@ -16,16 +16,6 @@ from . import analysis, catalogue, decisions, degradation, papers, planning, pre
 from .command import Outcome, command
 from .help import Command, Group
 
-app = typer.Typer(
-    cls=Group,
-    help="Bayesian inference for life data, checked by independent methods.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-
 _TOPICS = {
     "Look at data": (catalogue.record, catalogue.datasets, catalogue.families),
     "Fit and check": (analysis.fit, analysis.rank, analysis.compare, catalogue.show),
@@ -45,18 +35,37 @@ _OTHER_KINDS = {
 }
 
 
+def program(first_word: str = "") -> typer.Typer:
+    """If the first word names a command, the others are left out: building all takes 30 ms."""
+    app = typer.Typer(
+        cls=Group,
+        help="Bayesian inference for life data, checked by independent methods.",
+        callback=_root,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    names = [*(_name(each) for own in _TOPICS.values() for each in own), *_OTHER_KINDS]
+    wanted = [first_word] if first_word in names else names
+    for topic, functions in _TOPICS.items():
+        _add(app, topic, [each for each in functions if _name(each) in wanted])
+    for kind, (text, functions) in _OTHER_KINDS.items():
+        if kind in wanted:
+            group = typer.Typer(cls=Group, help=text, no_args_is_help=True, rich_markup_mode=None)
+            _add(group, "Commands", functions)
+            app.add_typer(group, name=kind, rich_help_panel="Other kinds of data")
+    return app
+
+
+def _name(function: Callable[..., Outcome]) -> str:
+    return function.__name__.replace("_", "-")
+
+
 def _add(group: typer.Typer, topic: str, functions: Sequence[Callable[..., Outcome]]) -> None:
     for function in functions:
-        name = function.__name__.replace("_", "-")
-        group.command(name, cls=Command, rich_help_panel=topic)(command(function))
-
-
-for topic, functions in _TOPICS.items():
-    _add(app, topic, functions)
-for kind, (text, functions) in _OTHER_KINDS.items():
-    group = typer.Typer(cls=Group, help=text, no_args_is_help=True, rich_markup_mode=None)
-    _add(group, "Commands", functions)
-    app.add_typer(group, name=kind, rich_help_panel="Other kinds of data")
+        group.command(_name(function), cls=Command, rich_help_panel=topic)(command(function))
 
 
 def _version(wanted: bool) -> None:
@@ -65,7 +74,6 @@ def _version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _root(
     version: Annotated[
         bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
@@ -83,6 +91,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if arguments is None:  # being terminated stops the workers too, as Ctrl-C does
         signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
         gc.set_threshold(50_000, 20, 20)  # imports, graphs and tables make millions of live objects
+    app = program(*(sys.argv[1:] if arguments is None else arguments)[:1])
     try:
         try:
             # On Windows, typer would expand the ~ and * of a formula as if they were a path's.

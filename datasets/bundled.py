@@ -5,17 +5,14 @@ import tomllib
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
-from importlib import resources
+from importlib import import_module, resources
 from typing import Any
 
 from ..support.errors import LifeBayesError, unknown
-from .degradation.reader import read as read_readings
 from .life.reader import read
-from .repairs.reader import read as read_log
 from .tables.words import UNITS, plain
 
 _FOLDER = resources.files(__package__) / "data"
-_READERS: dict[str, Any] = {"repairs": read_log, "degradation": read_readings}
 
 
 @cache
@@ -44,7 +41,8 @@ def load_other(name: str, **options: Any) -> Any:
     text = (_FOLDER / f"{name}.csv").read_text(encoding="utf-8")
     unit, stated = _entry(name)["unit"], options.pop("time_unit", None)
     _require_unit(name, unit, stated)
-    found = _READERS[_entry(name)["kind"]](io.StringIO(text), time_unit=unit, **options)
+    reader = import_module(f".{_entry(name)['kind']}.reader", __package__)
+    found = reader.read(io.StringIO(text), time_unit=unit, **options)
     return replace(found, name=name)
 
 

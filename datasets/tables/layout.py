@@ -1,7 +1,7 @@
 """Finding the table among rows of cells: under a header, along rows, or as a plain list."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -163,7 +163,7 @@ def _by_columns(rows: list[Row], separator: str, header: int) -> Table:
     return Table(_columns(names, body), rows[:header])
 
 
-def _is_units(cells: list[Cell]) -> bool:
+def _is_units(cells: Iterable[Cell]) -> bool:
     return all(c in ("", "-") or plain(c) in UNITS for c in cells)
 
 

@@ -30,7 +30,7 @@ class Row(NamedTuple):
     """`width` counts the empty cells at the end too, which `cells` leaves out."""
 
     number: int
-    cells: list[Cell]
+    cells: tuple[Cell, ...]
     width: int
 
 
@@ -42,7 +42,7 @@ def rows_of(numbered: Iterable[tuple[int, list]]) -> list[Row]:
         while cells and cells[-1] == "":
             cells.pop()
         if cells:
-            rows.append(Row(number, cells, width))
+            rows.append(Row(number, tuple(cells), width))
     return rows
 
 
@@ -100,6 +100,8 @@ class Column:
     @cached_property
     def index(self) -> Array:
         """Each cell's place in `unique`."""
+        if len(self.unique) == len(self.cells):
+            return np.arange(len(self.cells))
         places = {cell: k for k, cell in enumerate(self.unique)}
         return np.fromiter(map(places.get, self.cells), np.int64, len(self.cells))
 

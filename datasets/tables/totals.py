@@ -59,6 +59,8 @@ def _ends_in_sums(table: Table, trusted: bool) -> bool:
     ends = [(c, to_number(c.cells[last], ".") or np.inf) for c in table.columns]
     if last < 2 or any(end < (to_number(x, ".") or 0) for c, end in ends for x in c.cells[:50]):
         return False
+    if not any(looks_numeric(column.cells[last]) for column in table.columns):
+        return False
     body = table.take(range(last))
     pairs = [(c.cells[last], own) for c, own in zip(table.columns, body.columns, strict=True)]
     words = [(cell, own) for cell, own in pairs if not (is_blank(cell) or looks_numeric(cell))]

@@ -1,11 +1,13 @@
 """A quadrature rule for averages over part of a gamma distribution."""
 
+from functools import cache
+
 import numpy as np
 from scipy import special
 
 from ...support.namespace import Array
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(80)
+_legendre_rule = cache(np.polynomial.legendre.leggauss)
 _TAIL = 1e-16
 
 
@@ -17,7 +19,8 @@ def gamma_rule(shape: Array, lower: Array = 0.0, upper: Array = np.inf) -> tuple
     least, most = special.gammaincinv(shape, _TAIL), special.gammainccinv(shape, _TAIL**2)
     start, end = (np.log(np.clip(limit, least, most))[..., None] for limit in (lower, upper))
     shape, half = np.asarray(shape)[..., None], (end - start) / 2
-    x = start + half * (1 + _NODES)
+    nodes, weights = _legendre_rule(80)
+    x = start + half * (1 + nodes)
     offset = x - np.log(shape)
     log_peak = shape * (np.log(shape) - 1) - special.gammaln(shape)
-    return np.exp(x), half * _WEIGHTS * np.exp(log_peak + shape * (offset - np.expm1(offset)))
+    return np.exp(x), half * weights * np.exp(log_peak + shape * (offset - np.expm1(offset)))

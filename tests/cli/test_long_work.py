@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 import typer
 
-from lifebayes.cli.app import app
+from lifebayes.cli.app import program
 
 
 def test_help_lists_every_command_and_option_once_under_a_topic(call):
-    commands = typer.main.get_command(app).commands
+    commands = typer.main.get_command(program()).commands
     text = call("--help")[1]
     assert sorted(re.findall(r"^  ([a-z][\w-]+)  ", text, re.MULTILINE)) == sorted(commands)
     assert re.search(r"^Decide:\n  predict ", text, re.MULTILINE)

@@ -13,7 +13,6 @@ import json
 import re
 import sys
 import tempfile
-from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +21,7 @@ from helpers import GOMPERTZ, ROOT
 
 import lifebayes as lb
 from lifebayes.cli import main
+from lifebayes.cli.app import program
 
 MODULES = [
     "",
@@ -125,7 +125,7 @@ def shown_names():
 
 def flags():
     """By command and flag: whether it is required, repeats or is a switch, and its default."""
-    app = import_module("lifebayes.cli.app").app
+    app = program()
     return {
         name: {
             flag: [p.required, p.multiple, getattr(p, "is_flag", False), repr(p.default)]
