@@ -23,23 +23,6 @@ MOST = 5
 """So many times the plain fit's time is the target."""
 _COMMON = ("weibull", "lognormal", "log-logistic", "gamma", "generalized-gamma", "weibull3")
 _OTHERS = [name for name in FAMILIES if name not in (*_COMMON, "signed-gompertz")]
-    "exponential",
-    "exponential2",
-    "rayleigh",
-    "rayleigh2",
-    "birnbaum-saunders",
-    "inverse-gaussian",
-    "gompertz",
-    "normal",
-    "gumbel",
-    "power-lindley",
-    "lindley",
-    "gie",
-    "generalized-exponential",
-    "exponentiated-rayleigh",
-    "frechet",
-    "burr12",
-]
 _TERMS = {
     "no formula": [],
     "a stress": ["log(volts)"],

@@ -25,7 +25,6 @@ class Fit(Summarised):
         seed: The seed that repeats this fit.
         seconds: The time the method took, apart from importing and compiling.
         problems: Signs that the method has not converged, or disagrees with quadrature.
-        versions: Of the software that computed it.
         checked_by: The second method that the answer was held against, if any.
         remarks: Notes on how the model was chosen.
     """

@@ -34,11 +34,16 @@ class Run:
     seconds: float
     reference: Solution | None = None
     problems: tuple[str, ...] = ()
-    versions: dict[str, str] = field(default_factory=lambda: dict(versions()))
+    _saved_versions: dict[str, str] | None = None
     checked_by: str = field(default="", kw_only=True)
     remarks: tuple[str, ...] = field(default=(), kw_only=True)
     _whole: "Self | None" = field(default=None, kw_only=True)
     _rows: dict[tuple[Any, ...], Estimate] = field(default_factory=dict, init=False)
+
+    @property
+    def versions(self) -> dict[str, str]:
+        """Of the software that computed it."""
+        return dict(self._saved_versions or versions())
 
     @property
     def how(self) -> Method:

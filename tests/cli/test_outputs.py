@@ -140,8 +140,6 @@ def test_redirected_output_is_utf_8_whatever_the_code_page(tmp_path):
 
 def test_windows_does_not_expand_a_formula_as_a_path(monkeypatch):
     asked = {}
-    monkeypatch.setattr(
-        sys.modules["lifebayes.cli.app"], "program", lambda *_: lambda **x: asked.update(x)
-    )
+    monkeypatch.setattr(sys.modules["lifebayes.cli.app"], "program", lambda *_: asked.update)
     main(["fit", "a.csv", "--formula", "~ kv"])
     assert asked["windows_expand_args"] is False
