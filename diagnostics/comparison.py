@@ -22,6 +22,7 @@ from ..estimators.fit import fitting
 from ..estimators.fit.default_family import with_default_family
 from ..estimators.fit.population_checks import require_no_ties
 from ..estimators.fit.references import find_reference, grid_is_affordable
+from ..estimators.fit.spikes import require_no_spike
 from ..estimators.methods.bootstrap import require_possible
 from ..estimators.methods.registry import METHODS, Method, get_method
 from ..estimators.results.reporting import Reporting, reporting
@@ -245,6 +246,7 @@ def compare_posterior(
     losses = tuple(dict.fromkeys(map(as_loss, losses)))
     settings = fitting.sampling(seed, draws, tune, chains, proposal)
     require_no_ties(posterior)
+    require_no_spike(posterior)
     asked = None if methods is None else _listed(methods)
     fits: dict[str, Fit] = {}
     problems: list[str] = []

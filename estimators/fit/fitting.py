@@ -35,6 +35,7 @@ from ..results.weibayes import for_limits
 from . import auto, population_checks
 from .compression import on_compressed
 from .references import find_reference, short_chains, weighted_reference
+from .spikes import require_no_spike
 
 if TYPE_CHECKING:
     import pymc as pm
@@ -143,6 +144,7 @@ def fit_posterior(
     check_proposal(methods[0], proposal)
     if method_of(methods[0]).bayesian:
         population_checks.require_no_ties(posterior)
+        require_no_spike(posterior)
     with showing(progress):
         if automatic:
             population_checks.require_each_mode(posterior)

@@ -37,16 +37,19 @@ def proposal_mixture(posterior: Posterior) -> ProposalMixture:
             masses[k] += log_mass(peak) - log_mass(peaks[0])
             centres[k, own], frames[k][own[:, None], own] = peak.u, peak.frame
     seeds = ProposalMixture(np.exp(np.maximum(masses, -7)), centres, frames)
-    sketch = compressed(posterior, MEDIUM)
-    with task("Exploring the posterior"), np.errstate(all="ignore"):
-        return fit_mixture(
-            sketch.log_density,
-            seeds,
-            _wide(posterior, seeds),
-            partial(mirrored, posterior),
-            np.random.default_rng(0),
-            int(np.clip(_WORK // sketch.size, 1200, 4000)),
-        )
+    wide, twins = _wide(posterior, seeds), partial(mirrored, posterior)
+
+    def fitted(model: Posterior) -> ProposalMixture:
+        draws = int(np.clip(_WORK // model.size, 1200, 4000))
+        with task("Exploring the posterior"), np.errstate(all="ignore"):
+            return fit_mixture(model.log_density, seeds, wide, twins, rng, draws)
+
+    rng, sketch = np.random.default_rng(0), compressed(posterior, MEDIUM)
+    mixture = fitted(sketch)
+    # A sketch's nodes are like tied failures, on which a part can close in.
+    heaviest = mixture.centres[mixture.weights > 0.01]
+    errors = sketch.log_likelihood(heaviest) - posterior.log_likelihood(heaviest)
+    return fitted(posterior) if errors.max() > 1 else mixture
 
 
 def _wide(posterior: Posterior, seeds: ProposalMixture) -> ProposalMixture:
