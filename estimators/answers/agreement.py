@@ -16,6 +16,7 @@ FALSE_ALARMS = 0.001
 """The share of runs of correct samplers that may be called wrong, over all comparisons together."""
 
 _QUANTILES = {"2.5%": 0.025, "median": 0.5, "97.5%": 0.975}
+_BESIDE = np.array([-0.005, 0.005])
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,10 @@ def distances(sampled: Marginal, reference: Marginal) -> list[Distance]:
     for (label, p), cut, point in zip(_QUANTILES.items(), cuts, points, strict=True):
         # At the end of its range, or rounded to it, a quantile is not a sharp cut.
         if not (np.isfinite(cut) and point != sampled.quantity.support.constrain(cut + 1e-3)):
+            continue
+        # Nor is it within an atom, such as the share of a part that has wholly failed.
+        beside = sampled.quantity.support.unconstrain(reference.quantile(p + _BESIDE))
+        if np.abs(beside - cut).min() <= 1e-12 * abs(cut):
             continue
         share, size = sampled.share_below(cut)
         if isinstance(sampled, DrawMarginal):  # missed excursions make the size look too large

@@ -121,6 +121,15 @@ def test_refused_input_has_status_2_and_names_the_cause(call, tmp_path, line, ca
     assert (tmp_path / "good.csv").read_text() == "time\n1\n2\n"
 
 
+def test_the_shortest_command_imports_only_what_it_needs(tmp_path):
+    (tmp_path / "a.csv").write_text("time,status\n410,failed\n620,failed\n900,running\n95,failed")
+    command = [sys.executable, "-X", "importtime", "-m", "lifebayes", "fit", "a.csv"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+    imported = set(done.stderr.split())
+    assert "scipy.special" in imported
+    assert not imported & {"pandas", "matplotlib", "babel", "scipy.stats", "lifebayes.decisions"}
+
+
 def test_only_pymcs_samplers_import_pymc(tmp_path):
     methods = ("mle", "quadrature", "exact", "lindley", "importance", "mh")
     lines = [f"fit {FLUID} -f exponential -m {method}" for method in methods]
