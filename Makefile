@@ -5,7 +5,7 @@ LONG ?= sweep or compiles
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test test-long test-lowest sweep lint benchmarks notebooks clean
+.PHONY: demo test test-long test-lowest sweep lint docs benchmarks notebooks clean
 
 demo: $(VENV)/installed
 	$(BIN)/lifebayes compare aircraft-7912-scheme-1 --family power-lindley --report report.html
@@ -39,6 +39,10 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/pyright --pythonpath $(BIN)/python
 
+docs: $(VENV)/installed
+	$(INSTALL) -e ".[docs]"
+	$(BIN)/mkdocs build --strict
+
 benchmarks: $(VENV)/installed
 	$(INSTALL) -e ".[peers]"
 	$(BIN)/python benchmarks/run.py
@@ -47,7 +51,7 @@ notebooks: $(VENV)/installed-dev
 	$(BIN)/python notebooks/execute.py
 
 clean:
-	rm -rf $(VENV) build dist *.egg-info report.html
+	rm -rf $(VENV) build dist site *.egg-info report.html
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.12")'

@@ -19,8 +19,8 @@ from measure import CACHING, Row, duration, simulator, timed, verdict
 
 from lifebayes.likelihoods import FAMILIES
 
-MOST = 5
-"""So many times the plain fit's time is the target."""
+_TARGET, _PATIENCE = 5, 8
+"""In multiples of the plain fit's time. A command is stopped after the second."""
 _COMMON = ("weibull", "lognormal", "log-logistic", "gamma", "generalized-gamma", "weibull3")
 _OTHERS = [name for name in FAMILIES if name not in (*_COMMON, "signed-gompertz")]
 _TERMS = {
@@ -185,11 +185,11 @@ def sweep(words: tuple[str, ...] = (), keep: str | None = None) -> Iterator[Row]
         for k, case in enumerate(cases()):
             if all(word in case.label for word in words):
                 case.table.to_csv(Path(folder, f"{k}.csv"), index=False)
-                seconds, end = _cold([*case.command, f"{k}.csv"], folder, 2 * MOST * usual)
+                seconds, end = _cold([*case.command, f"{k}.csv"], folder, _PATIENCE * usual)
                 ratios.append(seconds / usual)
                 yield Row(f"{k}: {case.label}", end, duration(seconds), None, f"{ratios[-1]:.1f}")
-    text = f"median {np.median(ratios):.1f} and at most {max(ratios):.1f} times; target {MOST}"
-    yield Row(f"{len(ratios)} models", "", "", None, verdict(text, max(ratios) <= MOST))
+    text = f"median {np.median(ratios):.1f} and at most {max(ratios):.1f} times; target {_TARGET}"
+    yield Row(f"{len(ratios)} models", "", "", None, verdict(text, max(ratios) <= _TARGET))
 
 
 if __name__ == "__main__":

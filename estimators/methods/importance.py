@@ -35,10 +35,18 @@ def solve(posterior: Posterior, settings: Sampling) -> Weighted:
         result.sound = posterior.remembered(find_mode).converged
     elif not (paper or settings.draws) and _is_poor(result):
         if needs_a_mixture(posterior):
-            return run(10 * usual)
-        other = run(usual, apart=True)
-        return run(10 * usual, apart=other.pareto_k < result.pareto_k) if _is_poor(other) else other
+            return run(_more(result))
+        if not _is_poor(other := run(usual, apart=True)):
+            return other
+        apart = other.pareto_k < result.pareto_k
+        return run(_more(other if apart else result), apart=apart)
     return result
+
+
+def _more(poor: Weighted) -> int:
+    """Ten times the draws; or if those are costly, as many as its effective size calls for."""
+    factor = np.clip(1.3 * TARGET_ESS / poor.ess, 3, 10) if len(poor.u) < _USUAL else 10
+    return int(np.nan_to_num(factor, nan=10) * len(poor.u))
 
 
 def _is_poor(result: Weighted) -> bool:

@@ -23,6 +23,8 @@ from .term import AT_ONCE, Term
 
 _WIDEST = 100.0
 """With a greater spread on a log scale, groups would differ by more than floating point holds."""
+_FEW = 12
+"""With no more points, a call takes little longer for all than for some."""
 ByGroup = Callable[[Array], Array]
 """Each group's log-likelihood, as a function of a value for each group along a last axis."""
 
@@ -118,14 +120,20 @@ class GroupEffects(Term):
 
     def integrand(self, point: Point) -> tuple[ByGroup, Array, Array]:
         """As a function of z, the effect over the spread; the peak of z, and its width there."""
+        lead, of_scores = self._lead(point), self._of_scores(point)
+        many = len(lead) == 1 and lead[0] > _FEW
+        some = (lambda rows: self._of_scores(point.some(rows))) if many else None
+        return of_scores, *integrals.peak(of_scores, (*lead, len(self.labels)), some=some)
+
+    def _lead(self, point: Point) -> tuple[int, ...]:
+        return np.broadcast_shapes(*(np.shape(point[name]) for name in self.depends))
+
+    def _of_scores(self, point: Point) -> ByGroup:
         sums, spread = self.by_group(point), np.asarray(point[self.spread])[..., None]
-        lead = np.broadcast_shapes(*(np.shape(point[name]) for name in self.depends))
-
-        def of_scores(z: Array) -> Array:
-            step = max(AT_ONCE // (self._rows_given_effects * math.prod(lead)), 3)
-            return np.concatenate([sums(spread * z[k : k + step]) for k in range(0, len(z), step)])
-
-        return of_scores, *integrals.peak(of_scores, (*lead, len(self.labels)))
+        step = max(AT_ONCE // (self._rows_given_effects * math.prod(self._lead(point))), 3)
+        return lambda z: np.concatenate(
+            [sums(spread * z[k : k + step]) for k in range(0, len(z), step)]
+        )
 
     def _table(self, point: Point) -> integrals.Table:
         return integrals.tabulate(*self.integrand(point), self.nodes)
@@ -142,8 +150,7 @@ class GroupEffects(Term):
 
     def given_no_effects(self, point: Point) -> Array:
         """The same if every effect is zero."""
-        lead = np.broadcast_shapes(*(np.shape(point[name]) for name in self.depends))
-        return self.by_group(point)(np.zeros((1, *lead, len(self.labels))))[0]
+        return self.by_group(point)(np.zeros((1, *self._lead(point), len(self.labels))))[0]
 
     def draw_effects(self, point: Point, rng: np.random.Generator) -> Array:
         """The groups' own, given each of some points along one axis."""

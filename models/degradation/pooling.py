@@ -62,7 +62,7 @@ class PooledDegradation(GroupEffects, DegradationTerm):
 
     def _integrals(self, point: Point) -> Paces:
         values = self.for_units(NUMPY, point, self.held)
-        lead = np.broadcast_shapes(*(np.shape(point[name]) for name in self.depends))
+        lead = self._lead(point)
         pace = values["pace"] + np.zeros((*lead, len(self.labels)))
         return Paces(
             self.by_pace(NUMPY, values, self.held), pace, values["power"] * values["unit_sd"]

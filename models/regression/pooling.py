@@ -114,7 +114,7 @@ class PooledTerm(GroupEffects, RegressionTerm):
         if not self._has_sums:
             return super().integrand(point)
         state, spread = self.state_of_all(point), np.asarray(point[self.spread])[..., None]
-        lead = np.broadcast_shapes(*(np.shape(point[name]) for name in self.depends))
+        lead = self._lead(point)
         shape, data = (*lead, len(self.labels)), self.summed
         hazards, survival = data.by_group(self.family, state, self.group_of_cell, apart=True)
         slope = hazard_power(self.family, state.values) * spread

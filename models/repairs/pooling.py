@@ -132,7 +132,7 @@ class PooledRepairs(GroupEffects, RepairTerm):
     def integrand(self, point: Point) -> tuple[ByGroup, Array, Array]:
         if not self._has_sums:
             return super().integrand(point)
-        lead = np.broadcast_shapes(*(np.shape(point[name]) for name in self.depends))
+        lead = self._lead(point)
         return self._two_sums(point).integrand((*lead, len(self.labels)))
 
     def draw_effects(self, point: Point, rng: np.random.Generator) -> Array:

@@ -6,6 +6,7 @@ wall on one side, which is what a group without failures has. The nodes move smo
 integrals can be differenced.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
@@ -19,6 +20,8 @@ COST = 60
 """About so many values of f make one integral."""
 _DROP = 19.0
 _FINER = 6
+_MOST = 0.6
+"""Once this share of many searches has ended, the others go on alone."""
 
 
 @dataclass(frozen=True)
@@ -78,11 +81,16 @@ def tabulate(f: Function, centre: Array, spread: Array, nodes: int) -> Table:
 
 
 def peak(
-    f: Function, shape: tuple[int, ...], guess: tuple[Array, Array] | None = None, steps: int = 30
+    f: Function,
+    shape: tuple[int, ...],
+    guess: tuple[Array, Array] | None = None,
+    steps: int = 30,
+    some: Callable[[Array], Function] | None = None,
 ) -> tuple[Array, Array]:
     """Where each integrand peaks, and its spread there; from a `guess` of both, if there is one.
 
     Newton's steps are doubled while they crawl down a wall, and bisect once the peak is bracketed.
+    `some` gives f for some rows of the first axis, so that the few slow searches can go on alone.
     """
     z, spread, last = np.zeros(shape), np.full(shape, 0.3), np.zeros(shape)
     if guess:
@@ -101,8 +109,12 @@ def peak(
         spread = np.maximum(curvature**-0.5, np.maximum(spread / 8, 1e-9))
         near = np.abs(step) < 0.02 * spread
         lost = np.abs(z) > np.where(usable, 100, 10)
-        if np.all((near & (curvature * spread**2 < 2)) | (high - low < 1e-9) | lost):
-            return z + np.where(near, step, 0.0), spread
+        ended = (near & (curvature * spread**2 < 2)) | (high - low < 1e-9) | lost
+        if ended.all() or (some and ended.all(axis=-1).mean() > _MOST):
+            z = z + np.where(near, step, 0.0)
+            if some and (slow := ~ended.all(axis=-1)).any():
+                z[slow], spread[slow] = peak(some(slow), z[slow].shape, (z[slow], spread[slow]))
+            return z, spread
         low, high = np.where(~near & (step > 0), z, low), np.where(~near & (step < 0), z, high)
         slow, newton = ~near & (np.abs(step) > 0.7 * newton), np.abs(step)
         step = np.where(slow & (step * last > 0), 2 * last + step, step)
