@@ -12,6 +12,8 @@ from ...support.namespace import Array, Namespace
 from .family import Family
 from .standard_normal import LOG_ROOT_TWO_PI
 
+_CLOSE, _FAR = np.log(1e-5), np.log(1000.0)
+
 
 def _scores(xp: Namespace, t: Array, shape: Array, scale: Array) -> tuple[Array, Array, Array]:
     """a, b, and log f + a^2 / 2."""
@@ -21,10 +23,23 @@ def _scores(xp: Namespace, t: Array, shape: Array, scale: Array) -> tuple[Array,
 
 
 def _tail(xp: Namespace, t: Array, shape: Array, scale: Array) -> tuple[Array, Array]:
-    """a; and a^2 / 2 plus the log of F where a < 0, and elsewhere of S."""
+    """Whether t is early; and the log of F if it is, and otherwise of S.
+
+    Where a and b are so close that the two terms cancel, their difference is their gap times the
+    slope of erfcx between them, which far out falls as the square.
+    """
     a, b, _ = _scores(xp, t, shape, scale)
+    y, half = (xp.log(t) - xp.log(scale)) / 2, xp.log(shape) / 2
+    log_gap, log_middle = half - y + np.log(2) / 2, half + y - np.log(2) / 2
+    close = log_gap - xp.maximum(log_middle, 0.0) < _CLOSE
+    early = (a < 0) & ~close
     near, far = xp.erfcx(xp.abs(a) / np.sqrt(2)), xp.erfcx(b / np.sqrt(2))
-    return a, xp.log(xp.maximum(xp.where(a < 0, near + far, near - far), 1e-300) / 2)
+    apart = xp.log(xp.maximum(xp.where(early, near + far, near - far), 1e-300) / 2)
+    if xp.may_hold(close):
+        middle = xp.exp(held := xp.minimum(log_middle, _FAR))
+        slope = xp.log(1 / np.sqrt(np.pi) - middle * xp.erfcx(middle)) + 2 * (held - log_middle)
+        apart = xp.where(close, log_gap + slope, apart)
+    return early, xp.minimum(apart - a**2 / 2, -1e-300)
 
 
 def log_density(xp: Namespace, t: Array, shape: Array, scale: Array) -> Array:
@@ -33,15 +48,13 @@ def log_density(xp: Namespace, t: Array, shape: Array, scale: Array) -> Array:
 
 
 def log_survival(xp: Namespace, t: Array, shape: Array, scale: Array) -> Array:
-    a, rest = _tail(xp, t, shape, scale)
-    tail = xp.minimum(rest - a**2 / 2, -1e-300)
-    return xp.where(a < 0, xp.log1mexp(xp.maximum(tail, -700.0)), tail)
+    early, tail = _tail(xp, t, shape, scale)
+    return xp.where(early, xp.log1mexp(xp.maximum(tail, -700.0)), tail)
 
 
 def log_cumulative_hazard(xp: Namespace, t: Array, shape: Array, scale: Array) -> Array:
-    a, rest = _tail(xp, t, shape, scale)
-    tail = xp.minimum(rest - a**2 / 2, -1e-300)
-    return xp.where(a < 0, xp.cloglog(tail), xp.log(-tail))
+    early, tail = _tail(xp, t, shape, scale)
+    return xp.where(early, xp.cloglog(tail), xp.log(-tail))
 
 
 def scale_at(xp: Namespace, t: Array, h: float, shape: Array) -> Array:

@@ -34,6 +34,8 @@ from ..core.life import Life
 from ..core.priors import Prior
 from ..core.term import LIKELIHOOD, Term
 
+_MANY = 1000
+
 
 @dataclass(frozen=True, eq=False)
 class Lifetimes(Term):
@@ -183,8 +185,13 @@ class Lifetimes(Term):
             composite=bool(family.parts),
             unlabelled=bool(family.parts and unlabelled(family)),
             unbounded=family.unbounded,
-            suits_importance=not family.standard or bool(self.sample.beyond("late_entries")),
+            suits_importance=not (family.standard and self._many_exact_times),
         )
+
+    @property
+    def _many_exact_times(self) -> bool:
+        """NUTS is then worth its compiling. On few rows it also needs more attempts."""
+        return bool(np.max(self.sample.units) > _MANY) and not self.sample.beyond("late_entries")
 
     def values(self, point: Point) -> Point:
         """The family's parameters, under the family's names."""

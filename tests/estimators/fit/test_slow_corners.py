@@ -30,11 +30,16 @@ def two_modes(size=60):
 
 
 @pytest.mark.parametrize(
-    ("family", "modes", "first"),
-    [("weibull", False, "nuts"), ("weibull", True, "importance"), ("gamma", False, "importance")],
+    ("family", "modes", "size", "first"),
+    [
+        ("weibull", False, 2000, "nuts"),
+        ("weibull", False, 60, "importance"),
+        ("weibull", True, 2000, "importance"),
+        ("gamma", False, 2000, "importance"),
+    ],
 )
-def test_auto_weighs_first_where_compiling_is_slow(family, modes, first):
-    sample = lb.read(two_modes(), covariates="lot", modes=True)
+def test_auto_weighs_first_where_compiling_is_slow(family, modes, size, first):
+    sample = lb.read(two_modes(size), covariates="lot", modes=True)
     model = lb.models.posterior(sample, family, formula="(1|lot)", modes=modes)
     assert candidates(model, None, sampling(1, None, None, None, None))[0] == first
     assert candidates(model, None, sampling(1, 500, None, None, None))[0] == "nuts"
