@@ -6,6 +6,7 @@ theme:
   name: readthedocs
   highlightjs: false  # which would come from another site
   navigation_depth: 2
+extra_css: [wrap.css]
 markdown_extensions:
   - pymdownx.superfences
   - toc
@@ -18,12 +19,10 @@ plugins:
           options:
             docstring_options: {warnings: false}
             filters: ["!^_"]
-            heading_level: 3
-            inherited_members: true
+            heading_level: 4
             separate_signature: true
             show_bases: false
-            show_root_full_path: false
-            show_root_heading: true
+            show_root_toc_entry: false
             show_source: false
 validation:
   omitted_files: warn

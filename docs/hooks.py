@@ -36,6 +36,7 @@ def on_pre_build(config: Any) -> None:
 def on_files(files: Files, config: Any) -> Files:
     pages = {name: (ROOT / source).read_text("utf-8") for source, name in _MOVED.items()}
     pages |= {"options.md": "\n\n".join(_options()), "api.md": "\n\n".join(_functions())}
+    pages["wrap.css"] = ".rst-content table.docutils td { white-space: normal }"
     for name, text in pages.items():
         files.append(File.generated(config, name, content=text))
     for path in (path for pattern in _LINKED for path in ROOT.glob(pattern)):
@@ -73,9 +74,17 @@ def _functions() -> Iterator[str]:
     for prefix in ("lb", *(f"lb.{name}" for name in (*_MODULES.split(), "plans", "plots"))):
         yield f"## {prefix}"
         module = getattr(lb, prefix[3:]) if "." in prefix else lb
-        for name in module.__all__:
+        for name in sorted(module.__all__, key=lambda name: name[0].isupper()):
             found = inspect.unwrap(getattr(module, name))
             if (inspect.isfunction(found) or inspect.isclass(found)) and found not in seen:
                 seen.add(found)
-                options = f"{{heading: {prefix}.{name}, toc_label: {name}}}"
-                yield f"::: {found.__module__}.{found.__qualname__}\n    options: {options}"
+                yield _entry(f"{prefix}.{name}", found)
+
+
+def _entry(name: str, found: Any) -> str:
+    call = ""
+    if inspect.isfunction(found):
+        bare = [x.replace(annotation=x.empty) for x in inspect.signature(found).parameters.values()]
+        call = f"`{name}{inspect.Signature(bare)}`\n\n"
+    options = "\n    options: {inherited_members: true}" if found is lb.Fit else ""
+    return f"### {name}\n\n{call}::: {found.__module__}.{found.__qualname__}{options}"

@@ -102,4 +102,4 @@ if __name__ == "__main__":
             f"| {design} | " + " | ".join(f"{x:.1%}" if x == x else "" for x in shares) + " |",
             flush=True,
         )
-    sys.exit(missed)
+    sys.exit(int(missed))
