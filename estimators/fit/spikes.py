@@ -8,7 +8,6 @@ so narrow a peak. It says only that the times were rounded.
 from functools import partial
 
 import numpy as np
-from scipy import special
 
 from ...likelihoods.populations.combination import nodes
 from ...likelihoods.populations.part import Part
@@ -38,9 +37,9 @@ def require_no_spike(posterior: Posterior) -> None:
         counts = np.bincount(index, counts[lower == upper], len(ages))
         tied = [i for i in np.argsort(-counts)[:_TRIED] if counts[i] > 1]
         for leaf, i in ((leaf, i) for leaf in _narrowing(posterior, term) for i in tied):
-            heaviest = log_mass(require_peaks(posterior)[0])
-            if _log_mass(posterior, term, leaf, ages[i], counts[i]) > heaviest - _MATTERS:
-                raise _refusal(leaf, ages[i], int(counts[i]))
+            heaviest, tie = log_mass(require_peaks(posterior)[0]), (float(ages[i]), int(counts[i]))
+            if _log_mass(posterior, term, leaf, *tie) > heaviest - _MATTERS:
+                raise _refusal(leaf, *tie)
 
 
 def _narrowing(posterior: Posterior, term: LifeTerm) -> list[Part]:
@@ -56,7 +55,7 @@ def _narrowing(posterior: Posterior, term: LifeTerm) -> list[Part]:
     ]
 
 
-def _log_mass(posterior: Posterior, term: LifeTerm, leaf: Part, age: float, count: float) -> float:
+def _log_mass(posterior: Posterior, term: LifeTerm, leaf: Part, age: float, count: int) -> float:
     """As `log_mass` has it. The other parameters are at their best for the widest spike."""
     held = [posterior.names.index(term.names[name]) for name in leaf.names.values()]
     free = np.setdiff1d(np.arange(len(posterior.names)), held)
@@ -75,7 +74,7 @@ def _log_mass(posterior: Posterior, term: LifeTerm, leaf: Part, age: float, coun
             u[:, free] = ends.u[best]
             others = np.log(np.minimum(np.linalg.svd(ends.frame[best])[1], 3.0)).sum()
         heights = posterior.log_density(u) - log_shapes - np.log(2 * np.pi * count) / 2
-        return float(special.logsumexp(heights) + others)
+        return float(np.logaddexp.reduce(heights) + others)
 
 
 def _closed_in(posterior: Posterior, term: LifeTerm, leaf: Part, age: float, shape: float) -> Array:
