@@ -24,7 +24,7 @@ _MODULES = (
 )
 
 
-def on_pre_build(config: Any) -> None:
+def on_startup(**_: Any) -> None:
     """The folders as they are installed, which is how mkdocstrings must find them."""
     shutil.rmtree(documented := ROOT / "build" / "documented", ignore_errors=True)
     setup = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]
