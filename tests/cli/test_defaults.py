@@ -128,19 +128,22 @@ def test_every_use_of_a_fit_carries_its_doubts(call, answer):
     assert "levels off" in " ".join(answer("rank defects.csv")["warnings"])
 
 
-def test_auto_tries_another_method_when_the_first_fails_its_check(answer, monkeypatch):
+@pytest.mark.parametrize(
+    ("failed", "then"), [(["quadrature"], "importance"), (["quadrature", "importance"], "nuts")]
+)
+def test_auto_tries_the_next_method_when_one_fails_its_check(answer, monkeypatch, failed, then):
     exact = answer("fit bearings.csv")["estimates"]["B10"]["median"]
-    failing(monkeypatch, "quadrature")
+    failing(monkeypatch, *failed)
     found = answer("fit bearings.csv")
-    assert (found["method"], found["problems"]) == ("nuts", [])
+    assert (found["method"], found["problems"]) == (then, [])
     assert "because quadrature gave no answer" in " ".join(found["notes"])
     assert found["estimates"]["B10"]["median"] == approx(exact, rel=0.05)
 
 
 def test_if_no_method_passes_there_is_no_headline(call, monkeypatch):
-    failing(monkeypatch, "quadrature", "nuts", "mh")
+    failing(monkeypatch, "quadrature", "importance", "nuts", "mh")
     status, out, _ = call("fit bearings.csv --json")
-    assert status == 1 and len(json.loads(out)["problems"]) == 3
+    assert status == 1 and len(json.loads(out)["problems"]) == 4
 
 
 @pytest.mark.parametrize("command", ["fit", "predict --within 1 --ship 5"])
