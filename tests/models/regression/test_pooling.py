@@ -99,7 +99,7 @@ def test_the_posterior_of_lots_with_three_units_matches_brute_force(method):
 @pytest.mark.sweep
 @pytest.mark.parametrize(("count", "size"), [(6, 3000), (300, 3)])
 def test_nuts_samples_cleanly_and_agrees_with_the_integrated_posterior(count, size):
-    fit = lb.fit(lots(count, size)[0].sample(), "weibull", formula="(1|lot)", seed=1)
+    fit = lb.fit(lots(count, size)[0].sample(), "weibull", "nuts", formula="(1|lot)", seed=1)
     assert not fit.problems and fit.checked_by == "importance sampling"
     assert fit.solution.ess > 1000 and f"lot[{count - 1}]" in fit.diagnostics["r_hat"]
 
