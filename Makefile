@@ -24,9 +24,8 @@ test-lowest:
 	.venv-lowest/bin/pip install --quiet -c .venv-lowest/lowest.txt -e ".[dev]"
 	.venv-lowest/bin/pytest -n 2 --dist worksteal
 
-# At the sizes of docs/validation.md. Each tool's own default is larger. The last two have limits
-# that suit only their default size, so here their tables count, and not their exit status.
-sweep: $(VENV)/installed-dev
+# At the sizes of docs/validation.md, but for the last two, whose limits are set for their defaults.
+sweep: test-long
 	$(BIN)/python tests/tools/sweep.py --fits 180
 	$(BIN)/python tests/tools/regression_sweep.py --fits 21
 	$(BIN)/python tests/tools/population_sweep.py --fits 14
@@ -34,8 +33,8 @@ sweep: $(VENV)/installed-dev
 	PYTHONPATH=tests/tools $(BIN)/python tests/estimators/results/test_shape_check.py
 	$(BIN)/python tests/tools/wear_coverage.py 200
 	$(BIN)/python tests/tools/plan_coverage.py 200
-	-$(BIN)/python tests/tools/coverage_study.py --tests 1000 --samples 400 --fleets 150
-	-$(BIN)/python tests/tools/repair_coverage.py --replicates 300
+	$(BIN)/python tests/tools/coverage_study.py
+	$(BIN)/python tests/tools/repair_coverage.py
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
